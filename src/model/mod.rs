@@ -1,0 +1,21 @@
+//! The validated, immutable system. Nothing here reads or writes files.
+
+mod clock;
+mod cost;
+mod grid;
+mod ids;
+mod limits;
+mod series;
+mod settings;
+mod system;
+mod unit;
+
+pub use clock::*;
+pub use cost::*;
+pub use grid::*;
+pub use ids::*;
+pub use limits::*;
+pub use series::*;
+pub use settings::*;
+pub use system::*;
+pub use unit::*;

@@ -1,0 +1,45 @@
+//! Hourly values. Every series has one value for each hour of the horizon, and is cheap to clone.
+
+use std::sync::Arc;
+
+use super::{Area, BusId};
+
+pub type Series = Arc<[f64]>;
+
+/// One column of a demand table and how it spreads over buses.
+#[derive(Clone, Debug)]
+pub struct DemandColumn {
+    pub name: String,
+    pub mw: Series,
+    /// A bus takes `share` times the column. A share may be negative.
+    pub shares: Arc<[(BusId, f64)]>,
+}
+
+/// Demand is kept by column, so that a large grid with one profile stays small.
+#[derive(Clone, Debug, Default)]
+pub struct Demand {
+    pub columns: Vec<DemandColumn>,
+}
+
+impl Demand {
+    pub fn fill_by_bus(&self, hour: usize, bus_mw: &mut [f64]) {
+        bus_mw.fill(0.0);
+        for column in &self.columns {
+            let mw = column.mw[hour];
+            for &(bus, share) in column.shares.iter() {
+                bus_mw[bus.0] += share * mw;
+            }
+        }
+    }
+
+    /// Shares add up to 1 in every column, so the total needs no buses.
+    pub fn total_mw(&self, hour: usize) -> f64 {
+        self.columns.iter().map(|column| column.mw[hour]).sum()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct ReserveRequirement {
+    pub area: Area,
+    pub mw: Series,
+}

@@ -1,0 +1,172 @@
+//! Generating and storage units.
+
+use super::{BusId, CostCurve, PollutantId, Series, Span, StartCosts};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum UnitKind {
+    Thermal,
+    Variable,
+    Hydro,
+    Storage(Storage),
+}
+
+impl UnitKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            UnitKind::Thermal => "thermal",
+            UnitKind::Variable => "variable",
+            UnitKind::Hydro => "hydro",
+            UnitKind::Storage(_) => "storage",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Storage {
+    pub capacity_mwh: f64,
+    pub initial_mwh: f64,
+    pub charge_max_mw: f64,
+    /// Round trip, applied when charging; in (0, 1].
+    pub efficiency: f64,
+}
+
+/// The state carried into the first simulated hour.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Initial {
+    Free,
+    On { hours: u32, mw: Option<f64> },
+    Off { hours: u32 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reliability {
+    pub mttf_h: f64,
+    pub mttr_h: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct EmissionRate {
+    pub pollutant: PollutantId,
+    pub kg_per_mwh: f64,
+    /// Times production and start cost.
+    pub kg_per_cost: f64,
+    pub kg_per_start: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct EnergyBudget {
+    pub span: Span,
+    pub max_mwh: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Unit {
+    pub name: String,
+    pub bus: BusId,
+    pub kind: UnitKind,
+    pub fuel: String,
+    pub min_mw: f64,
+    pub max_mw: f64,
+    /// Replaces `min_mw` hour by hour.
+    pub min_output_mw: Option<Series>,
+    /// Replaces `max_mw` hour by hour. A thermal unit cannot run in an hour where this is under its minimum.
+    pub max_output_mw: Option<Series>,
+    /// For units that are not thermal, a polynomial with only a linear term.
+    pub cost: CostCurve,
+    pub start_costs: StartCosts,
+    pub stop_cost: f64,
+    /// At least 1, as is `min_down_h`.
+    pub min_up_h: u32,
+    pub min_down_h: u32,
+    pub ramp_up_mw: Option<f64>,
+    pub ramp_down_mw: Option<f64>,
+    pub start_limit_mw: Option<f64>,
+    pub stop_limit_mw: Option<f64>,
+    pub reserve_max_mw: Option<f64>,
+    pub must_run: bool,
+    pub initial: Initial,
+    pub reliability: Option<Reliability>,
+    pub maintenance_h: u32,
+    pub eoh_limit: Option<f64>,
+    pub eoh_initial: f64,
+    pub eoh_per_start: f64,
+    /// Planned outages, sorted by start. Those outside the horizon are kept.
+    pub maintenance: Vec<Span>,
+    /// Where a plan may place the outage; anywhere if empty.
+    pub maintenance_windows: Vec<Span>,
+    /// Failures, sorted by start.
+    pub outages: Vec<Span>,
+    pub energy_budgets: Vec<EnergyBudget>,
+    /// At most one for each pollutant.
+    pub emission_rates: Vec<EmissionRate>,
+}
+
+impl Unit {
+    /// A thermal unit with every default of the `units` table.
+    pub fn new(name: impl Into<String>, bus: BusId, max_mw: f64) -> Self {
+        Unit {
+            name: name.into(),
+            bus,
+            kind: UnitKind::Thermal,
+            fuel: String::new(),
+            min_mw: 0.0,
+            max_mw,
+            min_output_mw: None,
+            max_output_mw: None,
+            cost: CostCurve::Polynomial { fixed: 0.0, linear: 0.0, quadratic: 0.0 },
+            start_costs: StartCosts::default(),
+            stop_cost: 0.0,
+            min_up_h: 1,
+            min_down_h: 1,
+            ramp_up_mw: None,
+            ramp_down_mw: None,
+            start_limit_mw: None,
+            stop_limit_mw: None,
+            reserve_max_mw: None,
+            must_run: false,
+            initial: Initial::Free,
+            reliability: None,
+            maintenance_h: 0,
+            eoh_limit: None,
+            eoh_initial: 0.0,
+            eoh_per_start: 20.0,
+            maintenance: Vec::new(),
+            maintenance_windows: Vec::new(),
+            outages: Vec::new(),
+            energy_budgets: Vec::new(),
+            emission_rates: Vec::new(),
+        }
+    }
+
+    pub fn is_thermal(&self) -> bool {
+        self.kind == UnitKind::Thermal
+    }
+
+    pub fn storage(&self) -> Option<Storage> {
+        match self.kind {
+            UnitKind::Storage(storage) => Some(storage),
+            _ => None,
+        }
+    }
+
+    pub fn min_mw_at(&self, hour: usize) -> f64 {
+        self.min_output_mw.as_ref().map_or(self.min_mw, |series| series[hour])
+    }
+
+    pub fn max_mw_at(&self, hour: usize) -> f64 {
+        self.max_output_mw.as_ref().map_or(self.max_mw, |series| series[hour])
+    }
+
+    /// The most reserve that the unit may hold: infinite without a cap, 0 for kinds that hold none.
+    pub fn reserve_cap_mw(&self) -> f64 {
+        match self.kind {
+            UnitKind::Thermal | UnitKind::Hydro => self.reserve_max_mw.unwrap_or(f64::INFINITY),
+            UnitKind::Variable | UnitKind::Storage(_) => 0.0,
+        }
+    }
+
+    /// The cost of an hour at `mw`: for a thermal unit, an hour on. Other kinds pay only for what they produce.
+    pub fn production_cost(&self, mw: f64) -> f64 {
+        self.cost.at(if self.is_thermal() { mw } else { mw.max(0.0) })
+    }
+}

@@ -1,0 +1,16 @@
+//! A supplied schedule that the simulator follows, or stays near.
+
+use crate::model::Series;
+
+/// Lists are by unit, and may be empty. Each entry covers the whole horizon.
+#[derive(Clone, Debug, Default)]
+pub struct Guide {
+    /// Thermal units with an entry take these states; the simulator commits the rest.
+    pub commitment: Vec<Option<Vec<bool>>>,
+    /// With `None`, `commitment` is followed even where it breaks a rule, except that a unit in maintenance or
+    /// failed cannot run. With a cost, every rule holds and each unit-hour that differs weighs that much.
+    pub change_cost: Option<f64>,
+    pub output_mw: Vec<Option<Series>>,
+    /// The weight of each MWh away from `output_mw`. Weights steer the search and are not part of any cost.
+    pub deviation_cost_per_mwh: f64,
+}

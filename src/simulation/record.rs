@@ -1,0 +1,238 @@
+//! What the simulator emits for each hour.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Area, PollutantId, System};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum UnitState {
+    /// A unit that is not thermal is on while its output is not zero.
+    On,
+    #[default]
+    Off,
+    Maintenance,
+    ForcedMaintenance,
+    Outage,
+}
+
+impl UnitState {
+    pub fn name(self) -> &'static str {
+        match self {
+            UnitState::On => "on",
+            UnitState::Off => "off",
+            UnitState::Maintenance => "maintenance",
+            UnitState::ForcedMaintenance => "forced_maintenance",
+            UnitState::Outage => "outage",
+        }
+    }
+
+    pub fn is_available(self) -> bool {
+        matches!(self, UnitState::On | UnitState::Off)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct UnitHour {
+    pub state: UnitState,
+    pub started: bool,
+    pub output_mw: f64,
+    /// What the unit would produce in merit order, with line limits ignored.
+    pub merit_output_mw: f64,
+    pub reserve_mw: f64,
+    pub stored_mwh: f64,
+    pub eoh: f64,
+    pub production_cost: f64,
+    pub start_cost: f64,
+    pub stop_cost: f64,
+    /// The worth of one more MWh in the unit's energy budget.
+    pub water_value: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct BusHour {
+    pub demand_mw: f64,
+    pub unserved_mw: f64,
+    pub surplus_mw: f64,
+    pub price: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct LineHour {
+    pub flow_mw: f64,
+    /// The saving from one more MW of limit in the direction that binds; never negative.
+    pub shadow_price: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ReserveHour {
+    pub short_mw: f64,
+    pub price: f64,
+}
+
+/// Where several limits cover one area and pollutant, `limit_kg` is that of the shortest period,
+/// multipliers add up and the least satisfaction stands.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct EmissionHour {
+    pub emitted_kg: f64,
+    pub limit_kg: Option<f64>,
+    pub multiplier: f64,
+    pub satisfaction: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum EventKind {
+    MaintenanceStart,
+    MaintenanceEnd,
+    ForcedMaintenance,
+    MaintenanceCancelled,
+    Failure,
+    Repair,
+    LineOut,
+    LineBack,
+    Replan,
+    QuickStart,
+    Unserved,
+    Surplus,
+    ReserveShort,
+    EmissionExcess,
+    RuleConflict,
+    RedispatchStalled,
+}
+
+impl EventKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            EventKind::MaintenanceStart => "maintenance_start",
+            EventKind::MaintenanceEnd => "maintenance_end",
+            EventKind::ForcedMaintenance => "forced_maintenance",
+            EventKind::MaintenanceCancelled => "maintenance_cancelled",
+            EventKind::Failure => "failure",
+            EventKind::Repair => "repair",
+            EventKind::LineOut => "line_out",
+            EventKind::LineBack => "line_back",
+            EventKind::Replan => "replan",
+            EventKind::QuickStart => "quick_start",
+            EventKind::Unserved => "unserved",
+            EventKind::Surplus => "surplus",
+            EventKind::ReserveShort => "reserve_short",
+            EventKind::EmissionExcess => "emission_excess",
+            EventKind::RuleConflict => "rule_conflict",
+            EventKind::RedispatchStalled => "redispatch_stalled",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Event {
+    pub kind: EventKind,
+    pub subject: String,
+    pub detail: String,
+}
+
+/// A planning step, made at the top of the hour that carries it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StepRecord {
+    /// Hours that the step saw, look-ahead included.
+    pub hours: usize,
+    pub planned_cost: f64,
+    pub lower_bound: f64,
+}
+
+/// One simulated hour. Lists follow those of the [`System`]; `emissions` follows [`emission_accounts`].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Hour {
+    pub hour: usize,
+    pub units: Vec<UnitHour>,
+    pub buses: Vec<BusHour>,
+    pub lines: Vec<LineHour>,
+    pub reserves: Vec<ReserveHour>,
+    pub emissions: Vec<EmissionHour>,
+    pub events: Vec<Event>,
+    pub step: Option<StepRecord>,
+    /// What line limits add to the hour's cost.
+    pub redispatch_cost: f64,
+}
+
+/// An hour summed over the system.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SystemHour {
+    pub demand_mw: f64,
+    pub available_mw: f64,
+    pub maintenance_mw: f64,
+    pub reserve_mw: f64,
+    pub reserve_short_mw: f64,
+    pub curtailed_mw: f64,
+    pub unserved_mw: f64,
+    pub surplus_mw: f64,
+    pub production_cost: f64,
+    pub start_cost: f64,
+    pub stop_cost: f64,
+    pub penalty_cost: f64,
+}
+
+impl SystemHour {
+    pub fn cost(&self) -> f64 {
+        self.production_cost + self.start_cost + self.stop_cost + self.penalty_cost
+    }
+}
+
+impl Hour {
+    /// An hour of zeros with the lists of `system`.
+    pub fn empty(system: &System) -> Self {
+        Hour {
+            units: vec![UnitHour::default(); system.units.len()],
+            buses: vec![BusHour::default(); system.buses.len()],
+            lines: vec![LineHour::default(); system.lines.len()],
+            reserves: vec![ReserveHour::default(); system.reserves.len()],
+            emissions: vec![EmissionHour::default(); emission_accounts(system).len()],
+            ..Hour::default()
+        }
+    }
+
+    pub fn summed(&self, system: &System) -> SystemHour {
+        let mut sum = SystemHour::default();
+        for (unit, record) in system.units.iter().zip(&self.units) {
+            match record.state {
+                UnitState::On | UnitState::Off => {
+                    let max_mw = unit.max_mw_at(self.hour);
+                    sum.available_mw += max_mw;
+                    if unit.kind == crate::model::UnitKind::Variable {
+                        sum.curtailed_mw += (max_mw - record.output_mw).max(0.0);
+                    }
+                }
+                UnitState::Maintenance | UnitState::ForcedMaintenance => sum.maintenance_mw += unit.max_mw,
+                UnitState::Outage => {}
+            }
+            sum.reserve_mw += record.reserve_mw;
+            sum.production_cost += record.production_cost;
+            sum.start_cost += record.start_cost;
+            sum.stop_cost += record.stop_cost;
+        }
+        for bus in &self.buses {
+            sum.demand_mw += bus.demand_mw;
+            sum.unserved_mw += bus.unserved_mw;
+            sum.surplus_mw += bus.surplus_mw;
+        }
+        sum.reserve_short_mw = self.reserves.iter().fold(0.0, |mw, reserve| mw + reserve.short_mw);
+        let penalty = system.settings.penalty;
+        sum.penalty_cost = penalty.unserved * sum.unserved_mw
+            + penalty.surplus * sum.surplus_mw
+            + penalty.reserve * sum.reserve_short_mw;
+        sum
+    }
+}
+
+/// The areas and pollutants that are logged: every region, and the system where a limit covers it.
+/// A scenario whose only region is called `system` has one account for both.
+pub fn emission_accounts(system: &System) -> Vec<(Area, PollutantId)> {
+    let mut accounts = Vec::new();
+    for pollutant in (0..system.pollutants.len()).map(PollutantId) {
+        let regions = (0..system.regions.len()).map(|region| Area::Region(crate::model::RegionId(region)));
+        accounts.extend(regions.map(|area| (area, pollutant)));
+        let limited = system.emission_limits.iter().any(|l| l.area == Area::System && l.pollutant == pollutant);
+        if limited && system.regions != ["system"] {
+            accounts.push((Area::System, pollutant));
+        }
+    }
+    accounts
+}
