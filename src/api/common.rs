@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::output::{Fault, OutputFolder};
+
 /// Options shared by the commands that read a scenario. Each field is the flag of the same name.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -27,6 +29,29 @@ impl Common {
     pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
         pool.map_err(|error| Error::Failed(format!("cannot start worker threads: {error}")))?.install(work)
+    }
+
+    /// Completes `folder` with `summary`, and gives the outcome. `text` gains a last line that names the folder.
+    pub(crate) fn publish(
+        &self,
+        folder: OutputFolder,
+        summary: serde_json::Value,
+        text: &str,
+        warnings: Vec<String>,
+    ) -> Result<Outcome, Error> {
+        let (folder, summary) = folder.finish(summary)?;
+        self.conclude(Outcome { summary, text: text.into(), folder: Some(folder), warnings, found_faults: false })
+    }
+
+    /// What follows for every complete folder.
+    pub(crate) fn conclude(&self, mut outcome: Outcome) -> Result<Outcome, Error> {
+        if let Some(folder) = &outcome.folder {
+            outcome.text = format!("{}\nResults are in {}", outcome.text.trim_end(), folder.display());
+        }
+        if self.report {
+            outcome.warnings.push("--report is not built yet".into());
+        }
+        Ok(outcome)
     }
 }
 
@@ -59,6 +84,15 @@ pub enum Error {
     /// Any other failure, such as a full disk: exit code 3.
     #[error("{0}")]
     Failed(String),
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::Refused(message) => Error::Input(message),
+            Fault::Failed(message) => Error::Failed(message),
+        }
+    }
 }
 
 /// Watches a long command. `&()` watches nothing.

@@ -1,1 +1,30 @@
-//! output
+//! Files out: guarded folders, Parquet tables and the run folder.
+
+mod checkpoint;
+mod dimensions;
+mod fault;
+mod folder;
+mod hour_tables;
+mod parquet_file;
+mod parts;
+mod recipe;
+mod run_writer;
+mod summary;
+mod table;
+mod tally;
+pub mod words;
+
+pub use checkpoint::Checkpoint;
+pub use fault::Fault;
+pub use folder::{OutputFolder, read_summary};
+pub use hour_tables::violations as violations_table;
+pub use parquet_file::{TableReader, TableWriter};
+pub use recipe::Recipe;
+pub use run_writer::RunWriter;
+pub use summary::{describe_run, run_summary};
+pub use table::Table;
+pub use tally::Tally;
+
+/// The version of the folders that this build writes, and the newest that it reads.
+pub const FORMAT: u64 = 1;
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,0 +1,83 @@
+//! The state of a run at the top of an hour, from which it goes on exactly.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Fault, Tally,
+    folder::{entries, read_json, write_whole},
+    parts::{RowGroups, copy_past, parts_hold},
+};
+use crate::{audit::Memory, simulation::State};
+
+const CHECKPOINTS: &str = "checkpoints";
+
+#[derive(Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub state: State,
+    pub memory: Memory,
+    pub(super) tally: Tally,
+    pub(super) row_groups: RowGroups,
+}
+
+impl Checkpoint {
+    pub(super) fn write(&self, directory: &Path) -> Result<(), Fault> {
+        let path = checkpoint_path(directory, self.state.hour);
+        let text = serde_json::to_vec(self).map_err(Fault::writing(&path))?;
+        fs::create_dir_all(directory.join(CHECKPOINTS))
+            .and_then(|()| write_whole(&path, &text))
+            .map_err(Fault::writing(&path))
+    }
+
+    /// A finished run's last checkpoint at or before `hour`.
+    pub fn before(directory: &Path, hour: usize) -> Result<Option<Self>, Fault> {
+        let Some(hour) = checkpoint_hours(directory).into_iter().rfind(|&saved| saved <= hour) else { return Ok(None) };
+        Self::read(directory, hour).map(Some)
+    }
+
+    /// An interrupted run's last checkpoint whose rows survived.
+    pub fn last_sound(directory: &Path) -> Option<Self> {
+        let readable =
+            checkpoint_hours(directory).into_iter().rev().filter_map(|hour| Self::read(directory, hour).ok());
+        readable.into_iter().find(|checkpoint| parts_hold(directory, checkpoint.state.hour, checkpoint.row_groups))
+    }
+
+    fn read(directory: &Path, hour: usize) -> Result<Self, Fault> {
+        let path = checkpoint_path(directory, hour);
+        let checkpoint: Checkpoint = read_json(&path)?;
+        if checkpoint.state.hour != hour {
+            return Err(Fault::reading(&path)("it holds the state of another hour"));
+        }
+        Ok(checkpoint)
+    }
+
+    /// Copies the rows and checkpoints up to this one from the `finished` run that it belongs to.
+    pub fn copy_past(&self, finished: &Path, directory: &Path) -> Result<(), Fault> {
+        copy_past(finished, self.row_groups, directory)?;
+        if !parts_hold(directory, self.state.hour, self.row_groups) {
+            return Err(Fault::reading(finished)("its tables have been rewritten since the run"));
+        }
+        fs::create_dir_all(directory.join(CHECKPOINTS)).map_err(Fault::writing(directory))?;
+        for hour in checkpoint_hours(finished).into_iter().filter(|&hour| hour <= self.state.hour) {
+            let copy = checkpoint_path(directory, hour);
+            fs::copy(checkpoint_path(finished, hour), &copy).map_err(Fault::writing(&copy))?;
+        }
+        Ok(())
+    }
+}
+
+fn checkpoint_path(directory: &Path, hour: usize) -> PathBuf {
+    directory.join(CHECKPOINTS).join(format!("{hour:06}.json"))
+}
+
+/// Rising.
+fn checkpoint_hours(directory: &Path) -> Vec<usize> {
+    let names = entries(&directory.join(CHECKPOINTS)).unwrap_or_default();
+    let mut hours: Vec<usize> = names.iter().filter_map(|name| name.strip_suffix(".json")?.parse().ok()).collect();
+    hours.sort_unstable();
+    hours
+}

@@ -1,0 +1,264 @@
+//! An output folder that is either complete or has no `summary.json`.
+//!
+//! New files are written to `.gridreplay/new` inside the folder, so earlier output stays whole until they are
+//! complete. Then they are moved up, `summary.json` last. Every step of that move can be repeated, and whoever opens
+//! the folder next finishes a move that was cut short.
+
+use std::{
+    collections::BTreeSet,
+    fs::{self, File, TryLockError},
+    io::{self, ErrorKind},
+    path::{Path, PathBuf},
+};
+
+use serde_json::{Map, Value, json};
+
+use super::{FORMAT, Fault, VERSION};
+
+const SUMMARY: &str = "summary.json";
+/// Written after the folder is complete, and stale once it is replaced.
+const REPORT: &str = "report.html";
+/// Marks the folder as ours, and holds the four entries below.
+const WORK: &str = ".gridreplay";
+const LOCK: &str = "lock";
+const NEW: &str = "new";
+/// The names that we wrote. All else in the folder is the user's.
+const OWNED: &str = "files.json";
+/// The names in `new`, once it is complete.
+const READY: &str = "ready.json";
+/// What an operating system leaves in a folder that its user calls empty.
+const LITTER: [&str; 4] = [".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"];
+
+/// Dropped before [`finish`](Self::finish), it leaves the folder as it was found.
+pub struct OutputFolder {
+    path: PathBuf,
+    kind: &'static str,
+    created: bool,
+    keep_unfinished: bool,
+    /// The operating system frees it however the process ends.
+    lock: Option<File>,
+}
+
+impl OutputFolder {
+    /// Opens `out`, or `outputs/<name>`, for the output of the command `kind`.
+    pub fn create(out: Option<&Path>, name: &str, kind: &'static str) -> Result<Self, Fault> {
+        let mut folder = Self::reopen(out, name, kind)?;
+        folder.clear()?;
+        Ok(folder)
+    }
+
+    /// As [`create`](Self::create), but keeps what an interrupted command wrote.
+    pub fn reopen(out: Option<&Path>, name: &str, kind: &'static str) -> Result<Self, Fault> {
+        let path = out.map_or_else(|| default_path(name, kind), Path::to_path_buf);
+        refuse_foreign(&path)?;
+        let (created, work) = (!path.exists(), path.join(WORK));
+        fs::create_dir_all(&work).map_err(Fault::writing(&path))?;
+        let lock = Some(lock(&path)?);
+        let folder = OutputFolder { path, kind, created, keep_unfinished: true, lock };
+        move_up(&folder.path)
+            .and_then(|()| fs::create_dir_all(work.join(NEW)))
+            .map_err(Fault::writing(&folder.path))?;
+        Ok(folder)
+    }
+
+    /// Throws away unfinished files.
+    pub fn clear(&mut self) -> Result<(), Fault> {
+        self.keep_unfinished = false;
+        let staging = self.staging();
+        remove(&staging).and_then(|()| fs::create_dir(&staging)).map_err(Fault::writing(&staging))
+    }
+
+    /// Leaves unfinished files in place on a failure, for a later [`reopen`](Self::reopen).
+    pub fn keep_unfinished(&mut self) {
+        self.keep_unfinished = true;
+    }
+
+    /// Where the files will be when they are complete.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The directory to write files and subfolders into.
+    pub fn staging(&self) -> PathBuf {
+        self.path.join(WORK).join(NEW)
+    }
+
+    /// Where to write the file called `name`.
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.staging().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<(), Fault> {
+        fs::write(self.file(name), contents).map_err(Fault::writing(&self.path.join(name)))
+    }
+
+    /// Puts the new files in place. Gives the folder, and the object `summary` as written: led by `format`, `kind`
+    /// and `version`.
+    pub fn finish(mut self, summary: Value) -> Result<(PathBuf, Value), Fault> {
+        let mut stamped = Map::new();
+        stamped.insert("format".into(), json!(FORMAT));
+        stamped.insert("kind".into(), json!(self.kind));
+        stamped.insert("version".into(), json!(VERSION));
+        if let Value::Object(entries) = summary {
+            stamped.extend(entries);
+        }
+        let summary = Value::Object(stamped);
+        self.write(SUMMARY, format!("{summary:#}\n"))?;
+        let ready = self.path.join(WORK).join(READY);
+        let names = entries(&self.staging()).map_err(Fault::writing(&self.path))?;
+        write_whole(&ready, json!(names).to_string().as_bytes()).map_err(Fault::writing(&self.path))?;
+        self.keep_unfinished = true;
+        move_up(&self.path).map_err(Fault::writing(&self.path))?;
+        Ok((self.path.clone(), summary))
+    }
+}
+
+impl Drop for OutputFolder {
+    // Tidying is a courtesy: the error that brought us here matters more than one that it meets.
+    fn drop(&mut self) {
+        if self.keep_unfinished {
+            let _ = fs::remove_dir(self.staging());
+        } else {
+            let _ = remove(&self.staging());
+        }
+        let work = self.path.join(WORK);
+        if entries(&work).is_ok_and(|names| names.iter().all(|name| name == LOCK)) {
+            self.lock = None;
+            let _ = remove(&work);
+            if self.created {
+                let _ = fs::remove_dir(&self.path);
+            }
+        }
+    }
+}
+
+/// The summary of a complete folder.
+pub fn read_summary(folder: &Path) -> Result<Value, Fault> {
+    let (path, shown) = (folder.join(SUMMARY), folder.display());
+    if !path.exists() {
+        return Err(Fault::Refused(if folder.join(WORK).exists() {
+            format!("{shown} is unfinished; repeat the command that wrote it (`run` goes on with --resume)")
+        } else if folder.join("scenario.toml").exists() {
+            format!("{shown} is a scenario; give the folder of results that `gridreplay run` writes from it")
+        } else if folder.exists() {
+            format!("{shown} is not a folder of results: it has no {SUMMARY}")
+        } else {
+            format!("{shown} does not exist")
+        }));
+    }
+    let summary: Value = read_json(&path)?;
+    match summary["format"].as_u64() {
+        Some(1..=FORMAT) => Ok(summary),
+        Some(newer @ 1..) => Err(Fault::Refused(format!(
+            "{shown} has format {newer}, and gridreplay {VERSION} reads format {FORMAT}; use a newer gridreplay"
+        ))),
+        _ => Err(Fault::Refused(format!("{} has no valid `format`; gridreplay did not write it", path.display()))),
+    }
+}
+
+pub(super) fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, Fault> {
+    serde_json::from_slice(&fs::read(path).map_err(Fault::reading(path))?).map_err(Fault::reading(path))
+}
+
+/// Writes a file that is never seen half-written.
+pub(super) fn write_whole(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let draft = path.with_extension("draft");
+    fs::write(&draft, contents)?;
+    fs::rename(draft, path)
+}
+
+/// Removes a file, link or directory, if there is one.
+pub(super) fn remove(path: &Path) -> io::Result<()> {
+    match fs::symlink_metadata(path) {
+        Ok(entry) if entry.is_dir() => fs::remove_dir_all(path),
+        Ok(_) => fs::remove_file(path),
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        Err(error) => Err(error),
+    }
+}
+
+pub(super) fn entries(directory: &Path) -> io::Result<BTreeSet<String>> {
+    fs::read_dir(directory)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+}
+
+/// `outputs/<name>`, or `outputs/<name>-<kind>` where that holds another command's results: a plan must outlive the
+/// audit that reads it.
+fn default_path(name: &str, kind: &str) -> PathBuf {
+    let is_safe = |letter: char| letter.is_alphanumeric() || "-_.".contains(letter);
+    let name: String = name.chars().take(50).map(|letter| if is_safe(letter) { letter } else { '-' }).collect();
+    let name = Some(name.trim_matches(['.', '-'])).filter(|name| !name.is_empty()).unwrap_or("scenario");
+    let plain = Path::new("outputs").join(name);
+    let holds_another_kind = match read_summary(&plain) {
+        Ok(summary) => summary["kind"] != kind && plain.join(WORK).is_dir(),
+        Err(_) => kind != "run" && plain.join(WORK).join(NEW).join("run.json").exists(),
+    };
+    if holds_another_kind { Path::new("outputs").join(format!("{name}-{kind}")) } else { plain }
+}
+
+fn refuse_foreign(path: &Path) -> Result<(), Fault> {
+    let shown = path.display();
+    if let Some(file) = path.ancestors().find(|ancestor| ancestor.exists() && !ancestor.is_dir()) {
+        return Err(Fault::Refused(format!("{} is a file; give --out a folder", file.display())));
+    }
+    if path.as_os_str().is_empty() {
+        return Err(Fault::Refused("--out is empty; give it a folder".into()));
+    }
+    if !path.exists() || path.join(WORK).is_dir() {
+        return Ok(());
+    }
+    match entries(path).map_err(Fault::reading(path))?.iter().find(|name| !LITTER.contains(&name.as_str())) {
+        None => Ok(()),
+        Some(name) => Err(Fault::Refused(format!(
+            "{shown} holds files that gridreplay did not write, such as {name}; give --out a new or empty folder"
+        ))),
+    }
+}
+
+fn lock(folder: &Path) -> Result<File, Fault> {
+    let file = File::create(folder.join(WORK).join(LOCK)).map_err(Fault::writing(folder))?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => Err(Fault::Refused(format!(
+            "another gridreplay is writing {}; wait for it, or give --out another folder",
+            folder.display()
+        ))),
+        // Some network file systems have no locks, and are still worth writing to.
+        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
+    }
+}
+
+/// Replaces our earlier files with the new ones, if those are complete.
+fn move_up(folder: &Path) -> io::Result<()> {
+    let work = folder.join(WORK);
+    let names_in = |list: &str| read_json::<BTreeSet<String>>(&work.join(list)).ok();
+    let Some(ready) = names_in(READY) else { return Ok(()) };
+    let mut owned = names_in(OWNED).unwrap_or_default();
+    owned.extend([SUMMARY.to_string(), REPORT.to_string()]);
+    let new = work.join(NEW);
+    if new.join(SUMMARY).exists() {
+        remove(&folder.join(SUMMARY))?;
+        // Only names that the folder lists are removed, so an edited list cannot reach outside it.
+        for name in entries(folder)?.iter().filter(|&name| owned.contains(name) && !ready.contains(name)) {
+            remove(&folder.join(name))?;
+        }
+        for name in entries(&new)?.iter().filter(|&name| name != SUMMARY) {
+            let target = folder.join(name);
+            if owned.contains(name) { remove(&target) } else { set_aside(&target) }?;
+            fs::rename(new.join(name), target)?;
+        }
+        fs::rename(new.join(SUMMARY), folder.join(SUMMARY))?;
+    }
+    fs::rename(work.join(READY), work.join(OWNED))
+}
+
+/// Keeps a user's file whose name we need, as `NAME.kept-1`.
+fn set_aside(path: &Path) -> io::Result<()> {
+    if fs::symlink_metadata(path).is_err() {
+        return Ok(());
+    }
+    let numbered = |number: u32| {
+        let mut name = path.as_os_str().to_owned();
+        name.push(format!(".kept-{number}"));
+        PathBuf::from(name)
+    };
+    (1..).map(numbered).find(|free| !free.exists()).map_or(Ok(()), |free| fs::rename(path, free))
+}

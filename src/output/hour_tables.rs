@@ -1,0 +1,127 @@
+//! The columns of the tables that grow with the horizon.
+
+use std::iter::repeat_n;
+
+use super::Table;
+use crate::{
+    audit::Violation,
+    model::System,
+    simulation::{Hour, UnitState, emission_accounts},
+};
+
+/// In the order of [`tables`].
+pub const FILES: [&str; 7] = [
+    "unit_hours.parquet",
+    "bus_hours.parquet",
+    "line_hours.parquet",
+    "system_hours.parquet",
+    "emission_hours.parquet",
+    "events.parquet",
+    "violations.parquet",
+];
+
+/// In the order of their discriminants.
+pub const STATES: [UnitState; 5] =
+    [UnitState::On, UnitState::Off, UnitState::Maintenance, UnitState::ForcedMaintenance, UnitState::Outage];
+
+pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; FILES.len()] {
+    [
+        unit_hours(system, hours),
+        bus_hours(system, hours),
+        line_hours(system, hours),
+        system_hours(system, hours),
+        emission_hours(system, hours),
+        events(system, hours),
+        violations(system, broken),
+    ]
+}
+
+/// `time`, `hour` and a column of names, with a row for each hour and name.
+fn by_subject<'a>(
+    system: &System,
+    hours: &[Hour],
+    column: &str,
+    names: impl ExactSizeIterator<Item = &'a str>,
+) -> Table {
+    let count = names.len();
+    Table::hourly(&system.clock, hours.iter().flat_map(|hour| repeat_n(hour.hour, count))).repeated_texts(
+        column,
+        names,
+        hours.iter().flat_map(|_| 0..count),
+    )
+}
+
+fn unit_hours(system: &System, hours: &[Hour]) -> Table {
+    let rows: Vec<_> = hours.iter().flat_map(|hour| &hour.units).collect();
+    by_subject(system, hours, "unit", system.units.iter().map(|unit| unit.name.as_str()))
+        .repeated_texts("state", STATES.map(UnitState::name), rows.iter().map(|row| row.state as usize))
+        .floats("output_mw", rows.iter().map(|row| row.output_mw))
+        .floats("reserve_mw", rows.iter().map(|row| row.reserve_mw))
+        .floats("stored_mwh", rows.iter().map(|row| row.stored_mwh))
+        .floats("eoh", rows.iter().map(|row| row.eoh))
+        .floats("production_cost", rows.iter().map(|row| row.production_cost))
+        .floats("start_cost", rows.iter().map(|row| row.start_cost))
+        .floats("stop_cost", rows.iter().map(|row| row.stop_cost))
+}
+
+fn bus_hours(system: &System, hours: &[Hour]) -> Table {
+    let rows: Vec<_> = hours.iter().flat_map(|hour| &hour.buses).collect();
+    by_subject(system, hours, "bus", system.buses.iter().map(|bus| bus.name.as_str()))
+        .floats("demand_mw", rows.iter().map(|row| row.demand_mw))
+        .floats("unserved_mw", rows.iter().map(|row| row.unserved_mw))
+        .floats("surplus_mw", rows.iter().map(|row| row.surplus_mw))
+        .floats("price", rows.iter().map(|row| row.price))
+}
+
+fn line_hours(system: &System, hours: &[Hour]) -> Table {
+    let rows: Vec<_> = hours.iter().flat_map(|hour| hour.lines.iter().zip(&system.lines)).collect();
+    by_subject(system, hours, "line", system.lines.iter().map(|line| line.name.as_str()))
+        .floats("flow_mw", rows.iter().map(|(row, _)| row.flow_mw))
+        .floats("loading", rows.iter().map(|(row, line)| line.loading(row.flow_mw)))
+        .floats("shadow_price", rows.iter().map(|(row, _)| row.shadow_price))
+}
+
+fn system_hours(system: &System, hours: &[Hour]) -> Table {
+    let rows: Vec<_> = hours.iter().map(|hour| hour.summed(system)).collect();
+    Table::hourly(&system.clock, hours.iter().map(|hour| hour.hour))
+        .floats("demand_mw", rows.iter().map(|row| row.demand_mw))
+        .floats("available_mw", rows.iter().map(|row| row.available_mw))
+        .floats("maintenance_mw", rows.iter().map(|row| row.maintenance_mw))
+        .floats("reserve_mw", rows.iter().map(|row| row.reserve_mw))
+        .floats("reserve_short_mw", rows.iter().map(|row| row.reserve_short_mw))
+        .floats("curtailed_mw", rows.iter().map(|row| row.curtailed_mw))
+        .floats("cost", rows.iter().map(|row| row.cost()))
+        .floats("redispatch_cost", hours.iter().map(|hour| hour.redispatch_cost))
+        .floats("unserved_mw", rows.iter().map(|row| row.unserved_mw))
+        .floats("surplus_mw", rows.iter().map(|row| row.surplus_mw))
+        .floats("penalty_cost", rows.iter().map(|row| row.penalty_cost))
+}
+
+fn emission_hours(system: &System, hours: &[Hour]) -> Table {
+    let accounts = emission_accounts(system);
+    let rows: Vec<_> = hours.iter().flat_map(|hour| hour.emissions.iter().zip(&accounts)).collect();
+    by_subject(system, hours, "region", accounts.iter().map(|account| system.area_name(account.0)))
+        .repeated_texts("pollutant", &system.pollutants, rows.iter().map(|(_, account)| account.1.0))
+        .floats("emitted_kg", rows.iter().map(|(row, _)| row.emitted_kg))
+        .optional_floats("limit_kg", rows.iter().map(|(row, _)| row.limit_kg))
+        .floats("multiplier", rows.iter().map(|(row, _)| row.multiplier))
+        .optional_floats("satisfaction", rows.iter().map(|(row, _)| row.satisfaction))
+}
+
+fn events(system: &System, hours: &[Hour]) -> Table {
+    let rows = || hours.iter().flat_map(|hour| &hour.events);
+    Table::hourly(&system.clock, hours.iter().flat_map(|hour| repeat_n(hour.hour, hour.events.len())))
+        .texts("kind", rows().map(|event| event.kind.name()))
+        .texts("subject", rows().map(|event| &event.subject))
+        .texts("detail", rows().map(|event| &event.detail))
+}
+
+/// The rows of `violations.parquet`.
+pub fn violations(system: &System, rows: &[Violation]) -> Table {
+    Table::hourly(&system.clock, rows.iter().map(|row| row.hour))
+        .texts("rule", rows.iter().map(|row| row.rule.name()))
+        .texts("subject", rows.iter().map(|row| &row.subject))
+        .floats("value", rows.iter().map(|row| row.value))
+        .floats("limit", rows.iter().map(|row| row.limit))
+        .texts("message", rows.iter().map(|row| &row.message))
+}

@@ -1,0 +1,104 @@
+//! The hourly tables as they grow: a set of small Parquet files for each stretch between checkpoints.
+//!
+//! A Parquet file is unreadable until it is closed, so a kill would lose one long file whole. The parts are joined
+//! at the end by copying their encoded row groups.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Fault, Table, TableWriter,
+    folder::{entries, remove},
+    hour_tables::FILES,
+    parquet_file::{join_files, read_footer},
+};
+
+const PARTS: &str = "parts";
+
+/// How many row groups each of [`FILES`] has so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct RowGroups([usize; FILES.len()]);
+
+pub struct Parts {
+    directory: PathBuf,
+    open: Vec<TableWriter>,
+    groups: RowGroups,
+}
+
+impl Parts {
+    /// Goes on in the run folder `directory` after `groups`. Parts from `hour` on are thrown away.
+    pub fn open(directory: &Path, hour: usize, groups: RowGroups) -> Result<Self, Fault> {
+        let parts = directory.join(PARTS);
+        fs::create_dir_all(&parts).map_err(Fault::writing(&parts))?;
+        for part in part_paths(directory)?.into_iter().filter(|part| *part >= part_path(directory, hour)) {
+            remove(&part).map_err(Fault::writing(&part))?;
+        }
+        Ok(Parts { directory: directory.into(), open: Vec::new(), groups })
+    }
+
+    /// Adds rows to the open part, or to a new one that begins at `hour`.
+    pub fn append(&mut self, hour: usize, tables: &[Table; FILES.len()]) -> Result<(), Fault> {
+        if self.open.is_empty() {
+            let part = part_path(&self.directory, hour);
+            fs::create_dir_all(&part).map_err(Fault::writing(&part))?;
+            let writers = FILES.iter().zip(tables).map(|(file, table)| TableWriter::create(&part.join(file), table));
+            self.open = writers.collect::<Result<_, _>>()?;
+        }
+        self.open.iter_mut().zip(tables).try_for_each(|(writer, table)| writer.append(table))
+    }
+
+    /// Closes the open part, so that it outlives the process.
+    pub fn close(&mut self) -> Result<RowGroups, Fault> {
+        for (writer, groups) in self.open.drain(..).zip(&mut self.groups.0) {
+            *groups += writer.finish_counting_groups()?;
+        }
+        Ok(self.groups)
+    }
+
+    /// Writes the final tables and removes the parts.
+    pub fn join(mut self) -> Result<(), Fault> {
+        let groups = self.close()?;
+        let parts = part_paths(&self.directory)?;
+        for (file, groups) in FILES.iter().zip(groups.0) {
+            let sources: Vec<_> = parts.iter().map(|part| part.join(file)).collect();
+            join_files(&sources, groups, &self.directory.join(file))?;
+        }
+        let parts = self.directory.join(PARTS);
+        remove(&parts).map_err(Fault::writing(&parts))
+    }
+}
+
+fn part_path(directory: &Path, hour: usize) -> PathBuf {
+    directory.join(PARTS).join(format!("{hour:09}"))
+}
+
+/// In order of time.
+fn part_paths(directory: &Path) -> Result<Vec<PathBuf>, Fault> {
+    let parts = directory.join(PARTS);
+    let names = entries(&parts).map_err(Fault::reading(&parts))?;
+    Ok(names.iter().filter_map(|name| name.parse().ok()).map(|hour| part_path(directory, hour)).collect())
+}
+
+/// Whether the parts before `hour` are all there and readable.
+pub fn parts_hold(directory: &Path, hour: usize, groups: RowGroups) -> bool {
+    let Ok(mut parts) = part_paths(directory) else { return false };
+    parts.retain(|part| *part < part_path(directory, hour));
+    FILES.iter().zip(groups.0).all(|(file, groups)| {
+        let count = |part: &PathBuf| Some(read_footer(&part.join(file)).ok()?.1.num_row_groups());
+        parts.iter().map(count).sum::<Option<usize>>() == Some(groups)
+    })
+}
+
+/// Makes the first `groups` of a finished run's tables the first part of another's.
+pub fn copy_past(finished: &Path, groups: RowGroups, directory: &Path) -> Result<(), Fault> {
+    let part = part_path(directory, 0);
+    fs::create_dir_all(&part).map_err(Fault::writing(&part))?;
+    FILES
+        .iter()
+        .zip(groups.0)
+        .try_for_each(|(file, groups)| join_files(&[finished.join(file)], groups, &part.join(file)))
+}

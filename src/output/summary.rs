@@ -1,0 +1,191 @@
+//! A run's `summary.json`, and the same in plain words.
+
+use std::collections::BTreeMap;
+
+use serde_json::{Map, Value, json};
+
+use super::{
+    Tally,
+    dimensions::fuel_label,
+    words::{aligned, counted, number, percent, printable},
+};
+use crate::{input::time_text, model::System};
+
+/// The most fuels, lines or limits that the terminal lists.
+const LISTED: usize = 8;
+
+pub fn run_summary(system: &System, tally: &Tally) -> Value {
+    let totals = &tally.totals;
+    let thermal = || system.units.iter().zip(&totals.units).filter(|(unit, _)| unit.is_thermal());
+    let starts: usize = thermal().map(|(_, sums)| sums.starts).sum();
+    let eoh_added = thermal().map(|(unit, sums)| sums.hours_on as f64 + unit.eoh_per_start * sums.starts as f64);
+    let peak_eoh = system.units.iter().zip(&tally.peak_eoh);
+    let peak_eoh_share = peak_eoh.filter_map(|(unit, eoh)| Some(eoh / unit.eoh_limit.filter(|&limit| limit > 0.0)?));
+    json!({
+        "name": system.name,
+        "currency": system.currency,
+        "start": time_text(&system.clock, 0),
+        "end": time_text(&system.clock, totals.hours as i64),
+        "hours": totals.hours,
+        "total_cost": totals.total_cost(),
+        "production_cost": totals.production_cost,
+        "start_cost": totals.start_cost,
+        "stop_cost": totals.stop_cost,
+        "penalty_cost": totals.penalty_cost,
+        "redispatch_cost": totals.redispatch_cost,
+        "lower_bound": totals.lower_bound,
+        "mean_gap": totals.mean_gap(),
+        "demand_mwh": totals.demand_mwh,
+        "unserved_mwh": totals.unserved_mwh,
+        "lost_load_hours": totals.lost_load_hours,
+        "surplus_mwh": totals.surplus_mwh,
+        "reserve_short_mwh": totals.reserve_short_mwh,
+        "curtailed_mwh": totals.curtailed_mwh,
+        "energy_mwh_by_fuel": energy_by_fuel(system, tally),
+        "starts": starts,
+        "eoh_added": eoh_added.fold(0.0, |sum, eoh| sum + eoh),
+        "peak_eoh_share": peak_eoh_share.reduce(f64::max),
+        "forced_maintenances": totals.forced_maintenances,
+        "min_reserve_margin": totals.min_reserve_margin(system),
+        "congested_hours": totals.congested_hours,
+        "hours_at_limit_by_line": hours_at_limit(system, tally),
+        "emitted_kg": Value::from_iter(system.pollutants.iter().cloned().zip(totals.emitted_kg.iter().copied())),
+        "emission_limits": emission_limits(system, tally),
+        "violations": Value::from_iter(tally.violations.iter().map(|(rule, &count)| (rule.name(), count))),
+    })
+}
+
+/// Largest first.
+fn energy_by_fuel(system: &System, tally: &Tally) -> Value {
+    let mut by_fuel = BTreeMap::<&str, f64>::new();
+    for (unit, sums) in system.units.iter().zip(&tally.totals.units) {
+        *by_fuel.entry(fuel_label(unit)).or_default() += sums.energy_mwh;
+    }
+    let mut by_fuel = Vec::from_iter(by_fuel);
+    by_fuel.sort_by(|a, b| b.1.total_cmp(&a.1));
+    Value::from_iter(by_fuel)
+}
+
+/// Longest first.
+fn hours_at_limit(system: &System, tally: &Tally) -> Value {
+    let lines = system.lines.iter().map(|line| line.name.as_str()).zip(tally.hours_at_limit.iter().copied());
+    let mut lines: Vec<_> = lines.filter(|line| line.1 > 0).collect();
+    lines.sort_by_key(|line| std::cmp::Reverse(line.1));
+    Value::from_iter(lines)
+}
+
+fn emission_limits(system: &System, tally: &Tally) -> Value {
+    Value::from_iter(system.emission_limits.iter().zip(&tally.limits).map(|(limit, sums)| {
+        json!({
+            "region": system.area_name(limit.area),
+            "pollutant": system.pollutants[limit.pollutant.0],
+            "period": format!("{:?}", limit.period).to_lowercase(),
+            "limit_kg": limit.limit_kg,
+            "emitted_kg": sums.emitted_kg,
+            "peak_kg": sums.peak_kg,
+            "excess_kg": sums.excess_kg,
+        })
+    }))
+}
+
+/// A heading and a line for each topic of [`run_summary`] that has something to say.
+pub fn describe_run(summary: &Value) -> String {
+    let text = |key: &str| summary[key].as_str().unwrap_or_default();
+    let hours = counted(summary["hours"].as_u64().unwrap_or(0) as usize, "hour");
+    let heading = printable(&format!("{}: {hours} from {}", text("name"), text("start")));
+    let topics = [
+        ("Total cost", Some(describe_cost(summary))),
+        ("Optimality", describe_gap(summary)),
+        ("Demand", Some(describe_demand(summary))),
+        ("Energy", describe_energy(summary)),
+        ("Units", Some(describe_units(summary))),
+        ("Margin", summary["min_reserve_margin"].as_f64().map(|least| percent(least) + " in the tightest week")),
+        ("Congestion", describe_congestion(summary)),
+        ("Emissions", listed(&summary["emitted_kg"], LISTED, |name, kg| format!("{name} {} kg", number(kg, 0)))),
+    ];
+    let mut rows: Vec<_> = topics.into_iter().filter_map(|(topic, line)| Some(vec![topic.into(), line?])).collect();
+    let limits = summary["emission_limits"].as_array().into_iter().flatten().take(LISTED);
+    rows.extend(limits.map(|limit| vec![String::new(), describe_limit(limit)]));
+    let violations = listed(&summary["violations"], usize::MAX, |rule, count| format!("{rule} {}", number(count, 0)));
+    rows.push(vec!["Violations".into(), violations.unwrap_or_else(|| "none".into())]);
+    format!("{heading}\n{}", aligned(&rows, 2))
+}
+
+fn figure(summary: &Value, key: &str) -> f64 {
+    summary[key].as_f64().unwrap_or(0.0)
+}
+
+/// The first `most` entries of a map of numbers, or `None` if it is empty.
+fn listed(map: &Value, most: usize, phrase: impl Fn(&str, f64) -> String) -> Option<String> {
+    let map: &Map<_, _> = map.as_object().filter(|map| !map.is_empty())?;
+    let phrases = map.iter().take(most).map(|(name, value)| phrase(name, value.as_f64().unwrap_or(0.0)));
+    let rest = (map.len() > most).then(|| format!("{} more", map.len() - most));
+    Some(phrases.chain(rest).collect::<Vec<_>>().join(", "))
+}
+
+fn describe_cost(summary: &Value) -> String {
+    let parts = [
+        ("production", "production_cost"),
+        ("starts", "start_cost"),
+        ("stops", "stop_cost"),
+        ("penalties", "penalty_cost"),
+    ];
+    let parts = parts.iter().filter(|(_, key)| *key == "production_cost" || figure(summary, key).abs() >= 0.5);
+    let parts: Vec<_> = parts.map(|(label, key)| format!("{label} {}", number(figure(summary, key), 0))).collect();
+    let currency = summary["currency"].as_str().unwrap_or_default();
+    format!("{} {currency} ({})", number(figure(summary, "total_cost"), 0), parts.join(", "))
+}
+
+fn describe_gap(summary: &Value) -> Option<String> {
+    let gap = percent(summary["mean_gap"].as_f64()?);
+    Some(match summary["lower_bound"].as_f64() {
+        Some(bound) => format!("no schedule costs under {} (gap {gap})", number(bound, 0)),
+        None => format!("planning steps are on average within {gap} of their lower bound"),
+    })
+}
+
+fn describe_demand(summary: &Value) -> String {
+    let mut line = format!("{} MWh, ", number(figure(summary, "demand_mwh"), 0));
+    line += &match figure(summary, "lost_load_hours") as usize {
+        0 => "all served".into(),
+        hours => format!("{} MWh UNSERVED in {}", number(figure(summary, "unserved_mwh"), 1), counted(hours, "hour")),
+    };
+    for (key, what) in
+        [("surplus_mwh", "surplus"), ("reserve_short_mwh", "of reserve short"), ("curtailed_mwh", "curtailed")]
+    {
+        if figure(summary, key) >= 0.05 {
+            line += &format!("; {} MWh {what}", number(figure(summary, key), 1));
+        }
+    }
+    line
+}
+
+fn describe_energy(summary: &Value) -> Option<String> {
+    let by_fuel = &summary["energy_mwh_by_fuel"];
+    let total_mwh: f64 = by_fuel.as_object()?.values().filter_map(Value::as_f64).sum();
+    listed(by_fuel, LISTED, |fuel, mwh| format!("{fuel} {:.1}%", 100.0 * mwh / total_mwh)).filter(|_| total_mwh > 0.0)
+}
+
+fn describe_units(summary: &Value) -> String {
+    let count = |key, noun| counted(figure(summary, key) as usize, noun);
+    format!("{}, {}", count("starts", "start"), count("forced_maintenances", "forced maintenance"))
+}
+
+fn describe_congestion(summary: &Value) -> Option<String> {
+    let lines = listed(&summary["hours_at_limit_by_line"], 3, |line, hours| format!("{line} {} h", number(hours, 0)))?;
+    Some(match figure(summary, "congested_hours") as usize {
+        0 => format!("at or over the limit: {lines}"),
+        hours => {
+            let cost = number(figure(summary, "redispatch_cost"), 0);
+            format!("{}, redispatch cost {cost}; at the limit: {lines}", counted(hours, "hour"))
+        }
+    })
+}
+
+fn describe_limit(limit: &Value) -> String {
+    let [pollutant, region, period] =
+        ["pollutant", "region", "period"].map(|key| limit[key].as_str().unwrap_or_default());
+    let [peak, allowed] = ["peak_kg", "limit_kg"].map(|key| number(figure(limit, key), 1));
+    let over = if figure(limit, "excess_kg") >= 0.05 { "OVER" } else { "within" };
+    format!("{pollutant} in {region}: {peak} kg in the worst {period}, {over} the limit of {allowed}")
+}

@@ -1,0 +1,156 @@
+//! Flat tables whose only types are those that every BI tool opens.
+
+use std::{path::Path, sync::Arc};
+
+use arrow::{
+    array::{
+        Array, ArrayRef, AsArray, DictionaryArray, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray,
+        TimestampMicrosecondArray,
+    },
+    datatypes::{DataType, Field, Float64Type, Int64Type, Schema, TimeUnit},
+    error::ArrowError,
+};
+
+use super::{Fault, TableReader, TableWriter};
+use crate::model::Clock;
+
+/// Built column by column: `Table::new().ints("sample", 0..3).floats("cost", costs).write(&path)`.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    fields: Vec<Field>,
+    columns: Vec<ArrayRef>,
+}
+
+impl Table {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    fn with(mut self, name: &str, column: impl Array + 'static, nullable: bool) -> Self {
+        self.fields.push(Field::new(name, column.data_type().clone(), nullable));
+        self.columns.push(Arc::new(column));
+        self
+    }
+
+    pub fn ints(self, name: &str, values: impl IntoIterator<Item = i64>) -> Self {
+        self.with(name, Int64Array::from_iter_values(values), false)
+    }
+
+    pub fn floats(self, name: &str, values: impl IntoIterator<Item = f64>) -> Self {
+        // Adding zero turns -0.0 into 0.0.
+        self.with(name, Float64Array::from_iter_values(values.into_iter().map(|value| value + 0.0)), false)
+    }
+
+    pub fn optional_floats(self, name: &str, values: impl IntoIterator<Item = Option<f64>>) -> Self {
+        self.with(name, Float64Array::from_iter(values), true)
+    }
+
+    pub fn texts<T: AsRef<str>>(self, name: &str, values: impl IntoIterator<Item = T>) -> Self {
+        let values: Vec<T> = values.into_iter().collect();
+        self.with(name, StringArray::from_iter_values(values), false)
+    }
+
+    /// A text column given as `positions` in `names`, which costs no string for each row. Readers see plain text.
+    pub fn repeated_texts<T: AsRef<str>>(
+        self,
+        name: &str,
+        names: impl IntoIterator<Item = T>,
+        positions: impl IntoIterator<Item = usize>,
+    ) -> Self {
+        let names = Arc::new(StringArray::from_iter_values(names.into_iter().collect::<Vec<T>>()));
+        let keys = Int32Array::from_iter_values(positions.into_iter().map(|position| position as i32));
+        self.with(name, DictionaryArray::new(keys, names), false)
+    }
+
+    /// The starts of `hours`: instants that carry the clock's zone, or wall-clock times if it has none.
+    pub fn times(self, name: &str, clock: &Clock, hours: impl IntoIterator<Item = i64>) -> Self {
+        let micros = hours.into_iter().map(|hour| clock.unix_s(hour).saturating_mul(1_000_000));
+        self.with(name, TimestampMicrosecondArray::from_iter_values(micros).with_timezone_opt(zone_name(clock)), false)
+    }
+
+    /// Times without a zone, from seconds since 1970 on the wall clock.
+    pub fn wall_times(self, name: &str, seconds: impl IntoIterator<Item = i64>) -> Self {
+        let micros = seconds.into_iter().map(|second| second.saturating_mul(1_000_000));
+        self.with(name, TimestampMicrosecondArray::from_iter_values(micros), false)
+    }
+
+    /// The `time` and `hour` columns that lead every hourly table.
+    pub fn hourly(clock: &Clock, hours: impl Iterator<Item = usize>) -> Self {
+        let hours: Vec<i64> = hours.map(|hour| hour as i64).collect();
+        Table::new().times("time", clock, hours.iter().copied()).ints("hour", hours)
+    }
+
+    pub fn write(&self, path: &Path) -> Result<(), Fault> {
+        let mut writer = TableWriter::create(path, self)?;
+        writer.append(self)?;
+        writer.finish()
+    }
+
+    /// A whole file. [`TableReader`] takes a large one in pieces.
+    pub fn read(path: &Path) -> Result<Table, Fault> {
+        TableReader::open(path)?.whole()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.columns.first().map_or(0, |column| column.len())
+    }
+
+    /// Names and contents, in order.
+    pub fn columns(&self) -> impl Iterator<Item = (&str, &ArrayRef)> {
+        self.fields.iter().map(|field| field.name().as_str()).zip(&self.columns)
+    }
+
+    fn column<'a, T>(&'a self, name: &str, typed: impl Fn(&'a ArrayRef) -> Option<T>) -> Result<T, Fault> {
+        let found = self.columns().find(|column| column.0 == name).and_then(|column| typed(column.1));
+        found.ok_or_else(|| Fault::Refused(format!("a table's `{name}` column is missing or has been changed")))
+    }
+
+    pub fn int_column(&self, name: &str) -> Result<&[i64], Fault> {
+        self.column(name, |column| Some(&column.as_primitive_opt::<Int64Type>()?.values()[..]))
+    }
+
+    /// A column without blanks.
+    pub fn float_column(&self, name: &str) -> Result<&[f64], Fault> {
+        self.column(name, |column| {
+            Some(&column.as_primitive_opt::<Float64Type>().filter(|floats| floats.null_count() == 0)?.values()[..])
+        })
+    }
+
+    pub fn optional_float_column(&self, name: &str) -> Result<Vec<Option<f64>>, Fault> {
+        self.column(name, |column| Some(column.as_primitive_opt::<Float64Type>()?.iter().collect()))
+    }
+
+    pub fn text_column(&self, name: &str) -> Result<Vec<&str>, Fault> {
+        self.column(name, |column| column.as_string_opt::<i32>()?.iter().collect())
+    }
+
+    pub(super) fn schema(&self) -> Schema {
+        Schema::new(self.fields.clone())
+    }
+
+    pub(super) fn batch(&self) -> Result<RecordBatch, ArrowError> {
+        RecordBatch::try_new(Arc::new(self.schema()), self.columns.clone())
+    }
+
+    pub(super) fn from_batch(batch: &RecordBatch) -> Self {
+        let fields = batch.schema_ref().fields().iter().map(|field| Field::clone(field)).collect();
+        Table { fields, columns: batch.columns().to_vec() }
+    }
+}
+
+/// Whether a dictionary is likely to shrink a column of this type by more than it costs to build.
+pub(super) fn repeats(data_type: &DataType) -> bool {
+    matches!(
+        data_type,
+        DataType::Utf8 | DataType::Dictionary(..) | DataType::Timestamp(TimeUnit::Microsecond, _) | DataType::Int64
+    )
+}
+
+/// As Arrow names zones: `Asia/Seoul` or `+09:00`.
+fn zone_name(clock: &Clock) -> Option<String> {
+    let zone = clock.zone.as_ref()?;
+    Some(zone.iana_name().map(String::from).unwrap_or_else(|| {
+        let minutes = zone.to_fixed_offset().map_or(0, |offset| offset.seconds() / 60);
+        format!("{}{:02}:{:02}", if minutes < 0 { '-' } else { '+' }, minutes.abs() / 60, minutes.abs() % 60)
+    }))
+}

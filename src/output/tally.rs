@@ -1,0 +1,87 @@
+//! Running sums for a run's summary.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    audit::{Rule, Violation},
+    model::{Period, System},
+    simulation::{Hour, Totals, emission_accounts},
+};
+
+/// A flow this near its limit is at it.
+const AT_LIMIT_MW: f64 = 1e-3;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Tally {
+    pub totals: Totals,
+    pub violations: BTreeMap<Rule, usize>,
+    /// By line: hours at or over its limit.
+    pub hours_at_limit: Vec<usize>,
+    /// By unit.
+    pub peak_eoh: Vec<f64>,
+    /// By emission limit.
+    pub limits: Vec<LimitTally>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LimitTally {
+    period: i64,
+    period_kg: f64,
+    pub emitted_kg: f64,
+    /// The most in any one period.
+    pub peak_kg: f64,
+    /// Over the limit, summed over periods.
+    pub excess_kg: f64,
+}
+
+impl Tally {
+    pub fn add(&mut self, system: &System, hour: &Hour) {
+        self.totals.add(system, hour);
+        self.peak_eoh.resize(system.units.len(), 0.0);
+        for (peak, record) in self.peak_eoh.iter_mut().zip(&hour.units) {
+            *peak = peak.max(record.eoh);
+        }
+        self.hours_at_limit.resize(system.lines.len(), 0);
+        for ((hours, line), record) in self.hours_at_limit.iter_mut().zip(&system.lines).zip(&hour.lines) {
+            let (lowest_mw, highest_mw) = line.flow_range_mw();
+            let at_limit = record.flow_mw > highest_mw - AT_LIMIT_MW || record.flow_mw < lowest_mw + AT_LIMIT_MW;
+            // An idle line with a limit of zero is congested only if the limit costs something.
+            *hours += usize::from(at_limit && (record.flow_mw.abs() > AT_LIMIT_MW || record.shadow_price > 0.0));
+        }
+        self.add_emissions(system, hour);
+    }
+
+    pub fn add_violations(&mut self, violations: &[Violation]) {
+        for violation in violations {
+            *self.violations.entry(violation.rule).or_default() += 1;
+        }
+    }
+
+    fn add_emissions(&mut self, system: &System, hour: &Hour) {
+        self.limits.resize(system.emission_limits.len(), LimitTally::default());
+        if self.limits.is_empty() {
+            return;
+        }
+        let accounts = emission_accounts(system);
+        let time = system.clock.civil(hour.hour as i64);
+        let year = i64::from(time.year());
+        for (tally, limit) in self.limits.iter_mut().zip(&system.emission_limits) {
+            let area = system.area_name(limit.area);
+            let account = accounts.iter().position(|&(a, p)| p == limit.pollutant && system.area_name(a) == area);
+            let kg = account.and_then(|account| hour.emissions.get(account)).map_or(0.0, |record| record.emitted_kg);
+            let period = match limit.period {
+                Period::Hour => hour.hour as i64,
+                Period::Day => year * 400 + i64::from(time.day_of_year()),
+                Period::Month => year * 12 + i64::from(time.month()),
+                Period::Year => year,
+            };
+            let before_kg = if period == tally.period { tally.period_kg } else { 0.0 };
+            (tally.period, tally.period_kg) = (period, before_kg + kg);
+            tally.emitted_kg += kg;
+            tally.peak_kg = tally.peak_kg.max(tally.period_kg);
+            tally.excess_kg += (tally.period_kg - limit.limit_kg).max(0.0) - (before_kg - limit.limit_kg).max(0.0);
+        }
+    }
+}
