@@ -57,3 +57,14 @@ pub struct Violation {
     /// A sentence that names the subject but not the time.
     pub message: String,
 }
+
+impl Violation {
+    /// How far the value lies from its limit, which ranks the cases of one rule.
+    pub fn excess(&self) -> f64 {
+        (self.value - self.limit).abs()
+    }
+
+    pub(super) fn key(&self) -> (usize, Rule, &str) {
+        (self.hour, self.rule, &self.subject)
+    }
+}

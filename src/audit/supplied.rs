@@ -1,0 +1,42 @@
+//! What someone else's optimiser made.
+
+use super::{DEFAULT_TOLERANCE_MW, PlanCover};
+use crate::model::Series;
+
+/// A series for each unit or line that has a column. Empty where the table is not supplied.
+pub type Columns<'a> = &'a [Option<Series>];
+
+#[derive(Clone, Copy)]
+pub struct Supplied<'a> {
+    /// Set where the system's maintenance plan is itself under audit.
+    pub plan: Option<PlanCover>,
+    /// 1 is on. Only thermal units have a column.
+    pub commitment: Columns<'a>,
+    pub dispatch: Option<Columns<'a>>,
+    pub flows: Columns<'a>,
+    pub tolerance_mw: f64,
+}
+
+impl Default for Supplied<'_> {
+    fn default() -> Self {
+        Supplied { plan: None, commitment: &[], dispatch: None, flows: &[], tolerance_mw: DEFAULT_TOLERANCE_MW }
+    }
+}
+
+impl Supplied<'_> {
+    pub fn is_on(&self, unit: usize, hour: usize) -> Option<bool> {
+        cell(self.commitment, unit, hour).map(|state| state > 0.5)
+    }
+
+    pub fn output_mw(&self, unit: usize, hour: usize) -> Option<f64> {
+        cell(self.dispatch?, unit, hour)
+    }
+
+    pub fn flow_mw(&self, line: usize, hour: usize) -> Option<f64> {
+        cell(self.flows, line, hour)
+    }
+}
+
+fn cell(columns: Columns, column: usize, hour: usize) -> Option<f64> {
+    columns.get(column)?.as_ref()?.get(hour).copied()
+}
