@@ -1,0 +1,288 @@
+//! A bounded dual simplex that is built once and updated in place.
+//!
+//! Every column has finite bounds and every row is soft: its activity may leave its range at a penalty. So any
+//! problem has an optimum, and any basis can be made dual feasible, which makes each change a warm start. Only the
+//! rows at a bound are in the working basis, whose inverse is held explicitly: it is tiny for one hour and close to
+//! block diagonal for many.
+
+mod inverse;
+mod pivot;
+#[cfg(test)]
+mod tests;
+mod upkeep;
+
+use inverse::Inverse;
+
+/// A value may pass a bound by this much.
+const FEASIBILITY: f64 = 1e-7;
+/// The scale of the fixed, pseudo-random cost offsets that break ties and prevent cycling.
+const TIE_BREAK: f64 = 1e-7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Col(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Row(pub u32);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Variable {
+    Column(usize),
+    Row(usize),
+}
+
+/// Where a row's activity lies. A row at a bound is *tight*.
+#[derive(Clone, Copy, PartialEq)]
+enum Zone {
+    Below,
+    AtLow,
+    Inside,
+    AtHigh,
+    Above,
+}
+
+#[derive(Clone, Copy)]
+struct Column {
+    cost: f64,
+    low: f64,
+    high: f64,
+    value: f64,
+    /// With the tie-break.
+    reduced_cost: f64,
+    /// The pivot row's entry; 0 between pivots.
+    rate: f64,
+    /// 1 if the column may rise from its bound, -1 if it may fall, 0 if it is fixed or basic.
+    freedom: i8,
+    basic: bool,
+    suspect: bool,
+    moved: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Constraint {
+    low: f64,
+    high: f64,
+    penalty: f64,
+    activity: f64,
+    dual: f64,
+    zone: Zone,
+    /// Waiting in `unsettled`.
+    queued: bool,
+    suspect: bool,
+}
+
+impl Constraint {
+    fn is_tight(&self) -> bool {
+        matches!(self.zone, Zone::AtLow | Zone::AtHigh)
+    }
+}
+
+/// Lists that keep their memory when the problem is cleared.
+#[derive(Clone)]
+struct Lists<T>(Vec<Vec<T>>);
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Lists(Vec::new())
+    }
+}
+
+impl<T> Lists<T> {
+    fn open(&mut self, index: usize) -> &mut Vec<T> {
+        if index == self.0.len() {
+            self.0.push(Vec::new());
+        }
+        self.0[index].clear();
+        &mut self.0[index]
+    }
+}
+
+/// Minimises the cost of the columns plus the penalties of the rows.
+#[derive(Clone, Default)]
+pub struct Lp {
+    columns: Vec<Column>,
+    rows: Vec<Constraint>,
+    column_entries: Lists<(u32, f64)>,
+    row_entries: Lists<(u32, f64)>,
+    inverse: Inverse,
+    /// Basic columns and loose rows that may be out of bounds.
+    suspects: Vec<Variable>,
+    /// Rows whose activity changed since the basic columns last followed.
+    unsettled: Vec<u32>,
+    moved: Vec<Col>,
+    work: pivot::Work,
+    pivots_since_check: usize,
+    /// Pivots and entries visited: a measure of effort that does not depend on the machine.
+    pub effort: u64,
+}
+
+fn tie_break(column: usize) -> f64 {
+    let scrambled = (column as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 44;
+    TIE_BREAK * (1.0 + scrambled as f64 / f64::from(1 << 20))
+}
+
+impl Lp {
+    /// Empties the problem and keeps the memory.
+    pub fn clear(&mut self) {
+        self.columns.clear();
+        self.rows.clear();
+        self.suspects.clear();
+        self.unsettled.clear();
+        self.moved.clear();
+        (self.pivots_since_check, self.effort) = (0, 0);
+    }
+
+    /// Bounds must be finite. Each row may be named once.
+    pub fn add_column(&mut self, cost: f64, low: f64, high: f64, entries: &[(Row, f64)]) -> Col {
+        let index = self.columns.len();
+        let mut reduced_cost = cost + tie_break(index);
+        let own = self.column_entries.open(index);
+        for &(row, weight) in entries.iter().filter(|entry| entry.1 != 0.0) {
+            own.push((row.0, weight));
+            self.row_entries.0[row.0 as usize].push((index as u32, weight));
+            reduced_cost -= self.rows[row.0 as usize].dual * weight;
+        }
+        self.inverse.open_column(index);
+        self.columns.push(Column {
+            cost,
+            low,
+            high: high.max(low),
+            value: 0.0,
+            reduced_cost,
+            rate: 0.0,
+            freedom: 0,
+            basic: false,
+            suspect: false,
+            moved: false,
+        });
+        self.rest_on_cheaper_bound(index);
+        Col(index as u32)
+    }
+
+    /// Each unit of activity outside `low..=high` costs `penalty`. Either bound may be infinite.
+    /// Each column may be named once.
+    pub fn add_row(&mut self, low: f64, high: f64, penalty: f64, entries: &[(Col, f64)]) -> Row {
+        let index = self.rows.len();
+        let mut activity = 0.0;
+        let own = self.row_entries.open(index);
+        for &(column, weight) in entries.iter().filter(|entry| entry.1 != 0.0) {
+            own.push((column.0, weight));
+            self.column_entries.0[column.0 as usize].push((index as u32, weight));
+            activity += self.columns[column.0 as usize].value * weight;
+        }
+        self.inverse.open_row(index);
+        self.rows.push(Constraint { low, high, penalty, activity, dual: 0.0, zone: Zone::Inside, queued: false, suspect: false });
+        self.queue_row(index);
+        Row(index as u32)
+    }
+
+    pub fn set_bounds(&mut self, column: Col, low: f64, high: f64) {
+        let index = column.0 as usize;
+        (self.columns[index].low, self.columns[index].high) = (low, high.max(low));
+        if self.columns[index].basic {
+            self.suspect_column(index);
+        } else {
+            self.rest_on_cheaper_bound(index);
+        }
+    }
+
+    /// Moves both bounds of a row.
+    pub fn shift_row(&mut self, row: Row, by: f64) {
+        self.rows[row.0 as usize].low += by;
+        self.rows[row.0 as usize].high += by;
+        self.queue_row(row.0 as usize);
+    }
+
+    /// Finds the optimum from the last basis. False if rounding defeated every attempt; values are then within
+    /// their bounds, but rows may not hold.
+    pub fn solve(&mut self) -> bool {
+        self.solve_checking_every(upkeep::PIVOTS_BETWEEN_CHECKS)
+    }
+
+    /// As [`Self::solve`], and clears the rounding that updates have gathered.
+    pub fn solve_precisely(&mut self) -> bool {
+        self.solve_checking_every(1)
+    }
+
+    pub fn value(&self, column: Col) -> f64 {
+        let column = &self.columns[column.0 as usize];
+        column.value.max(column.low).min(column.high)
+    }
+
+    pub fn cost(&self, column: Col) -> f64 {
+        self.columns[column.0 as usize].cost
+    }
+
+    pub fn activity(&self, row: Row) -> f64 {
+        self.rows[row.0 as usize].activity
+    }
+
+    /// How far the row's activity lies outside its range.
+    pub fn excess(&self, row: Row) -> f64 {
+        let row = &self.rows[row.0 as usize];
+        match row.zone {
+            Zone::Below => (row.low - row.activity).max(0.0),
+            Zone::Above => (row.activity - row.high).max(0.0),
+            _ => 0.0,
+        }
+    }
+
+    pub fn penalty_paid(&self, row: Row) -> f64 {
+        self.excess(row) * self.rows[row.0 as usize].penalty
+    }
+
+    /// What raising the row's bounds by one adds to the cost, give or take the tie-break.
+    pub fn dual(&self, row: Row) -> f64 {
+        self.rows[row.0 as usize].dual
+    }
+
+    /// [`Self::dual`] without the tie-break, at more work.
+    pub fn exact_dual(&self, row: Row) -> f64 {
+        let offsets = self.inverse.column_of(row.0 as usize).map(|(column, weight)| tie_break(column) * weight);
+        self.dual(row) - offsets.sum::<f64>()
+    }
+
+    /// Hands over the columns whose value has changed since the last call.
+    pub fn drain_moved(&mut self, mut visit: impl FnMut(Col)) {
+        for column in self.moved.drain(..) {
+            self.columns[column.0 as usize].moved = false;
+            visit(column);
+        }
+    }
+
+    fn rest_on_cheaper_bound(&mut self, index: usize) {
+        let column = &mut self.columns[index];
+        let (bound, freedom) = if column.reduced_cost < 0.0 { (column.high, -1) } else { (column.low, 1) };
+        column.freedom = if column.high > column.low { freedom } else { 0 };
+        self.move_column(index, bound);
+    }
+
+    fn move_column(&mut self, index: usize, to: f64) {
+        let column = &mut self.columns[index];
+        let change = to - std::mem::replace(&mut column.value, to);
+        if change == 0.0 {
+            return;
+        }
+        if !std::mem::replace(&mut column.moved, true) {
+            self.moved.push(Col(index as u32));
+        }
+        for &(row, weight) in &self.column_entries.0[index] {
+            let constraint = &mut self.rows[row as usize];
+            constraint.activity += weight * change;
+            if !std::mem::replace(&mut constraint.queued, true) {
+                self.unsettled.push(row);
+            }
+        }
+    }
+
+    fn queue_row(&mut self, index: usize) {
+        if !std::mem::replace(&mut self.rows[index].queued, true) {
+            self.unsettled.push(index as u32);
+        }
+    }
+
+    fn suspect_column(&mut self, index: usize) {
+        if !std::mem::replace(&mut self.columns[index].suspect, true) {
+            self.suspects.push(Variable::Column(index));
+        }
+    }
+}

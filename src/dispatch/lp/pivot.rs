@@ -1,0 +1,301 @@
+//! One step of the dual simplex, with a ratio test that passes as many breakpoints as pay.
+
+use super::inverse::Gathered;
+use super::{FEASIBILITY, Lp, Variable, Zone};
+
+/// Smaller rates are never pivots.
+const LEAST_PIVOT: f64 = 1e-8;
+/// The worst of this many recent faults leaves: near the best choice, without a scan of every hour.
+const FAULTS_COMPARED: usize = 6;
+/// Breakpoints are picked by scanning until this many have passed, and sorted after that.
+const SCANS_BEFORE_SORTING: usize = 8;
+
+#[derive(Clone, Copy)]
+struct Breakpoint {
+    step: f64,
+    /// Columns first, then rows.
+    variable: u32,
+}
+
+#[derive(Clone, Default)]
+pub struct Work {
+    rates: Gathered,
+    shifts: Gathered,
+    moves: Gathered,
+    touched: Vec<u32>,
+    breakpoints: Vec<Breakpoint>,
+    passed: Vec<u32>,
+}
+
+impl Lp {
+    /// Moves the basic columns until every tight row is at its bound again.
+    pub(super) fn settle(&mut self) {
+        self.work.shifts.clear(self.rows.len());
+        for &index in &self.unsettled {
+            let row = &self.rows[index as usize];
+            match row.zone {
+                Zone::AtLow => self.work.shifts.add(index, row.low - row.activity),
+                Zone::AtHigh => self.work.shifts.add(index, row.high - row.activity),
+                _ => {}
+            }
+        }
+        self.inverse.respond(&self.work.shifts, &mut self.work.moves);
+        for place in 0..self.work.moves.entries.len() {
+            let (column, change) = self.work.moves.entries[place];
+            if change.abs() > 1e-11 {
+                self.move_column(column as usize, self.columns[column as usize].value + change);
+                self.suspect_column(column as usize);
+            }
+        }
+        for index in self.unsettled.drain(..) {
+            let row = &mut self.rows[index as usize];
+            row.queued = false;
+            if !row.is_tight() && !std::mem::replace(&mut row.suspect, true) {
+                self.suspects.push(Variable::Row(index as usize));
+            }
+        }
+    }
+
+    /// How far a basic variable must move to be in bounds.
+    fn fault(&self, variable: Variable) -> f64 {
+        let (value, low, high) = match variable {
+            Variable::Column(index) if self.columns[index].basic => {
+                let column = &self.columns[index];
+                (column.value, column.low, column.high)
+            }
+            Variable::Column(_) => return 0.0,
+            Variable::Row(index) => {
+                let row = &self.rows[index];
+                match row.zone {
+                    Zone::Below => (row.activity, f64::NEG_INFINITY, row.low),
+                    Zone::Inside => (row.activity, row.low, row.high),
+                    Zone::Above => (row.activity, row.high, f64::INFINITY),
+                    Zone::AtLow | Zone::AtHigh => return 0.0,
+                }
+            }
+        };
+        let fault = value.max(low).min(high) - value;
+        if fault.abs() > FEASIBILITY + 1e-13 * value.abs() { fault } else { 0.0 }
+    }
+
+    /// Takes the variable that leaves next, with its fault, off the suspects.
+    pub(super) fn take_leaving(&mut self) -> Option<(Variable, f64)> {
+        let (mut worst, mut compared) = (None::<(usize, f64)>, 0);
+        let mut place = self.suspects.len();
+        while place > 0 && compared < FAULTS_COMPARED {
+            place -= 1;
+            let fault = self.fault(self.suspects[place]);
+            if fault == 0.0 {
+                self.release_suspect(place);
+                worst = worst.map(|(at, fault)| (at - 1, fault));
+            } else {
+                compared += 1;
+                worst = worst.filter(|worst| worst.1.abs() >= fault.abs()).or(Some((place, fault)));
+            }
+        }
+        worst.map(|(place, fault)| (self.release_suspect(place), fault))
+    }
+
+    fn release_suspect(&mut self, place: usize) -> Variable {
+        let variable = self.suspects.remove(place);
+        match variable {
+            Variable::Column(index) => self.columns[index].suspect = false,
+            Variable::Row(index) => self.rows[index].suspect = false,
+        }
+        variable
+    }
+
+    /// False if rounding left no variable to enter.
+    pub(super) fn pivot(&mut self, leaving: Variable, fault: f64) -> bool {
+        let sign = fault.signum();
+        self.price_row(leaving);
+        self.list_breakpoints(sign);
+        // A loose row's own dual can only travel to the slope of its next zone.
+        let own_limit = if let Variable::Row(index) = leaving { self.rows[index].penalty } else { f64::INFINITY };
+        let (step, entering) = self.pass_breakpoints(fault.abs(), own_limit);
+        let pivot = match entering {
+            Some(Variable::Column(index)) => self.columns[index].rate,
+            Some(Variable::Row(index)) => self.rate_of_row(index),
+            None => 0.0,
+        };
+        self.move_duals(if step.is_finite() { sign * step } else { 0.0 }, leaving);
+        while let Some(index) = self.work.passed.pop() {
+            let column = &mut self.columns[index as usize];
+            let bound = if column.freedom > 0 { column.high } else { column.low };
+            column.freedom = -column.freedom;
+            self.move_column(index as usize, bound);
+        }
+        match (leaving, entering) {
+            (_, Some(entering)) => self.exchange(leaving, entering, pivot, sign),
+            (Variable::Row(index), None) => {
+                let row = &mut self.rows[index];
+                (row.zone, row.dual) = match row.zone {
+                    Zone::Inside if sign > 0.0 => (Zone::Below, row.penalty),
+                    Zone::Inside => (Zone::Above, -row.penalty),
+                    _ => (Zone::Inside, 0.0),
+                };
+                self.queue_row(index);
+            }
+            (Variable::Column(_), None) => return false,
+        }
+        self.settle();
+        true
+    }
+
+    fn rate_of_row(&self, row: usize) -> f64 {
+        self.work.rates.entries.iter().find(|entry| entry.0 as usize == row).map_or(0.0, |entry| entry.1)
+    }
+
+    /// Finds how the leaving variable moves with each tight row and each column.
+    fn price_row(&mut self, leaving: Variable) {
+        let Work { rates, touched, .. } = &mut self.work;
+        rates.clear(self.rows.len());
+        let own = match leaving {
+            Variable::Column(index) => {
+                self.inverse.row_of(index).iter().for_each(|&(row, weight)| rates.add(row, weight));
+                None
+            }
+            Variable::Row(index) => {
+                for &(column, entry) in &self.row_entries.0[index] {
+                    if self.columns[column as usize].basic {
+                        let weights = self.inverse.row_of(column as usize);
+                        weights.iter().for_each(|&(row, weight)| rates.add(row, entry * weight));
+                    }
+                }
+                Some((index as u32, -1.0))
+            }
+        };
+        touched.clear();
+        for (row, rate) in rates.entries.iter().copied().chain(own).filter(|entry| entry.1.abs() > 1e-13) {
+            let entries = &self.row_entries.0[row as usize];
+            self.effort += entries.len() as u64;
+            for &(index, entry) in entries {
+                let column = &mut self.columns[index as usize];
+                if column.rate == 0.0 {
+                    touched.push(index);
+                }
+                // Never exactly 0, so that a column is listed once.
+                let sum = column.rate - rate * entry;
+                column.rate = if sum == 0.0 { f64::MIN_POSITIVE } else { sum };
+            }
+        }
+        self.effort += 100;
+    }
+
+    fn list_breakpoints(&mut self, sign: f64) {
+        let Work { rates, touched, breakpoints, .. } = &mut self.work;
+        breakpoints.clear();
+        for &variable in touched.iter() {
+            let column = &self.columns[variable as usize];
+            let help = sign * column.rate * f64::from(column.freedom);
+            if help > LEAST_PIVOT {
+                let step = (column.reduced_cost * f64::from(column.freedom)).max(0.0) / help;
+                breakpoints.push(Breakpoint { step, variable });
+            }
+        }
+        for &(index, rate) in rates.entries.iter().filter(|entry| entry.1.abs() > LEAST_PIVOT) {
+            let row = &self.rows[index as usize];
+            let (_, dual) = row.next_zone(sign * rate > 0.0);
+            let step = ((row.dual - dual) / (sign * rate)).max(0.0);
+            breakpoints.push(Breakpoint { step, variable: self.columns.len() as u32 + index });
+        }
+    }
+
+    /// Passes the columns whose whole range does not mend the fault. Gives the dual step and the variable that
+    /// enters, which is none if `own_limit` comes first.
+    fn pass_breakpoints(&mut self, mut fault: f64, own_limit: f64) -> (f64, Option<Variable>) {
+        let Work { breakpoints, passed, .. } = &mut self.work;
+        loop {
+            if passed.len() < SCANS_BEFORE_SORTING {
+                let mut nearest = (0, f64::INFINITY);
+                for (place, breakpoint) in breakpoints.iter().enumerate() {
+                    if breakpoint.step < nearest.1 {
+                        nearest = (place, breakpoint.step);
+                    }
+                }
+                if let Some(last) = breakpoints.len().checked_sub(1) {
+                    breakpoints.swap(nearest.0, last);
+                }
+            } else if passed.len() == SCANS_BEFORE_SORTING {
+                // Steps are not negative, so their bits order as they do.
+                breakpoints.sort_unstable_by_key(|point| std::cmp::Reverse(point.step.abs().to_bits()));
+            }
+            let Some(Breakpoint { step, variable }) = breakpoints.pop().filter(|point| point.step < own_limit) else {
+                return (own_limit, None);
+            };
+            let Some(column) = self.columns.get(variable as usize) else {
+                return (step, Some(Variable::Row(variable as usize - self.columns.len())));
+            };
+            fault -= column.rate.abs() * (column.high - column.low);
+            if fault <= 0.5 * FEASIBILITY {
+                return (step, Some(Variable::Column(variable as usize)));
+            }
+            passed.push(variable);
+        }
+    }
+
+    fn move_duals(&mut self, step: f64, leaving: Variable) {
+        for &index in &self.work.touched {
+            let column = &mut self.columns[index as usize];
+            column.reduced_cost -= step * std::mem::take(&mut column.rate);
+        }
+        for &(index, rate) in &self.work.rates.entries {
+            self.rows[index as usize].dual -= step * rate;
+        }
+        if let Variable::Row(index) = leaving {
+            self.rows[index].dual += step;
+        }
+    }
+
+    fn exchange(&mut self, leaving: Variable, entering: Variable, pivot: f64, sign: f64) {
+        let Work { rates, shifts, moves, .. } = &mut self.work;
+        shifts.clear(self.rows.len());
+        match entering {
+            Variable::Column(index) => {
+                let entries = self.column_entries.0[index].iter();
+                let tight = entries.filter(|entry| self.rows[entry.0 as usize].is_tight());
+                tight.for_each(|&(row, entry)| shifts.add(row, -entry));
+            }
+            Variable::Row(index) => shifts.add(index as u32, 1.0),
+        }
+        self.inverse.respond(shifts, moves);
+        self.inverse.exchange(leaving, entering, pivot, rates, moves);
+        match entering {
+            Variable::Column(index) => {
+                let column = &mut self.columns[index];
+                (column.basic, column.freedom, column.reduced_cost) = (true, 0, 0.0);
+            }
+            Variable::Row(index) => {
+                let row = &mut self.rows[index];
+                (row.zone, row.dual) = row.next_zone(sign * pivot > 0.0);
+                self.queue_row(index);
+            }
+        }
+        match leaving {
+            Variable::Column(index) => {
+                let column = &mut self.columns[index];
+                column.basic = false;
+                column.freedom = if column.high > column.low { sign as i8 } else { 0 };
+                let bound = if sign > 0.0 { column.low } else { column.high };
+                self.move_column(index, bound);
+            }
+            Variable::Row(index) => {
+                let row = &mut self.rows[index];
+                let at_low = row.zone == Zone::Below || (row.zone == Zone::Inside && sign > 0.0);
+                row.zone = if at_low { Zone::AtLow } else { Zone::AtHigh };
+                self.queue_row(index);
+            }
+        }
+    }
+}
+
+impl super::Constraint {
+    /// The zone that a tight row enters as its activity rises or falls, and its dual there.
+    pub(super) fn next_zone(&self, rising: bool) -> (Zone, f64) {
+        match (self.zone, rising) {
+            (Zone::AtLow, true) | (Zone::AtHigh, false) if self.high > self.low => (Zone::Inside, 0.0),
+            (_, true) => (Zone::Above, -self.penalty),
+            (_, false) => (Zone::Below, self.penalty),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The solving loop, and the checks that keep rounding from building up in it.
+
+use super::{Lp, Zone, tie_break};
+
+pub const PIVOTS_BETWEEN_CHECKS: usize = 2000;
+/// Attempts from the empty basis before the solver gives up.
+const RESTARTS: usize = 2;
+/// A precise solve checks again after the pivots that a check caused, this many times at most.
+const CHECKS: usize = 4;
+
+impl Lp {
+    pub(super) fn solve_checking_every(&mut self, pivots: usize) -> bool {
+        for _ in 0..=RESTARTS {
+            if self.attempt(pivots) {
+                return true;
+            }
+            self.forget_basis();
+        }
+        false
+    }
+
+    fn attempt(&mut self, pivots_between_checks: usize) -> bool {
+        let mut pivots_left = 1000 + 50 * self.rows.len() + 5 * self.columns.len();
+        for _ in 0..CHECKS {
+            self.settle();
+            while let Some((leaving, fault)) = self.take_leaving() {
+                if pivots_left == 0 || !self.pivot(leaving, fault) {
+                    return false;
+                }
+                pivots_left -= 1;
+                self.pivots_since_check += 1;
+            }
+            if self.pivots_since_check < pivots_between_checks {
+                return true;
+            }
+            if !self.recompute() {
+                return false;
+            }
+        }
+        self.settle();
+        self.suspects.is_empty() || self.attempt(usize::MAX)
+    }
+
+    /// Computes activities and duals afresh. False if they show that the inverse has decayed.
+    fn recompute(&mut self) -> bool {
+        self.pivots_since_check = 0;
+        for index in 0..self.columns.len() {
+            if self.columns[index].basic {
+                let residual = self.priced(index).0;
+                for &(row, weight) in self.inverse.row_of(index) {
+                    self.rows[row as usize].dual += residual * weight;
+                }
+            }
+        }
+        for index in 0..self.columns.len() {
+            let (reduced_cost, magnitude) = self.priced(index);
+            let column = &mut self.columns[index];
+            column.reduced_cost = reduced_cost;
+            if column.basic && reduced_cost.abs() > 1e-6 + 1e-9 * magnitude {
+                return false;
+            }
+            if reduced_cost * f64::from(column.freedom) < -1e-6 - 1e-12 * magnitude {
+                self.rest_on_cheaper_bound(index);
+            }
+        }
+        (0..self.rows.len()).all(|index| self.recompute_row(index))
+    }
+
+    fn recompute_row(&mut self, index: usize) -> bool {
+        let activity = self.summed(index);
+        let row = &mut self.rows[index];
+        row.activity = activity;
+        let slack = 1e-4 + 1e-9 * row.dual.abs();
+        let sound = !row.is_tight()
+            || (row.dual >= row.next_zone(true).1 - slack && row.dual <= row.next_zone(false).1 + slack);
+        self.queue_row(index);
+        sound
+    }
+
+    /// A column's reduced cost from the duals, and the size of the terms in it.
+    fn priced(&self, index: usize) -> (f64, f64) {
+        let cost = self.columns[index].cost + tie_break(index);
+        self.column_entries.0[index].iter().fold((cost, cost.abs()), |(sum, magnitude), &(row, weight)| {
+            let term = self.rows[row as usize].dual * weight;
+            (sum - term, magnitude + term.abs())
+        })
+    }
+
+    fn summed(&self, row: usize) -> f64 {
+        self.row_entries.0[row].iter().map(|&(column, weight)| weight * self.columns[column as usize].value).sum()
+    }
+
+    fn forget_basis(&mut self) {
+        self.suspects.clear();
+        self.unsettled.clear();
+        self.pivots_since_check = 0;
+        for (index, row) in self.rows.iter_mut().enumerate() {
+            (row.zone, row.dual, row.queued, row.suspect) = (Zone::Inside, 0.0, false, false);
+            self.inverse.open_row(index);
+        }
+        for index in 0..self.columns.len() {
+            let column = &mut self.columns[index];
+            (column.basic, column.suspect) = (false, false);
+            column.reduced_cost = column.cost + tie_break(index);
+            self.inverse.open_column(index);
+            self.rest_on_cheaper_bound(index);
+        }
+        for index in 0..self.rows.len() {
+            self.rows[index].activity = self.summed(index);
+            self.queue_row(index);
+        }
+    }
+}
