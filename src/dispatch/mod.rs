@@ -1,5 +1,21 @@
 //! Output, flows and prices for a given commitment.
 
+mod cap;
+mod contribution;
 mod lp;
+mod merit;
+mod mode;
+mod offer;
+mod prices;
+mod program;
+mod window;
 
+pub use cap::{Cap, Rate, Tier};
+pub use contribution::relieve;
 pub use lp::{Col, Lp, Row};
+pub use merit::MeritOrder;
+pub use mode::{Envelope, Mode, Modes, OFF, STEADY, start_ceiling_mw, stop_ceiling_mw};
+pub use offer::{Corner, quadratic_cost};
+pub use prices::Prices;
+pub use program::{Dispatch, HourDispatch, TransferPrices, UnitRange};
+pub use window::{Before, UnitWindow, Window};

@@ -170,7 +170,16 @@ impl Lp {
             activity += self.columns[column.0 as usize].value * weight;
         }
         self.inverse.open_row(index);
-        self.rows.push(Constraint { low, high, penalty, activity, dual: 0.0, zone: Zone::Inside, queued: false, suspect: false });
+        self.rows.push(Constraint {
+            low,
+            high,
+            penalty,
+            activity,
+            dual: 0.0,
+            zone: Zone::Inside,
+            queued: false,
+            suspect: false,
+        });
         self.queue_row(index);
         Row(index as u32)
     }
@@ -210,6 +219,14 @@ impl Lp {
 
     pub fn cost(&self, column: Col) -> f64 {
         self.columns[column.0 as usize].cost
+    }
+
+    pub fn reduced_cost(&self, column: Col) -> f64 {
+        self.columns[column.0 as usize].reduced_cost
+    }
+
+    pub fn is_basic(&self, column: Col) -> bool {
+        self.columns[column.0 as usize].basic
     }
 
     pub fn activity(&self, row: Row) -> f64 {

@@ -1,0 +1,70 @@
+//! Scarce things that units use as they run: emissions and budgeted energy.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+/// How much of a capped thing a unit uses. Nothing is negative.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Rate {
+    /// For each MWh produced.
+    pub per_mwh: f64,
+    /// For each unit of production and start cost.
+    pub per_cost: f64,
+    pub per_start: f64,
+}
+
+impl Rate {
+    pub fn running(self, mw: f64, cost: f64) -> f64 {
+        self.per_mwh * mw.max(0.0) + self.per_cost * cost
+    }
+
+    pub fn starting(self, start_cost: f64) -> f64 {
+        self.per_start + self.per_cost * start_cost
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tier {
+    pub amount: f64,
+    pub price: f64,
+}
+
+/// A convex charge on what is used over some hours of a window: `free` costs nothing, then each tier is bought in
+/// turn, and anything beyond costs `excess_price`. Charges steer the schedule and are no part of its cost.
+#[derive(Clone, Debug)]
+pub struct Cap {
+    /// Counted from the window's start.
+    pub hours: Range<usize>,
+    /// By unit.
+    pub rates: Arc<[Rate]>,
+    pub free: f64,
+    /// With rising prices, none above `excess_price`.
+    pub tiers: Vec<Tier>,
+    pub excess_price: f64,
+}
+
+impl Cap {
+    pub fn charge(&self, used: f64) -> f64 {
+        let mut left = (used - self.free).max(0.0);
+        let mut charge = 0.0;
+        for tier in &self.tiers {
+            charge += tier.price * left.min(tier.amount);
+            left = (left - tier.amount).max(0.0);
+        }
+        charge + self.excess_price * left
+    }
+
+    /// The least and the most that is worth using at `price`.
+    pub fn allowed_at(&self, price: f64) -> (f64, f64) {
+        let bought = |worth: &dyn Fn(f64) -> bool| -> f64 {
+            self.tiers.iter().filter(|tier| worth(tier.price)).map(|tier| tier.amount).sum()
+        };
+        (self.free + bought(&|tier| tier < price), self.free + bought(&|tier| tier <= price))
+    }
+
+    /// The cap's term in the Lagrangian at `price`: the least of charge minus price times use.
+    pub fn dual_value(&self, price: f64) -> f64 {
+        let gains = self.tiers.iter().map(|tier| tier.amount * (price - tier.price).max(0.0));
+        -price * self.free - gains.sum::<f64>()
+    }
+}

@@ -1,0 +1,108 @@
+//! A unit's range as a chain of corners, between which cost and reserve are linear.
+
+use super::{Envelope, Window};
+use crate::model::{CostCurve, Storage, Unit};
+
+/// Chords that stand for a quadratic cost during commitment. The final dispatch refines them.
+const CHORDS: usize = 5;
+/// Corners closer than this are one.
+const NEAR_MW: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Corner {
+    pub mw: f64,
+    pub cost: f64,
+    /// The weight of being away from a supplied output.
+    pub deviation: f64,
+    pub reserve_mw: f64,
+}
+
+pub fn quadratic_cost(unit: &Unit) -> f64 {
+    match unit.cost {
+        CostCurve::Polynomial { quadratic, .. } => quadratic,
+        CostCurve::Points(_) => 0.0,
+    }
+}
+
+impl Window<'_> {
+    pub fn corner(&self, unit: usize, hour: usize, envelope: &Envelope, mw: f64) -> Corner {
+        let target = self.units[unit].target.as_ref();
+        Corner {
+            mw,
+            cost: self.system.units[unit].production_cost(mw),
+            // Counted from being off, which then weighs nothing.
+            deviation: target.map_or(0.0, |(target_mw, weight)| {
+                let target_mw = target_mw[self.first_hour + hour];
+                weight * ((mw - target_mw).abs() - target_mw.abs())
+            }),
+            reserve_mw: envelope.reserve_at(mw),
+        }
+    }
+
+    /// Fills `corners` in rising order.
+    pub fn fill_corners(&self, index: usize, hour: usize, envelope: &Envelope, corners: &mut Vec<Corner>) {
+        let unit = &self.system.units[index];
+        let Envelope { low_mw, high_mw, .. } = *envelope;
+        corners.clear();
+        corners.push(self.corner(index, hour, envelope, low_mw));
+        let mut bend = |mw: f64| {
+            if mw > low_mw + NEAR_MW && mw < high_mw - NEAR_MW {
+                let place = corners.iter().take_while(|corner| corner.mw < mw - NEAR_MW).count();
+                if corners.get(place).is_none_or(|next| next.mw > mw + NEAR_MW) {
+                    corners.insert(place, self.corner(index, hour, envelope, mw));
+                }
+            }
+        };
+        if let CostCurve::Points(points) = &unit.cost {
+            points.iter().for_each(|point| bend(point.0));
+        } else if quadratic_cost(unit) > 0.0 {
+            (1..CHORDS).for_each(|chord| bend(low_mw + (high_mw - low_mw) * chord as f64 / CHORDS as f64));
+        }
+        bend(envelope.ceiling_mw - envelope.reserve_max_mw);
+        bend(0.0);
+        if let Some((target_mw, _)) = &self.units[index].target {
+            bend(target_mw[self.first_hour + hour]);
+        }
+        if high_mw > low_mw {
+            corners.push(self.corner(index, hour, envelope, high_mw));
+        }
+    }
+
+    /// The most by which the chords between corners overstate the unit's cost.
+    pub fn chord_error(&self, unit: usize, envelope: &Envelope) -> f64 {
+        quadratic_cost(&self.system.units[unit]) * ((envelope.high_mw - envelope.low_mw) / CHORDS as f64).powi(2) / 4.0
+    }
+}
+
+/// What a store can do in an hour, and the weight of each MWh of it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StoreOffer {
+    pub discharge_mw: f64,
+    pub discharge_cost: f64,
+    pub charge_mw: f64,
+    pub charge_cost: f64,
+}
+
+impl Window<'_> {
+    pub fn store_offer(&self, index: usize, hour: usize, storage: Storage) -> StoreOffer {
+        let (unit, own) = (&self.system.units[index], &self.units[index]);
+        if own.away[hour] {
+            return StoreOffer::default();
+        }
+        let discharge_mw = unit.max_mw_at(self.first_hour + hour).max(0.0);
+        // Each direction has one column, so the weight of leaving a supplied output is averaged over its range.
+        let deviation = |range_mw: f64, sign: f64| match &own.target {
+            Some((target_mw, weight)) if range_mw > 0.0 => {
+                let target_mw = sign * target_mw[self.first_hour + hour];
+                weight * ((range_mw - target_mw).abs() - target_mw.abs()) / range_mw
+            }
+            _ => 0.0,
+        };
+        StoreOffer {
+            discharge_mw,
+            discharge_cost: unit.production_cost(1.0) + deviation(discharge_mw, 1.0),
+            charge_mw: storage.charge_max_mw,
+            charge_cost: deviation(storage.charge_max_mw, -1.0),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Switching a unit's hour between modes.
+
+use super::{Block, Dispatch, Segment};
+use crate::dispatch::{Corner, Mode, OFF, Window};
+
+impl Dispatch {
+    pub fn mode(&self, unit: usize, hour: usize) -> Mode {
+        self.active_block(unit, hour).map_or(OFF, |block| block.mode)
+    }
+
+    pub fn set_mode(&mut self, window: &Window, unit: usize, hour: usize, mode: Mode) {
+        if self.mode(unit, hour) == mode {
+            return;
+        }
+        if let Some(block) = self.slot_mut(unit, hour).active_block.take() {
+            self.open_block(block as usize, false);
+        }
+        if mode != OFF {
+            let known = self.blocks_of(unit, hour).find(|&block| self.blocks[block].mode == mode);
+            let block = known.unwrap_or_else(|| self.add_block(window, unit, hour, mode));
+            self.open_block(block, true);
+            self.slot_mut(unit, hour).active_block = Some(block as u32);
+        }
+    }
+
+    pub(super) fn blocks_of(&self, unit: usize, hour: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(self.slot(unit, hour).first_block, |&block| self.blocks[block as usize].next)
+            .map(|block| block as usize)
+    }
+
+    fn open_block(&mut self, block: usize, open: bool) {
+        let (block, share) = (&self.blocks[block], f64::from(u8::from(open)));
+        self.lp.set_bounds(block.base, share, share);
+        for segment in &self.segments[block.segments.clone()] {
+            self.lp.set_bounds(segment.column, 0.0, share * segment.width_mw);
+        }
+        if let Some(withheld) = block.withheld {
+            self.lp.set_bounds(withheld, 0.0, share * block.low.reserve_mw);
+        }
+    }
+
+    /// The block starts closed.
+    fn add_block(&mut self, window: &Window, unit: usize, hour: usize, mode: Mode) -> usize {
+        let envelope = window.envelope(unit, hour, mode);
+        let mut corners = std::mem::take(&mut self.corners);
+        window.fill_corners(unit, hour, &envelope, &mut corners);
+        let (low, model) = (corners[0], &window.system.units[unit]);
+        self.enter_output(window, unit, hour, low.mw - model.min_mw, low.reserve_mw);
+        self.enter_in_caps(window, unit, hour, low.mw, low.cost);
+        let base = self.add_feed(window, hour, (model.bus, low.mw), low.cost + low.deviation, 0.0);
+        let first_segment = self.segments.len();
+        corners.windows(2).for_each(|pair| self.add_segment(window, unit, hour, pair[0], pair[1]));
+        self.corners = corners;
+        let may_withhold =
+            low.reserve_mw > 0.0 && model.ramp_up_mw.is_some() && self.ramping.binary_search(&unit).is_ok();
+        let withheld = may_withhold.then(|| {
+            self.enter_output(window, unit, hour, 0.0, -1.0);
+            self.add_column(hour, 0.0, 0.0, 0.0)
+        });
+        let index = self.blocks.len();
+        let next = self.slot_mut(unit, hour).first_block.replace(index as u32);
+        let segments = first_segment..self.segments.len();
+        self.blocks.push(Block { mode, envelope, base, low, segments, withheld, next });
+        index
+    }
+
+    /// The segment starts closed.
+    pub(super) fn add_segment(&mut self, window: &Window, unit: usize, hour: usize, from: Corner, to: Corner) {
+        let width_mw = to.mw - from.mw;
+        let slope = (to.cost - from.cost) / width_mw;
+        let reserve_slope = ((to.reserve_mw - from.reserve_mw) / width_mw).round();
+        self.enter_output(window, unit, hour, 1.0, reserve_slope);
+        self.enter_in_caps(window, unit, hour, if to.mw > 0.0 { 1.0 } else { 0.0 }, slope);
+        let cost = slope + (to.deviation - from.deviation) / width_mw;
+        let column = self.add_feed(window, hour, (window.system.units[unit].bus, 1.0), cost, 0.0);
+        self.segments.push(Segment { column, from_mw: from.mw, width_mw, slope, reserve_slope });
+    }
+
+    /// Gathers a column's entries in the reserve and ramp rows of its unit.
+    fn enter_output(&mut self, window: &Window, unit: usize, hour: usize, above_min_mw: f64, reserve_mw: f64) {
+        for &requirement in &window.reserves_of[unit] {
+            self.entries.push((self.hours[hour].reserves[requirement], reserve_mw));
+        }
+        self.enter_in_ramps(window, unit, hour, above_min_mw, reserve_mw);
+    }
+}

@@ -1,0 +1,84 @@
+//! Prices from the program, and its cost split by hour.
+
+use super::Dispatch;
+use crate::dispatch::{Lp, Prices, Row, Window};
+use crate::model::BusId;
+
+/// Fixed prices at which stored energy and capped use pass between hours.
+#[derive(Clone, Default)]
+pub struct TransferPrices {
+    /// By hour, then store: the worth of a stored MWh.
+    pub stored: Vec<f64>,
+    pub caps: Vec<f64>,
+}
+
+impl Dispatch {
+    pub(super) fn fill_nodal_prices(&self, window: &Window, hour: usize, dual: fn(&Lp, Row) -> f64, to: &mut Vec<f64>) {
+        let (program, topology) = (&self.hours[hour], &window.topologies[hour]);
+        let islands: Vec<f64> = program.balance.iter().map(|&row| dual(&self.lp, row)).collect();
+        to.clear();
+        to.extend((0..window.system.buses.len()).map(|bus| islands[topology.island_of(BusId(bus))]));
+        for &(line, row) in program.lines.iter().filter(|line| self.lp.dual(line.1) != 0.0) {
+            let multiplier = dual(&self.lp, row);
+            to.iter_mut().zip(topology.contributions(line)).for_each(|(price, factor)| *price += multiplier * factor);
+        }
+    }
+
+    /// What one more unit of a cap's use costs.
+    pub fn cap_price(&self, cap: usize) -> f64 {
+        (-self.lp.exact_dual(self.caps[cap].row) * self.caps[cap].scale).max(0.0)
+    }
+
+    /// Writes one hour's multipliers, and those of its caps.
+    pub fn fill_prices(&self, window: &Window, hour: usize, prices: &mut Prices) {
+        let program = &self.hours[hour];
+        for (rows, lists) in [(&program.balance, &mut prices.energy), (&program.reserves, &mut prices.reserve)] {
+            rows.iter().zip(lists).for_each(|(&row, list)| list[hour] = self.lp.dual(row));
+        }
+        prices.lines.iter_mut().for_each(|line| line.1[hour] = 0.0);
+        for &(line, row) in program.lines.iter().filter(|line| self.lp.dual(line.1).abs() > 1e-6) {
+            prices.line_mut(line, window.hours)[hour] = self.lp.dual(row);
+        }
+        for &cap in window.caps_at(hour) {
+            prices.caps[cap] = (-self.lp.dual(self.caps[cap].row) * self.caps[cap].scale).max(0.0);
+        }
+    }
+
+    pub fn prices(&self, window: &Window) -> Prices {
+        let mut prices = Prices::zero(window);
+        (0..window.hours).for_each(|hour| self.fill_prices(window, hour, &mut prices));
+        prices
+    }
+
+    /// An hour's cost, with what it draws from stores and from caps of several hours charged at `transfer`.
+    /// What starts use of a cap is left to the caller to charge at `transfer` too.
+    pub fn hour_cost(&self, window: &Window, hour: usize, transfer: &TransferPrices) -> f64 {
+        let program = &self.hours[hour];
+        let mut cost = program.cost;
+        for (place, (store, &unit)) in program.stores.iter().zip(&window.stores).enumerate() {
+            let efficiency = window.system.units[unit].storage().map_or(1.0, |storage| storage.efficiency);
+            let worth = |hour: usize| transfer.stored.get(hour * window.stores.len() + place).copied();
+            let now = worth(hour).unwrap_or(0.0);
+            cost += now * (self.lp.value(store.discharge) - efficiency * self.lp.value(store.charge));
+            cost += (now - worth(hour + 1).unwrap_or(0.0)) * self.lp.value(store.level);
+        }
+        for &index in window.caps_at(hour) {
+            let cap = &window.caps()[index];
+            cost += if cap.hours.len() == 1 {
+                cap.charge(self.cap_used(window, index)) - transfer.caps[index] * self.caps[index].used_by_starts
+            } else {
+                let slots = &self.slots[hour * self.unit_count..][..self.unit_count];
+                let uses =
+                    slots.iter().zip(cap.rates.iter()).map(|(s, rate)| rate.running(s.output_mw, s.production_cost));
+                transfer.caps[index] * uses.sum::<f64>()
+            };
+        }
+        cost
+    }
+
+    /// By hour, then store.
+    pub fn stored_worth(&self, window: &Window) -> Vec<f64> {
+        let stores = self.hours[..window.hours].iter().flat_map(|hour| &hour.stores);
+        stores.map(|store| -self.lp.dual(store.row)).collect()
+    }
+}

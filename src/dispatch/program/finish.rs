@@ -1,0 +1,92 @@
+//! From the optimum on chords to the dispatch that is used: exact quadratic costs, and honest storage.
+
+use std::ops::Range;
+
+use super::{Dispatch, Segment};
+use crate::dispatch::{Lp, Window, quadratic_cost};
+
+/// A chord at the margin is split until the price along it varies by less than this share.
+const PRICE_PRECISION: f64 = 1e-5;
+const NARROWEST_CHORD_MW: f64 = 1e-3;
+/// Refinement gains a factor of about four a round, so this is never reached by a sound problem.
+const MOST_ROUNDS: usize = 200;
+
+impl Dispatch {
+    /// Solves precisely, and makes `hours` fit to be carried out.
+    pub fn finish(&mut self, window: &Window, hours: Range<usize>) {
+        // Prices can change in an hour whose outputs do not.
+        self.hours[hours.clone()].iter_mut().for_each(|hour| hour.stale = true);
+        for round in 0.. {
+            self.solve_with(window, if round == 0 { Lp::solve_precisely } else { Lp::solve });
+            let cap_prices: Vec<f64> = (0..self.caps.len()).map(|cap| self.cap_price(cap)).collect();
+            let mut changed = false;
+            for hour in hours.clone() {
+                changed |= self.stop_burning_energy(hour);
+                for &unit in window.offering.iter().filter(|_| round < MOST_ROUNDS) {
+                    changed |= self.refine(window, unit, hour, &cap_prices);
+                }
+            }
+            if !changed {
+                break;
+            }
+        }
+    }
+
+    /// A linear program may charge and discharge at once to waste surplus power. The lesser is then forbidden.
+    fn stop_burning_energy(&mut self, hour: usize) -> bool {
+        let mut changed = false;
+        for store in &self.hours[hour].stores {
+            let (discharge_mw, charge_mw) = (self.lp.value(store.discharge), self.lp.value(store.charge));
+            if discharge_mw.min(charge_mw) > 1e-7 {
+                self.lp.set_bounds(if discharge_mw < charge_mw { store.discharge } else { store.charge }, 0.0, 0.0);
+                changed = true;
+            }
+        }
+        changed
+    }
+
+    /// Splits the chord on which a quadratic unit's marginal cost meets its price.
+    fn refine(&mut self, window: &Window, unit: usize, hour: usize, cap_prices: &[f64]) -> bool {
+        let quadratic = quadratic_cost(&window.system.units[unit]);
+        let Some(index) = self.slot(unit, hour).active_block.filter(|_| quadratic > 0.0) else { return false };
+        let block = self.blocks[index as usize].clone();
+        let curvature = 2.0 * quadratic * window.cost_weights(unit, hour, cap_prices).0;
+        let mut splits =
+            block.segments.clone().map(|place| (place, self.split(self.segments[place], curvature, quadratic)));
+        let Some((split_place, Some(cuts_mw))) = splits.find(|split| split.1.is_some()) else { return false };
+        let first = self.segments.len();
+        for place in block.segments {
+            let segment = self.segments[place];
+            if place != split_place {
+                self.segments.push(segment);
+                continue;
+            }
+            self.lp.set_bounds(segment.column, 0.0, 0.0);
+            for pair in cuts_mw.windows(2).filter(|pair| pair[1] > pair[0]) {
+                let [from, to] = [pair[0], pair[1]].map(|mw| window.corner(unit, hour, &block.envelope, mw));
+                self.add_segment(window, unit, hour, from, to);
+                self.lp.set_bounds(self.segments[self.segments.len() - 1].column, 0.0, to.mw - from.mw);
+            }
+        }
+        self.blocks[index as usize].segments = first..self.segments.len();
+        true
+    }
+
+    /// The ends of the pieces that a chord should be split into, a narrow one lying about the best output.
+    fn split(&self, segment: Segment, curvature: f64, quadratic: f64) -> Option<[f64; 4]> {
+        let Segment { column, from_mw, width_mw, slope, .. } = segment;
+        let fine_enough_mw = (PRICE_PRECISION * slope.abs() / quadratic).max(NARROWEST_CHORD_MW);
+        let from_middle_mw = -self.lp.reduced_cost(column) / curvature;
+        if width_mw <= fine_enough_mw || from_middle_mw.abs() >= 0.5 * (width_mw - 0.5 * fine_enough_mw) {
+            return None;
+        }
+        let best_mw = if self.lp.is_basic(column) { self.lp.value(column) } else { 0.5 * width_mw + from_middle_mw };
+        let snapped = |mw: f64| match mw / width_mw {
+            share if share < 0.05 => 0.0,
+            share if share > 0.95 => width_mw,
+            _ => mw,
+        };
+        let half_mw = width_mw / 12.0;
+        Some([0.0, snapped(best_mw - half_mw), snapped(best_mw + half_mw), width_mw].map(|mw| from_mw + mw))
+    }
+}

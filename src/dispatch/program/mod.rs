@@ -1,0 +1,257 @@
+//! The least-cost dispatch of a whole window, as one linear program that follows changes of commitment.
+//!
+//! It starts with balance, reserve, storage and cap rows. Lines, ramps, and the columns for unserved and surplus
+//! power are added only when a solution needs them, and a unit gets columns only for the modes that it is tried in.
+
+mod blocks;
+mod duals;
+mod finish;
+mod lines;
+mod ramps;
+mod readout;
+mod revise;
+mod setup;
+
+use std::ops::Range;
+
+use super::{Col, Corner, Envelope, Lp, Mode, Row, Window};
+use crate::model::{BusId, LineId};
+
+pub use duals::TransferPrices;
+pub use readout::{HourDispatch, UnitRange};
+
+/// Multiples of the window's top price. Each outweighs what breaking it could save, so they give way in this order.
+const RAMP_WEIGHT: f64 = 200.0;
+const LINE_WEIGHT: f64 = 1000.0;
+const BALANCE_WEIGHT: f64 = 4000.0;
+/// A row is added once its limit is passed by this much.
+const ADD_ROW_MW: f64 = 1e-6;
+
+/// The stretch between two corners of an offer.
+#[derive(Clone, Copy)]
+struct Segment {
+    column: Col,
+    from_mw: f64,
+    width_mw: f64,
+    /// Production cost for each MW.
+    slope: f64,
+    /// -1 where output eats into reserve, else 0.
+    reserve_slope: f64,
+}
+
+/// The columns of one unit in one hour and mode.
+#[derive(Clone)]
+struct Block {
+    mode: Mode,
+    envelope: Envelope,
+    /// 1 while the unit is in this mode, when it produces `low`; else 0.
+    base: Col,
+    low: Corner,
+    segments: Range<usize>,
+    /// Reserve given up because the unit could not ramp to it.
+    withheld: Option<Col>,
+    /// Another block of the same unit and hour.
+    next: Option<u32>,
+}
+
+/// One unit in one hour.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    first_block: Option<u32>,
+    active_block: Option<u32>,
+    /// Rows that tie this hour to the one before, in the order of `ramps::RAMPS`.
+    ramps: [Option<Row>; 3],
+    output_mw: f64,
+    /// On the chords.
+    production_cost: f64,
+}
+
+#[derive(Clone, Copy)]
+struct StoreHour {
+    discharge: Col,
+    charge: Col,
+    level: Col,
+    row: Row,
+}
+
+#[derive(Clone, Default)]
+struct HourProgram {
+    /// By island.
+    balance: Vec<Row>,
+    reserves: Vec<Row>,
+    lines: Vec<(LineId, Row)>,
+    /// Ramp rows and a store's final level: only their penalties are read.
+    rules: Vec<Row>,
+    /// Every column that injects at one bus, with its MW for each unit.
+    feeds: Vec<(Col, BusId, f64)>,
+    /// Forward and backward flow, in the order of the topology's links.
+    links: Vec<(Col, Col)>,
+    stores: Vec<StoreHour>,
+    /// By bus, unserved and surplus power; empty until needed.
+    shortfalls: Vec<(Col, Col)>,
+    /// Both are empty until the hour's flows are first computed.
+    injection_mw: Vec<f64>,
+    flow_mw: Vec<f64>,
+    running_cost: f64,
+    /// With the penalties of rows, without caps.
+    cost: f64,
+    stale: bool,
+    changed: bool,
+}
+
+#[derive(Clone, Copy)]
+struct CapRow {
+    row: Row,
+    /// Turns use into the row's units.
+    scale: f64,
+    used_by_starts: f64,
+    first_tier: Col,
+}
+
+/// Methods take the window that the program was last `reset` to.
+#[derive(Clone, Default)]
+pub struct Dispatch {
+    lp: Lp,
+    hours: Vec<HourProgram>,
+    /// By hour, then unit.
+    slots: Vec<Slot>,
+    unit_count: usize,
+    blocks: Vec<Block>,
+    segments: Vec<Segment>,
+    caps: Vec<CapRow>,
+    hour_of_column: Vec<u32>,
+    /// Earlier hours are settled and no longer change.
+    first_open_hour: usize,
+    top_price: f64,
+    /// The offering units whose ramps are narrower than their range.
+    ramping: Vec<usize>,
+    flow_range_mw: Vec<(f64, f64)>,
+    corners: Vec<Corner>,
+    entries: Vec<(Row, f64)>,
+    terms: Vec<(Col, f64)>,
+    by_bus: Vec<f64>,
+}
+
+impl Dispatch {
+    fn slot(&self, unit: usize, hour: usize) -> &Slot {
+        &self.slots[hour * self.unit_count + unit]
+    }
+
+    fn slot_mut(&mut self, unit: usize, hour: usize) -> &mut Slot {
+        &mut self.slots[hour * self.unit_count + unit]
+    }
+
+    fn active_block(&self, unit: usize, hour: usize) -> Option<&Block> {
+        self.slot(unit, hour).active_block.map(|block| &self.blocks[block as usize])
+    }
+
+    pub fn output_mw(&self, unit: usize, hour: usize) -> f64 {
+        self.slot(unit, hour).output_mw
+    }
+
+    /// Work done since `reset`, in units that do not depend on the machine.
+    pub fn effort(&self) -> u64 {
+        self.lp.effort
+    }
+
+    /// Brings the dispatch up to date with the changes made to it.
+    pub fn solve(&mut self, window: &Window) {
+        self.solve_with(window, Lp::solve);
+    }
+
+    fn solve_with(&mut self, window: &Window, solve: fn(&mut Lp) -> bool) {
+        let mut stale = Vec::new();
+        loop {
+            // Should rounding defeat the solver, the rows that it leaves broken show as unserved or surplus power.
+            solve(&mut self.lp);
+            let (hours, hour_of_column) = (&mut self.hours, &self.hour_of_column);
+            self.lp.drain_moved(|column| {
+                if let Some(hour) = hours.get_mut(hour_of_column[column.0 as usize] as usize) {
+                    hour.stale = true;
+                }
+            });
+            stale.clear();
+            stale.extend((self.first_open_hour..window.hours).filter(|&hour| self.hours[hour].stale));
+            stale.iter().for_each(|&hour| self.read_outputs(window, hour));
+            let mut extended = false;
+            for &hour in &stale {
+                let mut added = self.add_shortfalls_if_needed(window, hour) || self.add_overloaded_lines(window, hour);
+                added |= self.add_broken_ramps(window, hour);
+                if hour + 1 < window.hours && !self.hours[hour + 1].stale {
+                    added |= self.add_broken_ramps(window, hour + 1);
+                }
+                (self.hours[hour].stale, self.hours[hour].changed) = (added, true);
+                extended |= added;
+            }
+            if !extended {
+                break;
+            }
+        }
+        (self.first_open_hour..window.hours).for_each(|hour| self.add_up_penalties(hour));
+    }
+
+    /// Whether an hour's dispatch has changed since this was last asked.
+    pub fn take_changed(&mut self, hour: usize) -> bool {
+        std::mem::take(&mut self.hours[hour].changed)
+    }
+
+    fn read_outputs(&mut self, window: &Window, hour: usize) {
+        let mut cost = window.fixed_cost[hour];
+        for &unit in &window.offering {
+            let (mut output_mw, mut production_cost) = (0.0, 0.0);
+            if let Some(block) = self.active_block(unit, hour) {
+                (output_mw, production_cost) = (block.low.mw, block.low.cost);
+                cost += self.lp.cost(block.base);
+                for segment in &self.segments[block.segments.clone()] {
+                    let mw = self.lp.value(segment.column);
+                    output_mw += mw;
+                    production_cost += segment.slope * mw;
+                    cost += self.lp.cost(segment.column) * mw;
+                }
+            }
+            let slot = self.slot_mut(unit, hour);
+            (slot.output_mw, slot.production_cost) = (output_mw, production_cost);
+        }
+        for (place, &unit) in window.stores.iter().enumerate() {
+            let StoreHour { discharge, charge, .. } = self.hours[hour].stores[place];
+            let (discharge_mw, charge_mw) = (self.lp.value(discharge), self.lp.value(charge));
+            cost += self.lp.cost(discharge) * discharge_mw + self.lp.cost(charge) * charge_mw;
+            let slot = self.slot_mut(unit, hour);
+            slot.output_mw = discharge_mw - charge_mw;
+            slot.production_cost = window.system.units[unit].production_cost(discharge_mw);
+        }
+        for &(unserved, surplus) in &self.hours[hour].shortfalls {
+            cost += window.penalty.unserved * self.lp.value(unserved) + window.penalty.surplus * self.lp.value(surplus);
+        }
+        self.hours[hour].running_cost = cost;
+    }
+
+    fn add_up_penalties(&mut self, hour: usize) {
+        let program = &mut self.hours[hour];
+        let rows = program.balance.iter().chain(&program.reserves).chain(&program.rules);
+        let rows = rows.chain(program.lines.iter().map(|line| &line.1));
+        program.cost = program.running_cost + rows.map(|&row| self.lp.penalty_paid(row)).sum::<f64>();
+    }
+
+    /// Running costs, penalties and the charges of caps over the whole window.
+    pub fn cost(&self, window: &Window) -> f64 {
+        let charges = (0..self.caps.len()).map(|cap| window.caps()[cap].charge(self.cap_used(window, cap)));
+        self.hours[..window.hours].iter().map(|hour| hour.cost).sum::<f64>() + charges.sum::<f64>()
+    }
+
+    /// Starts included, on the chords.
+    pub fn cap_used(&self, window: &Window, cap: usize) -> f64 {
+        let CapRow { row, scale, used_by_starts, first_tier } = self.caps[cap];
+        let tiers = (0..window.caps()[cap].tiers.len() as u32).map(|tier| self.lp.value(Col(first_tier.0 + tier)));
+        (self.lp.activity(row) + tiers.sum::<f64>()) / scale + used_by_starts
+    }
+
+    /// Tells the program how much of a cap the commitment's starts use.
+    pub fn set_used_by_starts(&mut self, cap: usize, used: f64) {
+        let cap = &mut self.caps[cap];
+        if used != cap.used_by_starts {
+            self.lp.shift_row(cap.row, (cap.used_by_starts - used) * cap.scale);
+            cap.used_by_starts = used;
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Ramp rows, added when a solution breaks them.
+
+use super::{ADD_ROW_MW, Dispatch, RAMP_WEIGHT};
+use crate::dispatch::Window;
+
+/// For each kind of ramp row, the weights on the rise in output and on reserve: up, down, and up with reserve.
+pub const RAMPS: [(f64, f64); 3] = [(1.0, 0.0), (-1.0, 0.0), (1.0, 1.0)];
+const UP: usize = 0;
+const DOWN: usize = 1;
+const UP_WITH_RESERVE: usize = 2;
+
+/// Whether a ramp of the unit is narrower than its range over the window.
+pub fn can_bind(window: &Window, unit: usize) -> bool {
+    let unit = &window.system.units[unit];
+    let narrowest_mw = unit.ramp_up_mw.into_iter().chain(unit.ramp_down_mw).reduce(f64::min);
+    let Some(ramp_mw) = narrowest_mw.filter(|_| unit.is_thermal()) else { return false };
+    let hours = window.first_hour..window.first_hour + window.hours;
+    let lowest_mw = hours.clone().map(|hour| unit.min_mw_at(hour)).fold(unit.min_mw, f64::min);
+    hours.into_iter().any(|hour| unit.max_mw_at(hour) - lowest_mw > ramp_mw)
+}
+
+impl Dispatch {
+    pub(super) fn enter_in_ramps(&mut self, window: &Window, unit: usize, hour: usize, above_mw: f64, reserve_mw: f64) {
+        let later = if hour + 1 < window.hours { self.slot(unit, hour + 1).ramps } else { [None; 3] };
+        for ((now, later), (rise, reserve)) in self.slot(unit, hour).ramps.into_iter().zip(later).zip(RAMPS) {
+            self.entries.extend(now.map(|row| (row, rise * above_mw + reserve * reserve_mw)));
+            self.entries.extend(later.map(|row| (row, -rise * above_mw)));
+        }
+    }
+
+    /// The rise in output from the hour before, if the unit is on in both.
+    fn rise_mw(&self, unit: usize, hour: usize) -> Option<f64> {
+        let (before, now) = (self.slot(unit, hour.checked_sub(1)?), self.slot(unit, hour));
+        (before.active_block.is_some() && now.active_block.is_some()).then_some(now.output_mw - before.output_mw)
+    }
+
+    /// The reserve that a unit could hold at its output, within its ramp.
+    pub(super) fn reserve_room_mw(&self, window: &Window, unit: usize, hour: usize) -> f64 {
+        let Some(block) = self.active_block(unit, hour) else { return 0.0 };
+        let room_mw = block.envelope.reserve_at(self.output_mw(unit, hour));
+        let model = &window.system.units[unit];
+        match (model.ramp_up_mw.filter(|_| model.is_thermal()), self.rise_mw(unit, hour)) {
+            (Some(ramp_mw), Some(rise_mw)) => room_mw.min(ramp_mw - rise_mw).max(0.0),
+            _ => room_mw,
+        }
+    }
+
+    /// Checks the ramps from the hour before into `hour`. Those at starts, stops and hour 0 are in the envelopes.
+    pub(super) fn add_broken_ramps(&mut self, window: &Window, hour: usize) -> bool {
+        let mut added = false;
+        for place in 0..self.ramping.len() {
+            let unit = self.ramping[place];
+            let (Some(rise_mw), model) = (self.rise_mw(unit, hour), &window.system.units[unit]) else { continue };
+            for (kind, ramp_mw) in [(UP, model.ramp_up_mw), (DOWN, model.ramp_down_mw)] {
+                if let Some(ramp_mw) = ramp_mw.filter(|&mw| RAMPS[kind].0 * rise_mw > mw + ADD_ROW_MW) {
+                    added |= self.add_ramp(window, unit, hour, kind, ramp_mw);
+                }
+            }
+        }
+        added || (hour > 0 && !self.ramping.is_empty() && self.add_reserve_ramps(window, hour))
+    }
+
+    /// Ramps limit reserve only in a requirement that the reachable reserve does not meet.
+    fn add_reserve_ramps(&mut self, window: &Window, hour: usize) -> bool {
+        let mut added = false;
+        for requirement in 0..window.system.reserves.len() {
+            let members = || window.offering.iter().filter(|&&unit| window.reserves_of[unit].contains(&requirement));
+            let reachable_mw: f64 = members().map(|&unit| self.reserve_room_mw(window, unit, hour)).sum();
+            let short_mw = self.lp.excess(self.hours[hour].reserves[requirement]);
+            if reachable_mw + short_mw >= window.required_reserve_mw(requirement, hour) - ADD_ROW_MW {
+                continue;
+            }
+            for &unit in members() {
+                let (Some(block), Some(ramp_mw)) =
+                    (self.active_block(unit, hour), window.system.units[unit].ramp_up_mw)
+                else {
+                    continue;
+                };
+                let counted_mw = block.envelope.reserve_at(self.output_mw(unit, hour));
+                if block.withheld.is_some() && counted_mw > self.reserve_room_mw(window, unit, hour) {
+                    added |= self.add_ramp(window, unit, hour, UP_WITH_RESERVE, ramp_mw);
+                }
+            }
+        }
+        added
+    }
+
+    fn add_ramp(&mut self, window: &Window, unit: usize, hour: usize, kind: usize, ramp_mw: f64) -> bool {
+        if self.slot(unit, hour).ramps[kind].is_some() {
+            return false;
+        }
+        let mut terms = std::mem::take(&mut self.terms);
+        terms.clear();
+        let (rise, reserve) = RAMPS[kind];
+        for (at, rise, reserve) in [(hour, rise, reserve), (hour - 1, -rise, 0.0)] {
+            for block in self.blocks_of(unit, at).map(|block| &self.blocks[block]) {
+                let above_mw = block.low.mw - window.system.units[unit].min_mw;
+                terms.push((block.base, rise * above_mw + reserve * block.low.reserve_mw));
+                let segments = self.segments[block.segments.clone()].iter();
+                terms.extend(segments.map(|segment| (segment.column, rise + reserve * segment.reserve_slope)));
+                terms.extend(block.withheld.map(|column| (column, -reserve)));
+            }
+        }
+        let row = self.lp.add_row(f64::NEG_INFINITY, ramp_mw, RAMP_WEIGHT * self.top_price, &terms);
+        self.terms = terms;
+        self.slot_mut(unit, hour).ramps[kind] = Some(row);
+        self.hours[hour].rules.push(row);
+        true
+    }
+}

@@ -1,0 +1,177 @@
+//! One hour of the solved program, in the model's terms.
+
+use super::Dispatch;
+use crate::dispatch::{Lp, OFF, Window};
+use crate::model::{Area, BusId};
+
+/// Less than this is the solver's rounding.
+const NOISE: f64 = 1e-6;
+
+/// Where a unit's output may go in an hour without touching its reserve or the plan of the hours beside it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct UnitRange {
+    pub low_mw: f64,
+    pub high_mw: f64,
+}
+
+/// Lists follow those of the system.
+#[derive(Clone, Debug, Default)]
+pub struct HourDispatch {
+    pub on: Vec<bool>,
+    pub output_mw: Vec<f64>,
+    pub reserve_mw: Vec<f64>,
+    pub unserved_mw: Vec<f64>,
+    pub surplus_mw: Vec<f64>,
+    pub price: Vec<f64>,
+    pub flow_mw: Vec<f64>,
+    pub shadow_price: Vec<f64>,
+    pub reserve_short_mw: Vec<f64>,
+    pub reserve_price: Vec<f64>,
+    /// For every cap of the window.
+    pub cap_price: Vec<f64>,
+    pub(in crate::dispatch) injection_mw: Vec<f64>,
+}
+
+fn zero<T: Clone + Default>(list: &mut Vec<T>, length: usize) {
+    list.clear();
+    list.resize(length, T::default());
+}
+
+/// Rounds off the solver's last digits, so that a unit at 50 MW is not logged at 49.99999999999.
+fn tidy(value: f64) -> f64 {
+    (value * 1e9).round() / 1e9 + 0.0
+}
+
+fn above_noise(value: f64) -> f64 {
+    if value.abs() > NOISE { tidy(value) } else { 0.0 }
+}
+
+impl HourDispatch {
+    /// Computes the flows on AC lines from the outputs and the flows on links.
+    pub fn compute_flows(&mut self, window: &Window, hour: usize) {
+        let topology = &window.topologies[hour];
+        let left_mw = window.demand_mw(hour).iter().zip(&self.unserved_mw).zip(&self.surplus_mw);
+        self.injection_mw.clear();
+        self.injection_mw.extend(left_mw.map(|((demand, unserved), surplus)| unserved - surplus - demand));
+        for (unit, mw) in window.system.units.iter().zip(&self.output_mw) {
+            self.injection_mw[unit.bus.0] += mw;
+        }
+        for link in topology.links() {
+            let line = &window.system.lines[link.0];
+            self.injection_mw[line.from.0] -= self.flow_mw[link.0];
+            self.injection_mw[line.to.0] += self.flow_mw[link.0];
+        }
+        topology.fill_flows(&self.injection_mw, &mut self.flow_mw);
+    }
+}
+
+impl Dispatch {
+    pub fn read_hour(&self, window: &Window, hour: usize, result: &mut HourDispatch) {
+        zero(&mut result.on, self.unit_count);
+        zero(&mut result.output_mw, self.unit_count);
+        for &unit in window.offering.iter().chain(&window.stores) {
+            result.on[unit] = self.mode(unit, hour) != OFF;
+            result.output_mw[unit] = above_noise(self.output_mw(unit, hour));
+        }
+        window.fixed.iter().for_each(|&unit| result.output_mw[unit] = window.fixed_output_mw(unit, hour));
+        zero(&mut result.flow_mw, window.system.lines.len());
+        for (place, link) in window.topologies[hour].links().iter().enumerate() {
+            result.flow_mw[link.0] = above_noise(self.link_flow_mw(hour, place));
+        }
+        self.read_shortfalls(window, hour, result);
+        self.share_out_reserve(window, hour, result);
+        self.read_prices(window, hour, result);
+        result.compute_flows(window, hour);
+    }
+
+    fn read_shortfalls(&self, window: &Window, hour: usize, result: &mut HourDispatch) {
+        let (program, buses) = (&self.hours[hour], window.system.buses.len());
+        zero(&mut result.unserved_mw, buses);
+        zero(&mut result.surplus_mw, buses);
+        for (bus, &(unserved, surplus)) in program.shortfalls.iter().enumerate() {
+            result.unserved_mw[bus] = above_noise(self.lp.value(unserved));
+            result.surplus_mw[bus] = above_noise(self.lp.value(surplus));
+        }
+        // An island is left out of balance only by what it cannot shed, such as a unit with a negative maximum.
+        for (island, &row) in program.balance.iter().enumerate().filter(|row| self.lp.excess(*row.1) > NOISE) {
+            let list = if self.lp.dual(row) > 0.0 { &mut result.unserved_mw } else { &mut result.surplus_mw };
+            if let Some(bus) = (0..buses).find(|&bus| window.topologies[hour].island_of(BusId(bus)) == island) {
+                list[bus] += self.lp.excess(row);
+            }
+        }
+    }
+
+    /// Units hold what is required and no more, in proportion to their room: for their region, then for the system.
+    fn share_out_reserve(&self, window: &Window, hour: usize, result: &mut HourDispatch) {
+        let requirements = &window.system.reserves;
+        zero(&mut result.reserve_mw, self.unit_count);
+        zero(&mut result.reserve_short_mw, requirements.len());
+        let holders = window.offering.iter().filter(|&&unit| result.on[unit] && !window.reserves_of[unit].is_empty());
+        let rooms: Vec<(usize, f64)> = holders.map(|&unit| (unit, self.reserve_room_mw(window, unit, hour))).collect();
+        for for_system in [false, true] {
+            for index in (0..requirements.len()).filter(|&i| (requirements[i].area == Area::System) == for_system) {
+                let members = || rooms.iter().filter(|room| window.reserves_of[room.0].contains(&index));
+                let held_mw: f64 = members().map(|room| result.reserve_mw[room.0]).sum();
+                let spare_mw = members().map(|room| room.1).sum::<f64>() - held_mw;
+                let wanted_mw = (window.required_reserve_mw(index, hour) - held_mw).max(0.0);
+                let share = if spare_mw > wanted_mw { wanted_mw / spare_mw } else { 1.0 };
+                members().for_each(|&(unit, room_mw)| {
+                    result.reserve_mw[unit] += share * (room_mw - result.reserve_mw[unit])
+                });
+                result.reserve_short_mw[index] = above_noise((wanted_mw - spare_mw).max(0.0));
+            }
+        }
+    }
+
+    fn read_prices(&self, window: &Window, hour: usize, result: &mut HourDispatch) {
+        let (program, penalty) = (&self.hours[hour], window.system.settings.penalty);
+        self.fill_nodal_prices(window, hour, Lp::exact_dual, &mut result.price);
+        result
+            .price
+            .iter_mut()
+            .for_each(|price| *price = above_noise(price.min(penalty.unserved).max(-penalty.surplus)));
+        // Ties are broken by offsets well under this.
+        let significant = |price: f64| if price.abs() > 1e-5 { tidy(price.abs()) } else { 0.0 };
+        zero(&mut result.shadow_price, window.system.lines.len());
+        for &(line, row) in &program.lines {
+            result.shadow_price[line.0] = significant(self.lp.exact_dual(row));
+        }
+        for link in window.topologies[hour].links() {
+            let line = &window.system.lines[link.0];
+            result.shadow_price[link.0] = significant(result.price[line.to.0] - result.price[line.from.0]);
+        }
+        result.reserve_price.clear();
+        result.reserve_price.extend(program.reserves.iter().map(|&row| significant(self.lp.exact_dual(row))));
+        zero(&mut result.cap_price, self.caps.len());
+        window.caps_at(hour).iter().for_each(|&cap| result.cap_price[cap] = self.cap_price(cap));
+    }
+
+    /// By unit. Stores and units on an energy budget keep their planned output, since later hours count on it.
+    pub fn fill_ranges(&self, window: &Window, hour: usize, planned: &HourDispatch, ranges: &mut Vec<UnitRange>) {
+        ranges.clear();
+        ranges.extend(planned.output_mw.iter().map(|&mw| UnitRange { low_mw: mw, high_mw: mw }));
+        for &index in &window.offering {
+            let unit = &window.system.units[index];
+            let Some(block) = self.active_block(index, hour).filter(|_| unit.energy_budgets.is_empty()) else {
+                continue;
+            };
+            let reserve_mw = planned.reserve_mw[index];
+            let mut low_mw = block.envelope.low_mw;
+            let mut high_mw = block.envelope.high_mw.min(block.envelope.ceiling_mw - reserve_mw);
+            if self.ramping.binary_search(&index).is_ok() {
+                let [up_mw, down_mw] = [unit.ramp_up_mw, unit.ramp_down_mw].map(|mw| mw.unwrap_or(f64::INFINITY));
+                if hour > 0 && self.mode(index, hour - 1) != OFF {
+                    let before_mw = self.output_mw(index, hour - 1);
+                    (low_mw, high_mw) = (low_mw.max(before_mw - down_mw), high_mw.min(before_mw + up_mw - reserve_mw));
+                }
+                if hour + 1 < window.hours && self.mode(index, hour + 1) != OFF {
+                    let after_mw = self.output_mw(index, hour + 1);
+                    let reach_mw = after_mw + self.reserve_room_mw(window, index, hour + 1);
+                    (low_mw, high_mw) = (low_mw.max(reach_mw - up_mw), high_mw.min(after_mw + down_mw));
+                }
+            }
+            let mw = planned.output_mw[index];
+            ranges[index] = UnitRange { low_mw: low_mw.min(mw), high_mw: high_mw.max(mw) };
+        }
+    }
+}

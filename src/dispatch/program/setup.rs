@@ -1,0 +1,198 @@
+//! The rows and columns that a window starts with.
+
+use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, Slot, StoreHour};
+use crate::dispatch::{Col, Row, STEADY, Window};
+use crate::model::{BusId, Line, Storage};
+
+impl HourProgram {
+    fn clear(&mut self) {
+        self.balance.clear();
+        self.reserves.clear();
+        self.lines.clear();
+        self.rules.clear();
+        self.feeds.clear();
+        self.links.clear();
+        self.stores.clear();
+        self.shortfalls.clear();
+        self.injection_mw.clear();
+        self.flow_mw.clear();
+        self.stale = true;
+    }
+}
+
+impl Dispatch {
+    /// Starts on a new window, with every thermal unit off. Memory is kept.
+    pub fn reset(&mut self, window: &Window) {
+        self.lp.clear();
+        self.unit_count = window.units.len();
+        self.slots.clear();
+        self.slots.resize(window.hours * self.unit_count, Slot::default());
+        self.hours.resize_with(window.hours.max(self.hours.len()), HourProgram::default);
+        self.blocks.clear();
+        self.segments.clear();
+        self.hour_of_column.clear();
+        (self.first_open_hour, self.top_price) = (0, window.top_price());
+        self.ramping.clear();
+        self.ramping.extend(window.offering.iter().filter(|&&unit| super::ramps::can_bind(window, unit)));
+        self.flow_range_mw.clear();
+        self.flow_range_mw.extend(window.system.lines.iter().map(Line::flow_range_mw));
+        self.add_caps(window);
+        for hour in 0..window.hours {
+            self.hours[hour].clear();
+            self.add_hour_rows(window, hour);
+            self.add_links(window, hour);
+        }
+        for &unit in &window.stores {
+            if let Some(storage) = window.system.units[unit].storage() {
+                self.add_store(window, unit, storage);
+            }
+        }
+        for hour in 0..window.hours {
+            for &unit in &window.offering {
+                if !window.system.units[unit].is_thermal() && !window.units[unit].away[hour] {
+                    self.set_mode(window, unit, hour, STEADY);
+                }
+            }
+            // With so few buses the columns cost less than finding out whether they are needed.
+            if window.system.buses.len() <= 3 {
+                self.add_shortfalls(window, hour);
+            }
+        }
+    }
+
+    /// Adds a column with the entries gathered in `self.entries`.
+    pub(super) fn add_column(&mut self, hour: usize, cost: f64, low: f64, high: f64) -> Col {
+        self.hour_of_column.push(hour as u32);
+        let column = self.lp.add_column(cost, low, high, &self.entries);
+        self.entries.clear();
+        column
+    }
+
+    /// As `add_column`, for one that injects `mw` at `bus` for each of its units.
+    pub(super) fn add_feed(&mut self, window: &Window, hour: usize, at: (BusId, f64), cost: f64, high: f64) -> Col {
+        let (bus, mw) = at;
+        let (program, topology) = (&self.hours[hour], &window.topologies[hour]);
+        self.entries.push((program.balance[topology.island_of(bus)], mw));
+        self.entries.extend(program.lines.iter().map(|&(line, row)| (row, mw * topology.contributions(line)[bus.0])));
+        let column = self.add_column(hour, cost, 0.0, high);
+        self.hours[hour].feeds.push((column, bus, mw));
+        column
+    }
+
+    /// Gathers the entries of a column that produces `mw` at `cost` in the caps of its hour.
+    pub(super) fn enter_in_caps(&mut self, window: &Window, unit: usize, hour: usize, mw: f64, cost: f64) {
+        for &cap in window.caps_at(hour) {
+            let CapRow { row, scale, .. } = self.caps[cap];
+            self.entries.push((row, scale * window.caps()[cap].rates[unit].running(mw, cost)));
+        }
+    }
+
+    fn add_caps(&mut self, window: &Window) {
+        self.caps.clear();
+        let mut scaled = None;
+        for cap in window.caps() {
+            // Neighbours mostly share their rates.
+            scaled = scaled
+                .filter(|&(rates, _)| std::sync::Arc::ptr_eq(rates, &cap.rates))
+                .or_else(|| Some((&cap.rates, 1.0 / window.use_per_mwh(cap))));
+            let scale = scaled.map_or(1.0, |known| known.1);
+            let row = self.lp.add_row(f64::NEG_INFINITY, cap.free * scale, cap.excess_price / scale, &[]);
+            let first_tier = Col(self.hour_of_column.len() as u32);
+            for tier in &cap.tiers {
+                self.entries.push((row, -1.0));
+                self.add_column(window.hours, tier.price / scale, 0.0, tier.amount * scale);
+            }
+            self.caps.push(CapRow { row, scale, used_by_starts: 0.0, first_tier });
+        }
+    }
+
+    fn add_hour_rows(&mut self, window: &Window, hour: usize) {
+        let (program, topology) = (&mut self.hours[hour], &window.topologies[hour]);
+        let island_mw = &mut self.by_bus;
+        island_mw.clear();
+        island_mw.resize(topology.island_count(), 0.0);
+        for (bus, mw) in window.net_demand_mw(hour).enumerate() {
+            island_mw[topology.island_of(BusId(bus))] += mw;
+        }
+        let penalty = BALANCE_WEIGHT * self.top_price;
+        program.balance.extend(island_mw.iter().map(|&mw| self.lp.add_row(mw, mw, penalty, &[])));
+        for requirement in 0..window.system.reserves.len() {
+            let required_mw = window.required_reserve_mw(requirement, hour);
+            program.reserves.push(self.lp.add_row(required_mw, f64::INFINITY, window.penalty.reserve, &[]));
+        }
+    }
+
+    fn add_links(&mut self, window: &Window, hour: usize) {
+        let topology = &window.topologies[hour];
+        for link in topology.links() {
+            let line = &window.system.lines[link.0];
+            let (from, to) = (topology.island_of(line.from), topology.island_of(line.to));
+            if from != to {
+                let balance = &self.hours[hour].balance;
+                self.entries.extend([(balance[from], -1.0), (balance[to], 1.0)]);
+            }
+            // A column for each direction, so that a link rests at zero where its flow makes no difference.
+            let (low_mw, high_mw) = line.flow_range_mw();
+            let reversed: Vec<(Row, f64)> = self.entries.iter().map(|&(row, weight)| (row, -weight)).collect();
+            let forward = self.add_column(hour, 0.0, 0.0, high_mw.min(window.ample_mw));
+            self.entries.extend(reversed);
+            let backward = self.add_column(hour, 0.0, 0.0, (-low_mw).min(window.ample_mw));
+            self.hours[hour].links.push((forward, backward));
+        }
+    }
+
+    fn add_store(&mut self, window: &Window, index: usize, storage: Storage) {
+        let (unit, own) = (&window.system.units[index], &window.units[index]);
+        let penalty = 2.0 * BALANCE_WEIGHT * self.top_price;
+        let carried_mwh = |hour: usize| if hour == 0 { own.stored_mwh } else { 0.0 };
+        let mut add_row = |hour: usize| self.lp.add_row(carried_mwh(hour), carried_mwh(hour), penalty, &[]);
+        let mut rows: Vec<Row> = (0..window.hours).map(&mut add_row).collect();
+        let refill =
+            self.lp.add_row(storage.initial_mwh, f64::INFINITY, window.refill_penalty(storage.efficiency), &[]);
+        self.hours[window.hours - 1].rules.push(refill);
+        rows.push(refill);
+        for hour in 0..window.hours {
+            let offer = window.store_offer(index, hour, storage);
+            let row = rows[hour];
+            self.entries.push((row, 1.0));
+            self.enter_in_caps(window, index, hour, 1.0, unit.production_cost(1.0));
+            let discharge = self.add_feed(window, hour, (unit.bus, 1.0), offer.discharge_cost, offer.discharge_mw);
+            self.entries.push((row, -storage.efficiency));
+            let charge = self.add_feed(window, hour, (unit.bus, -1.0), offer.charge_cost, offer.charge_mw);
+            self.entries.extend([(row, 1.0), (rows[hour + 1], if hour + 1 < window.hours { -1.0 } else { 1.0 })]);
+            let level = self.add_column(hour, 0.0, 0.0, storage.capacity_mwh);
+            self.hours[hour].stores.push(StoreHour { discharge, charge, level, row });
+        }
+    }
+
+    pub(super) fn add_shortfalls(&mut self, window: &Window, hour: usize) {
+        for (bus, &demand_mw) in window.demand_mw(hour).iter().enumerate() {
+            let unserved = self.add_feed(window, hour, (BusId(bus), 1.0), window.penalty.unserved, demand_mw.max(0.0));
+            let surplus = self.add_feed(window, hour, (BusId(bus), -1.0), window.penalty.surplus, window.ample_mw);
+            self.hours[hour].shortfalls.push((unserved, surplus));
+        }
+    }
+
+    /// They are needed once a price passes a penalty.
+    pub(super) fn add_shortfalls_if_needed(&mut self, window: &Window, hour: usize) -> bool {
+        let program = &self.hours[hour];
+        if !program.shortfalls.is_empty() {
+            return false;
+        }
+        let within = |price: f64| price <= window.penalty.unserved && price >= -window.penalty.surplus;
+        // Contributions are within ±1 unless reactances are negative; twice that screens most hours at once.
+        let spread: f64 = program.lines.iter().map(|line| 2.0 * self.lp.dual(line.1).abs()).sum();
+        let mut islands = program.balance.iter().map(|&row| self.lp.dual(row));
+        if islands.all(|price| within(price + spread) && within(price - spread)) {
+            return false;
+        }
+        let mut prices = std::mem::take(&mut self.by_bus);
+        self.fill_nodal_prices(window, hour, super::Lp::dual, &mut prices);
+        let needed = !prices.iter().all(|&price| within(price));
+        self.by_bus = prices;
+        if needed {
+            self.add_shortfalls(window, hour);
+        }
+        needed
+    }
+}

@@ -1,0 +1,208 @@
+//! The hours that one planning step sees. Hours are counted from the window's start.
+
+use std::sync::Arc;
+
+use super::{Cap, Modes};
+use crate::model::{CostCurve, Demand, Penalties, Series, System, Unit};
+use crate::network::Topology;
+
+/// A unit's state in the hour before a window.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub enum Before {
+    /// Nothing is carried in.
+    Free,
+    On {
+        hours: u32,
+        mw: Option<f64>,
+        reserve_mw: f64,
+    },
+    Off {
+        hours: u32,
+    },
+}
+
+impl Before {
+    pub fn is_on(self) -> bool {
+        matches!(self, Before::On { .. })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct UnitWindow {
+    pub before: Before,
+    pub stored_mwh: f64,
+    /// By hour: in maintenance or failed.
+    pub away: Vec<bool>,
+    /// An output to stay near, over the whole horizon, and the weight of each MWh away from it.
+    pub target: Option<(Series, f64)>,
+}
+
+pub struct Window<'a> {
+    pub system: &'a System,
+    pub first_hour: usize,
+    pub hours: usize,
+    pub topologies: Vec<Arc<Topology>>,
+    pub units: Vec<UnitWindow>,
+    /// The scenario's, unless a caller raises them to put demand before a cap.
+    pub penalty: Penalties,
+    /// By unit.
+    pub modes: Vec<Modes>,
+    /// The units whose output is chosen, storage apart.
+    pub offering: Vec<usize>,
+    pub stores: Vec<usize>,
+    /// Units that are not thermal and have no choice in any hour. They are netted off demand.
+    pub fixed: Vec<usize>,
+    /// By unit, the reserve requirements that it counts towards.
+    pub reserves_of: Vec<Vec<usize>>,
+    /// More than any bus, link or island can carry.
+    pub ample_mw: f64,
+    /// By hour, what the fixed units cost.
+    pub fixed_cost: Vec<f64>,
+    caps: Vec<Cap>,
+    caps_by_hour: Vec<Vec<usize>>,
+    demand_mw: Vec<f64>,
+    fixed_mw: Vec<f64>,
+}
+
+impl<'a> Window<'a> {
+    /// There is one topology for each hour.
+    pub fn new(
+        system: &'a System,
+        first_hour: usize,
+        demand: &Demand,
+        topologies: Vec<Arc<Topology>>,
+        units: Vec<UnitWindow>,
+    ) -> Self {
+        let (hours, buses) = (topologies.len(), system.buses.len());
+        let counts_towards = |unit: &Unit| {
+            let counts = |index: &usize| system.reserves[*index].area.contains(system.region_of(unit));
+            (0..system.reserves.len()).filter(counts).filter(|_| unit.reserve_cap_mw() > 0.0).collect()
+        };
+        let mut window = Window {
+            system,
+            first_hour,
+            hours,
+            topologies,
+            units,
+            penalty: system.settings.penalty,
+            modes: system.units.iter().map(|unit| Modes::new(unit, first_hour..first_hour + hours)).collect(),
+            offering: Vec::new(),
+            stores: Vec::new(),
+            fixed: Vec::new(),
+            reserves_of: system.units.iter().map(counts_towards).collect(),
+            ample_mw: 0.0,
+            fixed_cost: vec![0.0; hours],
+            caps: Vec::new(),
+            caps_by_hour: vec![Vec::new(); hours],
+            demand_mw: vec![0.0; hours * buses],
+            fixed_mw: vec![0.0; hours * buses],
+        };
+        (0..system.units.len()).for_each(|index| window.place_unit(index));
+        (0..hours).for_each(|hour| window.set_demand(hour, demand));
+        let demands = (0..hours).map(|hour| window.demand_mw(hour).iter().map(|mw| mw.abs()).sum::<f64>());
+        window.ample_mw = 2.0 * (window.ample_mw + demands.fold(1.0, f64::max));
+        window
+    }
+
+    fn place_unit(&mut self, index: usize) {
+        let unit = &self.system.units[index];
+        let hours = self.first_hour..self.first_hour + self.hours;
+        let (mut largest_mw, mut has_choice) = (unit.max_mw.abs(), false);
+        for hour in hours.clone() {
+            let (min_mw, max_mw) = (unit.min_mw_at(hour), unit.max_mw_at(hour));
+            largest_mw = largest_mw.max(max_mw).max(-min_mw);
+            has_choice |= min_mw < max_mw;
+        }
+        self.ample_mw += largest_mw;
+        if unit.storage().is_some() {
+            self.stores.push(index);
+        } else if unit.is_thermal() || has_choice || !unit.emission_rates.is_empty() || !unit.energy_budgets.is_empty()
+        {
+            self.offering.push(index);
+        } else {
+            self.fixed.push(index);
+            for hour in 0..self.hours {
+                let mw = self.fixed_output_mw(index, hour);
+                self.fixed_mw[hour * self.system.buses.len() + unit.bus.0] += mw;
+                self.fixed_cost[hour] += unit.production_cost(mw);
+            }
+        }
+    }
+
+    pub fn fixed_output_mw(&self, unit: usize, hour: usize) -> f64 {
+        if self.units[unit].away[hour] { 0.0 } else { self.system.units[unit].max_mw_at(self.first_hour + hour) }
+    }
+
+    pub fn set_demand(&mut self, hour: usize, demand: &Demand) {
+        let buses = self.system.buses.len();
+        demand.fill_by_bus(self.first_hour + hour, &mut self.demand_mw[hour * buses..][..buses]);
+    }
+
+    pub fn demand_mw(&self, hour: usize) -> &[f64] {
+        &self.demand_mw[hour * self.system.buses.len()..][..self.system.buses.len()]
+    }
+
+    /// By bus, demand less the output of fixed units.
+    pub fn net_demand_mw(&self, hour: usize) -> impl Iterator<Item = f64> {
+        let fixed_mw = &self.fixed_mw[hour * self.system.buses.len()..];
+        self.demand_mw(hour).iter().zip(fixed_mw).map(|(demand, fixed)| demand - fixed)
+    }
+
+    pub fn required_reserve_mw(&self, requirement: usize, hour: usize) -> f64 {
+        self.system.reserves[requirement].mw[self.first_hour + hour]
+    }
+
+    /// Only units with emission rates or energy budgets may have a rate in a cap.
+    pub fn set_caps(&mut self, caps: Vec<Cap>) {
+        self.caps_by_hour.iter_mut().for_each(Vec::clear);
+        for (index, cap) in caps.iter().enumerate() {
+            cap.hours.clone().for_each(|hour| self.caps_by_hour[hour].push(index));
+        }
+        self.caps = caps;
+    }
+
+    pub fn caps(&self) -> &[Cap] {
+        &self.caps
+    }
+
+    pub fn caps_at(&self, hour: usize) -> &[usize] {
+        &self.caps_by_hour[hour]
+    }
+
+    /// What each unit of production cost weighs, and what is added for each MWh, with caps at `cap_prices`.
+    pub fn cost_weights(&self, unit: usize, hour: usize, cap_prices: &[f64]) -> (f64, f64) {
+        self.caps_at(hour).iter().fold((1.0, 0.0), |(scale, per_mwh), &cap| {
+            let rate = self.caps[cap].rates[unit];
+            (scale + cap_prices[cap] * rate.per_cost, per_mwh + cap_prices[cap] * rate.per_mwh)
+        })
+    }
+
+    /// The most of a cap that any unit uses for one more MWh, or 1 if none uses any. It turns use into MWh.
+    pub fn use_per_mwh(&self, cap: &Cap) -> f64 {
+        let uses = self.system.units.iter().zip(cap.rates.iter());
+        let most = uses.map(|(unit, rate)| rate.per_mwh + rate.per_cost * steepest_cost(unit)).fold(0.0, f64::max);
+        if most > 0.0 { most } else { 1.0 }
+    }
+
+    /// No MWh costs or saves more than this. Rules that must hold weigh a multiple of it.
+    pub fn top_price(&self) -> f64 {
+        let Penalties { unserved, surplus, reserve } = self.penalty;
+        self.system.units.iter().map(steepest_cost).chain([unserved, surplus, reserve]).fold(1.0, f64::max)
+    }
+
+    /// The weight of each MWh by which a store ends the window emptier than it began the horizon. That is a rule at
+    /// the horizon's end; before it, it only keeps a step from draining the store, and gives way to demand.
+    pub fn refill_penalty(&self, efficiency: f64) -> f64 {
+        let is_last = self.first_hour + self.hours == self.system.clock.hours;
+        if is_last { 100.0 * self.top_price() } else { 0.5 * efficiency * self.penalty.unserved }
+    }
+}
+
+fn steepest_cost(unit: &Unit) -> f64 {
+    match &unit.cost {
+        CostCurve::Polynomial { linear, quadratic, .. } => linear.abs() + 2.0 * quadratic * unit.max_mw.abs(),
+        CostCurve::Points(points) => {
+            points.windows(2).map(|pair| ((pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0)).abs()).fold(0.0, f64::max)
+        }
+    }
+}
