@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Area, BusId};
+use super::{Area, Bus, BusId};
 
 pub type Series = Arc<[f64]>;
 
@@ -13,6 +13,19 @@ pub struct DemandColumn {
     pub mw: Series,
     /// A bus takes `share` times the column. A share may be negative.
     pub shares: Arc<[(BusId, f64)]>,
+}
+
+/// How the demand of `area` spreads over its buses: by `demand_share`, or all to its only bus.
+/// `None` where several buses have no share in total.
+pub fn demand_shares(buses: &[Bus], area: Area) -> Option<Arc<[(BusId, f64)]>> {
+    let members = || buses.iter().enumerate().filter(|(_, bus)| area.contains(bus.region));
+    if members().count() == 1 {
+        return Some(members().map(|(bus, _)| (BusId(bus), 1.0)).collect());
+    }
+    let total: f64 = members().map(|(_, bus)| bus.demand_share).sum();
+    let size: f64 = members().map(|(_, bus)| bus.demand_share.abs()).sum();
+    let loaded = members().filter(|(_, bus)| bus.demand_share != 0.0);
+    (total.abs() > 1e-9 * size).then(|| loaded.map(|(id, bus)| (BusId(id), bus.demand_share / total)).collect())
 }
 
 /// Demand is kept by column, so that a large grid with one profile stays small.

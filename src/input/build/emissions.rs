@@ -1,0 +1,63 @@
+//! Emission rates and limits.
+
+use std::collections::HashMap;
+
+use super::areas::Places;
+use crate::input::names::Names;
+use crate::input::records::{Record, Records};
+use crate::model::{EmissionLimit, EmissionRate, Period, PollutantId, Unit};
+
+/// Gives the pollutants, in the order in which the rates name them.
+pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names {
+    let mut pollutants = Names::new("pollutant in emission_rates");
+    pollutants.complete = records.complete;
+    let mut seen = HashMap::new();
+    for row in records.iter() {
+        let pollutant = row.text("pollutant").map(|name| PollutantId(pollutants.find_or_add(name)));
+        let (Some(unit), Some(pollutant)) = (row.reference("unit", names), pollutant) else { continue };
+        let terms = ["kg_per_mwh", "kg_per_cost", "kg_per_start"].map(|column| row.number(column).unwrap_or(0.0));
+        if let Some(earlier) = seen.insert((unit, pollutant, terms.map(f64::to_bits)), row.number) {
+            row.error("pollutant", format_args!("this rate is a duplicate of row {earlier}; remove one"));
+        }
+        let [kg_per_mwh, kg_per_cost, kg_per_start] = terms;
+        let rates = &mut units[unit].emission_rates;
+        match rates.iter_mut().find(|rate| rate.pollutant == pollutant) {
+            Some(rate) => {
+                rate.kg_per_mwh += kg_per_mwh;
+                rate.kg_per_cost += kg_per_cost;
+                rate.kg_per_start += kg_per_start;
+            }
+            None => rates.push(EmissionRate { pollutant, kg_per_mwh, kg_per_cost, kg_per_start }),
+        }
+    }
+    pollutants
+}
+
+pub fn limits(records: &Records, places: &Places, pollutants: &Names) -> Vec<EmissionLimit> {
+    let mut seen = HashMap::new();
+    let limit = |row: Record| {
+        let pollutant = row.reference("pollutant", pollutants).map(PollutantId);
+        let region = row.text("region")?;
+        let area = places.area(region);
+        if area.is_none() && places.regions.complete {
+            row.error("region", places.unknown_area(region));
+        }
+        let period = match row.text("period")? {
+            "hour" => Period::Hour,
+            "day" => Period::Day,
+            "month" => Period::Month,
+            _ => Period::Year,
+        };
+        if let Some(earlier) = seen.insert((area?, pollutant?, period as u8), row.number) {
+            row.error("period", format_args!("this limit is a duplicate of row {earlier}; remove one"));
+        }
+        Some(EmissionLimit {
+            area: area?,
+            pollutant: pollutant?,
+            period,
+            limit_kg: row.number("limit_kg")?,
+            weight: row.number("weight")?,
+        })
+    };
+    records.iter().filter_map(limit).collect()
+}

@@ -1,0 +1,93 @@
+//! Buses and lines.
+
+use std::collections::BTreeMap;
+
+use super::named_rows;
+use crate::input::names::{Names, loose};
+use crate::input::problems::listed;
+use crate::input::records::{Record, Records};
+use crate::model::{Bus, BusId, Line, LineKind, NetworkModel, RegionId, System};
+use crate::network::Topology;
+
+/// A smaller reactance is a closed switch, and would swamp the others in the susceptance matrix.
+pub const LEAST_REACTANCE_PU: f64 = 1e-9;
+
+/// The buses, their names and those of their regions.
+pub fn buses(records: &Records) -> (Vec<Bus>, Names, Names) {
+    let (rows, names) = named_rows(records, "bus");
+    if rows.is_empty() && records.complete && !records.log.has_errors() {
+        records.log.error("the table has no rows; a scenario needs at least one bus");
+    }
+    let mut regions = Names::new("region");
+    regions.complete = records.complete;
+    let bus = |(name, row): (String, Record)| Bus {
+        name,
+        region: RegionId(
+            regions.find_or_add(row.text("region").filter(|region| loose(region) != "system").unwrap_or("system")),
+        ),
+        demand_share: row.number("demand_share").unwrap_or(0.0),
+        latitude: row.number("latitude"),
+        longitude: row.number("longitude"),
+    };
+    (rows.into_iter().map(bus).collect(), names, regions)
+}
+
+pub fn lines(records: &Records, buses: &Names, model: NetworkModel) -> (Vec<Line>, Names) {
+    records.warn_of_unused();
+    let (rows, names) = named_rows(records, "line");
+    let line = |(name, row): (String, Record)| {
+        let [from, to] = ["from_bus", "to_bus"].map(|column| row.reference(column, buses));
+        if from.is_some() && from == to {
+            row.error("to_bus", "it is the same as from_bus; a line must join two buses");
+        }
+        let limit_mw = row.number("limit_mw");
+        let reverse_limit_mw = if row.is_blank("reverse_limit_mw") { limit_mw } else { row.number("reverse_limit_mw") };
+        let [from, to] = [from, to].map(|bus| BusId(bus.unwrap_or(0)));
+        Line { name, from, to, kind: line_kind(row, model), limit_mw, reverse_limit_mw, outages: Vec::new() }
+    };
+    (rows.into_iter().map(line).collect(), names)
+}
+
+/// Only a `dc` network needs reactances; on the others, a line without one is as good as a link.
+fn line_kind(row: Record, model: NetworkModel) -> LineKind {
+    let problem = match (row.text("kind"), row.number("reactance_pu")) {
+        (Some("ac"), Some(reactance_pu)) if reactance_pu.abs() >= LEAST_REACTANCE_PU => {
+            return LineKind::Ac { reactance_pu, shift_deg: row.number("shift_deg").unwrap_or(0.0) };
+        }
+        (Some("ac"), Some(_)) => {
+            "an ac line cannot have zero reactance; for a closed switch, give it a small one such as 0.00001, or merge its buses"
+        }
+        (Some("ac"), None) if row.is_blank("reactance_pu") => {
+            "an ac line needs a reactance; give one, make its kind `link`, or set network.model to \"transport\""
+        }
+        _ => return LineKind::Link,
+    };
+    if model == NetworkModel::Dc {
+        row.error("reactance_pu", problem);
+    }
+    LineKind::Link
+}
+
+/// Only negative reactances can cancel the others, in the whole grid or in what the supplied failures leave of it.
+pub fn check_flows_exist(system: &System, records: &Records) {
+    let is_negative = |line: &&Line| matches!(line.kind, LineKind::Ac { reactance_pu, .. } if reactance_pu < 0.0);
+    let negative: Vec<&str> = system.lines.iter().filter(is_negative).map(|line| line.name.as_str()).collect();
+    if negative.is_empty() {
+        return;
+    }
+    let changes = system.lines.iter().flat_map(|line| &line.outages).map(|outage| outage.within(system.clock.hours));
+    let hours = changes.flat_map(|hours| [hours.start, hours.end]).chain([0]).filter(|&hour| hour < system.clock.hours);
+    let grids: BTreeMap<Vec<bool>, usize> =
+        hours.map(|hour| (system.lines.iter().map(|line| line.is_out(hour)).collect(), hour)).collect();
+    if let Some((out, &hour)) = grids.iter().find(|(out, _)| Topology::new(system, out).is_singular()) {
+        let when = if out.contains(&true) {
+            format!(" with the lines that are out at {}", system.clock.label(hour as i64))
+        } else {
+            String::new()
+        };
+        records.log.error(format!(
+            "column reactance_pu: negative reactances ({}) cancel the others{when}, so the susceptance matrix is singular and flows have no single value; change one of them",
+            listed(&negative)
+        ));
+    }
+}

@@ -1,0 +1,236 @@
+//! Hourly tables, cut to the horizon and tied to what their columns name.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::ops::Range;
+
+use super::areas::{Place, Places, means_whole_system};
+use super::costs::{SHORTFALL_MW, lower_hull, stretch};
+use super::exceeds;
+use crate::input::horizon::{describe, span_on};
+use crate::input::hourly::{Hourly, HourlyColumn};
+use crate::input::names::Names;
+use crate::input::problems::{listed, shown};
+use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, ReserveRequirement, Series, Span, Unit};
+
+/// A table, and which of its hours are wanted. With `None`, after an error, only its names are checked.
+pub struct Cut<'a> {
+    pub table: &'a Hourly,
+    pub hours: Option<Range<usize>>,
+}
+
+impl<'a> Cut<'a> {
+    pub fn to_horizon(table: &'a Hourly, clock: Option<&Clock>, zone_declared: bool) -> Self {
+        let hours = clock.and_then(|clock| {
+            let (span, horizon) = (span_on(table, clock, zone_declared)?, Span { start: 0, end: clock.hours as i64 });
+            if span.start > 0 || span.end < horizon.end {
+                let (covered, needed) = (describe(span, clock), describe(horizon, clock));
+                table.log.error(format!("it covers {covered}, but the horizon is {needed}; add the missing hours, or shorten the horizon with --from and --hours"));
+                return None;
+            }
+            Some(-span.start as usize..(horizon.end - span.start) as usize)
+        });
+        Cut { table, hours }
+    }
+
+    fn series(&self, column: &HourlyColumn) -> Option<Series> {
+        Some(column.values.get(self.hours.clone()?)?.into())
+    }
+
+    fn error(&self, column: &HourlyColumn, message: impl std::fmt::Display) {
+        let name = self.table.subjects.as_deref().unwrap_or(if column.name.is_empty() {
+            "without a header"
+        } else {
+            &column.name
+        });
+        self.table.log.error_at(column.named_in_row, name, message);
+    }
+
+    /// Each column with what `find` makes of it. Two columns for one subject are an error.
+    fn resolve<T: Copy + Eq + Hash>(
+        &self,
+        mut find: impl FnMut(&HourlyColumn) -> Option<T>,
+    ) -> Vec<(T, &'a HourlyColumn)> {
+        let mut seen = HashMap::new();
+        let resolved = |column: &'a HourlyColumn| {
+            let subject = find(column)?;
+            if let Some(earlier) = seen.insert(subject, &column.name) {
+                self.error(
+                    column,
+                    format_args!("{} is a duplicate of {}; remove one", shown(&column.name), shown(earlier)),
+                );
+            }
+            Some((subject, column))
+        };
+        self.table.columns.iter().filter_map(resolved).collect()
+    }
+
+    fn named(&self, names: &Names, column: &HourlyColumn) -> Option<usize> {
+        let position = names.find(&column.name).or_else(|| names.find(without_mw(&column.name)));
+        if position.is_none() && names.complete {
+            self.error(column, names.unknown(&column.name));
+        }
+        position
+    }
+
+    fn only_column_as_system(&self, column: &HourlyColumn) -> Option<Area> {
+        (self.table.columns.len() == 1 && means_whole_system(&column.name)).then(|| {
+            self.table.log.warn(format!("its only column, {}, is read as `system`", shown(&column.name)));
+            Area::System
+        })
+    }
+
+    pub fn demand(&self, places: &Places) -> Demand {
+        if self.table.columns.is_empty() && self.table.extent.is_some() {
+            self.table.log.error("the table has no column of demand; add one named `system`, or for a region or a bus");
+        }
+        let by_bus = self.table.subjects.as_deref() == Some("bus");
+        let columns = self.resolve(|column| {
+            let place = places.place(&column.name, by_bus).or_else(|| places.place(without_mw(&column.name), by_bus));
+            let place = place.or_else(|| self.only_column_as_system(column).map(Place::Area));
+            if place.is_none() && places.bus_names.complete {
+                self.error(column, places.unknown_place(&column.name));
+            }
+            place
+        });
+        let spread = |(place, column): (Place, &HourlyColumn)| {
+            let name = match place {
+                Place::Area(Area::System) => "system",
+                Place::Area(Area::Region(region)) => &places.regions.list()[region.0],
+                Place::Bus(bus) => &places.buses[bus.0].name,
+            };
+            let shares = places.shares(place, name).map_err(|problem| {
+                if places.bus_names.complete && column.values.iter().any(|&mw| mw != 0.0) {
+                    self.error(column, problem);
+                }
+            });
+            Some(DemandColumn { name: name.to_owned(), shares: shares.ok()?, mw: self.series(column)? })
+        };
+        Demand { columns: columns.into_iter().filter_map(spread).collect() }
+    }
+
+    pub fn reserves(&self, places: &Places) -> Vec<ReserveRequirement> {
+        let columns = self.resolve(|column| {
+            let area = places
+                .area(&column.name)
+                .or_else(|| places.area(without_mw(&column.name)))
+                .or_else(|| self.only_column_as_system(column));
+            if area.is_none() && places.regions.complete {
+                self.error(column, places.unknown_area(&column.name));
+            }
+            area
+        });
+        columns
+            .into_iter()
+            .filter_map(|(area, column)| Some(ReserveRequirement { area, mw: self.series(column)? }))
+            .collect()
+    }
+
+    /// A supplied schedule, by position in `names`. Tools list things that a scenario leaves out, so an unknown column of zeros may pass.
+    pub fn schedule(&self, names: &Names) -> Vec<Option<Series>> {
+        let mut idle = Vec::new();
+        let columns = self.resolve(|column| {
+            if names.find(&column.name).is_none()
+                && names.find(without_mw(&column.name)).is_none()
+                && column.values.iter().all(|&value| value == 0.0)
+            {
+                idle.push(column.name.clone());
+                return None;
+            }
+            self.named(names, column)
+        });
+        if !idle.is_empty() {
+            self.table
+                .log
+                .warn(format!("ignored columns that are unknown to the scenario and all zero: {}", listed(&idle)));
+        }
+        if columns.is_empty() && !self.table.log.has_errors() && names.complete {
+            self.table.log.error("no column names anything in the scenario; check that this is the right file");
+        }
+        let mut by_position = vec![None; names.list().len()];
+        columns.into_iter().for_each(|(position, column)| by_position[position] = self.series(column));
+        by_position
+    }
+
+    fn error_in_hour(&self, column: &HourlyColumn, hour: usize, message: impl std::fmt::Display) {
+        let row = self.hours.as_ref().and_then(|hours| column.rows.get(hours.start + hour));
+        self.table.log.error_at(row.copied().unwrap_or(column.named_in_row), &column.name, message);
+    }
+}
+
+/// `North (MW)` is `North`.
+fn without_mw(header: &str) -> &str {
+    ["(MW)", "[MW]", "(mw)", " MW", "_mw", "_MW"]
+        .iter()
+        .find_map(|suffix| header.strip_suffix(suffix))
+        .unwrap_or(header)
+        .trim_end()
+}
+
+/// Adds `min_output` and `max_output`, in that order, to the units.
+pub fn add_output_limits(tables: [Option<Cut>; 2], units: &mut [Unit], names: &Names) {
+    let mut sources: Vec<[Option<(&Cut, &HourlyColumn)>; 2]> = vec![[None; 2]; units.len()];
+    for (side, cut) in tables.iter().enumerate() {
+        let Some(cut) = cut else { continue };
+        for (position, column) in cut.resolve(|column| cut.named(names, column)) {
+            let unit = &mut units[position];
+            if side == 0 && unit.storage().is_some() {
+                cut.table.log.warn(format!("the column of {} is ignored: storage has no minimum", unit.name));
+                continue;
+            }
+            *[&mut unit.min_output_mw, &mut unit.max_output_mw][side] = cut.series(column);
+            sources[position][side] = Some((cut, column));
+        }
+    }
+    if tables.iter().flatten().all(|cut| !cut.table.log.has_errors()) {
+        units.iter_mut().zip(sources).for_each(|(unit, sources)| check_output_limits(unit, sources));
+    }
+}
+
+/// Reports a unit's first hour in error, and mends what only rounding has put out of order.
+fn check_output_limits(unit: &mut Unit, [min, max]: [Option<(&Cut, &HourlyColumn)>; 2]) {
+    let hours = unit.max_output_mw.as_ref().or(unit.min_output_mw.as_ref()).map_or(0, |series| series.len());
+    let curve = match &unit.cost {
+        CostCurve::Points(points) => points.first().zip(points.last()).map(|(first, last)| (first.0, last.0)),
+        CostCurve::Polynomial { .. } => None,
+    };
+    let (mut lowest_mw, mut highest_mw, mut crossed) = (unit.min_mw, unit.max_mw, false);
+    for hour in 0..hours {
+        let (min_mw, max_mw) = (unit.min_mw_at(hour), unit.max_mw_at(hour));
+        let (source, problem) = match curve {
+            _ if exceeds(min_mw, max_mw) && unit.is_thermal() => continue,
+            _ if exceeds(min_mw, max_mw) => (
+                min.or(max),
+                format!(
+                    "the minimum, {min_mw} MW, is above the maximum, {max_mw} MW; only a thermal unit can be off instead"
+                ),
+            ),
+            Some((low_mw, _)) if min_mw < low_mw - SHORTFALL_MW => {
+                (min, format!("{min_mw} MW is under the unit's cost curve, which starts at {low_mw}; extend the curve"))
+            }
+            Some((_, high_mw)) if max_mw > high_mw + SHORTFALL_MW => {
+                (max, format!("{max_mw} MW is beyond the unit's cost curve, which ends at {high_mw}; extend the curve"))
+            }
+            _ => {
+                (lowest_mw, highest_mw, crossed) =
+                    (lowest_mw.min(min_mw), highest_mw.max(max_mw), crossed || min_mw > max_mw);
+                continue;
+            }
+        };
+        return source.into_iter().for_each(|(cut, column)| cut.error_in_hour(column, hour, &problem));
+    }
+    if crossed {
+        let mended = |hour| {
+            if exceeds(unit.min_mw_at(hour), unit.max_mw_at(hour)) {
+                unit.max_mw_at(hour)
+            } else {
+                unit.max_mw_at(hour).max(unit.min_mw_at(hour))
+            }
+        };
+        unit.max_output_mw = Some((0..hours).map(mended).collect());
+    }
+    if let (CostCurve::Points(points), 1..) = (&mut unit.cost, hours) {
+        stretch(points, lowest_mw, highest_mw);
+        unit.cost = lower_hull(points);
+    }
+}

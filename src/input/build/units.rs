@@ -1,0 +1,154 @@
+//! Units.
+
+use super::{exceeds, named_rows};
+use crate::input::names::Names;
+use crate::input::records::{Record, Records};
+use crate::model::{BusId, CostCurve, Initial, Reliability, StartCosts, Storage, Unit, UnitKind};
+
+pub fn units(records: &Records, buses: &Names) -> (Vec<Unit>, Names) {
+    records.warn_of_unused();
+    let (rows, names) = named_rows(records, "unit");
+    if rows.is_empty() && records.complete && !records.log.has_errors() {
+        records.log.error("the table has no rows; a scenario needs at least one unit");
+    }
+    (rows.into_iter().map(|(name, row)| unit(name, row, buses)).collect(), names)
+}
+
+/// A limit in error is left infinite, so that no check that follows reports it again.
+fn unit(name: String, row: Record, buses: &Names) -> Unit {
+    let bus = BusId(row.reference("bus", buses).unwrap_or(0));
+    let mut unit = Unit::new(name, bus, row.number("max_mw").unwrap_or(f64::INFINITY));
+    unit.kind = match row.text("kind") {
+        Some("variable") => UnitKind::Variable,
+        Some("hydro") => UnitKind::Hydro,
+        Some("storage") => UnitKind::Storage(storage(row)),
+        _ => UnitKind::Thermal,
+    };
+    unit.fuel = row.text("fuel").unwrap_or_default().to_owned();
+    if unit.storage().is_none() {
+        unit.min_mw = row.number("min_mw").unwrap_or(f64::NEG_INFINITY);
+    }
+    if exceeds(unit.min_mw, unit.max_mw) {
+        let column = if unit.max_mw < 0.0 { "max_mw" } else { "min_mw" };
+        row.error(
+            column,
+            format_args!(
+                "min_mw ({}) is above max_mw ({}); lower the one or raise the other",
+                unit.min_mw, unit.max_mw
+            ),
+        );
+        (unit.min_mw, unit.max_mw) = (f64::NEG_INFINITY, f64::INFINITY);
+    }
+    unit.min_mw = unit.min_mw.min(unit.max_mw);
+    unit.cost = CostCurve::Polynomial { fixed: 0.0, linear: amount(row, "cost_linear"), quadratic: 0.0 };
+    if matches!(unit.kind, UnitKind::Thermal | UnitKind::Hydro) {
+        unit.reserve_max_mw = row.number("reserve_max_mw");
+    }
+    unit.reliability = reliability(row);
+    unit.maintenance_h = amount(row, "maintenance_h") as u32;
+    if unit.is_thermal() {
+        add_thermal_rules(&mut unit, row);
+    } else if row.number("initial_mw").is_some_and(|mw| exceeds(mw, unit.max_mw)) {
+        row.error("initial_mw", format_args!("it is above max_mw ({}); lower it or leave it blank", unit.max_mw));
+    }
+    unit
+}
+
+fn amount(row: Record, column: &str) -> f64 {
+    row.number(column).unwrap_or(0.0)
+}
+
+fn add_thermal_rules(unit: &mut Unit, row: Record) {
+    let [fixed, linear, quadratic] = ["cost_fixed", "cost_linear", "cost_quadratic"].map(|column| amount(row, column));
+    unit.cost = CostCurve::Polynomial { fixed, linear, quadratic };
+    unit.start_costs = StartCosts::flat(amount(row, "start_cost"));
+    unit.stop_cost = amount(row, "stop_cost");
+    [unit.min_up_h, unit.min_down_h] = ["min_up_h", "min_down_h"].map(|column| (amount(row, column) as u32).max(1));
+    [unit.ramp_up_mw, unit.ramp_down_mw] = ["ramp_up_mw", "ramp_down_mw"].map(|column| row.number(column));
+    [unit.start_limit_mw, unit.stop_limit_mw] =
+        [("start_limit_mw", "start"), ("stop_limit_mw", "stop")].map(|(column, verb)| {
+            let limit_mw = row.number(column)?;
+            if exceeds(unit.min_mw, limit_mw) {
+                row.warn(format_args!("unit {} can never {verb}: its {column} is under its min_mw", unit.name));
+                return Some(limit_mw);
+            }
+            Some(limit_mw.max(unit.min_mw))
+        });
+    unit.must_run = row.flag("must_run");
+    unit.initial = initial(unit, row);
+    unit.eoh_limit = row.number("eoh_limit");
+    [unit.eoh_initial, unit.eoh_per_start] = ["eoh_initial", "eoh_per_start"].map(|column| amount(row, column));
+    if unit.eoh_limit.is_some() && unit.maintenance_h == 0 {
+        row.warn(format_args!(
+            "unit {} has an eoh_limit but no maintenance_h, so its forced maintenance takes no time",
+            unit.name
+        ));
+    }
+    if unit.eoh_limit.is_some_and(|limit| limit < 1.0 + unit.eoh_per_start) {
+        row.warn(format_args!("one start takes unit {} past its eoh_limit", unit.name));
+    }
+}
+
+fn initial(unit: &Unit, row: Record) -> Initial {
+    let (hours, mw) = (row.number("initial_hours"), row.number("initial_mw"));
+    match (hours, mw) {
+        (Some(0.0), _) => row.error(
+            "initial_hours",
+            "0 is neither on nor off; give hours on (positive) or off (negative), or leave it blank",
+        ),
+        (_, Some(mw)) if exceeds(mw, unit.max_mw.max(0.0)) => {
+            row.error("initial_mw", format_args!("{mw} is above max_mw ({}); lower it", unit.max_mw))
+        }
+        (Some(1.0..), Some(mw)) if exceeds(unit.min_mw, mw) || exceeds(mw, unit.max_mw) => {
+            row.error(
+                "initial_mw",
+                format_args!(
+                    "the unit is on, so {mw} must be from min_mw ({}) to max_mw ({})",
+                    unit.min_mw, unit.max_mw
+                ),
+            );
+        }
+        (Some(..0.0), Some(mw)) if mw != 0.0 => {
+            row.error("initial_mw", format_args!("initial_hours says that the unit is off, so {mw} must be 0 or blank"))
+        }
+        (None, Some(mw)) if mw != 0.0 && row.is_blank("initial_hours") => {
+            row.warn("initial_mw is ignored where initial_hours is blank")
+        }
+        _ => {}
+    }
+    match hours {
+        Some(hours @ 1.0..) => {
+            Initial::On { hours: hours as u32, mw: mw.map(|mw| mw.max(unit.min_mw).min(unit.max_mw)) }
+        }
+        Some(hours) => Initial::Off { hours: -hours as u32 },
+        None => Initial::Free,
+    }
+}
+
+fn reliability(row: Record) -> Option<Reliability> {
+    if row.number("mttf_h").is_some() && row.is_blank("mttr_h") {
+        row.error("mttr_h", "a unit with mttf_h needs mttr_h too; give both or neither");
+    }
+    if row.is_blank("mttf_h") && amount(row, "mttr_h") > 0.0 {
+        row.warn("mttr_h is ignored where mttf_h is blank: such a unit never fails");
+    }
+    Some(Reliability { mttf_h: row.number("mttf_h")?, mttr_h: row.number("mttr_h")? })
+}
+
+fn storage(row: Record) -> Storage {
+    for column in ["storage_mwh", "charge_max_mw"].into_iter().filter(|column| row.is_blank(column)) {
+        row.error(column, "a storage unit needs this value; fill it in");
+    }
+    let capacity_mwh = row.number("storage_mwh").unwrap_or(f64::INFINITY);
+    let initial_mwh = amount(row, "storage_initial_mwh");
+    if exceeds(initial_mwh, capacity_mwh) {
+        row.error("storage_initial_mwh", format_args!("{initial_mwh} is above storage_mwh ({capacity_mwh}); lower it"));
+    }
+    let efficiency = row.number("efficiency").unwrap_or(1.0);
+    Storage {
+        capacity_mwh,
+        initial_mwh: initial_mwh.min(capacity_mwh),
+        charge_max_mw: amount(row, "charge_max_mw"),
+        efficiency,
+    }
+}

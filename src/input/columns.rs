@@ -1,0 +1,258 @@
+//! Every table and column. The reader and the reference in docs/input.md both come from here.
+
+use super::kinds::Kind::{self, *};
+use super::limits;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Blank {
+    Refused,
+    /// The value that a blank takes, as it would be typed.
+    Is(&'static str),
+    /// A blank has no value, and means this.
+    Means(&'static str),
+}
+use Blank::*;
+
+#[derive(Debug)]
+pub struct Column {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub blank: Blank,
+    pub help: &'static str,
+    /// The kinds of unit or line that use it; all if empty.
+    pub used_by: &'static [&'static str],
+}
+
+const fn column(name: &'static str, kind: Kind, blank: Blank, help: &'static str) -> Column {
+    Column { name, kind, blank, help, used_by: &[] }
+}
+
+impl Column {
+    const fn only(self, used_by: &'static [&'static str]) -> Column {
+        Column { used_by, ..self }
+    }
+
+    const fn thermal(self) -> Column {
+        self.only(&["thermal"])
+    }
+
+    const fn storage(self) -> Column {
+        self.only(&["storage"])
+    }
+}
+
+/// A table with a row for each thing.
+#[derive(Debug)]
+pub struct RecordTable {
+    pub name: &'static str,
+    pub most_rows: usize,
+    /// The first names the row in messages.
+    pub columns: &'static [Column],
+}
+
+const fn table(name: &'static str, columns: &'static [Column]) -> RecordTable {
+    RecordTable { name, most_rows: 5_000_000, columns }
+}
+
+const UNIT: Column = column("unit", Text, Refused, "A name from `units`");
+const START: Column = column("start", Time, Refused, "The first hour");
+const END: Column = column("end", Time, Refused, "The first hour after it");
+const NONE: Blank = Means("none");
+
+#[rustfmt::skip]
+pub const BUSES: RecordTable = RecordTable { name: "buses", most_rows: limits::BUSES, columns: &[
+    column("bus", Text, Refused, "A unique name"),
+    column("region", Text, Is("system"), "Groups buses for demand, reserve and emission limits"),
+    column("demand_share", Number, Is("0"), "The bus's weight in the demand of its region or the system"),
+    column("latitude", Between(-90.0, 90.0), NONE, "Degrees north"),
+    column("longitude", Between(-180.0, 360.0), NONE, "Degrees east"),
+]};
+
+#[rustfmt::skip]
+pub const LINES: RecordTable = RecordTable { name: "lines", most_rows: limits::LINES, columns: &[
+    column("line", Text, Refused, "A unique name"),
+    column("from_bus", Text, Refused, "Positive flow leaves this bus"),
+    column("to_bus", Text, Refused, "Positive flow reaches this bus"),
+    column("kind", Keyword(&["ac", "link"]), Is("ac"), "On a `link`, flow is chosen freely, as on HVDC"),
+    column("reactance_pu", Number, Means("required on a `dc` network"), "On a 100 MVA base; may be negative, but not 0").only(&["ac"]),
+    column("limit_mw", Cap, NONE, "The most flow from `from_bus` to `to_bus`; 0 allows none"),
+    column("reverse_limit_mw", Cap, Means("as `limit_mw`"), "The most flow the other way"),
+    column("shift_deg", Between(-360.0, 360.0), Is("0"), "Phase shift").only(&["ac"]),
+]};
+
+#[rustfmt::skip]
+pub const UNITS: RecordTable = RecordTable { name: "units", most_rows: limits::UNITS, columns: &[
+    column("unit", Text, Refused, "A unique name"),
+    column("bus", Text, Refused, "A name from `buses`"),
+    column("kind", Keyword(&["thermal", "variable", "hydro", "storage"]), Is("thermal"), "Only thermal units are committed"),
+    column("fuel", Text, NONE, "A label that groups results"),
+    column("min_mw", Number, Is("0"), "The least output; for a thermal unit, while on").only(&["thermal", "variable", "hydro"]),
+    column("max_mw", Number, Refused, "The most output"),
+    column("cost_fixed", Number, Is("0"), "Cost of each hour on").thermal(),
+    column("cost_linear", Number, Is("0"), "Cost of each MWh"),
+    column("cost_quadratic", NotNegative, Is("0"), "Cost of an hour, for each MW squared").thermal(),
+    column("start_cost", NotNegative, Is("0"), "Cost of a start").thermal(),
+    column("stop_cost", NotNegative, Is("0"), "Cost of a stop").thermal(),
+    column("min_up_h", Hours, Is("1"), "The shortest run").thermal(),
+    column("min_down_h", Hours, Is("1"), "The shortest rest").thermal(),
+    column("ramp_up_mw", Cap, NONE, "The most that output above `min_mw`, plus reserve, rises in an hour").thermal(),
+    column("ramp_down_mw", Cap, NONE, "The most that output above `min_mw` falls in an hour").thermal(),
+    column("start_limit_mw", Cap, NONE, "The most output plus reserve in a start hour").thermal(),
+    column("stop_limit_mw", Cap, NONE, "The most output plus reserve in the last hour before a stop").thermal(),
+    column("reserve_max_mw", Cap, NONE, "The most reserve held").only(&["thermal", "hydro"]),
+    column("must_run", Flag, Is("false"), "On whenever it is available").thermal(),
+    column("initial_hours", Whole(-1_000_000_000, 1_000_000_000), Means("the first hour is free"), "Hours on (positive) or off (negative) before the first hour; not 0").thermal(),
+    column("initial_mw", Number, Means("no ramp is carried in"), "Output in the hour before the first").thermal(),
+    column("mttf_h", Positive, Means("never fails"), "Mean time to failure"),
+    column("mttr_h", NotNegative, Means("never fails"), "Mean time to repair; needed with `mttf_h`"),
+    column("maintenance_h", Hours, Is("0"), "Length of a planned or forced maintenance"),
+    column("eoh_limit", Cap, NONE, "Equivalent operating hours at which maintenance is forced").thermal(),
+    column("eoh_initial", NotNegative, Is("0"), "EOH at the first hour").thermal(),
+    column("eoh_per_start", NotNegative, Is("20"), "EOH added by a start").thermal(),
+    column("storage_mwh", NotNegative, Means("required for storage"), "The most energy held").storage(),
+    column("storage_initial_mwh", NotNegative, Is("0"), "Energy at the first hour, and the least at the end").storage(),
+    column("charge_max_mw", NotNegative, Means("required for storage"), "The most power drawn").storage(),
+    column("efficiency", Efficiency, Is("1"), "Round trip, applied when charging").storage(),
+]};
+
+#[rustfmt::skip]
+pub const COST_CURVES: RecordTable = table("cost_curves", &[
+    UNIT,
+    column("mw", Number, Refused, "Output; a unit's points must reach from `min_mw` to `max_mw`"),
+    column("cost", Number, Refused, "Cost of an hour at that output; the convex curve replaces the polynomial"),
+]);
+
+#[rustfmt::skip]
+pub const START_COSTS: RecordTable = table("start_costs", &[
+    UNIT,
+    column("after_off_h", Hours, Refused, "Time off from which this tier applies; before any, the first does"),
+    column("cost", NotNegative, Refused, "Replaces `start_cost`"),
+]);
+
+#[rustfmt::skip]
+pub const MAINTENANCE: RecordTable = table("maintenance", &[
+    UNIT,
+    Column { blank: Means("`start_week` is used"), ..START },
+    Column { blank: Means("`weeks` is used"), ..END },
+    column("start_week", Whole(1, 10_000), Means("`start` is used"), "Week 1 is the horizon's first 168 hours"),
+    column("weeks", Between(0.0, 10_000.0), Means("`end` is used"), "Length"),
+]);
+
+pub const MAINTENANCE_WINDOWS: RecordTable = table("maintenance_windows", &[UNIT, START, END]);
+
+#[rustfmt::skip]
+pub const OUTAGES: RecordTable = table("outages", &[
+    Column { blank: Means("`line` is used"), ..UNIT },
+    column("line", Text, Means("`unit` is used"), "A name from `lines`"),
+    START,
+    END,
+]);
+
+#[rustfmt::skip]
+pub const ENERGY_BUDGETS: RecordTable = table("energy_budgets", &[
+    UNIT,
+    START,
+    END,
+    column("max_mwh", NotNegative, Refused, "The most energy produced from `start` to `end`"),
+]);
+
+#[rustfmt::skip]
+pub const EMISSION_RATES: RecordTable = table("emission_rates", &[
+    UNIT,
+    column("pollutant", Text, Refused, "Any name"),
+    column("kg_per_mwh", NotNegative, Is("0"), "Times output"),
+    column("kg_per_cost", NotNegative, Is("0"), "Times production and start cost"),
+    column("kg_per_start", NotNegative, Is("0"), "For each start"),
+]);
+
+#[rustfmt::skip]
+pub const EMISSION_LIMITS: RecordTable = table("emission_limits", &[
+    column("region", Text, Refused, "A region, or `system`"),
+    column("pollutant", Text, Refused, "A name from `emission_rates`"),
+    column("period", Keyword(&["hour", "day", "month", "year"]), Refused, "Of the calendar"),
+    column("limit_kg", NotNegative, Refused, "The most emitted in each period"),
+    column("weight", Positive, Is("12"), "How fast satisfaction falls past the limit, in `fuzzy` mode"),
+]);
+
+pub const RECORD_TABLES: [&RecordTable; 11] = [
+    &BUSES,
+    &LINES,
+    &UNITS,
+    &COST_CURVES,
+    &START_COSTS,
+    &MAINTENANCE,
+    &MAINTENANCE_WINDOWS,
+    &OUTAGES,
+    &ENERGY_BUDGETS,
+    &EMISSION_RATES,
+    &EMISSION_LIMITS,
+];
+
+/// A table with a value for each hour and subject.
+#[derive(Debug)]
+pub struct HourlyTable {
+    pub name: &'static str,
+    pub kind: Kind,
+    /// In the long form, the headers that the column of subjects may have.
+    pub subjects: &'static [&'static str],
+    /// In the long form, the headers that the column of values may have, the preferred first.
+    pub values: &'static [&'static str],
+    pub help: &'static str,
+}
+
+pub const DEMAND: HourlyTable = HourlyTable {
+    name: "demand",
+    kind: Number,
+    subjects: &["bus", "region"],
+    values: &["demand_mw", "demand", "load"],
+    help: "MW for `system`, else a region, else a bus; the columns add up",
+};
+
+pub const DEMAND_FORECAST: HourlyTable =
+    HourlyTable { name: "demand_forecast", help: "As `demand`; commitment plans on it", ..DEMAND };
+
+pub const MAX_OUTPUT: HourlyTable = HourlyTable {
+    name: "max_output",
+    kind: Number,
+    subjects: &["unit"],
+    values: &["max_mw"],
+    help: "Replaces a unit's `max_mw`",
+};
+
+pub const MIN_OUTPUT: HourlyTable =
+    HourlyTable { name: "min_output", values: &["min_mw"], help: "Replaces a unit's `min_mw`", ..MAX_OUTPUT };
+
+pub const RESERVE: HourlyTable = HourlyTable {
+    name: "reserve",
+    kind: NotNegative,
+    subjects: &["region"],
+    values: &["reserve_mw"],
+    help: "Spinning reserve required, in MW, for `system` or a region",
+};
+
+pub const HOURLY_TABLES: [&HourlyTable; 5] = [&DEMAND, &DEMAND_FORECAST, &MAX_OUTPUT, &MIN_OUTPUT, &RESERVE];
+
+pub const COMMITMENT: HourlyTable = HourlyTable {
+    name: "commitment",
+    kind: Flag,
+    subjects: &["unit"],
+    values: &["state", "commitment", "on", "status"],
+    help: "For `--commitment`: 1 or 0, `on` or `off`, or a state that a run writes",
+};
+
+pub const DISPATCH: HourlyTable = HourlyTable {
+    name: "dispatch",
+    values: &["output_mw", "dispatch", "generation"],
+    help: "For `--dispatch`: a unit's MW, negative when charging",
+    ..MAX_OUTPUT
+};
+
+pub const FLOWS: HourlyTable = HourlyTable {
+    name: "flows",
+    kind: Number,
+    subjects: &["line"],
+    values: &["flow_mw", "flow"],
+    help: "For `--flows`: a line's MW",
+};
+
+pub const SCHEDULE_TABLES: [&HourlyTable; 3] = [&COMMITMENT, &DISPATCH, &FLOWS];

@@ -1,0 +1,105 @@
+//! The files of a scenario folder.
+
+use std::path::{Path, PathBuf};
+
+use super::columns::{HOURLY_TABLES, RECORD_TABLES};
+use super::names::keyword;
+use super::problems::Log;
+use super::table::EXTENSIONS;
+
+/// A file that a scenario was read from.
+#[derive(Clone, Debug)]
+pub struct InputFile {
+    /// `scenario` for the settings, else the table's name.
+    pub table: &'static str,
+    pub path: PathBuf,
+}
+
+impl InputFile {
+    /// The name under which a copy in a scenario folder is read as this file was.
+    pub fn name(&self) -> String {
+        let known = self.table == "scenario" || is_table_file(&self.path);
+        format!("{}.{}", self.table, if known { extension(&self.path) } else { "csv".into() })
+    }
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Hidden files and Excel's lock files are not tables.
+pub fn is_table_file(path: &Path) -> bool {
+    EXTENSIONS.contains(&extension(path).as_str()) && !stem(path).starts_with(['.', '~'])
+}
+
+/// The settings and tables in `folder`, with each of `replaced` in place of the folder's own.
+pub fn find_files(folder: &Path, replaced: &[InputFile], log: &mut Log) -> Result<Vec<InputFile>, String> {
+    let unreadable = |error| {
+        format!(
+            "{}: cannot read this scenario folder: {error}; `gridreplay init DIR` writes an example",
+            folder.display()
+        )
+    };
+    let mut paths: Vec<PathBuf> =
+        std::fs::read_dir(folder).map_err(unreadable)?.flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    let tables: Vec<&str> =
+        RECORD_TABLES.iter().map(|table| table.name).chain(HOURLY_TABLES.iter().map(|table| table.name)).collect();
+    let mut files = Vec::new();
+    for table in ["scenario"].into_iter().chain(tables.iter().copied()) {
+        if replaced.iter().any(|file| file.table == table) {
+            continue;
+        }
+        let has_format =
+            |path: &Path| if table == "scenario" { extension(path) == "toml" } else { is_table_file(path) };
+        let named: Vec<&PathBuf> = paths
+            .iter()
+            .filter(|path| keyword(&stem(path)) == keyword(table) && !stem(path).starts_with(['.', '~']))
+            .collect();
+        let readable: Vec<&PathBuf> = named.iter().copied().filter(|path| has_format(path)).collect();
+        match (
+            readable.as_slice(),
+            named.iter().find(|path| matches!(&*extension(path), "xls" | "ods" | "xlsb" | "numbers")),
+        ) {
+            ([first, second, ..], _) => log.error(format!(
+                "{} and {} are both the {table} table; remove one",
+                first.display(),
+                second.display()
+            )),
+            ([], Some(other)) => {
+                log.error(format!("{}: this format is not read; save it as .xlsx or .csv", other.display()))
+            }
+            ([], None) if table == "scenario" => {
+                log.error(format!("{}: scenario.toml is missing; add it, with the line `format = 1`", folder.display()))
+            }
+            ([], None) if matches!(table, "buses" | "units" | "demand") => {
+                log.error(format!(
+                    "{}: the {table} table is missing; add {table}.csv, .parquet or .xlsx",
+                    folder.display()
+                ));
+            }
+            _ => {}
+        }
+        files.extend(readable.first().map(|&path| InputFile { table, path: path.clone() }));
+    }
+    files.extend_from_slice(replaced);
+    for path in paths.iter().filter(|path| files.iter().all(|file| file.path != **path) && path.is_file()) {
+        // `unit.csv`, `demand.csv.txt` and `outages.csv.gz` were surely meant to be read.
+        let typed = keyword(stem(path).split('.').next().unwrap_or_default());
+        let absent = tables.iter().filter(|table| files.iter().all(|file| file.table != **table));
+        if let Some(table) = absent
+            .into_iter()
+            .find(|table| strsim::damerau_levenshtein(&typed, &keyword(table)) <= 1 + usize::from(table.len() > 7))
+        {
+            log.warn(format!(
+                "{} is not read; if it is the {table} table, name it {table}.csv, .parquet or .xlsx",
+                path.display()
+            ));
+        }
+    }
+    Ok(files)
+}

@@ -1,0 +1,165 @@
+//! The time that each value of an hourly table is labelled with.
+
+use super::layout::{Dates, Layout, Values, hour_in_header};
+use crate::input::names::keyword;
+use crate::input::problems::shown;
+use crate::input::table::number::Readings;
+use crate::input::table::time::{self, DAY_S, Written};
+use crate::input::table::{Cell, Header, Table};
+
+/// A labelled row, or one cell of a row that holds a whole day.
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub written: Written,
+    pub row: u32,
+    /// The index among the hour columns, in a row that holds a day.
+    pub hour_column: u16,
+}
+
+pub struct Labels {
+    pub points: Vec<Point>,
+    /// Whether each label is the end of its interval.
+    pub ending: bool,
+    /// Whether hours are numbered, and so may count on through a clock change.
+    pub numbered: bool,
+}
+
+/// A place within a day.
+#[derive(Clone, Copy)]
+enum Tick {
+    Number(i32),
+    Clock(i32, Option<i32>),
+}
+
+fn whole_number(cell: Cell) -> Option<i64> {
+    let readings = Readings::of(cell.text().trim_end_matches(['년', '월', '일', '시']));
+    readings.point.or(readings.comma).filter(|number| number.fract() == 0.0).map(|number| number as i64)
+}
+
+fn parse_tick(cell: Cell) -> Result<Tick, String> {
+    let clock = || time::parse_clock(&cell.text()).map(|(clock_s, offset_s)| Tick::Clock(clock_s, offset_s));
+    let tick = match whole_number(cell) {
+        Some(number) => (0..=300).contains(&number).then_some(Tick::Number(number as i32)),
+        None => {
+            clock().or_else(|| hour_in_header(&cell.text())?.parse().ok().map(|hour: u8| Tick::Number(hour.into())))
+        }
+    };
+    tick.ok_or_else(|| {
+        format!("{} is not an hour of the day; write 0 to 23, 1 to 24, or a time like 13:00", shown(&cell.text()))
+    })
+}
+
+/// The value, or `None` with the error logged at its cell.
+fn read<T>(table: &Table, row: usize, header: &Header, parse: impl Fn(Cell) -> Result<T, String>) -> Option<T> {
+    parse(table.grid.cell(row, header.column)).map_err(|problem| table.error_at(row, header, problem)).ok()
+}
+
+fn read_date(table: &Table, dates: &Dates, row: usize) -> Option<Written> {
+    match dates {
+        Dates::Column(header) => read(table, row, header, time::parse),
+        Dates::YearMonthDay(headers) => {
+            let cells = headers.map(|header| table.grid.cell(row, header.column));
+            let month = whole_number(cells[1]).or_else(|| time::month_named(&keyword(&cells[1].text())));
+            let day = whole_number(cells[0])
+                .zip(month)
+                .zip(whole_number(cells[2]))
+                .and_then(|((year, month), day)| time::day_of(year, month, day));
+            if day.is_none() {
+                let [year, month, day] = cells.map(|cell| shown(&cell.text()));
+                table.error_at(row, headers[2], format_args!("year {year}, month {month}, day {day} is not a date"));
+            }
+            day.map(Written::on_day)
+        }
+    }
+}
+
+/// Labels every value. `None` after an error.
+pub fn read_labels(table: &Table, layout: &Layout, has_zone: bool) -> Option<Labels> {
+    let (mut points, mut ticks) = (Vec::with_capacity(table.rows.len()), Vec::new());
+    let hour_columns = if let Values::ByDay(headers) = &layout.values { headers.as_slice() } else { &[] };
+    let tick_of = |header: &&Header| {
+        read(table, table.header_row, header, |_| {
+            parse_tick(Cell::Text(&hour_in_header(&header.name).unwrap_or_default()))
+        })
+    };
+    let column_ticks: Vec<Tick> = hour_columns.iter().map(tick_of).collect::<Option<_>>()?;
+    let mut failed = false;
+    for &row in &table.rows {
+        let Some(mut written) = read_date(table, &layout.dates, row) else {
+            failed = true;
+            continue;
+        };
+        if let Some(header) = layout.hours {
+            let minute = |cell: Cell| {
+                whole_number(cell)
+                    .filter(|minute| (0..60).contains(minute))
+                    .ok_or_else(|| "this is not a minute from 0 to 59".into())
+            };
+            let minutes = layout.minutes.map_or(Some(0), |header| read(table, row, header, minute));
+            let tick = read(table, row, header, parse_tick);
+            failed |= tick.is_none() || minutes.is_none();
+            ticks.extend(tick);
+            written.clock_s = 60 * minutes.unwrap_or(0) as i32;
+        }
+        let point = Point { written, row: row as u32, hour_column: 0 };
+        if hour_columns.is_empty() {
+            points.push(point);
+        }
+        // A 25th column is blank on most days, and one of the 24 on the day when the clock goes forward.
+        let is_blank = |at: &usize| table.grid.cell(row, hour_columns[*at].column) == Cell::Blank;
+        let spare_blanks = usize::from(hour_columns.len() == 25) + usize::from(has_zone);
+        let skip_blanks = (0..hour_columns.len()).filter(is_blank).count() <= spare_blanks;
+        for at in (0..hour_columns.len()).filter(|at| !(skip_blanks && is_blank(at))) {
+            points.push(Point { hour_column: at as u16, ..point });
+            ticks.push(column_ticks[at]);
+        }
+    }
+    if failed {
+        return None;
+    }
+    place_ticks(table, layout, points, &ticks).map_err(|problem| table.log.error(problem)).ok()
+}
+
+/// Adds each tick to its date, and settles whether labels are starts or ends.
+fn place_ticks(table: &Table, layout: &Layout, mut points: Vec<Point>, ticks: &[Tick]) -> Result<Labels, String> {
+    let key = &layout.hours.unwrap_or(layout.time_header()).key;
+    let named_ending = key == "he" || ["ending", "endtime", "intervalend"].iter().any(|word| key.contains(word));
+    let declared = table.dialect.hour_ending.or(named_ending.then_some(true));
+    let numbers = || ticks.iter().filter_map(|tick| if let Tick::Number(number) = tick { Some(*number) } else { None });
+    let numbering = numbers().min().zip(numbers().max());
+    let first_number = match (numbering, declared) {
+        (None | Some((0, _)), _) => 0,
+        (Some((_, 24..)), _) | (_, Some(true)) => 1,
+        (_, Some(false)) => 0,
+        _ if key.ends_with("period") => 1,
+        _ => return Err("the hours include neither 0 nor 24, so it is ambiguous whether hour 1 starts or ends at 01:00; set input.time_label to \"start\" or \"end\"".into()),
+    };
+    let slot_s = match numbering.map_or(0, |(_, last)| last) {
+        ..=25 => 3600,
+        47..=50 => 1800,
+        95..=100 => 900,
+        287.. => 300,
+        last => {
+            return Err(format!(
+                "the periods of a day run to {last}, which is not a day of hours, half hours, quarter hours or five minutes"
+            ));
+        }
+    };
+    for (point, tick) in points.iter_mut().zip(ticks) {
+        match *tick {
+            Tick::Number(number) => point.written.clock_s += (number - first_number) * slot_s,
+            Tick::Clock(clock_s, offset_s) => {
+                (point.written.clock_s, point.written.offset_s) = (clock_s, offset_s.or(point.written.offset_s))
+            }
+        }
+    }
+    if layout.time_header().key.ends_with("utc") || layout.time_header().key.starts_with("utc") {
+        points.iter_mut().for_each(|point| point.written.offset_s = point.written.offset_s.or(Some(0)));
+    }
+    let has_clock = |clock_s: i64| points.iter().any(|point| i64::from(point.written.clock_s) == clock_s);
+    let ending = numbering.is_none() && declared.unwrap_or(has_clock(DAY_S) && !has_clock(0));
+    if first_number == 1 && slot_s == 3600 && !key.ends_with("period") || ending {
+        table.log.warn("times are read as the ends of their intervals: hour 1 runs from 00:00 to 01:00");
+    }
+    Ok(Labels { points, ending, numbered: numbering.is_some() })
+}

@@ -1,0 +1,240 @@
+//! Which columns of an hourly table hold its times, subjects and values.
+
+use crate::input::columns::HourlyTable;
+use crate::input::names::keyword;
+use crate::input::table::{Cell, Grid, Header, Shape, TITLE_ROWS, Table, time};
+
+/// Headers of a column of dates, the preferred first.
+const DATES: [&str; 21] = [
+    "time",
+    "timestamp",
+    "datetime",
+    "date",
+    "snapshot",
+    "snapshots",
+    "timeutc",
+    "datetimeutc",
+    "utctimestamp",
+    "localtime",
+    "starttime",
+    "intervalstart",
+    "endtime",
+    "intervalend",
+    "datum",
+    "fecha",
+    "일시",
+    "기준일시",
+    "날짜",
+    "일자",
+    "거래일",
+];
+/// Headers of a column of hours within the day.
+const HOURS: [&str; 17] = [
+    "hour",
+    "period",
+    "time",
+    "hourending",
+    "hourbeginning",
+    "interval",
+    "settlementperiod",
+    "he",
+    "hr",
+    "stunde",
+    "uhrzeit",
+    "heure",
+    "hora",
+    "시간",
+    "시각",
+    "거래시간",
+    "시",
+];
+const YEARS: [&str; 4] = ["year", "년", "연도", "년도"];
+const MONTHS: [&str; 2] = ["month", "월"];
+const DAYS: [&str; 2] = ["day", "일"];
+const MINUTES: [&str; 2] = ["minute", "분"];
+/// Columns that only repeat what the time says.
+const REDUNDANT: [&str; 8] = ["hour", "period", "year", "month", "day", "weekday", "dayofweek", "요일"];
+const VALUES: [&str; 2] = ["mw", "value"];
+
+pub enum Dates<'t> {
+    Column(&'t Header),
+    YearMonthDay([&'t Header; 3]),
+}
+
+pub enum Values<'t> {
+    /// A column for each subject.
+    Wide(Vec<&'t Header>),
+    /// One column, beside a column of subjects.
+    Long(&'t Header),
+    /// A row for each day, and a column for each hour.
+    ByDay(Vec<&'t Header>),
+}
+
+pub struct Layout<'t> {
+    pub dates: Dates<'t>,
+    pub hours: Option<&'t Header>,
+    pub minutes: Option<&'t Header>,
+    pub subjects: Option<&'t Header>,
+    pub values: Values<'t>,
+}
+
+/// A header as a keyword, without a remark in brackets: `Time (CET)` is `time`.
+fn stem(header: &str) -> String {
+    keyword(header.split(['(', '[']).next().unwrap_or(header))
+}
+
+fn is_time_word(stem: &str) -> bool {
+    [&DATES[..], &HOURS, &YEARS, &MONTHS, &DAYS, &MINUTES].iter().any(|words| words.contains(&stem))
+}
+
+/// A date that could not be taken for an ordinary number.
+fn is_plainly_date(cell: Cell) -> bool {
+    cell.text().replace(',', ".").parse::<f64>().is_err() && time::parse(cell).is_ok()
+}
+
+impl HourlyTable {
+    fn position_of(words: &[&str], stems: &[String]) -> Option<usize> {
+        words.iter().find_map(|word| stems.iter().position(|stem| *stem == keyword(word)))
+    }
+
+    /// The columns of subjects and of values, where both are named as the long form names them.
+    fn long_columns(&self, stems: &[String]) -> (Option<usize>, Option<usize>) {
+        let subjects = Self::position_of(&[self.subjects, &["name"]].concat(), stems);
+        (subjects, Self::position_of(&[self.values, &VALUES].concat(), stems))
+    }
+}
+
+impl Shape for HourlyTable {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    /// The widest row with dates, or a time word with numbers, beneath it.
+    fn header_row(&self, grid: &Grid) -> Option<usize> {
+        let has_date = |row: usize| grid.filled(row).take(20).any(is_plainly_date);
+        let heads_times = |row: usize| {
+            let is_number = |cell: Cell| cell.text().starts_with(|letter: char| letter.is_ascii_digit());
+            let numbers_below =
+                |column: usize| row + 1 == grid.len() || (1..=3).any(|down| is_number(grid.cell(row + down, column)));
+            grid.cells(row).enumerate().any(|(column, cell)| is_time_word(&stem(&cell.text())) && numbers_below(column))
+        };
+        let rows = || (0..grid.len().min(TITLE_ROWS)).filter(|&row| !has_date(row));
+        let width = |&row: &usize| grid.filled(row).count();
+        let named = rows().rev().filter(|&row| heads_times(row)).max_by_key(width);
+        named.or_else(|| rows().rev().filter(|&row| has_date(row + 1)).max_by_key(width))
+    }
+
+    fn expected(&self) -> String {
+        format!("a header with `time`, then a column for each {}", self.subjects.join(" or "))
+    }
+
+    fn wanted(&self, headers: &[String]) -> Vec<bool> {
+        let stems: Vec<String> = headers.iter().map(|header| stem(header)).collect();
+        match self.long_columns(&stems) {
+            (Some(subjects), Some(values)) if stems.iter().any(|stem| is_time_word(stem)) => {
+                (0..stems.len()).map(|at| at == subjects || at == values || is_time_word(&stems[at])).collect()
+            }
+            _ => vec![true; stems.len()],
+        }
+    }
+}
+
+/// The headers that have no role yet.
+struct Unclaimed<'t>(Vec<(&'t Header, String)>);
+
+impl<'t> Unclaimed<'t> {
+    fn take_if(&mut self, wanted: impl Fn(&Header, &str) -> bool) -> Option<&'t Header> {
+        self.0.iter().position(|(header, stem)| wanted(header, stem)).map(|at| self.0.remove(at).0)
+    }
+
+    fn take(&mut self, words: &[&str]) -> Option<&'t Header> {
+        words.iter().find_map(|word| self.take_if(|_, stem| stem == keyword(word)))
+    }
+
+    fn has(&self, words: &[&str]) -> bool {
+        self.0.iter().any(|(_, stem)| words.contains(&stem.as_str()))
+    }
+
+    fn take_dates(&mut self, table: &Table) -> Option<Dates<'t>> {
+        let sample = |header: &Header| {
+            table.rows.iter().take(3).map(|&row| table.grid.cell(row, header.column)).collect::<Vec<_>>()
+        };
+        let holds_dates = |header: &Header| sample(header).into_iter().any(|cell| time::parse(cell).is_ok());
+        let named = DATES.iter().find_map(|word| self.take_if(|header, stem| stem == *word && holds_dates(header)));
+        if named.is_none() && self.has(&YEARS) && self.has(&MONTHS) && self.has(&DAYS) {
+            return Some(Dates::YearMonthDay([self.take(&YEARS)?, self.take(&MONTHS)?, self.take(&DAYS)?]));
+        }
+        let unnamed = || {
+            self.take_if(|header, stem| {
+                is_time_word(stem) && holds_dates(header) || sample(header).into_iter().any(is_plainly_date)
+            })
+        };
+        named.or_else(unnamed).or_else(|| self.take(&DATES)).map(Dates::Column)
+    }
+}
+
+/// The hour or time of day that heads a column in a table with a row for each day: `7`, `H07`, `7시` or `07:00`.
+pub fn hour_in_header(name: &str) -> Option<String> {
+    let name = name.split(['(', '[']).next().unwrap_or(name).to_lowercase();
+    let prefixes = ["hour ending", "hour", "period", "he", "hr", "h"];
+    let bare = prefixes.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(&name);
+    let bare = bare.trim_matches([' ', '_', '시', 'h']);
+    (bare.parse::<f64>().is_ok_and(|hour| hour <= 300.0) || bare.contains(':') && time::parse_clock(bare).is_some())
+        .then(|| bare.to_owned())
+}
+
+impl<'t> Layout<'t> {
+    pub fn of(table: &'t Table, spec: &HourlyTable) -> Result<Self, String> {
+        let mut rest = Unclaimed(table.headers.iter().map(|header| (header, stem(&header.name))).collect());
+        let dates =
+            rest.take_dates(table).ok_or("no column holds dates; add `time`, with values like 2020-07-05 13:00")?;
+        let dates_only = match dates {
+            Dates::Column(header) => !table
+                .rows
+                .iter()
+                .any(|&row| time::parse(table.grid.cell(row, header.column)).is_ok_and(|time| time.clock_s != 0)),
+            Dates::YearMonthDay(_) => true,
+        };
+        let hours = dates_only.then(|| rest.take(&HOURS)).flatten();
+        let minutes = hours.and_then(|_| rest.take(&MINUTES));
+        while rest.take(&REDUNDANT).or_else(|| rest.take(&DATES)).is_some() {}
+
+        let subject_words = [spec.subjects, &["name"]].concat();
+        let subjects = rest.take(&subject_words);
+        let hour_columns: Vec<&Header> =
+            rest.0.iter().map(|column| column.0).filter(|header| hour_in_header(&header.name).is_some()).collect();
+        // One midnight for buses named 1 to 24 looks like one day.
+        let is_one_hour = table.rows.len() == 1
+            && subjects.is_none()
+            && matches!(dates, Dates::Column(header) if header.key == "time");
+        let values =
+            if dates_only && hours.is_none() && matches!(hour_columns.len(), 23..=25 | 48 | 96 | 288) && !is_one_hour {
+                for (header, _) in rest.0.iter().filter(|(header, _)| hour_in_header(&header.name).is_none()) {
+                    table.log.warn(format!(
+                        "column {} is ignored: the table has a row for each day and a column for each hour",
+                        header.name
+                    ));
+                }
+                Values::ByDay(hour_columns)
+            } else if let Some(subjects) = subjects {
+                let named = rest.take(&[spec.values, &VALUES].concat());
+                let only = named.or_else(|| (rest.0.len() == 1).then(|| rest.0[0].0));
+                Values::Long(only.ok_or_else(|| {
+                    format!(
+                        "the table has a column `{}`, so it needs its values in a column `{}`",
+                        subjects.name, spec.values[0]
+                    )
+                })?)
+            } else {
+                Values::Wide(rest.0.into_iter().map(|column| column.0).collect())
+            };
+        Ok(Layout { dates, hours, minutes, subjects, values })
+    }
+
+    /// The header that messages about times name.
+    pub fn time_header(&self) -> &'t Header {
+        match self.dates {
+            Dates::Column(header) | Dates::YearMonthDay([_, _, header]) => header,
+        }
+    }
+}

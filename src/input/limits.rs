@@ -1,0 +1,16 @@
+//! The largest input that is accepted. docs/input.md states each.
+
+pub const HOURS: usize = 1_000_000;
+pub const BUSES: usize = 200_000;
+pub const LINES: usize = 400_000;
+pub const UNITS: usize = 100_000;
+/// `step_hours` plus `lookahead_hours`.
+pub const WINDOW_HOURS: usize = 8_784;
+pub const FILE_BYTES: u64 = 1 << 30;
+pub const WORKBOOK_BYTES: u64 = 100 << 20;
+pub const SETTINGS_BYTES: u64 = 1 << 20;
+/// A workbook or a Parquet file, once unpacked.
+pub const UNPACKED_BYTES: u64 = 2 << 30;
+pub const CELLS: usize = 200_000_000;
+/// Beyond this, a number is a stand-in for "none" or a slip, and would swamp the arithmetic.
+pub const MAGNITUDE: f64 = 1e12;

@@ -1,0 +1,178 @@
+//! From a folder to a system, with every problem found on the way.
+
+use std::path::Path;
+
+use jiff::tz::TimeZone;
+
+use super::build::areas::Places;
+use super::build::series::{self, Cut};
+use super::build::{costs, emissions, grid, spans, units};
+use super::columns::{self, HourlyTable};
+use super::config::Config;
+use super::folder::find_files;
+use super::horizon;
+use super::names::Names;
+use super::problems::{Log, Problems};
+use super::scenario::{Overrides, Scenario, Supplied};
+use super::tables::Tables;
+use crate::model::{Clock, Line, SECONDS_PER_HOUR, Span, System, Unit};
+
+/// Reads and checks the scenario in `folder`. The path of its `scenario.toml` does as well.
+pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Problems> {
+    let folder = match folder.parent() {
+        Some(parent) if folder.is_file() && folder.ends_with("scenario.toml") => {
+            if parent == Path::new("") {
+                Path::new(".")
+            } else {
+                parent
+            }
+        }
+        _ => folder,
+    };
+    let mut log = Log::default();
+    let files = find_files(folder, &overrides.files(), &mut log)?;
+    let settings_file = files.iter().find(|file| file.table == "scenario").map(|file| file.path.as_path());
+    let scenario = Config::read(settings_file, &overrides.set, &mut log).and_then(|config| {
+        let declared_zone = config.time_zone(&mut log);
+        let tables = Tables::read(&files, &config, declared_zone.as_ref());
+        let loader = Loader { tables: &tables, config: &config, zone: declared_zone.as_ref() };
+        let built = loader.build(folder, overrides, &mut log);
+        tables.drain_into(&mut log);
+        let (system, [commitment, dispatch, flows]) = built?;
+        Some(Scenario {
+            system,
+            warnings: Vec::new(),
+            files: files.clone(),
+            commitment,
+            dispatch,
+            flows,
+            config,
+            declared_zone,
+        })
+    });
+    log.finish(scenario).map(|read| Scenario { warnings: read.warnings, ..read.value })
+}
+
+struct Loader<'a> {
+    tables: &'a Tables,
+    config: &'a Config,
+    zone: Option<&'a TimeZone>,
+}
+
+impl Loader<'_> {
+    /// The system and the supplied schedules, or `None` if an error left no horizon.
+    fn build(&self, folder: &Path, overrides: &Overrides, log: &mut Log) -> Option<(System, [Option<Supplied>; 3])> {
+        let records = |spec| self.tables.records(spec);
+        let settings = self.config.settings(records(&columns::LINES).iter().next().is_some(), log);
+        let (buses, bus_names, regions) = grid::buses(records(&columns::BUSES));
+        let places = Places { buses: &buses, bus_names: &bus_names, regions: &regions };
+        let (mut lines, line_names) = grid::lines(records(&columns::LINES), &bus_names, settings.network.model);
+        let (mut units, unit_names) = units::units(records(&columns::UNITS), &bus_names);
+        costs::add_curves(records(&columns::COST_CURVES), &mut units, &unit_names);
+        costs::add_start_costs(records(&columns::START_COSTS), &mut units, &unit_names);
+        let pollutants = emissions::add_rates(records(&columns::EMISSION_RATES), &mut units, &unit_names);
+        let emission_limits = emissions::limits(records(&columns::EMISSION_LIMITS), &places, &pollutants);
+
+        let whole = self.tables.hourly(&columns::DEMAND).and_then(|demand| horizon::clock_of(demand, self.zone));
+        let clock = whole.as_ref().and_then(|whole| self.horizon(whole, overrides, log));
+        self.add_periods(
+            (&mut units, &unit_names),
+            (&mut lines, &line_names),
+            clock.as_ref().or(whole.as_ref()),
+            whole.as_ref(),
+        );
+        let cut = |spec: &HourlyTable| {
+            self.tables.hourly(spec).map(|table| Cut::to_horizon(table, clock.as_ref(), self.zone.is_some()))
+        };
+        series::add_output_limits([cut(&columns::MIN_OUTPUT), cut(&columns::MAX_OUTPUT)], &mut units, &unit_names);
+        let demand = cut(&columns::DEMAND).map(|cut| cut.demand(&places));
+        let forecast = cut(&columns::DEMAND_FORECAST).filter(|cut| !cut.table.columns.is_empty());
+        let demand_forecast = forecast.map(|cut| cut.demand(&places));
+        let reserves = cut(&columns::RESERVE).map(|cut| cut.reserves(&places)).unwrap_or_default();
+        let thermal_only = |all: Supplied| {
+            all.into_iter().zip(&units).map(|(states, unit)| states.filter(|_| unit.is_thermal())).collect()
+        };
+        let schedules = [
+            cut(&columns::COMMITMENT).map(|cut| thermal_only(cut.schedule(&unit_names))),
+            cut(&columns::DISPATCH).map(|cut| cut.schedule(&unit_names)),
+            cut(&columns::FLOWS).map(|cut| cut.schedule(&line_names)),
+        ];
+
+        let clock = clock?;
+        self.config.check_window(&settings, clock.hours, log);
+        let folder_name =
+            || folder.canonicalize().ok().and_then(|folder| Some(folder.file_name()?.to_string_lossy().into_owned()));
+        let system = System {
+            name: self.config.value("name").or_else(folder_name).unwrap_or_else(|| "scenario".into()),
+            currency: self.config.text("currency").unwrap_or("USD").into(),
+            settings,
+            clock,
+            regions: regions.list().to_vec(),
+            pollutants: pollutants.list().to_vec(),
+            buses,
+            lines,
+            units,
+            demand: demand?,
+            demand_forecast,
+            reserves,
+            emission_limits,
+        };
+        if !self.tables.has_errors() {
+            grid::check_flows_exist(&system, records(&columns::LINES));
+        }
+        Some((system, schedules))
+    }
+
+    fn horizon(&self, whole: &Clock, overrides: &Overrides, log: &mut Log) -> Option<Clock> {
+        let schedules: Vec<_> = columns::SCHEDULE_TABLES.iter().filter_map(|spec| self.tables.hourly(spec)).collect();
+        let spans: Vec<Option<Span>> =
+            schedules.iter().map(|table| horizon::span_on(table, whole, self.zone.is_some())).collect();
+        let spans: Vec<Span> = spans.into_iter().collect::<Option<_>>()?;
+        let shared = spans.iter().copied().reduce(|a, b| Span { start: a.start.max(b.start), end: a.end.min(b.end) });
+        if let Some(shared) = shared.filter(|shared| spans.iter().any(|span| span != shared)) {
+            let covers = schedules
+                .iter()
+                .zip(&spans)
+                .map(|(table, &span)| format!("{} covers {}", table.log.file, horizon::describe(span, whole)));
+            let covers = covers.collect::<Vec<_>>().join("; ");
+            if shared.hours() <= 0 {
+                log.error(format!("the supplied files have no hour in common: {covers}"));
+                return None;
+            }
+            log.warn(format!("only the hours that all supplied files cover can be checked: {covers}"));
+        }
+        horizon::choose(whole, shared, self.config, overrides, log)
+    }
+
+    /// `whole` is the clock of all the demand table.
+    fn add_periods(
+        &self,
+        units: (&mut [Unit], &Names),
+        lines: (&mut [Line], &Names),
+        clock: Option<&Clock>,
+        whole: Option<&Clock>,
+    ) {
+        let records = |spec| self.tables.records(spec);
+        let maintenance = spans::maintenance(records(&columns::MAINTENANCE), units.1, clock);
+        let windows = spans::windows(records(&columns::MAINTENANCE_WINDOWS), units.1, clock);
+        let outages = spans::outages(records(&columns::OUTAGES), units.1, lines.1, clock);
+        spans::add_budgets(records(&columns::ENERGY_BUDGETS), units.0, units.1, clock);
+        if let Some((clock, whole)) = clock.zip(whole) {
+            let start = (whole.start_unix_s - clock.start_unix_s) / SECONDS_PER_HOUR;
+            let demand = Span { start, end: start + whole.hours as i64 };
+            spans::warn_if_all_outside(records(&columns::MAINTENANCE), &maintenance, demand, clock);
+            spans::warn_if_all_outside(
+                records(&columns::OUTAGES),
+                outages.units.iter().chain(&outages.lines),
+                demand,
+                clock,
+            );
+        }
+        for (((unit, maintenance), windows), outages) in
+            units.0.iter_mut().zip(maintenance).zip(windows).zip(outages.units)
+        {
+            (unit.maintenance, unit.maintenance_windows, unit.outages) = (maintenance, windows, outages);
+        }
+        lines.0.iter_mut().zip(outages.lines).for_each(|(line, outages)| line.outages = outages);
+    }
+}

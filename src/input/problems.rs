@@ -1,0 +1,146 @@
+//! Errors and warnings, gathered so that all are shown at once.
+
+use std::fmt;
+
+/// Errors shown for one file; the rest are counted.
+const SHOWN: usize = 100;
+
+/// Every error found in the input.
+#[derive(Clone, Debug)]
+pub struct Problems(Vec<String>);
+
+impl From<String> for Problems {
+    fn from(problem: String) -> Self {
+        Problems(vec![problem])
+    }
+}
+
+impl fmt::Display for Problems {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.as_slice() {
+            [only] => f.write_str(only),
+            all => write!(f, "the input has these problems:\n  {}", all.join("\n  ")),
+        }
+    }
+}
+
+/// What was read, and what was assumed in reading it.
+#[derive(Clone, Debug)]
+pub struct Read<T> {
+    pub value: T,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Log {
+    errors: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Log {
+    pub fn error(&mut self, message: impl Into<String>) {
+        self.errors.push(message.into());
+    }
+
+    pub fn warn(&mut self, message: impl Into<String>) {
+        self.warnings.push(message.into());
+    }
+
+    /// The value, or `None` with the error logged.
+    pub fn ok<T>(&mut self, result: Result<T, impl Into<Problems>>) -> Option<T> {
+        result.map_err(|problems| self.errors.extend(problems.into().0)).ok()
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// `value` may be `None` only after an error.
+    pub fn finish<T>(self, value: Option<T>) -> Result<Read<T>, Problems> {
+        match value {
+            Some(value) if self.errors.is_empty() => Ok(Read { value, warnings: self.warnings }),
+            _ => Err(Problems(self.errors)),
+        }
+    }
+}
+
+/// The log of one file. It is written through shared references, by whatever holds a row of the file.
+#[derive(Debug)]
+pub struct FileLog {
+    pub file: String,
+    /// Each error with its row, so that they are shown in the file's order.
+    errors: std::cell::RefCell<Vec<(u32, String)>>,
+    warnings: std::cell::RefCell<Vec<String>>,
+    error_count: std::cell::Cell<usize>,
+}
+
+impl FileLog {
+    pub fn new(file: String) -> Self {
+        FileLog { file, errors: Default::default(), warnings: Default::default(), error_count: Default::default() }
+    }
+
+    fn push(&self, row: u32, message: fmt::Arguments) {
+        if self.error_count.replace(self.error_count.get() + 1) < SHOWN {
+            self.errors.borrow_mut().push((row, format!("{}{message}", self.file)));
+        }
+    }
+
+    pub fn error(&self, message: impl fmt::Display) {
+        self.push(0, format_args!(": {message}"));
+    }
+
+    pub fn error_in_row(&self, row: u32, message: impl fmt::Display) {
+        self.push(row, format_args!(", row {row}: {message}"));
+    }
+
+    pub fn error_at(&self, row: u32, column: impl fmt::Display, message: impl fmt::Display) {
+        self.push(row, format_args!(", row {row}, column {column}: {message}"));
+    }
+
+    /// A warning is given once, however often it is met.
+    pub fn warn(&self, message: impl fmt::Display) {
+        let message = format!("{}: {message}", self.file);
+        let mut warnings = self.warnings.borrow_mut();
+        if warnings.len() < SHOWN && !warnings.contains(&message) {
+            warnings.push(message);
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.error_count.get() > 0
+    }
+
+    pub fn drain_into(&self, log: &mut Log) {
+        let mut errors = self.errors.take();
+        errors.sort_by_key(|error| error.0);
+        log.errors.extend(errors.into_iter().map(|error| error.1));
+        log.warnings.extend(self.warnings.take());
+        if let Some(more) = self.error_count.take().checked_sub(SHOWN).filter(|&more| more > 0) {
+            log.error(format!("{}: and {more} more errors", self.file));
+        }
+    }
+}
+
+/// A user's text as it may stand in a message: short, on one line, and without terminal codes.
+pub fn shown(text: &str) -> String {
+    let mut short = String::new();
+    for letter in text.chars().take(60) {
+        if letter.is_control() { short.extend(letter.escape_default()) } else { short.push(letter) }
+    }
+    if text.chars().nth(60).is_some() { format!("`{short}…`") } else { format!("`{short}`") }
+}
+
+/// `a, b, c and 4 more`
+pub fn listed<T: AsRef<str>>(names: &[T]) -> String {
+    let first: Vec<&str> = names.iter().take(5).map(AsRef::as_ref).collect();
+    match names.len() - first.len() {
+        0 => first.join(", "),
+        more => format!("{} and {more} more", first.join(", ")),
+    }
+}
+
+/// `1 bus`, `2 buses`
+pub fn counted(count: usize, noun: &str) -> String {
+    let ending = if noun.ends_with('s') || noun.ends_with("ch") { "es" } else { "s" };
+    format!("{count} {noun}{}", if count == 1 { "" } else { ending })
+}

@@ -1,0 +1,317 @@
+//! Tables with a row for each thing, checked cell by cell against their columns.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use super::columns::{Blank, Column, RecordTable};
+use super::kinds::{Kind, means_no_limit, parse_flag, parse_keyword};
+use super::names::{Names, keyword, nearest, tidy};
+use super::problems::{FileLog, listed, shown};
+use super::table::time::{self, DateOrder, Written};
+use super::table::{Cell, Dialect, Grid, Header, Shape, TITLE_ROWS, Table};
+
+#[derive(Clone, Debug, PartialEq)]
+enum Value {
+    Blank,
+    /// Already reported.
+    Bad,
+    /// A cap written as `none`.
+    Unlimited,
+    Number(f64),
+    Flag(bool),
+    Text(String),
+    Time(Written),
+}
+
+pub struct Records {
+    spec: &'static RecordTable,
+    /// For each column of `spec`, the value that a blank takes.
+    defaults: Vec<Value>,
+    /// Each row's number, and a value for each column of `spec`.
+    rows: Vec<(u32, Vec<Value>)>,
+    date_order: DateOrder,
+    /// False if the file exists but could not be read in full.
+    pub complete: bool,
+    pub log: FileLog,
+}
+
+impl RecordTable {
+    /// `Max MW` and `max_mw (MW)` are both `max_mw`, but `max_mw (kW)` is not.
+    fn position(&self, header: &str) -> Option<usize> {
+        let (before, measure) = header.split_once(['(', '[']).unwrap_or((header, ""));
+        let (whole, before, measure) = (keyword(header), keyword(before), keyword(measure));
+        self.columns.iter().position(|column| {
+            let key = column.name.replace('_', "");
+            key == whole || key == before && column.name.ends_with(&format!("_{measure}"))
+        })
+    }
+}
+
+impl Shape for RecordTable {
+    fn name(&self) -> &str {
+        self.name
+    }
+
+    /// The first of the rows that name the most columns.
+    fn header_row(&self, grid: &Grid) -> Option<usize> {
+        let known = |row: usize| {
+            let texts = grid
+                .filled(row)
+                .take(200)
+                .filter(|cell| matches!(cell, Cell::Text(text) if !text.starts_with(|c: char| c.is_ascii_digit())));
+            texts.filter_map(|cell| self.position(&cell.text())).collect::<std::collections::BTreeSet<_>>().len()
+        };
+        let scores = (0..grid.len().min(TITLE_ROWS)).rev().map(|row| (known(row), row));
+        scores.filter(|score| score.0 > 0).max_by_key(|score| score.0).map(|score| score.1)
+    }
+
+    fn expected(&self) -> String {
+        format!(
+            "a header with the columns {}",
+            listed(&self.columns.iter().map(|column| column.name).collect::<Vec<_>>())
+        )
+    }
+}
+
+impl Records {
+    /// A table that the scenario does not have.
+    pub fn absent(spec: &'static RecordTable) -> Self {
+        let default = |column: &Column| match (column.blank, column.kind) {
+            (Blank::Is(text), Kind::Text | Kind::Keyword(_)) => Value::Text(text.into()),
+            (Blank::Is(text), Kind::Flag) => Value::Flag(text == "true"),
+            (Blank::Is(text), _) => text.parse().map_or(Value::Blank, Value::Number),
+            _ => Value::Blank,
+        };
+        let defaults = spec.columns.iter().map(default).collect();
+        let log = FileLog::new(spec.name.into());
+        Records { spec, defaults, rows: Vec::new(), date_order: DateOrder::DayFirst, complete: true, log }
+    }
+
+    pub fn read(spec: &'static RecordTable, path: &Path, dialect: &Dialect) -> Self {
+        let log = FileLog::new(path.display().to_string());
+        let mut records = Records { complete: false, ..Records::absent(spec) };
+        match Table::read(path, spec, dialect, &log) {
+            Some(table) if table.rows.len() > spec.most_rows => {
+                log.error(format!(
+                    "{} rows are more than the limit of {} for {}",
+                    table.rows.len(),
+                    spec.most_rows,
+                    spec.name
+                ));
+            }
+            Some(table) => {
+                let all_rows_kept = !log.has_errors();
+                let headers = match_headers(spec, &table);
+                let values = |row| {
+                    spec.columns
+                        .iter()
+                        .zip(&headers)
+                        .map(|(column, &header)| read_cell(&table, row, column, header, headers[0]))
+                        .collect()
+                };
+                records.rows = table.rows.iter().map(|&row| (table.grid.row_number(row), values(row))).collect();
+                records.complete = all_rows_kept && headers[0].is_some();
+                records.settle_date_order(&table, &headers);
+            }
+            None => {}
+        }
+        Records { log, ..records }
+    }
+
+    /// Where the dates fit either order, only one may put every end after its start.
+    fn settle_date_order(&mut self, table: &Table, headers: &[Option<&Header>]) {
+        let times = |values: &[Value]| values.iter().filter_map(Value::time).collect::<Vec<_>>();
+        let spans: Vec<Vec<Written>> = self.rows.iter().map(|row| times(&row.1)).collect();
+        let mut orders = time::possible_orders(spans.iter().flatten().copied(), table.dialect.date_order);
+        let runs_forward =
+            |&order: &DateOrder| spans.iter().all(|span| span.is_sorted_by_key(|time| time.wall_s(order)));
+        if orders.iter().any(runs_forward) {
+            orders.retain(runs_forward);
+        }
+        self.date_order = orders.first().copied().unwrap_or(self.date_order);
+        let mut reported = false;
+        for (&row, (_, values)) in table.rows.iter().zip(&mut self.rows) {
+            for (value, header) in values.iter_mut().zip(headers) {
+                let (Some(written), Some(header)) = (value.time(), header) else { continue };
+                if written.day(self.date_order).is_none() {
+                    table.error_at(row, header, time::MIXED_ORDER);
+                } else if orders.len() == 1 || !written.depends_on_order() {
+                    continue;
+                } else if !std::mem::replace(&mut reported, true) {
+                    table.error_at(row, header, time::unclear_order(&table.grid.cell(row, header.column).text()));
+                }
+                *value = Value::Bad;
+            }
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Record<'_>> {
+        self.rows.iter().map(|(number, values)| Record { records: self, number: *number, values })
+    }
+
+    /// Warns of values in columns that their row's `kind` does not use.
+    pub fn warn_of_unused(&self) {
+        for (index, column) in self.spec.columns.iter().enumerate().filter(|(_, column)| !column.used_by.is_empty()) {
+            let matters = |value: &Value| {
+                ![&Value::Blank, &Value::Unlimited, &Value::Number(0.0), &self.defaults[index]].contains(&value)
+            };
+            let unused = self.iter().filter(|row| {
+                matters(&row.values[index]) && row.text("kind").is_some_and(|kind| !column.used_by.contains(&kind))
+            });
+            let names: Vec<&str> = unused.filter_map(|row| row.text(self.spec.columns[0].name)).collect();
+            if !names.is_empty() {
+                let kinds = column.used_by.join(", ");
+                self.log.warn(format!(
+                    "{} is ignored for {}: it applies only to {kinds} {}",
+                    column.name,
+                    listed(&names),
+                    self.spec.name
+                ));
+            }
+        }
+    }
+}
+
+/// For each column of `spec`, its header in the file.
+fn match_headers<'t>(spec: &RecordTable, table: &'t Table) -> Vec<Option<&'t Header>> {
+    let mut found = vec![None; spec.columns.len()];
+    for header in &table.headers {
+        let problem = match spec.position(&header.name) {
+            Some(index) if found[index].replace(header).is_none() => continue,
+            Some(index) => format!("{} is given twice; remove one", spec.columns[index].name),
+            None if header.name.is_empty() => "this column has values but no header; name it or remove it".into(),
+            None => format!(
+                "unknown column; the nearest valid one is `{}` (to skip a column, list it in input.ignore_columns)",
+                nearest(&header.name, spec.columns.iter().map(|column| column.name)).unwrap_or_default()
+            ),
+        };
+        table.error_at(table.header_row, header, problem);
+    }
+    for (column, _) in
+        spec.columns.iter().zip(&found).filter(|(column, header)| column.blank == Blank::Refused && header.is_none())
+    {
+        table.log.error_at(
+            table.grid.row_number(table.header_row),
+            column.name,
+            "this required column is missing; add it",
+        );
+    }
+    found
+}
+
+fn read_cell(table: &Table, row: usize, column: &Column, header: Option<&Header>, id: Option<&Header>) -> Value {
+    let Some(header) = header else { return Value::Blank };
+    parse_cell(table, row, column, header.column).unwrap_or_else(|problem| {
+        let id = id.map(|id| (&id.name, table.grid.cell(row, id.column))).filter(|id| id.1 != Cell::Blank);
+        let subject =
+            id.map(|(noun, name)| format!("{} {}: ", noun.to_lowercase(), shown(&name.text()))).unwrap_or_default();
+        table.error_at(row, header, format_args!("{subject}{problem}"));
+        Value::Bad
+    })
+}
+
+fn parse_cell(table: &Table, row: usize, column: &Column, at: usize) -> Result<Value, String> {
+    let cell = table.grid.cell(row, at);
+    let text = tidy(&cell.text());
+    Ok(match column.kind {
+        _ if text.is_empty() && column.blank == Blank::Refused => {
+            return Err("a value is required here; fill it in".into());
+        }
+        _ if text.is_empty() => Value::Blank,
+        Kind::Text => Value::Text(text),
+        Kind::Time => Value::Time(time::parse(cell)?),
+        Kind::Flag => Value::Flag(parse_flag(&text)?),
+        Kind::Keyword(words) => Value::Text(parse_keyword(&text, words)?.into()),
+        Kind::Cap if means_no_limit(&text) => Value::Unlimited,
+        kind => {
+            let number = match (table.number(row, at), text.strip_suffix('%'), without_measure(&text, column.name)) {
+                (Err(_), Some(percent), _) if kind == Kind::Efficiency || column.name == "demand_share" => {
+                    table.number_in(percent.trim(), at)? / 100.0
+                }
+                (Err(_), _, Some(bare)) => table.number_in(bare, at)?,
+                (number, ..) => number?.unwrap_or_default(),
+            };
+            if kind == Kind::Hours && number.fract() != 0.0 {
+                table.log.warn(format!("{} is rounded up to whole hours", column.name));
+            }
+            Value::Number(if kind == Kind::Hours { kind.check(number)?.ceil() } else { kind.check(number)? })
+        }
+    })
+}
+
+/// `50 MW` in a column whose name ends in `_mw`.
+fn without_measure<'a>(text: &'a str, column: &str) -> Option<&'a str> {
+    let measure = column.rsplit_once('_')?.1;
+    let (bare, typed) = text.split_at_checked(text.len().checked_sub(measure.len())?)?;
+    typed.eq_ignore_ascii_case(measure).then(|| bare.trim_end())
+}
+
+impl Value {
+    fn time(&self) -> Option<Written> {
+        if let Value::Time(written) = self { Some(*written) } else { None }
+    }
+}
+
+/// One row. A getter gives the column's default for a blank, and `None` where there is none or the cell is bad.
+#[derive(Clone, Copy)]
+pub struct Record<'a> {
+    records: &'a Records,
+    values: &'a [Value],
+    pub number: u32,
+}
+
+impl<'a> Record<'a> {
+    fn value(self, column: &str) -> &'a Value {
+        match self.records.spec.columns.iter().position(|known| known.name == column) {
+            Some(index) if self.values[index] == Value::Blank => &self.records.defaults[index],
+            Some(index) => &self.values[index],
+            None => &Value::Blank,
+        }
+    }
+
+    pub fn is_blank(self, column: &str) -> bool {
+        *self.value(column) == Value::Blank
+    }
+
+    pub fn number(self, column: &str) -> Option<f64> {
+        if let Value::Number(number) = self.value(column) { Some(*number) } else { None }
+    }
+
+    pub fn flag(self, column: &str) -> bool {
+        *self.value(column) == Value::Flag(true)
+    }
+
+    pub fn text(self, column: &str) -> Option<&'a str> {
+        if let Value::Text(text) = self.value(column) { Some(text) } else { None }
+    }
+
+    /// Seconds on the wall clock, and the offset if one was written.
+    pub fn time(self, column: &str) -> Option<(i64, Option<i32>)> {
+        let written = self.value(column).time()?;
+        Some((written.wall_s(self.records.date_order)?, written.offset_s))
+    }
+
+    /// The position of the thing that `column` names.
+    pub fn reference(self, column: &str, names: &Names) -> Option<usize> {
+        let name = self.text(column)?;
+        let position = names.find(name);
+        if position.is_none() && names.complete {
+            self.error(column, names.unknown(name));
+        }
+        position
+    }
+
+    pub fn error(self, column: &str, message: impl Display) {
+        let noun = self.records.spec.columns[0].name;
+        match self.text(noun).filter(|_| column != noun) {
+            Some(name) => {
+                self.records.log.error_at(self.number, column, format_args!("{noun} {}: {message}", shown(name)))
+            }
+            None => self.records.log.error_at(self.number, column, message),
+        }
+    }
+
+    pub fn warn(self, message: impl Display) {
+        self.records.log.warn(message);
+    }
+}

@@ -1,0 +1,113 @@
+//! A loaded scenario, and further files read against it.
+
+use std::path::{Path, PathBuf};
+
+use jiff::tz::TimeZone;
+use serde::{Deserialize, Serialize};
+
+use super::build::areas::Places;
+use super::build::series::Cut;
+use super::build::spans::{self, Outages};
+use super::columns::{DEMAND, MAINTENANCE, OUTAGES, RecordTable};
+use super::config::Config;
+use super::folder::InputFile;
+use super::horizon::span_on;
+use super::hourly::Hourly;
+use super::names::Names;
+use super::problems::{FileLog, Log, Problems, Read};
+use super::records::Records;
+use crate::model::{Demand, Series, Span, System};
+
+/// What a command changes in a scenario as it loads it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Overrides {
+    pub from: Option<String>,
+    pub hours: Option<usize>,
+    /// Each is `section.key=value`.
+    pub set: Vec<String>,
+    /// This and the next two replace the table of their name.
+    pub demand: Option<PathBuf>,
+    pub maintenance: Option<PathBuf>,
+    pub outages: Option<PathBuf>,
+    /// This and the next two are supplied schedules. The horizon defaults to the hours that they all cover.
+    pub commitment: Option<PathBuf>,
+    pub dispatch: Option<PathBuf>,
+    pub flows: Option<PathBuf>,
+}
+
+impl Overrides {
+    pub(super) fn files(&self) -> Vec<InputFile> {
+        let Overrides { demand, maintenance, outages, commitment, dispatch, flows, .. } = self;
+        let tables = ["demand", "maintenance", "outages", "commitment", "dispatch", "flows"];
+        let paths = [demand, maintenance, outages, commitment, dispatch, flows];
+        tables
+            .into_iter()
+            .zip(paths)
+            .filter_map(|(table, path)| Some(InputFile { table, path: path.clone()? }))
+            .collect()
+    }
+}
+
+/// A supplied schedule over the horizon, by unit or by line; `None` where it has no column.
+pub type Supplied = Vec<Option<Series>>;
+
+pub struct Scenario {
+    pub system: System,
+    pub warnings: Vec<String>,
+    /// Every file that was read.
+    pub files: Vec<InputFile>,
+    /// 1 for on and 0 for off. Only thermal units have a column.
+    pub commitment: Option<Supplied>,
+    pub dispatch: Option<Supplied>,
+    pub flows: Option<Supplied>,
+    pub(super) config: Config,
+    pub(super) declared_zone: Option<TimeZone>,
+}
+
+/// All the hours of a demand file, whatever their dates.
+#[derive(Clone, Debug)]
+pub struct DemandFile {
+    /// Where they lie on the scenario's clock. Each series starts at `span.start`.
+    pub span: Span,
+    pub demand: Demand,
+}
+
+fn finish<T>(file: &FileLog, value: Option<T>) -> Result<Read<T>, Problems> {
+    let mut log = Log::default();
+    file.drain_into(&mut log);
+    log.finish(value)
+}
+
+impl Scenario {
+    fn read_records(&self, spec: &'static RecordTable, path: &Path) -> Records {
+        Records::read(spec, path, &self.config.dialect(spec.name))
+    }
+
+    fn unit_names(&self) -> Names {
+        Names::of("unit", self.system.units.iter().map(|unit| &unit.name))
+    }
+
+    /// A maintenance plan, as each unit's periods sorted by start.
+    pub fn read_maintenance(&self, path: &Path) -> Result<Read<Vec<Vec<Span>>>, Problems> {
+        let records = self.read_records(&MAINTENANCE, path);
+        let plan = spans::maintenance(&records, &self.unit_names(), Some(&self.system.clock));
+        finish(&records.log, Some(plan))
+    }
+
+    pub fn read_outages(&self, path: &Path) -> Result<Read<Outages>, Problems> {
+        let records = self.read_records(&OUTAGES, path);
+        let lines = Names::of("line", self.system.lines.iter().map(|line| &line.name));
+        let outages = spans::outages(&records, &self.unit_names(), &lines, Some(&self.system.clock));
+        finish(&records.log, Some(outages))
+    }
+
+    pub fn read_demand(&self, path: &Path) -> Result<Read<DemandFile>, Problems> {
+        let System { buses, regions, clock, .. } = &self.system;
+        let table = Hourly::read(&DEMAND, path, &self.config.dialect(DEMAND.name), self.declared_zone.as_ref());
+        let span = span_on(&table, clock, self.declared_zone.is_some());
+        let (bus_names, regions) = (Names::of("bus", buses.iter().map(|bus| &bus.name)), Names::of("region", regions));
+        let all_hours = Cut { table: &table, hours: span.map(|span| 0..span.hours() as usize) };
+        let demand = all_hours.demand(&Places { buses, bus_names: &bus_names, regions: &regions });
+        finish(&table.log, span.map(|span| DemandFile { span, demand }))
+    }
+}

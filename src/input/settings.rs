@@ -1,0 +1,107 @@
+//! Checked settings, as what the engine and the table reader take.
+
+use jiff::tz::TimeZone;
+use serde::de::{DeserializeOwned, IntoDeserializer};
+
+use super::config::Config;
+use super::limits;
+use super::names::{keyword, nearest};
+use super::problems::{Log, shown};
+use super::table::number::Decimal;
+use super::table::time::DateOrder;
+use super::table::{Dialect, encoding};
+use crate::model::{NetworkModel, Settings, Solver};
+
+impl Config {
+    fn apply<T: std::str::FromStr>(&self, name: &str, setting: &mut T) {
+        if let Some(value) = self.value(name) {
+            *setting = value;
+        }
+    }
+
+    fn choice<T: DeserializeOwned>(&self, name: &str, default: T) -> T {
+        let parse =
+            |word: &str| T::deserialize(IntoDeserializer::<serde::de::value::Error>::into_deserializer(word)).ok();
+        self.text(name).and_then(parse).unwrap_or(default)
+    }
+
+    pub fn settings(&self, has_lines: bool, log: &mut Log) -> Settings {
+        let mut settings = Settings::default();
+        let Settings { commitment, network, penalty, emissions, maintenance, uncertainty } = &mut settings;
+        self.apply("commitment.step_hours", &mut commitment.step_hours);
+        self.apply("commitment.lookahead_hours", &mut commitment.lookahead_hours);
+        commitment.effort = self.choice("commitment.effort", commitment.effort);
+        commitment.solver = self.choice("commitment.solver", commitment.solver);
+        self.apply("commitment.milp_gap", &mut commitment.milp_gap);
+        self.apply("commitment.quick_start_h", &mut commitment.quick_start_h);
+        network.model =
+            self.choice("network.model", if has_lines { NetworkModel::Dc } else { NetworkModel::Copperplate });
+        network.redispatch = self.choice("network.redispatch", network.redispatch);
+        self.apply("penalty.unserved", &mut penalty.unserved);
+        self.apply("penalty.surplus", &mut penalty.surplus);
+        self.apply("penalty.reserve", &mut penalty.reserve);
+        emissions.mode = self.choice("emissions.mode", emissions.mode);
+        self.apply("emissions.cost_weight", &mut emissions.cost_weight);
+        maintenance.min_reserve_margin = self.value("maintenance.min_reserve_margin");
+        maintenance.crew_limit_mw = self.value("maintenance.crew_limit_mw");
+        self.apply("uncertainty.demand_level_sigma", &mut uncertainty.demand_level_sigma);
+        self.apply("uncertainty.demand_hourly_sigma", &mut uncertainty.demand_hourly_sigma);
+        self.apply("uncertainty.demand_autocorrelation", &mut uncertainty.demand_autocorrelation);
+        self.apply("uncertainty.demand_region_correlation", &mut uncertainty.demand_region_correlation);
+        self.apply("uncertainty.outages", &mut uncertainty.outages);
+
+        if commitment.solver == Solver::Milp && !cfg!(feature = "milp") {
+            log.error(self.problem(
+                "commitment.solver",
+                "this build has no MILP solver; use \"native\", or build with `--features milp`",
+            ));
+        }
+        if let Some(margin) = maintenance.min_reserve_margin.filter(|&margin| margin > 1.0) {
+            log.warn(self.problem(
+                "maintenance.min_reserve_margin",
+                format!("{margin} means {}%; for {margin}%, write {}", margin * 100.0, margin / 100.0),
+            ));
+        }
+        settings
+    }
+
+    /// A step never sees past the horizon, so only what it can see counts against the limit.
+    pub fn check_window(&self, settings: &Settings, horizon_hours: usize, log: &mut Log) {
+        let window = (settings.commitment.step_hours + settings.commitment.lookahead_hours).min(horizon_hours);
+        if window > limits::WINDOW_HOURS {
+            let problem =
+                format!("with lookahead_hours, a step would see {window} hours; the limit is {}", limits::WINDOW_HOURS);
+            log.error(self.problem("commitment.step_hours", problem));
+        }
+    }
+
+    pub fn time_zone(&self, log: &mut Log) -> Option<TimeZone> {
+        let name = self.text("horizon.time_zone")?;
+        let zone = TimeZone::get(name).ok().filter(|zone| !zone.is_unknown());
+        if zone.is_none() {
+            let known: Vec<String> = jiff::tz::db().available().map(|name| name.to_string()).collect();
+            let near = nearest(name, known.iter().map(String::as_str)).map(|near| format!("; the nearest is `{near}`"));
+            let problem =
+                format!("{} is not an IANA time zone, such as \"Asia/Seoul\"{}", shown(name), near.unwrap_or_default());
+            log.error(self.problem("horizon.time_zone", problem));
+        }
+        zone
+    }
+
+    /// The `[input]` settings that apply to `table`.
+    pub fn dialect(&self, table: &str) -> Dialect {
+        let setting =
+            |key: &str| self.text(&format!("input.{table}.{key}")).or_else(|| self.text(&format!("input.{key}")));
+        Dialect {
+            encoding: setting("encoding").and_then(encoding::encoding_named),
+            decimal: setting("decimal").map(|mark| if mark == "comma" { Decimal::Comma } else { Decimal::Point }),
+            date_order: setting("date_order")
+                .map(|order| if order == "day_first" { DateOrder::DayFirst } else { DateOrder::MonthFirst }),
+            hour_ending: setting("time_label").map(|label| label == "end"),
+            sheet: setting("sheet").map(str::to_owned),
+            ignore_columns: setting("ignore_columns")
+                .map(|list| list.split(',').map(keyword).collect())
+                .unwrap_or_default(),
+        }
+    }
+}
