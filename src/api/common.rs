@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use crate::output::{Fault, OutputFolder};
 
+const MOST_THREADS: usize = 1024;
+
 /// Options shared by the commands that read a scenario. Each field is the flag of the same name.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -27,6 +29,9 @@ pub struct Common {
 impl Common {
     /// Does `work` on a pool with the requested number of threads.
     pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+        if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
+            return Err(Error::Input(format!("--threads must be from 1 to {MOST_THREADS}")));
+        }
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
         pool.map_err(|error| Error::Failed(format!("cannot start worker threads: {error}")))?.install(work)
     }

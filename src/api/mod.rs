@@ -14,7 +14,9 @@ mod plan;
 mod replay;
 mod report;
 mod run;
+mod stages;
 mod study;
+mod walk;
 
 pub use audit::*;
 pub use check::*;

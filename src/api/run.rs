@@ -1,1 +1,109 @@
-//! `run`
+//! Simulating a scenario.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::{
+    Common, Error, Outcome, Progress,
+    walk::{Stage, walk},
+};
+use crate::{
+    input::Scenario,
+    output::{Checkpoint, OutputFolder, Recipe, describe_run, read_summary, run_summary},
+};
+
+/// Options of [`run`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The folder to write, the horizon and changes to the scenario.
+    pub common: Common,
+    /// Go on from the last checkpoint of an interrupted run with the same inputs, if the folder holds one.
+    pub resume: bool,
+}
+
+/// Simulates every hour of the scenario in the folder `scenario`, and writes a run folder.
+///
+/// What the system cannot meet is part of the result, not an error. Earlier results in the folder are replaced only
+/// once the new ones are complete.
+///
+/// # Errors
+/// [`Error::Input`] for a bad scenario, a folder that holds other files, or a resumed run whose inputs have changed.
+/// After [`Error::Interrupted`] or [`Error::Failed`], [`RunOptions::resume`] goes on from the last checkpoint.
+pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
+    let common = &options.common;
+    common.on_threads(|| {
+        let scenario = common.load(scenario)?;
+        let mut folder = OutputFolder::reopen(common.out.as_deref(), &scenario.system.name, "run")?;
+        let start = match if options.resume { earlier_work(&folder, &scenario, common)? } else { Earlier::Nothing } {
+            Earlier::Complete(summary) => {
+                let text = format!("{}\nThe run was already complete.", describe_run(&summary));
+                return common.conclude(Outcome {
+                    summary,
+                    text,
+                    folder: Some(folder.path().into()),
+                    ..Outcome::default()
+                });
+            }
+            Earlier::Unfinished(checkpoint) => Some(*checkpoint),
+            Earlier::Nothing => {
+                folder.clear()?;
+                Recipe::store(&folder.staging(), &scenario, &common.overrides(), Value::Null)?;
+                folder.keep_unfinished();
+                None
+            }
+        };
+        simulate(folder, scenario, start, common, progress)
+    })
+}
+
+enum Earlier {
+    Nothing,
+    Unfinished(Box<Checkpoint>),
+    Complete(Value),
+}
+
+fn earlier_work(folder: &OutputFolder, scenario: &Scenario, common: &Common) -> Result<Earlier, Error> {
+    let refuse_changed = |recipe: Recipe| match recipe.difference(scenario, &common.overrides())? {
+        None => Ok(()),
+        Some(difference) => Err(Error::Input(format!(
+            "cannot resume the run in {}: {difference}; repeat its command, or leave out --resume to start afresh",
+            folder.path().display()
+        ))),
+    };
+    if let Some(recipe) = Recipe::read(&folder.staging())? {
+        refuse_changed(recipe)?;
+        let checkpoint = Checkpoint::last_sound(&folder.staging()).filter(|saved| saved.fits(&scenario.system));
+        return Ok(checkpoint.map_or(Earlier::Nothing, |checkpoint| Earlier::Unfinished(Box::new(checkpoint))));
+    }
+    match (read_summary(folder.path()), Recipe::read(folder.path())?) {
+        (Ok(summary), Some(recipe)) if summary["kind"] == "run" => {
+            refuse_changed(recipe).map(|()| Earlier::Complete(summary))
+        }
+        _ => Ok(Earlier::Nothing),
+    }
+}
+
+fn simulate(
+    folder: OutputFolder,
+    scenario: Scenario,
+    start: Option<Checkpoint>,
+    common: &Common,
+    progress: &dyn Progress,
+) -> Result<Outcome, Error> {
+    let stages = [Stage { first_hour: 0, system: scenario.system }];
+    let system = &stages[0].system;
+    let resumed =
+        start.as_ref().map(|saved| format!("\nResumed from {}.", system.clock.label(saved.state.hour as i64)));
+    let tally = walk(&folder.staging(), &stages, start, system.clock.hours, progress).map_err(|error| match error {
+        Error::Interrupted(cause) => Error::Interrupted(format!("{cause}; add --resume to the command to go on")),
+        Error::Failed(cause) => {
+            Error::Failed(format!("{cause}; once that is mended, add --resume to the command to go on"))
+        }
+        other => other,
+    })?;
+    let summary = run_summary(system, &tally);
+    let text = describe_run(&summary) + &resumed.unwrap_or_default();
+    common.publish(folder, summary, &text, scenario.warnings)
+}

@@ -1,13 +1,35 @@
 //! `gridreplay run`
 
-use crate::api::{Error, Outcome, Progress};
+use std::path::PathBuf;
 
-/// run
+use super::flags::CommonFlags;
+use crate::api::{self, Error, Outcome, Progress, RunOptions};
+
+const EXAMPLES: &str = "\
+Examples:
+  Write an example scenario and simulate its year:
+    gridreplay init rts24
+    gridreplay run rts24 --out outputs/year
+  One week, with the network left out:
+    gridreplay run rts24 --hours 168 --set network.model=copperplate --out outputs/week
+  Go on after Ctrl-C, a crash or a full disk:
+    gridreplay run rts24 --out outputs/year --resume";
+
+/// Simulate every hour of a scenario and write a run folder
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Scenario folder
+    scenario: PathBuf,
+    /// Go on from the last checkpoint of an interrupted run
+    #[arg(long)]
+    resume: bool,
+    #[command(flatten)]
+    common: CommonFlags,
+}
 
 impl Args {
-    pub fn execute(self, _progress: &dyn Progress) -> Result<Outcome, Error> {
-        Err(Error::Failed("run is not built yet".into()))
+    pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
+        api::run(&self.scenario, &RunOptions { common: self.common.into(), resume: self.resume }, progress)
     }
 }

@@ -12,7 +12,7 @@ use super::{
     folder::{entries, read_json, write_whole},
     parts::{RowGroups, copy_past, parts_hold},
 };
-use crate::{audit::Memory, simulation::State};
+use crate::{audit::Memory, model::System, simulation::State};
 
 const CHECKPOINTS: &str = "checkpoints";
 
@@ -25,6 +25,11 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
+    /// Whether a checkpoint read from a file has the lists that `system` needs.
+    pub fn fits(&self, system: &System) -> bool {
+        self.state.fits(system) && self.memory.fits(system) && self.tally.totals.hours == self.state.hour
+    }
+
     pub(super) fn write(&self, directory: &Path) -> Result<(), Fault> {
         let path = checkpoint_path(directory, self.state.hour);
         let text = serde_json::to_vec(self).map_err(Fault::writing(&path))?;

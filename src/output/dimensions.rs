@@ -4,7 +4,7 @@ use std::path::Path;
 
 use jiff::civil::{self, DateTime};
 
-use super::{Fault, Table, TableWriter};
+use super::{Fault, Table, TableWriter, Tally};
 use crate::model::{Clock, HOURS_PER_WEEK, LineKind, System, Unit};
 
 const CALENDAR_HOURS_AT_ONCE: usize = 1 << 14;
@@ -41,6 +41,17 @@ fn units(system: &System) -> Table {
         .ints("maintenance_h", units().map(|unit| unit.maintenance_h.into()))
         .optional_floats("eoh_limit", units().map(|unit| unit.eoh_limit))
         .optional_floats("storage_mwh", units().map(|unit| Some(unit.storage()?.capacity_mwh)))
+}
+
+pub fn unit_totals(system: &System, tally: &Tally) -> Table {
+    let sums = || tally.totals.units.iter();
+    Table::new()
+        .texts("unit", system.units.iter().take(sums().len()).map(|unit| &unit.name))
+        .floats("energy_mwh", sums().map(|sums| sums.energy_mwh))
+        .ints("hours_on", sums().map(|sums| sums.hours_on as i64))
+        .ints("starts", sums().map(|sums| sums.starts as i64))
+        .floats("cost", sums().map(|sums| sums.cost))
+        .floats("peak_eoh", tally.peak_eoh.iter().copied())
 }
 
 fn buses(system: &System) -> Table {

@@ -10,12 +10,13 @@ use crate::{
 };
 
 /// In the order of [`tables`].
-pub const FILES: [&str; 7] = [
+pub const FILES: [&str; 8] = [
     "unit_hours.parquet",
     "bus_hours.parquet",
     "line_hours.parquet",
     "system_hours.parquet",
     "emission_hours.parquet",
+    "reserve_hours.parquet",
     "events.parquet",
     "violations.parquet",
 ];
@@ -31,6 +32,7 @@ pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; 
         line_hours(system, hours),
         system_hours(system, hours),
         emission_hours(system, hours),
+        reserve_hours(system, hours),
         events(system, hours),
         violations(system, broken),
     ]
@@ -62,6 +64,8 @@ fn unit_hours(system: &System, hours: &[Hour]) -> Table {
         .floats("production_cost", rows.iter().map(|row| row.production_cost))
         .floats("start_cost", rows.iter().map(|row| row.start_cost))
         .floats("stop_cost", rows.iter().map(|row| row.stop_cost))
+        .floats("redispatch_mw", rows.iter().map(|row| row.output_mw - row.merit_output_mw))
+        .floats("water_value", rows.iter().map(|row| row.water_value))
 }
 
 fn bus_hours(system: &System, hours: &[Hour]) -> Table {
@@ -106,6 +110,15 @@ fn emission_hours(system: &System, hours: &[Hour]) -> Table {
         .optional_floats("limit_kg", rows.iter().map(|(row, _)| row.limit_kg))
         .floats("multiplier", rows.iter().map(|(row, _)| row.multiplier))
         .optional_floats("satisfaction", rows.iter().map(|(row, _)| row.satisfaction))
+}
+
+fn reserve_hours(system: &System, hours: &[Hour]) -> Table {
+    let rows = || hours.iter().flat_map(|hour| &hour.reserves);
+    let required_mw = hours.iter().flat_map(|hour| system.reserves.iter().map(|reserve| reserve.mw[hour.hour]));
+    by_subject(system, hours, "region", system.reserves.iter().map(|reserve| system.area_name(reserve.area)))
+        .floats("required_mw", required_mw)
+        .floats("short_mw", rows().map(|row| row.short_mw))
+        .floats("price", rows().map(|row| row.price))
 }
 
 fn events(system: &System, hours: &[Hour]) -> Table {

@@ -8,7 +8,7 @@ use std::{
 
 use arrow::{
     array::RecordBatchReader,
-    compute::concat_batches,
+    compute::{concat_batches, filter_record_batch},
     datatypes::{DataType, Field, Schema},
 };
 use parquet::{
@@ -126,8 +126,17 @@ impl TableReader {
 
     /// All the pieces as one table.
     pub fn whole(self) -> Result<Table, Fault> {
-        let schema = self.reader.schema();
-        let batches: Vec<_> = self.reader.collect::<Result<_, _>>().map_err(Fault::reading(&self.path))?;
+        self.filtered(|rows| Ok(vec![true; rows.rows()]))
+    }
+
+    /// The rows for which `keep`, given each piece, says true.
+    pub fn filtered(self, keep: impl Fn(&Table) -> Result<Vec<bool>, Fault>) -> Result<Table, Fault> {
+        let (schema, mut batches) = (self.reader.schema(), Vec::new());
+        for batch in self.reader {
+            let batch = batch.map_err(Fault::reading(&self.path))?;
+            let kept = keep(&Table::from_batch(&batch))?.into();
+            batches.push(filter_record_batch(&batch, &kept).map_err(Fault::reading(&self.path))?);
+        }
         Ok(Table::from_batch(&concat_batches(&schema, &batches).map_err(Fault::reading(&self.path))?))
     }
 }

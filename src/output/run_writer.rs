@@ -7,7 +7,12 @@ use std::{
     thread::{self, JoinHandle},
 };
 
-use super::{Checkpoint, Fault, Tally, dimensions::write_dimensions, hour_tables::tables, parts::Parts};
+use super::{
+    Checkpoint, Fault, Tally,
+    dimensions::{unit_totals, write_dimensions},
+    hour_tables::tables,
+    parts::Parts,
+};
 use crate::{
     audit::{Memory, Violation},
     model::System,
@@ -17,6 +22,8 @@ use crate::{
 /// Hours are handed over in batches of about this many rows, and the solver waits once so many batches do.
 const ROWS_PER_BATCH: usize = 1 << 13;
 const BATCHES_WAITING: usize = 8;
+
+type EncoderThread = JoinHandle<Result<Tally, Fault>>;
 
 enum Task {
     Rows(Vec<Hour>, Vec<Violation>),
@@ -30,7 +37,7 @@ pub struct RunWriter {
     hours: Vec<Hour>,
     violations: Vec<Violation>,
     rows: usize,
-    encoder: Option<(SyncSender<Task>, JoinHandle<Result<Tally, Fault>>)>,
+    encoder: Option<(SyncSender<Task>, EncoderThread)>,
 }
 
 impl RunWriter {
@@ -142,7 +149,10 @@ impl Encoder {
                     self.system = *system;
                     write_dimensions(&self.directory, &self.system)?;
                 }
-                Task::Finish => return self.parts.join().map(|()| self.tally),
+                Task::Finish => {
+                    unit_totals(&self.system, &self.tally).write(&self.directory.join("unit_totals.parquet"))?;
+                    return self.parts.join().map(|()| self.tally);
+                }
             }
         }
         Ok(self.tally)

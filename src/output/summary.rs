@@ -9,7 +9,7 @@ use super::{
     dimensions::fuel_label,
     words::{aligned, counted, number, percent, printable},
 };
-use crate::model::System;
+use crate::{input::time_text, model::System};
 
 /// The most fuels, lines or limits that the terminal lists.
 const LISTED: usize = 8;
@@ -24,8 +24,8 @@ pub fn run_summary(system: &System, tally: &Tally) -> Value {
     json!({
         "name": system.name,
         "currency": system.currency,
-        "start": system.clock.label(0),
-        "end": system.clock.label(totals.hours as i64),
+        "start": time_text(&system.clock, 0),
+        "end": time_text(&system.clock, totals.hours as i64),
         "hours": totals.hours,
         "total_cost": totals.total_cost(),
         "production_cost": totals.production_cost,

@@ -7,6 +7,7 @@ use arrow::{
         Array, ArrayRef, AsArray, DictionaryArray, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray,
         TimestampMicrosecondArray,
     },
+    compute::cast,
     datatypes::{DataType, Field, Float64Type, Int64Type, Schema, TimeUnit},
     error::ArrowError,
 };
@@ -133,8 +134,17 @@ impl Table {
     }
 
     pub(super) fn from_batch(batch: &RecordBatch) -> Self {
-        let fields = batch.schema_ref().fields().iter().map(|field| Field::clone(field)).collect();
-        Table { fields, columns: batch.columns().to_vec() }
+        let mut table = Table::new();
+        for (field, column) in batch.schema_ref().fields().iter().zip(batch.columns()) {
+            // A table that pandas or Polars has saved again holds its text in one of these.
+            let is_text =
+                matches!(field.data_type(), DataType::LargeUtf8 | DataType::Utf8View | DataType::Dictionary(..));
+            let column =
+                is_text.then(|| cast(column, &DataType::Utf8).ok()).flatten().unwrap_or_else(|| column.clone());
+            table.fields.push(Field::clone(field).with_data_type(column.data_type().clone()));
+            table.columns.push(column);
+        }
+        table
     }
 }
 

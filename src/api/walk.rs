@@ -1,0 +1,72 @@
+//! Simulating hours into a run folder, with checkpoints: the work behind `run` and `replay`.
+
+use std::path::Path;
+
+use super::{Error, Progress};
+use crate::{
+    audit::Checker,
+    model::{HOURS_PER_WEEK, System},
+    output::{Checkpoint, RunWriter, Tally},
+    simulation::{Guide, Simulation},
+};
+
+/// A large grid is saved before a week is over, once it has logged this many rows.
+const ROWS_BETWEEN_CHECKPOINTS: usize = 1 << 18;
+
+/// The system in force from one hour on. A run has one stage, and each branch adds another.
+pub struct Stage {
+    pub first_hour: usize,
+    pub system: System,
+}
+
+/// The stage in force at `hour`, by position. The first begins at hour 0.
+pub fn stage_at(stages: &[Stage], hour: usize) -> usize {
+    stages.iter().rposition(|stage| stage.first_hour <= hour).unwrap_or(0)
+}
+
+/// Simulates from `start`, whose rows are in `directory`, or else from hour 0, until the hour `end`.
+pub fn walk(
+    directory: &Path,
+    stages: &[Stage],
+    start: Option<Checkpoint>,
+    end: usize,
+    progress: &dyn Progress,
+) -> Result<Tally, Error> {
+    let guide = Guide::default();
+    let mut saved_hour = start.as_ref().map_or(0, |checkpoint| checkpoint.state.hour);
+    let mut stage = stage_at(stages, saved_hour);
+    let mut system = &stages[stage].system;
+    if start.as_ref().is_some_and(|checkpoint| !checkpoint.fits(system)) {
+        return Err(Error::Input(format!("the checkpoint of hour {saved_hour} does not fit the run's inputs")));
+    }
+    let mut writer = RunWriter::resume(directory, system, start.as_ref())?;
+    let (mut simulation, mut checker) = match start {
+        Some(saved) => (Simulation::resume(system, &guide, saved.state), Checker::resume(system, saved.memory)),
+        None => (Simulation::new(system, &guide), Checker::new(system)),
+    };
+    for hour in saved_hour..end {
+        progress.update(hour as u64, end as u64);
+        if stage_at(stages, hour) != stage {
+            stage = stage_at(stages, hour);
+            system = &stages[stage].system;
+            simulation = Simulation::resume(system, &guide, simulation.state().clone());
+            checker = Checker::resume(system, checker.memory().clone());
+            writer.switch_to(system)?;
+        } else if simulation.at_checkpoint() && hour - saved_hour >= checkpoint_hours(system) {
+            writer.checkpoint(simulation.state(), checker.memory())?;
+            saved_hour = hour;
+        }
+        if progress.should_stop() {
+            return Err(Error::Interrupted(format!("interrupted at {}", system.clock.label(hour as i64))));
+        }
+        let Some(record) = simulation.next_hour() else { break };
+        writer.add(record, checker.check(record))?;
+    }
+    progress.update(end as u64, end as u64);
+    Ok(writer.finish()?)
+}
+
+fn checkpoint_hours(system: &System) -> usize {
+    let rows_per_hour = 1 + system.units.len() + system.buses.len() + system.lines.len();
+    (ROWS_BETWEEN_CHECKPOINTS / rows_per_hour).clamp(1, HOURS_PER_WEEK)
+}

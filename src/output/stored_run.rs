@@ -1,0 +1,118 @@
+//! Reading a run folder's hours back.
+
+use std::{ops::Range, path::Path};
+
+use super::{Fault, Table, TableReader, hour_tables::STATES};
+use crate::{
+    model::System,
+    simulation::{BusHour, EmissionHour, Hour, LineHour, ReserveHour, UnitHour, emission_accounts},
+};
+
+/// The rows of `table` within `hours`; with `subject`, a column and a name, only that one's.
+pub fn read_rows(
+    folder: &Path,
+    table: &str,
+    hours: Range<usize>,
+    subject: Option<(&str, &str)>,
+) -> Result<Table, Fault> {
+    let hours = hours.start as i64..hours.end as i64;
+    TableReader::select(&folder.join(format!("{table}.parquet")), None, Some(hours.clone()))?.filtered(|rows| {
+        let names = subject.map(|(column, _)| rows.text_column(column)).transpose()?;
+        let is_subject = |row: usize| names.as_ref().map(|names| names[row]) == subject.map(|subject| subject.1);
+        Ok(rows
+            .int_column("hour")?
+            .iter()
+            .enumerate()
+            .map(|(row, hour)| hours.contains(hour) && is_subject(row))
+            .collect())
+    })
+}
+
+/// One hour as the simulator gave it, but for its events, its planning step and which units started.
+pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Fault> {
+    let rows = |table, column, names: Vec<&str>| {
+        let rows = read_rows(folder, table, hour..hour + 1, None)?;
+        if rows.text_column(column)? == names { Ok(rows) } else { Err(mismatch(folder, table)) }
+    };
+    let units = rows("unit_hours", "unit", system.units.iter().map(|unit| &*unit.name).collect())?;
+    let buses = rows("bus_hours", "bus", system.buses.iter().map(|bus| &*bus.name).collect())?;
+    let lines = rows("line_hours", "line", system.lines.iter().map(|line| &*line.name).collect())?;
+    let areas = system.reserves.iter().map(|reserve| system.area_name(reserve.area));
+    let reserves = rows("reserve_hours", "region", areas.collect())?;
+    let areas = emission_accounts(system).into_iter().map(|account| system.area_name(account.0));
+    let emissions = rows("emission_hours", "region", areas.collect())?;
+    let totals = read_rows(folder, "system_hours", hour..hour + 1, None)?;
+    let bus =
+        |[demand_mw, unserved_mw, surplus_mw, price]: [f64; 4]| BusHour { demand_mw, unserved_mw, surplus_mw, price };
+    let line = |[flow_mw, shadow_price]: [f64; 2]| LineHour { flow_mw, shadow_price };
+    let reserve = |[short_mw, price]: [f64; 2]| ReserveHour { short_mw, price };
+    Ok(Hour {
+        hour,
+        units: unit_records(&units)?,
+        buses: float_rows(&buses, ["demand_mw", "unserved_mw", "surplus_mw", "price"])?.map(bus).collect(),
+        lines: float_rows(&lines, ["flow_mw", "shadow_price"])?.map(line).collect(),
+        reserves: float_rows(&reserves, ["short_mw", "price"])?.map(reserve).collect(),
+        emissions: emission_records(&emissions)?,
+        redispatch_cost: totals.float_column("redispatch_cost")?.iter().sum(),
+        ..Hour::default()
+    })
+}
+
+/// A unit's record and the price at its bus, for each hour of the run.
+pub fn read_unit_history(folder: &Path, system: &System, unit: usize) -> Result<(Vec<UnitHour>, Vec<f64>), Fault> {
+    let (unit, hours) = (&system.units[unit], system.clock.hours);
+    let records = unit_records(&read_rows(folder, "unit_hours", 0..hours, Some(("unit", &unit.name)))?)?;
+    let prices = read_rows(folder, "bus_hours", 0..hours, Some(("bus", &system.buses[unit.bus.0].name)))?;
+    if records.len() != prices.rows() || records.is_empty() {
+        return Err(mismatch(folder, "unit_hours"));
+    }
+    Ok((records, prices.float_column("price")?.to_vec()))
+}
+
+fn mismatch(folder: &Path, table: &str) -> Fault {
+    Fault::reading(&folder.join(format!("{table}.parquet")))("its rows are not those of the run's inputs")
+}
+
+fn float_rows<'a, const N: usize>(
+    rows: &'a Table,
+    names: [&str; N],
+) -> Result<impl Iterator<Item = [f64; N]> + use<'a, N>, Fault> {
+    let columns: Vec<&[f64]> = names.iter().map(|name| rows.float_column(name)).collect::<Result<_, _>>()?;
+    Ok((0..rows.rows()).map(move |row| std::array::from_fn(|column| columns[column][row])))
+}
+
+fn unit_records(rows: &Table) -> Result<Vec<UnitHour>, Fault> {
+    let flows = float_rows(rows, ["output_mw", "redispatch_mw", "reserve_mw", "stored_mwh", "eoh"])?;
+    let costs = float_rows(rows, ["production_cost", "start_cost", "stop_cost", "water_value"])?;
+    let mut records = Vec::new();
+    for ((name, flows), costs) in rows.text_column("state")?.into_iter().zip(flows).zip(costs) {
+        let state = STATES.into_iter().find(|state| state.name() == name);
+        let [output_mw, redispatch_mw, reserve_mw, stored_mwh, eoh] = flows;
+        let [production_cost, start_cost, stop_cost, water_value] = costs;
+        records.push(UnitHour {
+            state: state.ok_or_else(|| Fault::Refused(format!("unit_hours.parquet has an unknown state, {name}")))?,
+            output_mw,
+            merit_output_mw: output_mw - redispatch_mw,
+            reserve_mw,
+            stored_mwh,
+            eoh,
+            production_cost,
+            start_cost,
+            stop_cost,
+            water_value,
+            ..UnitHour::default()
+        });
+    }
+    Ok(records)
+}
+
+fn emission_records(rows: &Table) -> Result<Vec<EmissionHour>, Fault> {
+    let limits = rows.optional_float_column("limit_kg")?.into_iter().zip(rows.optional_float_column("satisfaction")?);
+    let records = float_rows(rows, ["emitted_kg", "multiplier"])?.zip(limits);
+    Ok(Vec::from_iter(records.map(|([emitted_kg, multiplier], (limit_kg, satisfaction))| EmissionHour {
+        emitted_kg,
+        limit_kg,
+        multiplier,
+        satisfaction,
+    })))
+}
