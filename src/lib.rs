@@ -29,4 +29,4 @@ mod api;
 mod cli;
 
 pub use api::*;
-pub use cli::run_command_line;
+pub use cli::{run_command, run_command_line};

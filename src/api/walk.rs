@@ -33,18 +33,18 @@ pub fn walk(
     progress: &dyn Progress,
 ) -> Result<Tally, Error> {
     let guide = Guide::default();
-    let mut saved_hour = start.as_ref().map_or(0, |checkpoint| checkpoint.state.hour);
-    let mut stage = stage_at(stages, saved_hour);
+    let first_hour = start.as_ref().map_or(0, |checkpoint| checkpoint.state.hour);
+    let (mut saved_hour, mut stage) = (first_hour, stage_at(stages, first_hour));
     let mut system = &stages[stage].system;
     if start.as_ref().is_some_and(|checkpoint| !checkpoint.fits(system)) {
-        return Err(Error::Input(format!("the checkpoint of hour {saved_hour} does not fit the run's inputs")));
+        return Err(Error::Input(format!("the checkpoint of hour {first_hour} does not fit the run's inputs")));
     }
     let mut writer = RunWriter::resume(directory, system, start.as_ref())?;
     let (mut simulation, mut checker) = match start {
         Some(saved) => (Simulation::resume(system, &guide, saved.state), Checker::resume(system, saved.memory)),
         None => (Simulation::new(system, &guide), Checker::new(system)),
     };
-    for hour in saved_hour..end {
+    for hour in first_hour..end {
         progress.update(hour as u64, end as u64);
         if stage_at(stages, hour) != stage {
             stage = stage_at(stages, hour);

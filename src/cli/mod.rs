@@ -94,6 +94,18 @@ impl Command {
     }
 }
 
+/// Does what the command line `arguments`, without the program's name, would do, but prints nothing and leaves
+/// Ctrl-C alone.
+///
+/// # Errors
+/// Those of the command. Bad usage, and a request for help, give [`Error::Input`] with the text to show.
+pub fn run_command(arguments: impl IntoIterator<Item = OsString>, progress: &dyn Progress) -> Result<Outcome, Error> {
+    let line = CommandLine::try_parse_from(["gridreplay".into()].into_iter().chain(arguments));
+    line.map_err(|usage| Error::Input(usage.to_string().trim_start_matches("error: ").trim_end().into()))?
+        .command
+        .execute(progress)
+}
+
 /// Runs the `gridreplay` command with `arguments`, the program's name first, and gives its exit code.
 ///
 /// It prints to the standard streams and takes over Ctrl-C for the rest of the process: the first stops the command

@@ -137,7 +137,7 @@ pub fn read_summary(folder: &Path) -> Result<Value, Fault> {
     let (path, shown) = (folder.join(SUMMARY), folder.display());
     if !path.exists() {
         return Err(Fault::Refused(if folder.join(WORK).exists() {
-            format!("{shown} is unfinished; repeat the command that wrote it (`run` goes on with --resume)")
+            format!("{shown} is unfinished; repeat the command that wrote it (`run` and `study` go on with --resume)")
         } else if folder.join("scenario.toml").exists() {
             format!("{shown} is a scenario; give the folder of results that `gridreplay run` writes from it")
         } else if folder.exists() {

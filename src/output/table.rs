@@ -69,6 +69,11 @@ impl Table {
         self.with(name, TimestampMicrosecondArray::from_iter_values(micros).with_timezone_opt(zone_name(clock)), false)
     }
 
+    pub fn optional_times(self, name: &str, clock: &Clock, hours: impl IntoIterator<Item = Option<i64>>) -> Self {
+        let micros = hours.into_iter().map(|hour| Some(clock.unix_s(hour?).saturating_mul(1_000_000)));
+        self.with(name, TimestampMicrosecondArray::from_iter(micros).with_timezone_opt(zone_name(clock)), true)
+    }
+
     /// Times without a zone, from seconds since 1970 on the wall clock.
     pub fn wall_times(self, name: &str, seconds: impl IntoIterator<Item = i64>) -> Self {
         let micros = seconds.into_iter().map(|second| second.saturating_mul(1_000_000));
