@@ -1,0 +1,144 @@
+//! What is said about a plan: its summary, its text and its warnings.
+
+use clap::ValueEnum;
+use serde_json::{Value, json};
+
+use super::{PlanOptions, Planned};
+use crate::model::{EmissionMode, HOURS_PER_WEEK, Span};
+use crate::output::words::{aligned, counted, number, percent};
+use crate::planning::{Costing, Replay, has_faulty_outage, margin_spread, unit_list};
+
+fn keyword(value: impl ValueEnum) -> Option<String> {
+    value.to_possible_value().map(|value| value.get_name().to_string())
+}
+
+impl Planned<'_> {
+    /// The replay of the plan that is written.
+    pub(super) fn replay(&self) -> Option<&Replay> {
+        self.costing.as_ref().and_then(|costing| costing.replays.get(costing.kept_replay))
+    }
+
+    fn planned_outages(&self) -> usize {
+        self.plan.added.iter().map(Vec::len).sum()
+    }
+
+    fn fixed_outages(&self) -> usize {
+        self.system.units.iter().map(|unit| unit.maintenance.len()).sum()
+    }
+
+    /// The least margin and its week, counted from 1.
+    fn least_margin(&self) -> Option<(f64, usize)> {
+        let margins = self.weeks.iter().zip(1..).filter_map(|(week, number)| Some((week.margin(self.system)?, number)));
+        margins.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    fn most_out_mw(&self) -> f64 {
+        self.weeks.iter().map(|week| week.maintenance_mw).fold(0.0, f64::max)
+    }
+
+    fn unserved_mwh(costing: &Costing) -> f64 {
+        costing.estimate.weeks.iter().map(|week| week.unserved_mwh).sum()
+    }
+
+    pub(super) fn summary(&self, options: &PlanOptions) -> Value {
+        let (system, limits) = (self.system, &self.system.settings.maintenance);
+        let spread = margin_spread(system, &self.weeks);
+        let mut summary = json!({
+            "name": system.name,
+            "currency": system.currency,
+            "start": system.clock.label(0),
+            "hours": system.clock.hours,
+            "objective_kind": keyword(options.objective),
+            "method": keyword(options.method),
+            "seed": options.seed,
+            "objective": self.costing.as_ref().map_or(spread, |costing| costing.estimate.cost()),
+            "margin_spread": spread,
+            "min_reserve_margin": self.least_margin().map(|least| least.0),
+            "max_maintenance_mw": self.most_out_mw(),
+            "installed_mw": system.installed_mw(),
+            "required_reserve_margin": limits.min_reserve_margin,
+            "crew_limit_mw": limits.crew_limit_mw,
+            "planned_outages": self.planned_outages(),
+            "fixed_outages": self.fixed_outages(),
+            "evaluations": self.plan.steps.last().map_or(0, |step| step.evaluations),
+        });
+        if let Some(costing) = &self.costing {
+            summary["network"] = json!(system.settings.network.model);
+            summary["planned_cost"] = json!(costing.estimate.cost());
+            summary["planned_unserved_mwh"] = json!(Self::unserved_mwh(costing));
+            summary["replays"] = json!(costing.replays.len());
+        }
+        if let Some(replay) = self.replay() {
+            summary["replayed_cost"] = json!(replay.totals.total_cost());
+            summary["replayed_min_reserve_margin"] = json!(replay.totals.min_reserve_margin(system));
+            summary["forced_maintenances"] = json!(replay.totals.forced_maintenances);
+        }
+        summary
+    }
+
+    pub(super) fn text(&self) -> String {
+        let system = self.system;
+        let money = |amount: f64| format!("{} {}", number(amount, 0), system.currency);
+        let mut rows = Vec::new();
+        let mut row = |label: &str, value: String| rows.push(vec![label.to_string(), value]);
+        match &self.costing {
+            Some(costing) => row("Objective (planned cost)", money(costing.estimate.cost())),
+            None => row("Objective (margin spread)", number(margin_spread(system, &self.weeks), 6)),
+        }
+        if let Some((margin, week)) = self.least_margin() {
+            row("Least reserve margin", format!("{} in week {week}", percent(margin)));
+        }
+        row("Most in maintenance", format!("{} MW", number(self.most_out_mw(), 0)));
+        if let (Some(replay), Some(costing)) = (self.replay(), &self.costing) {
+            let forced = costing.replays.iter().map(|replay| replay.totals.forced_maintenances.to_string());
+            row("Replayed cost", money(replay.totals.total_cost()));
+            row("Forced maintenances, by replay", forced.collect::<Vec<_>>().join(", "));
+        }
+        format!(
+            "{}: {} planned and {} fixed, over {}\n{}",
+            system.name,
+            counted(self.planned_outages(), "outage"),
+            self.fixed_outages(),
+            counted(self.weeks.len(), "week"),
+            aligned(&rows, 2),
+        )
+    }
+
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let (system, mut warnings) = (self.system, Vec::new());
+        let mut warn_of = |is_one: &dyn Fn(usize) -> bool, what: &str| {
+            let units = unit_list(system, (0..system.units.len()).filter(|&unit| is_one(unit)));
+            warnings.extend((!units.is_empty()).then(|| format!("{units}: {what}")));
+        };
+        warn_of(
+            &|unit| has_faulty_outage(system, &system.units[unit]),
+            "a fixed outage does not match maintenance_h or lies outside its window; it stays, and an audit reports it",
+        );
+        let is_off_grid = |span: &Span| [span.start, span.end].iter().any(|hour| hour % HOURS_PER_WEEK as i64 != 0);
+        warn_of(
+            &|unit| self.plan.added[unit].iter().any(is_off_grid),
+            "no whole weeks of the horizon fit the window, so the outage lasts exactly maintenance_h",
+        );
+        warn_of(
+            &|unit| self.costing.is_none() && system.units[unit].eoh_limit.is_some(),
+            "a levelled plan ignores eoh_limit, so a run may force maintenance; --objective cost plans for it",
+        );
+        warn_of(
+            &|unit| self.replay().is_some_and(|replay| replay.forced.contains(&unit)),
+            "still forced into maintenance after refining",
+        );
+        if system.units.iter().all(|unit| unit.maintenance_h == 0) {
+            warnings.push("no unit has a maintenance_h, so there is nothing to plan".into());
+        }
+        let Some(costing) = &self.costing else { return warnings };
+        warnings.extend(costing.obstacles.iter().map(|cause| format!("refining found no further plan: {cause}")));
+        let unserved_mwh = Self::unserved_mwh(costing);
+        if unserved_mwh >= 0.5 {
+            warnings.push(format!("the plan expects {} MWh of unserved demand", number(unserved_mwh, 0)));
+        }
+        if !system.emission_limits.is_empty() && system.settings.emissions.mode != EmissionMode::Off {
+            warnings.push("the planned cost leaves out emission limits; only replays apply them".into());
+        }
+        warnings
+    }
+}

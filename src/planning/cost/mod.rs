@@ -1,0 +1,68 @@
+//! Least-cost plans, after Shin, Kim, Lee and Kim.
+
+mod commit;
+mod cuts;
+mod estimate;
+mod kmeans;
+mod levels;
+mod market;
+mod planner;
+mod replay;
+mod shaving;
+mod supply;
+mod wear;
+
+pub use estimate::Estimate;
+pub use levels::DayType;
+pub use replay::Replay;
+
+use super::outages::with_outages;
+use super::search::Watch;
+use super::weeks::weeks_of;
+use super::{Failure, Plan};
+use crate::model::System;
+use planner::{Candidate, Planner};
+
+/// Refining gives up after this many replays.
+const MOST_REPLAYS: usize = 10;
+
+pub struct Costing {
+    pub estimate: Estimate,
+    /// By week.
+    pub day_types: Vec<Vec<DayType>>,
+    /// Each replay of `refine`, in order.
+    pub replays: Vec<Replay>,
+    /// Which of them ran the plan given back.
+    pub kept_replay: usize,
+    /// Why refining could not plan again, if it could not.
+    pub obstacles: Vec<String>,
+}
+
+/// With `refine`, plans and replays until no maintenance is forced. Failing that, the plan with the fewest stands.
+pub fn plan_cost(system: &System, refine: bool, seed: u64, watch: Watch) -> Result<(Plan, Costing), Failure> {
+    let weeks = weeks_of(system);
+    let mut planner = Planner::new(system, &weeks, seed);
+    let mut kept = planner.plan(watch)?;
+    let (mut replays, mut kept_replay, mut obstacles) = (Vec::<Replay>::new(), 0, Vec::new());
+    let mut next = refine.then(|| kept.clone());
+    while let Some(candidate) = next.take() {
+        let Candidate { added, estimate } = &candidate;
+        let replay = replay::replay(&with_outages(system, added), estimate.cost(), watch)?;
+        planner.corrections.learn(&replay, estimate);
+        let forced = replay.totals.forced_maintenances;
+        if replays.get(kept_replay).is_some_and(|best| forced < best.totals.forced_maintenances) {
+            (kept, kept_replay) = (candidate, replays.len());
+        }
+        replays.push(replay);
+        if forced > 0 && replays.len() < MOST_REPLAYS {
+            match planner.plan(watch) {
+                Ok(candidate) => next = Some(candidate),
+                Err(Failure::Infeasible(causes)) => obstacles = causes,
+                Err(Failure::Stopped) => return Err(Failure::Stopped),
+            }
+        }
+    }
+    let day_types = planner.estimator.day_types;
+    let plan = Plan { added: kept.added, steps: planner.steps };
+    Ok((plan, Costing { estimate: kept.estimate, day_types, replays, kept_replay, obstacles }))
+}
