@@ -9,7 +9,8 @@ pub const WINDOW_HOURS: usize = 8_784;
 pub const FILE_BYTES: u64 = 1 << 30;
 pub const WORKBOOK_BYTES: u64 = 100 << 20;
 pub const SETTINGS_BYTES: u64 = 1 << 20;
-/// A workbook or a Parquet file, once unpacked.
+pub const WORKBOOK_UNPACKED_BYTES: u64 = 1 << 30;
+/// A Parquet file, once unpacked.
 pub const UNPACKED_BYTES: u64 = 2 << 30;
 pub const CELLS: usize = 200_000_000;
 /// Beyond this, a number is a stand-in for "none" or a slip, and would swamp the arithmetic.

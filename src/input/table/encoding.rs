@@ -81,7 +81,7 @@ fn reads_as_korean(bytes: &[u8]) -> bool {
         let is_letter = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_lowercase);
         match (lead, bytes.get(at + 1)) {
             (..0x80, _) => at = at.wrapping_sub(1),
-            (0xB0..=0xC8, Some(0xA1..)) if is_letter(at + 2) && !bytes[..at].last().is_some_and(|&b| b > 0x7F) => {
+            (0xB0..=0xC8, Some(0xA1..)) if is_letter(at + 2) && bytes[..at].last().is_none_or(u8::is_ascii) => {
                 inside_words += 1;
             }
             (0xB0..=0xC8, Some(0xA1..)) => hangul += 1,

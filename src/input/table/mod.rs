@@ -4,6 +4,7 @@ mod delimited;
 pub mod encoding;
 mod grid;
 pub mod number;
+mod pages;
 mod parquet;
 mod rows;
 pub mod time;

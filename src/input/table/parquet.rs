@@ -1,5 +1,127 @@
-//! Parquet files.
+//! Parquet files. The header counts as row 1, as in the other formats.
 
-pub fn parse(_bytes: Vec<u8>, _shape: &dyn super::Shape) -> Result<super::Grid, String> {
-    Err("Parquet is not read yet".into())
+use std::error::Error;
+use std::sync::Arc;
+
+use arrow::array::{Array, ArrayRef, AsArray, Float64Array, Int64Array, StringArray};
+use arrow::compute::cast;
+use arrow::datatypes::{DataType, TimeUnit};
+use bytes::Bytes;
+use jiff::Timestamp;
+use jiff::tz::{Offset, TimeZone};
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReader};
+use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
+
+use super::pages::Pages;
+use super::{Cell, Grid, Shape, time};
+use crate::input::limits;
+
+const BATCH_ROWS: usize = 4096;
+
+pub fn parse(bytes: Vec<u8>, shape: &dyn Shape) -> Result<Grid, String> {
+    read(bytes.into(), shape).map_err(|error| match error.downcast::<parquet::errors::ParquetError>() {
+        Ok(error) => format!("the Parquet file is damaged or cut short ({error}); export it again"),
+        Err(other) => other.to_string(),
+    })
+}
+
+fn read(bytes: Bytes, shape: &dyn Shape) -> Result<Grid, Box<dyn Error>> {
+    let file = ArrowReaderMetadata::load(&bytes, Default::default())?;
+    let names: Vec<String> = file.schema().fields().iter().map(|field| field.name().clone()).collect();
+    let wanted: Vec<usize> =
+        shape.wanted(&names).into_iter().enumerate().filter_map(|(at, wanted)| wanted.then_some(at)).collect();
+    let groups = file.metadata().row_groups();
+    let rows: u128 = groups.iter().map(|group| u128::from(group.num_rows().unsigned_abs())).sum();
+    let unpacked: u128 = groups.iter().map(|group| u128::from(group.total_byte_size().unsigned_abs())).sum();
+    if rows * wanted.len() as u128 > limits::CELLS as u128 || unpacked > limits::UNPACKED_BYTES.into() {
+        return Err(format!(
+            "its {rows} rows are beyond the limit of {} cells or 2 GB unpacked; split it",
+            limits::CELLS
+        )
+        .into());
+    }
+    let mut grid = Grid::default();
+    wanted.iter().for_each(|&at| grid.push(Cell::Text(&names[at])));
+    grid.end_row(1)?;
+    let mask = ProjectionMask::roots(file.parquet_schema(), wanted);
+    let levels = parquet_to_arrow_field_levels(file.parquet_schema(), mask, Some(file.schema().fields()))?;
+    let pages = Pages { bytes: Arc::new(bytes), metadata: file.metadata().clone() };
+    let mut number = 1;
+    for batch in ParquetRecordBatchReader::try_new_with_row_groups(&levels, &pages, BATCH_ROWS, None)? {
+        let batch = batch.map_err(|error| parquet::errors::ParquetError::General(error.to_string()))?;
+        let named = batch.columns().iter().zip(batch.schema_ref().fields());
+        let columns = named.map(|(array, field)| {
+            Column::of(array).ok_or_else(|| {
+                format!("column {} holds {}, which is not a number, text or time", field.name(), field.data_type())
+            })
+        });
+        let columns: Vec<Column> = columns.collect::<Result<_, _>>()?;
+        for row in 0..batch.num_rows() {
+            columns.iter().for_each(|column| grid.push(column.cell(row)));
+            number += 1;
+            grid.end_row(number)?;
+        }
+    }
+    Ok(grid)
+}
+
+enum Column {
+    Numbers(Float64Array),
+    Texts(StringArray),
+    /// Ticks since 1970, ticks in a second, and the zone in which to show them.
+    Times(Int64Array, i64, Option<TimeZone>),
+}
+
+impl Column {
+    fn of(array: &ArrayRef) -> Option<Self> {
+        let to = |array: &ArrayRef, kind: DataType| cast(array, &kind).ok();
+        Some(match array.data_type() {
+            DataType::Dictionary(_, values) => Column::of(&to(array, (**values).clone())?)?,
+            DataType::Date32 | DataType::Date64 => {
+                Column::of(&to(array, DataType::Timestamp(TimeUnit::Second, None))?)?
+            }
+            DataType::Timestamp(unit, zone) => {
+                let per_second = match unit {
+                    TimeUnit::Second => 1,
+                    TimeUnit::Millisecond => 1_000,
+                    TimeUnit::Microsecond => 1_000_000,
+                    TimeUnit::Nanosecond => 1_000_000_000,
+                };
+                Column::Times(
+                    to(array, DataType::Int64)?.as_primitive_opt()?.clone(),
+                    per_second,
+                    zone.as_deref().map(zone_named),
+                )
+            }
+            // By way of text, a single-precision 0.1 stays 0.1.
+            DataType::Float32 | DataType::Decimal128(..) => {
+                Column::of(&to(&to(array, DataType::Utf8)?, DataType::Float64)?)?
+            }
+            kind if kind.is_numeric() => Column::Numbers(to(array, DataType::Float64)?.as_primitive_opt()?.clone()),
+            kind if kind.is_nested() => return None,
+            _ => Column::Texts(to(array, DataType::Utf8)?.as_string_opt()?.clone()),
+        })
+    }
+
+    fn cell(&self, row: usize) -> Cell<'_> {
+        match self {
+            Column::Numbers(numbers) if numbers.is_valid(row) => Cell::Number(numbers.value(row)),
+            Column::Texts(texts) if texts.is_valid(row) => Cell::Text(texts.value(row)),
+            Column::Times(ticks, per_second, zone) if ticks.is_valid(row) => {
+                let seconds = ticks.value(row).div_euclid(*per_second);
+                let offset_s = zone
+                    .as_ref()
+                    .zip(Timestamp::from_second(seconds).ok())
+                    .map(|(zone, instant)| zone.to_offset(instant).seconds());
+                Cell::Time(seconds.saturating_add(offset_s.unwrap_or(0).into()), offset_s)
+            }
+            _ => Cell::Blank,
+        }
+    }
+}
+
+/// Arrow names a zone as IANA does, or as an offset. The instants are right in any zone.
+fn zone_named(name: &str) -> TimeZone {
+    let fixed = || Offset::from_seconds(time::parse_clock(&format!("00:00:00{name}"))?.1?).ok().map(TimeZone::fixed);
+    TimeZone::get(name).ok().or_else(fixed).unwrap_or(TimeZone::UTC)
 }
