@@ -7,6 +7,7 @@ use serde_json::json;
 use super::{Common, Error, Outcome, Progress};
 use crate::input::{self, Overrides, Problems, Scenario, counted};
 use crate::model::System;
+use crate::output::words::number;
 
 /// Options of [`check`].
 #[derive(Clone, Debug, Default)]
@@ -22,13 +23,19 @@ pub struct CheckOptions {
 /// [`Error::Input`] with every problem found, each with its file, row and column.
 pub fn check(scenario: &Path, options: &CheckOptions, _progress: &dyn Progress) -> Result<Outcome, Error> {
     let Scenario { system, mut warnings, files, .. } = options.common.on_threads(|| options.common.load(scenario))?;
-    let demand_mw: Vec<f64> = (0..system.clock.hours).map(|hour| system.demand.total_mw(hour)).collect();
-    let peak_mw = demand_mw.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    let demand_mwh: f64 = demand_mw.iter().sum();
-    warnings.extend(shortage(&system, &demand_mw));
+    warnings.extend(shortage(&system));
+    let (mut summary, contents) = overview(&system, "check", &warnings);
+    summary["tables"] = files.iter().map(|file| file.table).filter(|&table| table != "scenario").collect();
+    Ok(Outcome { summary, text: format!("{} is valid.\n{contents}", system.name), warnings, ..Outcome::default() })
+}
+
+/// What a system holds, as a summary of `kind` and in words.
+pub(super) fn overview(system: &System, kind: &str, warnings: &[String]) -> (serde_json::Value, String) {
+    let demand_mw = || (0..system.clock.hours).map(|hour| system.demand.total_mw(hour));
+    let (peak_mw, demand_mwh) = (demand_mw().fold(f64::NEG_INFINITY, f64::max), demand_mw().sum::<f64>());
     let summary = json!({
         "format": 1,
-        "kind": "check",
+        "kind": kind,
         "name": system.name,
         "currency": system.currency,
         "start": input::time_text(&system.clock, 0),
@@ -40,28 +47,29 @@ pub fn check(scenario: &Path, options: &CheckOptions, _progress: &dyn Progress) 
         "installed_mw": system.installed_mw(),
         "peak_demand_mw": peak_mw,
         "demand_mwh": demand_mwh,
-        "tables": files.iter().map(|file| file.table).filter(|&table| table != "scenario").collect::<Vec<_>>(),
         "settings": system.settings,
         "warnings": warnings,
     });
     let text = format!(
-        "{} is valid.\n  {} from {}\n  {} in {}, {}\n  {} with {:.0} MW\n  demand of {demand_mwh:.0} MWh, with a peak of {peak_mw:.0} MW",
-        system.name,
+        "  {} from {}\n  {} in {}, {}\n  {} with {} MW\n  demand of {} MWh, with a peak of {} MW",
         counted(system.clock.hours, "hour"),
         system.clock.label(0),
         counted(system.buses.len(), "bus"),
         counted(system.regions.len(), "region"),
         counted(system.lines.len(), "line"),
         counted(system.units.len(), "unit"),
-        system.installed_mw(),
+        number(system.installed_mw(), 0),
+        number(demand_mwh, 0),
+        number(peak_mw, 0),
     );
-    Ok(Outcome { summary, text, warnings, ..Outcome::default() })
+    (summary, text)
 }
 
 /// Demand beyond every unit together is valid, but more often a slip of units or decimal marks.
-fn shortage(system: &System, demand_mw: &[f64]) -> Option<String> {
+fn shortage(system: &System) -> Option<String> {
     let most_mw = |hour| system.units.iter().map(|unit| unit.max_mw_at(hour).max(0.0)).sum::<f64>();
-    let short: Vec<usize> = (0..demand_mw.len()).filter(|&hour| demand_mw[hour] > most_mw(hour) + 1e-6).collect();
+    let short: Vec<usize> =
+        (0..system.clock.hours).filter(|&hour| system.demand.total_mw(hour) > most_mw(hour) + 1e-6).collect();
     let first = system.clock.label(*short.first()? as i64);
     Some(format!(
         "demand is above what all units can produce in {}, the first at {first}",

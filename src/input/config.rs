@@ -11,7 +11,7 @@ use super::kinds::{Kind, means_no_limit, parse_flag, parse_keyword};
 use super::limits;
 use super::names::{keyword, narrow, nearest, tidy};
 use super::problems::{FileLog, Log, shown};
-use super::table::{encoding, read_bytes};
+use super::table::{encoding, read_text};
 
 struct Entry {
     /// Keywords, flags and numbers are in their plain spelling.
@@ -56,6 +56,10 @@ impl Config {
         Some(config)
     }
 
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, entry)| (name.as_str(), entry.value.as_str()))
+    }
+
     pub fn text(&self, name: &str) -> Option<&str> {
         self.0.get(name).map(|entry| entry.value.as_str())
     }
@@ -97,7 +101,7 @@ fn read_file(path: &Path, overrides: &[String], log: &mut Log) -> Vec<(String, E
         .iter()
         .rev()
         .find_map(|assignment| encoding::encoding_named(&unquoted(assignment.strip_prefix("input.encoding=")?)));
-    let text = read_bytes(path, limits::SETTINGS_BYTES).and_then(|bytes| encoding::decode(bytes, declared, &file));
+    let text = read_text(path, limits::SETTINGS_BYTES, declared, &file);
     let text = text.map_err(|problem| file.error(problem)).unwrap_or_default().replace('\u{a0}', " ");
     let line_at = |byte: usize| text.bytes().take(byte).filter(|&byte| byte == b'\n').count() + 1;
     let (table, errors) = DeTable::parse_recoverable(&text);

@@ -1,27 +1,29 @@
 //! Scenario folders and supplied files, read and checked into the model.
 
 mod build;
-mod columns;
-mod config;
+pub mod columns;
+pub mod config;
 mod folder;
 mod horizon;
-mod hourly;
-mod keys;
+pub mod hourly;
+pub mod keys;
 mod kinds;
-mod limits;
+pub mod limits;
 mod load;
-mod names;
-mod problems;
+pub mod names;
+pub mod problems;
 mod records;
 mod reference;
 mod scenario;
 mod settings;
-mod table;
+pub mod table;
 mod tables;
 
+pub use build::costs::{is_rounding, lower_hull};
+pub use build::grid::LEAST_REACTANCE_PU;
 pub use build::spans::Outages;
 pub use folder::{InputFile, is_table_file};
-pub use horizon::{parse_hour, time_text};
+pub use horizon::{clock_of, parse_hour, time_text};
 pub use load::load;
 pub use problems::{Problems, Read, counted};
 pub use reference::reference;

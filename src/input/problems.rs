@@ -55,6 +55,11 @@ impl Log {
         !self.errors.is_empty()
     }
 
+    pub fn append(&mut self, other: Log) {
+        self.errors.extend(other.errors);
+        self.warnings.extend(other.warnings);
+    }
+
     /// `value` may be `None` only after an error.
     pub fn finish<T>(self, value: Option<T>) -> Result<Read<T>, Problems> {
         match value {

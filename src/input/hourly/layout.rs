@@ -195,18 +195,24 @@ impl<'t> Layout<'t> {
                 .any(|&row| time::parse(table.grid.cell(row, header.column)).is_ok_and(|time| time.clock_s != 0)),
             Dates::YearMonthDay(_) => true,
         };
-        let hours = dates_only.then(|| rest.take(&HOURS)).flatten();
+        // One row at midnight is one hour, whatever its columns are named: `HR` may be Croatia, and 1 to 24 buses.
+        let is_one_hour = table.rows.len() == 1 && matches!(dates, Dates::Column(header) if header.key == "time");
+        let hours = (dates_only && !is_one_hour).then(|| rest.take(&HOURS)).flatten();
         let minutes = hours.and_then(|_| rest.take(&MINUTES));
-        while rest.take(&REDUNDANT).or_else(|| rest.take(&DATES)).is_some() {}
+        let redundant: Vec<&Header> =
+            std::iter::from_fn(|| rest.take(&REDUNDANT).or_else(|| rest.take(&DATES))).collect();
 
         let subject_words = [spec.subjects, &["name"]].concat();
-        let subjects = rest.take(&subject_words);
+        // A column of numbers headed `bus`, with no column of values beside it, is a bus of that name.
+        let has_values = [spec.values, &VALUES].concat().iter().any(|word| rest.has(&[&keyword(word)]))
+            || rest.0.len() > 23 && dates_only && !is_one_hour;
+        let holds_names =
+            |header: &Header| table.rows.first().is_some_and(|&row| table.number(row, header.column).is_err());
+        let subjects = subject_words
+            .iter()
+            .find_map(|word| rest.take_if(|header, stem| stem == *word && (has_values || holds_names(header))));
         let hour_columns: Vec<&Header> =
             rest.0.iter().map(|column| column.0).filter(|header| hour_in_header(&header.name).is_some()).collect();
-        // One midnight for buses named 1 to 24 looks like one day.
-        let is_one_hour = table.rows.len() == 1
-            && subjects.is_none()
-            && matches!(dates, Dates::Column(header) if header.key == "time");
         let values =
             if dates_only && hours.is_none() && matches!(hour_columns.len(), 23..=25 | 48 | 96 | 288) && !is_one_hour {
                 for (header, _) in rest.0.iter().filter(|(header, _)| hour_in_header(&header.name).is_none()) {
@@ -226,6 +232,9 @@ impl<'t> Layout<'t> {
                     )
                 })?)
             } else {
+                for header in redundant.iter().filter(|header| header.key != "hour") {
+                    table.log.warn(format!("column {} is ignored, as part of the time", header.name));
+                }
                 Values::Wide(rest.0.into_iter().map(|column| column.0).collect())
             };
         Ok(Layout { dates, hours, minutes, subjects, values })

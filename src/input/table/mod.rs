@@ -72,8 +72,18 @@ pub struct Table<'a> {
     decimals: Vec<Option<Decimal>>,
 }
 
+/// A text file that is not a table.
+pub fn read_text(
+    path: &Path,
+    most_bytes: u64,
+    declared: Option<&'static encoding_rs::Encoding>,
+    log: &FileLog,
+) -> Result<String, String> {
+    encoding::decode(read_bytes(path, most_bytes)?, declared, log)
+}
+
 /// A file's bytes, refused by its size before any is read.
-pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, String> {
+fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, String> {
     use std::io::Read;
     let unreadable = |error: std::io::Error| format!("cannot be read: {error}");
     let too_large = || format!("the file is larger than the limit of {} MB", most_bytes >> 20);
@@ -199,10 +209,6 @@ impl<'a> Table<'a> {
             _ => Some(if point >= comma { Decimal::Point } else { Decimal::Comma }),
         };
         votes.iter().map(of_column).collect()
-    }
-
-    pub fn header(&self, keys: &[&str]) -> Option<&Header> {
-        keys.iter().find_map(|key| self.headers.iter().find(|header| header.key == *key))
     }
 
     pub fn error_at(&self, row: usize, header: &Header, message: impl std::fmt::Display) {
