@@ -1,1 +1,19 @@
-//! estimate
+//! Expected loss of load and cost, without sampling.
+
+mod availability;
+mod bands;
+mod budgets;
+mod convolution;
+mod costing;
+mod gaussian;
+mod hydro;
+mod ladder;
+mod merit;
+mod outage_table;
+mod uncertainty;
+
+pub use availability::{daily_peak_hours, days, outage_rate, service_mw};
+pub use bands::Band;
+pub use convolution::{HourRisk, LossOfLoad, loss_of_load};
+pub use costing::{Costing, expected_costs};
+pub use uncertainty::SEVEN_STEPS;

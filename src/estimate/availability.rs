@@ -1,0 +1,41 @@
+//! What each unit can offer before any random failure, and the days on which loss of load is counted.
+
+use std::ops::Range;
+
+use crate::model::{Clock, System, Unit};
+
+/// The unit's capacity in each hour: zero in maintenance and in the scenario's listed outages.
+pub fn service_mw(unit: &Unit, hours: usize) -> Vec<f64> {
+    let offered_mw = |hour| {
+        let max_mw = unit.max_mw_at(hour);
+        if unit.is_thermal() && max_mw < unit.min_mw_at(hour) { 0.0 } else { max_mw.max(0.0) }
+    };
+    let mut mw: Vec<f64> = (0..hours).map(offered_mw).collect();
+    for span in unit.maintenance.iter().chain(&unit.outages) {
+        mw[span.within(hours)].fill(0.0);
+    }
+    mw
+}
+
+/// The share of time that the unit spends failed.
+pub fn outage_rate(system: &System, unit: &Unit) -> f64 {
+    let reliability = unit.reliability.filter(|times| system.settings.uncertainty.outages && times.mttr_h > 0.0);
+    reliability.map_or(0.0, |times| times.mttr_h / (times.mttf_h + times.mttr_h))
+}
+
+/// The hours of each calendar day.
+pub fn days(clock: &Clock) -> Vec<Range<usize>> {
+    let dates: Vec<_> = (0..clock.hours).map(|hour| clock.civil(hour as i64).date()).collect();
+    let mut end = 0;
+    let next_day = |day: &[_]| {
+        end += day.len();
+        end - day.len()..end
+    };
+    dates.chunk_by(|a, b| a == b).map(next_day).collect()
+}
+
+/// The first hour of highest demand in each of `days`.
+pub fn daily_peak_hours(days: &[Range<usize>], demand_mw: &[f64]) -> Vec<usize> {
+    let higher = |peak: usize, hour: usize| if demand_mw[hour] > demand_mw[peak] { hour } else { peak };
+    days.iter().filter_map(|day| day.clone().reduce(higher)).collect()
+}
