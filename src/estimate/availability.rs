@@ -4,17 +4,16 @@ use std::ops::Range;
 
 use crate::model::{Clock, System, Unit};
 
-/// The unit's capacity in each hour: zero in maintenance and in the scenario's listed outages.
+/// The unit's capacity in one hour: zero in maintenance and in the scenario's listed outages.
+pub fn service_mw_at(unit: &Unit, hour: usize) -> f64 {
+    let max_mw = unit.max_mw_at(hour);
+    let cannot_run = unit.is_thermal() && max_mw < unit.min_mw_at(hour);
+    let is_out = unit.maintenance.iter().chain(&unit.outages).any(|span| span.contains(hour));
+    if cannot_run || is_out { 0.0 } else { max_mw.max(0.0) }
+}
+
 pub fn service_mw(unit: &Unit, hours: usize) -> Vec<f64> {
-    let offered_mw = |hour| {
-        let max_mw = unit.max_mw_at(hour);
-        if unit.is_thermal() && max_mw < unit.min_mw_at(hour) { 0.0 } else { max_mw.max(0.0) }
-    };
-    let mut mw: Vec<f64> = (0..hours).map(offered_mw).collect();
-    for span in unit.maintenance.iter().chain(&unit.outages) {
-        mw[span.within(hours)].fill(0.0);
-    }
-    mw
+    (0..hours).map(|hour| service_mw_at(unit, hour)).collect()
 }
 
 /// The share of time that the unit spends failed.

@@ -1,0 +1,98 @@
+//! An adequacy trial: whether the available capacity can meet demand, whatever it costs.
+
+mod grid;
+mod outlook;
+mod program;
+mod reservoirs;
+mod walk;
+
+use outlook::Outlook;
+use walk::Walk;
+
+use super::{
+    Draw,
+    record::{Figure, Trial},
+};
+use crate::{
+    estimate::{is_budgeted, service_mw},
+    model::{HOURS_PER_WEEK, System},
+};
+
+/// What every sample of one plan shares.
+pub struct Adequacy {
+    system: System,
+    /// Units with no limit on their energy, then the others; by name, so that row order cannot change a sum.
+    firm: Vec<usize>,
+    limited: Vec<usize>,
+    /// By unit: its place in `firm`, if it has one.
+    firm_rank: Vec<Option<usize>>,
+    /// By place in `firm`: the most that a failure can take away.
+    top_mw: Vec<f64>,
+    /// By hour, before random failures.
+    firm_mw: Vec<f64>,
+    /// By week, the most that is in maintenance at once.
+    maintenance_mw: Vec<f64>,
+    /// For the scenario's own demand.
+    outlook: Outlook,
+    grid: Option<grid::Grid>,
+}
+
+impl Adequacy {
+    pub fn new(system: &System) -> Self {
+        let hours = system.clock.hours;
+        let mut by_name: Vec<usize> = (0..system.units.len()).collect();
+        by_name.sort_by_key(|&unit| &system.units[unit].name);
+        let (mut firm_mw, mut maintenance_mw) = (vec![0.0; hours], vec![0.0; hours]);
+        let (mut firm, mut limited, mut top_mw) = (Vec::new(), Vec::new(), Vec::new());
+        let mut firm_rank = vec![None; system.units.len()];
+        for index in by_name {
+            let unit = &system.units[index];
+            for (hour, mw) in maintenance_mw.iter_mut().enumerate() {
+                *mw += if unit.maintenance.iter().any(|span| span.contains(hour)) { unit.max_mw } else { 0.0 };
+            }
+            if unit.storage().is_some() || is_budgeted(system, unit) {
+                limited.push(index);
+                continue;
+            }
+            let unit_mw = service_mw(unit, hours);
+            firm_mw.iter_mut().zip(&unit_mw).for_each(|(total, mw)| *total += mw);
+            firm_rank[index] = Some(firm.len());
+            firm.push(index);
+            top_mw.push(outlook::highest(&unit_mw));
+        }
+        Adequacy {
+            system: system.clone(),
+            firm,
+            limited,
+            firm_rank,
+            top_mw,
+            outlook: Outlook::new(&firm_mw, &system.demand),
+            firm_mw,
+            maintenance_mw: maintenance_mw.chunks(HOURS_PER_WEEK).map(outlook::highest).collect(),
+            grid: grid::Grid::new(system),
+        }
+    }
+
+    /// Whether a trial must look at every hour's flows, which makes it far slower.
+    pub fn has_network(&self) -> bool {
+        self.grid.is_some()
+    }
+
+    /// Gives `None` once `stopped` says so.
+    pub fn run(&self, draw: &Draw, stopped: &dyn Fn() -> bool) -> Option<Trial> {
+        let sampled = draw.demand.as_ref().map(|demand| Outlook::new(&self.firm_mw, demand));
+        let outlook = sampled.as_ref().unwrap_or(&self.outlook);
+        let losses = Walk::new(self, draw, outlook).through_horizon(stopped)?;
+        let weeks = self.maintenance_mw.iter().zip(&outlook.week_peak_mw);
+        let margins = || weeks.clone().filter_map(|(&out_mw, &peak_mw)| self.system.reserve_margin(out_mw, peak_mw));
+        let value = |figure| match figure {
+            Figure::MinReserveMargin => margins().reduce(f64::min),
+            Figure::DemandMwh => Some(outlook.demand_mwh),
+            Figure::PeakDemandMw => Some(outlook::highest(&outlook.week_peak_mw)),
+            Figure::Failures => Some(draw.failures.len() as f64),
+            other => losses.figure(other),
+        };
+        let figures = Figure::of_adequacy().into_iter().map(value).collect();
+        Some(Trial { figures, losses: losses.into_records(), forced: Vec::new() })
+    }
+}

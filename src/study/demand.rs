@@ -1,0 +1,128 @@
+//! Demand samples: a year, an error in its level, and hourly noise by region.
+
+use std::{collections::BTreeMap, sync::Arc};
+
+use jiff::civil::DateTime;
+
+use super::streams::{Streams, Subject};
+use crate::model::{BusId, Clock, Demand, DemandColumn, RegionId, Span, System};
+
+/// A historical year, laid on the horizon.
+#[derive(Clone)]
+pub struct DemandYear {
+    pub name: String,
+    pub demand: Demand,
+}
+
+impl DemandYear {
+    /// `demand` covers `span` of `clock`. If that is not the whole horizon, each hour takes the same date and hour of
+    /// day in the other year. Fails with the first hour that has none.
+    pub fn align(name: String, demand: &Demand, span: Span, clock: &Clock) -> Result<Self, usize> {
+        let rows = if span.start <= 0 && span.end >= clock.hours as i64 {
+            (0..clock.hours).map(|hour| (hour as i64 - span.start) as usize).collect()
+        } else {
+            rows_by_date(span, clock)?
+        };
+        let aligned = |column: &DemandColumn| DemandColumn {
+            mw: rows.iter().map(|&row| column.mw[row]).collect(),
+            ..column.clone()
+        };
+        Ok(DemandYear { name, demand: Demand { columns: demand.columns.iter().map(aligned).collect() } })
+    }
+}
+
+fn rows_by_date(span: Span, clock: &Clock) -> Result<Vec<usize>, usize> {
+    let place = |time: DateTime| (time.month(), time.day(), time.hour());
+    let mut row_of = BTreeMap::new();
+    for (row, hour) in (span.start..span.end).enumerate() {
+        row_of.entry(place(clock.civil(hour))).or_insert(row);
+    }
+    let row_at = |hour: usize| {
+        let (month, day, hour_of_day) = place(clock.civil(hour as i64));
+        let row = |day, hour_of_day| row_of.get(&(month, day, hour_of_day)).copied();
+        let before_leap_day = || row(28, hour_of_day).filter(|_| (month, day) == (2, 29));
+        let after_clock_change = || row(day, hour_of_day + 1).filter(|&row| row > 0);
+        row(day, hour_of_day).or_else(before_leap_day).or_else(after_clock_change).ok_or(hour)
+    };
+    (0..clock.hours).map(row_at).collect()
+}
+
+pub fn scaled(demand: &Demand, factor: f64) -> Demand {
+    let scale =
+        |column: &DemandColumn| DemandColumn { mw: column.mw.iter().map(|mw| mw * factor).collect(), ..column.clone() };
+    if factor == 1.0 { demand.clone() } else { Demand { columns: demand.columns.iter().map(scale).collect() } }
+}
+
+/// The system's demand in each hour.
+pub fn total_mw(demand: &Demand, hours: usize) -> Vec<f64> {
+    let mut total_mw = vec![0.0; hours];
+    for column in &demand.columns {
+        total_mw.iter_mut().zip(column.mw.iter()).for_each(|(total, mw)| *total += mw);
+    }
+    total_mw
+}
+
+/// The same demand in columns that each lie in one region, named as a demand table would name them.
+pub fn split_by_region(system: &System, demand: &Demand) -> Demand {
+    let mut columns: BTreeMap<String, DemandColumn> = BTreeMap::new();
+    for column in &demand.columns {
+        for (name, share, shares) in regional_parts(system, column) {
+            let empty = || DemandColumn { name: name.clone(), mw: vec![0.0; column.mw.len()].into(), shares };
+            let part = columns.entry(name.clone()).or_insert_with(empty);
+            part.mw = part.mw.iter().zip(column.mw.iter()).map(|(sum, mw)| sum + share * mw).collect();
+        }
+    }
+    Demand { columns: columns.into_values().collect() }
+}
+
+type Shares = Arc<[(BusId, f64)]>;
+
+/// The name of each part of `column`, its share of the column, and how it spreads over buses.
+fn regional_parts(system: &System, column: &DemandColumn) -> Vec<(String, f64, Shares)> {
+    let mut by_region: BTreeMap<RegionId, Vec<(BusId, f64)>> = BTreeMap::new();
+    for &(bus, share) in column.shares.iter() {
+        by_region.entry(system.buses[bus.0].region).or_default().push((bus, share));
+    }
+    if by_region.len() <= 1 {
+        return vec![(column.name.clone(), 1.0, column.shares.clone())];
+    }
+    let mut parts = Vec::new();
+    for (region, members) in by_region {
+        let weight = |bus: BusId| system.buses[bus.0].demand_share;
+        let total: f64 = members.iter().map(|member| weight(member.0)).sum();
+        let name = &system.regions[region.0];
+        if total > 0.0 && name != "system" {
+            let shares = members.iter().map(|member| (member.0, weight(member.0) / total)).collect();
+            parts.push((name.clone(), members.iter().map(|member| member.1).sum(), shares));
+        } else {
+            let alone = |(bus, share): (BusId, f64)| (system.buses[bus.0].name.clone(), share, [(bus, 1.0)].into());
+            parts.extend(members.into_iter().map(alone));
+        }
+    }
+    parts
+}
+
+/// `demand`, split by region, with each region's noise: a part that all share, and a part of its own.
+pub fn with_noise(system: &System, demand: &Demand, streams: Streams) -> Demand {
+    let uncertainty = &system.settings.uncertainty;
+    let (hours, correlation) = (system.clock.hours, uncertainty.demand_region_correlation);
+    let series = |weight: f64, kind: &str, name: &str| {
+        if weight <= 0.0 {
+            return vec![0.0; hours];
+        }
+        let scale = uncertainty.demand_hourly_sigma * weight.sqrt();
+        let noise = streams.of(Subject::new(kind, name)).autocorrelated(uncertainty.demand_autocorrelation, hours);
+        noise.into_iter().map(|deviations| scale * deviations).collect()
+    };
+    let shared = series(correlation, "demand", "shared noise");
+    let mut own = vec![None; system.regions.len()];
+    let noisy = |column: &DemandColumn| {
+        let Some(region) = column.shares.first().map(|share| system.buses[share.0.0].region.0) else {
+            return column.clone();
+        };
+        let own = own[region].get_or_insert_with(|| series(1.0 - correlation, "region", &system.regions[region]));
+        let factors = shared.iter().zip(own.iter()).map(|(shared, own)| (1.0 + shared + own).max(0.0));
+        DemandColumn { mw: column.mw.iter().zip(factors).map(|(mw, factor)| mw * factor).collect(), ..column.clone() }
+    };
+    Demand { columns: demand.columns.iter().map(noisy).collect() }
+}

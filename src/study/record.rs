@@ -1,0 +1,104 @@
+//! What is kept of each sample. Every result of a study is made from these records, taken in order.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::System;
+
+/// A number that each sample gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Figure {
+    TotalCost,
+    ProductionCost,
+    StartCost,
+    PenaltyCost,
+    Lolh,
+    EueMwh,
+    LoleDays,
+    LossDays,
+    LossEvents,
+    MinReserveMargin,
+    DemandMwh,
+    PeakDemandMw,
+    Failures,
+    ForcedMaintenances,
+    CurtailedMwh,
+    ReserveShortMwh,
+    /// Of the pollutant in this place.
+    EmittedKg(usize),
+}
+
+impl Figure {
+    pub fn of_adequacy() -> Vec<Figure> {
+        use Figure::*;
+        vec![Lolh, EueMwh, LoleDays, LossDays, LossEvents, MinReserveMargin, DemandMwh, PeakDemandMw, Failures]
+    }
+
+    pub fn of_production(system: &System) -> Vec<Figure> {
+        use Figure::*;
+        let costs = [TotalCost, ProductionCost, StartCost, PenaltyCost].into_iter();
+        let figures = costs.chain(Figure::of_adequacy()).chain([ForcedMaintenances, CurtailedMwh, ReserveShortMwh]);
+        figures.chain((0..system.pollutants.len()).map(EmittedKg)).collect()
+    }
+
+    /// Its column in `samples.parquet`.
+    pub fn name(self, system: &System) -> String {
+        String::from(match self {
+            Figure::TotalCost => "total_cost",
+            Figure::ProductionCost => "production_cost",
+            Figure::StartCost => "start_cost",
+            Figure::PenaltyCost => "penalty_cost",
+            Figure::Lolh => "lolh",
+            Figure::EueMwh => "eue_mwh",
+            Figure::LoleDays => "lole_days",
+            Figure::LossDays => "loss_days",
+            Figure::LossEvents => "loss_events",
+            Figure::MinReserveMargin => "min_reserve_margin",
+            Figure::DemandMwh => "demand_mwh",
+            Figure::PeakDemandMw => "peak_demand_mw",
+            Figure::Failures => "failures",
+            Figure::ForcedMaintenances => "forced_maintenances",
+            Figure::CurtailedMwh => "curtailed_mwh",
+            Figure::ReserveShortMwh => "reserve_short_mwh",
+            Figure::EmittedKg(pollutant) => return format!("emitted_kg_{}", system.pollutants[pollutant]),
+        })
+    }
+}
+
+/// Lost load in one week or all, in one region or all: `(week, region, hours, MWh)`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Loss(pub Option<usize>, pub Option<usize>, pub usize, pub f64);
+
+/// A unit's forced maintenance: `(unit, first hour, count)`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Forced(pub usize, pub usize, pub usize);
+
+/// One sample under one plan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Trial {
+    /// In the order of the study's figures. Only a margin without demand is absent.
+    pub figures: Vec<Option<f64>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub losses: Vec<Loss>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub forced: Vec<Forced>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Sample {
+    pub sample: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub year: Option<usize>,
+    pub level: f64,
+    /// By plan.
+    pub trials: Vec<Trial>,
+}
+
+impl Trial {
+    /// Whether a record read from a file belongs to a study of `system` with so many figures.
+    pub fn fits(&self, system: &System, figures: usize) -> bool {
+        let below = |place: Option<usize>, count: usize| place.is_none_or(|place| place < count);
+        self.figures.len() == figures
+            && self.losses.iter().all(|loss| below(loss.0, system.clock.weeks()) && below(loss.1, system.regions.len()))
+            && self.forced.iter().all(|forced| forced.0 < system.units.len() && forced.1 < system.clock.hours)
+    }
+}
