@@ -1,0 +1,46 @@
+//! `samples.jsonl`: a line for each finished sample, in order. It is what shards, resumption and workers pass on.
+
+use std::{
+    fs::File,
+    io::{BufRead, BufReader, BufWriter, Write},
+    path::{Path, PathBuf},
+};
+
+use crate::{output::Fault, study::Sample};
+
+pub const JOURNAL: &str = "samples.jsonl";
+
+pub struct JournalWriter {
+    path: PathBuf,
+    file: BufWriter<File>,
+}
+
+impl JournalWriter {
+    /// Appends after the first `kept_bytes` of the journal in `folder`.
+    pub fn open(folder: &Path, kept_bytes: u64) -> Result<Self, Fault> {
+        let path = folder.join(JOURNAL);
+        let cut = File::options().create(true).write(true).truncate(false).open(&path).and_then(|file| file.set_len(kept_bytes));
+        let file = cut.and_then(|()| File::options().append(true).open(&path)).map_err(Fault::writing(&path))?;
+        Ok(JournalWriter { file: BufWriter::with_capacity(1 << 16, file), path })
+    }
+
+    pub fn add(&mut self, sample: &Sample) -> Result<(), Fault> {
+        serde_json::to_writer(&mut self.file, sample).map_err(Fault::writing(&self.path))?;
+        self.file.write_all(b"\n").map_err(Fault::writing(&self.path))
+    }
+
+    pub fn flush(&mut self) -> Result<(), Fault> {
+        self.file.flush().map_err(Fault::writing(&self.path))
+    }
+}
+
+/// Each sample in the journal of `folder` with its length in bytes, up to the first line that is cut short or damaged.
+pub fn read_journal(folder: &Path) -> impl Iterator<Item = (Sample, u64)> + use<> {
+    let mut reader = File::open(folder.join(JOURNAL)).ok().map(BufReader::new);
+    let mut line = Vec::new();
+    std::iter::from_fn(move || {
+        line.clear();
+        let bytes = reader.as_mut()?.read_until(b'\n', &mut line).ok()?;
+        Some((serde_json::from_slice(line.strip_suffix(b"\n")?).ok()?, bytes as u64))
+    })
+}

@@ -1,0 +1,64 @@
+//! `study`
+
+mod collector;
+mod design;
+mod distributed;
+mod journal;
+mod loaded;
+mod logs;
+mod options;
+mod rerun;
+mod samples_table;
+mod shards;
+mod summary;
+mod tables;
+
+use std::{
+    path::Path,
+    sync::{Mutex, PoisonError},
+};
+
+pub use distributed::{DistributedStudy, compute_samples};
+pub use options::{StudyMode, StudyOptions};
+pub(super) use shards::merge_shards;
+
+use super::{Error, Outcome, Progress};
+use collector::Collector;
+use loaded::Study;
+
+/// Runs a Monte Carlo study of the scenario in the folder `scenario`.
+///
+/// The results depend on the inputs and the seed alone: not on threads, shards or interruptions.
+/// With [`StudyOptions::sample`], `scenario` may also be the folder of an earlier study.
+///
+/// ```no_run
+/// let mut options = gridreplay::StudyOptions::default();
+/// options.samples = Some(10_000);
+/// options.mode = gridreplay::StudyMode::Adequacy;
+/// let outcome = gridreplay::study("scenarios/rts24".as_ref(), &options, &())?;
+/// println!("{} hours of lost load a year", outcome.summary["lolh"]["mean"]);
+/// # Ok::<(), gridreplay::Error>(())
+/// ```
+pub fn study(scenario: &Path, options: &StudyOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
+    if let Some(sample) = options.sample {
+        return rerun::run_sample(scenario, sample, options, progress);
+    }
+    options.common.on_threads(|| {
+        let study = Study::from_options(scenario, options)?;
+        let collector = Collector::open(&study, options)?;
+        let (missing, logs) = (collector.missing(), collector.logs_folder());
+        collector.report(progress);
+        let collector = Mutex::new(collector);
+        let computed = study.compute(missing, &logs, progress, |samples| {
+            let mut collector = collector.lock().unwrap_or_else(PoisonError::into_inner);
+            collector.accept(&study, samples)?;
+            collector.report(progress);
+            Ok(!collector.missing().is_empty())
+        });
+        let collector = collector.into_inner().unwrap_or_else(PoisonError::into_inner);
+        match computed {
+            Err(Error::Interrupted(_)) => Err(collector.interruption()),
+            other => other.and_then(|()| collector.finish(&study, &options.common)),
+        }
+    })
+}
