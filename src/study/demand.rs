@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, sync::Arc};
 use jiff::civil::DateTime;
 
 use super::streams::{Streams, Subject};
-use crate::model::{BusId, Clock, Demand, DemandColumn, RegionId, Span, System};
+use crate::model::{Area, BusId, Clock, Demand, DemandColumn, RegionId, Span, System, demand_shares};
 
 /// A historical year, laid on the horizon.
 #[derive(Clone)]
@@ -88,11 +88,9 @@ fn regional_parts(system: &System, column: &DemandColumn) -> Vec<(String, f64, S
     }
     let mut parts = Vec::new();
     for (region, members) in by_region {
-        let weight = |bus: BusId| system.buses[bus.0].demand_share;
-        let total: f64 = members.iter().map(|member| weight(member.0)).sum();
         let name = &system.regions[region.0];
-        if total > 0.0 && name != "system" {
-            let shares = members.iter().map(|member| (member.0, weight(member.0) / total)).collect();
+        // A column called `system` would mean every region.
+        if let Some(shares) = demand_shares(&system.buses, Area::Region(region)).filter(|_| name != "system") {
             parts.push((name.clone(), members.iter().map(|member| member.1).sum(), shares));
         } else {
             let alone = |(bus, share): (BusId, f64)| (system.buses[bus.0].name.clone(), share, [(bus, 1.0)].into());
