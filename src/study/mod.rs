@@ -16,5 +16,5 @@ pub use demand::DemandYear;
 pub use production::Production;
 pub use record::{Figure, Sample, Trial};
 pub use sampler::{Draw, Sampler, Sampling};
-pub use statistics::{Moments, Spread, quantile};
-pub use tally::{PlanTally, Risk, Tally};
+pub use statistics::{Spread, quantile};
+pub use tally::{Risk, Tally};
