@@ -22,6 +22,10 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
-        estimate(&self.scenario, &EstimateOptions { common: self.common.into(), maintenance: self.maintenance }, progress)
+        estimate(
+            &self.scenario,
+            &EstimateOptions { common: self.common.into(), maintenance: self.maintenance },
+            progress,
+        )
     }
 }

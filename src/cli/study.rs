@@ -1,9 +1,9 @@
 //! `gridreplay study`
 
-use std::path::PathBuf;
+use std::{ffi::OsString, path::PathBuf};
 
 use super::flags::CommonFlags;
-use crate::api::{Error, Outcome, Progress, StudyOptions, study};
+use crate::api::{DistributedStudy, Error, Outcome, Progress, StudyOptions, study};
 
 /// Sample demand and failures, and sum up cost and risk
 #[derive(clap::Args)]
@@ -62,6 +62,11 @@ pub struct Args {
 
 impl Args {
     pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
+        let (scenario, options) = self.into_options()?;
+        study(&scenario, &options, progress)
+    }
+
+    fn into_options(self) -> Result<(PathBuf, StudyOptions), Error> {
         let options = StudyOptions {
             common: self.common.into(),
             samples: self.samples,
@@ -79,6 +84,17 @@ impl Args {
             sample: self.sample,
             plan: self.plan,
         };
-        study(&self.scenario, &options, progress)
+        Ok((self.scenario, options))
+    }
+}
+
+impl DistributedStudy {
+    /// As [`open`](Self::open), from the arguments that [`run_command`](crate::run_command) takes: `study` first.
+    pub fn from_arguments(arguments: impl IntoIterator<Item = OsString>) -> Result<Self, Error> {
+        let matches = <Args as clap::Args>::augment_args(clap::Command::new("study")).try_get_matches_from(arguments);
+        let parsed = matches.and_then(|matches| <Args as clap::FromArgMatches>::from_arg_matches(&matches));
+        let bad_usage = |usage: clap::Error| Error::Input(usage.to_string().trim_start_matches("error: ").into());
+        let (scenario, options) = parsed.map_err(bad_usage)?.into_options()?;
+        Self::open(&scenario, &options)
     }
 }

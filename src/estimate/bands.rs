@@ -58,8 +58,7 @@ pub fn offers(system: &System, unit: &Unit, bands: &[Band]) -> Vec<Offer> {
     let must_produce = unit.must_run || !unit.is_thermal();
     let offer_in = |band: &Band| {
         // The changing output of a variable unit is in the band's variance already.
-        let in_service =
-            if varies(unit) { 1.0 } else { band.mean(|hour| if unit_mw[hour] > 0.0 { 1.0 } else { 0.0 }) };
+        let in_service = if varies(unit) { 1.0 } else { band.mean(|hour| if unit_mw[hour] > 0.0 { 1.0 } else { 0.0 }) };
         if in_service == 0.0 || unit.storage().is_some() {
             return Offer::default();
         }

@@ -83,13 +83,15 @@ impl Allowed {
     /// Energy falls piecewise linearly as the multiplier rises, with a corner wherever a band meets a bound.
     fn least_multiplier(&self, season: &Season, target_mw: &[f64], reach: &[f64]) -> f64 {
         let excess_mwh = |multiplier: f64| {
-            let mwh = |band: usize| self.length_h[band] * self.bounded(band, target_mw[band] - reach[band] * multiplier);
+            let mwh =
+                |band: usize| self.length_h[band] * self.bounded(band, target_mw[band] - reach[band] * multiplier);
             season.bands.clone().map(mwh).sum::<f64>() - season.max_mwh
         };
         if excess_mwh(0.0) <= 0.0 {
             return 0.0;
         }
-        let corners_of = |band: usize| [self.high_mw[band], self.low_mw[band]].map(|mw| (target_mw[band] - mw) / reach[band]);
+        let corners_of =
+            |band: usize| [self.high_mw[band], self.low_mw[band]].map(|mw| (target_mw[band] - mw) / reach[band]);
         let mut corners: Vec<f64> = season.bands.clone().flat_map(corners_of).filter(|&at| at > 0.0).collect();
         corners.push(0.0);
         corners.sort_unstable_by(f64::total_cmp);
@@ -134,7 +136,8 @@ impl Allowed {
             (if change > 0.0 { self.high_mw[band] } else { self.low_mw[band] } - mw[band]) / change
         });
         let to_budget = self.seasons.iter().filter_map(|season| {
-            let (left_mwh, rise_mwh) = (season.max_mwh - self.energy_mwh(season, mw), self.energy_mwh(season, direction));
+            let (left_mwh, rise_mwh) =
+                (season.max_mwh - self.energy_mwh(season, mw), self.energy_mwh(season, direction));
             (left_mwh > 1e-9 * season.max_mwh && rise_mwh > 0.0).then(|| left_mwh / rise_mwh)
         });
         to_bound.chain(to_budget).fold(f64::INFINITY, f64::min).max(0.0)

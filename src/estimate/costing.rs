@@ -138,7 +138,8 @@ impl<'a> Model<'a> {
             for &unit in &self.forced {
                 let offer = self.offers[unit][index];
                 units[unit].energy_mwh += serve_mwh(offer.supply(offer.forced_mw));
-                units[unit].cost += length_h * offer.availability * self.system.units[unit].production_cost(offer.forced_mw);
+                units[unit].cost +=
+                    length_h * offer.availability * self.system.units[unit].production_cost(offer.forced_mw);
             }
             for (unit, mw) in self.budgeted.iter().zip(schedule) {
                 units[unit.unit].energy_mwh += serve_mwh(unit.supply(index, mw[index]));
@@ -170,12 +171,14 @@ impl<'a> Model<'a> {
     fn budget_uses(&self, best: &Shares, shaved: &Schedule) -> Vec<BudgetUse> {
         let mut uses = Vec::new();
         for (index, unit) in self.budgeted.iter().enumerate() {
-            uses.extend(unit.allowed.seasons.iter().zip(&best.water_values[index]).map(|(season, &water_value)| BudgetUse {
-                unit: unit.unit,
-                budget: self.system.units[unit.unit].energy_budgets[season.budget],
-                energy_mwh: unit.allowed.energy_mwh(season, &best.mw[index]),
-                peak_shaving_mwh: unit.allowed.energy_mwh(season, &shaved[index]),
-                water_value,
+            uses.extend(unit.allowed.seasons.iter().zip(&best.water_values[index]).map(|(season, &water_value)| {
+                BudgetUse {
+                    unit: unit.unit,
+                    budget: self.system.units[unit.unit].energy_budgets[season.budget],
+                    energy_mwh: unit.allowed.energy_mwh(season, &best.mw[index]),
+                    peak_shaving_mwh: unit.allowed.energy_mwh(season, &shaved[index]),
+                    water_value,
+                }
             }));
         }
         uses

@@ -16,5 +16,5 @@ pub use availability::{daily_peak_hours, days, outage_rate, service_mw, service_
 pub use bands::Band;
 pub use convolution::{HourRisk, LossOfLoad, loss_of_load};
 pub use costing::{Costing, expected_costs};
-pub use uncertainty::SEVEN_STEPS;
 pub use merit::is_budgeted;
+pub use uncertainty::SEVEN_STEPS;

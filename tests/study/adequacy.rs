@@ -16,7 +16,8 @@ fn loss(sandbox: &Sandbox, flags: &str) -> (f64, f64) {
 #[test]
 fn sampling_agrees_with_convolution() {
     let sandbox = Sandbox::new();
-    let units = "unit,bus,kind,max_mw,mttf_h,mttr_h\na,b,,100,90,10\nc,b,,60,50,5\nd,b,,80,70,9\nw,b,variable,40,30,3\n";
+    let units =
+        "unit,bus,kind,max_mw,mttf_h,mttr_h\na,b,,100,90,10\nc,b,,60,50,5\nd,b,,80,70,9\nw,b,variable,40,30,3\n";
     let tables = [
         ("buses", "bus,region,demand_share\nb,north,1\nc,south,2\n"),
         ("units", units),
@@ -24,7 +25,8 @@ fn sampling_agrees_with_convolution() {
         ("max_output", &hourly("w", (0..240).map(|hour| hour % 41))),
         ("maintenance", &format!("unit,start,end\nc,{},{}\n", time(100), time(150))),
     ];
-    let settings = "[uncertainty]\ndemand_level_sigma = 0.05\ndemand_hourly_sigma = 0.05\ndemand_region_correlation = 0.3";
+    let settings =
+        "[uncertainty]\ndemand_level_sigma = 0.05\ndemand_hourly_sigma = 0.05\ndemand_region_correlation = 0.3";
     sandbox.scenario("s", settings, &tables);
     let exact = sandbox.run("estimate s --json").exits(0).json();
     let sampled = sandbox.run("study s --mode adequacy --samples 20000 --seven-steps --json").exits(0).json();

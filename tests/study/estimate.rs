@@ -40,8 +40,13 @@ fn convolution_equals_enumeration_with_maintenance_and_changing_capacity() {
     let summary = sandbox.run("estimate s --out o --json").exits(0).json();
     let exact = |hour: usize| {
         let unless = |hours: std::ops::Range<usize>, mw| if hours.contains(&hour) { 0.0 } else { mw };
-        let units =
-            [(unless(5..30, 100.0), 0.1), (33.333333, 0.05), (77.25, 0.2), (unless(20..26, 60.0), 0.0), (wind_mw(hour), 0.02)];
+        let units = [
+            (unless(5..30, 100.0), 0.1),
+            (33.333333, 0.05),
+            (77.25, 0.2),
+            (unless(20..26, 60.0), 0.0),
+            (wind_mw(hour), 0.02),
+        ];
         enumerated(&units, demand_mw(hour))
     };
     assert_near(summary["lolh"].as_f64().unwrap(), (0..48).map(|hour| exact(hour).0).sum(), 1e-9);

@@ -26,7 +26,8 @@ fn random_system(seed: u64) -> (Vec<Unit>, Vec<f64>) {
     let mut units = Vec::new();
     for place in 0..8 {
         let (max_mw, start) = (random.random_range(30.0..90.0), random.random_range(0..HOURS - 6));
-        let mut budget = |hours: Range<usize>| (hours.clone(), max_mw * hours.len() as f64 * random.random_range(0.1..0.5));
+        let mut budget =
+            |hours: Range<usize>| (hours.clone(), max_mw * hours.len() as f64 * random.random_range(0.1..0.5));
         let budgets = match place {
             0 => vec![budget(0..HOURS)],
             1 => vec![budget(0..10), budget(10..HOURS)],
@@ -56,7 +57,8 @@ fn least_cost(units: &[Unit], demand_mw: &[f64]) -> f64 {
             at_most(hours.clone().map(|hour| place * HOURS + hour).collect(), 1.0, *max_mwh);
         }
     }
-    let costs: Vec<f64> = (0..columns).map(|column| units.get(column / HOURS).map_or(PENALTY, |unit| unit.cost)).collect();
+    let costs: Vec<f64> =
+        (0..columns).map(|column| units.get(column / HOURS).map_or(PENALTY, |unit| unit.cost)).collect();
     let (squares, matrix) = (CscMatrix::zeros((columns, columns)), CscMatrix::from(&rows));
     let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
     let cones = [SupportedConeT::NonnegativeConeT(bounds.len())];
@@ -78,7 +80,11 @@ fn write(sandbox: &Sandbox, units: &[Unit], demand_mw: &[f64]) {
         }
     }
     let demand = hourly("system", demand_mw);
-    sandbox.scenario("s", "", &[("units", &table), ("maintenance", &maintenance), ("energy_budgets", &budgets), ("demand", &demand)]);
+    sandbox.scenario(
+        "s",
+        "",
+        &[("units", &table), ("maintenance", &maintenance), ("energy_budgets", &budgets), ("demand", &demand)],
+    );
 }
 
 #[test]

@@ -34,7 +34,9 @@ fn failures_and_by_choice_demand_are_unforeseen() {
     sandbox.scenario("s", "", &[("units", units), ("demand", &hourly("system", [80; 24]))]);
     sandbox.write("years/high.csv", hourly("system", [150; 24]));
     let lost_mwh = |flags| {
-        mean(&sandbox.run(&format!("study s --samples 1 --demand-years years --json {flags}")).exits(0).json()["eue_mwh"])
+        mean(
+            &sandbox.run(&format!("study s --samples 1 --demand-years years --json {flags}")).exits(0).json()["eue_mwh"],
+        )
     };
     assert_eq!(lost_mwh(""), 0.0);
     assert!(lost_mwh("--unforeseen-demand") >= 50.0);
@@ -49,7 +51,10 @@ fn forced_maintenance_has_a_chance_and_a_date() {
     sandbox.scenario("s", settings, &[("units", units), ("demand", &hourly("system", [150; 48]))]);
     sandbox.write("early.csv", format!("unit,start,end\ncc,{},{}\n", time(20), time(40)));
     sandbox.write("late.csv", format!("unit,start,end\ncc,{},{}\n", time(44), time(48)));
-    sandbox.run("study s --samples 4 --maintenance late.csv --maintenance early.csv --out o").exits(0).says("cc 100.00%");
+    sandbox
+        .run("study s --samples 4 --maintenance late.csv --maintenance early.csv --out o")
+        .exits(0)
+        .says("cc 100.00%");
     let forced = sandbox.table("o", "forced_maintenance");
     assert_eq!(forced.only("unit", "cc").numbers("probability"), [1.0, 0.0]);
     assert_eq!(forced.only("unit", "spare").numbers("probability"), [0.0, 0.0]);

@@ -57,7 +57,8 @@ fn noise_has_its_level_autocorrelation_and_regional_correlation() {
     sandbox.scenario("s", "", &tables);
     let energy_deviation = |settings: &[&str]| {
         let flags: String = settings.iter().map(|setting| format!(" --set uncertainty.demand_{setting}")).collect();
-        let summary = sandbox.run(&format!("study s --mode adequacy --samples 20000 --out o --json{flags}")).exits(0).json();
+        let summary =
+            sandbox.run(&format!("study s --mode adequacy --samples 20000 --out o --json{flags}")).exits(0).json();
         assert_agrees(&summary["demand_mwh"], 400.0);
         deviation(&sandbox.table("o", "samples").numbers("demand_mwh"))
     };
@@ -72,7 +73,8 @@ fn noise_has_its_level_autocorrelation_and_regional_correlation() {
 fn historical_years_are_drawn_evenly_and_laid_on_the_same_dates() {
     let sandbox = Sandbox::new();
     let days = |year: u32, days: &[(&str, u32)]| {
-        let rows = days.iter().flat_map(|(day, mw)| (0..24).map(move |hour| format!("{year}-{day} {hour:02}:00,{mw}\n")));
+        let rows =
+            days.iter().flat_map(|(day, mw)| (0..24).map(move |hour| format!("{year}-{day} {hour:02}:00,{mw}\n")));
         format!("time,system\n{}", rows.collect::<String>())
     };
     let horizon = days(2032, &[("02-28", 1), ("02-29", 1), ("03-01", 1)]);

@@ -28,7 +28,9 @@ fn logged_samples(sandbox: &Sandbox, folder: &str) -> usize {
 fn threads_and_merged_shards_give_the_same_results() {
     let sandbox = Sandbox::new();
     two_regions(&sandbox, "s");
-    for mode in ["production --samples 10", "adequacy --samples 50", "adequacy --samples 700 --set network.model=copperplate"] {
+    for mode in
+        ["production --samples 10", "adequacy --samples 50", "adequacy --samples 700 --set network.model=copperplate"]
+    {
         let study = |flags: &str| sandbox.run(&format!("study s --seed 3 --mode {mode} {flags}")).exits(0);
         study("--threads 1 --out one");
         study("--threads 3 --out three");

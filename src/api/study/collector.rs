@@ -62,18 +62,27 @@ impl Target {
             names.iter().position(|known| known == name).ok_or_else(|| Error::Input(unknown()))
         };
         let watched = if options.until_figure.is_empty() { &usual } else { &options.until_figure };
-        Ok(Some(Target { relative_stderr, figures: watched.iter().map(place).collect::<Result<_, _>>()?, fewest_samples }))
+        Ok(Some(Target {
+            relative_stderr,
+            figures: watched.iter().map(place).collect::<Result<_, _>>()?,
+            fewest_samples,
+        }))
     }
 
     pub fn is_met(&self, tally: &Tally) -> bool {
-        tally.samples >= self.fewest_samples && tally.precision(&self.figures).is_some_and(|p| p <= self.relative_stderr)
+        tally.samples >= self.fewest_samples
+            && tally.precision(&self.figures).is_some_and(|p| p <= self.relative_stderr)
     }
 }
 
 impl Counted {
     fn missing(&self) -> Range<u64> {
         let next = self.wanted.start + self.tally.samples;
-        if self.target.as_ref().is_some_and(|target| target.is_met(&self.tally)) { next..next } else { next..self.wanted.end }
+        if self.target.as_ref().is_some_and(|target| target.is_met(&self.tally)) {
+            next..next
+        } else {
+            next..self.wanted.end
+        }
     }
 
     fn add(&mut self, study: &Study, sample: Sample) -> Result<(), Error> {

@@ -117,7 +117,9 @@ fn year_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
         return Err(Error::Input(format!("{shown} has one year twice, as {first} and {second}; remove one")));
     }
     if files.is_empty() {
-        return Err(Error::Input(format!("{shown} has no demand table; give it a .csv, .parquet or .xlsx for each year")));
+        return Err(Error::Input(format!(
+            "{shown} has no demand table; give it a .csv, .parquet or .xlsx for each year"
+        )));
     }
     Ok(files)
 }
@@ -211,7 +213,10 @@ impl Design {
         let changed = copies.find(|&copy| self.sha256.get(copy) != other.sha256.get(copy));
         let differences = [
             (self.version != other.version, format!("version of gridreplay ({}, {})", self.version, other.version)),
-            (own.sampling.seed != theirs.sampling.seed, format!("--seed ({}, {})", own.sampling.seed, theirs.sampling.seed)),
+            (
+                own.sampling.seed != theirs.sampling.seed,
+                format!("--seed ({}, {})", own.sampling.seed, theirs.sampling.seed),
+            ),
             (own.mode != theirs.mode, "--mode".into()),
             (own.sampling != theirs.sampling, "--seven-steps or --unforeseen-demand".into()),
             (own.logs != theirs.logs, "--logs".into()),
@@ -227,5 +232,8 @@ impl Design {
 
 /// Creates the file's folder too.
 pub fn write_file(path: &Path, contents: &[u8]) -> Result<(), Fault> {
-    path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, contents)).map_err(Fault::writing(path))
+    path.parent()
+        .map_or(Ok(()), fs::create_dir_all)
+        .and_then(|()| fs::write(path, contents))
+        .map_err(Fault::writing(path))
 }

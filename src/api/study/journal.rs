@@ -19,7 +19,12 @@ impl JournalWriter {
     /// Appends after the first `kept_bytes` of the journal in `folder`.
     pub fn open(folder: &Path, kept_bytes: u64) -> Result<Self, Fault> {
         let path = folder.join(JOURNAL);
-        let cut = File::options().create(true).write(true).truncate(false).open(&path).and_then(|file| file.set_len(kept_bytes));
+        let cut = File::options()
+            .create(true)
+            .write(true)
+            .truncate(false)
+            .open(&path)
+            .and_then(|file| file.set_len(kept_bytes));
         let file = cut.and_then(|()| File::options().append(true).open(&path)).map_err(Fault::writing(&path))?;
         Ok(JournalWriter { file: BufWriter::with_capacity(1 << 16, file), path })
     }

@@ -148,7 +148,8 @@ impl Study {
         stopped: &dyn Fn() -> bool,
     ) -> Result<Trial, Error> {
         let system = self.sampler.apply(&plan.system, draw);
-        let mut log = self.design.method.logs.then(|| TrialLog::create(logs, &plan.name, sample, &system)).transpose()?;
+        let mut log =
+            self.design.method.logs.then(|| TrialLog::create(logs, &plan.name, sample, &system)).transpose()?;
         let trial = Production::run(&system, draw, |hour| {
             if stopped() { Err(interrupted()) } else { log.as_mut().map_or(Ok(()), |log| log.add(hour)) }
         })?;

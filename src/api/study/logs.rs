@@ -72,7 +72,9 @@ pub fn copy_logs(from: &Path, to: &Path) -> Result<(), Error> {
     fn copy_tree(from: &Path, to: &Path) -> io::Result<()> {
         if fs::symlink_metadata(from).is_ok_and(|entry| entry.is_dir()) {
             fs::create_dir_all(to)?;
-            children(from).iter().try_for_each(|child| copy_tree(child, &to.join(child.file_name().unwrap_or_default())))
+            children(from)
+                .iter()
+                .try_for_each(|child| copy_tree(child, &to.join(child.file_name().unwrap_or_default())))
         } else if from.is_file() && !to.exists() {
             fs::hard_link(from, to).or_else(|_| fs::copy(from, to).map(drop))
         } else {

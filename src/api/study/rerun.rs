@@ -1,6 +1,9 @@
 //! One sample as a run of its own. Its demand and failures become input tables, so `replay` and `explain` work on it.
 
-use std::{fs, path::{Path, PathBuf}};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use tempfile::TempDir;
 
@@ -18,7 +21,12 @@ use crate::{
 
 type Rows = Vec<Vec<String>>;
 
-pub fn run_sample(source: &Path, sample: u64, options: &StudyOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
+pub fn run_sample(
+    source: &Path,
+    sample: u64,
+    options: &StudyOptions,
+    progress: &dyn Progress,
+) -> Result<Outcome, Error> {
     options.extent()?;
     let study = options.common.on_threads(|| load(source, sample, options))?;
     let named = |name: &String| study.plans.iter().find(|plan| plan.name == *name);
@@ -58,11 +66,18 @@ fn free_of_studies(folder: OutputFolder) -> Result<PathBuf, Error> {
 fn load(source: &Path, sample: u64, options: &StudyOptions) -> Result<Study, Error> {
     let Some(design) = Design::read(source)? else { return Study::from_options(source, options) };
     let StudyOptions { common, maintenance, demand_years, seed, .. } = options;
-    let other_inputs = common.from.is_some() || common.hours.is_some() || common.demand.is_some() || !common.set.is_empty();
+    let other_inputs =
+        common.from.is_some() || common.hours.is_some() || common.demand.is_some() || !common.set.is_empty();
     let other_samples = demand_years.is_some() || options.seven_steps || options.unforeseen_demand;
-    if other_inputs || other_samples || !maintenance.is_empty() || seed.is_some_and(|s| s != design.method.sampling.seed) {
+    if other_inputs
+        || other_samples
+        || !maintenance.is_empty()
+        || seed.is_some_and(|s| s != design.method.sampling.seed)
+    {
         let shown = source.display();
-        return Err(Error::Input(format!("{shown} is a study, which fixes its inputs and seed; give only --sample and --plan")));
+        return Err(Error::Input(format!(
+            "{shown} is a study, which fixes its inputs and seed; give only --sample and --plan"
+        )));
     }
     if sample >= design.extent.samples {
         return Err(Error::Input(format!("the study's samples run from 0 to {}", design.extent.samples - 1)));

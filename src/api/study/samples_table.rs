@@ -69,9 +69,11 @@ fn read_column(path: &Path, name: &str) -> Result<Vec<Option<f64>>, Fault> {
 
 fn rows(study: &Study, samples: &[Sample]) -> Table {
     let rows = || samples.iter().flat_map(|sample| (0..sample.trials.len()).map(move |plan| (sample, plan)));
-    let mut table = Table::new()
-        .ints("sample", rows().map(|row| row.0.sample as i64))
-        .repeated_texts("plan", study.plans.iter().map(|plan| &plan.name), rows().map(|row| row.1));
+    let mut table = Table::new().ints("sample", rows().map(|row| row.0.sample as i64)).repeated_texts(
+        "plan",
+        study.plans.iter().map(|plan| &plan.name),
+        rows().map(|row| row.1),
+    );
     for (place, figure) in study.figures.iter().enumerate() {
         let values = rows().map(|(sample, plan)| sample.trials[plan].figures[place]);
         table = table.optional_floats(&figure.name(study.system()), values);

@@ -14,7 +14,8 @@ use crate::{
 };
 
 pub fn merge_shards(folders: &[PathBuf], common: &Common, progress: &dyn Progress) -> Result<Outcome, Error> {
-    let mut shards = folders.iter().map(|folder| Ok((folder.as_path(), read_shard(folder)?))).collect::<Result<Vec<_>, Error>>()?;
+    let mut shards =
+        folders.iter().map(|folder| Ok((folder.as_path(), read_shard(folder)?))).collect::<Result<Vec<_>, Error>>()?;
     shards.sort_by_key(|shard| shard.1.extent.shard);
     let (first_folder, first) = check_complete(&shards)?;
     let out = common.out.as_ref().and_then(|out| out.canonicalize().ok());
@@ -37,7 +38,8 @@ pub fn merge_shards(folders: &[PathBuf], common: &Common, progress: &dyn Progres
 
 fn read_shard(folder: &Path) -> Result<Design, Error> {
     read_summary(folder)?;
-    let not_a_study = || Error::Input(format!("{} is not a study; `merge` joins what `study --shard` writes", folder.display()));
+    let not_a_study =
+        || Error::Input(format!("{} is not a study; `merge` joins what `study --shard` writes", folder.display()));
     Design::read(folder)?.ok_or_else(not_a_study)
 }
 
@@ -47,8 +49,10 @@ fn check_complete<'a>(shards: &'a [(&'a Path, Design)]) -> Result<(&'a Path, &'a
     let mut problems = Vec::new();
     for (folder, design) in shards {
         let (own, theirs) = (first.extent, design.extent);
-        let samples = (own.samples != theirs.samples).then(|| format!("--samples ({}, {})", own.samples, theirs.samples));
-        let count = (own.shards != theirs.shards).then(|| format!("count of shards ({}, {})", own.shards, theirs.shards));
+        let samples =
+            (own.samples != theirs.samples).then(|| format!("--samples ({}, {})", own.samples, theirs.samples));
+        let count =
+            (own.shards != theirs.shards).then(|| format!("count of shards ({}, {})", own.shards, theirs.shards));
         if let Some(difference) = first.difference(design).or(samples).or(count) {
             let (a, b) = (first_folder.display(), folder.display());
             problems.push(format!("mismatched shards: {a} and {b} differ in their {difference}"));
@@ -60,7 +64,8 @@ fn check_complete<'a>(shards: &'a [(&'a Path, Design)]) -> Result<(&'a Path, &'a
             let (shard, a, b) = (pair[0].1.extent.shard, pair[0].0.display(), pair[1].0.display());
             problems.push(format!("shard {shard}/{count} is repeated: it is both {a} and {b}"));
         }
-        let absent = (1..=count).filter(|shard| shards.binary_search_by_key(shard, |given| given.1.extent.shard).is_err());
+        let absent =
+            (1..=count).filter(|shard| shards.binary_search_by_key(shard, |given| given.1.extent.shard).is_err());
         problems.extend(absent.take(20).map(|shard| format!("shard {shard}/{count} is missing")));
     }
     if problems.is_empty() { Ok((first_folder, first)) } else { Err(Error::Input(problems.join("\n"))) }

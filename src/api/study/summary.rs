@@ -48,7 +48,8 @@ impl Results<'_> {
             ForcedUnit {
                 name: &unit.name,
                 probability,
-                probability_stderr: (samples > 1.0).then(|| (probability * (1.0 - probability) / (samples - 1.0)).sqrt()),
+                probability_stderr: (samples > 1.0)
+                    .then(|| (probability * (1.0 - probability) / (samples - 1.0)).sqrt()),
                 mean_count: count as f64 / samples,
                 first_hours: (!hours.is_empty()).then(|| [0.05, 0.5, 0.95].map(hour_at)),
             }
@@ -63,7 +64,8 @@ impl Results<'_> {
         for (figure, spreads) in self.study.figures.iter().zip(&self.spreads[plan]) {
             match *figure {
                 Figure::EmittedKg(pollutant) => {
-                    figures.entry("emitted_kg").or_insert(json!({}))[&system.pollutants[pollutant]] = json!(pick(spreads));
+                    figures.entry("emitted_kg").or_insert(json!({}))[&system.pollutants[pollutant]] =
+                        json!(pick(spreads));
                 }
                 _ => _ = figures.insert(figure.name(system), json!(pick(spreads))),
             }
@@ -158,7 +160,8 @@ fn figure_table(results: &Results, plan: usize) -> String {
         };
         let Some(own) = spreads.own else { continue };
         let difference = spreads.difference.into_iter().flat_map(|spread| [Some(spread.mean), spread.stderr]);
-        let values = [Some(own.mean), own.stderr, Some(own.p05), Some(own.p50), Some(own.p95)].into_iter().chain(difference);
+        let values =
+            [Some(own.mean), own.stderr, Some(own.p05), Some(own.p50), Some(own.p95)].into_iter().chain(difference);
         let cells = values.map(|value| value.map_or("-".into(), |value| number(value * scale, decimals)));
         rows.push([label].into_iter().chain(cells).collect());
     }

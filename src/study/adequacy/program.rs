@@ -48,9 +48,11 @@ pub struct Program<'a> {
 impl<'a> Program<'a> {
     pub fn new(system: &'a System, topology: &'a Topology, reservoirs: &[Reservoir], sharing: Sharing) -> Self {
         let (mut lp, mut injections) = (Lp::default(), Vec::new());
-        let balances: Vec<Row> = (0..topology.island_count()).map(|_| lp.add_row(0.0, 0.0, LIMIT_PENALTY, &[])).collect();
+        let balances: Vec<Row> =
+            (0..topology.island_count()).map(|_| lp.add_row(0.0, 0.0, LIMIT_PENALTY, &[])).collect();
         let mut column = |cost: f64, ends: &[(BusId, f64)]| {
-            let mut entries: Vec<_> = ends.iter().map(|&(bus, sign)| (balances[topology.island_of(bus)], sign)).collect();
+            let mut entries: Vec<_> =
+                ends.iter().map(|&(bus, sign)| (balances[topology.island_of(bus)], sign)).collect();
             if matches!(entries[..], [from, to] if from.0 == to.0) {
                 entries.clear();
             }
@@ -93,7 +95,8 @@ impl<'a> Program<'a> {
         self.solve_within_limits(flows);
         self.spare_short_lived(order, flows);
         for (bus, slices) in self.served.iter().enumerate() {
-            let short_mw = |&(column, share): &(Col, f64)| share * buses.demand_mw[bus].max(0.0) - self.lp.value(column);
+            let short_mw =
+                |&(column, share): &(Col, f64)| share * buses.demand_mw[bus].max(0.0) - self.lp.value(column);
             buses.unserved_mw[bus] = slices.iter().map(short_mw).sum();
         }
         for (reservoir, &(discharge, charge)) in reservoirs.iter_mut().zip(&self.discharge_and_charge) {
@@ -144,7 +147,8 @@ impl<'a> Program<'a> {
     fn watch(&mut self, line: LineId) {
         self.watched[line.0] = true;
         let contributions = self.topology.contributions(line);
-        let entry = |ends: &[(Col, BusId, f64)]| (ends[0].0, ends.iter().map(|end| end.2 * contributions[end.1.0]).sum());
+        let entry =
+            |ends: &[(Col, BusId, f64)]| (ends[0].0, ends.iter().map(|end| end.2 * contributions[end.1.0]).sum());
         let entries: Vec<(Col, f64)> = self.injections.chunk_by(|a, b| a.0 == b.0).map(entry).collect();
         let (low_mw, high_mw) = self.system.lines[line.0].flow_range_mw();
         let shift_mw = self.topology.shift_flow_mw(line);
