@@ -10,7 +10,7 @@ Examples:
   Check that a run is reproduced from its folder alone (exit code 1 if it differs):
     gridreplay replay outputs/year
   Keep the run until July, then go on with other failures, and see what changed:
-    gridreplay replay outputs/year --from 2025-07-01 --outages failures.csv --out outputs/what-if
+    gridreplay replay outputs/year --from 2018-07-01 --outages failures.csv --out outputs/what-if
     gridreplay compare outputs/year outputs/what-if";
 
 /// Reproduce a run from its folder, or branch from one of its hours
