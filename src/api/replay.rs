@@ -163,7 +163,7 @@ impl Stored<'_> {
         }
         let mut summary = if self.summary["kind"] == "audit" {
             let (inputs, overrides) = self.recipe.source(self.folder);
-            let mut summary = audit_again(&inputs, &overrides, &self.recipe.options, out, progress)?.summary;
+            let mut summary = super::audit_again(&inputs, &overrides, &self.recipe.options, out, progress)?.summary;
             summary["name"] = self.recipe.name.as_str().into();
             summary
         } else {
@@ -208,8 +208,4 @@ impl Stored<'_> {
         let place: Vec<_> = [Some(file.clone()), time, subject.clone(), column.clone()].into_iter().flatten().collect();
         printable(&format!("First difference: {}: stored {stored}, replayed {replayed}", place.join(", ")))
     }
-}
-
-fn audit_again(_: &Path, _: &crate::input::Overrides, _: &Value, _: &Path, _: &dyn Progress) -> Result<Outcome, Error> {
-    Err(Error::Failed("audit is not built yet".into()))
 }

@@ -1,14 +1,21 @@
-//! The rules, checked hour by hour. Shares no constraint code with the solver.
+//! The rules, checked hour by hour, on our own runs and on supplied schedules. Shares no constraint code with the solver.
 
 mod checker;
 mod findings;
+mod given;
+mod repair;
 mod rules;
 mod supplied;
+mod verdict;
 mod violation;
+mod walk;
 
 pub use checker::{Checker, Memory};
 use findings::Findings;
 pub use findings::{DEFAULT_TOLERANCE_MW, Figure};
+pub use repair::{Baseline, Change, Repair};
 pub use rules::plan::PlanCover;
 pub use supplied::Supplied;
+pub use verdict::{Offender, Verdict};
 pub use violation::{Rule, Violation};
+pub use walk::{Visit, walk};

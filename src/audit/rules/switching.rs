@@ -39,7 +39,8 @@ impl Switching {
     /// An absence excuses an early stop and must-run.
     pub fn check(&mut self, unit: &Unit, on: bool, absent: bool, findings: &mut Findings) {
         let name = &unit.name;
-        match self.advance(on) {
+        let switch = self.advance(on);
+        match switch {
             Some(Switch::Start { off_h }) if off_h < unit.min_down_h => {
                 let message = format!("{name} starts after {off_h} h off; it must stay off for {} h", unit.min_down_h);
                 findings.add(Rule::MinDown, name, off_h.into(), unit.min_down_h.into(), message);
@@ -50,7 +51,10 @@ impl Switching {
             }
             _ => {}
         }
-        if unit.must_run && !on && !absent && self.hours > unit.min_down_h {
+        // Minimum down time outranks must-run, but does not excuse the stop that began it.
+        let free_to_run = || switch.is_some() || self.hours > unit.min_down_h;
+        let has_room = || unit.max_mw_at(findings.hour) >= unit.min_mw_at(findings.hour);
+        if unit.must_run && !on && !absent && free_to_run() && has_room() {
             findings.add(Rule::MustRun, name, 0.0, 1.0, format!("{name} must run and could, but is off"));
         }
     }

@@ -1,0 +1,70 @@
+//! Turns a supplied dispatch into hour records, with nothing altered: states, costs, reserve, emissions and flows.
+
+mod flows;
+mod links;
+mod units;
+
+pub use flows::{FlowSolver, is_link};
+
+use super::Supplied;
+use super::rules::{balance::Imbalance, reserve};
+use crate::model::{Area, PollutantId, System};
+use crate::simulation::{Hour, emission_accounts};
+use units::GivenUnit;
+
+pub struct GivenHours<'a> {
+    system: &'a System,
+    supplied: Supplied<'a>,
+    units: Vec<GivenUnit>,
+    flows: FlowSolver<'a>,
+    accounts: Vec<(Area, PollutantId)>,
+    record: Hour,
+}
+
+impl<'a> GivenHours<'a> {
+    pub fn new(system: &'a System, supplied: Supplied<'a>) -> Self {
+        let (accounts, mut record) = (emission_accounts(system), Hour::empty(system));
+        for (&(area, pollutant), account) in accounts.iter().zip(&mut record.emissions) {
+            let limits = system
+                .emission_limits
+                .iter()
+                .filter(|limit| limit.pollutant == pollutant && system.area_name(limit.area) == system.area_name(area));
+            account.limit_kg = limits.min_by_key(|limit| limit.period as u8).map(|limit| limit.limit_kg);
+        }
+        let units = system.units.iter().enumerate().map(|(index, unit)| GivenUnit::new(index, unit)).collect();
+        GivenHours { system, supplied, units, flows: FlowSolver::new(system, supplied), accounts, record }
+    }
+
+    /// Hours must be asked for in order.
+    pub fn hour(&mut self, hour: usize) -> (&Hour, &[Imbalance]) {
+        let (system, record) = (self.system, &mut self.record);
+        record.hour = hour;
+        record.events.clear();
+        for (given, unit) in self.units.iter_mut().zip(&system.units) {
+            given.fill(unit, &self.supplied, system.clock.hours, record);
+        }
+        for (index, requirement) in system.reserves.iter().enumerate() {
+            let short_mw = requirement.mw[hour] - reserve::held_mw(system, record, requirement.area);
+            record.reserves[index].short_mw = short_mw.max(0.0);
+        }
+        fill_emissions(system, &self.accounts, record);
+        let imbalances = self.flows.fill(record);
+        (record, imbalances)
+    }
+}
+
+fn fill_emissions(system: &System, accounts: &[(Area, PollutantId)], hour: &mut Hour) {
+    hour.emissions.iter_mut().for_each(|account| account.emitted_kg = 0.0);
+    for (unit, record) in system.units.iter().zip(&hour.units) {
+        for rate in &unit.emission_rates {
+            let kg = rate.kg_per_mwh * record.output_mw.max(0.0)
+                + rate.kg_per_cost * (record.production_cost + record.start_cost)
+                + if record.started { rate.kg_per_start } else { 0.0 };
+            for (&(area, pollutant), account) in accounts.iter().zip(&mut hour.emissions) {
+                if pollutant == rate.pollutant && area.contains(system.region_of(unit)) {
+                    account.emitted_kg += kg;
+                }
+            }
+        }
+    }
+}

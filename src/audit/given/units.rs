@@ -1,0 +1,119 @@
+//! One unit's record for an hour of a supplied dispatch.
+
+use crate::audit::rules::availability::Wear;
+use crate::audit::rules::energy::stored_after;
+use crate::audit::rules::output::LastHour;
+use crate::audit::rules::switching::{Switch, Switching};
+use crate::audit::{DEFAULT_TOLERANCE_MW, Figure, Supplied};
+use crate::model::Unit;
+use crate::simulation::{Event, EventKind, Hour, UnitHour, UnitState};
+
+pub struct GivenUnit {
+    index: usize,
+    wear: Wear,
+    switching: Switching,
+    last_hour: LastHour,
+    stored_mwh: f64,
+    absence: Option<UnitState>,
+}
+
+impl GivenUnit {
+    pub fn new(index: usize, unit: &Unit) -> Self {
+        GivenUnit {
+            index,
+            wear: Wear::new(unit),
+            switching: Switching::new(unit),
+            last_hour: LastHour::new(unit),
+            stored_mwh: unit.storage().map_or(0.0, |storage| storage.initial_mwh),
+            absence: None,
+        }
+    }
+
+    pub fn fill(&mut self, unit: &Unit, supplied: &Supplied, horizon_h: usize, into: &mut Hour) {
+        let hour = into.hour;
+        let availability = self.wear.open_hour(unit, hour);
+        self.log_changes(unit, availability.absence, availability.newly_forced_at_eoh, &mut into.events);
+        let on = self.is_on(unit, supplied, hour);
+        self.wear.close_hour(unit, on);
+        let output_mw = supplied.output_mw(self.index, hour).unwrap_or(0.0);
+        if let Some(storage) = unit.storage() {
+            self.stored_mwh = stored_after(storage, self.stored_mwh, output_mw);
+        }
+        let mut record = UnitHour {
+            state: if on { UnitState::On } else { self.absence.unwrap_or(UnitState::Off) },
+            output_mw,
+            merit_output_mw: output_mw,
+            stored_mwh: self.stored_mwh,
+            eoh: self.wear.eoh,
+            production_cost: if on { unit.production_cost(output_mw) } else { 0.0 },
+            ..UnitHour::default()
+        };
+        if self.absence.is_none() && (on || !unit.is_thermal()) && unit.reserve_cap_mw() > 0.0 {
+            let headroom_mw = self.ceiling_mw(unit, supplied, hour, horizon_h) - output_mw;
+            record.reserve_mw = headroom_mw.min(unit.reserve_cap_mw()).max(0.0);
+        }
+        if unit.is_thermal() {
+            match self.switching.advance(on) {
+                Some(Switch::Start { off_h }) => {
+                    (record.started, record.start_cost) = (true, unit.start_costs.after(off_h))
+                }
+                Some(Switch::Stop { .. }) => record.stop_cost = unit.stop_cost,
+                None => {}
+            }
+        }
+        self.last_hour = LastHour::of(&record);
+        into.units[self.index] = record;
+    }
+
+    /// Without a commitment a unit is on where it produces. A wide tolerance does not hide a small unit at its minimum.
+    fn is_on(&self, unit: &Unit, supplied: &Supplied, hour: usize) -> bool {
+        let output_mw = supplied.output_mw(self.index, hour).unwrap_or(0.0);
+        if !unit.is_thermal() {
+            return output_mw != 0.0;
+        }
+        let noise_mw = supplied.tolerance_mw.min((unit.min_mw / 2.0).max(DEFAULT_TOLERANCE_MW));
+        supplied.is_on(self.index, hour).unwrap_or(output_mw > noise_mw)
+    }
+
+    /// The most that output and reserve may add up to.
+    fn ceiling_mw(&self, unit: &Unit, supplied: &Supplied, hour: usize, horizon_h: usize) -> f64 {
+        if !unit.is_thermal() {
+            return unit.max_mw_at(hour);
+        }
+        let stops_by_choice = || {
+            let mut wear = self.wear;
+            hour + 1 < horizon_h
+                && !self.is_on(unit, supplied, hour + 1)
+                && wear.open_hour(unit, hour + 1).absence.is_none()
+        };
+        let by_stop_mw = unit.stop_limit_mw.filter(|_| stops_by_choice()).unwrap_or(f64::INFINITY);
+        unit.max_mw_at(hour).min(self.last_hour.reach_mw(unit)).min(by_stop_mw)
+    }
+
+    fn log_changes(
+        &mut self,
+        unit: &Unit,
+        absence: Option<UnitState>,
+        forced_at_eoh: Option<f64>,
+        events: &mut Vec<Event>,
+    ) {
+        let before = std::mem::replace(&mut self.absence, absence);
+        let mut log =
+            |kind, detail: &str| events.push(Event { kind, subject: unit.name.clone(), detail: detail.into() });
+        if before != absence {
+            match before {
+                Some(UnitState::Outage) if absence.is_none() => log(EventKind::Repair, "back in service"),
+                Some(UnitState::Outage) | None => {}
+                Some(_) => log(EventKind::MaintenanceEnd, "maintenance is over"),
+            }
+            match absence {
+                Some(UnitState::Maintenance) => log(EventKind::MaintenanceStart, "planned maintenance begins"),
+                Some(UnitState::Outage) => log(EventKind::Failure, "out of service"),
+                _ => {}
+            }
+        }
+        if let Some(eoh) = forced_at_eoh {
+            log(EventKind::ForcedMaintenance, &format!("one more hour would bring it to {} EOH", Figure(eoh)));
+        }
+    }
+}

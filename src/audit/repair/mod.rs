@@ -1,0 +1,116 @@
+//! A schedule that keeps the rules and stays near the supplied one.
+
+mod baseline;
+mod placement;
+mod plan;
+
+pub use baseline::{Baseline, Change};
+
+use super::walk::{Visit, simulate};
+use super::{Checker, Supplied};
+use crate::model::{Penalties, System, Unit};
+use crate::simulation::Guide;
+
+/// How many MWh of deviation are worth spending to avoid one MWh of the least penalised shortfall.
+const DEVIATION_PER_SHORTFALL: f64 = 1000.0;
+
+/// Moving an outage changes how units run, and so when counters fill. This many simulations may chase that.
+const PLAN_ROUNDS: usize = 6;
+
+pub struct Repair {
+    /// With the repaired maintenance plan, where one was supplied.
+    pub system: System,
+    /// The same with penalties high enough that keeping the rules outranks staying near.
+    steered: System,
+    guide: Guide,
+}
+
+impl Repair {
+    /// `watch` is told of each hour of any trial simulation, and may end the work.
+    pub fn new<E>(
+        system: &System,
+        supplied: Supplied,
+        baseline: &Baseline,
+        watch: &dyn Fn(usize) -> Result<(), E>,
+    ) -> Result<Self, E> {
+        let guide = guide_near(system, supplied, baseline);
+        let mut steered = system.clone();
+        if guide.change_cost.is_some() {
+            steered.settings.penalty = outranking(system.settings.penalty, guide.deviation_cost_per_mwh);
+        }
+        if let Some(cover) = supplied.plan {
+            let mut plan = plan::Plan::new(system, cover);
+            let mut forced = baseline.forced.clone();
+            for round in 0..PLAN_ROUNDS {
+                plan.forestall(&forced, round);
+                plan.place_into(&mut steered);
+                if round + 1 == PLAN_ROUNDS || system.units.iter().all(|unit| unit.eoh_limit.is_none()) {
+                    break;
+                }
+                forced.clear();
+                simulate(&steered, &guide, |hour| {
+                    forced.extend(baseline::forced_in(system, hour));
+                    watch(hour.hour)
+                })?;
+                if forced.is_empty() {
+                    break;
+                }
+            }
+        }
+        Ok(Repair { system: System { settings: system.settings.clone(), ..steered.clone() }, steered, guide })
+    }
+
+    /// Walks the repaired schedule, with whatever violations it could not avoid.
+    pub fn walk<E>(&self, supplied: Supplied, visit: Visit<E>) -> Result<(), E> {
+        let Supplied { plan, tolerance_mw, .. } = supplied;
+        let mut checker = Checker::of_supplied(&self.system, Supplied { plan, tolerance_mw, ..Supplied::default() });
+        simulate(&self.steered, &self.guide, |hour| visit(hour, checker.check(hour)))
+    }
+}
+
+/// Each MWh moved weighs as much as the dearest MWh costs, so no change is made only to save money.
+fn guide_near(system: &System, supplied: Supplied, baseline: &Baseline) -> Guide {
+    if supplied.dispatch.is_none() && supplied.commitment.is_empty() {
+        return Guide::default();
+    }
+    let weight_per_mwh = system.units.iter().map(dearest_mwh).fold(1.0, f64::max);
+    let thermal = system.units.iter().filter(|unit| unit.is_thermal());
+    let weight_per_unit_hour =
+        thermal.map(|unit| most_saved_by_an_hour(unit, weight_per_mwh)).fold(weight_per_mwh, f64::max);
+    let states = |(index, unit): (usize, &Unit)| {
+        let scheduled = |hour| supplied.is_on(index, hour).or(supplied.dispatch.map(|_| baseline.is_on(index, hour)));
+        if unit.is_thermal() { (0..system.clock.hours).map(scheduled).collect() } else { None }
+    };
+    let outputs =
+        |index| Some((0..system.clock.hours).map(|hour| supplied.output_mw(index, hour).unwrap_or(0.0)).collect());
+    Guide {
+        commitment: system.units.iter().enumerate().map(states).collect(),
+        change_cost: Some(weight_per_unit_hour),
+        output_mw: supplied.dispatch.map_or(Vec::new(), |_| (0..system.units.len()).map(outputs).collect()),
+        deviation_cost_per_mwh: weight_per_mwh,
+    }
+}
+
+/// The cost of the unit's last MW.
+fn dearest_mwh(unit: &Unit) -> f64 {
+    let step_mw = (unit.max_mw - unit.min_mw).min(1.0);
+    if step_mw > 0.0 {
+        ((unit.cost.at(unit.max_mw) - unit.cost.at(unit.max_mw - step_mw)) / step_mw).abs()
+    } else {
+        0.0
+    }
+}
+
+/// By starting the unit to replace the dearest output, or by stopping it, or by sparing it a start.
+fn most_saved_by_an_hour(unit: &Unit, dearest_per_mwh: f64) -> f64 {
+    let running = (unit.max_mw * dearest_per_mwh).max(unit.cost.at(unit.max_mw));
+    running + (unit.start_costs.after(u32::MAX) + unit.stop_cost) / f64::from(unit.min_up_h.min(unit.min_down_h))
+}
+
+/// Scales all penalties alike, which keeps their order.
+fn outranking(penalty: Penalties, weight_per_mwh: f64) -> Penalties {
+    let Penalties { unserved, surplus, reserve } = penalty;
+    let least = [unserved, surplus, reserve].into_iter().filter(|&price| price > 0.0).fold(f64::INFINITY, f64::min);
+    let scale = (DEVIATION_PER_SHORTFALL * weight_per_mwh / least).max(1.0);
+    Penalties { unserved: unserved * scale, surplus: surplus * scale, reserve: reserve * scale }
+}

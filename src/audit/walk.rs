@@ -1,0 +1,72 @@
+//! Walks the horizon: what is supplied is taken as given, and the rest is simulated around it.
+
+use std::sync::Arc;
+
+use super::given::{FlowSolver, GivenHours, is_link};
+use super::{Checker, Supplied, Violation};
+use crate::model::{BusId, DemandColumn, Series, System};
+use crate::simulation::{Guide, Hour, Simulation};
+
+/// Takes each hour with the violations that came to light in it. An error ends the walk.
+pub type Visit<'a, E> = &'a mut dyn FnMut(&Hour, &[Violation]) -> Result<(), E>;
+
+pub fn walk<E>(system: &System, supplied: Supplied, visit: Visit<E>) -> Result<(), E> {
+    let mut checker = Checker::of_supplied(system, supplied);
+    if supplied.dispatch.is_some() {
+        let mut given = GivenHours::new(system, supplied);
+        return (0..system.clock.hours).try_for_each(|hour| {
+            let (record, imbalances) = given.hour(hour);
+            visit(record, checker.check_dispatched(record, imbalances))
+        });
+    }
+    let states = |column: &Series| column.iter().map(|&state| state > 0.5).collect();
+    let commitment = supplied.commitment.iter().map(|column| column.as_ref().map(states)).collect();
+    let guide = Guide { commitment, ..Guide::default() };
+    if supplied.flows.is_empty() {
+        return simulate(system, &guide, |hour| visit(hour, checker.check(hour)));
+    }
+    let (mut flows, mut record) = (FlowSolver::new(system, supplied), Hour::empty(system));
+    let mut demand_mw = vec![0.0; system.buses.len()];
+    simulate(&with_links_as_demand(system, supplied), &guide, |hour| {
+        record.clone_from(hour);
+        system.demand.fill_by_bus(hour.hour, &mut demand_mw);
+        record.buses.iter_mut().zip(&demand_mw).for_each(|(bus, &mw)| bus.demand_mw = mw);
+        for (link, flow_mw) in supplied_links(system, supplied) {
+            (record.lines[link].flow_mw, record.lines[link].shadow_price) = (flow_mw[hour.hour], 0.0);
+        }
+        visit(&record, checker.check_beside_flows(&record, flows.consistent_flows(hour.hour)))
+    })
+}
+
+pub(super) fn simulate<E>(
+    system: &System,
+    guide: &Guide,
+    mut visit: impl FnMut(&Hour) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut simulation = Simulation::new(system, guide);
+    while let Some(hour) = simulation.next_hour() {
+        visit(hour)?;
+    }
+    Ok(())
+}
+
+fn supplied_links<'a>(system: &'a System, supplied: Supplied<'a>) -> impl Iterator<Item = (usize, &'a Series)> {
+    let columns = system.lines.iter().zip(supplied.flows).enumerate();
+    columns.filter_map(|(index, (line, column))| Some((index, column.as_ref().filter(|_| is_link(system, line))?)))
+}
+
+/// To the simulator, a link with a given flow is demand at one end and negative demand at the other.
+fn with_links_as_demand(system: &System, supplied: Supplied) -> System {
+    let mut fixed = system.clone();
+    for (index, flow_mw) in supplied_links(system, supplied) {
+        let line = &mut fixed.lines[index];
+        (line.limit_mw, line.reverse_limit_mw) = (Some(0.0), Some(0.0));
+        let column =
+            |bus: BusId, mw: Series| DemandColumn { name: line.name.clone(), mw, shares: Arc::new([(bus, 1.0)]) };
+        let ends = [column(line.from, flow_mw.clone()), column(line.to, flow_mw.iter().map(|mw| -mw).collect())];
+        for demand in std::iter::once(&mut fixed.demand).chain(&mut fixed.demand_forecast) {
+            demand.columns.extend_from_slice(&ends);
+        }
+    }
+    fixed
+}
