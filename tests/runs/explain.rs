@@ -1,0 +1,120 @@
+//! Each case has one cause that can be seen by hand, and `explain` must name it.
+
+use serde_json::Value;
+
+use crate::{
+    cases::triangle,
+    common::{Sandbox, assert_near, hourly, time},
+};
+
+fn explained(sandbox: &Sandbox, hour: usize, flag: &str, name: &str) -> Value {
+    sandbox.run_with(&["explain", "o", "--at", &time(hour), flag, name, "--json"]).exits(0).json()
+}
+
+#[track_caller]
+fn assert_reason(sandbox: &Sandbox, hour: usize, unit: &str, kind: &str, words: &str) {
+    let answer = explained(sandbox, hour, "--unit", unit);
+    let fits = |reason: &Value| reason["kind"] == kind && reason["text"].as_str().unwrap().contains(words);
+    assert!(answer["reasons"].as_array().unwrap().iter().any(fits), "no {kind} reason with {words:?} in {answer:#}");
+}
+
+fn ran(units: &str, demand_mw: &[u32], more: &[(&str, &str)]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.scenario("s", "", &[&[("units", units), ("demand", &hourly("system", demand_mw))], more].concat());
+    sandbox.run("run s --out o").exits(0);
+    sandbox
+}
+
+#[test]
+fn a_congested_line_lists_contributions_and_redispatch() {
+    let sandbox = triangle(2);
+    sandbox.run("run s --out o").exits(0);
+    let line = explained(&sandbox, 1, "--line", "ac");
+    assert_eq!([&line["contributions"][0]["unit"], &line["contributions"][1]["unit"]], ["cheap", "dear"]);
+    for (found, expected) in [
+        (&line["flow_mw"], 80.0),
+        (&line["shadow_price"], 60.0),
+        (&line["merit_flow_mw"], 100.0),
+        (&line["contributions"][0]["flow_mw"], 60.0),
+        (&line["contributions"][1]["flow_mw"], 20.0),
+        (&line["redispatch"][0]["flow_change_mw"], -40.0),
+        (&line["redispatch_cost"], 1200.0),
+        (&line["other_flow_mw"], 0.0),
+    ] {
+        assert_near(found.as_f64().unwrap(), expected, 1e-4);
+    }
+    assert_reason(&sandbox, 1, "cheap", "line", "loads it by 0.667 MW, which lowers the price here by 40.00");
+    assert_reason(&sandbox, 1, "dear", "redispatch", "raised it by 60.0 MW");
+    sandbox.run("explain o --at 2030-01-01").exits(0).says("Prices run from 10.00 USD/MWh to 50.00 USD/MWh");
+}
+
+#[test]
+fn price_and_minimum_times() {
+    let units = "unit,bus,min_mw,max_mw,cost_linear,min_up_h,min_down_h,initial_hours
+mid,b,0,200,20,1,1,5\nheld_on,b,10,50,60,4,1,1\nheld_off,b,10,50,5,1,3,-1\n";
+    let sandbox = ran(units, &[100; 6], &[]);
+    assert_reason(&sandbox, 1, "held_on", "min_up", "run 2 h of its minimum up time of 4 h");
+    assert_reason(&sandbox, 1, "held_on", "output_limit", "minimum of 10.0 MW");
+    assert_reason(&sandbox, 1, "held_off", "min_down", "off 2 h of its minimum down time of 3 h");
+    assert_reason(&sandbox, 4, "held_off", "output_limit", "maximum of 50.0 MW");
+    assert_reason(&sandbox, 4, "held_on", "price", "20.00 USD/MWh, is below its lowest average cost of 60.00");
+    assert_reason(&sandbox, 4, "mid", "price", "marginal unit");
+}
+
+#[test]
+fn a_start_that_would_not_pay() {
+    let units =
+        "unit,bus,min_mw,max_mw,cost_linear,start_cost,initial_hours\nmid,b,0,200,20,0,5\ncold,b,10,50,15,9000,-9\n";
+    assert_reason(&ran(units, &[100; 2], &[]), 0, "cold", "start_cost", "lose at least 8,500 USD");
+}
+
+#[test]
+fn ramps() {
+    let units = "unit,bus,max_mw,cost_linear,ramp_up_mw,ramp_down_mw,initial_hours,initial_mw,must_run
+slow,b,200,10,30,30,5,20,true\nquick,b,200,50,,,5,0,true\n";
+    let sandbox = ran(units, &[150, 150, 150, 60], &[]);
+    assert_reason(&sandbox, 0, "slow", "ramp_up", "ramp-up limit of 30.0 MW");
+    assert_reason(&sandbox, 2, "slow", "ramp_down", "must come down next hour");
+}
+
+#[test]
+fn reserve_held_back_from_a_cheap_unit() {
+    let units = "unit,bus,max_mw,cost_linear,reserve_max_mw,must_run\ncheap,b,100,10,,true\ndear,b,100,30,0,true\n";
+    let sandbox = ran(units, &[120], &[("reserve", &hourly("system", [25]))]);
+    assert_reason(
+        &sandbox,
+        0,
+        "cheap",
+        "reserve",
+        "holds 25.0 MW of spinning reserve for system (25.0 MW required, priced at 20.00",
+    );
+}
+
+#[test]
+fn an_emission_limit() {
+    let units = "unit,bus,max_mw,cost_linear,must_run\ndirty,b,100,10,true\nclean,b,100,30,true\n";
+    let rates = ("emission_rates", "unit,pollutant,kg_per_mwh\ndirty,SO2,2\n");
+    let sandbox =
+        ran(units, &[80], &[rates, ("emission_limits", "region,pollutant,period,limit_kg\nsystem,SO2,hour,100\n")]);
+    assert_reason(&sandbox, 0, "dirty", "emission_limit", "SO2 in system binds, and adds 20.00 USD/MWh");
+    assert_reason(&sandbox, 0, "dirty", "price", "marginal unit");
+}
+
+#[test]
+fn wear_and_failures() {
+    let units = "unit,bus,max_mw,cost_linear,eoh_limit,eoh_initial,maintenance_h,initial_hours,must_run
+worn,b,100,10,100,98,3,5,true\nspare,b,100,30,,,,5,true\n";
+    let sandbox = ran(units, &[50; 8], &[("outages", &format!("unit,start,end\nspare,{},{}\n", time(6), time(7)))]);
+    assert_reason(&sandbox, 0, "worn", "eoh", "used 99 of its 100");
+    assert_reason(&sandbox, 3, "worn", "eoh", "forced maintenance from 2030-01-01 02:00 until 2030-01-01 05:00");
+    assert_reason(&sandbox, 6, "spare", "outage", "until 2030-01-01 07:00");
+}
+
+#[test]
+fn a_wrong_name_or_hour_says_what_is_right() {
+    let sandbox = triangle(2);
+    sandbox.run("run s --out o").exits(0);
+    sandbox.run("explain o --at 2030-01-01 --unit chep").exits(2).says("`cheap`");
+    sandbox.run("explain o --at 2030-01-02 --line ac").exits(2).says("covers 2030-01-01 00:00 to 2030-01-01 01:00");
+    sandbox.run("explain o --at noon").exits(2).says("--at");
+}
