@@ -7,7 +7,7 @@ use crate::model::BusId;
 /// Fixed prices at which stored energy and capped use pass between hours.
 #[derive(Clone, Default)]
 pub struct TransferPrices {
-    /// By hour, then store: the worth of a stored MWh.
+    /// By store: the worth of a stored MWh.
     pub stored: Vec<f64>,
     pub caps: Vec<f64>,
 }
@@ -57,10 +57,8 @@ impl Dispatch {
         let mut cost = program.cost;
         for (place, (store, &unit)) in program.stores.iter().zip(&window.stores).enumerate() {
             let efficiency = window.system.units[unit].storage().map_or(1.0, |storage| storage.efficiency);
-            let worth = |hour: usize| transfer.stored.get(hour * window.stores.len() + place).copied();
-            let now = worth(hour).unwrap_or(0.0);
-            cost += now * (self.lp.value(store.discharge) - efficiency * self.lp.value(store.charge));
-            cost += (now - worth(hour + 1).unwrap_or(0.0)) * self.lp.value(store.level);
+            cost +=
+                transfer.stored[place] * (self.lp.value(store.discharge) - efficiency * self.lp.value(store.charge));
         }
         for &index in window.caps_at(hour) {
             let cap = &window.caps()[index];
@@ -74,11 +72,5 @@ impl Dispatch {
             };
         }
         cost
-    }
-
-    /// By hour, then store.
-    pub fn stored_worth(&self, window: &Window) -> Vec<f64> {
-        let stores = self.hours[..window.hours].iter().flat_map(|hour| &hour.stores);
-        stores.map(|store| -self.lp.dual(store.row)).collect()
     }
 }

@@ -42,4 +42,12 @@ impl Dispatch {
         }
         self.first_open_hour = hour + 1;
     }
+
+    /// Unserved power, surplus power and missing reserve in an hour, added up.
+    pub fn miss_mw(&self, hour: usize) -> f64 {
+        let program = &self.hours[hour];
+        let at_buses =
+            program.shortfalls.iter().map(|&(unserved, surplus)| self.lp.value(unserved) + self.lp.value(surplus));
+        at_buses.chain(program.reserves.iter().map(|&row| self.lp.excess(row))).sum()
+    }
 }

@@ -1,0 +1,135 @@
+//! The Lagrangian dual function: every unit solves alone at given prices.
+
+use super::pricing::{Choice, Pricing};
+use super::problem::{Problem, Schedule};
+use super::store_program::StoreProgram;
+use super::unit_program::{StartWeights, UnitProgram};
+use crate::dispatch::{Before, Mode, OFF, Prices, Rate, STEADY};
+
+/// What all parts of the system do together at one set of prices. Lists over hours have the problem's stride.
+#[derive(Clone, Default)]
+pub struct Response {
+    /// By bus, then hour.
+    pub injection_mw: Vec<f64>,
+    /// By requirement, then hour.
+    pub reserve_mw: Vec<f64>,
+    /// By store, then hour.
+    pub store_mw: Vec<f64>,
+    /// By cap.
+    pub used: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct Dual {
+    pub schedule: Schedule,
+    pub response: Response,
+    pricing: Pricing,
+    program: UnitProgram,
+    store: StoreProgram,
+    choice: Choice,
+    start_weights: StartWeights,
+    hourly: Vec<f64>,
+    always: Vec<Mode>,
+}
+
+impl Dual {
+    pub fn reset(&mut self, problem: &Problem) {
+        self.pricing.reset(problem);
+        self.schedule = problem.blank_schedule();
+        self.always = vec![STEADY; problem.hours];
+    }
+
+    /// A lower bound on the window's cost, whatever the prices.
+    pub fn evaluate(&mut self, problem: &Problem, prices: &Prices) -> f64 {
+        let (window, response) = (problem.window, &mut self.response);
+        for (list, length) in [
+            (&mut response.reserve_mw, window.system.reserves.len() * problem.stride),
+            (&mut response.store_mw, window.stores.len() * problem.stride),
+            (&mut response.used, window.caps().len()),
+            (&mut self.hourly, problem.hours),
+        ] {
+            list.clear();
+            list.resize(length, 0.0);
+        }
+        self.pricing.price(problem, prices, 0..problem.hours, true);
+        self.pricing.add_rest(problem, prices, &mut self.hourly, &mut response.injection_mw);
+        let mut value: f64 = self.hourly.iter().sum();
+        value += window.caps().iter().zip(&prices.caps).map(|(cap, &price)| cap.dual_value(price)).sum::<f64>();
+        for bidder in 0..problem.bidders.len() {
+            value += if bidder < problem.rules.len() {
+                self.solve_thermal(problem, bidder, prices)
+            } else {
+                self.pricing.values_of(problem, bidder).iter().sum()
+            };
+            self.add_choice(problem, bidder, prices);
+        }
+        value + (0..window.stores.len()).map(|place| self.solve_store(problem, place, prices)).sum::<f64>()
+    }
+
+    fn solve_thermal(&mut self, problem: &Problem, thermal: usize, prices: &Prices) -> f64 {
+        let (rules, values) = (&problem.rules[thermal], self.pricing.values_of(problem, thermal));
+        let modes = self.schedule.of_mut(thermal);
+        problem.fill_start_weights(thermal, &prices.caps, &mut self.start_weights);
+        let value = if rules.pinned.is_some() {
+            running_value(modes, values, problem.stride) + problem.switching_cost(thermal, modes, &self.start_weights)
+        } else {
+            // Most peaking units can never earn a start back, and need no program.
+            let earnings: f64 = values[..problem.hours].iter().map(|value| (-value).max(0.0)).sum();
+            let least_start = if rules.before == Before::Free { 0.0 } else { rules.least_start_cost };
+            if earnings <= least_start && !rules.before.is_on() && rules.bias.is_empty() {
+                modes.fill(OFF);
+                return 0.0;
+            }
+            let value = self.program.solve(rules, (values, problem.stride), &self.start_weights, modes);
+            problem.window.mark_transients(rules.unit, modes);
+            value
+        };
+        problem.add_use_by_starts(thermal, modes, &mut self.response.used);
+        value
+    }
+
+    fn add_choice(&mut self, problem: &Problem, index: usize, prices: &Prices) {
+        let modes = if index < problem.rules.len() { self.schedule.of(index) } else { &self.always };
+        if modes.iter().all(|&mode| mode == OFF) {
+            return;
+        }
+        let (bidder, window, choice) = (&problem.bidders[index], problem.window, &mut self.choice);
+        self.pricing.choose(problem, index, prices, modes, choice);
+        add_to(&mut self.response.injection_mw[bidder.bus * problem.stride..], &choice.mw);
+        for &requirement in &window.reserves_of[bidder.unit] {
+            add_to(&mut self.response.reserve_mw[requirement * problem.stride..], &choice.reserve_mw);
+        }
+        for (cap, used) in window.caps().iter().zip(&mut self.response.used).filter(|_| bidder.is_capped) {
+            let rate = cap.rates[bidder.unit];
+            if rate != Rate::default() {
+                *used += cap.hours.clone().map(|hour| rate.running(choice.mw[hour], choice.cost[hour])).sum::<f64>();
+            }
+        }
+    }
+
+    fn solve_store(&mut self, problem: &Problem, place: usize, prices: &Prices) -> f64 {
+        let (window, index) = (problem.window, problem.window.stores[place]);
+        let unit = &window.system.units[index];
+        let Some(storage) = unit.storage() else { return 0.0 };
+        let value = self.store.solve(window, index, storage, self.pricing.at_bus(problem, unit.bus.0), &prices.caps);
+        for (hour, &(discharge_mw, charge_mw)) in self.store.flows_mw.iter().enumerate() {
+            self.response.store_mw[place * problem.stride + hour] = discharge_mw - charge_mw;
+            self.response.injection_mw[unit.bus.0 * problem.stride + hour] += discharge_mw - charge_mw;
+            for &cap in window.caps_at(hour) {
+                let rate = window.caps()[cap].rates[index];
+                self.response.used[cap] += rate.running(discharge_mw, unit.production_cost(discharge_mw));
+            }
+        }
+        value
+    }
+}
+
+fn add_to(sums: &mut [f64], values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+}
+
+/// The sum of `values`, which are by mode from `STEADY` on and then by hour, over the hours that a unit is on.
+pub fn running_value(modes: &[Mode], values: &[f64], stride: usize) -> f64 {
+    let on = modes.iter().enumerate().filter(|(_, mode)| **mode != OFF);
+    on.map(|(hour, &mode)| values[(mode - STEADY) as usize * stride + hour]).sum()
+}

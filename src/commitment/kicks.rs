@@ -1,0 +1,120 @@
+//! Random moves that a unit would not make alone, after which the others adjust.
+
+use std::ops::Range;
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::descent::Descent;
+use super::problem::Problem;
+use super::relaxation::Relaxed;
+use super::tune;
+use crate::dispatch::{Mode, OFF};
+
+pub struct Kicker {
+    pub random: Xoshiro256PlusPlus,
+    /// Running totals, by thermal unit and then hour, of how likely a kick is to start there.
+    doubt: Vec<f64>,
+    held: Vec<usize>,
+    wanted: Vec<Mode>,
+}
+
+/// The hours around `hour` in which a unit stays on, or stays off.
+fn spell(modes: &[Mode], hour: usize) -> Range<usize> {
+    let same = |mode: &&Mode| (**mode == OFF) == (modes[hour] == OFF);
+    hour - modes[..hour].iter().rev().take_while(same).count()..hour + modes[hour..].iter().take_while(same).count()
+}
+
+impl Kicker {
+    pub fn new(seed: u64) -> Self {
+        Kicker {
+            random: Xoshiro256PlusPlus::seed_from_u64(seed),
+            doubt: Vec::new(),
+            held: Vec::new(),
+            wanted: Vec::new(),
+        }
+    }
+
+    /// Kicks go mostly where the schedule disagrees with the relaxation.
+    pub fn aim(&mut self, problem: &Problem, descent: &Descent, relaxed: &Relaxed) {
+        self.doubt.clear();
+        let mut total = 0.0;
+        let (a, b, c) = (tune("DON", 0.05), tune("DUSED", 0.05), tune("DOFF", 0.005));
+        for (thermal, shares) in relaxed.on_share.chunks_exact(problem.hours).enumerate() {
+            let (modes, is_free) = (descent.schedule.of(thermal), problem.rules[thermal].pinned.is_none());
+            let is_used = modes.iter().any(|&mode| mode != OFF) || shares.iter().any(|&share| share > 0.0);
+            for (&mode, share) in modes.iter().zip(shares) {
+                let doubt = if mode != OFF { 1.0 - share + a } else { share + if is_used { b } else { c } };
+                total += if is_free { doubt } else { 0.0 };
+                self.doubt.push(total);
+            }
+        }
+    }
+
+    fn pick(&mut self, problem: &Problem) -> (usize, usize) {
+        let at = self.random.random::<f64>() * self.doubt[self.doubt.len() - 1];
+        let place = self.doubt.partition_point(|&total| total <= at).min(self.doubt.len() - 1);
+        (place / problem.hours, place % problem.hours)
+    }
+
+    /// All of the unit's spell around `hour`, or one end of it, or a part.
+    fn pick_hours(&mut self, modes: &[Mode], hour: usize) -> Range<usize> {
+        let spell = spell(modes, hour);
+        let (start, end) =
+            (self.random.random_range(spell.start..=hour), self.random.random_range(hour..spell.end) + 1);
+        match self.random.random_range(0..8) {
+            0..=1 => spell,
+            2..=3 => spell.start..hour + 1,
+            4..=5 => hour..spell.end,
+            6 => start..end,
+            _ if hour - spell.start < spell.end - hour => spell.start..(spell.start + 1 + hour % 2).min(spell.end),
+            _ => (spell.end - 1).saturating_sub(hour % 2).max(spell.start)..spell.end,
+        }
+    }
+
+    /// Kicks the schedule and lets it settle. False if nothing came of it.
+    pub fn kick(&mut self, problem: &Problem, descent: &mut Descent, give_up_above: f64) -> bool {
+        let (thermal, hour) = self.pick(problem);
+        descent.effort += 50;
+        if problem.rules[thermal].pinned.is_some() {
+            return false;
+        }
+        let hours = self.pick_hours(descent.schedule.of(thermal), hour);
+        let turn_on = descent.schedule.of(thermal)[hour] == OFF;
+        if !descent.force(problem, thermal, |at| hours.contains(&at).then_some(turn_on)) {
+            return false;
+        }
+        self.held.clear();
+        self.held.push(thermal);
+        if self.random.random::<f64>() < tune("PAIR", 0.5) {
+            self.kick_partner(problem, descent, hour, hours, !turn_on);
+        }
+        descent.sweep(problem, problem.free.iter().copied().filter(|unit| !self.held.contains(unit)));
+        self.held.iter().for_each(|&unit| _ = descent.improve(problem, unit));
+        if descent.change > give_up_above || !descent.differs_from_mark() {
+            return false;
+        }
+        descent.descend(problem);
+        descent.differs_from_mark()
+    }
+
+    /// Has another unit make the opposite move.
+    fn kick_partner(
+        &mut self,
+        problem: &Problem,
+        descent: &mut Descent,
+        hour: usize,
+        hours: Range<usize>,
+        turn_on: bool,
+    ) {
+        for _ in 0..12 {
+            let (partner, _) = self.pick(problem);
+            let is_free = problem.rules[partner].pinned.is_none() && !self.held.contains(&partner);
+            if is_free && (descent.schedule.of(partner)[hour] == OFF) == turn_on {
+                descent.force(problem, partner, |at| hours.contains(&at).then_some(turn_on));
+                self.held.push(partner);
+                return;
+            }
+        }
+    }
+}

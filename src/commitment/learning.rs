@@ -1,0 +1,211 @@
+//! Where the planes come from: first a spread of prices, then the prices of each dispatch that is solved.
+
+use super::cuts::{Cuts, PLANES};
+use super::pricing::Pricing;
+use super::problem::{Problem, Schedule};
+use super::tune;
+use crate::dispatch::{Dispatch, OFF, Prices, STEADY, TransferPrices};
+
+/// A plane's prices, from a central set.
+#[derive(Clone, Copy)]
+enum Seed {
+    /// Every multiplier times this.
+    Scaled(f64),
+    /// The same energy price everywhere, as a multiple of the typical one.
+    Flat(f64),
+    /// Energy and reserve at their penalties.
+    Scarce,
+    Surplus,
+}
+
+const SEEDS: [Seed; 11] = [
+    Seed::Scaled(1.0),
+    Seed::Scaled(0.8),
+    Seed::Scaled(0.92),
+    Seed::Scaled(1.08),
+    Seed::Scaled(1.25),
+    Seed::Scaled(2.0),
+    Seed::Flat(0.0),
+    Seed::Flat(0.7),
+    Seed::Flat(1.2),
+    Seed::Scarce,
+    Seed::Surplus,
+];
+
+#[derive(Default)]
+pub struct Learner {
+    pub transfer: TransferPrices,
+    pricing: Pricing,
+    prices: Prices,
+    /// By hour, then plane: when it was last the highest at a solved schedule.
+    last_used: Vec<u32>,
+    clock: u32,
+    heights: Vec<f64>,
+    injection_mw: Vec<f64>,
+    places: Vec<(usize, usize)>,
+}
+
+/// The prices and the use of stores that planes are seeded around.
+pub struct Centre<'a> {
+    pub prices: &'a Prices,
+    pub typical_price: f64,
+    /// By store, then hour at the problem's stride.
+    pub store_mw: &'a [f64],
+}
+
+impl Learner {
+    /// Starts the model afresh at `schedule`.
+    pub fn seed(&mut self, problem: &Problem, cuts: &mut Cuts, schedule: &Schedule, centre: &Centre) {
+        cuts.reset(problem, schedule);
+        self.pricing.reset(problem);
+        self.last_used.clear();
+        self.last_used.resize(problem.hours * PLANES, 0);
+        self.clock = 0;
+        self.transfer.caps.clone_from(&centre.prices.caps);
+        for (plane, seed) in SEEDS.into_iter().enumerate() {
+            self.set_prices(problem, seed, centre);
+            self.pricing.price(problem, &self.prices, 0..problem.hours, false);
+            if plane == 0 {
+                self.value_stored_energy(problem);
+            }
+            self.fill_heights(problem, schedule);
+            self.add_stores(problem, centre, seed);
+            for (hour, &height) in self.heights.iter().enumerate() {
+                if plane == 0 {
+                    cuts.set_datum(hour, height);
+                }
+                cuts.set_height(plane, hour, Some(height));
+            }
+            cuts.set_all_slopes(plane, &self.pricing.values);
+        }
+        cuts.refresh();
+    }
+
+    fn set_prices(&mut self, problem: &Problem, seed: Seed, centre: &Centre) {
+        let (prices, penalty) = (&mut self.prices, problem.window.penalty);
+        prices.clone_from(centre.prices);
+        let (scale, energy, reserve) = match seed {
+            Seed::Scaled(scale) => (scale, 0.0, 0.0),
+            Seed::Flat(multiple) => (0.0, multiple * centre.typical_price, 0.0),
+            Seed::Scarce => (0.0, penalty.reserve.min(penalty.unserved), penalty.reserve.min(penalty.unserved)),
+            Seed::Surplus => (0.0, -penalty.surplus, 0.0),
+        };
+        let reserve = if prices.reserve.is_empty() { 0.0 } else { reserve };
+        let energy = if matches!(seed, Seed::Scarce) && reserve == 0.0 { penalty.unserved } else { energy };
+        for price in prices.energy.iter_mut().flatten() {
+            *price = (scale * *price + energy).min(penalty.unserved).max(-penalty.surplus);
+        }
+        prices.reserve.iter_mut().flatten().for_each(|price| *price = (scale * *price + reserve).min(penalty.reserve));
+        prices.lines.iter_mut().flat_map(|line| &mut line.1).for_each(|multiplier| *multiplier *= scale);
+        for (price, cap) in prices.caps.iter_mut().zip(problem.window.caps()).filter(|pair| pair.1.hours.len() == 1) {
+            *price = (scale * *price).min(cap.excess_price);
+        }
+    }
+
+    /// Each store's energy is worth its bus's mean central price, in every hour.
+    fn value_stored_energy(&mut self, problem: &Problem) {
+        let window = problem.window;
+        let worth = |&unit: &usize| {
+            self.pricing.at_bus(problem, window.system.units[unit].bus.0).iter().sum::<f64>() / problem.hours as f64
+        };
+        self.transfer.stored = window.stores.iter().map(worth).collect();
+    }
+
+    /// The Lagrangian of each hour at `schedule`, stores apart.
+    fn fill_heights(&mut self, problem: &Problem, schedule: &Schedule) {
+        self.heights.clear();
+        self.heights.resize(problem.hours, 0.0);
+        self.pricing.add_rest(problem, &self.prices, &mut self.heights, &mut self.injection_mw);
+        for bidder in 0..problem.bidders.len() {
+            let values = self.pricing.values_of(problem, bidder).chunks_exact(problem.stride);
+            for (values, mode) in values.zip(STEADY..) {
+                let sums = self.heights.iter_mut().zip(values);
+                if bidder >= problem.rules.len() {
+                    sums.for_each(|(sum, value)| *sum += value);
+                } else if schedule.of(bidder).iter().any(|&own| own != OFF) {
+                    sums.zip(schedule.of(bidder))
+                        .for_each(|((sum, &value), &own)| *sum += if own == mode { value } else { 0.0 });
+                }
+            }
+        }
+        for (cap, &price) in problem.window.caps().iter().zip(&self.prices.caps).filter(|pair| pair.0.hours.len() == 1)
+        {
+            self.heights[cap.hours.start] += cap.dual_value(price);
+        }
+    }
+
+    /// Stores keep their central use at ordinary prices, and help all they can at extreme ones.
+    fn add_stores(&mut self, problem: &Problem, centre: &Centre, seed: Seed) {
+        let window = problem.window;
+        let helps = matches!(seed, Seed::Scarce | Seed::Surplus) || tune("HELPS", 0.0) > 0.0;
+        for (place, &unit) in window.stores.iter().enumerate() {
+            let Some(storage) = window.system.units[unit].storage() else { continue };
+            let (nodal, worth) =
+                (self.pricing.at_bus(problem, window.system.units[unit].bus.0), self.transfer.stored[place]);
+            for (hour, height) in self.heights.iter_mut().enumerate() {
+                let offer = window.store_offer(unit, hour, storage);
+                let discharging = offer.discharge_cost + worth - nodal[hour];
+                let charging = offer.charge_cost - storage.efficiency * worth + nodal[hour];
+                let mw = centre.store_mw[place * problem.stride + hour];
+                *height += if helps {
+                    (discharging * offer.discharge_mw).min(charging * offer.charge_mw).min(0.0)
+                } else {
+                    discharging * mw.max(0.0) + charging * (-mw).max(0.0)
+                };
+            }
+        }
+    }
+
+    /// What the planes should give an hour of the solved dispatch.
+    pub fn true_height(&self, problem: &Problem, cuts: &Cuts, dispatch: &Dispatch, hour: usize) -> f64 {
+        let window = problem.window;
+        let lack_mw: f64 = (0..window.system.reserves.len()).map(|requirement| cuts.lack_mw(requirement, hour)).sum();
+        dispatch.hour_cost(window, hour, &self.transfer) - window.penalty.reserve * lack_mw
+    }
+
+    /// Lowers the planes that lie above an hour's true height, and gives the highest plane and how far under it is.
+    /// Planes can be too high because each takes stores, ramps and caps as they were when it was made.
+    pub fn lower_to(&mut self, cuts: &mut Cuts, hour: usize, truth: f64) -> (usize, f64) {
+        let mut top = (0, f64::NEG_INFINITY);
+        for plane in 0..PLANES {
+            let height = cuts.height(plane, hour);
+            if height > truth {
+                cuts.set_height(plane, hour, Some(truth));
+            }
+            // Of several planes that were too high, the least wrong counts as used.
+            let closeness = -(height - truth).abs();
+            if closeness > top.1 {
+                top = (plane, closeness);
+            }
+        }
+        self.last_used[hour * PLANES + top.0] = self.clock;
+        (top.0, -top.1)
+    }
+
+    /// Makes the model exact in `hours` at the schedule that `dispatch` has solved; `truths` are by hour.
+    pub fn learn(&mut self, problem: &Problem, cuts: &mut Cuts, dispatch: &Dispatch, hours: &[usize], truths: &[f64]) {
+        self.clock += 1;
+        self.places.clear();
+        for &hour in hours {
+            let (nearest, distance) = self.lower_to(cuts, hour, truths[hour]);
+            if distance <= 1e-6 * truths[hour].abs() {
+                cuts.set_height(nearest, hour, Some(truths[hour]));
+                continue;
+            }
+            dispatch.fill_prices(problem.window, hour, &mut self.prices);
+            for (requirement, prices) in self.prices.reserve.iter_mut().enumerate() {
+                prices[hour] = if cuts.lack_mw(requirement, hour) > 1e-3 { 0.0 } else { prices[hour] };
+            }
+            let last_used = &mut self.last_used[hour * PLANES..][..PLANES];
+            let plane = (SEEDS.len()..PLANES).min_by_key(|&plane| last_used[plane]).unwrap_or(PLANES - 1);
+            last_used[plane] = self.clock;
+            cuts.set_height(plane, hour, Some(truths[hour]));
+            self.places.push((plane, hour));
+        }
+        if let (Some(first), Some(last)) = (self.places.first(), self.places.last()) {
+            self.pricing.price(problem, &self.prices, first.1..last.1 + 1, false);
+            cuts.set_slopes(&self.places, &self.pricing.values);
+        }
+        cuts.refresh();
+    }
+}

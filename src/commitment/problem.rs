@@ -1,0 +1,211 @@
+//! A window's commitment problem, laid out so that work runs along the hours.
+
+use std::ops::Range;
+
+use super::rules::{Steering, UnitRules};
+use super::unit_program::{StartWeights, weighed_start};
+use crate::dispatch::{Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
+use crate::model::UnitKind;
+
+/// Hours that are worked on together; lists over hours are padded to a multiple of it.
+pub const BLOCK_H: usize = 16;
+
+/// Hours in which a unit offers the same corners in one mode.
+pub struct Stretch {
+    pub hours: Range<usize>,
+    pub corners: Range<usize>,
+    pub chord_error: f64,
+}
+
+/// A unit that offers corners. Each of its modes but `OFF` is a *variant*, numbered across all units.
+pub struct Bidder {
+    pub unit: usize,
+    pub bus: usize,
+    pub variants: Range<usize>,
+    /// Whether it has a rate in any cap.
+    pub is_capped: bool,
+}
+
+/// Variable units at one bus and one cost, with nothing else to tell them apart.
+pub struct Supplier {
+    pub bus: usize,
+    pub cost_per_mwh: f64,
+    pub low_mw: Vec<f64>,
+    pub high_mw: Vec<f64>,
+}
+
+/// Modes by thermal unit, then hour.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Schedule {
+    modes: Vec<Mode>,
+    hours: usize,
+}
+
+impl Schedule {
+    pub fn of(&self, thermal: usize) -> &[Mode] {
+        &self.modes[thermal * self.hours..][..self.hours]
+    }
+
+    pub fn of_mut(&mut self, thermal: usize) -> &mut [Mode] {
+        &mut self.modes[thermal * self.hours..][..self.hours]
+    }
+}
+
+pub struct Problem<'a> {
+    pub window: &'a Window<'a>,
+    pub hours: usize,
+    pub stride: usize,
+    /// By thermal unit.
+    pub rules: Vec<UnitRules>,
+    /// The thermal units in the order of `rules`, then the other units that are no `Supplier`.
+    pub bidders: Vec<Bidder>,
+    /// By variant. Hours in which the unit is away have none.
+    pub stretches: Vec<Vec<Stretch>>,
+    pub corners: Vec<Corner>,
+    pub suppliers: Vec<Supplier>,
+    /// By bus, then hour.
+    pub net_demand_mw: Vec<f64>,
+    /// The hours over which the topology stays the same.
+    pub eras: Vec<Range<usize>>,
+    /// The thermal units that have a choice.
+    pub free: Vec<usize>,
+}
+
+impl<'a> Problem<'a> {
+    /// `steering` is by unit, and may be empty.
+    pub fn new(window: &'a Window<'a>, steering: &[Steering]) -> Self {
+        let (hours, units) = (window.hours, &window.system.units);
+        let stride = hours.next_multiple_of(BLOCK_H);
+        let mut net_demand_mw = vec![0.0; window.system.buses.len() * stride];
+        for hour in 0..hours {
+            window.net_demand_mw(hour).enumerate().for_each(|(bus, mw)| net_demand_mw[bus * stride + hour] = mw);
+        }
+        let mut eras: Vec<Range<usize>> = Vec::new();
+        for same in window.topologies.chunk_by(std::sync::Arc::ptr_eq) {
+            let start = eras.last().map_or(0, |era| era.end);
+            eras.push(start..start + same.len());
+        }
+        let thermal = window.offering.iter().filter(|&&unit| units[unit].is_thermal());
+        let rules: Vec<UnitRules> =
+            thermal.map(|&unit| UnitRules::new(window, unit, steering.get(unit).unwrap_or(&Steering::Free))).collect();
+        let mut problem = Problem {
+            window,
+            hours,
+            stride,
+            free: (0..rules.len()).filter(|&thermal| rules[thermal].pinned.is_none()).collect(),
+            rules,
+            bidders: Vec::new(),
+            stretches: Vec::new(),
+            corners: Vec::new(),
+            suppliers: Vec::new(),
+            net_demand_mw,
+            eras,
+        };
+        (0..problem.rules.len()).for_each(|thermal| problem.add_bidder(problem.rules[thermal].unit));
+        for &index in window.offering.iter().filter(|&&unit| !units[unit].is_thermal()) {
+            let unit = &units[index];
+            let is_plain = unit.kind == UnitKind::Variable && window.units[index].target.is_none();
+            let never_draws = (0..hours).all(|hour| unit.min_mw_at(window.first_hour + hour) >= 0.0);
+            if is_plain && never_draws && !problem.is_capped(index) {
+                problem.add_supplier(index);
+            } else {
+                problem.add_bidder(index);
+            }
+        }
+        problem
+    }
+
+    fn is_capped(&self, unit: usize) -> bool {
+        self.window.caps().iter().any(|cap| cap.rates[unit] != Rate::default())
+    }
+
+    fn add_bidder(&mut self, unit: usize) {
+        let (window, first_variant) = (self.window, self.stretches.len());
+        let mut corners = Vec::new();
+        for mode in STEADY..window.modes[unit].count() as Mode {
+            let (mut stretches, mut last) = (Vec::<Stretch>::new(), None::<Envelope>);
+            for hour in (0..self.hours).filter(|&hour| !window.units[unit].away[hour]) {
+                let envelope = window.envelope(unit, hour, mode);
+                let same = last.replace(envelope) == Some(envelope) && window.units[unit].target.is_none();
+                if let Some(stretch) = stretches.last_mut().filter(|stretch| same && stretch.hours.end == hour) {
+                    stretch.hours.end += 1;
+                    continue;
+                }
+                window.fill_corners(unit, hour, &envelope, &mut corners);
+                let (first, chord_error) = (self.corners.len(), window.chord_error(unit, &envelope));
+                self.corners.extend_from_slice(&corners);
+                stretches.push(Stretch { hours: hour..hour + 1, corners: first..self.corners.len(), chord_error });
+            }
+            self.stretches.push(stretches);
+        }
+        let (bus, variants) = (window.system.units[unit].bus.0, first_variant..self.stretches.len());
+        self.bidders.push(Bidder { unit, bus, variants, is_capped: self.is_capped(unit) });
+    }
+
+    fn add_supplier(&mut self, index: usize) {
+        let (window, unit) = (self.window, &self.window.system.units[index]);
+        let (bus, cost_per_mwh) = (unit.bus.0, unit.production_cost(1.0));
+        let known = self.suppliers.iter().position(|known| (known.bus, known.cost_per_mwh) == (bus, cost_per_mwh));
+        let place = known.unwrap_or_else(|| {
+            let zeros = vec![0.0; self.hours];
+            self.suppliers.push(Supplier { bus, cost_per_mwh, low_mw: zeros.clone(), high_mw: zeros });
+            self.suppliers.len() - 1
+        });
+        for hour in (0..self.hours).filter(|&hour| !window.units[index].away[hour]) {
+            self.suppliers[place].low_mw[hour] += unit.min_mw_at(window.first_hour + hour);
+            self.suppliers[place].high_mw[hour] += unit.max_mw_at(window.first_hour + hour);
+        }
+    }
+
+    /// Units with no choice as they must be, and all others off, whether or not they may be.
+    pub fn blank_schedule(&self) -> Schedule {
+        let mut schedule = Schedule { modes: vec![OFF; self.rules.len() * self.hours], hours: self.hours };
+        for (thermal, rules) in self.rules.iter().enumerate() {
+            if let Some(pinned) = &rules.pinned {
+                schedule.of_mut(thermal).copy_from_slice(pinned);
+            }
+        }
+        schedule
+    }
+
+    pub fn fill_start_weights(&self, thermal: usize, cap_prices: &[f64], weights: &mut StartWeights) {
+        weights.clear();
+        let Bidder { unit, is_capped, .. } = self.bidders[thermal];
+        weights.extend((0..self.hours).filter(|_| is_capped).map(|hour| {
+            self.window.caps_at(hour).iter().fold((1.0, 0.0), |(scale, extra), &cap| {
+                let rate = self.window.caps()[cap].rates[unit];
+                (scale + cap_prices[cap] * rate.per_cost, extra + cap_prices[cap] * rate.per_start)
+            })
+        }));
+    }
+
+    /// What a unit's schedule weighs apart from running.
+    pub fn switching_cost(&self, thermal: usize, modes: &[Mode], start_weights: &[(f64, f64)]) -> f64 {
+        let (rules, mut starts) = (&self.rules[thermal], 0.0);
+        let add_start = |hour, cost| starts += weighed_start(start_weights, hour, cost);
+        rules.walk(&self.window.system.units[rules.unit], modes, add_start) + starts
+    }
+
+    /// Adds what a unit's starts use of each cap.
+    pub fn add_use_by_starts(&self, thermal: usize, modes: &[Mode], used: &mut [f64]) {
+        let (rules, window) = (&self.rules[thermal], self.window);
+        if self.bidders[thermal].is_capped {
+            rules.walk(&window.system.units[rules.unit], modes, |hour, cost| {
+                window
+                    .caps_at(hour)
+                    .iter()
+                    .for_each(|&cap| used[cap] += window.caps()[cap].rates[rules.unit].starting(cost));
+            });
+        }
+    }
+
+    /// The corner of a bidder's steady offer with the least cost for each MWh, as that cost, and its top output.
+    pub fn average_cost(&self, bidder: usize, cap_prices: &[f64]) -> Option<(f64, f64)> {
+        let Bidder { unit, ref variants, .. } = self.bidders[bidder];
+        let stretch = self.stretches[variants.start].iter().max_by_key(|stretch| stretch.hours.len())?;
+        let (scale, per_mwh) = self.window.cost_weights(unit, stretch.hours.start, cap_prices);
+        let corners = self.corners[stretch.corners.clone()].iter().filter(|corner| corner.mw > 0.0);
+        let top_mw = corners.clone().next_back()?.mw;
+        Some((corners.map(|corner| scale * corner.cost / corner.mw + per_mwh).fold(f64::INFINITY, f64::min), top_mw))
+    }
+}

@@ -1,0 +1,177 @@
+//! When each thermal unit may start and stop in a window, and what that costs.
+
+use crate::dispatch::{Before, Mode, Modes, OFF, STEADY, Window, start_ceiling_mw, stop_ceiling_mw};
+use crate::model::Unit;
+
+/// The weight of a start or stop that a limit forbids. It is finite so that a conflict still has an answer.
+pub const FORBIDDEN: f64 = 1e13;
+const SLACK_MW: f64 = 1e-5;
+
+/// What a caller asks of one unit's commitment, by hour of the window.
+#[derive(Clone, Debug, Default)]
+pub enum Steering {
+    #[default]
+    Free,
+    /// The unit cannot start in the first hour.
+    TooSlow,
+    /// These states, whatever rule they break, except while the unit is away.
+    Fixed(Vec<bool>),
+    /// Each hour that differs from these states has this weight.
+    Preferred(Vec<bool>, f64),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    Open,
+    /// The hour's maximum is under its minimum.
+    Blocked,
+    /// Maintenance or a failure, which overrides the rules of stopping.
+    Away,
+}
+
+pub struct UnitRules {
+    pub unit: usize,
+    pub modes: Modes,
+    pub before: Before,
+    pub min_up_h: usize,
+    pub min_down_h: usize,
+    pub access: Vec<Access>,
+    /// The first hour that a unit which begins on can be off.
+    pub earliest_stop: usize,
+    /// By hour, the cost of the first start of a unit that begins off; infinite where there can be none.
+    pub first_start_cost: Vec<f64>,
+    /// By hours off, up to the last at which it changes.
+    pub restart_cost: Vec<f64>,
+    /// Whether a longer rest never makes a start cheaper.
+    pub cools_steadily: bool,
+    pub least_start_cost: f64,
+    pub stop_cost: f64,
+    /// By hour, `FORBIDDEN` or 0 for starting in it and for making it the last hour on. Empty if all are 0.
+    pub edge_weights: Vec<(f64, f64)>,
+    /// By hour, the weight of being on rather than off. Empty if there is none.
+    pub bias: Vec<f64>,
+    /// The schedule of a unit that has no choice.
+    pub pinned: Option<Vec<Mode>>,
+}
+
+impl UnitRules {
+    pub fn new(window: &Window, index: usize, steering: &Steering) -> Self {
+        let (unit, own) = (&window.system.units[index], &window.units[index]);
+        let access_at = |hour: usize| match window.first_hour + hour {
+            _ if own.away[hour] => Access::Away,
+            at if unit.max_mw_at(at) < unit.min_mw_at(at) => Access::Blocked,
+            _ => Access::Open,
+        };
+        let last_tier_h = unit.start_costs.0.last().map_or(0, |tier| tier.after_off_h).min(window.hours as u32);
+        let restart_cost: Vec<f64> = (0..=last_tier_h).map(|off_h| unit.start_costs.after(off_h)).collect();
+        let mut rules = UnitRules {
+            unit: index,
+            modes: window.modes[index],
+            before: own.before,
+            min_up_h: unit.min_up_h as usize,
+            min_down_h: unit.min_down_h as usize,
+            access: (0..window.hours).map(access_at).collect(),
+            earliest_stop: earliest_stop(unit, own.before, window.hours),
+            first_start_cost: (0..window.hours).map(|hour| first_start_cost(unit, own.before, hour)).collect(),
+            cools_steadily: restart_cost.is_sorted(),
+            restart_cost,
+            least_start_cost: unit.start_costs.0.iter().map(|tier| tier.cost).reduce(f64::min).unwrap_or(0.0),
+            stop_cost: unit.stop_cost,
+            edge_weights: edge_weights(window, unit),
+            bias: Vec::new(),
+            pinned: None,
+        };
+        if let Some(closed) = rules.access.iter().position(|&access| access != Access::Open) {
+            rules.earliest_stop = rules.earliest_stop.min(closed);
+        }
+        rules.steer(window, steering);
+        rules
+    }
+
+    fn steer(&mut self, window: &Window, steering: &Steering) {
+        let mut on = window.system.units[self.unit].must_run.then(|| self.whenever_allowed());
+        match steering {
+            Steering::Free => {}
+            Steering::TooSlow if self.before == Before::Free => self.access[0] = Access::Blocked,
+            Steering::TooSlow => self.first_start_cost[0] = f64::INFINITY,
+            Steering::Fixed(states) => {
+                on = Some(states.iter().zip(&self.access).map(|(&on, &access)| on && access != Access::Away).collect());
+            }
+            Steering::Preferred(states, weight) => {
+                self.bias = states.iter().map(|&on| if on { -weight } else { *weight }).collect();
+            }
+        }
+        self.pinned = on.map(|on| {
+            let mut schedule: Vec<Mode> = on.into_iter().map(|on| if on { STEADY } else { OFF }).collect();
+            window.mark_transients(self.unit, &mut schedule);
+            schedule
+        });
+    }
+
+    fn whenever_allowed(&self) -> Vec<bool> {
+        let mut off_h = if let Before::Off { hours } = self.before { Some(hours as usize) } else { None };
+        let mut was_on = self.before.is_on();
+        let runs = |&access: &Access| {
+            let on = access == Access::Open && off_h.is_none_or(|hours| hours >= self.min_down_h);
+            off_h = if on { None } else { off_h.or(was_on.then_some(0)).map(|hours| hours.saturating_add(1)) };
+            was_on = on;
+            on
+        };
+        self.access.iter().map(runs).collect()
+    }
+
+    /// Visits each start of a schedule with its hour and cost, and gives the weight of all else but running:
+    /// stops, forbidden edges and bias.
+    pub fn walk(&self, unit: &Unit, schedule: &[Mode], mut visit_start: impl FnMut(usize, f64)) -> f64 {
+        let (mut was_on, mut stopped_at) = match self.before {
+            Before::Free => (schedule[0] != OFF, i64::MIN / 2),
+            Before::On { .. } => (true, 0),
+            Before::Off { hours } => (false, -i64::from(hours)),
+        };
+        let edges = |hour: usize| self.edge_weights.get(hour).copied().unwrap_or((0.0, 0.0));
+        let mut weight = 0.0;
+        for (hour, on) in schedule.iter().map(|&mode| mode != OFF).enumerate() {
+            if on && !was_on {
+                visit_start(hour, unit.start_costs.after((hour as i64 - stopped_at).min(u32::MAX.into()) as u32));
+                weight += edges(hour).0;
+            } else if was_on && !on {
+                stopped_at = hour as i64;
+                let is_chosen = hour > 0 && self.access[hour] != Access::Away;
+                weight += self.stop_cost + if is_chosen { edges(hour - 1).1 } else { 0.0 };
+            }
+            was_on = on;
+        }
+        weight + self.bias.iter().zip(schedule).filter(|(_, mode)| **mode != OFF).map(|(bias, _)| bias).sum::<f64>()
+    }
+}
+
+fn earliest_stop(unit: &Unit, before: Before, hours: usize) -> usize {
+    let Before::On { hours: on_h, mw, reserve_mw } = before else { return 1 };
+    let can_stop_at = |&hour: &usize| match (mw, hour) {
+        (None, _) => true,
+        (Some(mw), 0) => {
+            let limit_mw = unit.stop_limit_mw.unwrap_or(f64::INFINITY);
+            mw <= stop_ceiling_mw(unit, 0) + SLACK_MW && mw + reserve_mw <= limit_mw + SLACK_MW
+        }
+        (Some(mw), _) => mw <= stop_ceiling_mw(unit, hour) + SLACK_MW,
+    };
+    (unit.min_up_h.saturating_sub(on_h) as usize..hours).find(can_stop_at).unwrap_or(hours)
+}
+
+fn first_start_cost(unit: &Unit, before: Before, hour: usize) -> f64 {
+    match before {
+        Before::Free if hour > 0 => unit.start_costs.after(u32::MAX),
+        Before::Off { hours } if hours.saturating_add(hour as u32) >= unit.min_down_h => {
+            unit.start_costs.after(hours.saturating_add(hour as u32))
+        }
+        _ => f64::INFINITY,
+    }
+}
+
+fn edge_weights(window: &Window, unit: &Unit) -> Vec<(f64, f64)> {
+    let weights = (window.first_hour..window.first_hour + window.hours).map(|hour| {
+        let weight = |ceiling_mw: f64| if unit.min_mw_at(hour) > ceiling_mw + SLACK_MW { FORBIDDEN } else { 0.0 };
+        (weight(start_ceiling_mw(unit, 0)), weight(stop_ceiling_mw(unit, 0)))
+    });
+    if weights.clone().all(|pair| pair == (0.0, 0.0)) { Vec::new() } else { weights.collect() }
+}

@@ -1,0 +1,52 @@
+//! What one plan passes to the next.
+
+use serde::{Deserialize, Serialize};
+
+use crate::dispatch::{Dispatch, OFF, Prices, Window};
+use crate::model::System;
+
+/// Any value is safe to start from: it only decides where the search begins.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct WarmStart {
+    /// Without those of caps.
+    pub(super) prices: Prices,
+    /// By unit, then hour. Empty for units that are not thermal.
+    on: Vec<Vec<bool>>,
+    /// By cap of the window to be planned. Caps differ from step to step, so `advance` empties this.
+    pub cap_prices: Vec<f64>,
+}
+
+impl WarmStart {
+    pub(super) fn new(window: &Window, dispatch: &Dispatch, mut prices: Prices, dispatch_prices: &Prices) -> Self {
+        prices.lines.retain(|line| line.1.iter().any(|&multiplier| multiplier != 0.0));
+        dispatch_prices.lines.iter().for_each(|line| _ = prices.line_mut(line.0, window.hours));
+        let hours_on = |(index, unit): (usize, &crate::model::Unit)| {
+            (0..window.hours).filter(|_| unit.is_thermal()).map(|hour| dispatch.mode(index, hour) != OFF).collect()
+        };
+        let on = window.system.units.iter().enumerate().map(hours_on).collect();
+        WarmStart { cap_prices: std::mem::take(&mut prices.caps), prices, on }
+    }
+
+    pub(super) fn hours(&self) -> usize {
+        self.prices.energy.first().map_or(0, Vec::len)
+    }
+
+    pub fn is_on(&self, unit: usize, hour: usize) -> Option<bool> {
+        self.on.get(unit)?.get(hour).copied()
+    }
+
+    /// Makes it fit a window that starts `hours` later.
+    pub fn advance(&mut self, hours: usize) {
+        let Prices { energy, lines, reserve, .. } = &mut self.prices;
+        for list in energy.iter_mut().chain(reserve).chain(lines.iter_mut().map(|line| &mut line.1)) {
+            list.drain(..hours.min(list.len()));
+        }
+        self.on.iter_mut().for_each(|list| _ = list.drain(..hours.min(list.len())));
+        self.cap_prices.clear();
+    }
+
+    /// Whether one that was read from a file names only what `system` has.
+    pub fn fits(&self, system: &System) -> bool {
+        self.prices.lines.iter().all(|line| line.0.0 < system.lines.len())
+    }
+}

@@ -1,0 +1,76 @@
+//! Writing down a dispatched hour, and advancing the counters by it.
+
+use super::calendar::Calendar;
+use super::state::UnitStatus;
+use super::{BusHour, Hour, LineHour, ReserveHour, State, UnitHour, UnitState};
+use crate::dispatch::{Before, HourDispatch};
+use crate::model::{Area, PollutantId, System, Unit};
+
+pub fn record_units(system: &System, calendar: &Calendar, result: &HourDispatch, state: &mut State, record: &mut Hour) {
+    for (index, (unit, status)) in system.units.iter().zip(&mut state.units).enumerate() {
+        let (output_mw, reserve_mw) = (result.output_mw[index], result.reserve_mw[index]);
+        let on = if unit.is_thermal() { result.on[index] } else { output_mw != 0.0 };
+        let running = if on { UnitState::On } else { UnitState::Off };
+        let state = calendar.absence(index, status, record.hour).unwrap_or(running);
+        record.units[index] = UnitHour { state, output_mw, reserve_mw, ..UnitHour::default() };
+        advance_unit(unit, status, &mut record.units[index]);
+    }
+}
+
+fn advance_unit(unit: &Unit, status: &mut UnitStatus, record: &mut UnitHour) {
+    let on = record.state == UnitState::On;
+    if on {
+        status.eoh += status.eoh_to_run(unit);
+        record.production_cost = unit.production_cost(record.output_mw);
+    }
+    match status.before {
+        Before::Off { hours } if on && unit.is_thermal() => {
+            (record.started, record.start_cost) = (true, unit.start_costs.after(hours));
+        }
+        Before::On { .. } if !on && unit.is_thermal() => record.stop_cost = unit.stop_cost,
+        _ => {}
+    }
+    let hours = match status.before {
+        // A free unit has been as it now is for ever.
+        Before::Free => u32::MAX,
+        Before::On { hours, .. } | Before::Off { hours } if status.before.is_on() == on => hours.saturating_add(1),
+        _ => 1,
+    };
+    let (mw, reserve_mw) = (Some(record.output_mw), record.reserve_mw);
+    status.before = if on { Before::On { hours, mw, reserve_mw } } else { Before::Off { hours } };
+    if let Some(storage) = unit.storage() {
+        let drawn_mwh = record.output_mw * if record.output_mw > 0.0 { 1.0 } else { storage.efficiency };
+        status.stored_mwh = (status.stored_mwh - drawn_mwh).min(storage.capacity_mwh).max(0.0);
+    }
+    (record.stored_mwh, record.eoh) = (status.stored_mwh, status.eoh);
+}
+
+pub fn record_network(demand_mw: &[f64], result: &HourDispatch, record: &mut Hour) {
+    for (bus, record) in record.buses.iter_mut().enumerate() {
+        let (unserved_mw, surplus_mw) = (result.unserved_mw[bus], result.surplus_mw[bus]);
+        *record = BusHour { demand_mw: demand_mw[bus], unserved_mw, surplus_mw, price: result.price[bus] };
+    }
+    for (line, record) in record.lines.iter_mut().enumerate() {
+        *record = LineHour { flow_mw: result.flow_mw[line], shadow_price: result.shadow_price[line] };
+    }
+    for (index, record) in record.reserves.iter_mut().enumerate() {
+        *record = ReserveHour { short_mw: result.reserve_short_mw[index], price: result.reserve_price[index] };
+    }
+}
+
+/// Sets what each of `accounts` emitted, from the units' records.
+pub fn record_emissions(system: &System, accounts: &[(Area, PollutantId)], record: &mut Hour) {
+    record.emissions.fill(super::EmissionHour::default());
+    for (unit, own) in system.units.iter().zip(&record.units).filter(|(_, own)| own.state == UnitState::On) {
+        for rate in &unit.emission_rates {
+            let kg = rate.kg_per_mwh * own.output_mw.max(0.0)
+                + rate.kg_per_cost * (own.production_cost + own.start_cost)
+                + if own.started { rate.kg_per_start } else { 0.0 };
+            for ((area, pollutant), emitted) in accounts.iter().zip(&mut record.emissions) {
+                if *pollutant == rate.pollutant && area.contains(system.region_of(unit)) {
+                    emitted.emitted_kg += kg;
+                }
+            }
+        }
+    }
+}

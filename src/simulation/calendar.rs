@@ -1,0 +1,229 @@
+//! Timed events, and the availability of units and lines that follows from them.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::state::{State, UnitStatus};
+use super::{Event, EventKind, UnitState};
+use crate::model::{Span, System, Unit};
+
+/// Events of one hour are applied in this order, then by subject.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Timed {
+    MaintenanceEnd {
+        unit: usize,
+    },
+    Repair {
+        unit: usize,
+    },
+    LineBack {
+        line: usize,
+    },
+    MaintenanceStart {
+        unit: usize,
+        plan: usize,
+    },
+    /// The first hour at which the unit could have reached its EOH limit.
+    EohCheck {
+        unit: usize,
+    },
+    Failure {
+        unit: usize,
+        until: i64,
+    },
+    LineOut {
+        line: usize,
+        until: i64,
+    },
+}
+
+/// What happened unforeseen, and may have broken the plan.
+#[derive(Clone, Copy)]
+pub enum Surprise {
+    UnitLost(usize),
+    LineLost(usize),
+}
+
+/// It is rebuilt from the scenario and the [`State`], so it need not be saved.
+pub struct Calendar {
+    queue: BinaryHeap<Reverse<(i64, Timed)>>,
+    /// A failure's end is known once it has happened.
+    unit_failed_until: Vec<i64>,
+    line_failed_until: Vec<i64>,
+}
+
+impl Calendar {
+    pub fn new(system: &System, state: &State) -> Self {
+        let now = state.hour as i64;
+        let mut calendar = Calendar {
+            queue: BinaryHeap::new(),
+            unit_failed_until: vec![-1; system.units.len()],
+            line_failed_until: vec![-1; system.lines.len()],
+        };
+        for (unit, (model, status)) in system.units.iter().zip(&state.units).enumerate() {
+            for (plan, span) in model.maintenance.iter().enumerate().skip(status.plans_used).filter(|p| p.1.end > now) {
+                calendar.at(span.start.max(now), Timed::MaintenanceStart { unit, plan });
+            }
+            if status.maintenance_until >= now.max(1) {
+                calendar.at(status.maintenance_until, Timed::MaintenanceEnd { unit });
+            }
+            if model.eoh_limit.is_some() {
+                calendar.at(now, Timed::EohCheck { unit });
+            }
+            let failure = |until| Timed::Failure { unit, until };
+            calendar.unit_failed_until[unit] =
+                calendar.add_outages(&model.outages, now, failure, Timed::Repair { unit });
+        }
+        for (line, model) in system.lines.iter().enumerate() {
+            let failure = |until| Timed::LineOut { line, until };
+            calendar.line_failed_until[line] =
+                calendar.add_outages(&model.outages, now, failure, Timed::LineBack { line });
+        }
+        calendar
+    }
+
+    /// Queues the outages to come, and gives the end of those that have been announced already.
+    fn add_outages(&mut self, outages: &[Span], now: i64, failure: impl Fn(i64) -> Timed, repair: Timed) -> i64 {
+        let mut failed_until = -1;
+        for outage in outages.iter().filter(|outage| outage.end >= now.max(1)) {
+            if outage.start.max(0) < now {
+                failed_until = failed_until.max(outage.end);
+            } else {
+                self.at(outage.start.max(0), failure(outage.end));
+            }
+        }
+        if failed_until >= 0 {
+            self.at(failed_until, repair);
+        }
+        failed_until
+    }
+
+    fn at(&mut self, hour: i64, event: Timed) {
+        self.queue.push(Reverse((hour, event)));
+    }
+
+    /// Applies and logs the events at the top of `state.hour`.
+    pub fn advance(&mut self, system: &System, state: &mut State, events: &mut Vec<Event>) -> Vec<Surprise> {
+        let (now, mut surprises, mut last) = (state.hour as i64, Vec::new(), None);
+        let until_text = |until: i64| format!("until {}", system.clock.label(until));
+        while let Some(&Reverse((_, event))) = self.queue.peek().filter(|next| next.0.0 <= now) {
+            self.queue.pop();
+            if last.replace(event) == Some(event) {
+                continue;
+            }
+            let mut log =
+                |kind, subject: &str, detail: String| events.push(Event { kind, subject: subject.into(), detail });
+            match event {
+                Timed::MaintenanceEnd { unit } if state.units[unit].maintenance_until == now => {
+                    log(EventKind::MaintenanceEnd, &system.units[unit].name, "back from maintenance".into());
+                }
+                Timed::Repair { unit } if self.unit_failed_until[unit] == now => {
+                    log(EventKind::Repair, &system.units[unit].name, "repaired".into());
+                }
+                Timed::LineBack { line } if self.line_failed_until[line] == now => {
+                    log(EventKind::LineBack, &system.lines[line].name, "back in service".into());
+                }
+                Timed::MaintenanceStart { unit, plan } if plan >= state.units[unit].plans_used => {
+                    let (model, status) = (&system.units[unit], &mut state.units[unit]);
+                    let detail =
+                        format!("planned, at {:.0} EOH, {}", status.eoh, until_text(model.maintenance[plan].end));
+                    log(EventKind::MaintenanceStart, &model.name, detail);
+                    status.plans_used = plan + 1;
+                    self.begin_maintenance(unit, status, model.maintenance[plan].end, false);
+                }
+                Timed::EohCheck { unit } => {
+                    if self.check_eoh(system, unit, &mut state.units[unit], now, events) {
+                        surprises.push(Surprise::UnitLost(unit));
+                    }
+                }
+                Timed::Failure { unit, until } => {
+                    log(EventKind::Failure, &system.units[unit].name, format!("failed, {}", until_text(until)));
+                    self.unit_failed_until[unit] = self.unit_failed_until[unit].max(until);
+                    self.at(until, Timed::Repair { unit });
+                    surprises.push(Surprise::UnitLost(unit));
+                }
+                Timed::LineOut { line, until } => {
+                    log(EventKind::LineOut, &system.lines[line].name, format!("failed, {}", until_text(until)));
+                    self.line_failed_until[line] = self.line_failed_until[line].max(until);
+                    self.at(until, Timed::LineBack { line });
+                    surprises.push(Surprise::LineLost(line));
+                }
+                // Overtaken by a longer outage, or cancelled.
+                _ => {}
+            }
+        }
+        surprises
+    }
+
+    fn begin_maintenance(&mut self, unit: usize, status: &mut UnitStatus, until: i64, is_forced: bool) {
+        (status.eoh, status.maintenance_is_forced) = (0.0, is_forced);
+        status.maintenance_until = status.maintenance_until.max(until);
+        self.at(status.maintenance_until, Timed::MaintenanceEnd { unit });
+    }
+
+    /// True if the unit is forced into maintenance.
+    fn check_eoh(
+        &mut self,
+        system: &System,
+        unit: usize,
+        status: &mut UnitStatus,
+        now: i64,
+        events: &mut Vec<Event>,
+    ) -> bool {
+        let model = &system.units[unit];
+        let Some(limit) = model.eoh_limit else { return false };
+        let is_forced = now >= status.maintenance_until && status.eoh + status.eoh_to_run(model) > limit;
+        if is_forced {
+            let until = now + i64::from(model.maintenance_h);
+            let mut log = |kind, detail| events.push(Event { kind, subject: model.name.clone(), detail });
+            let (eoh, end) = (status.eoh, system.clock.label(until));
+            log(EventKind::ForcedMaintenance, format!("at {eoh:.0} EOH, another hour would pass {limit}; until {end}"));
+            if let Some((plan, span)) = plans_left(model, status, now).next() {
+                let start = system.clock.label(span.start);
+                log(EventKind::MaintenanceCancelled, format!("the outage planned from {start} is cancelled"));
+                status.plans_used = plan + 1;
+            }
+            self.begin_maintenance(unit, status, until, true);
+        }
+        // No hour adds more than a start and an hour.
+        let safe_h = ((limit - status.eoh) / (1.0 + model.eoh_per_start) - 1.0).clamp(1.0, 1e6) as i64;
+        self.at(now + safe_h, Timed::EohCheck { unit });
+        is_forced
+    }
+
+    /// Why a unit cannot run at `hour`, the present one. Maintenance hides a failure.
+    pub fn absence(&self, unit: usize, status: &UnitStatus, hour: usize) -> Option<UnitState> {
+        match hour as i64 {
+            now if now < status.maintenance_until && status.maintenance_is_forced => Some(UnitState::ForcedMaintenance),
+            now if now < status.maintenance_until => Some(UnitState::Maintenance),
+            now => (now < self.unit_failed_until[unit]).then_some(UnitState::Outage),
+        }
+    }
+
+    /// For each of the `hours` from `now`, whether the unit is known to be away.
+    pub fn foreseen_absence(
+        &self,
+        system: &System,
+        unit: usize,
+        status: &UnitStatus,
+        now: usize,
+        hours: usize,
+    ) -> Vec<bool> {
+        let now = now as i64;
+        let present = Span { start: now, end: status.maintenance_until.max(self.unit_failed_until[unit]) };
+        let mut away = vec![false; hours];
+        for span in plans_left(&system.units[unit], status, now).map(|plan| plan.1).chain([present]) {
+            away[Span { start: span.start - now, end: span.end - now }.within(hours)].fill(true);
+        }
+        away
+    }
+
+    /// By line, whether it is known to be out at `hour`, which is not in the past.
+    pub fn lines_out(&self, hour: usize) -> impl Iterator<Item = bool> {
+        self.line_failed_until.iter().map(move |&until| (hour as i64) < until)
+    }
+}
+
+fn plans_left<'a>(unit: &'a Unit, status: &UnitStatus, now: i64) -> impl Iterator<Item = (usize, Span)> + use<'a> {
+    unit.maintenance.iter().copied().enumerate().skip(status.plans_used).filter(move |plan| plan.1.end > now)
+}

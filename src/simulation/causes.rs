@@ -1,0 +1,128 @@
+//! Events that say what could not be met, where and why.
+
+use super::{Event, EventKind, Hour, LOST_LOAD_MW, State, UnitState};
+use crate::dispatch::{Before, HourDispatch, start_ceiling_mw, stop_ceiling_mw};
+use crate::model::{BusId, System, Unit};
+use crate::network::Topology;
+
+pub fn log_shortfalls(system: &System, topology: &Topology, record: &mut Hour) {
+    for (bus, own) in record.buses.iter().enumerate() {
+        for (kind, mw, what) in
+            [(EventKind::Unserved, own.unserved_mw, "unserved"), (EventKind::Surplus, own.surplus_mw, "surplus")]
+        {
+            if mw > LOST_LOAD_MW {
+                let detail = format!("{mw:.3} MW {what}: {}", cause(system, topology, record, BusId(bus), kind));
+                record.events.push(Event { kind, subject: system.buses[bus].name.clone(), detail });
+            }
+        }
+    }
+    for (requirement, own) in system.reserves.iter().zip(&record.reserves).filter(|pair| pair.1.short_mw > LOST_LOAD_MW)
+    {
+        let members = system
+            .units
+            .iter()
+            .zip(&record.units)
+            .filter(|(unit, _)| requirement.area.contains(system.region_of(unit)));
+        let idle = members
+            .filter(|(unit, own)| unit.is_thermal() && unit.reserve_cap_mw() > 0.0 && own.state == UnitState::Off);
+        let cause = match idle.count() {
+            0 => "every available unit is on and holds all it can".to_string(),
+            count => format!("the {count} idle unit(s) cannot start, or would cost more than the penalty"),
+        };
+        let detail = format!("{:.3} MW short of {:.3} MW: {cause}", own.short_mw, requirement.mw[record.hour]);
+        let subject = system.area_name(requirement.area).into();
+        record.events.push(Event { kind: EventKind::ReserveShort, subject, detail });
+    }
+    for line in topology.ac_lines() {
+        let (flow_mw, (low_mw, high_mw)) = (record.lines[line.0].flow_mw, system.lines[line.0].flow_range_mw());
+        if flow_mw > high_mw + LOST_LOAD_MW || flow_mw < low_mw - LOST_LOAD_MW {
+            let detail =
+                format!("{flow_mw:.3} MW is over the limit, and no dispatch offsets the phase shifts that drive it");
+            record.events.push(Event {
+                kind: EventKind::RuleConflict,
+                subject: system.lines[line.0].name.clone(),
+                detail,
+            });
+        }
+    }
+}
+
+fn cause(system: &System, topology: &Topology, record: &Hour, bus: BusId, kind: EventKind) -> String {
+    let reaches = |other: BusId| topology.pool_of(other) == topology.pool_of(bus);
+    let buses = || record.buses.iter().enumerate().filter(|(other, _)| reaches(BusId(*other)));
+    let demand_mw: f64 = buses().map(|(_, own)| own.demand_mw).sum();
+    let place = if buses().count() < system.buses.len() { " in its island" } else { "" };
+    let units =
+        || system.units.iter().zip(&record.units).filter(|(unit, own)| reaches(unit.bus) && own.state.is_available());
+    let available_mw: f64 = units().map(|(unit, _)| unit.max_mw_at(record.hour)).sum();
+    let running = units().filter(|(unit, own)| own.state == UnitState::On || !unit.is_thermal());
+    let least_mw: f64 = running.map(|(unit, _)| unit.min_mw_at(record.hour)).sum();
+    let lines =
+        system.lines.iter().zip(&record.lines).filter(|(line, own)| reaches(line.from) && own.shadow_price > 0.0);
+    match (kind, lines.max_by(|a, b| a.1.shadow_price.total_cmp(&b.1.shadow_price))) {
+        (EventKind::Unserved, _) if available_mw < demand_mw => {
+            format!("available capacity{place} is {available_mw:.1} MW, under demand of {demand_mw:.1} MW")
+        }
+        (EventKind::Surplus, _) if least_mw > demand_mw => {
+            format!("the minimum output of the units running{place} is {least_mw:.1} MW, over demand of {demand_mw:.1} MW")
+        }
+        (_, Some((line, _))) => format!("line {} is at its limit", line.name),
+        (EventKind::Unserved, None) => {
+            "the capacity left is held back by minimum down times, ramps, slow starts or lack of energy, or costs more than the penalty".into()
+        }
+        _ => "units cannot ramp down in time".into(),
+    }
+}
+
+/// Call before the counters are advanced.
+pub fn log_conflicts(
+    system: &System,
+    state: &State,
+    away: impl Fn(usize) -> bool,
+    result: &HourDispatch,
+    events: &mut Vec<Event>,
+) {
+    for (index, (unit, status)) in system.units.iter().zip(&state.units).enumerate() {
+        let mw = result.output_mw[index];
+        let conflict = match unit.storage() {
+            Some(storage) if state.hour + 1 == system.clock.hours => {
+                let left_mwh = status.stored_mwh - mw * if mw > 0.0 { 1.0 } else { storage.efficiency };
+                (left_mwh < storage.initial_mwh - LOST_LOAD_MW)
+                    .then_some("it could not recharge to its initial level in time")
+            }
+            None if unit.is_thermal() && !away(index) => thermal_conflict(unit, status.before, result.on[index], mw),
+            _ => None,
+        };
+        if let Some(detail) = conflict {
+            events.push(Event { kind: EventKind::RuleConflict, subject: unit.name.clone(), detail: detail.into() });
+        }
+    }
+}
+
+fn thermal_conflict(unit: &Unit, before: Before, on: bool, mw: f64) -> Option<&'static str> {
+    let passes =
+        |value_mw: f64, limit_mw: Option<f64>| limit_mw.is_some_and(|limit_mw| value_mw > limit_mw + LOST_LOAD_MW);
+    match (before, on) {
+        (Before::Off { hours }, false) if unit.must_run && hours < unit.min_down_h => {
+            Some("it must run, but its minimum down time outranks that")
+        }
+        (_, false) if unit.must_run => {
+            Some("it must run, but its output limits or the supplied commitment keep it off")
+        }
+        (Before::On { hours, .. }, false) if hours < unit.min_up_h => {
+            Some("its output limits or the supplied commitment stop it within its minimum up time")
+        }
+        (Before::On { mw: Some(last_mw), .. }, false) if passes(last_mw, Some(stop_ceiling_mw(unit, 0))) => {
+            Some("it has to stop from above its stop limit or ramp")
+        }
+        (Before::Off { .. }, true) if passes(mw, Some(start_ceiling_mw(unit, 0))) => {
+            Some("it has to start, and its minimum output is above its start limit or ramp")
+        }
+        (Before::On { mw: Some(last_mw), .. }, true)
+            if passes(mw - last_mw, unit.ramp_up_mw) || passes(last_mw - mw, unit.ramp_down_mw) =>
+        {
+            Some("its output limits move faster than its ramp")
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,86 @@
+//! An hour's outputs by the chosen redispatch method, and what line limits cost.
+
+use super::{Event, EventKind};
+use crate::dispatch::{Dispatch, HourDispatch, MeritOrder, UnitRange, Window, relieve};
+use crate::model::Redispatch;
+
+#[derive(Default)]
+pub struct Redispatcher {
+    /// By unit, its output in merit order.
+    pub merit_mw: Vec<f64>,
+    merit: MeritOrder,
+    ranges: Vec<UnitRange>,
+    trial: HourDispatch,
+}
+
+impl Redispatcher {
+    /// `result` comes in as the optimal dispatch. Gives the cost of the final one over that of the merit order.
+    pub fn apply(
+        &mut self,
+        (window, hour): (&Window, usize),
+        dispatch: &Dispatch,
+        result: &mut HourDispatch,
+        events: &mut Vec<Event>,
+    ) -> f64 {
+        self.merit_mw.clone_from(&result.output_mw);
+        if result.shadow_price.iter().all(|&price| price == 0.0) {
+            return 0.0;
+        }
+        let (system, topology) = (window.system, &window.topologies[hour]);
+        dispatch.fill_ranges(window, hour, result, &mut self.ranges);
+        self.merit.fill((window, hour), result, &self.ranges, |bus| topology.pool_of(bus), &mut self.merit_mw);
+        let ac_binds = topology.ac_lines().any(|line| result.shadow_price[line.0] > 0.0);
+        if system.settings.network.redispatch == Redispatch::Contribution && ac_binds {
+            match self.by_contribution((window, hour), dispatch, result) {
+                Ok(()) => std::mem::swap(result, &mut self.trial),
+                Err((subject, cause)) => events.push(Event {
+                    kind: EventKind::RedispatchStalled,
+                    subject,
+                    detail: format!("the contribution method {cause}; the optimal method finished the hour"),
+                }),
+            }
+        }
+        let moved =
+            system.units.iter().enumerate().filter(|&(index, _)| result.output_mw[index] != self.merit_mw[index]);
+        let costs = moved.map(|(index, unit)| {
+            let (scale, per_mwh) = window.cost_weights(index, hour, &result.cap_price);
+            let weighed = |mw: f64| scale * unit.production_cost(mw) + per_mwh * mw.max(0.0);
+            weighed(result.output_mw[index]) - weighed(self.merit_mw[index])
+        });
+        costs.sum::<f64>().max(0.0)
+    }
+
+    /// Links keep their optimal flows, so the merit order is taken island by island.
+    fn by_contribution(
+        &mut self,
+        (window, hour): (&Window, usize),
+        dispatch: &Dispatch,
+        optimal: &HourDispatch,
+    ) -> Result<(), (String, &'static str)> {
+        let (system, topology) = (window.system, &window.topologies[hour]);
+        self.trial.clone_from(optimal);
+        self.merit.fill(
+            (window, hour),
+            optimal,
+            &self.ranges,
+            |bus| topology.island_of(bus),
+            &mut self.trial.output_mw,
+        );
+        let stalled = |line: crate::model::LineId| (system.lines[line.0].name.clone(), "could not relieve this line");
+        relieve(window, hour, &self.ranges, &mut self.trial).map_err(stalled)?;
+        for &index in window.caps_at(hour) {
+            let cap = &window.caps()[index];
+            let used = |result: &HourDispatch| -> f64 {
+                let running =
+                    system.units.iter().enumerate().filter(|&(index, unit)| result.on[index] || !unit.is_thermal());
+                let mw = &result.output_mw;
+                running.map(|(index, unit)| cap.rates[index].running(mw[index], unit.production_cost(mw[index]))).sum()
+            };
+            let spare = (cap.allowed_at(cap.excess_price).1 - dispatch.cap_used(window, index)).max(0.0);
+            if used(&self.trial) > used(optimal) * (1.0 + 1e-12) + spare {
+                return Err(("system".into(), "would pass an emission limit"));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,67 @@
+//! Everything that passes from one hour to the next.
+
+use serde::{Deserialize, Serialize};
+
+use super::Totals;
+use crate::commitment::WarmStart;
+use crate::dispatch::Before;
+use crate::model::{Initial, System, Unit};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct UnitStatus {
+    pub before: Before,
+    pub stored_mwh: f64,
+    pub eoh: f64,
+    /// The end of the maintenance that the unit is in, or was last in.
+    pub maintenance_until: i64,
+    pub maintenance_is_forced: bool,
+    /// How many of its planned outages have begun or been cancelled.
+    pub plans_used: usize,
+}
+
+impl UnitStatus {
+    fn new(unit: &Unit) -> Self {
+        UnitStatus {
+            before: match unit.initial {
+                Initial::Free => Before::Free,
+                Initial::On { hours, mw } => Before::On { hours, mw, reserve_mw: 0.0 },
+                Initial::Off { hours } => Before::Off { hours },
+            },
+            stored_mwh: unit.storage().map_or(0.0, |storage| storage.initial_mwh),
+            eoh: unit.eoh_initial,
+            maintenance_until: 0,
+            maintenance_is_forced: false,
+            plans_used: 0,
+        }
+    }
+
+    /// What running the next hour adds to the EOH counter. A free unit counts as on.
+    pub fn eoh_to_run(&self, unit: &Unit) -> f64 {
+        if matches!(self.before, Before::Off { .. }) { 1.0 + unit.eoh_per_start } else { 1.0 }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct State {
+    /// The next hour to simulate.
+    pub hour: usize,
+    pub totals: Totals,
+    pub(super) units: Vec<UnitStatus>,
+    /// From the last plan, for a window that starts at `warm_start_hour`.
+    pub(super) warm_start: WarmStart,
+    pub(super) warm_start_hour: usize,
+}
+
+impl State {
+    pub(super) fn new(system: &System) -> Self {
+        State { units: system.units.iter().map(UnitStatus::new).collect(), ..State::default() }
+    }
+
+    /// Whether a state read from a file has the lists that `system` needs.
+    pub fn fits(&self, system: &System) -> bool {
+        self.warm_start_hour <= self.hour
+            && self.hour <= system.clock.hours
+            && self.units.len() == system.units.len()
+            && self.warm_start.fits(system)
+    }
+}

@@ -1,0 +1,114 @@
+//! Making a plan from the present hour to the end of the look-ahead.
+
+use std::sync::Arc;
+
+use super::calendar::Calendar;
+use super::{Guide, State, StepRecord};
+use crate::commitment::{Depth, Plan, Planner, Steering};
+use crate::dispatch::{OFF, UnitWindow, Window};
+use crate::model::System;
+use crate::network::{Topologies, Topology};
+
+/// Why a plan is made.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cause {
+    /// A planning step begins.
+    Step,
+    /// A unit or a line was lost.
+    Surprise,
+    /// The units planned on the forecast cannot meet this hour's demand.
+    ForecastMissed,
+}
+
+/// A plan that is being carried out.
+pub struct Step<'a> {
+    pub window: Window<'a>,
+    pub plan: Plan,
+    /// The hours of the window that are carried out before the next planning step.
+    pub fixed_h: usize,
+}
+
+impl Step<'_> {
+    /// `None` under a guide's weights, where the objective is no cost.
+    pub fn record(&self, guide: &Guide) -> Option<StepRecord> {
+        let is_weighted = guide.change_cost.is_some() || !guide.output_mw.is_empty();
+        let caps = self.window.caps().iter().enumerate();
+        let charges: f64 = caps.map(|(index, cap)| cap.charge(self.plan.dispatch.cap_used(&self.window, index))).sum();
+        let (planned_cost, lower_bound) = (self.plan.objective - charges, self.plan.lower_bound - charges);
+        (!is_weighted).then_some(StepRecord { hours: self.window.hours, planned_cost, lower_bound })
+    }
+
+    /// Whether the plan counts on a unit at any time from `hour` of the horizon on.
+    pub fn uses(&self, unit: usize, hour: usize) -> bool {
+        let mut rest = hour - self.window.first_hour..self.window.hours;
+        !self.window.system.units[unit].is_thermal() || rest.any(|hour| self.plan.dispatch.mode(unit, hour) != OFF)
+    }
+}
+
+pub struct StepMaker<'a> {
+    system: &'a System,
+    guide: &'a Guide,
+    planner: Planner,
+    topologies: Topologies,
+}
+
+impl<'a> StepMaker<'a> {
+    pub fn new(system: &'a System, guide: &'a Guide) -> Self {
+        StepMaker { system, guide, planner: Planner::default(), topologies: Topologies::default() }
+    }
+
+    /// Plans from `state.hour` in place of `old`, and leaves the warm start for the next plan in `state`.
+    pub fn make(&mut self, state: &mut State, calendar: &Calendar, cause: Cause, old: Option<Step<'a>>) -> Step<'a> {
+        if let Some(old) = old {
+            self.planner.recycle(old.plan);
+        }
+        let (settings, now) = (&self.system.settings.commitment, state.hour);
+        let left_h = self.system.clock.hours - now;
+        let fixed_h = (settings.step_hours - now % settings.step_hours).min(left_h);
+        let mut window = self.window(state, calendar, fixed_h.saturating_add(settings.lookahead_hours).min(left_h));
+        state.warm_start.advance(now - state.warm_start_hour);
+        if cause == Cause::ForecastMissed {
+            window.set_demand(0, &self.system.demand);
+        }
+        let steering: Vec<Steering> =
+            (0..window.units.len()).map(|unit| self.steering(state, &window, unit, cause)).collect();
+        let depth = if cause == Cause::Step { Depth::Full } else { Depth::Mend };
+        let mut plan = self.planner.plan(&window, &steering, &state.warm_start, depth);
+        (state.warm_start, state.warm_start_hour) = (std::mem::take(&mut plan.warm_start), now);
+        plan.dispatch.finish(&window, 0..if self.system.demand_forecast.is_some() { 0 } else { fixed_h });
+        Step { window, plan, fixed_h }
+    }
+
+    fn window(&mut self, state: &State, calendar: &Calendar, hours: usize) -> Window<'a> {
+        let (system, now) = (self.system, state.hour);
+        let (mut out, mut topologies) = (Vec::new(), Vec::<Arc<Topology>>::new());
+        for hour in now..now + hours {
+            let topology = topologies.last().filter(|_| calendar.lines_out(hour).eq(out.iter().copied())).cloned();
+            topologies.push(topology.unwrap_or_else(|| {
+                out = calendar.lines_out(hour).collect();
+                self.topologies.get(system, &out)
+            }));
+        }
+        let units = state.units.iter().enumerate().map(|(unit, status)| UnitWindow {
+            before: status.before,
+            stored_mwh: status.stored_mwh,
+            away: calendar.foreseen_absence(system, unit, status, now, hours),
+            target: self.guide.output_mw.get(unit).cloned().flatten().map(|mw| (mw, self.guide.deviation_cost_per_mwh)),
+        });
+        Window::new(system, now, system.demand_forecast.as_ref().unwrap_or(&system.demand), topologies, units.collect())
+    }
+
+    fn steering(&self, state: &State, window: &Window, index: usize, cause: Cause) -> Steering {
+        if let Some(Some(on)) = self.guide.commitment.get(index) {
+            let on = on[window.first_hour..][..window.hours].to_vec();
+            return match self.guide.change_cost {
+                Some(weight) => Steering::Preferred(on, weight),
+                None => Steering::Fixed(on),
+            };
+        }
+        let unit = &self.system.units[index];
+        let is_slow = unit.min_up_h.max(unit.min_down_h) > self.system.settings.commitment.quick_start_h;
+        let is_unplanned = state.warm_start.is_on(index, 0) == Some(false);
+        if cause == Cause::ForecastMissed && is_slow && is_unplanned { Steering::TooSlow } else { Steering::Free }
+    }
+}
