@@ -112,11 +112,11 @@ const FAULTS: [(&str, Plant); 21] = [
         ("system", shared)
     }),
     ("reserve_margin", |case| {
-        // With a peak of 400 MW in both weeks, the margins are 5,680 / 400 and 4,980 / 400.
+        // With a peak of 500 MW in both weeks, the margins are 5,580 / 500 and 4,880 / 500.
         for hour in [case.random.random_range(0..168), case.random.random_range(168..HOURS)] {
-            case.output("dam")[hour] += 400.0 - case.output_mw.values().map(|mw| mw[hour]).sum::<f64>();
+            case.output("dam")[hour] += 500.0 - case.output_mw.values().map(|mw| mw[hour]).sum::<f64>();
         }
-        case.min_reserve_margin = 12.46;
+        case.min_reserve_margin = 9.77;
         ("system", 168)
     }),
 ];
