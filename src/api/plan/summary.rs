@@ -8,6 +8,9 @@ use crate::model::{EmissionMode, HOURS_PER_WEEK, Span};
 use crate::output::words::{aligned, counted, number, percent};
 use crate::planning::{Costing, Replay, has_faulty_outage, margin_spread, unit_list};
 
+/// A short last one included.
+const WEEKS_IN_A_YEAR: usize = 53;
+
 fn keyword(value: impl ValueEnum) -> Option<String> {
     value.to_possible_value().map(|value| value.get_name().to_string())
 }
@@ -129,6 +132,9 @@ impl Planned<'_> {
         );
         if system.units.iter().all(|unit| unit.maintenance_h == 0) {
             warnings.push("no unit has a maintenance_h, so there is nothing to plan".into());
+        }
+        if self.weeks.len() > WEEKS_IN_A_YEAR {
+            warnings.push("the horizon is longer than a year, but a unit gets one fixed-length outage in all".into());
         }
         let Some(costing) = &self.costing else { return warnings };
         warnings.extend(costing.obstacles.iter().map(|cause| format!("refining found no further plan: {cause}")));

@@ -53,8 +53,9 @@ pub fn plan_cost(system: &System, refine: bool, seed: u64, watch: Watch) -> Resu
         if replays.get(kept_replay).is_some_and(|best| forced < best.totals.forced_maintenances) {
             (kept, kept_replay) = (candidate, replays.len());
         }
+        let can_be_mended = replay.forced.iter().any(|&unit| wear::is_eoh_driven(&system.units[unit]));
         replays.push(replay);
-        if forced > 0 && replays.len() < MOST_REPLAYS {
+        if can_be_mended && replays.len() < MOST_REPLAYS {
             match planner.plan(watch) {
                 Ok(candidate) => next = Some(candidate),
                 Err(Failure::Infeasible(causes)) => obstacles = causes,
