@@ -3,10 +3,9 @@
 //! A plane is the Lagrangian at one set of prices, so it holds the network, reserve and caps. With them, what any
 //! one unit's change would do to every hour is a few vector instructions instead of a dispatch.
 
-use multiversion::multiversion;
-
-use super::problem::{BLOCK_H, Problem, Schedule};
-use crate::dispatch::{Mode, OFF, STEADY};
+use super::problem::{Problem, Schedule, modes_in_block};
+use super::vector::{BLOCK_H, vectorised};
+use crate::dispatch::{Mode, STEADY};
 
 pub const PLANES: usize = 24;
 /// The height of a plane that is not in use.
@@ -51,44 +50,46 @@ pub struct Cuts {
     reserve_penalty: f32,
 }
 
-#[inline(always)]
-fn higher(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
+const ZERO: Hours = [0.0; BLOCK_H];
+const PLUS: Hours = [1.0; BLOCK_H];
+const MINUS: Hours = [-1.0; BLOCK_H];
 
-/// 1 in the hours of a block that are in `mode`, else 0.
+/// `when` in the hours of a block that are in `mode`, else `otherwise`.
 #[inline(always)]
-fn mask(modes: &[Mode], block: usize, mode: Mode) -> Hours {
-    let mut padded = [OFF; BLOCK_H];
-    let own = &modes[block * BLOCK_H..];
-    match own.first_chunk() {
-        Some(&whole) => padded = whole,
-        None => padded[..own.len()].copy_from_slice(own),
+fn select(modes: &[Mode; BLOCK_H], mode: Mode, when: f32, otherwise: f32) -> Hours {
+    let mut chosen = [otherwise; BLOCK_H];
+    for (chosen, &own) in chosen.iter_mut().zip(modes) {
+        *chosen = if own == mode { when } else { otherwise };
     }
-    let mut mask = [0.0; BLOCK_H];
-    (0..BLOCK_H).for_each(|at| mask[at] = if padded[at] == mode { 1.0 } else { 0.0 });
-    mask
+    chosen
 }
 
 #[inline(always)]
-fn add_scaled(sums: &mut Hours, scales: &Hours, values: &Hours) {
-    (0..BLOCK_H).for_each(|at| sums[at] += scales[at] * values[at]);
+fn plus_scaled(mut sums: Hours, scales: Hours, values: Hours) -> Hours {
+    for at in 0..BLOCK_H {
+        sums[at] += scales[at] * values[at];
+    }
+    sums
+}
+
+#[inline(always)]
+fn highest(mut a: Hours, b: Hours) -> Hours {
+    for at in 0..BLOCK_H {
+        a[at] = if a[at] > b[at] { a[at] } else { b[at] };
+    }
+    a
 }
 
 /// The top of `planes` with `scales` times `slopes` added.
 #[inline(always)]
-fn top_with(planes: &Planes, scales: &Hours, slopes: &Planes) -> Hours {
+fn top_with(planes: &Planes, scales: Hours, slopes: &Planes) -> Hours {
     // Two running maxima, so that one does not wait for the other.
-    let mut tops = [[UNUSED; BLOCK_H]; 2];
-    for (planes, slopes) in planes.0.chunks_exact(2).zip(slopes.0.chunks_exact(2)) {
-        for half in 0..2 {
-            (0..BLOCK_H).for_each(|at| {
-                tops[half][at] = higher(planes[half][at] + scales[at] * slopes[half][at], tops[half][at])
-            });
-        }
+    let (mut even, mut odd) = ([UNUSED; BLOCK_H], [UNUSED; BLOCK_H]);
+    for plane in 0..PLANES / 2 {
+        even = highest(even, plus_scaled(planes.0[2 * plane], scales, slopes.0[2 * plane]));
+        odd = highest(odd, plus_scaled(planes.0[2 * plane + 1], scales, slopes.0[2 * plane + 1]));
     }
-    (0..BLOCK_H).for_each(|at| tops[0][at] = higher(tops[0][at], tops[1][at]));
-    tops[0]
+    highest(even, odd)
 }
 
 impl Cuts {
@@ -168,96 +169,109 @@ impl Cuts {
 
     pub fn refresh(&mut self) {
         for (top, planes) in self.heights.top.iter_mut().zip(&self.heights.planes) {
-            *top = top_with(planes, &[0.0; BLOCK_H], planes);
+            *top = top_with(planes, ZERO, planes);
         }
     }
 
     /// Sets `costs`, by mode from `STEADY` on and then by hour, to what the unit adds to each hour over being off.
     pub fn fill_costs(&self, problem: &Problem, thermal: usize, modes: &[Mode], costs: &mut [f64]) {
-        fill_costs(self, problem, thermal, modes, costs);
+        fill_costs_widely(self, problem, thermal, modes, costs);
     }
 
     pub fn change(&mut self, problem: &Problem, thermal: usize, from: &[Mode], to: &[Mode]) {
-        change(self, problem, thermal, from, to);
+        change_widely(self, problem, thermal, from, to);
     }
 
     /// The charge for lack of reserve in a block, were `change_mw` added to the cover of `requirements`.
     #[inline(always)]
-    fn lack_charge(&self, requirements: &[usize], block: usize, change_mw: &Hours) -> Hours {
-        let mut charge = [0.0; BLOCK_H];
+    fn lack_charge(&self, requirements: &[usize], block: usize, change_mw: Hours) -> Hours {
+        let mut charge = ZERO;
         for &requirement in requirements {
-            let cover_mw = &self.heights.cover_mw[requirement * self.blocks + block];
-            (0..BLOCK_H)
-                .for_each(|at| charge[at] += self.reserve_penalty * higher(-(cover_mw[at] + change_mw[at]), 0.0));
+            let cover_mw = plus_scaled(self.heights.cover_mw[requirement * self.blocks + block], PLUS, change_mw);
+            charge =
+                plus_scaled(charge, [self.reserve_penalty; BLOCK_H], highest(plus_scaled(ZERO, MINUS, cover_mw), ZERO));
         }
         charge
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+vectorised! {
+    fn fill_costs_widely = fill_costs(cuts: &Cuts, problem: &Problem, thermal: usize, modes: &[Mode], costs: &mut [f64]);
+    fn change_widely = change(cuts: &mut Cuts, problem: &Problem, thermal: usize, from: &[Mode], to: &[Mode]);
+}
+
+#[inline(always)]
 fn fill_costs(cuts: &Cuts, problem: &Problem, thermal: usize, modes: &[Mode], costs: &mut [f64]) {
-    let bidder = &problem.bidders[thermal];
-    let requirements = &problem.window.reserves_of[bidder.unit][..];
+    let (variants, costs) = (problem.bidders[thermal].variants.clone(), costs.as_chunks_mut::<BLOCK_H>().0);
+    let requirements = &problem.window.reserves_of[problem.bidders[thermal].unit][..];
     for block in 0..cuts.blocks {
+        let (modes, planes) = (modes_in_block(modes, block), &cuts.heights.planes[block]);
         let place = |variant: usize| variant * cuts.blocks + block;
-        let mut own_mw = [0.0; BLOCK_H];
-        for (variant, mode) in bidder.variants.clone().zip(STEADY..) {
-            add_scaled(&mut own_mw, &mask(modes, block, mode), &cuts.reserve_mw[place(variant)]);
+        let mut without_mw = ZERO;
+        for (variant, mode) in variants.clone().zip(STEADY..) {
+            without_mw = plus_scaled(without_mw, select(&modes, mode, -1.0, 0.0), cuts.reserve_mw[place(variant)]);
         }
-        let without_mw = own_mw.map(|mw| -mw);
-        let off_charge = cuts.lack_charge(requirements, block, &without_mw);
-        let mut write = |variant: usize, over_off: Hours| {
-            let mut with_mw = without_mw;
-            add_scaled(&mut with_mw, &[1.0; BLOCK_H], &cuts.reserve_mw[place(variant)]);
-            let on_charge = cuts.lack_charge(requirements, block, &with_mw);
-            let costs = &mut costs[(variant - bidder.variants.start) * problem.stride + block * BLOCK_H..][..BLOCK_H];
-            (0..BLOCK_H).for_each(|at| costs[at] = f64::from(over_off[at] + (on_charge[at] - off_charge[at])));
-        };
-        if bidder.variants.len() == 1 {
-            let (variant, top) = (bidder.variants.start, &cuts.heights.top[block]);
-            let signs = mask(modes, block, STEADY).map(|on| 1.0 - 2.0 * on);
-            let mut change = top_with(&cuts.heights.planes[block], &signs, &cuts.slopes[place(variant)]);
-            (0..BLOCK_H).for_each(|at| change[at] = signs[at] * (change[at] - top[at]));
-            write(variant, change);
+        let off_charge = cuts.lack_charge(requirements, block, without_mw);
+        let with_mw = |variant: usize| plus_scaled(without_mw, PLUS, cuts.reserve_mw[place(variant)]);
+        if variants.len() == 1 {
+            let signs = select(&modes, STEADY, -1.0, 1.0);
+            let change = plus_scaled(
+                top_with(planes, signs, &cuts.slopes[place(variants.start)]),
+                MINUS,
+                cuts.heights.top[block],
+            );
+            let charge = plus_scaled(cuts.lack_charge(requirements, block, with_mw(variants.start)), MINUS, off_charge);
+            widen(plus_scaled(charge, signs, change), &mut costs[block]);
             continue;
         }
-        let mut without = cuts.heights.planes[block];
-        for (variant, mode) in bidder.variants.clone().zip(STEADY..) {
-            let scales = mask(modes, block, mode).map(|on| -on);
-            if scales != [0.0; BLOCK_H] {
-                let slopes = &cuts.slopes[place(variant)];
-                (0..PLANES).for_each(|plane| add_scaled(&mut without.0[plane], &scales, &slopes.0[plane]));
-            }
+        let (mut without, mut off) = (*planes, cuts.heights.top[block]);
+        for (variant, mode) in variants.clone().zip(STEADY..).filter(|(_, mode)| modes.contains(mode)) {
+            off = add_slopes(&mut without, select(&modes, mode, -1.0, 0.0), &cuts.slopes[place(variant)]);
         }
-        let off = top_with(&without, &[0.0; BLOCK_H], &without);
-        for variant in bidder.variants.clone() {
-            let mut on = top_with(&without, &[1.0; BLOCK_H], &cuts.slopes[place(variant)]);
-            (0..BLOCK_H).for_each(|at| on[at] -= off[at]);
-            write(variant, on);
+
+        for variant in variants.clone() {
+            let change = plus_scaled(top_with(&without, PLUS, &cuts.slopes[place(variant)]), MINUS, off);
+            let charge = plus_scaled(cuts.lack_charge(requirements, block, with_mw(variant)), MINUS, off_charge);
+            widen(plus_scaled(charge, PLUS, change), &mut costs[place(variant - variants.start)]);
         }
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+#[inline(always)]
+fn widen(values: Hours, wide: &mut [f64; BLOCK_H]) {
+    for (wide, value) in wide.iter_mut().zip(values) {
+        *wide = f64::from(value);
+    }
+}
+
+/// Adds `scales` times `slopes` to `planes`, and gives their top.
+#[inline(always)]
+fn add_slopes(planes: &mut Planes, scales: Hours, slopes: &Planes) -> Hours {
+    let mut top = [UNUSED; BLOCK_H];
+    for (plane, slope) in planes.0.iter_mut().zip(&slopes.0) {
+        *plane = plus_scaled(*plane, scales, *slope);
+        top = highest(top, *plane);
+    }
+    top
+}
+
+#[inline(always)]
 fn change(cuts: &mut Cuts, problem: &Problem, thermal: usize, from: &[Mode], to: &[Mode]) {
     let bidder = &problem.bidders[thermal];
-    for (block, (before, after)) in from.chunks(BLOCK_H).zip(to.chunks(BLOCK_H)).enumerate() {
+    for block in 0..cuts.blocks {
+        let (before, after) = (modes_in_block(from, block), modes_in_block(to, block));
         if before == after {
             continue;
         }
         let planes = &mut cuts.heights.planes[block];
         for (variant, mode) in bidder.variants.clone().zip(STEADY..) {
-            let (mut scales, place) = (mask(to, block, mode), variant * cuts.blocks + block);
-            add_scaled(&mut scales, &[-1.0; BLOCK_H], &mask(from, block, mode));
-            (0..PLANES).for_each(|plane| add_scaled(&mut planes.0[plane], &scales, &cuts.slopes[place].0[plane]));
+            let scales = plus_scaled(select(&after, mode, 1.0, 0.0), MINUS, select(&before, mode, 1.0, 0.0));
+            let place = variant * cuts.blocks + block;
+            cuts.heights.top[block] = add_slopes(planes, scales, &cuts.slopes[place]);
             for &requirement in &problem.window.reserves_of[bidder.unit] {
-                add_scaled(
-                    &mut cuts.heights.cover_mw[requirement * cuts.blocks + block],
-                    &scales,
-                    &cuts.reserve_mw[place],
-                );
+                let cover_mw = &mut cuts.heights.cover_mw[requirement * cuts.blocks + block];
+                *cover_mw = plus_scaled(*cover_mw, scales, cuts.reserve_mw[place]);
             }
         }
-        cuts.heights.top[block] = top_with(planes, &[0.0; BLOCK_H], planes);
     }
 }

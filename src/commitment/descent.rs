@@ -4,10 +4,25 @@ use super::cuts::{Cuts, Heights};
 use super::dual::running_value;
 use super::problem::{Problem, Schedule};
 use super::unit_program::{StartWeights, UnitProgram};
-use crate::dispatch::{Before, Mode, OFF};
+use super::vector::sum_of_positive;
+use crate::dispatch::{Mode, OFF};
 
 /// Rounding could let two moves undo each other for ever.
 const MOST_SWEEPS: usize = 12;
+
+/// The hours in which a unit is on and off, a bit for each of 64 equal parts of the window.
+#[derive(Clone, Copy, Default)]
+struct Outline {
+    on: u64,
+    off: u64,
+}
+
+/// What is kept by thermal unit beside its modes.
+#[derive(Clone, Copy, Default)]
+struct Standing {
+    switching_cost: f64,
+    outline: Outline,
+}
 
 /// A schedule, and the planes at it.
 #[derive(Default)]
@@ -22,15 +37,20 @@ pub struct Descent {
     pub least_gain: f64,
     /// By thermal unit.
     start_weights: Vec<StartWeights>,
-    switching_cost: Vec<f64>,
+    standings: Vec<Standing>,
+    /// Whether the unit may have a move: since it was last looked at, another has left an hour in which it is off,
+    /// or joined one in which it is on.
+    restless: Vec<bool>,
+    /// By hour, its bit in an outline.
+    bits: Vec<u64>,
     program: UnitProgram,
     costs: Vec<f64>,
     forced_costs: Vec<f64>,
     proposal: Vec<Mode>,
     gains: Vec<(f64, usize)>,
     marked_heights: Heights,
-    /// The units moved since `mark`, with their switching costs and modes at the mark.
-    moved: Vec<(usize, f64)>,
+    /// The units moved since `mark`, with their standings and modes at the mark.
+    moved: Vec<(usize, Standing)>,
     marked_modes: Vec<Mode>,
 }
 
@@ -38,15 +58,38 @@ impl Descent {
     /// Call once the planes are seeded at `self.schedule`.
     pub fn prepare(&mut self, problem: &Problem, cap_prices: &[f64]) {
         self.start_weights.resize_with(problem.rules.len(), Vec::new);
-        self.switching_cost.clear();
-        for (thermal, weights) in self.start_weights.iter_mut().enumerate() {
-            problem.fill_start_weights(thermal, cap_prices, weights);
-            self.switching_cost.push(problem.switching_cost(thermal, self.schedule.of(thermal), weights));
+        self.bits.clear();
+        self.bits.extend((0..problem.hours).map(|hour| 1 << (hour * 64 / problem.hours)));
+        self.standings.clear();
+        for thermal in 0..problem.rules.len() {
+            problem.fill_start_weights(thermal, cap_prices, &mut self.start_weights[thermal]);
+            self.standings.push(self.standing(problem, thermal));
         }
+        self.restless.resize(problem.rules.len(), true);
+        self.stir();
         let most_variants = problem.bidders.iter().map(|bidder| bidder.variants.len()).max().unwrap_or(0);
         self.costs.resize(most_variants * problem.stride, 0.0);
         self.proposal.resize(problem.hours, OFF);
         self.mark();
+    }
+
+    fn standing(&self, problem: &Problem, thermal: usize) -> Standing {
+        let (modes, mut outline) = (self.schedule.of(thermal), Outline::default());
+        for (&mode, &bit) in modes.iter().zip(&self.bits) {
+            outline.on |= if mode == OFF { 0 } else { bit };
+            outline.off |= if mode == OFF { bit } else { 0 };
+        }
+        Standing { switching_cost: problem.switching_cost(thermal, modes, &self.start_weights[thermal]), outline }
+    }
+
+    /// Has every unit looked at again, as after a change of the planes.
+    pub fn stir(&mut self) {
+        self.restless.fill(true);
+    }
+
+    /// Takes every unit to be content, so that only the next moves are answered.
+    pub fn calm(&mut self) {
+        self.restless.fill(false);
     }
 
     /// Remembers the present schedule for `undo`.
@@ -60,9 +103,11 @@ impl Descent {
     /// Returns to the mark. The planes must not have been changed since.
     pub fn undo(&mut self) {
         self.cuts.heights.copy_from(&self.marked_heights);
-        for ((thermal, cost), modes) in self.moved.drain(..).zip(self.marked_modes.chunks_exact(self.proposal.len())) {
+        for ((thermal, standing), modes) in
+            self.moved.drain(..).zip(self.marked_modes.chunks_exact(self.proposal.len()))
+        {
             self.schedule.of_mut(thermal).copy_from_slice(modes);
-            self.switching_cost[thermal] = cost;
+            self.standings[thermal] = standing;
         }
         self.marked_modes.clear();
         self.change = 0.0;
@@ -84,39 +129,54 @@ impl Descent {
         self.mark();
     }
 
-    /// Puts the unit's best schedule, the others staying as they are, in `proposal`, and gives what it saves.
+    /// Finds the unit's best schedule, the others staying as they are, and gives what it saves.
     fn propose(&mut self, problem: &Problem, thermal: usize) -> f64 {
         let (rules, modes) = (&problem.rules[thermal], self.schedule.of(thermal));
+        self.restless[thermal] = false;
         self.cuts.fill_costs(problem, thermal, modes, &mut self.costs);
         let variants = problem.bidders[thermal].variants.len();
         self.effort += (problem.stride * variants) as u64;
-        // A unit that is off throughout must earn a start back, and one that is on throughout must lose somewhere.
-        let steady = &self.costs[..problem.hours];
-        let settled = if modes.iter().all(|&mode| mode == OFF) {
-            let least_start = if rules.before == Before::Free { 0.0 } else { rules.least_start_cost };
-            !rules.before.is_on() && sum_of_positive(steady, -1.0) <= least_start
-        } else {
-            self.switching_cost[thermal] == 0.0 && !modes.contains(&OFF) && sum_of_positive(steady, 1.0) == 0.0
-        };
-        if settled && rules.bias.is_empty() {
+        let (steady, Standing { switching_cost, outline }) = (&self.costs[..problem.stride], self.standings[thermal]);
+        let stays_on = || switching_cost == 0.0 && rules.bias.is_empty() && sum_of_positive(steady, 1.0) == 0.0;
+        if (outline.on == 0 && rules.stays_off(steady)) || (outline.off == 0 && stays_on()) {
             return 0.0;
         }
         self.effort += (3 * problem.hours * variants) as u64;
-        let present = running_value(modes, &self.costs, problem.stride) + self.switching_cost[thermal];
-        present
-            - self.program.solve(rules, (&self.costs, problem.stride), &self.start_weights[thermal], &mut self.proposal)
+        let present = running_value(modes, &self.costs, problem.stride) + switching_cost;
+        present - self.program.solve(rules, (&self.costs, problem.stride), &self.start_weights[thermal])
     }
 
-    fn adopt(&mut self, problem: &Problem, thermal: usize, change: f64) {
+    /// Puts the schedule last solved for in `proposal`.
+    fn trace(&mut self, problem: &Problem, thermal: usize) {
+        self.program.trace(&problem.rules[thermal], &self.start_weights[thermal], &mut self.proposal);
         problem.window.mark_transients(problem.rules[thermal].unit, &mut self.proposal);
+    }
+
+    /// Moves the unit to `proposal`.
+    fn adopt(&mut self, problem: &Problem, thermal: usize, change: f64) {
+        let modes = self.schedule.of_mut(thermal);
         if self.moved.iter().all(|moved| moved.0 != thermal) {
-            self.moved.push((thermal, self.switching_cost[thermal]));
-            self.marked_modes.extend_from_slice(self.schedule.of(thermal));
+            self.moved.push((thermal, self.standings[thermal]));
+            self.marked_modes.extend_from_slice(modes);
         }
-        self.cuts.change(problem, thermal, self.schedule.of(thermal), &self.proposal);
-        self.schedule.of_mut(thermal).copy_from_slice(&self.proposal);
-        self.switching_cost[thermal] = problem.switching_cost(thermal, &self.proposal, &self.start_weights[thermal]);
+        let (mut left, mut joined) = (0, 0);
+        for ((&from, &to), &bit) in modes.iter().zip(&self.proposal).zip(&self.bits) {
+            left |= if from != to && from != OFF { bit } else { 0 };
+            joined |= if from != to && to != OFF { bit } else { 0 };
+        }
+        for (restless, Standing { outline, .. }) in self.restless.iter_mut().zip(&self.standings) {
+            *restless |= (left & outline.off) | (joined & outline.on) != 0;
+        }
+        self.cuts.change(problem, thermal, modes, &self.proposal);
+        modes.copy_from_slice(&self.proposal);
+        (self.standings[thermal], self.restless[thermal]) = (self.standing(problem, thermal), false);
         self.change += change;
+        self.effort += 8 * problem.hours as u64;
+    }
+
+    fn adopt_proposed(&mut self, problem: &Problem, thermal: usize, gain: f64) {
+        self.trace(problem, thermal);
+        self.adopt(problem, thermal, -gain);
     }
 
     /// Gives the unit the schedule within its rules that best follows `wanted`, and is cheapest where that has no
@@ -135,24 +195,31 @@ impl Descent {
                 forced.for_each(|cost| *cost += if on { -weight } else { weight });
             }
         }
-        let weights = &self.start_weights[thermal];
-        self.program.solve(rules, (&self.forced_costs, problem.stride), weights, &mut self.proposal);
-        problem.window.mark_transients(rules.unit, &mut self.proposal);
-        if self.proposal == modes {
+        let before = running_value(modes, costs, problem.stride) + self.standings[thermal].switching_cost;
+        self.program.solve(rules, (&self.forced_costs, problem.stride), &self.start_weights[thermal]);
+        self.trace(problem, thermal);
+        if self.proposal == self.schedule.of(thermal) {
             return false;
         }
-        let before = running_value(modes, costs, problem.stride) + self.switching_cost[thermal];
-        let after = running_value(&self.proposal, costs, problem.stride);
-        self.adopt(problem, thermal, after - before);
-        self.change += self.switching_cost[thermal];
+        self.adopt(problem, thermal, running_value(&self.proposal, &self.costs, problem.stride) - before);
+        self.change += self.standings[thermal].switching_cost;
+        self.restless[thermal] = true;
         true
+    }
+
+    /// As `force`, at no work if the unit follows `wanted` already.
+    pub fn follow(&mut self, problem: &Problem, thermal: usize, wanted: impl Fn(usize) -> Option<bool>) {
+        let differs = |(hour, &mode): (usize, &Mode)| wanted(hour).is_some_and(|on| on != (mode != OFF));
+        if self.schedule.of(thermal).iter().enumerate().any(differs) {
+            self.force(problem, thermal, wanted);
+        }
     }
 
     /// Moves the unit to its best schedule if that gains anything.
     pub fn improve(&mut self, problem: &Problem, thermal: usize) -> bool {
         let gain = self.propose(problem, thermal);
         if gain > self.least_gain {
-            self.adopt(problem, thermal, -gain);
+            self.adopt_proposed(problem, thermal, gain);
         }
         gain > self.least_gain
     }
@@ -160,7 +227,20 @@ impl Descent {
     /// Makes the moves that gain among `units`, largest gain first. False if there was none.
     pub fn sweep(&mut self, problem: &Problem, units: impl Iterator<Item = usize>) -> bool {
         self.gains.clear();
+        let mut last = None;
         for thermal in units {
+            let repeats = problem.bidders[thermal].is_twin
+                && last == Some(thermal - 1)
+                && self.schedule.of(thermal) == self.schedule.of(thermal - 1);
+            last = Some(thermal);
+            if !std::mem::take(&mut self.restless[thermal]) {
+                continue;
+            }
+            if repeats {
+                let known = self.gains.last().filter(|known| known.1 == thermal - 1);
+                self.gains.extend(known.map(|known| (known.0, thermal)));
+                continue;
+            }
             let gain = self.propose(problem, thermal);
             if gain > self.least_gain {
                 self.gains.push((gain, thermal));
@@ -177,7 +257,7 @@ impl Descent {
             if self.gains.last().is_some_and(|next| next.0 > gain) {
                 self.gains.insert(self.gains.partition_point(|known| known.0 < gain), (gain, thermal));
             } else {
-                self.adopt(problem, thermal, -gain);
+                self.adopt_proposed(problem, thermal, gain);
                 moved = true;
             }
         }
@@ -192,14 +272,4 @@ impl Descent {
             }
         }
     }
-}
-
-/// The sum of the positive ones among `sign` times `values`.
-fn sum_of_positive(values: &[f64], sign: f64) -> f64 {
-    // Separate sums, so that the loop can use vector instructions.
-    let mut sums = [0.0; 8];
-    for chunk in values.chunks(8) {
-        sums.iter_mut().zip(chunk).for_each(|(sum, value)| *sum += if sign * value > 0.0 { sign * value } else { 0.0 });
-    }
-    sums.iter().sum()
 }

@@ -1,10 +1,10 @@
 //! The Lagrangian dual function: every unit solves alone at given prices.
 
 use super::pricing::{Choice, Pricing};
-use super::problem::{Problem, Schedule};
+use super::problem::{Problem, Schedule, is_all_off};
 use super::store_program::StoreProgram;
 use super::unit_program::{StartWeights, UnitProgram};
-use crate::dispatch::{Before, Mode, OFF, Prices, Rate, STEADY};
+use crate::dispatch::{Mode, OFF, Prices, Rate, STEADY};
 
 /// What all parts of the system do together at one set of prices. Lists over hours have the problem's stride.
 #[derive(Clone, Default)]
@@ -55,13 +55,21 @@ impl Dual {
         self.pricing.add_rest(problem, prices, &mut self.hourly, &mut response.injection_mw);
         let mut value: f64 = self.hourly.iter().sum();
         value += window.caps().iter().zip(&prices.caps).map(|(cap, &price)| cap.dual_value(price)).sum::<f64>();
-        for bidder in 0..problem.bidders.len() {
-            value += if bidder < problem.rules.len() {
+        let mut bidder = 0;
+        while bidder < problem.bidders.len() {
+            let twins = problem.bidders[bidder + 1..].iter().take_while(|next| next.is_twin).count();
+            let own_value = if bidder < problem.rules.len() {
                 self.solve_thermal(problem, bidder, prices)
             } else {
                 self.pricing.values_of(problem, bidder).iter().sum()
             };
-            self.add_choice(problem, bidder, prices);
+            (bidder + 1..=bidder + twins).for_each(|twin| self.schedule.copy_unit(bidder, twin));
+            self.add_choice(problem, bidder, (twins + 1) as f64, prices);
+            value += (twins + 1) as f64 * own_value;
+            bidder += twins + 1;
+        }
+        for thermal in (0..problem.rules.len()).filter(|_| !window.caps().is_empty()) {
+            problem.add_use_by_starts(thermal, self.schedule.of(thermal), &mut self.response.used);
         }
         value + (0..window.stores.len()).map(|place| self.solve_store(problem, place, prices)).sum::<f64>()
     }
@@ -70,39 +78,36 @@ impl Dual {
         let (rules, values) = (&problem.rules[thermal], self.pricing.values_of(problem, thermal));
         let modes = self.schedule.of_mut(thermal);
         problem.fill_start_weights(thermal, &prices.caps, &mut self.start_weights);
-        let value = if rules.pinned.is_some() {
-            running_value(modes, values, problem.stride) + problem.switching_cost(thermal, modes, &self.start_weights)
-        } else {
-            // Most peaking units can never earn a start back, and need no program.
-            let earnings: f64 = values[..problem.hours].iter().map(|value| (-value).max(0.0)).sum();
-            let least_start = if rules.before == Before::Free { 0.0 } else { rules.least_start_cost };
-            if earnings <= least_start && !rules.before.is_on() && rules.bias.is_empty() {
-                modes.fill(OFF);
-                return 0.0;
-            }
-            let value = self.program.solve(rules, (values, problem.stride), &self.start_weights, modes);
-            problem.window.mark_transients(rules.unit, modes);
-            value
-        };
-        problem.add_use_by_starts(thermal, modes, &mut self.response.used);
+        if rules.pinned.is_some() {
+            return running_value(modes, values, problem.stride)
+                + problem.switching_cost(thermal, modes, &self.start_weights);
+        }
+        if rules.stays_off(&values[..problem.stride]) {
+            modes.fill(OFF);
+            return 0.0;
+        }
+        let value = self.program.solve(rules, (values, problem.stride), &self.start_weights);
+        self.program.trace(rules, &self.start_weights, modes);
+        problem.window.mark_transients(rules.unit, modes);
         value
     }
 
-    fn add_choice(&mut self, problem: &Problem, index: usize, prices: &Prices) {
+    fn add_choice(&mut self, problem: &Problem, index: usize, copies: f64, prices: &Prices) {
         let modes = if index < problem.rules.len() { self.schedule.of(index) } else { &self.always };
-        if modes.iter().all(|&mode| mode == OFF) {
+        if is_all_off(modes) {
             return;
         }
         let (bidder, window, choice) = (&problem.bidders[index], problem.window, &mut self.choice);
         self.pricing.choose(problem, index, prices, modes, choice);
-        add_to(&mut self.response.injection_mw[bidder.bus * problem.stride..], &choice.mw);
+        add_to(&mut self.response.injection_mw[bidder.bus * problem.stride..], copies, &choice.mw);
         for &requirement in &window.reserves_of[bidder.unit] {
-            add_to(&mut self.response.reserve_mw[requirement * problem.stride..], &choice.reserve_mw);
+            add_to(&mut self.response.reserve_mw[requirement * problem.stride..], copies, &choice.reserve_mw);
         }
         for (cap, used) in window.caps().iter().zip(&mut self.response.used).filter(|_| bidder.is_capped) {
             let rate = cap.rates[bidder.unit];
             if rate != Rate::default() {
-                *used += cap.hours.clone().map(|hour| rate.running(choice.mw[hour], choice.cost[hour])).sum::<f64>();
+                *used += copies
+                    * cap.hours.clone().map(|hour| rate.running(choice.mw[hour], choice.cost[hour])).sum::<f64>();
             }
         }
     }
@@ -124,12 +129,16 @@ impl Dual {
     }
 }
 
-fn add_to(sums: &mut [f64], values: &[f64]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+fn add_to(sums: &mut [f64], copies: f64, values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += copies * value);
 }
 
 /// The sum of `values`, which are by mode from `STEADY` on and then by hour, over the hours that a unit is on.
 pub fn running_value(modes: &[Mode], values: &[f64], stride: usize) -> f64 {
-    let on = modes.iter().enumerate().filter(|(_, mode)| **mode != OFF);
-    on.map(|(hour, &mode)| values[(mode - STEADY) as usize * stride + hour]).sum()
+    let mut sums = [0.0; 4];
+    for (hour, &mode) in modes.iter().enumerate() {
+        let value = values[mode.saturating_sub(STEADY) as usize * stride + hour];
+        sums[hour % 4] += if mode == OFF { 0.0 } else { value };
+    }
+    sums.iter().sum()
 }

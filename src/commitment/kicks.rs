@@ -16,7 +16,6 @@ pub struct Kicker {
     /// Running totals, by thermal unit and then hour, of how likely a kick is to start there.
     doubt: Vec<f64>,
     held: Vec<usize>,
-    wanted: Vec<Mode>,
 }
 
 /// The hours around `hour` in which a unit stays on, or stays off.
@@ -27,12 +26,7 @@ fn spell(modes: &[Mode], hour: usize) -> Range<usize> {
 
 impl Kicker {
     pub fn new(seed: u64) -> Self {
-        Kicker {
-            random: Xoshiro256PlusPlus::seed_from_u64(seed),
-            doubt: Vec::new(),
-            held: Vec::new(),
-            wanted: Vec::new(),
-        }
+        Kicker { random: Xoshiro256PlusPlus::seed_from_u64(seed), doubt: Vec::new(), held: Vec::new() }
     }
 
     /// Kicks go mostly where the schedule disagrees with the relaxation.
@@ -76,6 +70,7 @@ impl Kicker {
     pub fn kick(&mut self, problem: &Problem, descent: &mut Descent, give_up_above: f64) -> bool {
         let (thermal, hour) = self.pick(problem);
         descent.effort += 50;
+        descent.calm();
         if problem.rules[thermal].pinned.is_some() {
             return false;
         }
@@ -95,7 +90,36 @@ impl Kicker {
             return false;
         }
         descent.descend(problem);
-        descent.differs_from_mark()
+        // Twins that have swapped schedules are no move.
+        descent.differs_from_mark() && descent.change.abs() > descent.least_gain
+    }
+
+    /// Rounds the relaxation afresh, over the window or one end of it, and lets the schedule settle.
+    pub fn reroll(&mut self, problem: &Problem, descent: &mut Descent, relaxed: &Relaxed, whole: bool) -> bool {
+        let split = self.random.random_range(0..problem.hours);
+        let hours = match self.random.random_range(0..4) {
+            0 if !whole => 0..split + 1,
+            1 if !whole => split..problem.hours,
+            _ => 0..problem.hours,
+        };
+        let taking_part = if whole { 1.0 } else { tune("PART", 0.6) };
+
+        let mut phase = self.random.random::<f64>();
+        for &thermal in &problem.free {
+            let shares = &relaxed.on_share[thermal * problem.hours..][..problem.hours];
+            if shares.iter().any(|&share| share > 0.0 && share < 1.0) {
+                // Evenly spread thresholds, so that of several like units about the right number are on.
+                phase = (phase + 0.55 + 0.14 * self.random.random::<f64>()).fract();
+            }
+            let threshold = phase;
+            let wanted = |hour: usize| hours.contains(&hour).then(|| shares[hour] > threshold);
+            if self.random.random::<f64>() < taking_part {
+                descent.follow(problem, thermal, wanted);
+            }
+        }
+        descent.stir();
+        descent.descend(problem);
+        descent.differs_from_mark() && descent.change.abs() > descent.least_gain
     }
 
     /// Has another unit make the opposite move.

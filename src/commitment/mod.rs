@@ -13,6 +13,7 @@ mod rules;
 mod search;
 mod store_program;
 mod unit_program;
+mod vector;
 mod warm_start;
 
 use rayon::prelude::*;
@@ -57,11 +58,11 @@ impl Budget {
         let (iterations, searches, effort) = match (depth, effort) {
             (Depth::Mend, Effort::Fast | Effort::Normal) => (8, 1, 30.0),
             (Depth::Mend, Effort::Thorough) => (30, 1, 1000.0),
-            (Depth::Full, Effort::Fast) => (25, 1, 50.0),
-            (Depth::Full, Effort::Normal) => (60, 2, 1000.0),
+            (Depth::Full, Effort::Fast) => (25, 1, 0.0),
+            (Depth::Full, Effort::Normal) => (60, 2, 400.0),
             (Depth::Full, Effort::Thorough) => (400, 2, 40_000.0),
         };
-        let first_step = if depth == Depth::Mend { 0.05 } else { tune("FIRST", 0.15) };
+        let first_step = if depth == Depth::Mend { 0.05 } else { tune("FIRST", 0.4) };
         Budget {
             iterations: tune("ITER", iterations as f64) as usize,
             first_step,
@@ -103,18 +104,15 @@ impl Planner {
         let searches = &mut self.searches[..if problem.free.is_empty() { 1 } else { budget.searches }];
         let effort = (budget.effort * (problem.free.len() * problem.hours) as f64) as u64;
         searches.par_iter_mut().enumerate().for_each(|(index, search)| {
-            search.begin(&problem, &relaxed, |thermal, hour| {
+            let mut kicker =
+                kicks::Kicker::new((window.first_hour * 64 + index) as u64 + 1000 * tune("SEED", 0.0) as u64);
+            search.begin(&problem, &relaxed, &mut kicker, |thermal, hour| {
                 let known = warm.is_on(problem.rules[thermal].unit, hour).filter(|_| index == 0);
                 known.or((index == 0).then(|| relaxed.on_share[thermal * problem.hours + hour] > 0.5))
             });
             let first = search.best.cost;
             let t2 = t0.elapsed();
-            search.explore(
-                &problem,
-                &relaxed,
-                (window.first_hour * 64 + index) as u64 + 1000 * tune("SEED", 0.0) as u64,
-                effort,
-            );
+            search.explore(&problem, &relaxed, &mut kicker, effort);
             if tune("LOG", 0.0) > 0.0 {
                 eprintln!(
                     "lb {:.0} first {first:.0} best {:.0} stats {:?} lp {} t {t1:?} {t2:?} {:?}",

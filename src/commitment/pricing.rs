@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
-
-use super::problem::Problem;
+use super::problem::{Problem, modes_in_block};
+use super::vector::{BLOCK_H, vectorised};
 use crate::dispatch::{Corner, Mode, Prices, STEADY};
 use crate::model::BusId;
+
+type Block = [f64; BLOCK_H];
 
 /// Each list over hours has the problem's stride.
 #[derive(Default)]
@@ -32,7 +33,6 @@ pub struct Choice {
     pub mw: Vec<f64>,
     pub reserve_mw: Vec<f64>,
     pub cost: Vec<f64>,
-    least: Vec<f64>,
 }
 
 impl OwnPrices {
@@ -49,27 +49,39 @@ impl OwnPrices {
         }
     }
 
-    /// Visits each hour's place in `hours` with a corner's cost less earnings.
+    /// The prices in one block of hours.
     #[inline(always)]
-    fn value(
-        &self,
-        corner: Corner,
-        is_capped: bool,
-        energy: &[f64],
-        hours: Range<usize>,
-        mut visit: impl FnMut(usize, f64),
-    ) {
-        let count = hours.len();
-        let (energy, reserve) = (&energy[hours.clone()][..count], &self.reserve[hours.clone()][..count]);
-        let earned = |at: usize| energy[at] * corner.mw + reserve[at] * corner.reserve_mw - corner.deviation;
-        if is_capped {
-            let (scale, per_mwh) = (&self.cost_scale[hours.clone()][..count], &self.per_mwh[hours][..count]);
-            (0..count)
-                .for_each(|at| visit(at, scale[at] * corner.cost + per_mwh[at] * corner.mw.max(0.0) - earned(at)));
-        } else {
-            (0..count).for_each(|at| visit(at, corner.cost - earned(at)));
-        }
+    fn in_block(&self, energy: &[f64], block: usize, is_capped: bool) -> BlockPrices {
+        let of = |list: &[f64]| list.as_chunks::<BLOCK_H>().0[block];
+        let (cost_scale, per_mwh) =
+            if is_capped { (of(&self.cost_scale), of(&self.per_mwh)) } else { ([1.0; BLOCK_H], [0.0; BLOCK_H]) };
+        BlockPrices { energy: of(energy), reserve: of(&self.reserve), cost_scale, per_mwh }
     }
+}
+
+struct BlockPrices {
+    energy: Block,
+    reserve: Block,
+    cost_scale: Block,
+    per_mwh: Block,
+}
+
+impl BlockPrices {
+    /// A corner's cost less earnings.
+    #[inline(always)]
+    fn value(&self, corner: &Corner, at: usize) -> f64 {
+        let weighed = self.cost_scale[at] * corner.cost + self.per_mwh[at] * corner.mw.max(0.0) + corner.deviation;
+        weighed - (self.energy[at] * corner.mw + self.reserve[at] * corner.reserve_mw)
+    }
+}
+
+fn blocks_of(hours: &Range<usize>) -> Range<usize> {
+    if hours.is_empty() { 0..0 } else { hours.start / BLOCK_H..hours.end.div_ceil(BLOCK_H) }
+}
+
+#[inline(always)]
+fn covers(hours: &Range<usize>, block: usize, at: usize) -> bool {
+    (block * BLOCK_H + at).wrapping_sub(hours.start) < hours.end - hours.start
 }
 
 fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
@@ -89,7 +101,7 @@ impl Pricing {
 
     /// Sets `nodal` and `values` in `hours`. With `as_bound`, values never overstate a quadratic cost.
     pub fn price(&mut self, problem: &Problem, prices: &Prices, hours: Range<usize>, as_bound: bool) {
-        price(self, problem, prices, hours, as_bound);
+        price_widely(self, problem, prices, hours, as_bound);
     }
 
     pub fn at_bus(&self, problem: &Problem, bus: usize) -> &[f64] {
@@ -104,7 +116,7 @@ impl Pricing {
 
     /// Finds what a bidder does in its `modes` at the prices last given to `price`.
     pub fn choose(&mut self, problem: &Problem, bidder: usize, prices: &Prices, modes: &[Mode], choice: &mut Choice) {
-        choose(self, problem, bidder, prices, modes, choice);
+        choose_widely(self, problem, bidder, prices, modes, choice);
     }
 
     /// Adds to each hour's `value` the terms of the dual function that belong to no bidder, store or cap, and sets
@@ -112,7 +124,7 @@ impl Pricing {
     pub fn add_rest(&self, problem: &Problem, prices: &Prices, value: &mut [f64], injection_mw: &mut Vec<f64>) {
         injection_mw.clear();
         injection_mw.extend(problem.net_demand_mw.iter().map(|mw| -mw));
-        add_demand_and_supply(self, problem, value, injection_mw);
+        add_demand_and_supply_widely(self, problem, value, injection_mw);
         let window = problem.window;
         for (hour, value) in value.iter_mut().enumerate() {
             let reserves = prices.reserve.iter().enumerate();
@@ -141,7 +153,13 @@ impl Pricing {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+vectorised! {
+    fn price_widely = price(pricing: &mut Pricing, problem: &Problem, prices: &Prices, hours: Range<usize>, as_bound: bool);
+    fn choose_widely = choose(pricing: &mut Pricing, problem: &Problem, index: usize, prices: &Prices, modes: &[Mode], choice: &mut Choice);
+    fn add_demand_and_supply_widely = add_demand_and_supply(pricing: &Pricing, problem: &Problem, value: &mut [f64], injection_mw: &mut [f64]);
+}
+
+#[inline(always)]
 fn price(pricing: &mut Pricing, problem: &Problem, prices: &Prices, hours: Range<usize>, as_bound: bool) {
     let stride = problem.stride;
     for era in problem.eras.iter().map(|era| overlap(era, &hours)).filter(|era| !era.is_empty()) {
@@ -157,26 +175,40 @@ fn price(pricing: &mut Pricing, problem: &Problem, prices: &Prices, hours: Range
         }
     }
     for (index, bidder) in problem.bidders.iter().enumerate() {
+        if bidder.is_twin {
+            let (own, count) = (bidder.variants.start * stride, bidder.variants.len() * stride);
+            pricing.values.copy_within(own - count..own, own);
+            continue;
+        }
         pricing.own.fill(problem, index, prices, hours.clone());
         let energy = &pricing.nodal[bidder.bus * stride..][..stride];
         for variant in bidder.variants.clone() {
+            let values = pricing.values[variant * stride..][..stride].as_chunks_mut::<BLOCK_H>().0;
             for stretch in &problem.stretches[variant] {
                 let hours = overlap(&stretch.hours, &hours);
-                let values = &mut pricing.values[variant * stride..][hours.clone()][..hours.len()];
-                values.fill(f64::INFINITY);
-                for &corner in &problem.corners[stretch.corners.clone()] {
-                    let corner =
-                        Corner { cost: corner.cost - if as_bound { stretch.chord_error } else { 0.0 }, ..corner };
-                    pricing.own.value(corner, bidder.is_capped, energy, hours.clone(), |at, value| {
-                        values[at] = if value < values[at] { value } else { values[at] };
-                    });
+                let error = if as_bound { stretch.chord_error } else { 0.0 };
+                for block in blocks_of(&hours) {
+                    let (own, mut least) =
+                        (pricing.own.in_block(energy, block, bidder.is_capped), [f64::INFINITY; BLOCK_H]);
+                    for corner in &problem.corners[stretch.corners.clone()] {
+                        for (at, least) in least.iter_mut().enumerate() {
+                            let value = own.value(corner, at);
+                            *least = if value < *least { value } else { *least };
+                        }
+                    }
+                    let mut merged = values[block];
+                    for (at, value) in merged.iter_mut().enumerate() {
+                        let found = least[at] - error * own.cost_scale[at];
+                        *value = if covers(&hours, block, at) { found } else { *value };
+                    }
+                    values[block] = merged;
                 }
             }
         }
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+#[inline(always)]
 fn choose(
     pricing: &mut Pricing,
     problem: &Problem,
@@ -187,34 +219,44 @@ fn choose(
 ) {
     let bidder = &problem.bidders[index];
     pricing.own.fill(problem, index, prices, 0..problem.hours);
-    for list in [&mut choice.mw, &mut choice.reserve_mw, &mut choice.cost, &mut choice.least] {
+    for list in [&mut choice.mw, &mut choice.reserve_mw, &mut choice.cost] {
         list.clear();
-        list.resize(problem.hours, 0.0);
+        list.resize(problem.stride, 0.0);
     }
     let energy = &pricing.nodal[bidder.bus * problem.stride..][..problem.stride];
-    for (variant, mode) in bidder.variants.clone().zip(STEADY..).filter(|(_, mode)| modes.contains(mode)) {
+    for (variant, mode) in bidder.variants.clone().zip(STEADY..) {
         for stretch in &problem.stretches[variant] {
-            let (hours, count) = (stretch.hours.clone(), stretch.hours.len());
-            let [mw, reserve_mw, cost, least] =
-                [&mut choice.mw, &mut choice.reserve_mw, &mut choice.cost, &mut choice.least]
-                    .map(|list| &mut list[hours.clone()][..count]);
-            for (least, &own) in least.iter_mut().zip(&modes[hours.clone()]) {
-                *least = if own == mode { f64::INFINITY } else { f64::NEG_INFINITY };
-            }
-            for &corner in &problem.corners[stretch.corners.clone()] {
-                pricing.own.value(corner, bidder.is_capped, energy, hours.clone(), |at, value| {
-                    let better = value < least[at];
-                    least[at] = if better { value } else { least[at] };
-                    mw[at] = if better { corner.mw } else { mw[at] };
-                    reserve_mw[at] = if better { corner.reserve_mw } else { reserve_mw[at] };
-                    cost[at] = if better { corner.cost } else { cost[at] };
-                });
+            for block in blocks_of(&stretch.hours) {
+                let (own, in_mode) =
+                    (pricing.own.in_block(energy, block, bidder.is_capped), modes_in_block(modes, block));
+                let mut least = [f64::NEG_INFINITY; BLOCK_H];
+                for (at, least) in least.iter_mut().enumerate() {
+                    *least =
+                        if (in_mode[at] == mode) & covers(&stretch.hours, block, at) { f64::INFINITY } else { *least };
+                }
+                let of = |list: &[f64]| list.as_chunks::<BLOCK_H>().0[block];
+                let (mut mw, mut reserve_mw, mut cost) = (of(&choice.mw), of(&choice.reserve_mw), of(&choice.cost));
+                for corner in &problem.corners[stretch.corners.clone()] {
+                    for at in 0..BLOCK_H {
+                        let value = own.value(corner, at);
+                        let better = value < least[at];
+                        least[at] = if better { value } else { least[at] };
+                        mw[at] = if better { corner.mw } else { mw[at] };
+                        reserve_mw[at] = if better { corner.reserve_mw } else { reserve_mw[at] };
+                        cost[at] = if better { corner.cost } else { cost[at] };
+                    }
+                }
+                for (list, chosen) in
+                    [(&mut choice.mw, mw), (&mut choice.reserve_mw, reserve_mw), (&mut choice.cost, cost)]
+                {
+                    list.as_chunks_mut::<BLOCK_H>().0[block] = chosen;
+                }
             }
         }
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+#[inline(always)]
 fn add_demand_and_supply(pricing: &Pricing, problem: &Problem, value: &mut [f64], injection_mw: &mut [f64]) {
     let (window, hours, penalty) = (problem.window, problem.hours, problem.window.penalty);
     let value = &mut value[..hours];

@@ -4,11 +4,9 @@ use std::ops::Range;
 
 use super::rules::{Steering, UnitRules};
 use super::unit_program::{StartWeights, weighed_start};
+use super::vector::BLOCK_H;
 use crate::dispatch::{Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
 use crate::model::UnitKind;
-
-/// Hours that are worked on together; lists over hours are padded to a multiple of it.
-pub const BLOCK_H: usize = 16;
 
 /// Hours in which a unit offers the same corners in one mode.
 pub struct Stretch {
@@ -24,6 +22,8 @@ pub struct Bidder {
     pub variants: Range<usize>,
     /// Whether it has a rate in any cap.
     pub is_capped: bool,
+    /// Whether it is a thermal unit that differs in nothing from the one before it, and so need not be solved again.
+    pub is_twin: bool,
 }
 
 /// Variable units at one bus and one cost, with nothing else to tell them apart.
@@ -46,9 +46,24 @@ impl Schedule {
         &self.modes[thermal * self.hours..][..self.hours]
     }
 
+    pub fn copy_unit(&mut self, from: usize, to: usize) {
+        self.modes.copy_within(from * self.hours..(from + 1) * self.hours, to * self.hours);
+    }
+
     pub fn of_mut(&mut self, thermal: usize) -> &mut [Mode] {
         &mut self.modes[thermal * self.hours..][..self.hours]
     }
+}
+
+/// Padded with `OFF`.
+#[inline(always)]
+pub fn modes_in_block(modes: &[Mode], block: usize) -> [Mode; BLOCK_H] {
+    let own = &modes[block * BLOCK_H..];
+    own.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|at| own.get(at).copied().unwrap_or(OFF)))
+}
+
+pub fn is_all_off(modes: &[Mode]) -> bool {
+    modes.iter().fold(OFF, |any, mode| any | mode) == OFF
 }
 
 pub struct Problem<'a> {
@@ -122,10 +137,12 @@ impl<'a> Problem<'a> {
     fn add_bidder(&mut self, unit: usize) {
         let (window, first_variant) = (self.window, self.stretches.len());
         let mut corners = Vec::new();
+        let is_steady = window.has_steady_limits(unit);
         for mode in STEADY..window.modes[unit].count() as Mode {
             let (mut stretches, mut last) = (Vec::<Stretch>::new(), None::<Envelope>);
             for hour in (0..self.hours).filter(|&hour| !window.units[unit].away[hour]) {
-                let envelope = window.envelope(unit, hour, mode);
+                let envelope =
+                    last.filter(|_| is_steady && hour > 1).unwrap_or_else(|| window.envelope(unit, hour, mode));
                 let same = last.replace(envelope) == Some(envelope) && window.units[unit].target.is_none();
                 if let Some(stretch) = stretches.last_mut().filter(|stretch| same && stretch.hours.end == hour) {
                     stretch.hours.end += 1;
@@ -139,7 +156,20 @@ impl<'a> Problem<'a> {
             self.stretches.push(stretches);
         }
         let (bus, variants) = (window.system.units[unit].bus.0, first_variant..self.stretches.len());
-        self.bidders.push(Bidder { unit, bus, variants, is_capped: self.is_capped(unit) });
+        let bidder = Bidder { unit, bus, variants, is_capped: self.is_capped(unit), is_twin: false };
+        self.bidders.push(Bidder { is_twin: self.is_like_the_last(&bidder), ..bidder });
+    }
+
+    fn is_like_the_last(&self, bidder: &Bidder) -> bool {
+        let (Some(last), Some(rules)) = (self.bidders.last(), self.rules.get(self.bidders.len())) else { return false };
+        let offers = |bidder: &Bidder| {
+            let stretches = self.stretches[bidder.variants.clone()].iter().flatten();
+            stretches.map(|stretch| (&stretch.hours, &self.corners[stretch.corners.clone()]))
+        };
+        last.bus == bidder.bus
+            && offers(last).eq(offers(bidder))
+            && rules.is_like(&self.rules[self.bidders.len() - 1])
+            && self.window.caps().iter().all(|cap| cap.rates[last.unit] == cap.rates[bidder.unit])
     }
 
     fn add_supplier(&mut self, index: usize) {

@@ -74,10 +74,10 @@ impl Relaxation {
             ..Relaxed::default()
         };
         let use_per_mwh: Vec<f64> = problem.window.caps().iter().map(|cap| problem.window.use_per_mwh(cap)).collect();
-        let last_step = tune("LAST", 0.3) / iterations as f64;
+        let last_step = tune("LAST", 1.2) / iterations as f64;
         let shrink = libm::pow((last_step / first_step).min(1.0), 1.0 / iterations as f64);
         let mut step = first_step;
-        let (mw, sw) = (tune("MEANW", 0.4), tune("SQW", 0.1));
+        let (mw, sw) = (tune("MEANW", 0.33), tune("SQW", 0.25));
         for iteration in 0..iterations {
             let value = self.dual.evaluate(problem, &prices);
             if value > relaxed.lower_bound || iteration == 0 {
@@ -203,7 +203,7 @@ impl Relaxation {
 
     fn move_lines(&mut self, problem: &Problem, pace: Pace, prices: &mut Prices) {
         let (window, response) = (problem.window, &self.dual.response);
-        let pace = Pace { typical_price: pace.typical_price * tune("LINEPACE", 1.0), ..pace };
+        let pace = Pace { typical_price: pace.typical_price * tune("LINEPACE", 2.5), ..pace };
         for (place, (line, multipliers)) in prices.lines.iter_mut().enumerate() {
             let flow_mw = &mut self.hourly_mw[..problem.hours];
             for era in &problem.eras {

@@ -1,5 +1,6 @@
 //! When each thermal unit may start and stop in a window, and what that costs.
 
+use super::vector::sum_of_positive;
 use crate::dispatch::{Before, Mode, Modes, OFF, STEADY, Window, start_ceiling_mw, stop_ceiling_mw};
 use crate::model::Unit;
 
@@ -36,6 +37,7 @@ pub struct UnitRules {
     pub min_up_h: usize,
     pub min_down_h: usize,
     pub access: Vec<Access>,
+    pub is_always_open: bool,
     /// The first hour that a unit which begins on can be off.
     pub earliest_stop: usize,
     /// By hour, the cost of the first start of a unit that begins off; infinite where there can be none.
@@ -71,6 +73,7 @@ impl UnitRules {
             min_up_h: unit.min_up_h as usize,
             min_down_h: unit.min_down_h as usize,
             access: (0..window.hours).map(access_at).collect(),
+            is_always_open: true,
             earliest_stop: earliest_stop(unit, own.before, window.hours),
             first_start_cost: (0..window.hours).map(|hour| first_start_cost(unit, own.before, hour)).collect(),
             cools_steadily: restart_cost.is_sorted(),
@@ -85,6 +88,7 @@ impl UnitRules {
             rules.earliest_stop = rules.earliest_stop.min(closed);
         }
         rules.steer(window, steering);
+        rules.is_always_open = rules.access.iter().all(|&access| access == Access::Open);
         rules
     }
 
@@ -118,6 +122,28 @@ impl UnitRules {
             on
         };
         self.access.iter().map(runs).collect()
+    }
+
+    /// Whether a unit that begins off can never earn a start back at these costs of steady running. That is so for
+    /// most peaking units most of the time, and spares them the dynamic program.
+    pub fn stays_off(&self, costs: &[f64]) -> bool {
+        let first_run_is_free = self.before == Before::Free && sum_of_positive(costs, -1.0) > 0.0;
+        !self.before.is_on()
+            && !first_run_is_free
+            && self.bias.is_empty()
+            && sum_of_positive(costs, -1.0) <= self.least_start_cost
+    }
+
+    /// Whether the two would behave alike at the same hourly costs.
+    pub fn is_like(&self, other: &UnitRules) -> bool {
+        let times = |rules: &UnitRules| {
+            (rules.min_up_h, rules.min_down_h, rules.earliest_stop, std::mem::discriminant(&rules.before))
+        };
+        times(self) == times(other)
+            && (self.modes, self.stop_cost) == (other.modes, other.stop_cost)
+            && (&self.first_start_cost, &self.restart_cost) == (&other.first_start_cost, &other.restart_cost)
+            && (&self.access, &self.edge_weights) == (&other.access, &other.edge_weights)
+            && (&self.bias, &self.pinned) == (&other.bias, &other.pinned)
     }
 
     /// Visits each start of a schedule with its hour and cost, and gives the weight of all else but running:

@@ -46,19 +46,29 @@ impl Search {
     }
 
     /// Finds a first schedule near the relaxation's, following `wanted` by thermal unit and hour where it can.
-    pub fn begin(&mut self, problem: &Problem, relaxed: &Relaxed, wanted: impl Fn(usize, usize) -> Option<bool>) {
+    pub fn begin(
+        &mut self,
+        problem: &Problem,
+        relaxed: &Relaxed,
+        kicker: &mut Kicker,
+        wanted: impl Fn(usize, usize) -> Option<bool>,
+    ) {
         let Relaxed { prices, typical_price, store_mw, .. } = relaxed;
         self.descent.schedule.clone_from(&relaxed.schedule);
         self.descent.least_gain = 1e-7 * relaxed.lower_bound.abs().max(*typical_price);
         (self.descent.effort, self.judgements, self.stats) = (0, 0, [0; 4]);
         self.seed(problem, &Centre { prices, typical_price: *typical_price, store_mw });
         for &thermal in &problem.free {
-            let modes = self.descent.schedule.of(thermal);
-            if modes.iter().enumerate().any(|(hour, &mode)| wanted(thermal, hour).is_some_and(|on| on != (mode != 0))) {
-                self.descent.force(problem, thermal, |hour| wanted(thermal, hour));
-            }
+            self.descent.follow(problem, thermal, |hour| wanted(thermal, hour));
         }
         self.descent.descend(problem);
+        for _ in 0..tune("ROLLS", 4.0) as usize {
+            self.descent.mark();
+            kicker.reroll(problem, &mut self.descent, relaxed, true);
+            if self.descent.change > 0.0 {
+                self.descent.undo();
+            }
+        }
         self.dispatch.reset(problem.window);
         self.solved.schedule = Schedule::default();
         self.solved.heights.resize(problem.hours, 0.0);
@@ -113,6 +123,7 @@ impl Search {
         }
         self.learner.learn(problem, &mut self.descent.cuts, &self.dispatch, &self.hours, &self.solved.heights);
         self.descent.mark();
+        self.descent.stir();
         if self.solved.cost < self.best.cost || self.best.cost.is_infinite() {
             self.best.clone_from(&self.solved);
         }
@@ -144,8 +155,8 @@ impl Search {
     }
 
     /// Kicks until `effort` is spent. Slightly worse schedules are accepted, ever more rarely.
-    pub fn explore(&mut self, problem: &Problem, relaxed: &Relaxed, seed: u64, effort: u64) {
-        let (mut kicker, begun) = (Kicker::new(seed), self.effort());
+    pub fn explore(&mut self, problem: &Problem, relaxed: &Relaxed, kicker: &mut Kicker, effort: u64) {
+        let begun = self.effort();
         kicker.aim(problem, &self.descent, relaxed);
         let (heat, giveup, repairs) = (tune("HEAT", 0.02), tune("GIVEUP", 0.1), tune("REPAIRS", 2.0) as usize);
         while self.effort() - begun < effort && !problem.free.is_empty() {
@@ -156,7 +167,12 @@ impl Search {
             let left = 1.0 - (self.effort() - begun) as f64 / effort as f64;
             let slack = heat * gap * left * -libm::log(1.0 - kicker.random.random::<f64>()) - self.descent.least_gain;
             self.stats[0] += 1;
-            if !kicker.kick(problem, &mut self.descent, slack + giveup * gap) || self.descent.change > slack {
+            let moved = if kicker.random.random::<f64>() < tune("REROLL", 0.15) {
+                kicker.reroll(problem, &mut self.descent, relaxed, false)
+            } else {
+                kicker.kick(problem, &mut self.descent, slack + giveup * gap)
+            };
+            if !moved || self.descent.change > slack {
                 self.descent.undo();
                 continue;
             }

@@ -1,28 +1,11 @@
 //! One unit's best schedule against given hourly costs: a dynamic program over its runs.
+//!
+//! The forward pass keeps only costs, which needs no branches. The schedule is traced back when it is wanted.
 
 use super::rules::{Access, UnitRules};
 use crate::dispatch::{Before, Mode, OFF, STEADY};
 
-/// As the start of a run, the run that was carried in; as the stop before a start, none.
-const CARRIED: u32 = u32::MAX;
-
-/// A cost and the hour that it came from.
-#[derive(Clone, Copy)]
-struct Best(f64, u32);
-
-const NONE: Best = Best(f64::INFINITY, CARRIED);
-
-impl Best {
-    #[inline(always)]
-    fn or(self, other: Best) -> Best {
-        if other.0 < self.0 { other } else { self }
-    }
-
-    #[inline(always)]
-    fn plus(self, cost: f64) -> Best {
-        Best(self.0 + cost, self.1)
-    }
-}
+const NEVER: f64 = f64::INFINITY;
 
 /// By hour, what each unit of start cost weighs and what is added to it. Empty where caps put no price on starts.
 pub type StartWeights = Vec<(f64, f64)>;
@@ -32,139 +15,209 @@ pub fn weighed_start(weights: &[(f64, f64)], hour: usize, cost: f64) -> f64 {
     weights.get(hour).map_or(cost, |(scale, extra)| scale * cost + extra)
 }
 
+/// Unlike `f64::min`, this is one instruction.
+#[inline(always)]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// What a start in an hour, a stop after it, or a stop after a start in it, adds to steady running.
+#[derive(Clone, Copy, Default)]
+struct Extras {
+    start: f64,
+    stop: f64,
+    single: f64,
+}
+
 #[derive(Default)]
 pub struct UnitProgram {
     /// The cost of being steadily on in all hours before each.
     on_sum: Vec<f64>,
-    /// By hour, what a start in it, a stop after it, or both, add to steady running.
-    extras: Vec<[f64; 3]>,
-    /// By start hour: the cost up to the start, less `on_sum`, and the stop before it.
-    starts: Vec<Best>,
-    /// By first hour off: the cost up to the stop, and the start before it.
-    stops: Vec<Best>,
+    /// Empty if there are none.
+    extras: Vec<Extras>,
+    /// By start hour: the least cost up to the start, less `on_sum`.
+    starts: Vec<f64>,
+    /// By first hour off: the least cost up to the stop.
+    stops: Vec<f64>,
     /// Stops that are recent enough for a warm start, and not worse than a later one.
-    warm: Vec<u32>,
+    warm: Vec<usize>,
+    ends_on: bool,
 }
 
 impl UnitProgram {
     /// `costs` has a list of `stride` for each mode from `STEADY` on: the cost of that hour in that mode, over being
-    /// off. Gives the least total, and writes its hours on and off as `STEADY` and `OFF`.
-    pub fn solve(
-        &mut self,
-        rules: &UnitRules,
-        (costs, stride): (&[f64], usize),
-        start_weights: &[(f64, f64)],
-        schedule: &mut [Mode],
-    ) -> f64 {
-        let hours = schedule.len();
-        self.prepare(rules, costs, stride, hours);
-        let (open_run, last_stop) = if self.extras.is_empty() && start_weights.is_empty() {
-            self.advance::<false>(rules, start_weights, hours)
-        } else {
-            self.extras.resize(hours, [0.0; 3]);
-            self.advance::<true>(rules, start_weights, hours)
+    /// off. Gives the least total.
+    pub fn solve(&mut self, rules: &UnitRules, (costs, stride): (&[f64], usize), weights: &[(f64, f64)]) -> f64 {
+        self.prepare(rules, costs, stride);
+        let is_plain = self.extras.is_empty() && weights.is_empty() && rules.is_always_open;
+        let (ending_on, ending_off) = match (is_plain, rules.restart_cost.len() - 1 > rules.min_down_h) {
+            (true, false) => self.advance::<true, false>(rules, weights),
+            (true, true) => self.advance::<true, true>(rules, weights),
+            (false, _) => self.advance::<false, true>(rules, weights),
         };
-        schedule.fill(OFF);
-        let mut run = if open_run.0 < last_stop.0 {
-            Some((open_run.1, hours))
-        } else {
-            self.stops.get(last_stop.1 as usize).map(|stop| (stop.1, last_stop.1 as usize))
-        };
-        while let Some((start, end)) = run {
-            schedule[if start == CARRIED { 0 } else { start as usize }..end].fill(STEADY);
-            let stop = self.starts.get(start as usize).map_or(CARRIED, |start| start.1) as usize;
-            run = self.stops.get(stop).map(|before| (before.1, stop));
-        }
-        open_run.0.min(last_stop.0)
+        self.ends_on = ending_on < ending_off;
+        ending_on.min(ending_off)
     }
 
-    fn prepare(&mut self, rules: &UnitRules, costs: &[f64], stride: usize, hours: usize) {
+    fn prepare(&mut self, rules: &UnitRules, costs: &[f64], stride: usize) {
+        let (hours, modes) = (rules.access.len(), rules.modes);
         self.on_sum.resize(hours + 1, 0.0);
         let mut sum = 0.0;
-        for (hour, (total, cost)) in self.on_sum[1..].iter_mut().zip(costs).enumerate() {
-            sum += cost + rules.bias.get(hour).unwrap_or(&0.0);
+        for (total, cost) in self.on_sum[1..].iter_mut().zip(costs) {
+            sum += cost;
             *total = sum;
         }
-        self.starts.resize(hours, NONE);
-        self.stops.resize(hours, NONE);
+        sum = 0.0;
+        for (total, bias) in self.on_sum[1..].iter_mut().zip(&rules.bias) {
+            sum += bias;
+            *total += sum;
+        }
+        self.starts.resize(hours, NEVER);
+        self.stops.resize(hours, NEVER);
         self.extras.clear();
-        let modes = rules.modes;
         if modes.count() == 2 && rules.edge_weights.is_empty() {
             return;
         }
-        let extra = |mode: Mode, hour: usize| costs[(mode - STEADY) as usize * stride + hour] - costs[hour];
-        self.extras.extend((0..hours).map(|hour| {
-            let (start_weight, stop_weight) = rules.edge_weights.get(hour).copied().unwrap_or((0.0, 0.0));
-            let open = |&step: &usize| rules.access.get(hour + step) == Some(&Access::Open);
-            let starting = (0..modes.starting_h).take_while(open).map(|step| extra(modes.starting(step), hour + step));
-            let stopping = (0..modes.stopping_h.min(hour + 1)).map(|step| extra(modes.stopping(step), hour - step));
-            let (starting, stopping) = (starting.sum::<f64>(), stopping.sum::<f64>());
-            [start_weight + starting, stop_weight + stopping, stop_weight + extra(modes.single(), hour) - starting]
-        }));
+        self.extras.resize(hours, Extras::default());
+        let over_steady = |mode: Mode| {
+            costs[(mode - STEADY) as usize * stride..][..hours].iter().zip(costs).map(|(cost, steady)| cost - steady)
+        };
+        // An hour in which the unit is away costs the same in every mode, and ends the run.
+        for step in 0..modes.starting_h {
+            let later = over_steady(modes.starting(step)).skip(step);
+            self.extras.iter_mut().zip(later).for_each(|(extras, cost)| extras.start += cost);
+        }
+        for step in 0..modes.stopping_h.min(hours) {
+            let earlier = over_steady(modes.stopping(step));
+            self.extras[step..].iter_mut().zip(earlier).for_each(|(extras, cost)| extras.stop += cost);
+        }
+        for hour in (0..hours).filter(|_| !rules.is_always_open && modes.starting_h > 2) {
+            if rules.access.get(hour + 1) != Some(&Access::Open) {
+                self.extras[hour].start = over_steady(modes.starting(0)).nth(hour).unwrap_or(0.0);
+            }
+        }
+        self.extras
+            .iter_mut()
+            .zip(over_steady(modes.single()))
+            .for_each(|(extras, cost)| extras.single = cost - extras.start);
+        for (extras, (start, stop)) in self.extras.iter_mut().zip(&rules.edge_weights) {
+            *extras = Extras { start: extras.start + start, stop: extras.stop + stop, single: extras.single + stop };
+        }
     }
 
-    /// Gives the best that ends on, with its start, and the best that ends off, with its stop.
-    #[inline(always)]
-    fn advance<const EXTRAS: bool>(&mut self, rules: &UnitRules, weights: &[(f64, f64)], hours: usize) -> (Best, Best) {
+    /// Whether a run of one hour is priced apart, and the shortest of the other runs.
+    fn shortest_run(&self, rules: &UnitRules) -> (bool, usize) {
+        let has_single = !self.extras.is_empty() && rules.min_up_h == 1;
+        (has_single, rules.min_up_h + usize::from(has_single))
+    }
+
+    /// Gives the least cost that ends on, and the least that ends off. `PLAIN` says that every hour is open and
+    /// that there are no extras or weights; `WARM` that a start may cost other than a cold one.
+    fn advance<const PLAIN: bool, const WARM: bool>(
+        &mut self,
+        rules: &UnitRules,
+        weights: &[(f64, f64)],
+    ) -> (f64, f64) {
+        let (hours, (has_single, up_h)) = (rules.access.len(), self.shortest_run(rules));
         let (on_sum, starts, stops) = (&self.on_sum[..=hours], &mut self.starts[..hours], &mut self.stops[..hours]);
-        let (access, first_start_cost) = (&rules.access[..hours], &rules.first_start_cost[..hours]);
-        let carried = if matches!(rules.before, Before::Off { .. }) { NONE } else { Best(0.0, CARRIED) };
-        let has_single = EXTRAS && rules.min_up_h == 1;
-        let up_h = rules.min_up_h + usize::from(has_single);
-        let cold_h = (rules.restart_cost.len() - 1).max(rules.min_down_h);
-        let cold_cost = rules.restart_cost[rules.restart_cost.len() - 1];
-        let weighed = |hour: usize, cost: f64| if EXTRAS { weighed_start(weights, hour, cost) } else { cost };
+        let (first_start_cost, down_h) = (&rules.first_start_cost[..hours], rules.min_down_h);
+        let (cold_h, cold_cost) =
+            ((rules.restart_cost.len() - 1).max(down_h), rules.restart_cost[rules.restart_cost.len() - 1]);
+        let spread = rules.restart_cost.get(down_h).map_or(0.0, |hot_cost| cold_cost - hot_cost);
+        let weighed = |hour: usize, cost: f64| if PLAIN { cost } else { weighed_start(weights, hour, cost) };
+        let extras = |hour: usize| self.extras.get(hour).copied().unwrap_or_default();
+        let carried = if matches!(rules.before, Before::Off { .. }) { NEVER } else { 0.0 };
         // Among the runs still going: those that may stop, and all.
-        let (mut mature, mut running, mut open_since) = (NONE, carried, 0);
-        let (mut cold, mut stopped) = (NONE, if rules.before.is_on() { NONE } else { Best(0.0, CARRIED) });
+        let (mut mature, mut running, mut open_since) = (NEVER, carried, 0);
+        let (mut cold, mut stopped) = (NEVER, if rules.before.is_on() { NEVER } else { 0.0 });
         self.warm.clear();
         for hour in 0..hours {
             if hour >= open_since + up_h {
-                mature = mature.or(Best(starts[hour - up_h].0, (hour - up_h) as u32));
+                mature = lesser(mature, starts[hour - up_h]);
             }
             if hour == rules.earliest_stop && open_since == 0 {
-                mature = mature.or(carried);
+                mature = lesser(mature, carried);
             }
-            let mut stop = if EXTRAS && hour > 0 { mature.plus(self.extras[hour - 1][1]) } else { mature };
-            if has_single && hour > open_since {
-                stop = stop.or(Best(starts[hour - 1].0 + self.extras[hour - 1][2], hour as u32 - 1));
+            let mut stop = mature;
+            if !PLAIN {
+                stop += extras(hour.wrapping_sub(1)).stop;
+                if has_single && hour > open_since {
+                    stop = lesser(stop, starts[hour - 1] + extras(hour - 1).single);
+                }
+                if rules.access[hour] == Access::Away {
+                    stop = running;
+                }
+                if hour == 0 && !rules.before.is_on() {
+                    stop = NEVER;
+                }
             }
-            if access[hour] == Access::Away && (hour > 0 || rules.before.is_on()) {
-                stop = running;
-            } else if hour == 0 && !rules.before.is_on() {
-                stop = NONE;
-            }
-            stops[hour] = stop.plus(on_sum[hour] + rules.stop_cost);
-            stopped = stopped.or(Best(stops[hour].0, hour as u32));
+            stops[hour] = stop + (on_sum[hour] + rules.stop_cost);
+            stopped = lesser(stopped, stops[hour]);
             if hour >= cold_h {
-                cold = cold.or(Best(stops[hour - cold_h].0, (hour - cold_h) as u32));
+                cold = lesser(cold, stops[hour - cold_h]);
             }
-            let mut start =
-                Best(weighed(hour, first_start_cost[hour]), CARRIED).or(cold.plus(weighed(hour, cold_cost)));
-            if cold_h > rules.min_down_h && hour >= rules.min_down_h {
-                let rested = hour - rules.min_down_h;
-                let is_outdone = |&earlier: &u32| rules.cools_steadily && stops[earlier as usize].0 >= stops[rested].0;
-                while self.warm.last().is_some_and(is_outdone) {
+            let mut start = lesser(weighed(hour, first_start_cost[hour]), cold + weighed(hour, cold_cost));
+            if WARM && cold_h > down_h && hour >= down_h {
+                let rested = stops[hour - down_h];
+                while rules.cools_steadily && self.warm.last().is_some_and(|&earlier| stops[earlier] >= rested) {
                     self.warm.pop();
                 }
                 // A stop that loses to an earlier one even when that is cold and this is hot is never of use.
-                let spread = cold_cost - rules.restart_cost[rules.min_down_h];
-                let rival = self.warm.first().map_or(cold.0, |&first| cold.0.min(stops[first as usize].0));
-                if !(rules.cools_steadily && weights.is_empty() && stops[rested].0 >= rival + spread) {
-                    self.warm.push(rested as u32);
+                let rival = self.warm.first().map_or(cold, |&first| lesser(cold, stops[first]));
+                if !(PLAIN && rules.cools_steadily && rested >= rival + spread) {
+                    self.warm.push(hour - down_h);
                 }
-                for &stop in self.warm.iter().rev().take_while(|&&stop| hour - (stop as usize) < cold_h) {
-                    let cost = weighed(hour, rules.restart_cost[hour - stop as usize]);
-                    start = start.or(Best(stops[stop as usize].0 + cost, stop));
+                for &stop in self.warm.iter().rev().take_while(|&&stop| hour - stop < cold_h) {
+                    start = lesser(start, stops[stop] + weighed(hour, rules.restart_cost[hour - stop]));
                 }
             }
-            if access[hour] == Access::Open {
-                starts[hour] = start.plus(if EXTRAS { self.extras[hour][0] } else { 0.0 } - on_sum[hour]);
-                running = running.or(Best(starts[hour].0, hour as u32));
+            if PLAIN || rules.access[hour] == Access::Open {
+                starts[hour] = start + (if PLAIN { 0.0 } else { extras(hour).start } - on_sum[hour]);
+                running = lesser(running, starts[hour]);
             } else {
-                (mature, running, open_since) = (NONE, NONE, hour + 1);
+                (starts[hour], mature, running, open_since) = (NEVER, NEVER, NEVER, hour + 1);
             }
         }
-        (running.plus(on_sum[hours]), stopped)
+        (running + on_sum[hours], stopped)
     }
+
+    /// Writes the hours on and off, as `STEADY` and `OFF`, of the schedule last solved for.
+    pub fn trace(&self, rules: &UnitRules, weights: &[(f64, f64)], schedule: &mut [Mode]) {
+        schedule.fill(OFF);
+        let stays_off = if rules.before.is_on() { NEVER } else { 0.0 };
+        let mut end =
+            if self.ends_on { Some(schedule.len()) } else { least(stays_off, self.stops.iter().copied().enumerate()) };
+        while let Some(stop) = end {
+            let start = self.start_before(rules, stop);
+            schedule[start.unwrap_or(0)..stop].fill(STEADY);
+            end = start.and_then(|start| {
+                let restart_cost = |stop: usize| rules.restart_cost[(start - stop).min(rules.restart_cost.len() - 1)];
+                let stops = 0..(start + 1).saturating_sub(rules.min_down_h);
+                let costs =
+                    stops.map(|stop| (stop, self.stops[stop] + weighed_start(weights, start, restart_cost(stop))));
+                least(weighed_start(weights, start, rules.first_start_cost[start]), costs)
+            });
+        }
+    }
+
+    /// The start of the best run that ends before `stop`, or none if that is the run carried in.
+    fn start_before(&self, rules: &UnitRules, stop: usize) -> Option<usize> {
+        let closed =
+            (!rules.is_always_open).then(|| rules.access[..stop].iter().rposition(|&access| access != Access::Open));
+        let open_since = closed.flatten().map_or(0, |hour| hour + 1);
+        let is_chosen = rules.access.get(stop).is_some_and(|&access| access != Access::Away);
+        let (has_single, up_h) = if is_chosen { self.shortest_run(rules) } else { (false, 1) };
+        let may_carry = open_since == 0 && (!is_chosen || stop >= rules.earliest_stop);
+        let carried = if may_carry && !matches!(rules.before, Before::Off { .. }) { 0.0 } else { NEVER };
+        let mature = (open_since..(stop + 1).saturating_sub(up_h)).map(|start| (start, self.starts[start]));
+        let single = stop.checked_sub(1).filter(|_| has_single);
+        let single =
+            single.map(|start| (start, self.starts[start] + self.extras[start].single - self.extras[start].stop));
+        least(carried, mature.chain(single))
+    }
+}
+
+/// The hour with the least cost, if that is under `rival`.
+fn least(rival: f64, costs: impl Iterator<Item = (usize, f64)>) -> Option<usize> {
+    costs.fold((None, rival), |best, (hour, cost)| if cost < best.1 { (Some(hour), cost) } else { best }).0
 }

@@ -14,7 +14,7 @@ pub const OFF: Mode = 0;
 pub const STEADY: Mode = 1;
 
 /// A unit's modes. The two transients fit in its minimum up time together, unless that is one hour.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Modes {
     pub starting_h: usize,
     pub stopping_h: usize,
@@ -125,6 +125,15 @@ impl Window<'_> {
             }
             start = end + 1;
         }
+    }
+
+    /// Whether a unit's envelopes are the same in every hour, hour 0 apart.
+    pub fn has_steady_limits(&self, index: usize) -> bool {
+        let (unit, own) = (&self.system.units[index], &self.units[index]);
+        let ramps_far =
+            [unit.ramp_up_mw, unit.ramp_down_mw].iter().flatten().all(|&mw| mw >= unit.max_mw - unit.min_mw);
+        let has_series = unit.min_output_mw.is_some() || unit.max_output_mw.is_some();
+        !has_series && !own.away.contains(&true) && (ramps_far || !own.before.is_on())
     }
 
     /// Where limits contradict each other, the hour's minimum and maximum output prevail.

@@ -8,7 +8,7 @@ const CHORDS: usize = 5;
 /// Corners closer than this are one.
 const NEAR_MW: f64 = 1e-6;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Corner {
     pub mw: f64,
     pub cost: f64,

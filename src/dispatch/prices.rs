@@ -1,7 +1,7 @@
 //! Multipliers on the constraints that tie a window's units together.
 
 use super::Window;
-use crate::model::{BusId, LineId};
+use crate::model::LineId;
 
 /// Each list runs over the window's hours.
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -34,17 +34,5 @@ impl Prices {
             self.lines.len() - 1
         });
         &mut self.lines[place].1
-    }
-
-    pub fn fill_nodal(&self, window: &Window, hour: usize, bus_prices: &mut [f64]) {
-        let topology = &window.topologies[hour];
-        for (bus, price) in bus_prices.iter_mut().enumerate() {
-            *price = self.energy[topology.island_of(BusId(bus))][hour];
-        }
-        for (line, multipliers) in self.lines.iter().filter(|line| line.1[hour] != 0.0) {
-            for (price, contribution) in bus_prices.iter_mut().zip(topology.contributions(*line)) {
-                *price += multipliers[hour] * contribution;
-            }
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! The sparse inverse of the working basis: how each basic column moves with each tight row.
 
-use super::{Lists, Variable};
+use super::Variable;
+use super::lists::Lists;
 
 /// Entries smaller than this are cancellations.
 const DROP: f64 = 1e-12;

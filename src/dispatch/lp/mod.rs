@@ -6,12 +6,14 @@
 //! block diagonal for many.
 
 mod inverse;
+mod lists;
 mod pivot;
 #[cfg(test)]
 mod tests;
 mod upkeep;
 
 use inverse::Inverse;
+use lists::{Lists, PackedLists};
 
 /// A value may pass a bound by this much.
 const FEASIBILITY: f64 = 1e-7;
@@ -53,6 +55,7 @@ struct Column {
     /// 1 if the column may rise from its bound, -1 if it may fall, 0 if it is fixed or basic.
     freedom: i8,
     basic: bool,
+    is_constant: bool,
     suspect: bool,
     moved: bool,
 }
@@ -76,32 +79,13 @@ impl Constraint {
     }
 }
 
-/// Lists that keep their memory when the problem is cleared.
-#[derive(Clone)]
-struct Lists<T>(Vec<Vec<T>>);
-
-impl<T> Default for Lists<T> {
-    fn default() -> Self {
-        Lists(Vec::new())
-    }
-}
-
-impl<T> Lists<T> {
-    fn open(&mut self, index: usize) -> &mut Vec<T> {
-        if index == self.0.len() {
-            self.0.push(Vec::new());
-        }
-        self.0[index].clear();
-        &mut self.0[index]
-    }
-}
-
 /// Minimises the cost of the columns plus the penalties of the rows.
 #[derive(Clone, Default)]
 pub struct Lp {
     columns: Vec<Column>,
     rows: Vec<Constraint>,
-    column_entries: Lists<(u32, f64)>,
+    column_entries: PackedLists,
+    /// Without the constants, which no pivot needs to see.
     row_entries: Lists<(u32, f64)>,
     inverse: Inverse,
     /// Basic columns and loose rows that may be out of bounds.
@@ -124,6 +108,7 @@ impl Lp {
     /// Empties the problem and keeps the memory.
     pub fn clear(&mut self) {
         self.columns.clear();
+        self.column_entries.clear();
         self.rows.clear();
         self.suspects.clear();
         self.unsettled.clear();
@@ -133,13 +118,21 @@ impl Lp {
 
     /// Bounds must be finite. Each row may be named once.
     pub fn add_column(&mut self, cost: f64, low: f64, high: f64, entries: &[(Row, f64)]) -> Col {
+        self.push_column(cost, (low, high), entries, false)
+    }
+
+    /// A column at 0 whose value is only ever set, by `set_bounds` with equal bounds.
+    pub fn add_constant(&mut self, cost: f64, entries: &[(Row, f64)]) -> Col {
+        self.push_column(cost, (0.0, 0.0), entries, true)
+    }
+
+    fn push_column(&mut self, cost: f64, (low, high): (f64, f64), entries: &[(Row, f64)], is_constant: bool) -> Col {
         let index = self.columns.len();
         let mut reduced_cost = cost + tie_break(index);
-        let own = self.column_entries.open(index);
-        for &(row, weight) in entries.iter().filter(|entry| entry.1 != 0.0) {
-            own.push((row.0, weight));
-            self.row_entries.0[row.0 as usize].push((index as u32, weight));
-            reduced_cost -= self.rows[row.0 as usize].dual * weight;
+        self.column_entries.add(entries.iter().filter(|entry| entry.1 != 0.0).map(|&(row, weight)| (row.0, weight)));
+        for &(row, weight) in self.column_entries.get(index).iter().filter(|_| !is_constant) {
+            self.row_entries.0[row as usize].push((index as u32, weight));
+            reduced_cost -= self.rows[row as usize].dual * weight;
         }
         self.inverse.open_column(index);
         self.columns.push(Column {
@@ -151,6 +144,7 @@ impl Lp {
             rate: 0.0,
             freedom: 0,
             basic: false,
+            is_constant,
             suspect: false,
             moved: false,
         });
@@ -165,9 +159,12 @@ impl Lp {
         let mut activity = 0.0;
         let own = self.row_entries.open(index);
         for &(column, weight) in entries.iter().filter(|entry| entry.1 != 0.0) {
-            own.push((column.0, weight));
-            self.column_entries.0[column.0 as usize].push((index as u32, weight));
-            activity += self.columns[column.0 as usize].value * weight;
+            let Column { value, is_constant, .. } = self.columns[column.0 as usize];
+            if !is_constant {
+                own.push((column.0, weight));
+            }
+            self.column_entries.push(column.0 as usize, (index as u32, weight));
+            activity += value * weight;
         }
         self.inverse.open_row(index);
         self.rows.push(Constraint {
@@ -282,7 +279,7 @@ impl Lp {
         if !std::mem::replace(&mut column.moved, true) {
             self.moved.push(Col(index as u32));
         }
-        for &(row, weight) in &self.column_entries.0[index] {
+        for &(row, weight) in self.column_entries.get(index) {
             let constraint = &mut self.rows[row as usize];
             constraint.activity += weight * change;
             if !std::mem::replace(&mut constraint.queued, true) {

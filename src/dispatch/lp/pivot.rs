@@ -252,7 +252,7 @@ impl Lp {
         shifts.clear(self.rows.len());
         match entering {
             Variable::Column(index) => {
-                let entries = self.column_entries.0[index].iter();
+                let entries = self.column_entries.get(index).iter();
                 let tight = entries.filter(|entry| self.rows[entry.0 as usize].is_tight());
                 tight.for_each(|&(row, entry)| shifts.add(row, -entry));
             }

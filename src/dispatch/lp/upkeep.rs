@@ -53,6 +53,9 @@ impl Lp {
             }
         }
         for index in 0..self.columns.len() {
+            if self.columns[index].is_constant {
+                continue;
+            }
             let (reduced_cost, magnitude) = self.priced(index);
             let column = &mut self.columns[index];
             column.reduced_cost = reduced_cost;
@@ -63,31 +66,30 @@ impl Lp {
                 self.rest_on_cheaper_bound(index);
             }
         }
-        (0..self.rows.len()).all(|index| self.recompute_row(index))
-    }
-
-    fn recompute_row(&mut self, index: usize) -> bool {
-        let activity = self.summed(index);
-        let row = &mut self.rows[index];
-        row.activity = activity;
-        let slack = 1e-4 + 1e-9 * row.dual.abs();
-        let sound = !row.is_tight()
-            || (row.dual >= row.next_zone(true).1 - slack && row.dual <= row.next_zone(false).1 + slack);
-        self.queue_row(index);
-        sound
+        self.recompute_activities();
+        self.rows.iter().filter(|row| row.is_tight()).all(|row| {
+            let slack = 1e-4 + 1e-9 * row.dual.abs();
+            row.dual >= row.next_zone(true).1 - slack && row.dual <= row.next_zone(false).1 + slack
+        })
     }
 
     /// A column's reduced cost from the duals, and the size of the terms in it.
     fn priced(&self, index: usize) -> (f64, f64) {
         let cost = self.columns[index].cost + tie_break(index);
-        self.column_entries.0[index].iter().fold((cost, cost.abs()), |(sum, magnitude), &(row, weight)| {
+        self.column_entries.get(index).iter().fold((cost, cost.abs()), |(sum, magnitude), &(row, weight)| {
             let term = self.rows[row as usize].dual * weight;
             (sum - term, magnitude + term.abs())
         })
     }
 
-    fn summed(&self, row: usize) -> f64 {
-        self.row_entries.0[row].iter().map(|&(column, weight)| weight * self.columns[column as usize].value).sum()
+    fn recompute_activities(&mut self) {
+        self.rows.iter_mut().for_each(|row| row.activity = 0.0);
+        for (index, column) in self.columns.iter().enumerate().filter(|(_, column)| column.value != 0.0) {
+            for &(row, weight) in self.column_entries.get(index) {
+                self.rows[row as usize].activity += weight * column.value;
+            }
+        }
+        (0..self.rows.len()).for_each(|index| self.queue_row(index));
     }
 
     fn forget_basis(&mut self) {
@@ -105,9 +107,6 @@ impl Lp {
             self.inverse.open_column(index);
             self.rest_on_cheaper_bound(index);
         }
-        for index in 0..self.rows.len() {
-            self.rows[index].activity = self.summed(index);
-            self.queue_row(index);
-        }
+        self.recompute_activities();
     }
 }

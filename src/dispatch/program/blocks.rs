@@ -43,11 +43,17 @@ impl Dispatch {
     fn add_block(&mut self, window: &Window, unit: usize, hour: usize, mode: Mode) -> usize {
         let envelope = window.envelope(unit, hour, mode);
         let mut corners = std::mem::take(&mut self.corners);
-        window.fill_corners(unit, hour, &envelope, &mut corners);
+        // A unit's hours are mostly added in a row, and mostly alike.
+        if self.corners_for.replace((unit, envelope)) != Some((unit, envelope)) || window.units[unit].target.is_some() {
+            window.fill_corners(unit, hour, &envelope, &mut corners);
+        }
         let (low, model) = (corners[0], &window.system.units[unit]);
         self.enter_output(window, unit, hour, low.mw - model.min_mw, low.reserve_mw);
         self.enter_in_caps(window, unit, hour, low.mw, low.cost);
-        let base = self.add_feed(window, hour, (model.bus, low.mw), low.cost + low.deviation, 0.0);
+        if low.mw != 0.0 {
+            self.enter_feed(window, hour, (model.bus, low.mw));
+        }
+        let base = self.add_constant(hour, low.cost + low.deviation);
         let first_segment = self.segments.len();
         corners.windows(2).for_each(|pair| self.add_segment(window, unit, hour, pair[0], pair[1]));
         self.corners = corners;
@@ -81,6 +87,8 @@ impl Dispatch {
         for &requirement in &window.reserves_of[unit] {
             self.entries.push((self.hours[hour].reserves[requirement], reserve_mw));
         }
-        self.enter_in_ramps(window, unit, hour, above_min_mw, reserve_mw);
+        if self.has_ramp_rows {
+            self.enter_in_ramps(window, unit, hour, above_min_mw, reserve_mw);
+        }
     }
 }

@@ -59,6 +59,13 @@ impl Dispatch {
         }
         self.update_flows(window, hour);
         let program = &self.hours[hour];
+        let is_over = |(&flow_mw, &(low_mw, high_mw)): (&f64, &(f64, f64))| {
+            (flow_mw > high_mw + ADD_ROW_MW) | (flow_mw < low_mw - ADD_ROW_MW)
+        };
+        // Without an early exit, this check runs on vectors.
+        if !program.flow_mw.iter().zip(&self.flow_range_mw).fold(false, |any, line| any | is_over(line)) {
+            return false;
+        }
         let mut overloads = Vec::new();
         // Lines that are not AC, or are out, have no flow here.
         for (line, (&flow_mw, &(low_mw, high_mw))) in program.flow_mw.iter().zip(&self.flow_range_mw).enumerate() {

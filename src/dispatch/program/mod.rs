@@ -70,8 +70,6 @@ struct Slot {
 struct StoreHour {
     discharge: Col,
     charge: Col,
-    level: Col,
-    row: Row,
 }
 
 #[derive(Clone, Default)]
@@ -126,7 +124,10 @@ pub struct Dispatch {
     /// The offering units whose ramps are narrower than their range.
     ramping: Vec<usize>,
     flow_range_mw: Vec<(f64, f64)>,
+    has_ramp_rows: bool,
     corners: Vec<Corner>,
+    /// The unit and envelope that `corners` were last filled for.
+    corners_for: Option<(usize, Envelope)>,
     entries: Vec<(Row, f64)>,
     terms: Vec<(Col, f64)>,
     by_bus: Vec<f64>,
@@ -201,7 +202,7 @@ impl Dispatch {
             let (mut output_mw, mut production_cost) = (0.0, 0.0);
             if let Some(block) = self.active_block(unit, hour) {
                 (output_mw, production_cost) = (block.low.mw, block.low.cost);
-                cost += self.lp.cost(block.base);
+                cost += block.low.cost + block.low.deviation;
                 for segment in &self.segments[block.segments.clone()] {
                     let mw = self.lp.value(segment.column);
                     output_mw += mw;
@@ -213,7 +214,7 @@ impl Dispatch {
             (slot.output_mw, slot.production_cost) = (output_mw, production_cost);
         }
         for (place, &unit) in window.stores.iter().enumerate() {
-            let StoreHour { discharge, charge, .. } = self.hours[hour].stores[place];
+            let StoreHour { discharge, charge } = self.hours[hour].stores[place];
             let (discharge_mw, charge_mw) = (self.lp.value(discharge), self.lp.value(charge));
             cost += self.lp.cost(discharge) * discharge_mw + self.lp.cost(charge) * charge_mw;
             let slot = self.slot_mut(unit, hour);

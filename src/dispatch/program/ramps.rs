@@ -105,6 +105,7 @@ impl Dispatch {
         self.terms = terms;
         self.slot_mut(unit, hour).ramps[kind] = Some(row);
         self.hours[hour].rules.push(row);
+        self.has_ramp_rows = true;
         true
     }
 }

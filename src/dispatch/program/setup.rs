@@ -32,6 +32,7 @@ impl Dispatch {
         self.segments.clear();
         self.hour_of_column.clear();
         (self.first_open_hour, self.top_price) = (0, window.top_price());
+        (self.has_ramp_rows, self.corners_for) = (false, None);
         self.ramping.clear();
         self.ramping.extend(window.offering.iter().filter(|&&unit| super::ramps::can_bind(window, unit)));
         self.flow_range_mw.clear();
@@ -49,7 +50,9 @@ impl Dispatch {
         }
         for hour in 0..window.hours {
             for &unit in &window.offering {
-                if !window.system.units[unit].is_thermal() && !window.units[unit].away[hour] {
+                let (model, at) = (&window.system.units[unit], window.first_hour + hour);
+                let is_idle = window.units[unit].away[hour] || (model.min_mw_at(at), model.max_mw_at(at)) == (0.0, 0.0);
+                if !model.is_thermal() && !is_idle {
                     self.set_mode(window, unit, hour, STEADY);
                 }
             }
@@ -68,15 +71,26 @@ impl Dispatch {
         column
     }
 
+    /// As `add_column`, for one whose value is only ever set.
+    pub(super) fn add_constant(&mut self, hour: usize, cost: f64) -> Col {
+        self.hour_of_column.push(hour as u32);
+        let column = self.lp.add_constant(cost, &self.entries);
+        self.entries.clear();
+        column
+    }
+
     /// As `add_column`, for one that injects `mw` at `bus` for each of its units.
     pub(super) fn add_feed(&mut self, window: &Window, hour: usize, at: (BusId, f64), cost: f64, high: f64) -> Col {
-        let (bus, mw) = at;
-        let (program, topology) = (&self.hours[hour], &window.topologies[hour]);
+        self.enter_feed(window, hour, at);
+        self.add_column(hour, cost, 0.0, high)
+    }
+
+    /// Gathers the entries of the next column, which injects `mw` at `bus` for each of its units.
+    pub(super) fn enter_feed(&mut self, window: &Window, hour: usize, (bus, mw): (BusId, f64)) {
+        let (program, topology) = (&mut self.hours[hour], &window.topologies[hour]);
         self.entries.push((program.balance[topology.island_of(bus)], mw));
         self.entries.extend(program.lines.iter().map(|&(line, row)| (row, mw * topology.contributions(line)[bus.0])));
-        let column = self.add_column(hour, cost, 0.0, high);
-        self.hours[hour].feeds.push((column, bus, mw));
-        column
+        program.feeds.push((Col(self.hour_of_column.len() as u32), bus, mw));
     }
 
     /// Gathers the entries of a column that produces `mw` at `cost` in the caps of its hour.
@@ -160,8 +174,8 @@ impl Dispatch {
             self.entries.push((row, -storage.efficiency));
             let charge = self.add_feed(window, hour, (unit.bus, -1.0), offer.charge_cost, offer.charge_mw);
             self.entries.extend([(row, 1.0), (rows[hour + 1], if hour + 1 < window.hours { -1.0 } else { 1.0 })]);
-            let level = self.add_column(hour, 0.0, 0.0, storage.capacity_mwh);
-            self.hours[hour].stores.push(StoreHour { discharge, charge, level, row });
+            self.add_column(hour, 0.0, 0.0, storage.capacity_mwh);
+            self.hours[hour].stores.push(StoreHour { discharge, charge });
         }
     }
 
