@@ -8,8 +8,14 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::descent::Descent;
 use super::problem::Problem;
 use super::relaxation::Relaxed;
-use super::tune;
 use crate::dispatch::{Mode, OFF};
+
+/// How likely a kick is where schedule and relaxation agree, against 1 where they wholly differ.
+const DOUBT_IF_USED: f64 = 0.05;
+const DOUBT_IF_IDLE: f64 = 0.005;
+/// The share of kicks that move two units, and the share of units that take part in a partial rounding.
+const PAIR_SHARE: f64 = 0.5;
+const REROLLED_SHARE: f64 = 0.6;
 
 pub struct Kicker {
     pub random: Xoshiro256PlusPlus,
@@ -33,12 +39,16 @@ impl Kicker {
     pub fn aim(&mut self, problem: &Problem, descent: &Descent, relaxed: &Relaxed) {
         self.doubt.clear();
         let mut total = 0.0;
-        let (a, b, c) = (tune("DON", 0.05), tune("DUSED", 0.05), tune("DOFF", 0.005));
+
         for (thermal, shares) in relaxed.on_share.chunks_exact(problem.hours).enumerate() {
             let (modes, is_free) = (descent.schedule.of(thermal), problem.rules[thermal].pinned.is_none());
             let is_used = modes.iter().any(|&mode| mode != OFF) || shares.iter().any(|&share| share > 0.0);
             for (&mode, share) in modes.iter().zip(shares) {
-                let doubt = if mode != OFF { 1.0 - share + a } else { share + if is_used { b } else { c } };
+                let doubt = if mode != OFF {
+                    1.0 - share + DOUBT_IF_USED
+                } else {
+                    share + if is_used { DOUBT_IF_USED } else { DOUBT_IF_IDLE }
+                };
                 total += if is_free { doubt } else { 0.0 };
                 self.doubt.push(total);
             }
@@ -81,7 +91,7 @@ impl Kicker {
         }
         self.held.clear();
         self.held.push(thermal);
-        if self.random.random::<f64>() < tune("PAIR", 0.5) {
+        if self.random.random::<f64>() < PAIR_SHARE {
             self.kick_partner(problem, descent, hour, hours, !turn_on);
         }
         descent.sweep(problem, problem.free.iter().copied().filter(|unit| !self.held.contains(unit)));
@@ -102,7 +112,7 @@ impl Kicker {
             1 if !whole => split..problem.hours,
             _ => 0..problem.hours,
         };
-        let taking_part = if whole { 1.0 } else { tune("PART", 0.6) };
+        let taking_part = if whole { 1.0 } else { REROLLED_SHARE };
 
         let mut phase = self.random.random::<f64>();
         for &thermal in &problem.free {

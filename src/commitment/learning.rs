@@ -3,7 +3,7 @@
 use super::cuts::{Cuts, PLANES};
 use super::pricing::Pricing;
 use super::problem::{Problem, Schedule};
-use super::tune;
+use super::relaxation::Relaxed;
 use crate::dispatch::{Dispatch, OFF, Prices, STEADY, TransferPrices};
 
 /// A plane's prices, from a central set.
@@ -45,17 +45,9 @@ pub struct Learner {
     places: Vec<(usize, usize)>,
 }
 
-/// The prices and the use of stores that planes are seeded around.
-pub struct Centre<'a> {
-    pub prices: &'a Prices,
-    pub typical_price: f64,
-    /// By store, then hour at the problem's stride.
-    pub store_mw: &'a [f64],
-}
-
 impl Learner {
     /// Starts the model afresh at `schedule`.
-    pub fn seed(&mut self, problem: &Problem, cuts: &mut Cuts, schedule: &Schedule, centre: &Centre) {
+    pub fn seed(&mut self, problem: &Problem, cuts: &mut Cuts, schedule: &Schedule, centre: &Relaxed) {
         cuts.reset(problem, schedule);
         self.pricing.reset(problem);
         self.last_used.clear();
@@ -81,9 +73,9 @@ impl Learner {
         cuts.refresh();
     }
 
-    fn set_prices(&mut self, problem: &Problem, seed: Seed, centre: &Centre) {
+    fn set_prices(&mut self, problem: &Problem, seed: Seed, centre: &Relaxed) {
         let (prices, penalty) = (&mut self.prices, problem.window.penalty);
-        prices.clone_from(centre.prices);
+        prices.clone_from(&centre.prices);
         let (scale, energy, reserve) = match seed {
             Seed::Scaled(scale) => (scale, 0.0, 0.0),
             Seed::Flat(multiple) => (0.0, multiple * centre.typical_price, 0.0),
@@ -135,9 +127,9 @@ impl Learner {
     }
 
     /// Stores keep their central use at ordinary prices, and help all they can at extreme ones.
-    fn add_stores(&mut self, problem: &Problem, centre: &Centre, seed: Seed) {
+    fn add_stores(&mut self, problem: &Problem, centre: &Relaxed, seed: Seed) {
         let window = problem.window;
-        let helps = matches!(seed, Seed::Scarce | Seed::Surplus) || tune("HELPS", 0.0) > 0.0;
+        let helps = matches!(seed, Seed::Scarce | Seed::Surplus);
         for (place, &unit) in window.stores.iter().enumerate() {
             let Some(storage) = window.system.units[unit].storage() else { continue };
             let (nodal, worth) =

@@ -120,7 +120,7 @@ impl Pricing {
     }
 
     /// Adds to each hour's `value` the terms of the dual function that belong to no bidder, store or cap, and sets
-    /// the injections, by bus and hour, that go with them.
+    /// the injections, by bus and hour, that go with them, links between islands apart.
     pub fn add_rest(&self, problem: &Problem, prices: &Prices, value: &mut [f64], injection_mw: &mut Vec<f64>) {
         injection_mw.clear();
         injection_mw.extend(problem.net_demand_mw.iter().map(|mw| -mw));
@@ -146,8 +146,10 @@ impl Pricing {
                     _ => high_mw.min(window.ample_mw),
                 };
                 *value -= gain * flow_mw;
-                injection_mw[from] -= flow_mw;
-                injection_mw[to] += flow_mw;
+                if topology.island_of(link.from) == topology.island_of(link.to) {
+                    injection_mw[from] -= flow_mw;
+                    injection_mw[to] += flow_mw;
+                }
             }
         }
     }

@@ -187,6 +187,11 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// Whether there are so many stores, in so large a system, that the search holds them at the relaxation's use.
+    pub fn holds_stores(&self) -> bool {
+        self.window.stores.len() > 2 && self.window.stores.len() * self.window.offering.len() > 1000
+    }
+
     /// Units with no choice as they must be, and all others off, whether or not they may be.
     pub fn blank_schedule(&self) -> Schedule {
         let mut schedule = Schedule { modes: vec![OFF; self.rules.len() * self.hours], hours: self.hours };

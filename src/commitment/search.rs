@@ -2,13 +2,34 @@
 
 use rand::RngExt;
 
+use super::budget::Budget;
 use super::descent::Descent;
 use super::kicks::Kicker;
-use super::learning::{Centre, Learner};
+use super::learning::Learner;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
-use super::tune;
 use crate::dispatch::Dispatch;
+
+/// As a share of the cost, the least gain that is worth a move.
+const LEAST_GAIN: f64 = 1e-7;
+/// As shares of the gap to the bound: the mean loss that is accepted at first, and a loss that a kick cannot recover.
+const HEAT: f64 = 0.02;
+const HOPELESS: f64 = 0.1;
+/// A schedule further than this share from the bound may be shedding load, and is never left unsettled.
+const FAIR_GAP: f64 = 0.03;
+/// Judgements that gain next to nothing, after which settling needs effort to go on.
+const FAILURES: usize = 2;
+const REROLL_SHARE: f64 = 0.15;
+/// The most judgements in settling the first schedule, in settling a later one, and in mending a failed kick.
+const FIRST_SETTLING: usize = 40;
+const LATER_SETTLING: usize = 3;
+const REPAIRS: usize = 2;
+
+pub struct Task<'a> {
+    pub problem: &'a Problem<'a>,
+    pub relaxed: &'a Relaxed,
+    pub budget: &'a Budget,
+}
 
 /// A schedule whose true cost is known.
 #[derive(Clone, Default)]
@@ -33,36 +54,50 @@ pub struct Search {
     switching_cost: Vec<f64>,
     hours: Vec<usize>,
     judgements: u64,
-    pub stats: [u64; 4],
 }
 
 impl Search {
-    pub fn effort(&self) -> u64 {
-        self.descent.effort + self.dispatch.effort() + 10 * self.judgements * self.descent_size()
+    /// Between the best schedule and the bound, as a share of the cost.
+    fn gap(&self, task: &Task) -> f64 {
+        (self.best.cost - task.relaxed.lower_bound) / self.best.cost.abs().max(task.relaxed.typical_price)
     }
 
-    fn descent_size(&self) -> u64 {
-        (self.switching_cost.len() * self.solved.heights.len() / 4) as u64
+    /// The share of this round's effort that is not yet spent; under 0 once it is overspent.
+    fn effort_left(&self, task: &Task) -> f64 {
+        1.0 - self.effort() as f64
+            / task.budget.effort_for(task.problem.free.len() * task.problem.hours, self.gap(task)).max(1) as f64
     }
 
-    /// Finds a first schedule near the relaxation's, following `wanted` by thermal unit and hour where it can.
-    pub fn begin(
-        &mut self,
-        problem: &Problem,
-        relaxed: &Relaxed,
-        kicker: &mut Kicker,
-        wanted: impl Fn(usize, usize) -> Option<bool>,
-    ) {
-        let Relaxed { prices, typical_price, store_mw, .. } = relaxed;
+    fn effort(&self) -> u64 {
+        // Each judgement also reads the dispatch and prices new planes.
+        let judging = self.judgements * (5 * self.switching_cost.len() * self.solved.heights.len() / 2) as u64;
+        self.descent.effort + self.dispatch.effort() + judging
+    }
+
+    /// Searches from the relaxation. `known` gives, by thermal unit and hour, states that an earlier plan chose.
+    pub fn run(&mut self, task: &Task, seed: u64, known: impl Fn(usize, usize) -> Option<bool>) {
+        let mut kicker = Kicker::new(seed);
+        self.best.cost = f64::INFINITY;
+        for round in 0..task.budget.rounds {
+            self.begin(task, &mut kicker, |thermal, hour| known(thermal, hour).filter(|_| round == 0));
+            self.explore(task, &mut kicker);
+        }
+    }
+
+    /// Rounds the relaxation in several ways, and starts from the one that the planes like best.
+    fn begin(&mut self, task: &Task, kicker: &mut Kicker, known: impl Fn(usize, usize) -> Option<bool>) {
+        let Task { problem, relaxed, budget } = task;
         self.descent.schedule.clone_from(&relaxed.schedule);
-        self.descent.least_gain = 1e-7 * relaxed.lower_bound.abs().max(*typical_price);
-        (self.descent.effort, self.judgements, self.stats) = (0, 0, [0; 4]);
-        self.seed(problem, &Centre { prices, typical_price: *typical_price, store_mw });
+        self.descent.least_gain = LEAST_GAIN * relaxed.lower_bound.abs().max(relaxed.typical_price);
+        (self.descent.effort, self.judgements) = (0, 0);
+        self.learner.seed(problem, &mut self.descent.cuts, &self.descent.schedule, relaxed);
+        self.descent.prepare(problem, &relaxed.prices.caps);
         for &thermal in &problem.free {
-            self.descent.follow(problem, thermal, |hour| wanted(thermal, hour));
+            let shares = &relaxed.on_share[thermal * problem.hours..];
+            self.descent.follow(problem, thermal, |hour| known(thermal, hour).or(Some(shares[hour] > 0.5)));
         }
         self.descent.descend(problem);
-        for _ in 0..tune("ROLLS", 4.0) as usize {
+        for _ in 0..budget.roundings {
             self.descent.mark();
             kicker.reroll(problem, &mut self.descent, relaxed, true);
             if self.descent.change > 0.0 {
@@ -70,18 +105,17 @@ impl Search {
             }
         }
         self.dispatch.reset(problem.window);
+        for (place, store_mw) in
+            relaxed.store_mw.chunks_exact(problem.stride).enumerate().filter(|_| problem.holds_stores())
+        {
+            self.dispatch.hold_store(problem.window, place, store_mw);
+        }
         self.solved.schedule = Schedule::default();
         self.solved.heights.resize(problem.hours, 0.0);
         self.switching_cost.resize(problem.rules.len(), 0.0);
-        self.best.cost = f64::INFINITY;
         self.judge(problem);
         self.home.clone_from(&self.solved);
-        self.settle(problem, 30);
-    }
-
-    fn seed(&mut self, problem: &Problem, centre: &Centre) {
-        self.learner.seed(problem, &mut self.descent.cuts, &self.descent.schedule, centre);
-        self.descent.prepare(problem, &centre.prices.caps);
+        self.settle(task, FIRST_SETTLING);
     }
 
     /// Gives `dispatch` the schedule, and solves it.
@@ -113,7 +147,7 @@ impl Search {
     fn judge(&mut self, problem: &Problem) {
         self.solve(problem);
         self.judgements += 1;
-        self.stats[1] += 1;
+
         self.hours.clear();
         for hour in 0..problem.hours {
             if self.dispatch.take_changed(hour) {
@@ -129,19 +163,25 @@ impl Search {
         }
     }
 
-    /// Descends and judges in turn, until the planes see no gain, and goes to the best schedule found.
-    fn settle(&mut self, problem: &Problem, rounds: usize) {
-        for _ in 0..rounds {
-            self.descent.descend(problem);
+    /// Descends and judges in turn, until the planes see no gain, and goes to the best schedule found. With the
+    /// budget spent, it goes on only while that pays, or while the best is far from the bound.
+    fn settle(&mut self, task: &Task, most_rounds: usize) {
+        let mut failures = 0;
+        for _ in 0..most_rounds {
+            if failures >= FAILURES && self.gap(task) < FAIR_GAP && self.effort_left(task) <= 0.0 {
+                break;
+            }
+            self.descent.descend(task.problem);
             if !self.descent.differs_from_mark() {
                 break;
             }
-            self.judge(problem);
+            self.judge(task.problem);
+            failures += usize::from(self.solved.cost > self.home.cost - 1e-4 * self.home.cost.abs());
             if self.solved.cost < self.home.cost {
                 self.home.clone_from(&self.solved);
             }
         }
-        self.go_home(problem);
+        self.go_home(task.problem);
     }
 
     fn go_home(&mut self, problem: &Problem) {
@@ -154,44 +194,29 @@ impl Search {
         self.descent.mark();
     }
 
-    /// Kicks until `effort` is spent. Slightly worse schedules are accepted, ever more rarely.
-    pub fn explore(&mut self, problem: &Problem, relaxed: &Relaxed, kicker: &mut Kicker, effort: u64) {
-        let begun = self.effort();
-        kicker.aim(problem, &self.descent, relaxed);
-        let (heat, giveup, repairs) = (tune("HEAT", 0.02), tune("GIVEUP", 0.1), tune("REPAIRS", 2.0) as usize);
-        while self.effort() - begun < effort && !problem.free.is_empty() {
+    /// Kicks until the effort is spent. Slightly worse schedules are accepted, ever more rarely.
+    fn explore(&mut self, task: &Task, kicker: &mut Kicker) {
+        let Task { problem, relaxed, .. } = task;
+        if self.effort_left(task) > 0.0 {
+            kicker.aim(problem, &self.descent, relaxed);
+        }
+        while self.effort_left(task) > 0.0 && !problem.free.is_empty() {
             let gap = self.best.cost - relaxed.lower_bound;
-            if gap <= 1e-6 * self.best.cost.abs() {
+            if gap.is_nan() || gap <= 10.0 * self.descent.least_gain {
                 break;
             }
-            let left = 1.0 - (self.effort() - begun) as f64 / effort as f64;
-            let slack = heat * gap * left * -libm::log(1.0 - kicker.random.random::<f64>()) - self.descent.least_gain;
-            self.stats[0] += 1;
-            let moved = if kicker.random.random::<f64>() < tune("REROLL", 0.15) {
+            let left = self.effort_left(task);
+            let slack = HEAT * gap * left * -libm::log(1.0 - kicker.random.random::<f64>()) - self.descent.least_gain;
+            let moved = if kicker.random.random::<f64>() < REROLL_SHARE {
                 kicker.reroll(problem, &mut self.descent, relaxed, false)
             } else {
-                kicker.kick(problem, &mut self.descent, slack + giveup * gap)
+                kicker.kick(problem, &mut self.descent, slack + HOPELESS * gap)
             };
             if !moved || self.descent.change > slack {
                 self.descent.undo();
-                continue;
-            }
-            self.judge(problem);
-            for _ in 0..repairs {
-                if self.solved.cost <= self.home.cost + slack {
-                    break;
-                }
-                self.descent.descend(problem);
-                let hoped = self.solved.cost + self.descent.change;
-                if hoped > self.home.cost + slack || self.descent.schedule == self.home.schedule {
-                    break;
-                }
-                self.judge(problem);
-            }
-            if self.solved.cost <= self.home.cost + slack {
-                self.stats[2] += 1;
+            } else if self.confirm(problem, self.home.cost + slack) {
                 self.home.clone_from(&self.solved);
-                self.settle(problem, 3);
+                self.settle(task, LATER_SETTLING);
                 kicker.aim(problem, &self.descent, relaxed);
             } else {
                 self.go_home(problem);
@@ -199,9 +224,29 @@ impl Search {
         }
     }
 
-    /// Leaves `dispatch` solved at the best schedule.
-    pub fn conclude(&mut self, problem: &Problem) {
-        self.descent.schedule.clone_from(&self.best.schedule);
+    /// Whether the schedule truly costs no more than `acceptable`, if need be after mending what the planes missed.
+    fn confirm(&mut self, problem: &Problem, acceptable: f64) -> bool {
+        self.judge(problem);
+        for _ in 0..REPAIRS {
+            if self.solved.cost <= acceptable {
+                break;
+            }
+            self.descent.descend(problem);
+            if self.solved.cost + self.descent.change > acceptable || self.descent.schedule == self.home.schedule {
+                break;
+            }
+            self.judge(problem);
+        }
+        self.solved.cost <= acceptable
+    }
+
+    /// Leaves `dispatch` solved at `schedule`, and gives its cost.
+    pub fn conclude(&mut self, problem: &Problem, schedule: &Schedule) -> f64 {
+        self.descent.schedule.clone_from(schedule);
         self.solve(problem);
+        if problem.holds_stores() {
+            self.dispatch.improve_held_stores(problem.window);
+        }
+        self.dispatch.cost(problem.window) + self.switching_cost.iter().sum::<f64>()
     }
 }

@@ -59,6 +59,7 @@ pub struct Window<'a> {
     /// By hour, what the fixed units cost.
     pub fixed_cost: Vec<f64>,
     caps: Vec<Cap>,
+    mwh_per_use: Vec<f64>,
     caps_by_hour: Vec<Vec<usize>>,
     demand_mw: Vec<f64>,
     fixed_mw: Vec<f64>,
@@ -93,6 +94,7 @@ impl<'a> Window<'a> {
             ample_mw: 0.0,
             fixed_cost: vec![0.0; hours],
             caps: Vec::new(),
+            mwh_per_use: Vec::new(),
             caps_by_hour: vec![Vec::new(); hours],
             demand_mw: vec![0.0; hours * buses],
             fixed_mw: vec![0.0; hours * buses],
@@ -158,6 +160,13 @@ impl<'a> Window<'a> {
         for (index, cap) in caps.iter().enumerate() {
             cap.hours.clone().for_each(|hour| self.caps_by_hour[hour].push(index));
         }
+        self.mwh_per_use.clear();
+        // Neighbours mostly share their rates.
+        for same in caps.chunk_by(|a, b| Arc::ptr_eq(&a.rates, &b.rates)) {
+            let uses = self.system.units.iter().zip(same[0].rates.iter());
+            let most = uses.map(|(unit, rate)| rate.per_mwh + rate.per_cost * steepest_cost(unit)).fold(0.0, f64::max);
+            self.mwh_per_use.extend(same.iter().map(|_| if most > 0.0 { 1.0 / most } else { 1.0 }));
+        }
         self.caps = caps;
     }
 
@@ -177,11 +186,9 @@ impl<'a> Window<'a> {
         })
     }
 
-    /// The most of a cap that any unit uses for one more MWh, or 1 if none uses any. It turns use into MWh.
-    pub fn use_per_mwh(&self, cap: &Cap) -> f64 {
-        let uses = self.system.units.iter().zip(cap.rates.iter());
-        let most = uses.map(|(unit, rate)| rate.per_mwh + rate.per_cost * steepest_cost(unit)).fold(0.0, f64::max);
-        if most > 0.0 { most } else { 1.0 }
+    /// The MWh that the heaviest user of a cap makes from one unit of it, or 1 if none uses any: the cap's scale.
+    pub fn mwh_per_use(&self, cap: usize) -> f64 {
+        self.mwh_per_use[cap]
     }
 
     /// No MWh costs or saves more than this. Rules that must hold weigh a multiple of it.

@@ -1,5 +1,6 @@
 //! Islands, DC flows and contribution factors.
 
+mod bottleneck;
 mod factor;
 mod topology;
 

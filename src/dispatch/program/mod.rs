@@ -11,6 +11,7 @@ mod ramps;
 mod readout;
 mod revise;
 mod setup;
+mod stores;
 
 use std::ops::Range;
 

@@ -45,9 +45,15 @@ impl Dispatch {
 
     /// Unserved power, surplus power and missing reserve in an hour, added up.
     pub fn miss_mw(&self, hour: usize) -> f64 {
-        let program = &self.hours[hour];
-        let at_buses =
-            program.shortfalls.iter().map(|&(unserved, surplus)| self.lp.value(unserved) + self.lp.value(surplus));
-        at_buses.chain(program.reserves.iter().map(|&row| self.lp.excess(row))).sum()
+        let missing_reserve_mw: f64 = self.hours[hour].reserves.iter().map(|&row| self.lp.excess(row)).sum();
+        self.unserved_or_surplus_mw(hour) + missing_reserve_mw
+    }
+
+    pub(super) fn unserved_or_surplus_mw(&self, hour: usize) -> f64 {
+        self.hours[hour]
+            .shortfalls
+            .iter()
+            .map(|&(unserved, surplus)| self.lp.value(unserved) + self.lp.value(surplus))
+            .sum()
     }
 }

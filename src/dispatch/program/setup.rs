@@ -103,13 +103,8 @@ impl Dispatch {
 
     fn add_caps(&mut self, window: &Window) {
         self.caps.clear();
-        let mut scaled = None;
-        for cap in window.caps() {
-            // Neighbours mostly share their rates.
-            scaled = scaled
-                .filter(|&(rates, _)| std::sync::Arc::ptr_eq(rates, &cap.rates))
-                .or_else(|| Some((&cap.rates, 1.0 / window.use_per_mwh(cap))));
-            let scale = scaled.map_or(1.0, |known| known.1);
+        for (index, cap) in window.caps().iter().enumerate() {
+            let scale = window.mwh_per_use(index);
             let row = self.lp.add_row(f64::NEG_INFINITY, cap.free * scale, cap.excess_price / scale, &[]);
             let first_tier = Col(self.hour_of_column.len() as u32);
             for tier in &cap.tiers {

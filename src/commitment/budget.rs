@@ -1,0 +1,50 @@
+//! How much work a plan gets. It is never counted in seconds, so results do not depend on the machine.
+
+use crate::model::Effort;
+
+/// Smaller windows get the effort of one with this many unit-hours: it costs little, and finds their optimum.
+const SMALLEST_WINDOW: usize = 500;
+
+/// The gap at which a window gets exactly its budget's effort.
+const USUAL_GAP: f64 = 0.01;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Depth {
+    /// A planning step at the scenario's effort.
+    Full,
+    /// A plan that is mostly known already, after a surprise or a change of caps.
+    Mend,
+}
+
+pub struct Budget {
+    /// Of the relaxation, and its first step as a share of a price.
+    pub iterations: usize,
+    pub first_step: f64,
+    /// Searches are independent, so they can run side by side and give the same on any number of threads.
+    pub searches: usize,
+    /// How often each search starts afresh, and how many roundings of the relaxation it compares when it does.
+    pub rounds: usize,
+    pub roundings: usize,
+    /// For each round, for each unit-hour of the window.
+    effort: usize,
+}
+
+impl Budget {
+    pub fn new(effort: Effort, depth: Depth) -> Self {
+        let (iterations, first_step, searches, rounds, roundings, effort) = match (depth, effort) {
+            (Depth::Mend, Effort::Fast) => (6, 0.2, 1, 1, 0, 0),
+            (Depth::Mend, Effort::Normal) => (16, 0.2, 1, 1, 2, 100),
+            (Depth::Mend, Effort::Thorough) => (100, 0.2, 1, 1, 8, 2000),
+            (Depth::Full, Effort::Fast) => (26, 0.4, 1, 1, 3, 25),
+            (Depth::Full, Effort::Normal) => (60, 0.4, 2, 1, 6, 500),
+            (Depth::Full, Effort::Thorough) => (400, 0.4, 2, 4, 16, 4000),
+        };
+
+        Budget { iterations, first_step, searches, rounds, roundings, effort }
+    }
+
+    /// Effort goes where it can gain: in proportion, within limits, to the `gap` between cost and bound.
+    pub fn effort_for(&self, unit_hours: usize, gap: f64) -> u64 {
+        ((self.effort * unit_hours.max(SMALLEST_WINDOW)) as f64 * (gap / USUAL_GAP).clamp(0.3, 4.0)) as u64
+    }
+}

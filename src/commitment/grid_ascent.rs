@@ -1,0 +1,224 @@
+//! The relaxation's multipliers on balance and on the network.
+//!
+//! Islands that are joined by links do not move apart freely, or every link would swing from limit to limit. They
+//! share their pool's price, and a set of them departs from it only while its links are a bottleneck.
+
+use std::ops::Range;
+
+use super::pace::{Pace, Trend};
+use super::problem::Problem;
+use crate::dispatch::Prices;
+use crate::model::{BusId, LineId};
+
+/// A line's multiplier acts through contributions well under 1, so it must move further than a price.
+const LINE_PACE: f64 = 2.5;
+/// Neighbouring hours overload the same lines.
+const HOURS_BETWEEN_LOOKS: usize = 2;
+
+/// The limit on what a set of islands exports, during one era.
+struct Bottleneck {
+    era: Range<usize>,
+    inside: Vec<bool>,
+    limit_mw: f64,
+    multipliers: Vec<f64>,
+    trends: Vec<Trend>,
+}
+
+/// Lists are by island, or by watched line, and then by hour.
+#[derive(Default)]
+pub struct GridAscent {
+    /// Each island's price without bottlenecks, which is the same across its pool.
+    pool_prices: Vec<Vec<f64>>,
+    /// By era, then island: the first island of its pool.
+    leaders: Vec<Vec<usize>>,
+    balance_trends: Vec<Trend>,
+    line_trends: Vec<Trend>,
+    bottlenecks: Vec<Bottleneck>,
+    mean_injection_mw: Vec<f64>,
+    island_mw: Vec<f64>,
+    pool_mw: Vec<f64>,
+    flow_mw: Vec<f64>,
+}
+
+fn add_to(sums: &mut [f64], scale: f64, values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += scale * value);
+}
+
+impl GridAscent {
+    /// Evens out `prices` across each pool.
+    pub fn reset(&mut self, problem: &Problem, prices: &mut Prices) {
+        self.leaders.clear();
+        for era in &problem.eras {
+            let topology = &problem.window.topologies[era.start];
+            let (mut leaders, mut leader_of_pool) = (vec![0; topology.island_count()], Vec::new());
+            for bus in (0..problem.window.system.buses.len()).map(BusId) {
+                if topology.pool_of(bus) == leader_of_pool.len() {
+                    leader_of_pool.push(topology.island_of(bus));
+                }
+                leaders[topology.island_of(bus)] = leader_of_pool[topology.pool_of(bus)];
+            }
+            for (island, &leader) in leaders.iter().enumerate() {
+                era.clone().for_each(|hour| prices.energy[island][hour] = prices.energy[leader][hour]);
+            }
+            self.leaders.push(leaders);
+        }
+        self.pool_prices.clone_from(&prices.energy);
+        self.balance_trends.clear();
+        self.balance_trends.resize(prices.energy.len() * problem.hours, Trend::default());
+        self.line_trends.clear();
+        self.bottlenecks.clear();
+        self.mean_injection_mw.clear();
+    }
+
+    /// `injection_mw` is by bus, then hour, and leaves out links between islands.
+    pub fn step(&mut self, problem: &Problem, pace: Pace, injection_mw: &[f64], prices: &mut Prices) {
+        let weight = if self.mean_injection_mw.is_empty() { 1.0 } else { 0.25 };
+        self.mean_injection_mw.resize(injection_mw.len(), 0.0);
+        self.mean_injection_mw.iter_mut().zip(injection_mw).for_each(|(mean, mw)| *mean += weight * (mw - *mean));
+        self.move_pools(problem, pace, injection_mw);
+        prices.energy.clone_from(&self.pool_prices);
+        self.move_bottlenecks(problem, pace, prices);
+        self.move_lines(problem, pace.times(LINE_PACE), injection_mw, prices);
+    }
+
+    fn move_pools(&mut self, problem: &Problem, pace: Pace, injection_mw: &[f64]) {
+        let (hours, penalty) = (problem.hours, problem.window.penalty);
+        for sums in [&mut self.island_mw, &mut self.pool_mw] {
+            sums.clear();
+            sums.resize(self.balance_trends.len(), 0.0);
+        }
+        for (era, leaders) in problem.eras.iter().zip(&self.leaders) {
+            let topology = &problem.window.topologies[era.start];
+            for (bus, injection_mw) in injection_mw.chunks_exact(problem.stride).enumerate() {
+                let sums = &mut self.island_mw[topology.island_of(BusId(bus)) * hours..];
+                add_to(&mut sums[era.clone()], 1.0, &injection_mw[era.clone()]);
+            }
+            for (island, &leader) in leaders.iter().enumerate() {
+                add_to(
+                    &mut self.pool_mw[leader * hours..][era.clone()],
+                    1.0,
+                    &self.island_mw[island * hours..][era.clone()],
+                );
+            }
+            for (island, &leader) in leaders.iter().enumerate() {
+                for hour in era.clone() {
+                    let (price, place) = (self.pool_prices[leader][hour], island * hours + hour);
+                    self.pool_prices[island][hour] = if island == leader {
+                        let moved = pace.moved(price, &mut self.balance_trends[place], self.pool_mw[place], |mw| -mw);
+                        moved.min(penalty.unserved).max(-penalty.surplus)
+                    } else {
+                        price
+                    };
+                }
+            }
+        }
+    }
+
+    fn move_bottlenecks(&mut self, problem: &Problem, pace: Pace, prices: &mut Prices) {
+        for Bottleneck { era, inside, limit_mw, multipliers, trends } in &mut self.bottlenecks {
+            let members = || (0..inside.len()).filter(|&island| inside[island]);
+            self.flow_mw.clear();
+            self.flow_mw.resize(era.len(), 0.0);
+            members().for_each(|island| {
+                add_to(&mut self.flow_mw, 1.0, &self.island_mw[island * problem.hours + era.start..])
+            });
+            if trends.is_empty() {
+                trends.extend(self.flow_mw.iter().copied().map(Trend::starting_at));
+            }
+            for ((multiplier, trend), &export_mw) in multipliers.iter_mut().zip(trends).zip(&self.flow_mw) {
+                *multiplier = pace.moved_for_flow(*multiplier, trend, export_mw, (f64::NEG_INFINITY, *limit_mw));
+            }
+            members().for_each(|island| add_to(&mut prices.energy[island][era.clone()], 1.0, multipliers));
+        }
+    }
+
+    fn move_lines(&mut self, problem: &Problem, pace: Pace, injection_mw: &[f64], prices: &mut Prices) {
+        self.flow_mw.resize(problem.hours, 0.0);
+        for (place, (line, multipliers)) in prices.lines.iter_mut().enumerate() {
+            for era in &problem.eras {
+                let (topology, flow_mw) = (&problem.window.topologies[era.start], &mut self.flow_mw[era.clone()]);
+                flow_mw.fill(topology.shift_flow_mw(*line));
+                for (&factor, injection_mw) in
+                    topology.contributions(*line).iter().zip(injection_mw.chunks_exact(problem.stride))
+                {
+                    add_to(flow_mw, factor, &injection_mw[era.clone()]);
+                }
+            }
+            if self.line_trends.len() == place * problem.hours {
+                self.line_trends.extend(self.flow_mw.iter().copied().map(Trend::starting_at));
+            }
+            let (range_mw, trends) =
+                (problem.window.system.lines[line.0].flow_range_mw(), &mut self.line_trends[place * problem.hours..]);
+            for ((multiplier, trend), &flow_mw) in multipliers.iter_mut().zip(trends).zip(&self.flow_mw) {
+                *multiplier = pace.moved_for_flow(*multiplier, trend, flow_mw, range_mw);
+            }
+        }
+    }
+
+    /// Gives multipliers to what the mean injections overload.
+    pub fn watch_overloads(&mut self, problem: &Problem, prices: &mut Prices) {
+        for era in &problem.eras {
+            let topology = &problem.window.topologies[era.start];
+            for hour in era.clone().step_by(HOURS_BETWEEN_LOOKS) {
+                if topology.ac_lines().len() > 0 {
+                    let injection_mw = self.balanced_injections(problem, hour, |bus| topology.island_of(bus));
+                    self.watch_lines(problem, hour, &injection_mw, prices);
+                }
+                if topology.island_count() > 1 && !topology.links().is_empty() {
+                    let injection_mw = self.balanced_injections(problem, hour, |bus| topology.pool_of(bus));
+                    self.watch_links(problem, era, &injection_mw);
+                }
+            }
+        }
+    }
+
+    /// The mean injections of an hour, with each group's imbalance spread over its demand.
+    fn balanced_injections(&self, problem: &Problem, hour: usize, group_of: impl Fn(BusId) -> usize) -> Vec<f64> {
+        let mut injection_mw: Vec<f64> =
+            self.mean_injection_mw.iter().skip(hour).step_by(problem.stride).copied().collect();
+        let weights = || problem.window.demand_mw(hour).iter().map(|mw| mw.abs() + 1e-6).enumerate();
+        let mut sums = vec![(0.0, 0.0); problem.window.topologies[hour].island_count()];
+        for (bus, weight) in weights() {
+            let sum = &mut sums[group_of(BusId(bus))];
+            *sum = (sum.0 + injection_mw[bus], sum.1 + weight);
+        }
+        for (bus, weight) in weights() {
+            let (excess_mw, total) = sums[group_of(BusId(bus))];
+            injection_mw[bus] -= excess_mw * weight / total;
+        }
+        injection_mw
+    }
+
+    fn watch_lines(&mut self, problem: &Problem, hour: usize, injection_mw: &[f64], prices: &mut Prices) {
+        let (lines, topology) = (&problem.window.system.lines, &problem.window.topologies[hour]);
+        self.flow_mw.resize(lines.len(), 0.0);
+        topology.fill_flows(injection_mw, &mut self.flow_mw);
+        let over_mw = |line: &LineId| {
+            let (low_mw, high_mw) = lines[line.0].flow_range_mw();
+            (self.flow_mw[line.0] - high_mw).max(low_mw - self.flow_mw[line.0])
+        };
+        let overloaded = topology.ac_lines().filter(|line| over_mw(line) > 0.0);
+        let unwatched = overloaded.filter(|line| prices.lines.iter().all(|known| known.0 != *line));
+        if let Some(line) = unwatched.max_by(|a, b| over_mw(a).total_cmp(&over_mw(b))) {
+            prices.line_mut(line, problem.hours);
+        }
+    }
+
+    fn watch_links(&mut self, problem: &Problem, era: &Range<usize>, injection_mw: &[f64]) {
+        let (system, topology) = (problem.window.system, &problem.window.topologies[era.start]);
+        let mut surplus_mw = vec![0.0; topology.island_count()];
+        injection_mw.iter().enumerate().for_each(|(bus, mw)| surplus_mw[topology.island_of(BusId(bus))] += mw);
+        for inside in topology.bottlenecks(system, &mut surplus_mw) {
+            if self.bottlenecks.iter().all(|known| (&known.era, &known.inside) != (era, &inside)) {
+                let (limit_mw, multipliers) = (topology.export_limit_mw(system, &inside), vec![0.0; era.len()]);
+                self.bottlenecks.push(Bottleneck {
+                    era: era.clone(),
+                    inside,
+                    limit_mw,
+                    multipliers,
+                    trends: Vec::new(),
+                });
+            }
+        }
+    }
+}
