@@ -4,6 +4,7 @@
 //! one unit's change would do to every hour is a few vector instructions instead of a dispatch.
 
 use super::problem::{Problem, Schedule, modes_in_block};
+use super::reserve_charge::ReserveCharge;
 use super::vector::{BLOCK_H, vectorised};
 use crate::dispatch::{Mode, STEADY};
 
@@ -47,7 +48,7 @@ pub struct Cuts {
     reserve_mw: Vec<Hours>,
     /// By hour. Heights are single precision, so they are counted from a cost near them.
     datum: Vec<f64>,
-    reserve_penalty: f32,
+    pub reserve_charge: ReserveCharge,
 }
 
 const ZERO: Hours = [0.0; BLOCK_H];
@@ -94,9 +95,9 @@ fn top_with(planes: &Planes, scales: Hours, slopes: &Planes) -> Hours {
 
 impl Cuts {
     /// Starts with no planes, at `schedule`.
-    pub fn reset(&mut self, problem: &Problem, schedule: &Schedule) {
+    pub fn reset(&mut self, problem: &Problem, schedule: &Schedule, reserve_charge: ReserveCharge) {
         let (window, blocks) = (problem.window, problem.stride / BLOCK_H);
-        (self.blocks, self.reserve_penalty) = (blocks, window.penalty.reserve as f32);
+        (self.blocks, self.reserve_charge) = (blocks, reserve_charge);
         let variants = problem.rules.len().checked_sub(1).map_or(0, |last| problem.bidders[last].variants.end);
         // Slopes left from another window lie under unused planes, where they do no harm.
         self.slopes.resize((variants * blocks).max(self.slopes.len()), Planes([[0.0; BLOCK_H]; PLANES]));
@@ -135,8 +136,8 @@ impl Cuts {
         self.datum[hour] = cost;
     }
 
-    pub fn lack_mw(&self, requirement: usize, hour: usize) -> f64 {
-        f64::from(-self.heights.cover_mw[requirement * self.blocks + hour / BLOCK_H][hour % BLOCK_H]).max(0.0)
+    pub fn lack_mw(&self, requirement: usize, hour: usize) -> f32 {
+        -self.heights.cover_mw[requirement * self.blocks + hour / BLOCK_H][hour % BLOCK_H]
     }
 
     /// The cost that a plane gives an hour at the present schedule.
@@ -188,8 +189,9 @@ impl Cuts {
         let mut charge = ZERO;
         for &requirement in requirements {
             let cover_mw = plus_scaled(self.heights.cover_mw[requirement * self.blocks + block], PLUS, change_mw);
-            charge =
-                plus_scaled(charge, [self.reserve_penalty; BLOCK_H], highest(plus_scaled(ZERO, MINUS, cover_mw), ZERO));
+            for (charge, cover_mw) in charge.iter_mut().zip(cover_mw) {
+                *charge += self.reserve_charge.for_lack(-cover_mw);
+            }
         }
         charge
     }

@@ -12,6 +12,7 @@ mod pace;
 mod pricing;
 mod problem;
 mod relaxation;
+mod reserve_charge;
 mod rules;
 mod search;
 mod store_program;

@@ -35,6 +35,7 @@ pub struct Task<'a> {
 #[derive(Clone, Default)]
 pub struct Judged {
     pub schedule: Schedule,
+    /// With the surcharge on short reserve.
     pub cost: f64,
     /// By hour, the height that the planes should have at it.
     heights: Vec<f64>,
@@ -140,7 +141,10 @@ impl Search {
         }
         self.dispatch.solve(window);
         self.solved.schedule.clone_from(schedule);
-        self.solved.cost = self.dispatch.cost(window) + self.switching_cost.iter().sum::<f64>();
+        let surcharges =
+            (0..problem.hours).map(|hour| self.descent.cuts.reserve_charge.surcharge_in(&self.dispatch, hour));
+        self.solved.cost =
+            self.dispatch.cost(window) + self.switching_cost.iter().sum::<f64>() + surcharges.sum::<f64>();
     }
 
     /// Finds the true cost of the schedule, and teaches it to the planes.

@@ -45,8 +45,12 @@ impl Dispatch {
 
     /// Unserved power, surplus power and missing reserve in an hour, added up.
     pub fn miss_mw(&self, hour: usize) -> f64 {
-        let missing_reserve_mw: f64 = self.hours[hour].reserves.iter().map(|&row| self.lp.excess(row)).sum();
-        self.unserved_or_surplus_mw(hour) + missing_reserve_mw
+        self.unserved_or_surplus_mw(hour) + self.reserve_short_mw(hour).sum::<f64>()
+    }
+
+    /// By requirement.
+    pub fn reserve_short_mw(&self, hour: usize) -> impl Iterator<Item = f64> {
+        self.hours[hour].reserves.iter().map(|&row| self.lp.excess(row))
     }
 
     pub(super) fn unserved_or_surplus_mw(&self, hour: usize) -> f64 {

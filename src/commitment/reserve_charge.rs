@@ -1,0 +1,43 @@
+//! What the search charges for short reserve.
+//!
+//! At its penalty alone, a fraction of a MW short is often cheaper than a start, and a well-supplied system would
+//! break its reserve rule now and then by choice. So the search adds a surcharge for each requirement and hour that
+//! is short at all. It is small beside the window's cost, and no part of any reported cost or bound.
+
+use crate::dispatch::Dispatch;
+
+/// The surcharge is the lesser of the penalty on this many MW and this share of the window's cost.
+const SURCHARGE_MW: f64 = 3.0;
+const SURCHARGE_SHARE: f64 = 0.002;
+/// Less than this is rounding. The surcharge is reached at twice as much.
+const TRIFLE_MW: f32 = 4e-4;
+
+#[derive(Clone, Copy, Default)]
+pub struct ReserveCharge {
+    penalty: f32,
+    surcharge: f32,
+}
+
+impl ReserveCharge {
+    pub fn new(penalty: f64, window_cost: f64) -> Self {
+        let surcharge = (SURCHARGE_MW * penalty).min(SURCHARGE_SHARE * window_cost.abs());
+        ReserveCharge { penalty: penalty as f32, surcharge: surcharge as f32 }
+    }
+
+    #[inline(always)]
+    fn surcharge(self, lack_mw: f32) -> f32 {
+        let share = lack_mw * (1.0 / TRIFLE_MW) - 1.0;
+        let share = if share > 0.0 { share } else { 0.0 };
+        self.surcharge * if share < 1.0 { share } else { 1.0 }
+    }
+
+    /// Penalty and surcharge. A negative lack is none.
+    #[inline(always)]
+    pub fn for_lack(self, lack_mw: f32) -> f32 {
+        self.penalty * if lack_mw > 0.0 { lack_mw } else { 0.0 } + self.surcharge(lack_mw)
+    }
+
+    pub fn surcharge_in(self, dispatch: &Dispatch, hour: usize) -> f64 {
+        dispatch.reserve_short_mw(hour).map(|mw| f64::from(self.surcharge(mw as f32))).sum()
+    }
+}
