@@ -54,7 +54,7 @@ impl Common {
             outcome.text = format!("{}\nResults are in {}", outcome.text.trim_end(), folder.display());
         }
         if self.report {
-            outcome.warnings.push("--report is not built yet".into());
+            super::report::add_report(&mut outcome)?;
         }
         Ok(outcome)
     }

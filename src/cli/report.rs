@@ -1,13 +1,28 @@
 //! `gridreplay report`
 
-use crate::api::{Error, Outcome, Progress};
+use std::path::PathBuf;
 
-/// report
+use crate::api::{self, Error, Outcome, Progress, ReportOptions};
+
+const EXAMPLES: &str = "\
+Examples:
+  Simulate a year, then write outputs/rts24/report.html:
+    gridreplay run rts24
+    gridreplay report outputs/rts24
+
+  The same in one step:
+    gridreplay run rts24 --report";
+
+/// Write report.html into a folder of results: one page with charts, which works offline
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Folder of a run, audit, study, estimate, plan or comparison
+    run: PathBuf,
+}
 
 impl Args {
-    pub fn execute(self, _progress: &dyn Progress) -> Result<Outcome, Error> {
-        Err(Error::Failed("report is not built yet".into()))
+    pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
+        api::report(&self.run, &ReportOptions::default(), progress)
     }
 }

@@ -1,1 +1,38 @@
-//! report
+//! Results for people: `report.html`, and tables for spreadsheets. Both are made from a complete folder alone.
+
+mod cells;
+mod compare;
+mod draft;
+pub mod export;
+mod page;
+mod run;
+mod series;
+mod source;
+mod summaries;
+
+use std::{io::Write, path::PathBuf};
+
+use serde_json::json;
+
+use crate::output::{Fault, VERSION};
+use draft::Draft;
+pub use source::Source;
+
+/// Writes `report.html` into the folder of `source`, and gives its path.
+pub fn write_report(source: &Source) -> Result<PathBuf, Fault> {
+    let mut data = match source.kind() {
+        "run" | "audit" => run::data(source)?,
+        "study" => summaries::study(source)?,
+        "estimate" => summaries::estimate(source)?,
+        "plan" => summaries::plan(source)?,
+        "compare" => compare::data(source)?,
+        _ => return Err(Fault::reading(&source.folder.join("summary.json"))("its `kind` is missing or unknown")),
+    };
+    data["version"] = json!(VERSION);
+    data["notes"] = json!(source.notes());
+    let path = source.folder.join("report.html");
+    let mut draft = Draft::beside(&path)?;
+    draft.file().write_all(page::html(&data).as_bytes()).map_err(Fault::writing(&path))?;
+    draft.publish()?;
+    Ok(path)
+}

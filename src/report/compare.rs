@@ -1,0 +1,53 @@
+//! The page's data for a comparison: both summaries, and both sides' charts while their folders are unchanged.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::{Source, run, series::page_clock};
+use crate::output::Fault;
+
+const SIDES: [&str; 2] = ["a", "b"];
+
+pub fn data(source: &Source) -> Result<Value, Fault> {
+    let mut summary = source.summary.clone();
+    if !SIDES.iter().all(|key| summary[key].is_object()) {
+        return Err(Fault::reading(&source.folder.join("summary.json"))("it has lost one of its two sides"));
+    }
+    let folders = SIDES.map(|key| PathBuf::from(summary[key]["folder"].as_str().unwrap_or_default()));
+    let mut sides = Vec::new();
+    for ((key, folder), name) in SIDES.into_iter().zip(&folders).zip(short_names(&folders)) {
+        let side = Source::open(folder, source.should_stop).ok().filter(|side| is_unchanged(side, &summary[key]));
+        if side.is_none() {
+            source.note(format!("{name} has moved or changed since it was compared, so only its summary is shown"));
+        }
+        sides.push(side.as_ref().map_or(Ok(Value::Null), charts)?);
+        side.iter().flat_map(Source::notes).for_each(|note| source.note(format!("{name}: {note}")));
+        summary[key]["folder"] = json!(name);
+    }
+    Ok(json!({"summary": summary, "sides": sides}))
+}
+
+fn is_unchanged(side: &Source, compared: &Value) -> bool {
+    side.summary.as_object().is_some_and(|now| now.iter().all(|(key, value)| compared[key] == *value))
+}
+
+fn charts(side: &Source) -> Result<Value, Fault> {
+    let weekly = match side.kind() {
+        "run" | "audit" => return run::outline(side),
+        "study" | "estimate" => "risk_by_week",
+        "plan" => "weeks",
+        _ => return Ok(Value::Null),
+    };
+    Ok(json!({"clock": page_clock(&side.clock()?), weekly: side.records(weekly)?}))
+}
+
+/// As few of the paths' last parts as tell them apart: a report is passed on, and should not list its author's folders.
+fn short_names(folders: &[PathBuf; 2]) -> [String; 2] {
+    let tail = |path: &Path, parts: usize| {
+        let skipped = path.components().count().saturating_sub(parts);
+        path.components().skip(skipped).collect::<PathBuf>().display().to_string()
+    };
+    let tails = |parts| folders.each_ref().map(|folder| tail(folder, parts));
+    (1..=folders[0].components().count()).map(tails).find(|[a, b]| a != b).unwrap_or_else(|| tails(1))
+}

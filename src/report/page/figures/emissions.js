@@ -1,0 +1,75 @@
+// Emissions against their limits, and by region.
+
+const MOST_EMISSION_ROWS = 40;
+
+const isExceeded = (limit) => limit.peak_kg > limit.limit_kg * (1 + 1e-6) + 0.05;
+const limitName = (limit) => `${limit.pollutant} in ${limit.region === "system" ? "the whole system" : limit.region}`;
+
+/** `SO2 in south reached 108% of its limit in the worst day.` */
+function limitFinding(limit) {
+  const reached = limit.limit_kg > 0 ? `${percent(limit.peak_kg / limit.limit_kg)} of its limit` : `${quantity(limit.peak_kg, MASS)} against a limit of zero`;
+  return `${limitName(limit)} reached ${reached} in the worst ${limit.period}.`;
+}
+
+function limitFigure({ limit, point_h: pointH, ...track }, clock) {
+  const [starts, kg] = [unpack(track.starts), unpack(track.kg)];
+  const unit = unitFor(Math.max(limit.limit_kg, limit.peak_kg), MASS);
+  const periodH = { hour: 1, day: 24 }[limit.period] ?? Infinity;
+  const what = pointH < periodH ? `so far in the ${limit.period}` : `${pointH > periodH ? "in the worst" : "in each"} ${limit.period}`;
+  const points = (values) => (starts.length > 1500 ? values.map((value, point) => [starts[point], value]) : staircase(starts, clock.hours, values));
+  const option = () => ({
+    yAxis: valueAxis({ ...unit, name: `${unit.name} ${what}` }, { min: 0 }),
+    series: [
+      ...(isExceeded(limit) ? [area(points(kg), RED)] : []),
+      area(points(kg.map((value) => Math.min(value, limit.limit_kg))), SKY),
+      level(limit.limit_kg, 0, clock.hours, INK),
+    ],
+  });
+  const tip = (hour) => {
+    const point = Math.max(starts.findLastIndex((start) => start <= hour), 0);
+    return [clock.span(starts[point], starts[point + 1] ?? clock.hours), [capitalised(what), unit.text(kg[point])], ["Limit", unit.text(limit.limit_kg)]];
+  };
+  const chart = horizonChart(`${limitName(limit)} against its limit`, 220, clock, { option, tip });
+  const key = legend([
+    ["Emitted", SKY],
+    isExceeded(limit) && ["Over the limit", RED],
+    [`Limit, ${unit.text(limit.limit_kg)} ${limit.period === "hour" ? "an" : "a"} ${limit.period}`, INK, "dashes"],
+  ]);
+  const caption = isExceeded(limit) ? `Over the limit by ${quantity(limit.excess_kg, MASS)} in all.` : "Within the limit.";
+  return figure(limitName(limit), caption, chart.node, key);
+}
+
+function limitTable(limits) {
+  const used = (limit) => limit.peak_kg / Math.max(limit.limit_kg, 1e-9);
+  const shown = [...limits].sort(descending(used)).slice(0, MOST_EMISSION_ROWS);
+  const row = (limit) => [
+    limitName(limit),
+    limit.period,
+    ...[limit.limit_kg, limit.peak_kg].map(unitFor(limit.limit_kg, MASS).text),
+    percent(limit.peak_kg / limit.limit_kg),
+    isExceeded(limit) ? element("b.alarm", "Over") : "Within",
+  ];
+  const caption = shown.length < limits.length && `The ${shown.length} tightest of ${fixed(limits.length)}.`;
+  return figure("Limits", caption, table(["Limit on", "Period", "#Limit", "#Worst period", "#Used", "Result"], shown.map(row)));
+}
+
+function emissionTotals(totals, regions) {
+  const units = totals.map(([, kg]) => unitFor(kg, MASS));
+  const cells = (kgOf) => totals.map(([name], place) => fixed(kgOf(name) / units[place].size, 2));
+  const sorted = [...regions].sort(descending((region) => region.kg[totals[0][0]]));
+  const rows = sorted.slice(0, MOST_EMISSION_ROWS).map(({ region, kg }) => [region, ...cells((name) => kg[name])]);
+  const whole = ["Whole system", ...cells((name) => new Map(totals).get(name))].map((cell) => element("b", cell));
+  const headings = ["Region", ...totals.map(([name], place) => `#${name}, ${units[place].name}`)];
+  const caption = rows.length < regions.length && `The ${rows.length} largest of ${fixed(regions.length)} regions.`;
+  return figure("Total emissions", caption, table(headings, [...(regions.length > 1 ? rows : []), whole]));
+}
+
+function emissionFigures({ emissions, summary }, clock) {
+  const [totals, limits] = [Object.entries(summary.emitted_kg ?? {}), summary.emission_limits ?? []];
+  if (!totals.some(([, kg]) => kg !== 0) && !limits.length) return null;
+  return [
+    columns((emissions?.tracks ?? []).map((track) => limitFigure(track, clock))),
+    limits.length > 0 && limitTable(limits),
+    totals.length > 0 && emissionTotals(totals, emissions?.by_region ?? []),
+  ];
+}
