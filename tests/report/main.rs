@@ -1,0 +1,10 @@
+//! `report` and `export`. What the page draws from its data is checked in a browser, by .ci/acceptance/report.py.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod cases;
+mod export;
+mod kinds;
+mod names;
+mod page;
