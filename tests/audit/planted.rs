@@ -84,7 +84,8 @@ const FAULTS: [(&str, Plant); 21] = [
     }),
     ("eoh_limit", |case| {
         // On from the first hour, the unit adds 1 an hour. It stays off once maintenance is forced.
-        let hour = case.any_hour();
+        // A limit under the 21 EOH of a start would force it again and again.
+        let hour = case.any_hour().max(21);
         case.eoh_limit = hour;
         case.output("worn")[hour..].fill(0.0);
         case.plan.insert("large", if hour < 200 { 250..250 + OUTAGE_H } else { 170..170 + OUTAGE_H });
