@@ -8,6 +8,9 @@ use super::vector::BLOCK_H;
 use crate::dispatch::{Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
 use crate::model::UnitKind;
 
+/// Past this, free stores make each dispatch many times slower.
+const MOST_STORES_TIMES_UNITS: usize = 250;
+
 /// Hours in which a unit offers the same corners in one mode.
 pub struct Stretch {
     pub hours: Range<usize>,
@@ -189,7 +192,8 @@ impl<'a> Problem<'a> {
 
     /// Whether there are so many stores, in so large a system, that the search holds them at the relaxation's use.
     pub fn holds_stores(&self) -> bool {
-        self.window.stores.len() > 2 && self.window.stores.len() * self.window.offering.len() > 1000
+        let stores = self.window.stores.len();
+        stores > 1 && stores * self.window.offering.len() > MOST_STORES_TIMES_UNITS && !self.free.is_empty()
     }
 
     /// Units with no choice as they must be, and all others off, whether or not they may be.

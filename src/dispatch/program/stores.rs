@@ -5,6 +5,7 @@
 
 use super::Dispatch;
 use crate::dispatch::Window;
+use crate::model::Effort;
 
 impl Dispatch {
     /// Holds a store to `wanted_mw` by hour, or as near as its level allows.
@@ -31,7 +32,8 @@ impl Dispatch {
         }
     }
 
-    /// Gives each store in turn its best use, the others being held. If anything is still unmet, all are freed.
+    /// Gives each store in turn its best use, the others being held. If anything is still unmet, or at
+    /// `Thorough` effort, all are then freed together.
     pub fn improve_held_stores(&mut self, window: &Window) {
         for (place, &unit) in window.stores.iter().enumerate() {
             self.free_store(window, place);
@@ -40,7 +42,8 @@ impl Dispatch {
             self.hold_store(window, place, &output_mw);
         }
         self.solve(window);
-        if (0..window.hours).any(|hour| self.unserved_or_surplus_mw(hour) > super::ADD_ROW_MW) {
+        let is_thorough = window.system.settings.commitment.effort == Effort::Thorough;
+        if is_thorough || (0..window.hours).any(|hour| self.unserved_or_surplus_mw(hour) > super::ADD_ROW_MW) {
             (0..window.stores.len()).for_each(|place| self.free_store(window, place));
             self.solve(window);
         }

@@ -1,0 +1,145 @@
+"""Times gridreplay beside PyPSA, and prints the ratio and the cost gaps to a MILP solver.
+
+usage: python -B benches/compare.py [--shared DIR] [PART ...]
+Parts: year, peer, windows, pglib (the default is these four), scale. Build with `cargo build --release` first.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from larger_cases import hourly_profile, repeat_years, tie_copies
+
+ROOT = Path(__file__).resolve().parents[1]
+BINARY = ROOT / "target" / "release" / "gridreplay"
+EFFORTS = ("fast", "normal", "thorough")
+PEER_DAYS = ("2020-01-15", "2020-04-15", "2020-07-15", "2020-10-15")
+
+
+@dataclass
+class Measured:
+    seconds: float
+    peak_mb: float
+    summary: dict[str, Any]
+
+
+@dataclass
+class Bench:
+    shared: Path
+    scratch: Path
+
+    @property
+    def case(self) -> Path:
+        return self.shared / "cases" / "rts-gmlc"
+
+    def command(self, *arguments: object) -> Measured:
+        """Wall time and peak memory of one command, by GNU time: a child of Python would inherit Python's peak."""
+        usage = self.scratch / "usage"
+        words = [os.fspath(BINARY), *map(str, arguments), "--json"]
+        began = time.perf_counter()
+        done = subprocess.run(["time", "-f", "%M", "-o", usage, *words], capture_output=True, text=True, check=True)
+        return Measured(time.perf_counter() - began, int(usage.read_text()) / 1024, json.loads(done.stdout))
+
+    def run(self, scenario: Path, effort: str, *flags: object, repeats: int = 1) -> Measured:
+        """The median of `repeats` runs, logs written."""
+        runs = []
+        for _ in range(repeats):
+            shutil.rmtree(self.scratch / "run", ignore_errors=True)
+            settings = ("--set", f"commitment.effort={effort}", "--out", self.scratch / "run")
+            runs.append(self.command("run", scenario, *settings, *flags))
+        return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+
+
+def year(bench: Bench) -> None:
+    for effort in EFFORTS:
+        run = bench.run(bench.case, effort, repeats=1 if effort == "thorough" else 5)
+        cost, gap = run.summary["total_cost"], run.summary["mean_gap"]
+        print(f"year, {effort}: {run.seconds:.2f} s, {run.peak_mb:.0f} MB, cost {cost:,.0f}, gap to bound {gap:.2%}")
+
+
+def peer(bench: Bench) -> None:
+    day_s = []
+    for day in PEER_DAYS:
+        words = [sys.executable, "-B", os.fspath(bench.shared / "tools" / "pypsa_peer.py"), os.fspath(bench.case)]
+        done = subprocess.run([*words, day, "1"], capture_output=True, text=True, check=True)
+        day_s += json.loads(done.stdout.splitlines()[-1])["seconds"]
+    print(f"PyPSA: {day_s} s for the days {', '.join(PEER_DAYS)}")
+    for threads in (2, 1):
+        run = bench.run(bench.case, "normal", "--threads", threads, repeats=3)
+        ratio = statistics.mean(day_s) * run.summary["hours"] / 24 / run.seconds
+        print(f"year, normal, {threads} thread(s): {run.seconds:.2f} s, {ratio:,.0f} times PyPSA's pace")
+
+
+def describe(gaps: list[float]) -> str:
+    each = " ".join(f"{gap:+.2%}" for gap in gaps)
+    return f"mean {statistics.mean(gaps):+.3%}, worst {max(gaps):+.3%} over best_cost ({each})"
+
+
+def windows(bench: Bench) -> None:
+    expected = pd.read_csv(bench.shared / "expected" / "rts_gmlc_windows.csv")
+    for effort in EFFORTS:
+        gaps = []
+        for start, best_cost in zip(expected.start, expected.best_cost, strict=True):
+            run = bench.run(bench.case, effort, "--from", start, "--hours", 48, "--set", "commitment.step_hours=48")
+            gaps.append(run.summary["total_cost"] / best_cost - 1)
+        print(f"windows, {effort}: {describe(gaps)}")
+
+
+def pglib(bench: Bench) -> None:
+    expected, gaps = pd.read_csv(bench.shared / "expected" / "pglib_uc.csv"), []
+    for case, best_cost in zip(expected.case, expected.best_cost, strict=True):
+        scenario = bench.scratch / Path(case).name
+        bench.command("import", "pglib-uc", bench.shared / "data" / "pglib-uc" / f"{case}.json", "--out", scenario)
+        run = bench.run(scenario, "thorough")
+        gaps.append(run.summary["total_cost"] / best_cost - 1)
+        print(f"{case}: {run.seconds:.2f} s, {gaps[-1]:+.3%}, {run.summary['unserved_mwh']} MWh unserved")
+    print(f"pglib-uc, thorough: {describe(gaps)}")
+
+
+def scale(bench: Bench) -> None:
+    one = bench.run(bench.case, "normal", repeats=3)
+    print(f"one year: {one.seconds:.2f} s, {one.peak_mb:.0f} MB; loading alone {loading_mb(bench, bench.case):.0f} MB")
+    profile, grid = bench.scratch / "profile.csv", bench.scratch / "case2000"
+    hourly_profile(bench.case, profile)
+    source = bench.shared / "data" / "pglib-opf" / "pglib_opf_case2000_goc.m"
+    bench.command("import", "matpower", source, "--demand", profile, "--commit", "--out", grid)
+    years, systems = (
+        repeat_years(bench.case, bench.scratch / "years", 10),
+        tie_copies(bench.case, bench.scratch / "ten", 10),
+    )
+    for name, scenario in (("ten years", years), ("ten systems", systems), ("2,000 buses", grid)):
+        run = bench.run(scenario, "normal")
+        print(
+            f"{name}: {run.seconds:.1f} s ({run.seconds / one.seconds:.1f} times), {run.peak_mb:.0f} MB; "
+            f"loading alone {loading_mb(bench, scenario):.0f} MB; gap to bound {run.summary['mean_gap']:.2%}, "
+            f"{run.summary['unserved_mwh']} MWh unserved"
+        )
+
+
+def loading_mb(bench: Bench, scenario: Path) -> float:
+    return bench.command("check", scenario).peak_mb
+
+
+PARTS: dict[str, Callable[[Bench], None]] = {part.__name__: part for part in (year, peer, windows, pglib, scale)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=["year", "peer", "windows", "pglib"], metavar="PART")
+    parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", help="the folder of reference cases")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(PARTS)}")
+    with tempfile.TemporaryDirectory(prefix="gridreplay-") as folder:
+        for name in options.parts:
+            PARTS[name](Bench(options.shared, Path(folder)))
