@@ -84,7 +84,8 @@ fn synthetic_unit(bus: usize, random: &mut Xoshiro256PlusPlus) -> Unit {
 
 fn window_of(system: &System) -> Window<'_> {
     let unit = UnitWindow { before: Before::Free, stored_mwh: 0.0, away: vec![false; HOURS], target: None };
-    let topologies = vec![Arc::new(Topology::new(system, &[])); HOURS];
+    let topology = Arc::new(Topology::new(system, &[]));
+    let topologies = vec![topology; HOURS];
     Window::new(system, 0, &system.demand, topologies, vec![unit; system.units.len()])
 }
 
