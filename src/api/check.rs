@@ -1,8 +1,10 @@
 //! Validating a scenario without running it.
 
+use std::fmt::Write;
 use std::path::Path;
 
 use serde_json::json;
+use sha2::{Digest, Sha256};
 
 use super::{Common, Error, Outcome, Progress};
 use crate::input::{self, Overrides, Problems, Scenario, counted};
@@ -26,7 +28,25 @@ pub fn check(scenario: &Path, options: &CheckOptions, _progress: &dyn Progress) 
     warnings.extend(shortage(&system));
     let (mut summary, contents) = overview(&system, "check", &warnings);
     summary["tables"] = files.iter().map(|file| file.table).filter(|&table| table != "scenario").collect();
+    summary["fingerprint"] = fingerprint(&system).into();
     Ok(Outcome { summary, text: format!("{} is valid.\n{contents}", system.name), warnings, ..Outcome::default() })
+}
+
+/// Equal for folders that load to the same system, whatever their names and the form of their files.
+fn fingerprint(system: &System) -> String {
+    let unnamed = System { name: String::new(), ..system.clone() };
+    let mut hasher = Hasher(Sha256::new());
+    _ = write!(hasher, "{unnamed:?}");
+    hasher.0.finalize().iter().take(8).map(|byte| format!("{byte:02x}")).collect()
+}
+
+struct Hasher(Sha256);
+
+impl Write for Hasher {
+    fn write_str(&mut self, text: &str) -> std::fmt::Result {
+        self.0.update(text);
+        Ok(())
+    }
 }
 
 /// What a system holds, as a summary of `kind` and in words.

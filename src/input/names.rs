@@ -4,18 +4,20 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::problems::shown;
 
 /// Text as it is kept: accents composed, and spaces and control characters of every kind made one space.
 pub fn tidy(text: &str) -> String {
-    let visible: String = text.chars().filter(|&letter| !matches!(letter, '\u{200b}' | '\u{feff}')).collect();
+    let visible: String = text.nfc().filter(|&letter| !matches!(letter, '\u{200b}' | '\u{feff}')).collect();
     let words = visible.split(|letter: char| letter.is_whitespace() || letter.is_control());
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 
 /// Full-width digits and letters, and no-break spaces, as their plain forms.
 pub fn narrow(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() { text.into() } else { text.replace(char::is_whitespace, " ").into() }
+    if text.is_ascii() { text.into() } else { text.nfkc().collect::<String>().into() }
 }
 
 /// A header, setting or keyword as it is compared: `Max MW`, `max-mw` and `MaxMW` are all `maxmw`.

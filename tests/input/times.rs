@@ -1,0 +1,177 @@
+//! Every way of labelling hours gives the same hours.
+
+use jiff::{SignedDuration, Timestamp, civil::DateTime, tz::TimeZone};
+
+use crate::common::hourly;
+use crate::{fingerprint, refused, scenario};
+
+const BERLIN: &str = "[horizon]\ntime_zone = \"Europe/Berlin\"";
+
+fn at(minutes: usize) -> DateTime {
+    jiff::civil::date(2030, 1, 1).at(0, 0, 0, 0).checked_add(SignedDuration::from_mins(minutes as i64)).unwrap()
+}
+
+/// Two days in which hour `h` has `100 + h` MW, labelled by `label(h)`.
+fn two_days(header: &str, label: impl Fn(usize) -> String) -> String {
+    format!("{header}\n{}", (0..48).map(|hour| format!("{},{}\n", label(hour), 100 + hour)).collect::<String>())
+}
+
+#[track_caller]
+fn assert_two_days(settings: &str, demand: &str) {
+    let clean = fingerprint(&scenario("", &[("demand", &hourly("system", 100..148))]), "");
+    assert_eq!(fingerprint(&scenario(settings, &[("demand", demand)]), ""), clean, "{demand}");
+}
+
+#[test]
+fn dates_are_read_in_each_form() {
+    for form in [
+        "%Y-%m-%dT%H:%M:%S.000",
+        "%Y/%m/%d %H:%M",
+        "%d/%m/%Y %H:%M",
+        "%-m/%-d/%Y %-H:%M",
+        "%-m/%-d/%y %-I:%M:%S %p",
+        "%d.%m.%Y %H:%M",
+        "%d %b %Y %H:%M",
+        "%d-%b-%y %H:%M",
+        "\"%A, %B %-d, %Y %-I %p\"",
+        "%Y%m%d%H",
+        "%Y%m%dT%H%M%S",
+        "%Y년 %-m월 %-d일 %H시",
+        "%Y. %-m. %-d. %H:%M",
+    ] {
+        assert_two_days("", &two_days("time,system", |hour| at(60 * hour).strftime(form).to_string()));
+    }
+    // 2030-01-01 is day 47484 of a spreadsheet.
+    assert_two_days("", &two_days("time,system", |hour| format!("{:.5}", 47484.0 + hour as f64 / 24.0)));
+    assert_two_days("", &two_days("Zeitpunkt,system", |hour| at(60 * hour).to_string()));
+}
+
+#[test]
+fn hours_are_read_from_their_own_columns() {
+    let date = |hour: usize| at(60 * hour).date();
+    assert_two_days(
+        "",
+        &two_days("Year,Month,Day,Period,system", |hour| format!("2030,1,{},{}", hour / 24 + 1, hour % 24 + 1)),
+    );
+    assert_two_days("", &two_days("date,hour,system", |hour| format!("{},{}", date(hour), hour % 24)));
+    assert_two_days("", &two_days("Date,Hour Ending,system", |hour| format!("{},{}:00", date(hour), hour % 24 + 1)));
+    assert_two_days(
+        "",
+        &two_days("date,time,system", |hour| format!("{},{:02}:00-{:02}:00", date(hour), hour % 24, hour % 24 + 1)),
+    );
+    assert_two_days("", &two_days("time,system", |hour| format!("{} {:02}:00", date(hour), hour % 24 + 1)));
+    assert_two_days("[input]\ntime_label = \"end\"", &two_days("time,system", |hour| at(60 * hour + 60).to_string()));
+    assert_two_days("", &two_days("time,region,demand_mw", |hour| format!("{},system", at(60 * hour))));
+}
+
+#[test]
+fn a_row_may_hold_a_day() {
+    let row = |day: usize| {
+        format!(
+            "2030-01-0{},{}\n",
+            day + 1,
+            (0..24).map(|hour| (100 + 24 * day + hour).to_string()).collect::<Vec<_>>().join(",")
+        )
+    };
+    let labels: [fn(usize) -> String; 4] =
+        [|h| format!("{}시", h + 1), |h| format!("H{:02}", h + 1), |h| format!("{h}:00"), |h| (h + 1).to_string()];
+    for label in labels {
+        assert_two_days(
+            "",
+            &format!("날짜,{}\n{}{}", (0..24).map(label).collect::<Vec<_>>().join(","), row(1), row(0)),
+        );
+    }
+}
+
+#[test]
+fn rows_may_come_in_any_order_and_quarters_are_averaged() {
+    let quarter =
+        |index: usize| format!("{},{}\n", at(15 * index), (100 + index / 4) as f64 + [-3.0, 1.0, 0.5, 1.5][index % 4]);
+    let shuffled = format!("time,system\n{}", (0..192).map(|index| quarter(index * 77 % 192)).collect::<String>());
+    assert_two_days("", &shuffled);
+    scenario("", &[("demand", &shuffled)]).run("check s").says("every 15 minutes are averaged");
+    refused("", &[("demand", &shuffled.replace(&quarter(191), ""))]).says("only part of the hour");
+}
+
+#[test]
+fn ambiguous_labels_need_their_setting() {
+    let sandbox = scenario("", &[("demand", "time,system\n03/04/2030 00:00,1\n03/04/2030 01:00,2\n")]);
+    sandbox.run("check s").exits(2).says("is ambiguous").says("input.date_order");
+    for (order, start) in [("day_first", "2030-04-03 00:00"), ("month_first", "2030-03-04 00:00")] {
+        assert_eq!(
+            sandbox.run(&format!("check s --json --set input.date_order={order}")).exits(0).json()["start"],
+            start
+        );
+    }
+    refused("", &[("demand", "date,hour,system\n2030-01-01,1,5\n2030-01-01,2,5\n")]).says("input.time_label");
+    refused("", &[("outages", "unit,start,end\ngas,01/02/2030,01/03/2030\n")])
+        .says("row 2, column start")
+        .says("input.date_order");
+    refused("", &[("demand", "time,system\n1,5\n2,5\n")]).says("`1` is not a date and time");
+}
+
+/// `hours` of Berlin's time from a UTC instant, each labelled by `label(start, hours since midnight)`.
+fn berlin(header: &str, start: &str, hours: i64, label: impl Fn(&jiff::ZonedDateTime, i64) -> String) -> String {
+    let (start, zone): (Timestamp, _) = (start.parse().unwrap(), TimeZone::get("Europe/Berlin").unwrap());
+    let row = |hour| {
+        let time = start.checked_add(SignedDuration::from_hours(hour)).unwrap().to_zoned_datetime(zone.clone());
+        let since_midnight = time.duration_since(&time.start_of_day().unwrap()).as_hours();
+        format!("{},{}\n", label(&time, since_midnight), 100 + hour)
+    };
+    format!("{header}\n{}", (0..hours).map(row).collect::<String>())
+}
+
+#[test]
+fn clock_changes_neither_add_nor_drop_an_hour() {
+    for (start, hours) in [("2030-03-29T23:00Z", 71), ("2030-10-25T22:00Z", 73)] {
+        let stamped = |form: &str| berlin("time,system", start, hours, |time, _| time.strftime(form).to_string());
+        let (with_offsets, local) = (stamped("%Y-%m-%dT%H:%M%:z"), stamped("%Y-%m-%d %H:%M"));
+        let counted = berlin("date,hour,system", start, hours, |time, count| format!("{},{}", time.date(), count + 1));
+        let ending = berlin("date,hour ending,system", start, hours, |time, _| {
+            format!("{},{:02}:00", time.date(), time.hour() + 1)
+        });
+        let backwards: String = local
+            .lines()
+            .take(1)
+            .chain(local.lines().rev().take(hours as usize))
+            .map(|line| format!("{line}\n"))
+            .collect();
+        let clean = fingerprint(&scenario(BERLIN, &[("demand", &with_offsets)]), "");
+        for demand in [&local, &counted, &ending, &backwards] {
+            assert_eq!(fingerprint(&scenario(BERLIN, &[("demand", demand)]), ""), clean, "{demand}");
+        }
+        let unzoned = scenario("", &[("demand", &with_offsets)]);
+        unzoned.run("run s --out o").exits(0);
+        assert_eq!(
+            unzoned.table("o", "system_hours").numbers("demand_mw"),
+            (100..100 + hours).map(|mw| mw as f64).collect::<Vec<_>>()
+        );
+        refused("", &[("demand", &local)]).says("clock change").says("horizon.time_zone");
+    }
+}
+
+#[test]
+fn tables_in_other_offsets_are_lined_up() {
+    let wind = |offset: &str, first: usize| {
+        format!(
+            "time,wind\n{}",
+            (0..3).map(|hour| format!("2030-01-01 0{}:00{offset},{hour}\n", first + hour)).collect::<String>()
+        )
+    };
+    let demand = hourly("system", [1, 2, 3]).replace(":00,", ":00+01:00,");
+    let loaded = [wind("", 0), wind("+01", 0), wind(" +0900", 8)]
+        .map(|wind| fingerprint(&scenario("", &[("demand", &demand), ("max_output", &wind)]), ""));
+    assert!(loaded[0] == loaded[1] && loaded[1] == loaded[2]);
+}
+
+#[test]
+fn no_hour_of_a_long_horizon_is_lost() {
+    for hours in [8736, 8784, 26_304] {
+        let summary =
+            scenario("", &[("demand", &hourly("system", vec![2; hours]))]).run("check s --json").exits(0).json();
+        assert_eq!(
+            (summary["hours"].as_u64(), summary["demand_mwh"].as_f64()),
+            (Some(hours as u64), Some(2.0 * hours as f64))
+        );
+    }
+}
