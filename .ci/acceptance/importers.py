@@ -111,6 +111,7 @@ def against_pypsa(work: Path) -> None:
     warnings.simplefilter("ignore")
     for name in ("plain", "three-hourly", "quadratic", "ramps", "commitment", "storage", "budget", "cap"):
         network = pypsa_network({name})
+        (work / name).mkdir(exist_ok=True)
         if name != "storage":  # Only a solve tells where cyclic storage starts.
             network.export_to_csv_folder(work / name / "pypsa")
         assert network.optimize(log_to_console=False, mip_rel_gap=0, threads=1) == ("ok", "optimal")

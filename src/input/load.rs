@@ -89,13 +89,10 @@ impl Loader<'_> {
         let forecast = cut(&columns::DEMAND_FORECAST).filter(|cut| !cut.table.columns.is_empty());
         let demand_forecast = forecast.map(|cut| cut.demand(&places));
         let reserves = cut(&columns::RESERVE).map(|cut| cut.reserves(&places)).unwrap_or_default();
-        let thermal_only = |all: Supplied| {
-            all.into_iter().zip(&units).map(|(states, unit)| states.filter(|_| unit.is_thermal())).collect()
-        };
         let schedules = [
-            cut(&columns::COMMITMENT).map(|cut| thermal_only(cut.schedule(&unit_names))),
-            cut(&columns::DISPATCH).map(|cut| cut.schedule(&unit_names)),
-            cut(&columns::FLOWS).map(|cut| cut.schedule(&line_names)),
+            cut(&columns::COMMITMENT).map(|cut| cut.schedule(&unit_names, |unit| units[unit].is_thermal())),
+            cut(&columns::DISPATCH).map(|cut| cut.schedule(&unit_names, |_| true)),
+            cut(&columns::FLOWS).map(|cut| cut.schedule(&line_names, |_| true)),
         ];
 
         let clock = clock?;

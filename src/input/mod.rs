@@ -18,6 +18,7 @@ mod scenario;
 mod settings;
 pub mod table;
 mod tables;
+mod value;
 
 pub use build::costs::{is_rounding, lower_hull};
 pub use build::grid::LEAST_REACTANCE_PU;

@@ -4,24 +4,12 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::columns::{Blank, Column, RecordTable};
-use super::kinds::{Kind, means_no_limit, parse_flag, parse_keyword};
-use super::names::{Names, keyword, nearest, tidy};
+use super::kinds::Kind;
+use super::names::{Names, keyword, nearest};
 use super::problems::{FileLog, listed, shown};
 use super::table::time::{self, DateOrder, Written};
 use super::table::{Cell, Dialect, Grid, Header, Shape, TITLE_ROWS, Table};
-
-#[derive(Clone, Debug, PartialEq)]
-enum Value {
-    Blank,
-    /// Already reported.
-    Bad,
-    /// A cap written as `none`.
-    Unlimited,
-    Number(f64),
-    Flag(bool),
-    Text(String),
-    Time(Written),
-}
+use super::value::{Value, read_cell};
 
 pub struct Records {
     spec: &'static RecordTable,
@@ -129,6 +117,8 @@ impl Records {
             orders.retain(runs_forward);
         }
         self.date_order = orders.first().copied().unwrap_or(self.date_order);
+        let is_telling = spans.iter().flatten().any(|time| time.depends_on_order());
+        table.dialect.habits.date_order.set((is_telling && orders.len() == 1).then_some(self.date_order));
         let mut reported = false;
         for (&row, (_, values)) in table.rows.iter().zip(&mut self.rows) {
             for (value, header) in values.iter_mut().zip(headers) {
@@ -138,6 +128,7 @@ impl Records {
                 } else if orders.len() == 1 || !written.depends_on_order() {
                     continue;
                 } else if !std::mem::replace(&mut reported, true) {
+                    table.dialect.habits.was_unclear.set(true);
                     table.error_at(row, header, time::unclear_order(&table.grid.cell(row, header.column).text()));
                 }
                 *value = Value::Bad;
@@ -197,59 +188,6 @@ fn match_headers<'t>(spec: &RecordTable, table: &'t Table) -> Vec<Option<&'t Hea
         );
     }
     found
-}
-
-fn read_cell(table: &Table, row: usize, column: &Column, header: Option<&Header>, id: Option<&Header>) -> Value {
-    let Some(header) = header else { return Value::Blank };
-    parse_cell(table, row, column, header.column).unwrap_or_else(|problem| {
-        let id = id.map(|id| (&id.name, table.grid.cell(row, id.column))).filter(|id| id.1 != Cell::Blank);
-        let subject =
-            id.map(|(noun, name)| format!("{} {}: ", noun.to_lowercase(), shown(&name.text()))).unwrap_or_default();
-        table.error_at(row, header, format_args!("{subject}{problem}"));
-        Value::Bad
-    })
-}
-
-fn parse_cell(table: &Table, row: usize, column: &Column, at: usize) -> Result<Value, String> {
-    let cell = table.grid.cell(row, at);
-    let text = tidy(&cell.text());
-    Ok(match column.kind {
-        _ if text.is_empty() && column.blank == Blank::Refused => {
-            return Err("a value is required here; fill it in".into());
-        }
-        _ if text.is_empty() => Value::Blank,
-        Kind::Text => Value::Text(text),
-        Kind::Time => Value::Time(time::parse(cell)?),
-        Kind::Flag => Value::Flag(parse_flag(&text)?),
-        Kind::Keyword(words) => Value::Text(parse_keyword(&text, words)?.into()),
-        Kind::Cap if means_no_limit(&text) => Value::Unlimited,
-        kind => {
-            let number = match (table.number(row, at), text.strip_suffix('%'), without_measure(&text, column.name)) {
-                (Err(_), Some(percent), _) if kind == Kind::Efficiency || column.name == "demand_share" => {
-                    table.number_in(percent.trim(), at)? / 100.0
-                }
-                (Err(_), _, Some(bare)) => table.number_in(bare, at)?,
-                (number, ..) => number?.unwrap_or_default(),
-            };
-            if kind == Kind::Hours && number.fract() != 0.0 {
-                table.log.warn(format!("{} is rounded up to whole hours", column.name));
-            }
-            Value::Number(if kind == Kind::Hours { kind.check(number)?.ceil() } else { kind.check(number)? })
-        }
-    })
-}
-
-/// `50 MW` in a column whose name ends in `_mw`.
-fn without_measure<'a>(text: &'a str, column: &str) -> Option<&'a str> {
-    let measure = column.rsplit_once('_')?.1;
-    let (bare, typed) = text.split_at_checked(text.len().checked_sub(measure.len())?)?;
-    typed.eq_ignore_ascii_case(measure).then(|| bare.trim_end())
-}
-
-impl Value {
-    fn time(&self) -> Option<Written> {
-        if let Value::Time(written) = self { Some(*written) } else { None }
-    }
 }
 
 /// One row. A getter gives the column's default for a blank, and `None` where there is none or the cell is bad.

@@ -102,6 +102,7 @@ impl Config {
             ignore_columns: setting("ignore_columns")
                 .map(|list| list.split(',').map(keyword).collect())
                 .unwrap_or_default(),
+            habits: Default::default(),
         }
     }
 }

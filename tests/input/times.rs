@@ -140,7 +140,7 @@ fn clock_changes_neither_add_nor_drop_an_hour() {
         for demand in [&local, &counted, &ending, &backwards] {
             assert_eq!(fingerprint(&scenario(BERLIN, &[("demand", demand)]), ""), clean, "{demand}");
         }
-        let unzoned = scenario("", &[("demand", &with_offsets)]);
+        let unzoned = scenario("", &[("demand", &with_offsets.replace("system", "north"))]);
         unzoned.run("run s --out o").exits(0);
         assert_eq!(
             unzoned.table("o", "system_hours").numbers("demand_mw"),

@@ -127,11 +127,12 @@ impl<'a> Cut<'a> {
     }
 
     /// A supplied schedule, by position in `names`. Tools list things that a scenario leaves out, so an unknown column of zeros may pass.
-    pub fn schedule(&self, names: &Names) -> Vec<Option<Series>> {
+    pub fn schedule(&self, names: &Names, is_wanted: impl Fn(usize) -> bool) -> Vec<Option<Series>> {
         let mut idle = Vec::new();
         let columns = self.resolve(|column| {
             if names.find(&column.name).is_none()
                 && names.find(without_mw(&column.name)).is_none()
+                && column.bad_state.is_none()
                 && column.values.iter().all(|&value| value == 0.0)
             {
                 idle.push(column.name.clone());
@@ -148,7 +149,12 @@ impl<'a> Cut<'a> {
             self.table.log.error("no column names anything in the scenario; check that this is the right file");
         }
         let mut by_position = vec![None; names.list().len()];
-        columns.into_iter().for_each(|(position, column)| by_position[position] = self.series(column));
+        for (position, column) in columns.into_iter().filter(|entry| is_wanted(entry.0)) {
+            if let Some((row, problem)) = &column.bad_state {
+                self.table.log.error_at(*row, &column.name, problem);
+            }
+            by_position[position] = self.series(column);
+        }
         by_position
     }
 

@@ -161,5 +161,12 @@ fn place_ticks(table: &Table, layout: &Layout, mut points: Vec<Point>, ticks: &[
     if first_number == 1 && slot_s == 3600 && !key.ends_with("period") || ending {
         table.log.warn("times are read as the ends of their intervals: hour 1 runs from 00:00 to 01:00");
     }
+    if numbering.is_none() && declared.is_none() && runs_from_one_to_midnight(&points) {
+        table.log.warn("times run from 01:00 to midnight and are read as the starts of hours; if they are ends, set input.time_label to \"end\"");
+    }
     Ok(Labels { points, ending, numbered: numbering.is_some() })
+}
+
+fn runs_from_one_to_midnight(points: &[Point]) -> bool {
+    matches!(points, [first, .., last] if (first.written.clock_s, last.written.clock_s) == (3600, 0))
 }

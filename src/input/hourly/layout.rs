@@ -109,19 +109,22 @@ impl Shape for HourlyTable {
         self.name
     }
 
-    /// The widest row with dates, or a time word with numbers, beneath it.
+    /// The widest row in which a time word heads numbers or dates; else the widest row just above a date.
     fn header_row(&self, grid: &Grid) -> Option<usize> {
         let has_date = |row: usize| grid.filled(row).take(20).any(is_plainly_date);
-        let heads_times = |row: usize| {
-            let is_number = |cell: Cell| cell.text().starts_with(|letter: char| letter.is_ascii_digit());
-            let numbers_below =
-                |column: usize| row + 1 == grid.len() || (1..=3).any(|down| is_number(grid.cell(row + down, column)));
-            grid.cells(row).enumerate().any(|(column, cell)| is_time_word(&stem(&cell.text())) && numbers_below(column))
+        let is_time =
+            |cell: Cell| cell.text().starts_with(|letter: char| letter.is_ascii_digit()) || is_plainly_date(cell);
+        let heads_times = |&row: &usize| {
+            let mut worded = grid.cells(row).enumerate().filter(|(_, cell)| is_time_word(&stem(&cell.text())));
+            worded.any(|(column, _)| {
+                let below = (1..=3).map(|down| grid.cell(row + down, column));
+                row + 1 == grid.len() || below.take_while(|cell| !is_time_word(&stem(&cell.text()))).any(is_time)
+            })
         };
-        let rows = || (0..grid.len().min(TITLE_ROWS)).filter(|&row| !has_date(row));
-        let width = |&row: &usize| grid.filled(row).count();
-        let named = rows().rev().filter(|&row| heads_times(row)).max_by_key(width);
-        named.or_else(|| rows().rev().filter(|&row| has_date(row + 1)).max_by_key(width))
+        let rows = || (0..grid.len().min(TITLE_ROWS)).rev();
+        let rank = |&row: &usize| (grid.filled(row).count(), !has_date(row));
+        let named = rows().filter(heads_times).max_by_key(rank);
+        named.or_else(|| rows().filter(|&row| !has_date(row) && has_date(row + 1)).max_by_key(rank))
     }
 
     fn expected(&self) -> String {
@@ -195,9 +198,17 @@ impl<'t> Layout<'t> {
                 .any(|&row| time::parse(table.grid.cell(row, header.column)).is_ok_and(|time| time.clock_s != 0)),
             Dates::YearMonthDay(_) => true,
         };
-        // One row at midnight is one hour, whatever its columns are named: `HR` may be Croatia, and 1 to 24 buses.
-        let is_one_hour = table.rows.len() == 1 && matches!(dates, Dates::Column(header) if header.key == "time");
-        let hours = (dates_only && !is_one_hour).then(|| rest.take(&HOURS)).flatten();
+        // Beside `time`, one midnight is one hour, whatever else is there: `HR` may be Croatia, and 1 to 24 buses.
+        let is_constant = |header: &Header| {
+            table
+                .rows
+                .windows(2)
+                .all(|rows| table.grid.raw(rows[0], header.column) == table.grid.raw(rows[1], header.column))
+        };
+        let is_one_day = matches!(dates, Dates::Column(header) if header.key == "time" && is_constant(header));
+        let is_one_hour = is_one_day && table.rows.len() == 1;
+        let holds_hours = |header: &Header| dates_only && !(is_one_day && is_constant(header));
+        let hours = HOURS.iter().find_map(|word| rest.take_if(|header, stem| stem == *word && holds_hours(header)));
         let minutes = hours.and_then(|_| rest.take(&MINUTES));
         let redundant: Vec<&Header> =
             std::iter::from_fn(|| rest.take(&REDUNDANT).or_else(|| rest.take(&DATES))).collect();

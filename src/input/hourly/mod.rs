@@ -29,6 +29,8 @@ pub struct HourlyColumn {
     pub rows: Arc<[u32]>,
     /// The row in which the name is written.
     pub named_in_row: u32,
+    /// In a commitment, the first cell that is no state, with its row. It is an error only for a thermal unit.
+    pub bad_state: Option<(u32, String)>,
 }
 
 pub struct Hourly {
@@ -170,7 +172,7 @@ impl Reader<'_> {
             for &counting in countings {
                 match self.timelines(tracks, Reading { order, counting, ending: labels.ending, zone }) {
                     Ok(timelines) => {
-                        unbroken.push(timelines);
+                        unbroken.push((order, timelines));
                         break;
                     }
                     Err(faults) if fewest_faults.as_ref().is_none_or(|fewest| faults.len() < fewest.len()) => {
@@ -187,9 +189,14 @@ impl Reader<'_> {
             }
             (2, Some(point)) => {
                 let row = point.row as usize;
+                self.table.dialect.habits.was_unclear.set(true);
                 self.table.error_at(row, header, time::unclear_order(&self.table.grid.cell(row, header.column).text()));
             }
-            _ => return unbroken.pop(),
+            (_, telling) => {
+                let (order, timelines) = unbroken.pop()?;
+                self.table.dialect.habits.date_order.set(telling.map(|_| order));
+                return Some(timelines);
+            }
         }
         None
     }
@@ -218,6 +225,7 @@ impl Reader<'_> {
             values: Vec::with_capacity(rows.len()),
             rows: rows.clone(),
             named_in_row,
+            bad_state: None,
         };
         let header_row = grid.row_number(self.table.header_row);
         let mut columns = match (&self.layout.values, &track.subject) {
@@ -227,25 +235,21 @@ impl Reader<'_> {
         };
         for hour in hours() {
             for (index, column) in columns.iter_mut().enumerate() {
-                let value = |at: &u32| {
+                let mut value = |at: &u32| {
                     let point = &track.points[*at as usize];
                     let header = match &self.layout.values {
                         Values::Wide(headers) => headers[index],
                         Values::Long(header) => header,
                         Values::ByDay(headers) => headers[usize::from(point.hour_column)],
                     };
-                    self.value(point.row as usize, header)
+                    self.value(point.row as usize, header, &mut column.bad_state)
                 };
                 // Summing differences keeps the mean of equal values exact.
                 let first = value(&hour[0]);
                 let drift: f64 = hour[1..].iter().map(|at| value(at) - first).sum();
                 if self.kind == Kind::Flag && drift != 0.0 {
-                    let row = grid.row_number(track.points[hour[0] as usize].row as usize);
-                    self.table.log.error_at(
-                        row,
-                        &column.name,
-                        "the unit is both on and off in this hour; give one state for each hour",
-                    );
+                    let problem = "the unit is both on and off in this hour; give one state for each hour";
+                    column.bad_state.get_or_insert((rows[column.values.len()], problem.into()));
                 }
                 column.values.push(if drift == 0.0 { first } else { first + drift / hour.len() as f64 });
             }
@@ -254,29 +258,36 @@ impl Reader<'_> {
     }
 
     #[inline]
-    fn value(&self, row: usize, header: &Header) -> f64 {
-        let value = match (self.kind, self.table.number(row, header.column)) {
-            (Kind::Number, Ok(Some(number))) if number.abs() <= limits::MAGNITUDE => return number,
-            (_, Ok(None)) => Err("the value is blank, which leaves a gap; fill it in (0 if there is none)".into()),
-            (Kind::Flag, number) => state(self.table.grid.cell(row, header.column), number.ok().flatten()),
-            (kind, Ok(Some(number))) => kind.check(number),
-            (_, Err(problem)) => Err(problem),
+    fn value(&self, row: usize, header: &Header, bad_state: &mut Option<(u32, String)>) -> f64 {
+        let value = match self.kind {
+            Kind::Flag => state(self.table.grid.cell(row, header.column)),
+            kind => match self.table.number(row, header.column) {
+                Ok(Some(number)) if (0.0..=limits::MAGNITUDE).contains(&number) => return number,
+                Ok(Some(number)) => kind.check(number),
+                Ok(None) => Err("the value is blank, which leaves a gap; fill it in (0 if there is none)".into()),
+                Err(problem) => Err(problem),
+            },
         };
         value.unwrap_or_else(|problem| {
-            self.table.error_at(row, header, problem);
+            match self.kind {
+                Kind::Flag => _ = bad_state.get_or_insert((self.table.grid.row_number(row), problem)),
+                _ => self.table.error_at(row, header, problem),
+            }
             0.0
         })
     }
 }
 
 /// 1 for on and 0 for off. Solvers leave their binary variables a little off.
-fn state(cell: Cell, number: Option<f64>) -> Result<f64, String> {
-    let is_on = match (cell, number) {
-        (Cell::Text("on"), _) => Some(true),
-        (Cell::Text("off"), _) => Some(false),
-        (_, Some(number)) => [false, true].into_iter().find(|&on| (number - f64::from(on)).abs() <= 1e-4),
+fn state(cell: Cell) -> Result<f64, String> {
+    let nearly = |number: f64| [false, true].into_iter().find(|&on| (number - f64::from(on)).abs() <= 1e-4);
+    let is_on = match cell {
+        Cell::Blank => return Err("the state is blank, which leaves a gap; write 1 or 0".into()),
+        Cell::Text("on" | "1") => Some(true),
+        Cell::Text("off" | "0") => Some(false),
+        Cell::Number(number) => nearly(number),
         _ if matches!(&*keyword(&cell.text()), "maintenance" | "forcedmaintenance" | "outage") => Some(false),
-        _ => parse_flag(&cell.text()).ok(),
+        _ => cell.text().replace(',', ".").parse().map_or_else(|_| parse_flag(&cell.text()).ok(), nearly),
     };
     is_on.map(f64::from).ok_or_else(|| format!("{} is neither on nor off; write 1 or 0", shown(&cell.text())))
 }

@@ -16,7 +16,8 @@ pub fn data_rows(grid: &Grid, header_row: usize, log: &FileLog) -> Vec<usize> {
     if titles > 0 {
         log.warn(format!("skipped {} above the header in row {}", counted(titles, "row"), grid.row_number(header_row)));
     }
-    let repeats_header = |row: usize| grid.cells(row).eq(grid.cells(header_row));
+    let is_wide = grid.filled(header_row).count() > 1;
+    let repeats_header = |row: usize| is_wide && grid.cells(row).eq(grid.cells(header_row));
     let mut rows: Vec<usize> =
         (header_row + 1..grid.len()).filter(|&row| !is_comment(grid, row) && !repeats_header(row)).collect();
     if let Some(&first) = rows.first().filter(|&&row| rows.len() > 1 && holds_measures(grid, row)) {

@@ -78,7 +78,7 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid, String> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let (mut grid, mut row, mut values) = (Grid::default(), 0, Vec::<DataRef>::new());
     loop {
-        let cell = cells.next_cell_with_formula().map_err(damaged)?;
+        let cell = cells.next_cell_with_formula_metadata().map_err(damaged)?;
         if cell.as_ref().is_none_or(|cell| cell.pos.0 != row) {
             carried.retain(|_, (last_row, _)| *last_row >= row);
             if !values.is_empty() {

@@ -1,0 +1,101 @@
+//! The rows of `gen.csv`.
+
+use std::collections::{BTreeMap, HashSet};
+
+use crate::import::draft::{Draft, Row};
+use crate::import::source::{Source, SourceRow};
+use crate::input::columns::{COST_CURVES, EMISSION_RATES, START_COSTS, UNITS};
+use crate::input::problems::shown;
+
+const KG_PER_LB: f64 = 0.453_592_37;
+
+pub fn add_unit(draft: &mut Draft, unit: SourceRow, stores: &Source, with_series: &HashSet<String>) {
+    let (name, max_mw) = (unit.text("GEN UID"), unit.need("PMax MW"));
+    let row = Row::of("unit", name)
+        .text("bus", unit.text("Bus ID"))
+        .text("fuel", unit.text("Category"))
+        .number("max_mw", max_mw);
+    let store = stores.rows().find(|store| store.text("GEN UID") == name && store.text("position") != "tail");
+    let row = match (&*unit.text("Unit Type").to_uppercase(), store) {
+        ("SYNC_COND", _) => return draft.note_for(name, "left out: synchronous condensers"),
+        ("STORAGE", None) => return unit.error("GEN UID", format_args!("storage.csv has no row for {}", shown(name))),
+        ("STORAGE", Some(store)) => row
+            .text("kind", "storage")
+            .number("min_mw", 0.0)
+            .number("storage_mwh", 1000.0 * store.need("Max Volume GWh"))
+            .number("storage_initial_mwh", 1000.0 * store.or("Initial Volume GWh", 0.0))
+            .number("charge_max_mw", unit.or("Pump Load MW", max_mw))
+            .number("efficiency", unit.or("Storage Roundtrip Efficiency", 100.0) / 100.0),
+        (kind, _) if with_series.contains(name) || matches!(kind, "HYDRO" | "ROR" | "PV" | "RTPV" | "WIND" | "CSP") => {
+            if !with_series.contains(name) {
+                draft.note_for(name, "no day-ahead series, so taken as always able to give PMax MW");
+            }
+            if store.is_some() {
+                draft.note_for(name, "left out: the reservoirs and heat stores of");
+            }
+            row.text("kind", "variable").number("min_mw", 0.0)
+        }
+        _ => thermal(draft, unit, row),
+    };
+    draft.add(&UNITS, row);
+}
+
+fn rounded(value: f64, decimals: i32) -> f64 {
+    (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals)
+}
+
+fn thermal(draft: &mut Draft, unit: SourceRow, row: Row) -> Row {
+    let (name, price) = (unit.text("GEN UID"), unit.need("Fuel Price $/MMBTU"));
+    let (min_down_h, ramp_mw_per_min) = (unit.need("Min Down Time Hr").ceil().max(1.0), unit.need("Ramp Rate MW/Min"));
+    add_curve(draft, unit, price);
+    // A unit is hot as soon as it may start again. A colder tier that begins as early takes the place of a warmer one.
+    let mut tiers = BTreeMap::new();
+    for (state, hours) in
+        [("Hot", 0.0), ("Warm", unit.need("Start Time Warm Hr")), ("Cold", unit.need("Start Time Cold Hr"))]
+    {
+        let cost = unit.need(&format!("Start Heat {state} MBTU")) * price + unit.or("Non Fuel Start Cost $", 0.0);
+        tiers.insert(hours.ceil().max(min_down_h) as u32, rounded(cost, 4));
+    }
+    for (hours, cost) in tiers {
+        draft.add(&START_COSTS, Row::of("unit", name).text("after_off_h", hours).number("cost", cost));
+    }
+    let co2_kg_per_mmbtu = unit.or("Emissions CO2 Lbs/MMBTU", 0.0) * KG_PER_LB;
+    if co2_kg_per_mmbtu > 0.0 && price > 0.0 {
+        draft.add(
+            &EMISSION_RATES,
+            Row::of("unit", name).text("pollutant", "CO2").number("kg_per_cost", rounded(co2_kg_per_mmbtu / price, 6)),
+        );
+    }
+    let mttf_h = unit.number("MTTF Hr").filter(|&hours| hours > 0.0);
+    row.text("kind", "thermal")
+        .number("min_mw", unit.need("PMin MW"))
+        .nonzero("stop_cost", unit.or("Non Fuel Shutdown Cost $", 0.0))
+        .number("min_up_h", unit.need("Min Up Time Hr").ceil().max(1.0))
+        .number("min_down_h", min_down_h)
+        .number("ramp_up_mw", 60.0 * ramp_mw_per_min)
+        .number("ramp_down_mw", 60.0 * ramp_mw_per_min)
+        .number("reserve_max_mw", 10.0 * ramp_mw_per_min)
+        .number("mttf_h", mttf_h)
+        .number("mttr_h", mttf_h.map(|_| unit.need("MTTR Hr")))
+        .number("maintenance_h", (168.0 * unit.or("Scheduled Maint Weeks", 0.0)).round())
+}
+
+/// Heat rates are in Btu/kWh: the average up to the first point, then the increment up to each next one.
+fn add_curve(draft: &mut Draft, unit: SourceRow, price: f64) {
+    let (mut mw, mut heat_mmbtu) = (0.0, 0.0);
+    let shares: Vec<f64> = (0..).map_while(|point| unit.number(&format!("Output_pct_{point}"))).collect();
+    for (point, share) in shares.into_iter().enumerate() {
+        let rate = unit.need(&if point == 0 { "HR_avg_0".into() } else { format!("HR_incr_{point}") });
+        let next_mw = share * unit.need("PMax MW");
+        if point > 0 && next_mw <= mw {
+            continue;
+        }
+        heat_mmbtu += rate / 1000.0 * (next_mw - mw);
+        mw = next_mw;
+        let cost = heat_mmbtu * price + unit.or("VOM", 0.0) * mw;
+        draft.add(
+            &COST_CURVES,
+            Row::of("unit", unit.text("GEN UID")).number("mw", rounded(mw, 4)).number("cost", rounded(cost, 4)),
+        );
+    }
+}
