@@ -27,6 +27,9 @@ impl Config {
     pub fn read(file: Option<&Path>, overrides: &[String], log: &mut Log) -> Option<Self> {
         let mut config = Config::default();
         let mut entries = file.map(|file| read_file(file, overrides, log)).unwrap_or_default();
+        if let Some(file) = file.filter(|_| entries.is_empty() && !log.has_errors()) {
+            log.warn(format!("{}: the file is empty, so every setting has its default", file.display()));
+        }
         for assignment in overrides {
             let place = format!("--set {}", shown(assignment));
             match assignment.split_once('=') {

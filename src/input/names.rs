@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::problems::shown;
+use super::problems::{FileLog, shown};
 
 /// Text as it is kept: accents composed, and spaces and control characters of every kind made one space.
 pub fn tidy(text: &str) -> String {
@@ -86,6 +86,20 @@ impl Names {
     /// For labels that are defined by use, such as regions: `North` and `north` are one.
     pub fn find_or_add(&mut self, name: &str) -> usize {
         self.find(name).unwrap_or_else(|| self.add(name).unwrap_or_else(|earlier| earlier))
+    }
+
+    /// A slip in a label that is defined by use makes a new one.
+    pub fn warn_of_lookalikes(&self, log: &FileLog) {
+        let mut seen = HashMap::new();
+        for name in &self.list {
+            if let Some(earlier) = seen.insert(keyword(name), name) {
+                log.warn(format!(
+                    "{} and {} differ only in punctuation, and are kept apart",
+                    shown(earlier),
+                    shown(name)
+                ));
+            }
+        }
     }
 
     pub fn find_exact(&self, name: &str) -> Option<usize> {

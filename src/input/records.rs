@@ -1,5 +1,6 @@
 //! Tables with a row for each thing, checked cell by cell against their columns.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::Path;
 
@@ -47,7 +48,7 @@ impl Shape for RecordTable {
                 .filled(row)
                 .take(200)
                 .filter(|cell| matches!(cell, Cell::Text(text) if !text.starts_with(|c: char| c.is_ascii_digit())));
-            texts.filter_map(|cell| self.position(&cell.text())).collect::<std::collections::BTreeSet<_>>().len()
+            texts.filter_map(|cell| self.position(&cell.text())).collect::<BTreeSet<_>>().len()
         };
         let scores = (0..grid.len().min(TITLE_ROWS)).rev().map(|row| (known(row), row));
         scores.filter(|score| score.0 > 0).max_by_key(|score| score.0).map(|score| score.1)
@@ -116,6 +117,10 @@ impl Records {
         if orders.iter().any(runs_forward) {
             orders.retain(runs_forward);
         }
+        if let Some(even) = evenly_spaced(&spans, &orders) {
+            table.log.warn("the dates fit either order, and are read in the one that makes all periods about equally long; if that is wrong, set input.date_order");
+            orders = vec![even];
+        }
         self.date_order = orders.first().copied().unwrap_or(self.date_order);
         let is_telling = spans.iter().flatten().any(|time| time.depends_on_order());
         table.dialect.habits.date_order.set((is_telling && orders.len() == 1).then_some(self.date_order));
@@ -160,6 +165,22 @@ impl Records {
                 ));
             }
         }
+    }
+}
+
+/// The quarters of a year, read in the wrong order, are three periods of three days and one of nearly a year.
+fn evenly_spaced(spans: &[Vec<Written>], orders: &[DateOrder]) -> Option<DateOrder> {
+    let &[first, second] = orders else { return None };
+    let spread = |order| {
+        let periods: BTreeSet<(i64, i64)> =
+            spans.iter().filter_map(|span| span.first()?.wall_s(order).zip(span.get(1)?.wall_s(order))).collect();
+        let lengths = || periods.iter().map(|(start, end)| end - start);
+        Some(lengths().max()? as f64 / lengths().min()? as f64).filter(|_| periods.len() >= 3)
+    };
+    match (spread(first)?, spread(second)?) {
+        (1.0..1.2, 10.0..) => Some(first),
+        (10.0.., 1.0..1.2) => Some(second),
+        _ => None,
     }
 }
 

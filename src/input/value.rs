@@ -61,8 +61,11 @@ fn parse_cell(table: &Table, row: usize, column: &Column, at: usize) -> Result<V
     })
 }
 
-/// `50 MW` in a column whose name ends in `_mw`.
+/// `50 MW` in a column whose name ends in `_mw`, or `$50` for a cost.
 fn without_measure<'a>(text: &'a str, column: &str) -> Option<&'a str> {
+    if column.contains("cost") {
+        return Some(text.trim_matches(['$', '€', '£', '₩', '¥', ' ']));
+    }
     let measure = column.rsplit_once('_')?.1;
     let (bare, typed) = text.split_at_checked(text.len().checked_sub(measure.len())?)?;
     typed.eq_ignore_ascii_case(measure).then(|| bare.trim_end())

@@ -143,3 +143,25 @@ fn a_bus_may_be_named_bus() {
     );
     assert_eq!(sandbox.run("check s --json").exits(0).json()["demand_mwh"], 7.0);
 }
+
+#[test]
+fn one_stray_byte_does_not_make_utf8_a_code_page() {
+    let sandbox = scenario("", &[]);
+    sandbox.write("s/buses.csv", [b"bus,region,demand_share\n1,S\xfcd,1\n", "2,Süd,1\n".as_bytes()].concat());
+    sandbox.run("check s").exits(2).says("row 2 is not UTF-8");
+}
+
+#[test]
+fn a_header_may_hold_names_that_look_like_dates() {
+    let units = "unit,bus,max_mw\n1-2-10,1,9\n";
+    scenario("", &[("units", units), ("max_output", &hourly("1-2-10", [1, 2, 3]))]).run("check s").exits(0);
+}
+
+#[test]
+fn only_the_states_of_thermal_units_must_be_on_or_off() {
+    let sandbox = scenario("", &[]);
+    sandbox.write("c.csv", hourly("coal,gas,wind", ["1,ON,0.4", "0.99999,true,", "1,1,7"]));
+    sandbox.run("audit s --commitment c.csv --out o").exits(0);
+    sandbox.write("c.csv", hourly("coal,gas", ["1,1", "1,0.4"]));
+    sandbox.run("audit s --commitment c.csv --out o").exits(2).says("row 3, column gas: `0.4` is neither on nor off");
+}

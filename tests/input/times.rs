@@ -175,3 +175,22 @@ fn no_hour_of_a_long_horizon_is_lost() {
         );
     }
 }
+
+#[test]
+fn periods_with_unclear_dates_follow_other_evidence() {
+    let budgets = |dates: &[&str]| {
+        format!(
+            "unit,start,end,max_mwh\n{}",
+            dates.windows(2).map(|ends| format!("gas,{},{},5\n", ends[0], ends[1])).collect::<String>()
+        )
+    };
+    let loaded = |demand: &str, dates: &[&str]| {
+        fingerprint(&scenario("", &[("demand", demand), ("energy_budgets", &budgets(dates))]), "")
+    };
+    let iso = "time,system\n2030-01-13 00:00,1\n";
+    let quarters = loaded(iso, &["2030-01-01", "2030-04-01", "2030-07-01", "2030-10-01", "2031-01-01"]);
+    assert_eq!(loaded(iso, &["01/01/2030", "01/04/2030", "01/07/2030", "01/10/2030", "01/01/2031"]), quarters);
+    assert_eq!(loaded(iso, &["1/1/2030", "4/1/2030", "7/1/2030", "10/1/2030", "1/1/2031"]), quarters);
+    let day_first = iso.replace("2030-01-13", "13/01/2030");
+    assert_eq!(loaded(&day_first, &["01/01/2030", "01/02/2030"]), loaded(iso, &["2030-01-01", "2030-02-01"]));
+}

@@ -10,7 +10,7 @@ use crate::model::{EmissionLimit, EmissionRate, Period, PollutantId, Unit};
 /// Gives the pollutants, in the order in which the rates name them.
 pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names {
     let mut pollutants = Names::new("pollutant in emission_rates");
-    pollutants.complete = records.complete;
+    pollutants.complete = records.complete && records.iter().all(|row| row.text("pollutant").is_some());
     let mut seen = HashMap::new();
     for row in records.iter() {
         let pollutant = row.text("pollutant").map(|name| PollutantId(pollutants.find_or_add(name)));
@@ -30,6 +30,7 @@ pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names 
             None => rates.push(EmissionRate { pollutant, kg_per_mwh, kg_per_cost, kg_per_start }),
         }
     }
+    pollutants.warn_of_lookalikes(&records.log);
     pollutants
 }
 

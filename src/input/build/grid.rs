@@ -29,7 +29,9 @@ pub fn buses(records: &Records) -> (Vec<Bus>, Names, Names) {
         latitude: row.number("latitude"),
         longitude: row.number("longitude"),
     };
-    (rows.into_iter().map(bus).collect(), names, regions)
+    let buses = rows.into_iter().map(bus).collect();
+    regions.warn_of_lookalikes(&records.log);
+    (buses, names, regions)
 }
 
 pub fn lines(records: &Records, buses: &Names, model: NetworkModel) -> (Vec<Line>, Names) {

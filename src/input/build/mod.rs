@@ -27,6 +27,8 @@ fn named_rows<'a>(records: &'a Records, column: &'static str) -> (Vec<(String, R
             ),
         }
     }
+    // An empty table of buses or units is one error, not one for each row that names them.
+    names.complete &= !rows.is_empty() || column == "line";
     (rows, names)
 }
 

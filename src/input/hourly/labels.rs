@@ -11,9 +11,17 @@ use crate::input::table::{Cell, Header, Table};
 #[derive(Clone, Copy)]
 pub struct Point {
     pub written: Written,
+    /// The row in the grid, and its number in the file.
     pub row: u32,
+    pub row_number: u32,
     /// The index among the hour columns, in a row that holds a day.
     pub hour_column: u16,
+}
+
+impl Point {
+    pub fn new(table: &Table, row: usize, written: Written) -> Self {
+        Point { written, row: row as u32, row_number: table.grid.row_number(row), hour_column: 0 }
+    }
 }
 
 pub struct Labels {
@@ -83,9 +91,14 @@ pub fn read_labels(table: &Table, layout: &Layout, has_zone: bool) -> Option<Lab
         })
     };
     let column_ticks: Vec<Tick> = hour_columns.iter().map(tick_of).collect::<Option<_>>()?;
-    let mut failed = false;
+    let (mut failed, mut date, mut date_cell) = (false, None, &[][..]);
     for &row in &table.rows {
-        let Some(mut written) = read_date(table, &layout.dates, row) else {
+        // In the long form, one time stands on many rows.
+        let cell = table.grid.raw(row, layout.time_header().column);
+        if date.is_none() || cell != date_cell || matches!(layout.dates, Dates::YearMonthDay(_)) {
+            (date, date_cell) = (read_date(table, &layout.dates, row), cell);
+        }
+        let Some(mut written) = date else {
             failed = true;
             continue;
         };
@@ -101,9 +114,10 @@ pub fn read_labels(table: &Table, layout: &Layout, has_zone: bool) -> Option<Lab
             ticks.extend(tick);
             written.clock_s = 60 * minutes.unwrap_or(0) as i32;
         }
-        let point = Point { written, row: row as u32, hour_column: 0 };
+        let point = Point::new(table, row, written);
         if hour_columns.is_empty() {
             points.push(point);
+            continue;
         }
         // A 25th column is blank on most days, and one of the 24 on the day when the clock goes forward.
         let is_blank = |at: &usize| table.grid.cell(row, hour_columns[*at].column) == Cell::Blank;

@@ -3,8 +3,8 @@
 mod labels;
 mod layout;
 mod timeline;
+mod tracks;
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -13,13 +13,12 @@ use labels::{Labels, Point};
 use layout::{Layout, Values};
 use timeline::{Counting, Fault, Reading, Timeline};
 pub use timeline::{label_in, offsets_at};
+use tracks::Track;
 
 use super::columns::HourlyTable;
-use super::kinds::{Kind, parse_flag};
-use super::limits;
-use super::names::{keyword, tidy};
+use super::kinds::Kind;
 use super::problems::{FileLog, shown};
-use super::table::{Cell, Dialect, Header, Table, time};
+use super::table::{Dialect, Table, time};
 
 pub struct HourlyColumn {
     pub name: String,
@@ -49,12 +48,6 @@ pub struct Extent {
     pub hours: usize,
     /// The offset written at the start, and whether it changes later.
     pub offset: Option<(i32, bool)>,
-}
-
-/// Points that share one run of times: all the rows of a wide table, or those of one subject.
-struct Track {
-    subject: Option<String>,
-    points: Vec<Point>,
 }
 
 impl Hourly {
@@ -90,72 +83,63 @@ struct Reader<'t> {
 }
 
 impl Reader<'_> {
+    /// With times in error, names and values are still given, to be checked.
     fn read(&self, zone: Option<&TimeZone>) -> (Option<Extent>, Vec<HourlyColumn>) {
         let labels = labels::read_labels(self.table, &self.layout, zone.is_some());
-        let tracks = labels.as_ref().map(|labels| self.split(&labels.points)).unwrap_or_default();
-        let Some(timelines) = labels.and_then(|labels| self.put_in_order(&labels, &tracks, zone)) else {
-            return (None, self.columns_without_times());
+        let tracks = match &labels {
+            Some(labels) => self.read_tracks(&labels.points),
+            None => self.read_tracks(
+                &self
+                    .table
+                    .rows
+                    .iter()
+                    .map(|&row| Point::new(self.table, row, time::Written::on_day(0)))
+                    .collect::<Vec<_>>(),
+            ),
         };
+        let Some(timelines) = labels.and_then(|labels| self.put_in_order(&labels, &tracks, zone)) else {
+            return (None, tracks.into_iter().flat_map(|track| track.columns).collect());
+        };
+        if let Some(finer) = timelines.iter().find(|timeline| timeline.per_hour > 1) {
+            self.table.log.warn(format!("values every {} minutes are averaged to hours", 60 / finer.per_hour));
+        }
+        let extent = self.shared_extent(&tracks, &timelines, zone);
+        (
+            extent,
+            tracks
+                .into_iter()
+                .zip(&timelines)
+                .flat_map(|(track, timeline)| track.into_hours(timeline, self.kind))
+                .collect(),
+        )
+    }
+
+    fn shared_extent(&self, tracks: &[Track], timelines: &[Timeline], zone: Option<&TimeZone>) -> Option<Extent> {
         let extent_of = |timeline: &Timeline| Extent {
             start_s: timeline.start_s,
             hours: timeline.order.len() / timeline.per_hour,
             offset: timeline.offset,
         };
-        let mut extent = timelines.first().map(extent_of);
-        let mut columns = Vec::new();
-        for (track, timeline) in tracks.iter().zip(&timelines) {
-            if timeline.per_hour > 1 {
-                self.table.log.warn(format!("values every {} minutes are averaged to hours", 60 / timeline.per_hour));
-            }
-            let [own, first] = [timeline, &timelines[0]].map(extent_of);
+        let describe = |track: &Track, extent: Extent| {
+            format!(
+                "{} has {} hours from {}",
+                shown(track.subject.as_deref().unwrap_or_default()),
+                extent.hours,
+                label_in(zone, extent.start_s)
+            )
+        };
+        let first = extent_of(timelines.first()?);
+        let mut shared = Some(first);
+        for (track, own) in tracks.iter().zip(timelines.iter().map(extent_of)) {
             if (own.start_s, own.hours) != (first.start_s, first.hours) {
-                let [own, first] = [(track, own), (&tracks[0], first)].map(|(track, extent)| {
-                    format!(
-                        "{} has {} hours from {}",
-                        shown(track.subject.as_deref().unwrap_or_default()),
-                        extent.hours,
-                        label_in(zone, extent.start_s)
-                    )
-                });
+                let (own, first) = (describe(track, own), describe(&tracks[0], first));
                 self.table
                     .log
                     .error(format_args!("{own}, but {first}; fill the gap, so that all cover the same hours"));
-                extent = None;
+                shared = None;
             }
-            columns.extend(self.read_values(track, timeline));
         }
-        (extent, columns)
-    }
-
-    /// With times in error, the names and values of a wide table are still checked.
-    fn columns_without_times(&self) -> Vec<HourlyColumn> {
-        let Values::Wide(_) = self.layout.values else { return Vec::new() };
-        let points = self.table.rows.iter().map(|&row| Point {
-            written: time::Written::on_day(0),
-            row: row as u32,
-            hour_column: 0,
-        });
-        let timeline =
-            Timeline { start_s: 0, order: (0..self.table.rows.len() as u32).collect(), per_hour: 1, offset: None };
-        self.read_values(&Track { subject: None, points: points.collect() }, &timeline)
-    }
-
-    fn split(&self, points: &[Point]) -> Vec<Track> {
-        let Some(header) = self.layout.subjects else { return vec![Track { subject: None, points: points.to_vec() }] };
-        let mut tracks: Vec<Track> = Vec::new();
-        let (mut by_cell, mut by_name) = (HashMap::new(), HashMap::new());
-        for point in points {
-            let row = point.row as usize;
-            let index = *by_cell.entry(self.table.grid.raw(row, header.column)).or_insert_with(|| {
-                let name = tidy(&self.table.grid.cell(row, header.column).text());
-                *by_name.entry(name.clone()).or_insert_with(|| {
-                    tracks.push(Track { subject: Some(name), points: Vec::new() });
-                    tracks.len() - 1
-                })
-            });
-            tracks[index].points.push(*point);
-        }
-        tracks
+        shared
     }
 
     /// Tries each way to read the labels. The right one leaves no gap and no duplicate.
@@ -202,10 +186,17 @@ impl Reader<'_> {
     }
 
     fn timelines(&self, tracks: &[Track], reading: Reading) -> Result<Vec<Timeline>, Vec<Fault>> {
-        let (mut timelines, mut all_faults) = (Vec::new(), Vec::new());
-        for track in tracks {
+        let (mut timelines, mut all_faults) = (Vec::<Timeline>::new(), Vec::new());
+        for (index, track) in tracks.iter().enumerate() {
+            let same_times = |earlier: &Track| {
+                earlier.points.iter().map(|point| point.written).eq(track.points.iter().map(|point| point.written))
+            };
+            if index > 0 && all_faults.is_empty() && same_times(&tracks[index - 1]) {
+                timelines.extend_from_within(index - 1..);
+                continue;
+            }
             let subject = track.subject.as_ref().map(|name| format!("for {}, ", shown(name))).unwrap_or_default();
-            match reading.timeline(&track.points, &self.table.grid) {
+            match reading.timeline(&track.points) {
                 Ok(timeline) => timelines.push(timeline),
                 Err(faults) => {
                     all_faults.extend(faults.into_iter().map(|(row, problem)| (row, format!("{subject}{problem}"))))
@@ -214,80 +205,4 @@ impl Reader<'_> {
         }
         if all_faults.is_empty() { Ok(timelines) } else { Err(all_faults) }
     }
-
-    fn read_values(&self, track: &Track, timeline: &Timeline) -> Vec<HourlyColumn> {
-        let grid = &self.table.grid;
-        let hours = || timeline.order.chunks_exact(timeline.per_hour);
-        let rows: Arc<[u32]> =
-            hours().map(|hour| grid.row_number(track.points[hour[0] as usize].row as usize)).collect();
-        let column = |name: &str, named_in_row| HourlyColumn {
-            name: name.to_owned(),
-            values: Vec::with_capacity(rows.len()),
-            rows: rows.clone(),
-            named_in_row,
-            bad_state: None,
-        };
-        let header_row = grid.row_number(self.table.header_row);
-        let mut columns = match (&self.layout.values, &track.subject) {
-            (Values::Wide(headers), _) => headers.iter().map(|header| column(&header.name, header_row)).collect(),
-            (_, Some(name)) => vec![column(name, rows.first().copied().unwrap_or(header_row))],
-            (_, None) => vec![column("system", header_row)],
-        };
-        for hour in hours() {
-            for (index, column) in columns.iter_mut().enumerate() {
-                let mut value = |at: &u32| {
-                    let point = &track.points[*at as usize];
-                    let header = match &self.layout.values {
-                        Values::Wide(headers) => headers[index],
-                        Values::Long(header) => header,
-                        Values::ByDay(headers) => headers[usize::from(point.hour_column)],
-                    };
-                    self.value(point.row as usize, header, &mut column.bad_state)
-                };
-                // Summing differences keeps the mean of equal values exact.
-                let first = value(&hour[0]);
-                let drift: f64 = hour[1..].iter().map(|at| value(at) - first).sum();
-                if self.kind == Kind::Flag && drift != 0.0 {
-                    let problem = "the unit is both on and off in this hour; give one state for each hour";
-                    column.bad_state.get_or_insert((rows[column.values.len()], problem.into()));
-                }
-                column.values.push(if drift == 0.0 { first } else { first + drift / hour.len() as f64 });
-            }
-        }
-        columns
-    }
-
-    #[inline]
-    fn value(&self, row: usize, header: &Header, bad_state: &mut Option<(u32, String)>) -> f64 {
-        let value = match self.kind {
-            Kind::Flag => state(self.table.grid.cell(row, header.column)),
-            kind => match self.table.number(row, header.column) {
-                Ok(Some(number)) if (0.0..=limits::MAGNITUDE).contains(&number) => return number,
-                Ok(Some(number)) => kind.check(number),
-                Ok(None) => Err("the value is blank, which leaves a gap; fill it in (0 if there is none)".into()),
-                Err(problem) => Err(problem),
-            },
-        };
-        value.unwrap_or_else(|problem| {
-            match self.kind {
-                Kind::Flag => _ = bad_state.get_or_insert((self.table.grid.row_number(row), problem)),
-                _ => self.table.error_at(row, header, problem),
-            }
-            0.0
-        })
-    }
-}
-
-/// 1 for on and 0 for off. Solvers leave their binary variables a little off.
-fn state(cell: Cell) -> Result<f64, String> {
-    let nearly = |number: f64| [false, true].into_iter().find(|&on| (number - f64::from(on)).abs() <= 1e-4);
-    let is_on = match cell {
-        Cell::Blank => return Err("the state is blank, which leaves a gap; write 1 or 0".into()),
-        Cell::Text("on" | "1") => Some(true),
-        Cell::Text("off" | "0") => Some(false),
-        Cell::Number(number) => nearly(number),
-        _ if matches!(&*keyword(&cell.text()), "maintenance" | "forcedmaintenance" | "outage") => Some(false),
-        _ => cell.text().replace(',', ".").parse().map_or_else(|_| parse_flag(&cell.text()).ok(), nearly),
-    };
-    is_on.map(f64::from).ok_or_else(|| format!("{} is neither on nor off; write 1 or 0", shown(&cell.text())))
 }

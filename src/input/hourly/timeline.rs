@@ -8,7 +8,6 @@ use jiff::tz::{AmbiguousOffset, TimeZone};
 use super::labels::Point;
 use crate::input::limits;
 use crate::input::problems::counted;
-use crate::input::table::Grid;
 use crate::input::table::time::{self, DAY_S, DateOrder};
 use crate::model::SECONDS_PER_HOUR as HOUR_S;
 
@@ -35,6 +34,7 @@ pub struct Reading<'a> {
 /// A row of the grid, and what is wrong with its time.
 pub type Fault = (u32, String);
 
+#[derive(Clone)]
 pub struct Timeline {
     /// Without offsets or a zone, the wall clock counted as if it were UTC.
     pub start_s: i64,
@@ -119,7 +119,7 @@ impl Reading<'_> {
         (placed, step_s)
     }
 
-    pub fn timeline(self, points: &[Point], grid: &Grid) -> Result<Timeline, Vec<Fault>> {
+    pub fn timeline(self, points: &[Point]) -> Result<Timeline, Vec<Fault>> {
         let mut faults = Vec::new();
         let (placed, step_s) = self.place(points, &mut faults);
         let (Some(&first), Some(&last), true) = (placed.first(), placed.last(), faults.is_empty()) else {
@@ -131,7 +131,7 @@ impl Reading<'_> {
             let unexplained = self.zone.is_none() && !has_offsets;
             faults.push((
                 point(pair[1]).row,
-                describe_break(pair[0], pair[1], step_s, grid.row_number(point(pair[0]).row as usize), unexplained),
+                describe_break(pair[0], pair[1], step_s, point(pair[0]).row_number, unexplained),
             ));
         }
         let per_hour = (HOUR_S / step_s) as usize;

@@ -16,8 +16,12 @@ impl Table<'_> {
         }
         let mut votes = vec![[0; 2]; width];
         for header in &self.headers {
-            let texts = self.rows.iter().filter_map(|&row| match self.grid.cell(row, header.column) {
-                Cell::Text(text) if text.contains(['.', ',']) => Some(text),
+            let marked = self
+                .rows
+                .iter()
+                .filter(|&&row| self.grid.raw(row, header.column).iter().any(|byte| b".,".contains(byte)));
+            let texts = marked.filter_map(|&row| match self.grid.cell(row, header.column) {
+                Cell::Text(text) => Some(text),
                 _ => None,
             });
             texts

@@ -56,7 +56,7 @@ fn decode_legacy(bytes: &[u8], first_invalid: usize, log: &FileLog) -> Result<St
     let row = bytes[..first_invalid].iter().filter(|&&byte| byte == b'\n').count() + 1;
     let (encoding, name) = if reads_as_korean(bytes) {
         (EUC_KR, "CP949")
-    } else if bytes[..first_invalid].is_ascii() && reads_as_western(bytes) {
+    } else if bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) && reads_as_western(bytes) {
         (WINDOWS_1252, "Windows-1252")
     } else {
         return Err(format!(

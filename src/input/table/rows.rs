@@ -17,7 +17,9 @@ pub fn data_rows(grid: &Grid, header_row: usize, log: &FileLog) -> Vec<usize> {
         log.warn(format!("skipped {} above the header in row {}", counted(titles, "row"), grid.row_number(header_row)));
     }
     let is_wide = grid.filled(header_row).count() > 1;
-    let repeats_header = |row: usize| is_wide && grid.cells(row).eq(grid.cells(header_row));
+    let repeats_header = |row: usize| {
+        is_wide && grid.raw(row, 0) == grid.raw(header_row, 0) && grid.cells(row).eq(grid.cells(header_row))
+    };
     let mut rows: Vec<usize> =
         (header_row + 1..grid.len()).filter(|&row| !is_comment(grid, row) && !repeats_header(row)).collect();
     if let Some(&first) = rows.first().filter(|&&row| rows.len() > 1 && holds_measures(grid, row)) {
@@ -56,7 +58,8 @@ fn holds_measures(grid: &Grid, row: usize) -> bool {
     let is_measure = |cell: Cell| matches!(cell, Cell::Text(text) if MEASURES.contains(&&*keyword(text)));
     // A bus may be named `h`.
     grid.filled(row).all(is_measure)
-        && (grid.cell(row, 0) == Cell::Blank || grid.filled(row).any(|cell| keyword(&cell.text()).starts_with("mw")))
+        && (keyword(&grid.cell(row, 0).text()).is_empty()
+            || grid.filled(row).any(|cell| keyword(&cell.text()).starts_with("mw")))
 }
 
 /// A unit may be named `Total`, so the row must also hold the sum of a column.

@@ -1,0 +1,142 @@
+//! The values of an hourly table, read in the file's order and sorted by subject.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::labels::Point;
+use super::layout::Values;
+use super::timeline::Timeline;
+use super::{HourlyColumn, Reader};
+use crate::input::kinds::{Kind, parse_flag};
+use crate::input::limits;
+use crate::input::names::{keyword, tidy};
+use crate::input::problems::shown;
+use crate::input::table::{Cell, Header};
+
+/// Points that share one run of times: all the rows of a wide table, or those of one subject.
+pub struct Track {
+    pub subject: Option<String>,
+    pub points: Vec<Point>,
+    /// With a value for each point, until [`Track::into_hours`].
+    pub columns: Vec<HourlyColumn>,
+}
+
+impl Track {
+    pub fn into_hours(mut self, timeline: &Timeline, kind: Kind) -> Vec<HourlyColumn> {
+        let hours = || timeline.order.chunks_exact(timeline.per_hour);
+        let rows: Arc<[u32]> = hours().map(|hour| self.points[hour[0] as usize].row_number).collect();
+        let is_hourly_already = timeline.per_hour == 1 && timeline.order.is_sorted();
+        for column in &mut self.columns {
+            column.rows = rows.clone();
+            if is_hourly_already {
+                continue;
+            }
+            let mean = |(hour, &row): (&[u32], &u32)| {
+                // Summing differences keeps the mean of equal values exact.
+                let first = column.values[hour[0] as usize];
+                let drift: f64 = hour.iter().map(|&at| column.values[at as usize] - first).sum();
+                if kind == Kind::Flag && drift != 0.0 {
+                    let problem = "the unit is both on and off in this hour; give one state for each hour";
+                    column.bad_state.get_or_insert((row, problem.into()));
+                }
+                first + drift / hour.len() as f64
+            };
+            column.values = hours().zip(rows.iter()).map(mean).collect();
+        }
+        self.columns
+    }
+}
+
+fn column(name: &str, named_in_row: u32, capacity: usize) -> HourlyColumn {
+    HourlyColumn {
+        name: name.into(),
+        values: Vec::with_capacity(capacity),
+        rows: Arc::default(),
+        named_in_row,
+        bad_state: None,
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn read_tracks(&self, points: &[Point]) -> Vec<Track> {
+        let header_row = self.table.grid.row_number(self.table.header_row);
+        let (headers, mut columns) = match (&self.layout.values, self.layout.subjects) {
+            (Values::Long(header), Some(subjects)) => return self.read_by_subject(points, subjects, &[header]),
+            (Values::ByDay(headers), Some(subjects)) => return self.read_by_subject(points, subjects, headers),
+            (Values::Long(header), None) => {
+                (std::slice::from_ref(header), vec![column("system", header_row, points.len())])
+            }
+            (Values::ByDay(headers), None) => (&headers[..], vec![column("system", header_row, points.len())]),
+            (Values::Wide(headers), _) => {
+                (&headers[..], headers.iter().map(|header| column(&header.name, header_row, points.len())).collect())
+            }
+        };
+        for point in points {
+            for (column, header) in columns.iter_mut().zip(&headers[usize::from(point.hour_column)..]) {
+                let value = self.value(point.row as usize, header, &mut column.bad_state);
+                column.values.push(value);
+            }
+        }
+        vec![Track { subject: None, points: points.to_vec(), columns }]
+    }
+
+    fn read_by_subject(&self, points: &[Point], subjects: &Header, headers: &[&Header]) -> Vec<Track> {
+        let (mut tracks, mut cells) = (Vec::<Track>::new(), Vec::<&[u8]>::new());
+        let (mut by_cell, mut by_name, mut index) = (HashMap::new(), HashMap::new(), 0);
+        for point in points {
+            let (row, grid) = (point.row as usize, &self.table.grid);
+            let cell = grid.raw(row, subjects.column);
+            // Subjects nearly always come in turn or in blocks, which saves hashing.
+            let expected = [index + 1, index].into_iter().find(|&index| cells.get(index) == Some(&cell));
+            index = expected.unwrap_or_else(|| {
+                *by_cell.entry(cell).or_insert_with(|| {
+                    *by_name.entry(tidy(&grid.cell(row, subjects.column).text())).or_insert_with_key(|name| {
+                        let columns = vec![column(name, point.row_number, 0)];
+                        tracks.push(Track { subject: Some(name.clone()), points: Vec::new(), columns });
+                        cells.push(cell);
+                        tracks.len() - 1
+                    })
+                })
+            });
+            let Track { points, columns, .. } = &mut tracks[index];
+            let value = self.value(row, headers[usize::from(point.hour_column)], &mut columns[0].bad_state);
+            points.push(*point);
+            columns[0].values.push(value);
+        }
+        tracks
+    }
+
+    #[inline]
+    fn value(&self, row: usize, header: &Header, bad_state: &mut Option<(u32, String)>) -> f64 {
+        let value = match self.kind {
+            Kind::Flag => state(self.table.grid.cell(row, header.column)),
+            kind => match self.table.number(row, header.column) {
+                Ok(Some(number)) if (0.0..=limits::MAGNITUDE).contains(&number) => return number,
+                Ok(Some(number)) => kind.check(number),
+                Ok(None) => Err("the value is blank, which leaves a gap; fill it in (0 if there is none)".into()),
+                Err(problem) => Err(problem),
+            },
+        };
+        value.unwrap_or_else(|problem| {
+            match self.kind {
+                Kind::Flag => _ = bad_state.get_or_insert((self.table.grid.row_number(row), problem)),
+                _ => self.table.error_at(row, header, problem),
+            }
+            0.0
+        })
+    }
+}
+
+/// 1 for on and 0 for off. Solvers leave their binary variables a little off.
+fn state(cell: Cell) -> Result<f64, String> {
+    let nearly = |number: f64| [false, true].into_iter().find(|&on| (number - f64::from(on)).abs() <= 1e-4);
+    let is_on = match cell {
+        Cell::Blank => return Err("the state is blank, which leaves a gap; write 1 or 0".into()),
+        Cell::Text("on" | "1") => Some(true),
+        Cell::Text("off" | "0") => Some(false),
+        Cell::Number(number) => nearly(number),
+        _ if matches!(&*keyword(&cell.text()), "maintenance" | "forcedmaintenance" | "outage") => Some(false),
+        _ => cell.text().replace(',', ".").parse().map_or_else(|_| parse_flag(&cell.text()).ok(), nearly),
+    };
+    is_on.map(f64::from).ok_or_else(|| format!("{} is neither on nor off; write 1 or 0", shown(&cell.text())))
+}
