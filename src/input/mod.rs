@@ -22,10 +22,9 @@ mod value;
 
 pub use build::costs::{is_rounding, lower_hull};
 pub use build::grid::LEAST_REACTANCE_PU;
-pub use build::spans::Outages;
 pub use folder::{InputFile, is_table_file};
 pub use horizon::{clock_of, parse_hour, time_text};
 pub use load::load;
-pub use problems::{Problems, Read, counted};
+pub use problems::{Problems, counted};
 pub use reference::reference;
-pub use scenario::{DemandFile, Overrides, Scenario, Supplied};
+pub use scenario::{Overrides, Scenario};
