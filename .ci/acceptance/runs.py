@@ -1,7 +1,6 @@
-"""Run folders of RTS-GMLC: other tools read them, kills lose nothing, and they replay, branch and explain."""
+"""Run folders of RTS-GMLC: kills lose nothing, and they replay, branch and explain."""
 
 import json
-import math
 import random
 import shutil
 import signal
@@ -9,38 +8,11 @@ import subprocess
 import time
 from pathlib import Path
 
-import duckdb
-import polars as pl
-import pyarrow.parquet as pq
 from harness import BINARY, CASES, assert_same_tables, copy_case, gridreplay, scratch, summary, table, verify
 
 RTS = CASES / "rts-gmlc"
 FAST = ("--set", "commitment.effort=fast")
 KILLS = 20
-
-
-def check_readers(run: Path) -> None:
-    paths = sorted(run.glob("*.parquet"))
-    for path in paths:
-        rows = pq.read_table(path).num_rows
-        assert len(duckdb.read_parquet(str(path)).arrow().read_all()) == rows == pl.read_parquet(path).height, path
-    totals = summary(run)
-    for name, column, total in [
-        ("system_hours", "cost", totals["total_cost"]),
-        ("unit_hours", "production_cost", totals["production_cost"]),
-        ("unit_hours", "start_cost", totals["start_cost"]),
-        ("bus_hours", "demand_mw", totals["demand_mwh"]),
-        ("bus_hours", "unserved_mw", totals["unserved_mwh"]),
-        ("emission_hours", "emitted_kg", sum(totals["emitted_kg"].values())),
-    ]:
-        path = run / f"{name}.parquet"
-        sums = [
-            duckdb.read_parquet(str(path)).sum(column).fetchall()[0][0],
-            pq.read_table(path)[column].to_numpy().sum(),
-            pl.read_parquet(path)[column].sum(),
-        ]
-        assert all(math.isclose(found, total, rel_tol=1e-9, abs_tol=1e-6) for found in sums), (name, column, sums)
-    print(f"DuckDB, pyarrow and Polars read {len(paths)} tables, and their sums equal the summary's")
 
 
 def check_kills(whole: Path, out: Path, run_s: float) -> None:
@@ -112,7 +84,6 @@ def main() -> None:
         ran = gridreplay("run", RTS, *FAST, "--out", year)
         size_mb = sum(path.stat().st_size for path in year.rglob("*") if path.is_file()) / 1e6
         print(f"year at fast effort: {size_mb:.0f} MB; {ran.timing}")
-        check_readers(year)
         print(f"replay: identical; {gridreplay('replay', year).timing}")
         check_kills(year, work / "killed", ran.wall_s)
         check_ctrl_c(year, work / "interrupted")

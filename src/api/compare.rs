@@ -147,7 +147,7 @@ fn row(label: &str, a: Option<f64>, b: Option<f64>, shown: Shown) -> Vec<String>
     let mut cells = vec![label.into(), a.map_or("-".into(), text), b.map_or("-".into(), text)];
     if let Some((a, b)) = a.zip(b).filter(|&(a, b)| text(b - a) != text(0.0)) {
         let sign = if b > a { "+" } else { "" };
-        cells.push(format!("{sign}{}", text(b - a)));
+        cells.push(format!("{sign}{}", text(b - a)).replace('%', " points"));
         if matches!(shown, Decimals(_)) && text(a) != text(0.0) {
             cells.push(format!("{sign}{}", percent((b - a) / a.abs())));
         }

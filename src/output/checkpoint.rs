@@ -6,11 +6,13 @@ use std::{
 };
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
 use super::{
     Fault, Tally,
-    folder::{entries, read_json, write_whole},
+    folder::{entries, write_whole},
     parts::{RowGroups, copy_past, parts_hold},
+    recipe::hexadecimal,
 };
 use crate::{audit::Memory, model::System, simulation::State};
 
@@ -32,9 +34,9 @@ impl Checkpoint {
 
     pub(super) fn write(&self, directory: &Path) -> Result<(), Fault> {
         let path = checkpoint_path(directory, self.state.hour);
-        let text = serde_json::to_vec(self).map_err(Fault::writing(&path))?;
+        let text = sealed(&serde_json::to_string(self).map_err(Fault::writing(&path))?);
         fs::create_dir_all(directory.join(CHECKPOINTS))
-            .and_then(|()| write_whole(&path, &text))
+            .and_then(|()| write_whole(&path, text.as_bytes()))
             .map_err(Fault::writing(&path))
     }
 
@@ -53,7 +55,9 @@ impl Checkpoint {
 
     fn read(directory: &Path, hour: usize) -> Result<Self, Fault> {
         let path = checkpoint_path(directory, hour);
-        let checkpoint: Checkpoint = read_json(&path)?;
+        let text = fs::read_to_string(&path).map_err(Fault::reading(&path))?;
+        let json = unsealed(&text).ok_or_else(|| Fault::reading(&path)("it has been edited or damaged"))?;
+        let checkpoint: Checkpoint = serde_json::from_str(json).map_err(Fault::reading(&path))?;
         if checkpoint.state.hour != hour {
             return Err(Fault::reading(&path)("it holds the state of another hour"));
         }
@@ -73,6 +77,16 @@ impl Checkpoint {
         }
         Ok(())
     }
+}
+
+/// The simulator trusts its state, so a hash keeps an altered one from reaching it.
+fn sealed(json: &str) -> String {
+    format!(r#"{{"sha256":"{}","checkpoint":{json}}}"#, hexadecimal(&Sha256::digest(json)))
+}
+
+fn unsealed(text: &str) -> Option<&str> {
+    let json = text.split_once(r#""checkpoint":"#)?.1.strip_suffix('}')?;
+    (sealed(json) == text).then_some(json)
 }
 
 fn checkpoint_path(directory: &Path, hour: usize) -> PathBuf {

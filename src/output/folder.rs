@@ -7,7 +7,7 @@
 use std::{
     collections::BTreeSet,
     fs::{self, File, TryLockError},
-    io::{self, ErrorKind},
+    io::{self, ErrorKind, Write},
     path::{Path, PathBuf},
 };
 
@@ -20,6 +20,7 @@ const SUMMARY: &str = "summary.json";
 const REPORT: &str = "report.html";
 /// Marks the folder as ours, and holds the four entries below.
 const WORK: &str = ".gridreplay";
+/// Held by the command that is writing, whose name it keeps.
 const LOCK: &str = "lock";
 const NEW: &str = "new";
 /// The names that we wrote. All else in the folder is the user's.
@@ -53,7 +54,7 @@ impl OutputFolder {
         refuse_foreign(&path)?;
         let (created, work) = (!path.exists(), path.join(WORK));
         fs::create_dir_all(&work).map_err(Fault::writing(&path))?;
-        let lock = Some(lock(&path)?);
+        let lock = Some(lock(&path, kind)?);
         let folder = OutputFolder { path, kind, created, keep_unfinished: true, lock };
         move_up(&folder.path)
             .and_then(|()| fs::create_dir_all(work.join(NEW)))
@@ -188,11 +189,11 @@ fn default_path(name: &str, kind: &str) -> PathBuf {
     let name: String = name.chars().take(50).map(|letter| if is_safe(letter) { letter } else { '-' }).collect();
     let name = Some(name.trim_matches(['.', '-'])).filter(|name| !name.is_empty()).unwrap_or("scenario");
     let plain = Path::new("outputs").join(name);
-    let holds_another_kind = match read_summary(&plain) {
-        Ok(summary) => summary["kind"] != kind && plain.join(WORK).is_dir(),
-        Err(_) => kind != "run" && plain.join(WORK).join(NEW).join("run.json").exists(),
-    };
-    if holds_another_kind { Path::new("outputs").join(format!("{name}-{kind}")) } else { plain }
+    let work = plain.join(WORK);
+    let is_complete = work.is_dir() && read_summary(&plain).is_ok_and(|summary| summary["kind"] != kind);
+    let is_unfinished = work.join(NEW).exists()
+        && fs::read_to_string(work.join(LOCK)).is_ok_and(|last| !last.is_empty() && last != kind);
+    if is_complete || is_unfinished { Path::new("outputs").join(format!("{name}-{kind}")) } else { plain }
 }
 
 fn refuse_foreign(path: &Path) -> Result<(), Fault> {
@@ -214,15 +215,19 @@ fn refuse_foreign(path: &Path) -> Result<(), Fault> {
     }
 }
 
-fn lock(folder: &Path) -> Result<File, Fault> {
-    let file = File::create(folder.join(WORK).join(LOCK)).map_err(Fault::writing(folder))?;
+fn lock(folder: &Path, kind: &str) -> Result<File, Fault> {
+    let file = File::options().create(true).write(true).truncate(false).open(folder.join(WORK).join(LOCK));
+    let mut file = file.map_err(Fault::writing(folder))?;
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => Err(Fault::Refused(format!(
             "another gridreplay is writing {}; wait for it, or give --out another folder",
             folder.display()
         ))),
         // Some network file systems have no locks, and are still worth writing to.
-        Ok(()) | Err(TryLockError::Error(_)) => Ok(file),
+        Ok(()) | Err(TryLockError::Error(_)) => {
+            file.set_len(0).and_then(|()| file.write_all(kind.as_bytes())).map_err(Fault::writing(folder))?;
+            Ok(file)
+        }
     }
 }
 

@@ -46,15 +46,19 @@ fn by_subject<'a>(
     names: impl ExactSizeIterator<Item = &'a str>,
 ) -> Table {
     let count = names.len();
-    Table::hourly(&system.clock, hours.iter().flat_map(|hour| repeat_n(hour.hour, count))).repeated_texts(
-        column,
-        names,
-        hours.iter().flat_map(|_| 0..count),
-    )
+    let row_hours = flattened(hours, |hour| repeat_n(hour.hour, count));
+    Table::hourly(&system.clock, row_hours.into_iter()).repeated_texts(column, names, flattened(hours, |_| 0..count))
+}
+
+/// The rows of all `hours`, in one allocation. Each column is then a plain pass of known length.
+fn flattened<'a, R: ExactSizeIterator>(hours: &'a [Hour], rows_of: impl Fn(&'a Hour) -> R) -> Vec<R::Item> {
+    let mut rows = Vec::with_capacity(hours.iter().map(|hour| rows_of(hour).len()).sum());
+    hours.iter().for_each(|hour| rows.extend(rows_of(hour)));
+    rows
 }
 
 fn unit_hours(system: &System, hours: &[Hour]) -> Table {
-    let rows: Vec<_> = hours.iter().flat_map(|hour| &hour.units).collect();
+    let rows = flattened(hours, |hour| hour.units.iter());
     by_subject(system, hours, "unit", system.units.iter().map(|unit| unit.name.as_str()))
         .repeated_texts("state", STATES.map(UnitState::name), rows.iter().map(|row| row.state as usize))
         .floats("output_mw", rows.iter().map(|row| row.output_mw))
@@ -69,7 +73,7 @@ fn unit_hours(system: &System, hours: &[Hour]) -> Table {
 }
 
 fn bus_hours(system: &System, hours: &[Hour]) -> Table {
-    let rows: Vec<_> = hours.iter().flat_map(|hour| &hour.buses).collect();
+    let rows = flattened(hours, |hour| hour.buses.iter());
     by_subject(system, hours, "bus", system.buses.iter().map(|bus| bus.name.as_str()))
         .floats("demand_mw", rows.iter().map(|row| row.demand_mw))
         .floats("unserved_mw", rows.iter().map(|row| row.unserved_mw))
@@ -78,7 +82,7 @@ fn bus_hours(system: &System, hours: &[Hour]) -> Table {
 }
 
 fn line_hours(system: &System, hours: &[Hour]) -> Table {
-    let rows: Vec<_> = hours.iter().flat_map(|hour| hour.lines.iter().zip(&system.lines)).collect();
+    let rows = flattened(hours, |hour| hour.lines.iter().zip(&system.lines));
     by_subject(system, hours, "line", system.lines.iter().map(|line| line.name.as_str()))
         .floats("flow_mw", rows.iter().map(|(row, _)| row.flow_mw))
         .floats("loading", rows.iter().map(|(row, line)| line.loading(row.flow_mw)))
@@ -103,7 +107,7 @@ fn system_hours(system: &System, hours: &[Hour]) -> Table {
 
 fn emission_hours(system: &System, hours: &[Hour]) -> Table {
     let accounts = emission_accounts(system);
-    let rows: Vec<_> = hours.iter().flat_map(|hour| hour.emissions.iter().zip(&accounts)).collect();
+    let rows = flattened(hours, |hour| hour.emissions.iter().zip(&accounts));
     by_subject(system, hours, "region", accounts.iter().map(|account| system.area_name(account.0)))
         .repeated_texts("pollutant", &system.pollutants, rows.iter().map(|(_, account)| account.1.0))
         .floats("emitted_kg", rows.iter().map(|(row, _)| row.emitted_kg))

@@ -8,6 +8,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -63,10 +64,12 @@ impl Parts {
     pub fn join(mut self) -> Result<(), Fault> {
         let groups = self.close()?;
         let parts = part_paths(&self.directory)?;
-        for (file, groups) in FILES.iter().zip(groups.0) {
+        // The solver is done by now, so its threads are free to copy.
+        FILES.par_iter().zip(groups.0).try_for_each(|(file, groups)| {
             let sources: Vec<_> = parts.iter().map(|part| part.join(file)).collect();
-            join_files(&sources, groups, &self.directory.join(file))?;
-        }
+            join_files(&sources, groups, &self.directory.join(file))
+        })?;
+        parts.par_iter().try_for_each(|part| remove(part).map_err(Fault::writing(part)))?;
         let parts = self.directory.join(PARTS);
         remove(&parts).map_err(Fault::writing(&parts))
     }

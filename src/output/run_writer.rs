@@ -23,13 +23,12 @@ use crate::{
 const ROWS_PER_BATCH: usize = 1 << 13;
 const BATCHES_WAITING: usize = 8;
 
-type EncoderThread = JoinHandle<Result<Tally, Fault>>;
+type EncoderThread = JoinHandle<Result<Encoder, Fault>>;
 
 enum Task {
     Rows(Vec<Hour>, Vec<Violation>),
     Checkpoint(Box<(State, Memory)>),
     Switch(Box<System>),
-    Finish,
 }
 
 /// Writes every table of a run folder. Its summary is the caller's to write.
@@ -89,8 +88,10 @@ impl RunWriter {
 
     pub fn finish(mut self) -> Result<Tally, Fault> {
         self.hand_over_rows()?;
-        self.send(Task::Finish)?;
-        self.wait()
+        let Encoder { directory, system, parts, tally, .. } = self.wait()?;
+        unit_totals(&system, &tally).write(&directory.join("unit_totals.parquet"))?;
+        parts.join()?;
+        Ok(tally)
     }
 
     fn hand_over_rows(&mut self) -> Result<(), Fault> {
@@ -107,7 +108,7 @@ impl RunWriter {
         if sent { Ok(()) } else { self.wait().map(drop) }
     }
 
-    fn wait(&mut self) -> Result<Tally, Fault> {
+    fn wait(&mut self) -> Result<Encoder, Fault> {
         let stopped = || Fault::Failed("the thread that writes the tables has stopped".into());
         let (sender, thread) = self.encoder.take().ok_or_else(stopped)?;
         drop(sender);
@@ -132,7 +133,7 @@ struct Encoder {
 }
 
 impl Encoder {
-    fn work(mut self, tasks: &Receiver<Task>) -> Result<Tally, Fault> {
+    fn work(mut self, tasks: &Receiver<Task>) -> Result<Self, Fault> {
         // The encoder is idle while the first step is planned.
         write_dimensions(&self.directory, &self.system)?;
         self.add_rows(&[], &[])?;
@@ -149,13 +150,9 @@ impl Encoder {
                     self.system = *system;
                     write_dimensions(&self.directory, &self.system)?;
                 }
-                Task::Finish => {
-                    unit_totals(&self.system, &self.tally).write(&self.directory.join("unit_totals.parquet"))?;
-                    return self.parts.join().map(|()| self.tally);
-                }
             }
         }
-        Ok(self.tally)
+        Ok(self)
     }
 
     fn add_rows(&mut self, hours: &[Hour], violations: &[Violation]) -> Result<(), Fault> {

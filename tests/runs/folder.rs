@@ -83,6 +83,18 @@ fn the_default_folder_stays_under_outputs_whatever_the_name() {
 }
 
 #[test]
+fn by_default_no_command_replaces_the_results_of_another() {
+    let sandbox = triangle(2);
+    sandbox.run("run s").exits(0);
+    sandbox.run("estimate s").exits(0).says("s-estimate");
+    assert_eq!(sandbox.summary("outputs/s")["kind"], "run");
+    fs::remove_dir_all(sandbox.path("outputs")).unwrap();
+    stop_at(&sandbox, "outputs/s", 1, false);
+    sandbox.run("estimate s").exits(0).says("s-estimate");
+    assert!(sandbox.path("outputs/s/.gridreplay/new/run.json").exists());
+}
+
+#[test]
 fn bad_input_leaves_no_folder() {
     let sandbox = triangle(2);
     sandbox.run("run s --out o --hours 3").exits(2);

@@ -150,8 +150,21 @@ fn an_edited_checkpoint_is_an_input_error() {
     sandbox.run("run s --out o").exits(0);
     let other = triangle(200);
     other.run("run s --out o").exits(0);
-    for text in ["[]".into(), other.read("o/checkpoints/000168.json")] {
+    let edited = sandbox.read("o/checkpoints/000168.json").replace("\"plans_used\":0", "\"plans_used\":9");
+    for text in ["[]".into(), edited, other.read("o/checkpoints/000168.json")] {
         sandbox.write("o/checkpoints/000168.json", text);
         sandbox.run("replay o --from 2030-01-09").exits(2).says("checkpoint");
     }
+}
+
+#[test]
+fn an_audit_replays_and_is_explained_without_its_files() {
+    let sandbox = triangle(3);
+    sandbox.write("supplied.csv", hourly("cheap,dear", ["90,60", "150,0", "90,60"]));
+    sandbox.run("audit s --dispatch supplied.csv --tolerance 0.5 --out o").exits(1);
+    fs::remove_dir_all(sandbox.path("s")).unwrap();
+    fs::remove_file(sandbox.path("supplied.csv")).unwrap();
+    sandbox.run("replay o").exits(0).says("identical");
+    sandbox.run("replay o --set network.model=transport").exits(2).says("gridreplay audit");
+    sandbox.run_with(&["explain", "o", "--at", &time(1), "--line", "ac"]).exits(0).says("20.0 MW over its limit");
 }
