@@ -24,9 +24,9 @@ KOREAN = "보령 1호기"
 SECTIONS = {
     "year": "generation commitment margin prices network emissions",
     "rts24": "generation commitment maintenance margin prices network emissions events",
-    "names": "generation commitment maintenance margin prices events",
+    "names": "generation commitment maintenance prices events",
     "audit": "violations generation commitment margin network emissions",
-    "repair": "supplied generation commitment maintenance margin",
+    "repair": "supplied generation commitment maintenance",
     "study": "distributions risk convergence figures",
     "estimate": "risk generation hydro",
     "plan": "margin maintenance search",
@@ -79,7 +79,8 @@ def write_reports(work: Path) -> None:
     write("copper", "run", RTS24, *FAST, *spring, "--set", "network.model=copperplate")
     write("compare", "compare", work / "copper", work / "rts24")
     write("names", "run", odd_names(work / "odd-names"))
-    write("audit", "audit", CASES / "rts-gmlc", "--dispatch", SHARED / "data/plexos/noTX/generation.csv", code=1)
+    plexos = SHARED / "data" / "plexos" / "noTX"
+    write("audit", "audit", CASES / "rts-gmlc", "--dispatch", plexos / "generation.csv", "--flows", plexos / "flow.csv", code=1)
     table(work / "names", "unit_hours").assign(state="on").to_parquet(work / "always-on.parquet")
     write("repair", "audit", work / "odd-names", "--commitment", work / "always-on.parquet", "--repair")
     write("study", "study", CASES / "rts79", "--mode", "adequacy", "--samples", 500, "--seed", 1)

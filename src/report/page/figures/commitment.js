@@ -3,7 +3,7 @@
 /** The letters for a unit that is not running, with their names and colours. Output runs from `a` to `u`. */
 const IDLE_CELLS = new Map([
   [".", ["Off", "#ffffff"]],
-  ["M", ["Planned maintenance", ORANGE]],
+  ["M", ["Planned maintenance", YELLOW]],
   ["F", ["Forced maintenance", RED]],
   ["X", ["Failed", INK]],
 ]);
@@ -21,9 +21,7 @@ const CELL_COLOURS = Array.from({ length: 128 }, (_, code) => {
 });
 
 /** Each pixel across takes the mean colour of the cells that it covers. */
-function paintCells(canvas, units, stepH, view, plotWidth) {
-  const width = Math.max(Math.round(plotWidth), 1);
-  [canvas.width, canvas.height] = [width, units.length];
+function cellPicture(units, stepH, view, width) {
   const picture = new ImageData(width, units.length);
   const stepAt = (x) => (view.start + (view.length * x) / width) / stepH;
   units.forEach(({ cells }, row) => {
@@ -39,7 +37,16 @@ function paintCells(canvas, units, stepH, view, plotWidth) {
       picture.data[pixel + 3] = 255;
     }
   });
-  canvas.getContext("2d").putImageData(picture, 0, 0);
+  return picture;
+}
+
+/** Stretches `picture`, which has a pixel for each row, here: a PDF viewer would blur the rows into each other. */
+function paint(canvas, picture, height) {
+  const small = element("canvas", { width: picture.width, height: picture.height });
+  small.getContext("2d").putImageData(picture, 0, 0);
+  [canvas.width, canvas.height] = [picture.width, Math.max(2 * height, picture.height)];
+  const context = Object.assign(canvas.getContext("2d"), { imageSmoothingEnabled: false });
+  context.drawImage(small, 0, 0, canvas.width, canvas.height);
 }
 
 /** By fuel, and the hardest worked first. */
@@ -55,9 +62,10 @@ function inOrderOfUse(units) {
 }
 
 function commitmentFigure(commitment, view) {
-  if (!commitment?.units.length) return null;
+  const active = (commitment?.units ?? []).filter((unit) => /[^.]/.test(unit.cells));
+  if (!active.length) return null;
   const stepH = commitment.step_h;
-  const fuels = inOrderOfUse(commitment.units);
+  const fuels = inOrderOfUse(active);
   let units = fuels.flat();
   const height = () => clamp(units.length * 22, 66, Math.min(Math.max(units.length, 25), MOST_NAMED_ROWS) * ROW_HEIGHT);
   const canvas = element("canvas.cells");
@@ -65,7 +73,7 @@ function commitmentFigure(commitment, view) {
     const names = units.map((unit) => unit.unit);
     const margins = { left: marginFor(names, width), top: 4 };
     const plotWidth = width - margins.left - MARGINS.right;
-    paintCells(canvas, units, stepH, view, plotWidth);
+    paint(canvas, cellPicture(units, stepH, view, Math.max(Math.round(plotWidth), 1)), height());
     const place = { left: margins.left, top: margins.top, width: plotWidth, height: height() };
     Object.entries(place).forEach(([name, pixels]) => (canvas.style[name] = `${pixels}px`));
     const yAxis = rowAxis(names, margins.left);
@@ -97,6 +105,7 @@ function commitmentFigure(commitment, view) {
   ]);
   const caption = [
     `A row for each of ${counted(units.length, "thermal unit")}, by fuel, with the hardest worked first.`,
+    active.length < commitment.units.length && ` Off throughout, and not drawn: ${fixed(commitment.units.length - active.length)} more.`,
     stepH > 1 && ` Each cell is the mean of ${stepH} hours.`,
   ];
   return figure("When each unit runs", caption, controls, key, element("div.layers", canvas, chart.node));

@@ -61,15 +61,16 @@ function emissionTotals(totals, regions) {
   const whole = ["Whole system", ...cells((name) => new Map(totals).get(name))].map((cell) => element("b", cell));
   const headings = ["Region", ...totals.map(([name], place) => `#${name}, ${units[place].name}`)];
   const caption = rows.length < regions.length && `The ${rows.length} largest of ${fixed(regions.length)} regions.`;
-  return figure("Total emissions", caption, table(headings, [...(regions.length > 1 ? rows : []), whole]));
+  const body = table(headings, [...(regions.length > 1 ? rows : []), whole]);
+  return figure("Total emissions", caption, totals.length > 4 ? body : element("div.narrow", body));
 }
 
 function emissionFigures({ emissions, summary }, clock) {
   const [totals, limits] = [Object.entries(summary.emitted_kg ?? {}), summary.emission_limits ?? []];
   if (!totals.some(([, kg]) => kg !== 0) && !limits.length) return null;
   return [
-    columns((emissions?.tracks ?? []).map((track) => limitFigure(track, clock))),
     limits.length > 0 && limitTable(limits),
+    columns((emissions?.tracks ?? []).map((track) => limitFigure(track, clock))),
     totals.length > 0 && emissionTotals(totals, emissions?.by_region ?? []),
   ];
 }

@@ -104,7 +104,7 @@ function energyFigure(title, fuels, colourOf) {
   if (rest.length) producing.push([`${rest.length} others`, sum(rest.map(([, mwh]) => mwh))]);
   const [names, values] = [0, 1].map((part) => producing.map((fuel) => fuel[part]));
   const bars = [{ name: "Energy", values, colour: (row) => colourOf(names[row]) }];
-  const caption = `${quantity(sum(values), ENERGY)} in all. ${names[0]} gives ${percent(values[0] / sum(values), 0)}.`;
+  const caption = `${quantity(sum(values), ENERGY)} in all, of which ${percent(values[0] / sum(values), 0)} is from ${names[0]}.`;
   return figure(title, caption, barChart(title, names, bars, unitFor(largest(values), ENERGY)));
 }
 

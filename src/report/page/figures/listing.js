@@ -1,6 +1,6 @@
 // Tables of violations and events, which can be filtered.
 
-const ROWS_PER_PAGE = 15;
+const PAGE_SIZES = [15, 100, 1000];
 
 /**
  * Each of `kinds` has its `count`, and as many `rows` of hour, subject and text as there was room for. `words` name
@@ -9,7 +9,7 @@ const ROWS_PER_PAGE = 15;
 function listing(kinds, clock, words, showHour) {
   const sorted = [...kinds].sort(descending((kind) => kind.count));
   const rows = sorted.flatMap(({ kind, rows }) => rows.map(([hour, subject, text], rank) => ({ kind, hour, subject, text, rank })));
-  const state = { kind: null, terms: [], worstFirst: false, page: 0 };
+  const state = { kind: null, terms: [], worstFirst: false, page: 0, size: PAGE_SIZES[0] };
   const [holder, status] = [element("div.listing"), element("output.status")];
   const change = (changes) => {
     Object.assign(state, { page: 0 }, changes);
@@ -28,7 +28,7 @@ function listing(kinds, clock, words, showHour) {
   };
   function render() {
     const found = rows.filter(matches).sort((a, b) => (state.worstFirst && a.rank - b.rank) || a.hour - b.hour);
-    const [first, end] = [state.page * ROWS_PER_PAGE, Math.min((state.page + 1) * ROWS_PER_PAGE, found.length)];
+    const [first, end] = [state.page * state.size, Math.min((state.page + 1) * state.size, found.length)];
     holder.replaceChildren(table(["Time", words.kind, "Subject", "What happened"], found.slice(first, end).map(cells)));
     status.textContent = found.length ? `${fixed(first + 1)} to ${fixed(end)} of ${fixed(found.length)}` : "Nothing matches";
     [previous.disabled, next.disabled] = [first === 0, end === found.length];
@@ -46,7 +46,9 @@ function listing(kinds, clock, words, showHour) {
   const total = sum(kinds.map((kind) => kind.count));
   const kept = `${words.ranked ? "worst" : "earliest"} of each ${words.kind.toLowerCase()}`;
   const caption = rows.length < total && `This page holds ${fixed(rows.length)} of ${fixed(total)}: the ${kept}. ${words.file}.parquet has them all.`;
-  return figure(`List of ${words.rows}`, caption, controls, holder, element("div.controls", element("span.buttons", previous, next), status));
+  const sizes = picker("Rows", PAGE_SIZES.map((size) => fixed(size)), (choice) => change({ size: PAGE_SIZES[choice] }));
+  const pager = element("div.controls.pager", element("span.buttons", previous, next), status, sizes);
+  return figure(`List of ${words.rows}`, caption, controls, holder, pager);
 }
 
 const searchable = (text) => text.normalize("NFKC").toLowerCase();

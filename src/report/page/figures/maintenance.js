@@ -2,11 +2,11 @@
 
 /** By a bar's kind: its name, colour and shape. */
 const BAR_LOOKS = new Map([
-  ["maintenance", ["Planned maintenance", BLUE]],
+  ["maintenance", ["Planned maintenance", YELLOW]],
   ["planned", ["Placed by the plan", BLUE]],
-  ["fixed", ["Fixed beforehand", ORANGE]],
+  ["fixed", ["Fixed beforehand", YELLOW]],
   ["forced_maintenance", ["Forced by the EOH limit", RED]],
-  ["cancelled", ["Planned, then cancelled", BLUE, "outline"]],
+  ["cancelled", ["Planned, then cancelled", FAINT_INK, "outline"]],
   ["outage", ["Failed", INK]],
 ]);
 const MOST_GANTT_ROWS = 60;

@@ -2,11 +2,11 @@
 
 /** Lines darken and thicken with congestion. Each class takes the lines that no later one does. */
 const CONGESTION = [
-  { name: "Never at its limit", colour: GREY, width: 1.25, holds: () => true },
-  { name: "Reaches 80% of it", colour: SKY, width: 2, holds: (line) => line.peak_loading >= 0.8 },
-  { name: "At it, under 1% of hours", colour: ORANGE, width: 3, holds: (line, share) => share > 0 },
-  { name: "1% to 10%", colour: RED, width: 4, holds: (line, share) => share >= 0.01 },
-  { name: "10% or more", colour: "#6b0f1a", width: 5.5, holds: (line, share) => share >= 0.1 },
+  { name: "Always under 80% of its limit", colour: GREY, width: 1.25, holds: () => true },
+  { name: "Near its limit", colour: SKY, width: 2, holds: (line) => line.peak_loading >= 0.8 },
+  { name: "At it in under 1% of hours", colour: ORANGE, width: 3, holds: (line, share) => share > 0 },
+  { name: "In 1% to 10%", colour: RED, width: 4, holds: (line, share) => share >= 0.01 },
+  { name: "In 10% or more", colour: "#6b0f1a", width: 5.5, holds: (line, share) => share >= 0.1 },
 ];
 const MOST_NAMED_BUSES = 40;
 const MOST_LISTED_LINES = 8;
@@ -21,6 +21,14 @@ function mapPlaces(buses) {
   const narrowing = Math.cos(((sum(buses.map((bus) => bus.latitude)) / buses.length) * Math.PI) / 180);
   const places = buses.map((bus) => [bus.longitude * narrowing, -bus.latitude]);
   return distinct(places.map(String)).length > 1 ? places : null;
+}
+
+/** The library rounds places as if they were pixels, so they are given at about that size. */
+function atPixelScale(places) {
+  const axes = [0, 1].map((axis) => places.map((place) => place[axis]));
+  const [left, top] = axes.map(smallest);
+  const factor = 600 / Math.max(largest(axes[0]) - left, largest(axes[1]) - top);
+  return places.map(([x, y]) => [(x - left) * factor, (y - top) * factor]);
 }
 
 function lineTip(line, currency) {
@@ -57,13 +65,14 @@ function networkFigure({ lines, buses, count }, hours, currency) {
   if (ends.flat().includes(undefined)) return null;
   const geographic = mapPlaces(buses);
   const isLarge = lines.length > MOST_SVG_LINES;
-  let [places, zoom] = [geographic, 1];
-  const option = () => {
-    places ??= layOut(buses.length, ends);
+  let [places, zoom] = [null, 1];
+  const option = (width) => {
+    const side = width < 420 && buses.length > MOST_NAMED_BUSES ? 14 : 44;
+    places ??= atPixelScale(geographic ?? layOut(buses.length, ends));
     const graph = {
       type: "graph",
       layout: "none",
-      ...{ left: 44, right: 44, top: 28, bottom: 20, preserveAspect: "contain" },
+      ...{ left: side, right: side, top: 28, bottom: 20, preserveAspect: "contain" },
       ...{ zoom, roam: zoom > 1 && "move", roamTrigger: "global", nodeScaleRatio: 0 },
       ...(zoom === 1 && { center: null }),
       data: places.map(([x, y], bus) => ({ x, y, id: String(bus) })),
@@ -79,8 +88,9 @@ function networkFigure({ lines, buses, count }, hours, currency) {
     };
     return { series: [{ id: "network", ...graph }] };
   };
-  const height = buses.length > MOST_NAMED_BUSES ? 480 : 360;
+  const height = buses.length > MOST_NAMED_BUSES ? 520 : 380;
   const chart = new Chart("Map of the network, coloured by congestion", height, { option, renderer: isLarge ? "canvas" : "svg" });
+  chart.node.classList.add("map");
   chart.listen = (library) => {
     library.on("mousemove", ({ dataType, data, dataIndex, event }) => {
       const bus = buses[dataIndex];
@@ -113,10 +123,10 @@ function lineFigures({ lines }, currency) {
   const chart = curves.length > 0 && durationChart("Duration curves of line loading", curves, unit, { limit: 1 });
   const money = unitFor(largest(busiest.map((line) => line.rent)), moneyIn(currency));
   const hasRent = busiest.some((line) => line.rent > 0);
-  const headings = ["Line", "#Limit, MW", "#Hours at or over", "#Peak loading", `#Rent, ${money.name}`];
-  const row = (line) => [line.line, amount(line.limit_mw ?? NaN), fixed(line.hours_at_limit), percent(line.peak_loading, 0), fixed(line.rent / money.size, money.size > 1 ? 2 : 0)];
+  const headings = ["Line", "#Limit, MW", "#Hours at limit", "#Peak", `#Rent, ${money.name}`];
+  const row = (line) => [line.line, amount(line.limit_mw ?? NaN), fixed(line.hours_at_limit), percent(line.peak_loading, 0), money.number(line.rent)];
   const shown = (cells) => (hasRent ? cells : cells.slice(0, -1));
-  const caption = hasRent && "Congestion rent is flow times the value of one more MW of limit.";
+  const caption = ["Hours at the limit include those over it.", hasRent && " Rent is flow times the value of one more MW."];
   return columns(
     chart && figure("Line duration curves", "Flow in either direction on the busiest lines.", chart),
     figure("Busiest lines", caption, table(shown(headings), busiest.map(row).map(shown))),

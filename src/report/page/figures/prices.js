@@ -28,7 +28,7 @@ const priceUnit = (currency) => unitFor(1, plainUnit(`${currency}/MWh`));
 
 /** A round number at or beyond `value`. */
 function roundedOut(value) {
-  const step = 10 ** Math.floor(Math.log10(Math.abs(value) || 1)) / 2;
+  const step = 10 ** Math.floor(Math.log10(Math.abs(value) || 1));
   return Math.sign(value) * Math.ceil(Math.abs(value) / step) * step;
 }
 

@@ -10,10 +10,11 @@ const weekLabel = (row, clock) => `week ${row.week} (${clock.span(weekStart(row)
  * as steps. `limit` is a name and a value, with a test for the values that break it.
  */
 function weekChart(description, clock, unit, series, limit) {
-  const draw = ({ rows, value, colour, asLine }) => {
+  const draw = ({ rows, value, colour, asLine }, place) => {
     const known = rows.filter((row) => isNumber(value(row)));
     const ends = (row) => [weekStart(row), weekEnd(row, clock)];
-    if (asLine) return line(known.flatMap((row) => ends(row).map((hour) => [hour, value(row)])), colour, { z: 4 });
+    // The first line is the widest, so that it still shows where others lie on it.
+    if (asLine) return line(known.flatMap((row) => ends(row).map((hour) => [hour, value(row)])), colour, { z: 4, width: place === 0 ? 3.5 : 1.5 });
     const byColour = groupBy(known, (row) => (limit?.isBroken(value(row)) ? RED : colour));
     return [...byColour].map(([fill, rows]) => boxes(rows.map((row) => [...ends(row), 0, value(row)]), fill));
   };
@@ -35,7 +36,7 @@ function weekChart(description, clock, unit, series, limit) {
   return [horizonChart(description, 250, clock, { option, tip }).node, key.length > 1 && legend(key)];
 }
 
-const MARGIN_UNIT = { ...percentOf("peak demand"), text: percent };
+const MARGIN_UNIT = { ...percentOf("peak demand"), text: marginText };
 const marginOf = (week) => week.reserve_margin;
 const tightestWeek = (weeks) => weeks.filter((week) => isNumber(marginOf(week))).sort((a, b) => marginOf(a) - marginOf(b))[0];
 
@@ -48,8 +49,8 @@ function requiredMargin(value) {
 function marginFigure(weeks, clock, required, more = []) {
   const tightest = tightestWeek(weeks ?? []);
   if (!tightest) return null;
-  const series = [{ name: "Reserve margin", colour: BLUE, rows: weeks, value: marginOf }, ...more];
-  const caption = `Capacity not in maintenance, less peak demand. It is least in ${weekLabel(tightest, clock)}, at ${percent(marginOf(tightest))}.`;
+  const series = [{ name: "Reserve margin", colour: SKY, rows: weeks, value: marginOf }, ...more];
+  const caption = `Capacity not in maintenance, less peak demand. It is least in ${weekLabel(tightest, clock)}, at ${marginText(marginOf(tightest))}.`;
   return figure("Weekly reserve margin", caption, weekChart("Reserve margin by week", clock, MARGIN_UNIT, series, requiredMargin(required)));
 }
 
@@ -59,7 +60,7 @@ function crewFigure(weeks, clock, limitMw) {
   if (!(most > 0)) return null;
   const isBroken = (mw) => mw > limitMw + 1e-3;
   const limit = isNumber(limitMw) ? { name: "Crew limit", value: limitMw, isBroken, broken: "Too much" } : null;
-  const series = [{ name: "In maintenance", colour: BLUE, rows: weeks, value }];
+  const series = [{ name: "In maintenance", colour: SKY, rows: weeks, value }];
   const chart = weekChart("Capacity in maintenance by week", clock, unitFor(most, plainUnit("MW")), series, limit);
   return figure("Capacity in maintenance", `The most that is out at once in each week. It peaks at ${amount(most)} MW.`, chart);
 }

@@ -59,7 +59,7 @@ function comparisonTable(sides, measures) {
     ...group("Violations", pairedEntries(sides, "violations"), plainUnit("")),
     ...group("Lines whose time at the limit changed most", mostChanged(pairedEntries(sides, "hours_at_limit_by_line")), plainUnit("hours")),
   ];
-  return figure("Side by side", null, table(["Figure", "#A", "#B", "#B − A", "#Change"], rows));
+  return figure("Side by side", sides.map((side, place) => `${SIDES[place]} is ${side.folder}.`).join(" "), table(["Figure", "#A", "#B", "#B − A", "#Change"], rows));
 }
 
 function pairedBars(title, entries, key) {
@@ -80,7 +80,9 @@ function comparisonVerdict([a, b], measures) {
   const [headline, ...others] = measures.filter((measure) => measure.isHeadline).map(sentence).filter(Boolean);
   const topics = [["start", "start at different times"], ["hours", "cover different numbers of hours"], ["currency", "are in different currencies"]];
   const mismatches = topics.filter(([key]) => a[key] && b[key] && a[key] !== b[key]).map(([key, words]) => `Take care: A and B ${words} (${a[key]} and ${b[key]}).`);
-  return verdict(mismatches.length ? "warning" : "neutral", headline ?? "A and B have the same headline figures", [...mismatches, ...others.map((text) => `${text}.`)]);
+  const sampled = [a, b].some((side) => side.kind === "study") && "A study's figures are means over samples, so a small difference may be chance.";
+  const findings = [...mismatches, ...others.map((text) => `${text}.`), sampled];
+  return verdict(mismatches.length ? "warning" : "neutral", headline ?? "A and B have the same headline figures", findings);
 }
 
 function bothGenerations(sides, names, fuels, sharesHorizon) {
@@ -125,7 +127,6 @@ function compareReport({ summary: { a, b }, sides }) {
     facts: names,
     opening: [comparisonVerdict([a, b], measures), tiles(measures.filter((measure) => measure.isHeadline).map(pairTile))],
     sections: [
-      section("figures", "Figures", comparisonTable([a, b], measures)),
       section(
         "generation",
         "Generation",
@@ -135,6 +136,7 @@ function compareReport({ summary: { a, b }, sides }) {
       section("margin", "Margin", clock && bothHave("weeks") && figure("Weekly reserve margin", null, margins())),
       section("prices", "Prices", bothHave("prices") && currency && priceDurationFigure(ofSides((side) => readCurve(side.prices.weighted)), currency)),
       section("risk", "Risk", clock && bothHave("risk_by_week") && riskFigures(ofSides(firstPlan), clock)),
+      section("figures", "All figures", comparisonTable([a, b], measures)),
     ],
   };
 }

@@ -22,7 +22,7 @@ function capacityFigures(hourly, clock) {
   });
   const risk = () => ({ yAxis: valueAxis({ name: "% chance in an hour", size: 0.01 }), series: [area(bins().points(bins().peaks(chance)), RED)] });
   const key = legend([["Capacity not in maintenance", BLUE, "line"], ["Demand", INK, "line"]]);
-  const caption = "Where the view is too long to show hours, each point is the highest of its day or week.";
+  const caption = "Where the view is too long to show hours, demand and chance are the highest of each day or week.";
   return [
     figure("Capacity against demand", caption, zoomControls(view), zoomChart("Capacity against demand", 260, view, { option: supply, tip }).node, key),
     largest(chance) > 0 && figure("Chance of lost load", null, zoomChart("Chance of lost load over time", 180, view, { option: risk, tip }).node),

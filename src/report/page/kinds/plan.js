@@ -25,7 +25,7 @@ function replayFigure(replays, currency) {
     fixed(replay.replay),
     ...[replay.planned_cost, replay.total_cost].map((cost) => fixed(cost / money.size, money.size > 1 ? 3 : 0)),
     fixed(replay.forced_maintenances),
-    percent(replay.min_reserve_margin),
+    marginText(replay.min_reserve_margin),
   ];
   const headings = ["Round", "#Planned cost", "#Replayed cost", "#Forced outages", "#Least margin"];
   return figure("Replays", `Each round's plan, simulated hour by hour. Costs are in ${money.name}.`, table(headings, replays.map(row)));
@@ -37,13 +37,13 @@ function planVerdict({ summary, weeks }, clock) {
   const isShort = requiredMargin(required)?.isBroken(summary.replayed_min_reserve_margin ?? summary.min_reserve_margin);
   const unserved = summary.planned_unserved_mwh >= 0.5;
   const findings = [
-    tightest && `The tightest is ${weekLabel(tightest, clock)}${isNumber(required) ? `; ${percent(required)} is required` : ""}.`,
+    tightest && `It is least in ${weekLabel(tightest, clock)}${isNumber(required) ? `; ${marginText(required)} is required` : ""}.`,
     isNumber(crewMw) && `At most ${amount(summary.max_maintenance_mw)} MW is out at once, against a crew limit of ${amount(crewMw)} MW.`,
     unserved && `The plan expects ${quantity(summary.planned_unserved_mwh, ENERGY)} of unserved demand.`,
-    isNumber(forced) && `Replayed hour by hour, it has ${counted(forced, "forced maintenance")} and a least margin of ${percent(summary.replayed_min_reserve_margin)}.`,
+    isNumber(forced) && `Replayed hour by hour, it has ${counted(forced, "forced maintenance")} and a least margin of ${marginText(summary.replayed_min_reserve_margin)}.`,
   ];
   const placed = `The plan places ${counted(summary.planned_outages, "outage")}`;
-  const headline = tightest ? `${placed}, with a reserve margin of ${percent(summary.min_reserve_margin)} or more` : placed;
+  const headline = tightest ? `${placed}, and leaves a least reserve margin of ${marginText(summary.min_reserve_margin)}` : placed;
   return verdict(isShort || unserved || forced > 0 || summary.min_reserve_margin < 0 ? "warning" : "good", headline, findings);
 }
 
@@ -66,9 +66,9 @@ function planReport(data) {
       tiles(
         tile("Planned cost", summary.planned_cost, money, "Fuel and starts"),
         tile("Replayed cost", summary.replayed_cost, money, "Over every hour"),
-        tile("Least reserve margin", percent(summary.min_reserve_margin), null, "In the tightest week"),
+        tile("Least reserve margin", marginText(summary.min_reserve_margin), null, "In the tightest week"),
         !isCost && tile("Spread of margins", fixed(summary.margin_spread, 6), null, "Sum of squares about their mean"),
-        tile("Outages placed", fixed(summary.planned_outages), null, `And ${fixed(summary.fixed_outages)} fixed beforehand`),
+        tile("Outages placed", fixed(summary.planned_outages), null, summary.fixed_outages > 0 && `And ${fixed(summary.fixed_outages)} fixed beforehand`),
         tile("Most in maintenance", summary.max_maintenance_mw, plainUnit("MW"), `Of ${amount(summary.installed_mw)} MW installed`),
       ),
     ],

@@ -1,11 +1,24 @@
 // The report of a run or an audit.
 
+const EMISSION_MODES = new Map([
+  ["off", "Emission limits were switched off in this run."],
+  ["fuzzy", "Emission limits were fuzzy in this run: they may be passed, to save cost."],
+]);
+
+/** One section of the run's settings, but for those that a branch changed on the way. */
+function steadySettings(settings, name) {
+  const isSteady = ([key]) => !settings.later.some((change) => change.includes(key));
+  return Object.fromEntries(Object.entries(settings?.first?.[name] ?? {}).filter(isSteady));
+}
+
 const violationCount = (counts) => sum(Object.values(counts ?? {}));
 
 /** A sentence for each broken rule, the commonest first. */
 function ruleFindings({ summary, rule_meanings: meanings }, except = []) {
   const rules = Object.entries(summary.violations ?? {}).filter(([rule]) => !except.includes(rule));
-  const sentences = rules.sort(descending(([, count]) => count)).map(([rule, count]) => `${capitalised(meanings[rule] ?? rule)}: ${counted(count, "case")}.`);
+  const shortMwh = { reserve: summary.reserve_short_mwh, unserved: summary.unserved_mwh };
+  const size = (rule) => (shortMwh[rule] > 0 ? `, ${quantity(shortMwh[rule], ENERGY)} in all` : "");
+  const sentences = rules.sort(descending(([, count]) => count)).map(([rule, count]) => `${capitalised(meanings[rule] ?? rule)}: ${counted(count, "case")}${size(rule)}.`);
   return sentences.length > 6 ? [...sentences.slice(0, 5), `${sentences.length - 5} more rules are broken; see Violations.`] : sentences;
 }
 
@@ -16,6 +29,7 @@ function runVerdict(data) {
     ...ruleFindings(data, ["unserved", ...(exceeded.length ? ["emission_limit"] : [])]),
     ...exceeded.slice(0, 3).map(limitFinding),
     exceeded.length > 3 && `${exceeded.length - 3} more emission limits were passed.`,
+    exceeded.length > 0 && EMISSION_MODES.get(steadySettings(data.settings, "emissions").mode),
     summary.surplus_mwh >= 0.05 && `${quantity(summary.surplus_mwh, ENERGY)} was produced that could not be used.`,
     summary.forced_maintenances > 0 && `EOH limits forced ${counted(summary.forced_maintenances, "unplanned maintenance outage")}.`,
   ].filter(Boolean);
@@ -24,7 +38,7 @@ function runVerdict(data) {
     return verdict("bad", headline, findings);
   }
   if (violationCount(summary.violations) || exceeded.length) return verdict("warning", "All demand was served, but not every limit was kept", findings);
-  return verdict(findings.length ? "warning" : "good", "All demand was served, and no rule was broken", findings);
+  return verdict(findings.length ? "neutral" : "good", "All demand was served, and no rule was broken", findings);
 }
 
 function auditVerdict(data) {
@@ -52,30 +66,26 @@ function runTiles({ summary, network, prices, weeks, wear }, limits) {
   const [money, tightest] = [moneyIn(summary.currency), tightestWeek(weeks ?? [])];
   const perMwh = summary.demand_mwh > 0 && `${amount(summary.total_cost / summary.demand_mwh)} ${summary.currency} for each MWh`;
   const peak = weeks && `Peak of ${amount(largest(weeks.map((week) => week.peak_demand_mw)))} MW`;
-  const required = isNumber(limits.min_reserve_margin) ? `; ${percent(limits.min_reserve_margin)} required` : "";
+  const required = isNumber(limits.min_reserve_margin) ? `; ${marginText(limits.min_reserve_margin)} required` : "";
   const [pollutant, ...others] = Object.entries(summary.emitted_kg ?? {}).sort(descending(([, kg]) => kg));
   const redispatch = summary.redispatch_cost >= 0.5 && `Redispatch costs ${quantity(summary.redispatch_cost, money)}`;
+  const served = summary.violations?.balance ? "But supply does not match demand" : "All demand was served";
+  const unserved = summary.lost_load_hours ? `In ${counted(summary.lost_load_hours, "hour")}` : served;
   return tiles(
     summary.total_cost !== 0 && tile("Total cost", summary.total_cost, money, perMwh),
     tile("Demand", summary.demand_mwh, ENERGY, peak),
-    tile("Unserved energy", summary.lost_load_hours ? summary.unserved_mwh : 0, ENERGY, summary.lost_load_hours ? `In ${counted(summary.lost_load_hours, "hour")}` : "In no hour"),
-    isNumber(summary.min_reserve_margin) && tile("Least reserve margin", percent(summary.min_reserve_margin), null, tightest && `In week ${tightest.week}${required}`),
+    tile("Unserved energy", summary.lost_load_hours ? summary.unserved_mwh : 0, ENERGY, unserved),
+    isNumber(summary.min_reserve_margin) && tile("Least reserve margin", marginText(summary.min_reserve_margin), null, tightest && `In week ${tightest.week}${required}`),
     prices && tile("Mean price", prices.mean, plainUnit(`${summary.currency}/MWh`), "Weighted by demand"),
-    network && summary.congested_hours > 0 && tile("Congestion", summary.congested_hours, plainUnit(summary.congested_hours === 1 ? "hour" : "hours"), redispatch),
+    network && summary.congested_hours > 0 && tile("Costly congestion", summary.congested_hours, plainUnit(summary.congested_hours === 1 ? "hour" : "hours"), redispatch),
     pollutant && tile(`Emissions of ${pollutant[0]}`, pollutant[1], MASS, listed(others.map(([name, kg]) => `${name} ${quantity(kg, MASS)}`), 3)),
     tile("Starts", fixed(summary.starts), null, wear?.count > 0 ? counted(summary.forced_maintenances, "forced maintenance") : "Of thermal units"),
   );
 }
 
-/** The run's limits on maintenance, but for those that a branch changed on the way. */
-function maintenanceLimits(settings) {
-  const isSteady = ([key]) => !settings.later.some((change) => change.includes(key));
-  return Object.fromEntries(Object.entries(settings?.first?.maintenance ?? {}).filter(isSteady));
-}
-
 function runReport(data) {
   const { summary, network, settings } = data;
-  const [clock, limits, fuels] = [new Clock(data.clock), maintenanceLimits(settings), fuelsByEnergy(summary)];
+  const [clock, limits, fuels] = [new Clock(data.clock), steadySettings(settings, "maintenance"), fuelsByEnergy(summary)];
   const colourOf = fuelColours(fuels.map(([name]) => name));
   const generation = readGeneration(data, colourOf);
   const view = new View(clock, generation ? hourOfInterest(generation) : 0);
@@ -89,7 +99,7 @@ function runReport(data) {
     section("violations", summary.repair ? "Violations after repair" : "Violations", violations("violations")),
     section("supplied", "Violations as supplied", violations("supplied_violations")),
   ];
-  const model = { dc: "DC network", transport: "transport network", copperplate: "no network" }[settings?.first?.network?.model];
+  const model = { dc: "DC network", transport: "transport network", copperplate: "no network" }[steadySettings(settings, "network").model];
   return {
     kind: isAudit ? "Audit" : "Simulation",
     clock,
@@ -100,7 +110,7 @@ function runReport(data) {
       section("generation", "Generation", generation && generationFigure(generation, view), columns(energyFigure("Energy by fuel", fuels, colourOf), costFigure(summary))),
       section("commitment", "Commitment", commitmentFigure(data.commitment, view)),
       section("maintenance", "Maintenance", ganttFigures(data.absences, clock), wearFigures(data.wear, clock)),
-      section("margin", "Margin", columns(marginFigure(data.weeks, clock, limits.min_reserve_margin), crewFigure(data.weeks, clock, limits.crew_limit_mw))),
+      section("margin", "Margin", data.weeks?.length > 1 && columns(marginFigure(data.weeks, clock, limits.min_reserve_margin), crewFigure(data.weeks, clock, limits.crew_limit_mw))),
       section("prices", "Prices", priceFigures(data.prices, view, summary.currency)),
       section("network", "Network", network && [networkFigure(network, clock.hours, summary.currency), lineFigures(network, summary.currency)]),
       section("emissions", "Emissions", emissionFigures(data, clock)),

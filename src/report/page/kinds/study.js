@@ -1,8 +1,12 @@
 // The report of a Monte Carlo study.
 
-/** Standard errors either side of a mean that hold the true one 95 times in 100. */
-const CONFIDENCE = 1.96;
 const MOST_STUDY_ROWS = 20;
+
+/** Half of a mean's 95% confidence interval, by Student's t: from its table, or a series in the degrees of freedom. */
+function halfInterval(stderr, samples) {
+  const freedom = samples - 1;
+  return stderr * ([12.706, 4.303, 3.182, 2.776][freedom - 1] ?? 1.96 + 2.372 / freedom + 3.2 / freedom ** 2);
+}
 
 /** The name of a study's figure, and its ladder of units. */
 function studyFigure(key, currency) {
@@ -29,7 +33,8 @@ function studyFigure(key, currency) {
 }
 
 const withUnit = (name, unit) => (unit.name ? `${name}, ${unit.name}` : name);
-const interval = ({ stderr }, text) => (stderr > 0 ? `± ${text(CONFIDENCE * stderr)}` : "");
+const interval = ({ stderr }, samples, text) => (stderr > 0 ? `± ${text(halfInterval(stderr, samples))}` : "");
+const planName = (plan) => `plan “${plan}”`;
 const planLegend = (plans, shape) => plans.map((plan, place) => [plans.length > 1 ? plan : "Mean", seriesColour(place), shape]);
 
 function histogramFigure({ figure: key, first, width, whole, counts }, { plans, summary, statistics }) {
@@ -54,22 +59,23 @@ function histogramFigure({ figure: key, first, width, whole, counts }, { plans, 
     const range = isCount ? unit.text(first + bin) : `${tickText(edge(bin) / unit.size)} to under ${tickText(edge(bin + 1) / unit.size)} ${unit.name}`;
     return [range, ...plans.map((plan, place) => [plans.length > 1 ? plan : "Samples", `${fixed(counts[place][bin])} (${percent(shares[place][bin])})`])];
   };
-  const caption = plans.length === 1 && `The mean is ${unit.text(spread.mean)}. Nine samples in ten lie from ${unit.number(spread.p05)} to ${unit.text(spread.p95)}.`;
+  const caption = plans.length === 1 && `The mean is ${unit.text(spread.mean)}. Nine samples in ten lie from ${unit.text(spread.p05)} to ${unit.text(spread.p95)}.`;
   return figure(name, caption, new Chart(`Distribution of ${name}`, 240, { option, tip }).node, plans.length > 1 && legend(planLegend(plans)));
 }
 
 function convergenceFigure(key, { plans, summary, convergence }) {
   const all = convergence.filter((row) => row.figure === key);
   // The first few means swing so widely that they would hide the rest.
-  const rows = all.filter((row) => row.samples >= summary.samples / 200 && isNumber(row.stderr));
+  const rows = all.filter((row) => row.samples >= Math.max(summary.samples / 50, Math.min(summary.samples - 1, 5)) && isNumber(row.stderr));
   if (!rows.some((row) => row.stderr > 0) || distinct(rows.map((row) => row.samples)).length < 2) return null;
   const { name, ladder } = studyFigure(key, summary.currency);
   const unit = unitFor(largest(rows.map((row) => row.mean)), ladder);
   const byPlan = plans.map((plan) => rows.filter((row) => row.plan === plan));
-  const curve = (steps, errors) => steps.map((row) => [row.samples, Math.max(row.mean + errors * row.stderr, Math.min(row.mean, 0))]);
+  const bound = (row, side) => Math.max(row.mean + side * halfInterval(row.stderr, row.samples), Math.min(row.mean, 0));
+  const curve = (steps, side) => steps.map((row) => [row.samples, bound(row, side)]);
   const draw = (steps, place) => [
     line(curve(steps, 0), seriesColour(place), { width: 2 }),
-    ...[-CONFIDENCE, CONFIDENCE].map((errors) => line(curve(steps, errors), seriesColour(place), { width: 1, type: [4, 3] })),
+    ...[-1, 1].map((side) => line(curve(steps, side), seriesColour(place), { width: 1, type: [4, 3] })),
   ];
   const option = (width) => ({
     grid: plotArea({ bottom: NAMED_BOTTOM, right: 28 }),
@@ -79,21 +85,22 @@ function convergenceFigure(key, { plans, summary, convergence }) {
   });
   const tip = (samples) => {
     const nearest = byPlan.map((steps) => steps.find((row) => row.samples >= samples) ?? steps.at(-1)).filter(Boolean);
-    const mean = (row) => [plans.length > 1 ? row.plan : "Mean", `${unit.text(row.mean)} ${interval(row, unit.number)}`];
+    const mean = (row) => [plans.length > 1 ? row.plan : "Mean", `${unit.text(row.mean)} ${interval(row, row.samples, unit.number)}`];
     return [`After ${counted(nearest[0].samples, "sample")}`, ...nearest.map(mean)];
   };
   const last = byPlan[0].at(-1);
-  const caption = last?.mean > 0 && `The mean is known to within ${percent((CONFIDENCE * last.stderr) / last.mean, 2)}.`;
+  const precision = last?.mean > 0 && `${amount((100 * halfInterval(last.stderr, last.samples)) / last.mean)}%`;
+  const caption = plans.length === 1 && precision && `The mean is known to within ${precision}.`;
   const key95 = legend([...planLegend(plans, "line"), ["95% confidence", plans.length > 1 ? FAINT_INK : BLUE, "dashes"]]);
   return figure(`${name}: the running mean`, caption, new Chart(`Convergence of ${name}`, 240, { option, tip }).node, key95);
 }
 
 /** `rows` are those of the table `statistics` or `differences`. */
-function statisticsTable(rows, currency, heading) {
+function statisticsTable(rows, { currency, samples }, heading) {
   const row = (spread) => {
     const { name, ladder } = studyFigure(spread.figure, currency);
     const unit = unitFor(Math.max(Math.abs(spread.mean), Math.abs(spread.p95)), ladder);
-    return [withUnit(name, unit), unit.number(spread.mean), interval(spread, (value) => amount(value / unit.size)), ...[spread.p05, spread.p50, spread.p95].map(unit.number)];
+    return [withUnit(name, unit), unit.number(spread.mean), interval(spread, samples, (value) => amount(value / unit.size)), ...[spread.p05, spread.p50, spread.p95].map(unit.number)];
   };
   const groups = [...groupBy(rows, (spread) => spread.plan)];
   const body = groups.flatMap(([plan, spreads]) => [...(heading(plan) ? [[heading(plan)]] : []), ...spreads.map(row)]);
@@ -116,7 +123,7 @@ function forcedFigure({ plans, forced_maintenance: rows }) {
   const day = (label) => fullDay(parseTime(label));
   const row = (unit) => [unit.unit, percent(unit.probability, 0), day(unit.first_p50), `${day(unit.first_p05)} – ${day(unit.first_p95)}`];
   const groups = [...groupBy(forced, (unit) => unit.plan)];
-  const body = groups.flatMap(([plan, units]) => [...(plans.length > 1 ? [[plan]] : []), ...units.slice(0, MOST_STUDY_ROWS).map(row)]);
+  const body = groups.flatMap(([plan, units]) => [...(plans.length > 1 ? [[capitalised(planName(plan))]] : []), ...units.slice(0, MOST_STUDY_ROWS).map(row)]);
   const caption = `The units likeliest to reach their EOH limit before their planned outage, at most ${MOST_STUDY_ROWS}.`;
   return figure("Forced maintenance", caption, table(["Unit", "#Chance", "Likely date", "Nine times in ten"], body));
 }
@@ -125,9 +132,9 @@ function forcedFigure({ plans, forced_maintenance: rows }) {
 function planFindings({ plans, summary, differences }) {
   return differences.filter((row) => ["total_cost", "eue_mwh"].includes(row.figure)).map((row) => {
     const { name, ladder } = studyFigure(row.figure, summary.currency);
-    const isClear = isNumber(row.stderr) && Math.abs(row.mean) > CONFIDENCE * row.stderr;
+    const isClear = isNumber(row.stderr) && Math.abs(row.mean) > halfInterval(row.stderr, summary.samples);
     const change = isClear ? `${quantity(Math.abs(row.mean), ladder)} ${row.mean > 0 ? "higher" : "lower"} than` : "not clearly different from that";
-    return `${name} under ${row.plan} is ${change} under ${plans[0]}.`;
+    return `${name} under ${planName(row.plan)} is ${change} under ${planName(plans[0])}.`;
   });
 }
 
@@ -137,10 +144,10 @@ function studyOpening(study, clock) {
   const headlineTile = (key) => {
     const [spread, { name, ladder }] = [first(key), studyFigure(key, summary.currency)];
     const text = (value) => `${amount(value / unitFor(spread.mean, ladder).size)} at 95% confidence`;
-    return spread && tile(name, spread.mean, ladder, interval(spread, text) || (summary.samples > 1 && "The same in every sample"));
+    return spread && tile(name, spread.mean, ladder, interval(spread, summary.samples, text) || (summary.samples > 1 && "The same in every sample"));
   };
   const lolh = summary.lolh?.mean;
-  const under = plans.length > 1 ? ` under ${plans[0]}` : "";
+  const under = plans.length > 1 ? `, under ${planName(plans[0])}` : "";
   const headline = lolh > 0 ? `Demand is expected to go unmet in ${amount(lolh)} of ${counted(clock.hours, "hour")}` : `Demand was met in every hour of ${counted(summary.samples, "sample")}`;
   const findings = [
     summary.shard && `This is shard ${summary.shard} alone, not the whole study.`,
@@ -170,8 +177,8 @@ function studyReport(data) {
       section(
         "figures",
         "All figures",
-        statistics.length > 0 && figure("Over all samples", null, statisticsTable(statistics, summary.currency, (plan) => plans.length > 1 && plan)),
-        differences.length > 0 && figure("Differences between plans", "Each pair is taken on the same sample.", statisticsTable(differences, summary.currency, (plan) => `${plan} less ${plans[0]}`)),
+        statistics.length > 0 && figure("Over all samples", null, statisticsTable(statistics, summary, (plan) => plans.length > 1 && capitalised(planName(plan)))),
+        differences.length > 0 && figure("Differences between plans", "Each pair is taken on the same sample.", statisticsTable(differences, summary, (plan) => capitalised(`${planName(plan)} less ${planName(plans[0])}`))),
       ),
     ],
   };

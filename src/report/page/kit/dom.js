@@ -29,7 +29,7 @@ function section(id, title, ...parts) {
 }
 
 const figure = (title, caption, ...parts) =>
-  element("figure", element("figcaption", element("h3", title), caption && element("p", caption)), parts);
+  element("figure", element("figcaption", element("h3", title), caption && element("p", caption)), element("div", parts));
 
 /** Side by side where there is room. */
 function columns(...parts) {

@@ -36,6 +36,9 @@ function amount(value) {
 /** `6.2%` for 0.0619. */
 const percent = (share, decimals = 1) => (isNumber(share) ? `${fixed(100 * share, decimals)}%` : "–");
 
+/** Margins get two decimals, since 5.98% must not pass for a required 6%. */
+const marginText = (share) => percent(share, 2);
+
 /** `value` as `format` gives it, with a plus sign if it is more than nothing. */
 const signed = (value, format = amount) => (value > 0 && format(value) !== format(0) ? "+" : "") + format(value);
 
@@ -64,8 +67,13 @@ const plainUnit = (name) => [[1, name]];
 /** The unit of `ladder` that suits numbers up to `most`, and how to write a number in it. */
 function unitFor(most, ladder) {
   const [size, name] = ladder.findLast(([size]) => Math.abs(most) >= size) ?? ladder[0];
-  const number = (value) => (size === 1 ? amount(value) : formatted(value / size, { maximumSignificantDigits: 4 }));
-  return { size, name, number, text: (value) => `${number(value)} ${name}`.trim() };
+  const decimals = clamp(3 - Math.floor(Math.log10(Math.abs(most) / size || 1)), 0, 2);
+  const isTiny = (value) => value > 1e-6 && value / size < 0.5 * 10 ** -decimals;
+  const scaled = (value) => (isTiny(value) ? `< ${fixed(10 ** -decimals, decimals)}` : fixed(value / size, decimals));
+  const number = (value) => (size === 1 ? amount(value) : scaled(value));
+  // In a sentence, a small number keeps its digits and a round one needs no zeros.
+  const alone = (value) => (size === 1 ? amount(value) : formatted(value / size, { maximumSignificantDigits: 4 }));
+  return { size, name, number, text: (value) => `${alone(value)} ${name}`.trim() };
 }
 
 /** `37.66 TWh` */
