@@ -132,9 +132,8 @@ impl Calendar {
                     self.begin_maintenance(unit, status, model.maintenance[plan].end, false);
                 }
                 Timed::EohCheck { unit } => {
-                    if self.check_eoh(system, unit, &mut state.units[unit], now, events) {
-                        surprises.push(Surprise::UnitLost(unit));
-                    }
+                    let is_forced = self.check_eoh(system, unit, &mut state.units[unit], now, events);
+                    surprises.extend(is_forced.then_some(Surprise::UnitLost(unit)));
                 }
                 Timed::Failure { unit, until } => {
                     log(EventKind::Failure, &system.units[unit].name, format!("failed, {}", until_text(until)));

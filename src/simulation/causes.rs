@@ -1,5 +1,6 @@
 //! Events that say what could not be met, where and why.
 
+use super::limits::standing_minimum_mw;
 use super::{Event, EventKind, Hour, LOST_LOAD_MW, State, UnitState};
 use crate::dispatch::{Before, HourDispatch, start_ceiling_mw, stop_ceiling_mw};
 use crate::model::{BusId, System, Unit};
@@ -79,12 +80,19 @@ pub fn log_conflicts(
     system: &System,
     state: &State,
     away: impl Fn(usize) -> bool,
+    is_spent: impl Fn(usize) -> bool,
     result: &HourDispatch,
     events: &mut Vec<Event>,
 ) {
     for (index, (unit, status)) in system.units.iter().zip(&state.units).enumerate() {
         let mw = result.output_mw[index];
         let conflict = match unit.storage() {
+            None if is_spent(index) => {
+                let is_bound = standing_minimum_mw(unit, state.hour) > 0.0 || status.before.is_on();
+                is_bound.then_some(
+                    "its energy budget is spent, which outranks its minimum output and the rules of stopping",
+                )
+            }
             Some(storage) if state.hour + 1 == system.clock.hours => {
                 let left_mwh = status.stored_mwh - mw * if mw > 0.0 { 1.0 } else { storage.efficiency };
                 (left_mwh < storage.initial_mwh - LOST_LOAD_MW)

@@ -4,6 +4,7 @@ mod accounts;
 mod calendar;
 mod causes;
 mod guide;
+mod limits;
 mod record;
 mod redispatch;
 mod state;

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Totals;
+use super::limits::Ledger;
 use crate::commitment::WarmStart;
 use crate::dispatch::Before;
 use crate::model::{Initial, System, Unit};
@@ -50,6 +51,7 @@ pub struct State {
     /// From the last plan, for a window that starts at `warm_start_hour`.
     pub(super) warm_start: WarmStart,
     pub(super) warm_start_hour: usize,
+    pub(super) ledger: Ledger,
 }
 
 impl State {

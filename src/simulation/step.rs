@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::calendar::Calendar;
+use super::limits::{Limits, Request, Terms};
 use super::{Guide, State, StepRecord};
 use crate::commitment::{Depth, Plan, Planner, Steering};
 use crate::dispatch::{OFF, UnitWindow, Window};
@@ -16,7 +17,7 @@ pub enum Cause {
     Step,
     /// A unit or a line was lost.
     Surprise,
-    /// The units planned on the forecast cannot meet this hour's demand.
+    /// The units planned on the forecast cannot meet this hour's demand, or not within an emission limit.
     ForecastMissed,
 }
 
@@ -24,6 +25,7 @@ pub enum Cause {
 pub struct Step<'a> {
     pub window: Window<'a>,
     pub plan: Plan,
+    pub terms: Terms,
     /// The hours of the window that are carried out before the next planning step.
     pub fixed_h: usize,
 }
@@ -32,10 +34,14 @@ impl Step<'_> {
     /// `None` under a guide's weights, where the objective is no cost.
     pub fn record(&self, guide: &Guide) -> Option<StepRecord> {
         let is_weighted = guide.change_cost.is_some() || !guide.output_mw.is_empty();
-        let caps = self.window.caps().iter().enumerate();
-        let charges: f64 = caps.map(|(index, cap)| cap.charge(self.plan.dispatch.cap_used(&self.window, index))).sum();
-        let (planned_cost, lower_bound) = (self.plan.objective - charges, self.plan.lower_bound - charges);
+        let (planned_cost, lower_bound) = (self.plan.objective, self.plan.lower_bound);
         (!is_weighted).then_some(StepRecord { hours: self.window.hours, planned_cost, lower_bound })
+    }
+
+    /// What the plan misses in an hour of its window, in power and reserve, and what it emits beyond the limits
+    /// that have begun by then.
+    pub fn misses(&self, hour: usize) -> [f64; 2] {
+        [self.plan.dispatch.miss_mw(hour), self.terms.excess_mwh(&self.window, &self.plan.dispatch, hour + 1)]
     }
 
     /// Whether the plan counts on a unit at any time from `hour` of the horizon on.
@@ -48,13 +54,15 @@ impl Step<'_> {
 pub struct StepMaker<'a> {
     system: &'a System,
     guide: &'a Guide,
+    pub limits: Limits<'a>,
     planner: Planner,
     topologies: Topologies,
 }
 
 impl<'a> StepMaker<'a> {
     pub fn new(system: &'a System, guide: &'a Guide) -> Self {
-        StepMaker { system, guide, planner: Planner::default(), topologies: Topologies::default() }
+        let limits = Limits::new(system, guide);
+        StepMaker { system, guide, limits, planner: Planner::default(), topologies: Topologies::default() }
     }
 
     /// Plans from `state.hour` in place of `old`, and leaves the warm start for the next plan in `state`.
@@ -73,10 +81,10 @@ impl<'a> StepMaker<'a> {
         let steering: Vec<Steering> =
             (0..window.units.len()).map(|unit| self.steering(state, &window, unit, cause)).collect();
         let depth = if cause == Cause::Step { Depth::Full } else { Depth::Mend };
-        let mut plan = self.planner.plan(&window, &steering, &state.warm_start, depth);
+        let request = Request { steering, depth, fixed_h, is_on_forecast: self.system.demand_forecast.is_some() };
+        let (mut plan, terms) = self.limits.plan(&mut self.planner, &mut window, &request, (state, calendar));
         (state.warm_start, state.warm_start_hour) = (std::mem::take(&mut plan.warm_start), now);
-        plan.dispatch.finish(&window, 0..if self.system.demand_forecast.is_some() { 0 } else { fixed_h });
-        Step { window, plan, fixed_h }
+        Step { window, plan, terms, fixed_h }
     }
 
     fn window(&mut self, state: &State, calendar: &Calendar, hours: usize) -> Window<'a> {

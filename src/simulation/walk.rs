@@ -1,6 +1,7 @@
 //! Each hour: apply its events, plan again if one broke the plan, dispatch, advance the counters, emit.
 
 use super::calendar::{Calendar, Surprise};
+use super::limits::NO_EXCESS_MWH;
 use super::redispatch::Redispatcher;
 use super::step::{Cause, Step, StepMaker};
 use super::{Event, EventKind, Guide, Hour, LOST_LOAD_MW, State, accounts, causes, emission_accounts};
@@ -99,11 +100,13 @@ impl<'a> Simulation<'a> {
     /// Dispatches the planned units on actual demand, and starts quick ones if they fall short.
     fn meet_actual_demand(&mut self, mut step: Step<'a>) -> Step<'a> {
         let (system, hour) = (self.system, self.state.hour - step.window.first_hour);
-        let planned_miss_mw = step.plan.dispatch.miss_mw(hour);
+        let planned = step.misses(hour);
+        step.terms.release_cushion(&mut step.window, &mut step.plan.dispatch, hour);
         step.plan.dispatch.change_demand(&mut step.window, hour, &system.demand);
         step.plan.dispatch.finish(&step.window, hour..hour + 1);
         step.plan.dispatch.read_hour(&step.window, hour, &mut self.result);
-        if step.plan.dispatch.miss_mw(hour) <= planned_miss_mw + LOST_LOAD_MW {
+        let [miss_mw, excess_mwh] = step.misses(hour);
+        if miss_mw <= planned[0] + LOST_LOAD_MW && excess_mwh <= planned[1] + NO_EXCESS_MWH {
             return step;
         }
         let planned_on = self.result.on.clone();
@@ -124,11 +127,20 @@ impl<'a> Simulation<'a> {
         let (hour, record, result) = (self.state.hour - window.first_hour, &mut self.record, &mut self.result);
         record.redispatch_cost = self.redispatcher.apply((window, hour), dispatch, result, &mut record.events);
         let away = |unit: usize| self.calendar.absence(unit, &self.state.units[unit], self.state.hour).is_some();
-        causes::log_conflicts(system, &self.state, away, result, &mut record.events);
+        causes::log_conflicts(
+            system,
+            &self.state,
+            away,
+            |unit| step.terms.shuts(unit, hour),
+            result,
+            &mut record.events,
+        );
         accounts::record_units(system, &self.calendar, result, &mut self.state, record);
         record.units.iter_mut().zip(&self.redispatcher.merit_mw).for_each(|(unit, &mw)| unit.merit_output_mw = mw);
         accounts::record_network(window.demand_mw(hour), result, record);
         accounts::record_emissions(system, &self.emission_accounts, record);
+        let prices = (&step.terms, &result.cap_price[..]);
+        self.maker.limits.book(&mut self.state.ledger, prices, &self.emission_accounts, record);
         causes::log_shortfalls(system, &window.topologies[hour], record);
         // Otherwise the plan's own dispatch stands for the whole step, and need not be solved again.
         let departs = system.settings.network.redispatch == Redispatch::Contribution;

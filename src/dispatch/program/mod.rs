@@ -7,6 +7,7 @@ mod blocks;
 mod duals;
 mod finish;
 mod lines;
+mod loosen;
 mod ramps;
 mod readout;
 mod revise;

@@ -1,0 +1,152 @@
+//! Tries at one window's plan, under terms that differ from try to try.
+
+use std::ops::Range;
+
+use super::Terms;
+use crate::commitment::{Depth, Plan, Planner, Steering, WarmStart};
+use crate::dispatch::{HourDispatch, Window};
+use crate::model::Penalties;
+
+/// Less excess than this, in MWh of the dirtiest unit, is the solver's rounding.
+pub const NO_EXCESS_MWH: f64 = 1e-6;
+/// Firm terms charge this multiple of the scenario's top price for excess, so that it outweighs a dear start.
+const FIRM_EXCESS: f64 = 100.0;
+/// Demand then weighs this multiple of the excess, so that it outweighs a unit's minimum output.
+const FIRM_DEMAND: f64 = 200.0;
+
+/// What is asked of a plan, limits apart.
+pub struct Request {
+    /// By unit.
+    pub steering: Vec<Steering>,
+    pub depth: Depth,
+    /// The hours that are carried out before the next planning step.
+    pub fixed_h: usize,
+    /// Whether the hours are dispatched again, one by one, on actual demand.
+    pub is_on_forecast: bool,
+}
+
+impl Request {
+    pub fn finished_hours(&self) -> Range<usize> {
+        0..if self.is_on_forecast { 0 } else { self.fixed_h }
+    }
+}
+
+/// How hard a try holds the emission limits.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grip {
+    /// Emissions are only counted.
+    None,
+    /// Excess is dear, but cheaper than unserved energy at the scenario's own penalty.
+    Mild,
+    /// Excess outweighs any cost, and the penalties for missing demand are raised above it.
+    Firm,
+}
+
+/// A plan, with what its dispatch does not know of its cost.
+pub struct Try {
+    pub plan: Plan,
+    switching_cost: f64,
+}
+
+/// A try's objective in parts.
+#[derive(Clone, Copy)]
+pub struct Bill {
+    /// At the scenario's penalties.
+    pub cost: f64,
+    /// What budgets charge: the worth of the energy that later hours lose.
+    pub energy_charge: f64,
+    /// All that the objective has beyond `cost`.
+    pub steering: f64,
+}
+
+pub struct Job<'j, 'a> {
+    pub planner: &'j mut Planner,
+    pub window: &'j mut Window<'a>,
+    pub request: &'j Request,
+    pub terms: &'j mut Terms,
+    top_price: f64,
+    hour: HourDispatch,
+}
+
+impl<'j, 'a> Job<'j, 'a> {
+    pub fn new(
+        planner: &'j mut Planner,
+        window: &'j mut Window<'a>,
+        request: &'j Request,
+        terms: &'j mut Terms,
+    ) -> Self {
+        window.penalty = window.system.settings.penalty;
+        terms.list.iter_mut().for_each(|term| term.added = 0.0);
+        Job { top_price: window.top_price(), planner, window, request, terms, hour: HourDispatch::default() }
+    }
+
+    /// Gives the window its penalties and caps.
+    pub fn set(&mut self, grip: Grip, level: f64) {
+        let own = self.window.system.settings.penalty;
+        let firm = FIRM_EXCESS * self.top_price;
+        let raised = FIRM_DEMAND * firm;
+        let surplus = raised * (own.surplus / self.top_price);
+        self.window.penalty = if grip == Grip::Firm { Penalties { unserved: raised, surplus, ..own } } else { own };
+        self.terms.level = level;
+        self.terms.excess_per_mwh = match grip {
+            Grip::None => 0.0,
+            Grip::Mild => own.unserved / (1.0 + self.emission_quotas() as f64),
+            Grip::Firm => firm,
+        };
+        self.terms.impose(self.window);
+    }
+
+    pub fn emission_quotas(&self) -> usize {
+        self.terms.list.chunk_by(|a, b| a.quota == b.quota).filter(|same| same[0].is_emission()).count()
+    }
+
+    /// Plans under the terms last `set`.
+    pub fn attempt(&mut self, warm: &WarmStart, depth: Depth) -> Try {
+        let mut warm = warm.clone();
+        if warm.cap_prices.len() != self.terms.list.len() {
+            warm.cap_prices = self.terms.first_prices();
+        }
+        let plan = self.planner.plan(self.window, &self.request.steering, &warm, depth);
+        Try { switching_cost: plan.objective - plan.dispatch.cost(self.window), plan }
+    }
+
+    pub fn finish(&self, attempt: &mut Try) {
+        attempt.plan.dispatch.finish(self.window, self.request.finished_hours());
+    }
+
+    /// Unserved and surplus energy in the window's first `hours`.
+    pub fn imbalance_mwh(&mut self, attempt: &Try, hours: usize) -> (f64, f64) {
+        let (dispatch, mut sums) = (&attempt.plan.dispatch, (0.0, 0.0));
+        for hour in (0..hours).filter(|&hour| dispatch.miss_mw(hour) > 0.0) {
+            dispatch.read_hour(self.window, hour, &mut self.hour);
+            sums.0 += self.hour.unserved_mw.iter().sum::<f64>();
+            sums.1 += self.hour.surplus_mw.iter().sum::<f64>();
+        }
+        sums
+    }
+
+    pub fn bill(&mut self, attempt: &Try) -> Bill {
+        let (unserved_mwh, surplus_mwh) = self.imbalance_mwh(attempt, self.window.hours);
+        let (window, dispatch) = (&*self.window, &attempt.plan.dispatch);
+        let (own, used) = (window.system.settings.penalty, window.penalty);
+        let mut steering = (used.unserved - own.unserved) * unserved_mwh + (used.surplus - own.surplus) * surplus_mwh;
+        let mut energy_charge = 0.0;
+        for (index, (cap, term)) in window.caps().iter().zip(&self.terms.list).enumerate() {
+            let charge = cap.charge(dispatch.cap_used(window, index));
+            steering += charge;
+            energy_charge += if term.is_emission() { 0.0 } else { charge };
+        }
+        Bill { cost: attempt.switching_cost + dispatch.cost(window) - steering, energy_charge, steering }
+    }
+
+    /// A bound on the cost of any schedule that is charged no more than this one, under the terms of its try.
+    pub fn bound(&mut self, attempt: &Try) -> f64 {
+        attempt.plan.lower_bound - self.bill(attempt).steering
+    }
+
+    /// The plan of a finished try, with its cost as its objective.
+    pub fn conclude(&mut self, attempt: Try, lower_bound: f64) -> Plan {
+        let objective = self.bill(&attempt).cost;
+        Plan { objective, lower_bound: lower_bound.min(objective), ..attempt.plan }
+    }
+}

@@ -1,0 +1,67 @@
+//! What limits and budgets carry from hour to hour.
+
+use serde::{Deserialize, Serialize};
+
+use super::outlook::Outlook;
+use super::quota::{Allowance, Quota};
+
+/// A quota's present period.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Account {
+    first_hour: usize,
+    pub used: f64,
+    /// What fuzzy levels have added to the allowance in the hours that are past.
+    pub granted: f64,
+}
+
+/// Any value is safe: lists that do not fit the system count as empty.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Ledger {
+    /// By quota.
+    accounts: Vec<Account>,
+    /// The last plan's multipliers that are not zero, sorted by quota and the place of the allowance.
+    pub(super) prices: Vec<((usize, usize), f64)>,
+    pub(super) outlook: Outlook,
+    /// The last plan's fuzzy level: minus the logarithm of its least satisfaction.
+    pub(super) level: f64,
+    /// Over the hours that were planned in fuzzy mode.
+    level_sum: f64,
+    level_hours: f64,
+}
+
+impl Ledger {
+    pub(super) fn account(&self, quota: usize, allowance: &Allowance) -> Account {
+        let first_hour = allowance.hours.start;
+        let known = self.accounts.get(quota).filter(|account| account.first_hour == first_hour);
+        known.copied().unwrap_or(Account { first_hour, ..Account::default() })
+    }
+
+    pub(super) fn left(&self, quota: usize, allowance: &Allowance) -> f64 {
+        let account = self.account(quota, allowance);
+        allowance.amount + account.granted - account.used
+    }
+
+    /// Books an hour's use, and gives the period's use so far.
+    pub(super) fn book(&mut self, (index, quota): (usize, &Quota), allowance: &Allowance, used: f64) -> f64 {
+        let mut account = self.account(index, allowance);
+        account.used += used;
+        account.granted += self.level * quota.stretch(allowance, 1);
+        self.accounts.resize(self.accounts.len().max(index + 1), Account::default());
+        self.accounts[index] = account;
+        account.used
+    }
+
+    pub(super) fn count_fuzzy_hour(&mut self) {
+        self.level_sum += self.level;
+        self.level_hours += 1.0;
+    }
+
+    pub(super) fn mean_level(&self) -> f64 {
+        self.level_sum / self.level_hours.max(1.0)
+    }
+
+    pub(super) fn last_price(&self, quota: usize, place: usize) -> Option<f64> {
+        let found = self.prices.binary_search_by_key(&(quota, place), |known| known.0);
+        found.ok().map(|at| self.prices[at].1)
+    }
+}

@@ -1,0 +1,74 @@
+//! Grouping hours that are about equally tight.
+
+use std::ops::Range;
+
+use super::offers::Offer;
+use crate::model::{Demand, NetworkModel, System};
+
+/// With more places than this, only the whole system's tightness is looked at.
+const MOST_PLACES: usize = 24;
+
+/// By place, then hour from now: demand less available capacity. The first place is the whole system.
+pub struct Tightness(Vec<Vec<f64>>);
+
+/// A set of hours, and how it would be halved.
+struct Group {
+    hours: Vec<usize>,
+    place: usize,
+    middle_mw: f64,
+    spread: f64,
+}
+
+impl Tightness {
+    pub fn new(system: &System, demand: &Demand, offers: &[Offer], hours: &Range<usize>) -> Self {
+        let by_bus = system.buses.len() <= MOST_PLACES / 2;
+        let place_of = |bus: usize| 1 + if by_bus { bus } else { system.buses[bus].region.0 };
+        let places = if by_bus { system.buses.len() } else { system.regions.len() };
+        let has_places =
+            system.settings.network.model != NetworkModel::Copperplate && (2..=MOST_PLACES).contains(&places);
+        let mut lists = vec![vec![0.0; hours.len()]; if has_places { 1 + places } else { 1 }];
+        let mut add = |place: usize, share: f64, mw: &[f64]| {
+            if let Some(list) = lists.get_mut(place).filter(|_| share != 0.0) {
+                list.iter_mut().zip(mw).for_each(|(sum, mw)| *sum += share * mw);
+            }
+        };
+        for column in &demand.columns {
+            let mut shares = vec![0.0; 1 + places];
+            shares[0] = 1.0;
+            column.shares.iter().for_each(|&(bus, share)| shares[place_of(bus.0)] += share);
+            shares.into_iter().enumerate().for_each(|(place, share)| add(place, share, &column.mw[hours.clone()]));
+        }
+        for (unit, offer) in system.units.iter().zip(offers) {
+            [0, place_of(unit.bus.0)].into_iter().for_each(|place| add(place, -1.0, &offer.high_mw));
+        }
+        Tightness(lists)
+    }
+
+    /// At most `count` bands. The widest is halved first, so a short peak soon has a band of its own.
+    pub fn bands(&self, hours: Range<usize>, count: usize) -> Vec<Vec<usize>> {
+        let mut groups = vec![self.group(hours.collect())];
+        while groups.len() < count {
+            let widest = (0..groups.len()).max_by(|&a, &b| groups[a].spread.total_cmp(&groups[b].spread));
+            let Some(widest) = widest.filter(|&widest| groups[widest].spread > 1e-6) else { break };
+            let Group { hours, place, middle_mw, .. } = &groups[widest];
+            let (low, high): (Vec<_>, Vec<_>) = hours.iter().partition(|&&hour| self.0[*place][hour] <= *middle_mw);
+            if low.is_empty() || high.is_empty() {
+                break;
+            }
+            groups[widest] = self.group(low);
+            groups.push(self.group(high));
+        }
+        groups.into_iter().map(|group| group.hours).collect()
+    }
+
+    fn group(&self, hours: Vec<usize>) -> Group {
+        let range_mw = |list: &Vec<f64>| {
+            hours.iter().fold((f64::MAX, f64::MIN), |(low, high), &hour| (low.min(list[hour]), high.max(list[hour])))
+        };
+        let ranges = self.0.iter().map(range_mw).enumerate();
+        let widest = ranges.max_by(|(_, a), (_, b)| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
+        let (place, (low_mw, high_mw)) = widest.unwrap_or_default();
+        let spread = (high_mw - low_mw) * (hours.len() as f64).sqrt().sqrt();
+        Group { hours, place, middle_mw: 0.5 * (low_mw + high_mw), spread }
+    }
+}

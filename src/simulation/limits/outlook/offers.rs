@@ -1,0 +1,92 @@
+//! What each unit offers in the hours ahead, with commitment relaxed.
+
+use std::ops::Range;
+
+use super::Ahead;
+use crate::dispatch::quadratic_cost;
+use crate::model::{CostCurve, Unit};
+
+/// Chords for all quadratic costs together, and the least and most for one.
+const CHORDS: (usize, usize, usize) = (200, 2, 24);
+
+/// A stretch of output at one cost for each MWh.
+#[derive(Clone, Copy)]
+pub struct Piece {
+    pub from_mw: f64,
+    pub to_mw: f64,
+    pub cost_per_mwh: f64,
+}
+
+pub struct Offer {
+    /// By hour from now, the most that the unit can give: 0 while it is away.
+    pub high_mw: Vec<f64>,
+    /// Whether it produces its minimum whatever the price.
+    pub is_held: bool,
+    pub pieces: Vec<Piece>,
+}
+
+/// A unit's means over some hours.
+#[derive(Clone, Copy, Default)]
+pub struct Means {
+    /// The share of the hours in which it can run.
+    pub present: f64,
+    /// Over those hours.
+    pub low_mw: f64,
+    pub high_mw: f64,
+}
+
+impl Offer {
+    pub fn all(ahead: &Ahead, hours: &Range<usize>) -> Vec<Offer> {
+        let units = &ahead.limits.system.units;
+        let quadratic = units.iter().filter(|unit| quadratic_cost(unit) > 0.0).count();
+        let chords = (CHORDS.0 / quadratic.max(1)).clamp(CHORDS.1, CHORDS.2);
+        let offer = |(index, unit): (usize, &Unit)| {
+            let guide = ahead.limits.guide;
+            let supplied = guide.commitment.get(index).and_then(Option::as_ref).filter(|_| guide.change_cost.is_none());
+            let high_at = |(hour, away): (usize, bool)| {
+                let is_blocked = unit.is_thermal() && unit.max_mw_at(hour) < unit.min_mw_at(hour);
+                if away || is_blocked || supplied.is_some_and(|on| !on[hour]) { 0.0 } else { unit.max_mw_at(hour) }
+            };
+            let high_mw: Vec<f64> = hours.clone().zip(ahead.absence(index, hours.end)).map(high_at).collect();
+            let is_held = !unit.is_thermal() || unit.must_run || supplied.is_some();
+            let pieces = pieces(unit, high_mw.iter().copied().fold(0.0, f64::max), chords, is_held);
+            Offer { high_mw, is_held, pieces }
+        };
+        units.iter().enumerate().map(offer).collect()
+    }
+
+    /// `hours` are counted from `now`.
+    pub fn means(&self, unit: &Unit, now: usize, hours: &[usize]) -> Means {
+        let (mut count, mut low_mw, mut high_mw) = (0.0, 0.0, 0.0);
+        for &hour in hours.iter().filter(|&&hour| self.high_mw[hour] > 0.0) {
+            count += 1.0;
+            high_mw += self.high_mw[hour];
+            low_mw += if self.is_held { unit.min_mw_at(now + hour).min(self.high_mw[hour]) } else { 0.0 };
+        }
+        let present = count / hours.len() as f64;
+        if count > 0.0 { Means { present, low_mw: low_mw / count, high_mw: high_mw / count } } else { Means::default() }
+    }
+}
+
+/// From 0 to `top_mw`. A unit that is free to stop offers all up to its best average cost at that cost.
+fn pieces(unit: &Unit, top_mw: f64, chords: usize, is_held: bool) -> Vec<Piece> {
+    let min_mw = if unit.is_thermal() { unit.min_mw.max(0.0) } else { 0.0 };
+    let mut corners_mw: Vec<f64> = match &unit.cost {
+        CostCurve::Points(points) => points.iter().map(|point| point.0).collect(),
+        CostCurve::Polynomial { quadratic, .. } if *quadratic > 0.0 => {
+            (0..chords).map(|chord| min_mw + (top_mw - min_mw) * chord as f64 / chords as f64).collect()
+        }
+        CostCurve::Polynomial { .. } => vec![min_mw],
+    };
+    corners_mw.retain(|&mw| mw > 0.0 && mw < top_mw);
+    corners_mw.extend((top_mw > 0.0).then_some(top_mw));
+    let average = |place: &usize| unit.production_cost(corners_mw[*place]) / corners_mw[*place];
+    let best = (0..corners_mw.len()).rev().min_by(|a, b| average(a).total_cmp(&average(b))).filter(|_| !is_held);
+    let mut from = (0.0, if is_held && min_mw == 0.0 { unit.production_cost(0.0) } else { 0.0 });
+    let piece = |&to_mw: &f64| {
+        let cost = unit.production_cost(to_mw);
+        let (from_mw, from_cost) = std::mem::replace(&mut from, (to_mw, cost));
+        (to_mw > from_mw).then(|| Piece { from_mw, to_mw, cost_per_mwh: (cost - from_cost) / (to_mw - from_mw) })
+    };
+    corners_mw[best.unwrap_or(0)..].iter().filter_map(piece).collect()
+}

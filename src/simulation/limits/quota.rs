@@ -1,0 +1,156 @@
+//! Emission limits and energy budgets in one form: so much use in each of a run of periods.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::dispatch::Rate;
+use crate::model::{Clock, EmissionLimit, EnergyBudget, Period, System, Unit};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Subject {
+    Emission(EmissionLimit),
+    /// The energy of this unit.
+    Energy(usize),
+}
+
+/// The part of one period that lies in the horizon, and its share of the period's amount.
+#[derive(Clone)]
+pub struct Allowance {
+    pub hours: Range<usize>,
+    pub amount: f64,
+}
+
+pub struct Quota {
+    pub subject: Subject,
+    /// By unit.
+    pub rates: Arc<[Rate]>,
+    /// In order of time. They do not overlap, and none is without hours.
+    pub allowances: Vec<Allowance>,
+    /// The most that any unit uses for one more MWh. It puts kg and MWh on one scale.
+    pub use_per_mwh: f64,
+}
+
+impl Quota {
+    /// The budgets, then the emission limits. A unit whose budgets overlap has several quotas.
+    pub fn all_of(system: &System) -> Vec<Quota> {
+        let units = system.units.iter().enumerate();
+        let budgets = units.flat_map(|(index, unit)| {
+            chains(&unit.energy_budgets).into_iter().map(move |chain| Quota::of_budgets(system, index, &chain))
+        });
+        budgets.chain(system.emission_limits.iter().map(|limit| Quota::of_limit(system, limit))).collect()
+    }
+
+    fn of_budgets(system: &System, index: usize, budgets: &[EnergyBudget]) -> Self {
+        let rate = |unit: usize| Rate { per_mwh: f64::from(u8::from(unit == index)), ..Rate::default() };
+        let allowance = |budget: &EnergyBudget| {
+            let hours = budget.span.within(system.clock.hours);
+            let share_mwh = budget.max_mwh * (hours.len() as f64 / budget.span.hours().max(1) as f64);
+            let least_mwh: f64 = hours.clone().map(|hour| standing_minimum_mw(&system.units[index], hour)).sum();
+            Allowance { hours, amount: share_mwh.max(least_mwh).min(budget.max_mwh) }
+        };
+        Quota {
+            subject: Subject::Energy(index),
+            rates: (0..system.units.len()).map(rate).collect(),
+            allowances: budgets.iter().map(allowance).filter(|allowance| !allowance.hours.is_empty()).collect(),
+            use_per_mwh: 1.0,
+        }
+    }
+
+    fn of_limit(system: &System, limit: &EmissionLimit) -> Self {
+        let rate_of = |unit: &Unit| {
+            let covered = limit.area.contains(system.region_of(unit));
+            let rate = unit.emission_rates.iter().find(|rate| covered && rate.pollutant == limit.pollutant);
+            rate.map_or_else(Rate::default, |rate| Rate {
+                per_mwh: rate.kg_per_mwh,
+                per_cost: rate.kg_per_cost,
+                per_start: rate.kg_per_start,
+            })
+        };
+        let rates: Arc<[Rate]> = system.units.iter().map(rate_of).collect();
+        let uses = system.units.iter().zip(rates.iter()).map(|(unit, rate)| rate.running(1.0, last_mwh_cost(unit)));
+        let most = uses.fold(0.0, f64::max);
+        let allowances = calendar_periods(&system.clock, limit.period)
+            .map(|(hours, share)| Allowance { hours, amount: limit.limit_kg * share })
+            .collect();
+        Quota {
+            subject: Subject::Emission(*limit),
+            rates,
+            allowances,
+            use_per_mwh: if most > 0.0 { most } else { 1.0 },
+        }
+    }
+
+    pub fn limit(&self) -> Option<&EmissionLimit> {
+        if let Subject::Emission(limit) = &self.subject { Some(limit) } else { None }
+    }
+
+    /// The places of the allowances that overlap `hours`.
+    pub fn places_in(&self, hours: &Range<usize>) -> Range<usize> {
+        let first = self.allowances.partition_point(|allowance| allowance.hours.end <= hours.start);
+        first..self.allowances.partition_point(|allowance| allowance.hours.start < hours.end).max(first)
+    }
+
+    /// What one unit of the fuzzy level adds to an allowance over `hours` of its hours.
+    pub fn stretch(&self, allowance: &Allowance, hours: usize) -> f64 {
+        self.limit()
+            .map_or(0.0, |limit| allowance.amount / limit.weight * (hours as f64 / allowance.hours.len() as f64))
+    }
+}
+
+pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    let start = a.start.max(b.start);
+    start..a.end.min(b.end).max(start)
+}
+
+/// What the unit's last MWh of an hour at full output costs.
+pub fn last_mwh_cost(unit: &Unit) -> f64 {
+    let width_mw = (1e-3 * (unit.max_mw - unit.min_mw).abs()).max(1e-6);
+    ((unit.cost.at(unit.max_mw) - unit.cost.at(unit.max_mw - width_mw)) / width_mw).abs()
+}
+
+/// What a unit that is available produces whatever the price.
+pub fn standing_minimum_mw(unit: &Unit, hour: usize) -> f64 {
+    let (min_mw, max_mw) = (unit.min_mw_at(hour), unit.max_mw_at(hour));
+    match (unit.is_thermal(), unit.storage()) {
+        (true, _) if unit.must_run && min_mw <= max_mw => min_mw.max(0.0),
+        (false, None) => min_mw.min(max_mw).max(0.0),
+        _ => 0.0,
+    }
+}
+
+/// Sorts budgets into the fewest lists in which none overlap.
+fn chains(budgets: &[EnergyBudget]) -> Vec<Vec<EnergyBudget>> {
+    let mut sorted = budgets.to_vec();
+    sorted.sort_by_key(|budget| budget.span);
+    let mut chains: Vec<Vec<EnergyBudget>> = Vec::new();
+    for budget in sorted {
+        match chains.iter_mut().find(|chain| chain.last().is_some_and(|last| last.span.end <= budget.span.start)) {
+            Some(chain) => chain.push(budget),
+            None => chains.push(vec![budget]),
+        }
+    }
+    chains
+}
+
+/// Each period's hours in the horizon, and the share of the whole period that they are.
+fn calendar_periods(clock: &Clock, period: Period) -> impl Iterator<Item = (Range<usize>, f64)> {
+    const LONGEST_PERIOD_H: i64 = 367 * 24;
+    let name = move |hour: i64| {
+        let date = clock.civil(hour).date();
+        match period {
+            Period::Hour => (hour, 0, 0),
+            Period::Day => (date.year().into(), date.month(), date.day()),
+            Period::Month => (date.year().into(), date.month(), 0),
+            Period::Year => (date.year().into(), 0, 0),
+        }
+    };
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let own = (start < clock.hours).then(|| name(start as i64))?;
+        let run_h = |way: i64| (1..LONGEST_PERIOD_H).take_while(|h| name(start as i64 + way * h) == own).count();
+        let (before_h, from_start_h) = (run_h(-1), 1 + run_h(1));
+        let hours = start..(start + from_start_h).min(clock.hours);
+        start = hours.end;
+        Some((hours.clone(), hours.len() as f64 / (before_h + from_start_h) as f64))
+    })
+}

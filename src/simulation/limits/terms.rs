@@ -1,0 +1,191 @@
+//! What one window may use of each allowance, and at what prices.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::quota::{Quota, Subject, last_mwh_cost, overlap};
+use super::{Ledger, Limits};
+use crate::dispatch::{Cap, Dispatch, Rate, Tier, Window};
+use crate::model::{EmissionMode, Period};
+
+/// Multiples of the window's top price. The second outweighs even a ramp.
+const BUDGET_WEIGHTS: [f64; 2] = [100.0, 100_000.0];
+/// Energy that later demand needs is worth this share of the penalty, so that present demand comes first.
+const KEPT_FOR_DEMAND: f64 = 0.9;
+/// The share of a long period's allowance that is left unused, so that rounding cannot pass it.
+const ROUNDING_SHARE: f64 = 1e-10;
+/// Where demand may pass its forecast, the share of each coming hour's allowance that is held until that hour.
+const FORECAST_CUSHION: f64 = 0.05;
+
+/// One allowance, as a window sees it.
+pub(super) struct Term {
+    pub quota: usize,
+    /// The place of the allowance in its quota.
+    pub place: usize,
+    pub subject: Subject,
+    /// Counted from the window's start.
+    pub hours: Range<usize>,
+    rates: Arc<[Rate]>,
+    pub use_per_mwh: f64,
+    /// Use up to each amount has this price for each unit. Both rise, and the last price holds up to `most`.
+    steps: Vec<(f64, f64)>,
+    /// The most that may be used at fuzzy level 0.
+    pub most: f64,
+    /// What each unit of fuzzy level adds to all amounts.
+    pub stretch: f64,
+    /// An excess that could not be avoided, and cushions that have been released.
+    pub added: f64,
+    cushion_per_h: f64,
+    /// A budget that an earlier try at this plan has passed.
+    pub was_passed: bool,
+    first_price: f64,
+}
+
+impl Term {
+    fn new(limits: &Limits, ledger: &Ledger, seen: &Range<usize>, fixed_h: usize, at: (usize, usize)) -> Self {
+        let (quota, place) = (&limits.quotas[at.0], at.1);
+        let allowance = &quota.allowances[place];
+        let hours = overlap(&allowance.hours, seen);
+        let later_h = allowance.hours.end - hours.end;
+        let is_long = quota.limit().is_some_and(|limit| matches!(limit.period, Period::Month | Period::Year));
+        let left = ledger.left(at.0, allowance) - if is_long { ROUNDING_SHARE * allowance.amount } else { 0.0 };
+        let course = ledger.outlook.course(at.0, place, seen.end).filter(|_| later_h > 0);
+        let (steps, most) = match course {
+            Some(course) => {
+                let level = ledger.outlook.expected_level(limits, ledger);
+                course.steps(left + level * quota.stretch(allowance, later_h))
+            }
+            None if later_h > 0 => {
+                (even_share(limits, quota, left * hours.len() as f64 / allowance.hours.len() as f64), left)
+            }
+            None => (Vec::new(), left),
+        };
+        let is_fuzzy = quota.limit().is_some() && limits.mode() == EmissionMode::Fuzzy;
+        let most = if is_fuzzy { most } else { most.max(0.0) };
+        let is_exposed = limits.system.demand_forecast.is_some() && hours.start < seen.start + fixed_h;
+        let has_cushion = is_exposed && quota.limit().is_some() && !is_fuzzy;
+        let cushion_per_h = if has_cushion { FORECAST_CUSHION * most / hours.len() as f64 } else { 0.0 };
+        let is_hourly = quota.limit().is_some_and(|limit| limit.period == Period::Hour);
+        let like = place.checked_sub(if is_hourly { 24 } else { 1 }).filter(|_| hours.start >= seen.start + fixed_h);
+        let last_price = ledger.last_price(at.0, place).or_else(|| ledger.last_price(at.0, like?));
+        Term {
+            quota: at.0,
+            place,
+            subject: quota.subject,
+            hours: hours.start - seen.start..hours.end - seen.start,
+            rates: Arc::clone(&quota.rates),
+            use_per_mwh: quota.use_per_mwh,
+            steps,
+            most: most - cushion_per_h * (hours.len() - 1) as f64,
+            stretch: quota.stretch(allowance, hours.len()),
+            added: 0.0,
+            cushion_per_h,
+            was_passed: false,
+            first_price: course.map(|course| course.price()).or(last_price).unwrap_or(0.0),
+        }
+    }
+
+    pub fn is_emission(&self) -> bool {
+        matches!(self.subject, Subject::Emission(_))
+    }
+
+    /// The cap, with each MWh's worth of emission beyond it at `excess_per_mwh`.
+    fn cap(&self, window: &Window, level: f64, excess_per_mwh: f64) -> Cap {
+        let excess_price = match self.subject {
+            Subject::Emission(_) => excess_per_mwh / self.use_per_mwh,
+            Subject::Energy(_) => BUDGET_WEIGHTS[usize::from(self.was_passed)] * window.top_price(),
+        };
+        let is_for_demand = |price: f64| price >= KEPT_FOR_DEMAND * window.system.settings.penalty.unserved;
+        let (mut free, mut tiers) = (self.most.min(0.0), Vec::<Tier>::new());
+        let mut reached = free;
+        for (step, &(up_to, price)) in self.steps.iter().enumerate() {
+            let up_to = if step + 1 == self.steps.len() { self.most } else { up_to.min(self.most) };
+            let price = match self.subject {
+                Subject::Energy(_) if is_for_demand(price) => KEPT_FOR_DEMAND * window.penalty.unserved,
+                _ => price.min(excess_price),
+            };
+            let amount = (up_to - reached).max(0.0);
+            match tiers.last_mut() {
+                None if self.steps[step].1 <= 0.0 => free += amount,
+                Some(last) if last.price >= price => last.amount += amount,
+                _ if amount > 0.0 => tiers.push(Tier { amount, price }),
+                _ => {}
+            }
+            reached += amount;
+        }
+        free += self.most - reached + level * self.stretch + self.added;
+        Cap { hours: self.hours.clone(), rates: Arc::clone(&self.rates), free, tiers, excess_price }
+    }
+}
+
+/// For a period that only the look-ahead touches: its even share is free, and more costs as the dearest unit does.
+fn even_share(limits: &Limits, quota: &Quota, share: f64) -> Vec<(f64, f64)> {
+    let dearest = limits.system.units.iter().map(last_mwh_cost).fold(0.0, f64::max);
+    vec![(share, 0.0), (f64::INFINITY, dearest / quota.use_per_mwh)]
+}
+
+/// The terms of one plan, in the order of its window's caps.
+#[derive(Default)]
+pub struct Terms {
+    pub(super) list: Vec<Term>,
+    /// Each unit and hour of the window in which a budget keeps it off against its own rules.
+    pub(super) shut: Vec<(usize, usize)>,
+    /// The level and the price of excess that the window's caps were last made for.
+    pub(super) level: f64,
+    pub(super) excess_per_mwh: f64,
+}
+
+impl Terms {
+    pub(super) fn new(limits: &Limits, ledger: &Ledger, window: &Window, fixed_h: usize) -> Self {
+        let seen = window.first_hour..window.first_hour + window.hours;
+        let places = limits.enforced().flat_map(|(index, quota)| quota.places_in(&seen).map(move |at| (index, at)));
+        Terms { list: places.map(|at| Term::new(limits, ledger, &seen, fixed_h, at)).collect(), ..Terms::default() }
+    }
+
+    /// Gives the window its caps.
+    pub(super) fn impose(&self, window: &mut Window) {
+        window.set_caps(self.list.iter().map(|term| term.cap(window, self.level, self.excess_per_mwh)).collect());
+    }
+
+    /// Moves each term of a solved plan by `by`, after a change to the terms that adds as much.
+    pub(super) fn follow(&self, window: &mut Window, dispatch: &mut Dispatch, by: impl Fn(usize, &Term) -> f64) {
+        self.list.iter().enumerate().for_each(|(cap, term)| dispatch.shift_cap(cap, by(cap, term)));
+        self.impose(window);
+    }
+
+    pub(super) fn first_prices(&self) -> Vec<f64> {
+        self.list.iter().map(|term| term.first_price).collect()
+    }
+
+    /// Multipliers by cap, as the ledger keeps them.
+    pub(super) fn keyed(&self, prices: &[f64]) -> Vec<((usize, usize), f64)> {
+        let pairs = self.list.iter().zip(prices).filter(|(_, price)| **price > 0.0);
+        pairs.map(|(term, &price)| ((term.quota, term.place), price)).collect()
+    }
+
+    /// By how much a plan passes a term; negative if it keeps within it.
+    pub(super) fn excess(&self, window: &Window, dispatch: &Dispatch, cap: usize) -> f64 {
+        let term = &self.list[cap];
+        dispatch.cap_used(window, cap) - (term.most + self.level * term.stretch + term.added)
+    }
+
+    /// By how much a plan passes the emission limits that begin in its first `hours`, as MWh of the dirtiest unit.
+    pub fn excess_mwh(&self, window: &Window, dispatch: &Dispatch, hours: usize) -> f64 {
+        let begun = self.list.iter().enumerate().filter(|(_, term)| term.is_emission() && term.hours.start < hours);
+        begun.map(|(cap, term)| self.excess(window, dispatch, cap).max(0.0) / term.use_per_mwh).sum()
+    }
+
+    /// Frees what was held back for `hour` of the window, now that its demand is known.
+    pub fn release_cushion(&mut self, window: &mut Window, dispatch: &mut Dispatch, hour: usize) {
+        let due = |term: &Term| if term.hours.start < hour && hour < term.hours.end { term.cushion_per_h } else { 0.0 };
+        if self.list.iter().any(|term| due(term) > 0.0) {
+            self.list.iter_mut().for_each(|term| term.added += due(term));
+            self.follow(window, dispatch, |_, term| due(term));
+        }
+    }
+
+    /// Whether a budget keeps the unit off in `hour` of the window, against its own rules.
+    pub fn shuts(&self, unit: usize, hour: usize) -> bool {
+        self.shut.contains(&(unit, hour))
+    }
+}
