@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::given::{FlowSolver, GivenHours, is_link};
+use super::rules::{availability::Wear, plan::unbroken};
 use super::{Checker, Supplied, Violation};
-use crate::model::{BusId, DemandColumn, Series, System};
+use crate::model::{BusId, DemandColumn, Series, Span, System, Unit};
 use crate::simulation::{Guide, Hour, Simulation};
 
 /// Takes each hour with the violations that came to light in it. An error ends the walk.
@@ -19,15 +20,13 @@ pub fn walk<E>(system: &System, supplied: Supplied, visit: Visit<E>) -> Result<(
             visit(record, checker.check_dispatched(record, imbalances))
         });
     }
-    let states = |column: &Series| column.iter().map(|&state| state > 0.5).collect();
-    let commitment = supplied.commitment.iter().map(|column| column.as_ref().map(states)).collect();
-    let guide = Guide { commitment, ..Guide::default() };
+    let (guide, simulated) = (guide_along(system, supplied), system_around(system, supplied));
     if supplied.flows.is_empty() {
-        return simulate(system, &guide, |hour| visit(hour, checker.check(hour)));
+        return simulate(&simulated, &guide, |hour| visit(hour, checker.check(hour)));
     }
     let (mut flows, mut record) = (FlowSolver::new(system, supplied), Hour::empty(system));
     let mut demand_mw = vec![0.0; system.buses.len()];
-    simulate(&with_links_as_demand(system, supplied), &guide, |hour| {
+    simulate(&simulated, &guide, |hour| {
         record.clone_from(hour);
         system.demand.fill_by_bus(hour.hour, &mut demand_mw);
         record.buses.iter_mut().zip(&demand_mw).for_each(|(bus, &mw)| bus.demand_mw = mw);
@@ -50,14 +49,42 @@ pub(super) fn simulate<E>(
     Ok(())
 }
 
+fn guide_along(system: &System, supplied: Supplied) -> Guide {
+    let states = |column: &Series| column.iter().map(|&state| state > 0.5).collect();
+    let commitment: Vec<Option<Vec<bool>>> =
+        supplied.commitment.iter().map(|column| column.as_ref().map(states)).collect();
+    let units = system.units.iter().zip(&commitment);
+    let foreseen_absences =
+        units.map(|(unit, on)| absences_allowed_for(unit, on.as_deref().unwrap_or_default())).collect();
+    Guide { commitment, foreseen_absences, ..Guide::default() }
+}
+
+/// The hours in which a commitment has the unit off and it could not run anyway.
+fn absences_allowed_for(unit: &Unit, commitment: &[bool]) -> Vec<Span> {
+    let (mut wear, mut hours) = (Wear::new(unit), Vec::new());
+    for (hour, &on) in commitment.iter().enumerate() {
+        let absent = wear.open_hour(unit, hour).absence.is_some();
+        wear.close_hour(unit, on && !absent);
+        if absent && !on {
+            hours.push(Span { start: hour as i64, end: hour as i64 + 1 });
+        }
+    }
+    unbroken(&hours)
+}
+
 fn supplied_links<'a>(system: &'a System, supplied: Supplied<'a>) -> impl Iterator<Item = (usize, &'a Series)> {
     let columns = system.lines.iter().zip(supplied.flows).enumerate();
     columns.filter_map(|(index, (line, column))| Some((index, column.as_ref().filter(|_| is_link(system, line))?)))
 }
 
-/// To the simulator, a link with a given flow is demand at one end and negative demand at the other.
-fn with_links_as_demand(system: &System, supplied: Supplied) -> System {
+/// The system as the simulator is to see it. A forecast serves only to commit units, so a whole commitment needs none.
+/// A link with a given flow is demand at one end and negative demand at the other.
+fn system_around(system: &System, supplied: Supplied) -> System {
     let mut fixed = system.clone();
+    let is_settled = |(index, unit): (usize, &Unit)| !unit.is_thermal() || supplied.is_on(index, 0).is_some();
+    if !supplied.commitment.is_empty() && system.units.iter().enumerate().all(is_settled) {
+        fixed.demand_forecast = None;
+    }
     for (index, flow_mw) in supplied_links(system, supplied) {
         let line = &mut fixed.lines[index];
         (line.limit_mw, line.reverse_limit_mw) = (Some(0.0), Some(0.0));

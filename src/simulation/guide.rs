@@ -1,6 +1,6 @@
 //! A supplied schedule that the simulator follows, or stays near.
 
-use crate::model::Series;
+use crate::model::{Series, Span};
 
 /// Lists are by unit, and may be empty. Each entry covers the whole horizon.
 #[derive(Clone, Debug, Default)]
@@ -10,7 +10,20 @@ pub struct Guide {
     /// With `None`, `commitment` is followed even where it breaks a rule, except that a unit in maintenance or
     /// failed cannot run. With a cost, every rule holds and each unit-hour that differs weighs that much.
     pub change_cost: Option<f64>,
+    /// Absences that `commitment` already allows for: its stops there are not by choice.
+    pub foreseen_absences: Vec<Vec<Span>>,
     pub output_mw: Vec<Option<Series>>,
     /// The weight of each MWh away from `output_mw`. Weights steer the search and are not part of any cost.
     pub deviation_cost_per_mwh: f64,
+}
+
+impl Guide {
+    /// Adds the unit's foreseen absences to `away`, which starts at `first_hour`.
+    pub(super) fn with_absences(&self, unit: usize, first_hour: usize, mut away: Vec<bool>) -> Vec<bool> {
+        for span in self.foreseen_absences.get(unit).into_iter().flatten() {
+            let hours = span.within(first_hour + away.len());
+            away[hours.start.saturating_sub(first_hour)..hours.end.saturating_sub(first_hour)].fill(true);
+        }
+        away
+    }
 }

@@ -100,7 +100,7 @@ impl<'a> StepMaker<'a> {
         let units = state.units.iter().enumerate().map(|(unit, status)| UnitWindow {
             before: status.before,
             stored_mwh: status.stored_mwh,
-            away: calendar.foreseen_absence(system, unit, status, now, hours),
+            away: self.guide.with_absences(unit, now, calendar.foreseen_absence(system, unit, status, now, hours)),
             target: self.guide.output_mw.get(unit).cloned().flatten().map(|mw| (mw, self.guide.deviation_cost_per_mwh)),
         });
         Window::new(system, now, system.demand_forecast.as_ref().unwrap_or(&system.demand), topologies, units.collect())

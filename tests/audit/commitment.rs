@@ -41,3 +41,26 @@ fn a_unit_that_is_away_cannot_follow_it() {
     assert_eq!(audit(&sandbox, "--commitment on.csv"), [&expected[..], &[found("unavailable", "dear", 1)]].concat());
     assert_all_near(&logged(&sandbox, "cheap", "output_mw")[4..], &[0.0; 3]);
 }
+
+#[test]
+fn a_stop_that_an_absence_forces_needs_no_ramp_down() {
+    let sandbox = Sandbox::new();
+    let units = "unit,bus,max_mw,ramp_down_mw,stop_limit_mw,maintenance_h,eoh_limit,eoh_initial\n\
+                 worn,b,100,10,10,5,50,48\nfrail,b,100,10,10,,,\n";
+    let outages = format!("unit,start,end\nfrail,{},{}\n", time(3), time(4));
+    let demand = hourly("system", [200, 200, 100, 0]);
+    sandbox.scenario("grid", "", &[("units", units), ("demand", &demand), ("outages", &outages)]);
+    sandbox.write("on.csv", hourly("worn,frail", ["1,1", "1,1", "0,1", "0,0"]));
+    assert_eq!(audit(&sandbox, "--commitment on.csv"), []);
+}
+
+#[test]
+fn a_whole_commitment_is_dispatched_on_actual_demand() {
+    let sandbox = Sandbox::new();
+    let units = "unit,bus,max_mw,cost_linear,ramp_up_mw\ncheap,b,100,10,\nslow,b,100,20,20\n";
+    let [demand, forecast] = [[100, 160], [100, 100]].map(|mw| hourly("system", mw));
+    sandbox.scenario("grid", "", &[("units", units), ("demand", &demand), ("demand_forecast", &forecast)]);
+    sandbox.write("on.csv", hourly("cheap,slow", ["1,1"; 2]));
+    assert_eq!(audit(&sandbox, "--commitment on.csv"), []);
+    assert_all_near(&logged(&sandbox, "slow", "output_mw"), &[40.0, 60.0]);
+}

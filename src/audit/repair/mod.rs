@@ -20,7 +20,7 @@ const PLAN_ROUNDS: usize = 6;
 pub struct Repair {
     /// With the repaired maintenance plan, where one was supplied.
     pub system: System,
-    /// The same with penalties high enough that keeping the rules outranks staying near.
+    /// The same, planned on actual demand, with penalties so high that keeping the rules outranks staying near.
     steered: System,
     guide: Guide,
 }
@@ -37,6 +37,7 @@ impl Repair {
         let mut steered = system.clone();
         if guide.change_cost.is_some() {
             steered.settings.penalty = outranking(system.settings.penalty, guide.deviation_cost_per_mwh);
+            steered.demand_forecast = None;
         }
         if let Some(cover) = supplied.plan {
             let mut plan = plan::Plan::new(system, cover);
@@ -86,6 +87,7 @@ fn guide_near(system: &System, supplied: Supplied, baseline: &Baseline) -> Guide
     Guide {
         commitment: system.units.iter().enumerate().map(states).collect(),
         change_cost: Some(weight_per_unit_hour),
+        foreseen_absences: system.units.iter().map(|unit| unit.outages.clone()).collect(),
         output_mw: supplied.dispatch.map_or(Vec::new(), |_| (0..system.units.len()).map(outputs).collect()),
         deviation_cost_per_mwh: weight_per_mwh,
     }
