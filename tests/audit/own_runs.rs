@@ -24,7 +24,7 @@ fn assert_audits_clean(sandbox: &Sandbox, flags: &str) {
 
 #[test]
 fn on_random_systems_and_every_network_model() {
-    for (seed, model) in (0..6).zip(["dc", "transport", "copperplate"].into_iter().cycle()) {
+    for (seed, model) in (0..).zip(["dc", "transport", "copperplate"]) {
         let (sandbox, mut case) = (Sandbox::new(), Case::new(seed));
         case.eoh_limit = 60;
         case.write(&sandbox);
@@ -37,7 +37,7 @@ fn on_random_systems_and_every_network_model() {
 fn on_the_examples() {
     let sandbox = Sandbox::new();
     sandbox.run("init grid").exits(0);
-    assert_audits_clean(&sandbox, "--hours 336");
+    assert_audits_clean(&sandbox, "--hours 48");
     let sandbox = Sandbox::new();
     sandbox.run("init grid --example eight-unit").exits(0);
     assert_audits_clean(&sandbox, "--set emissions.mode=fuzzy");

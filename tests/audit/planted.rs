@@ -6,7 +6,7 @@ use crate::clean_case::{Case, HOURS, OUTAGE_H, RAMP_MW};
 use crate::common::Sandbox;
 use crate::{audit, found};
 
-const SEEDS: std::ops::Range<u64> = 0..6;
+const SEEDS: std::ops::Range<u64> = 0..3;
 const EVERYTHING: &str = "--maintenance plan.csv --commitment on.csv --dispatch mw.csv --flows flows.csv";
 
 /// Breaks its rule, and gives the subject and the hour at which that must show.

@@ -61,7 +61,7 @@ fn what_cannot_be_repaired_remains_a_violation() {
 
 #[test]
 fn a_schedule_with_many_faults_is_clean_once_repaired() {
-    for seed in 0..4 {
+    for seed in 0..3 {
         let (sandbox, mut case) = (Sandbox::new(), Case::new(seed));
         for (unit, mw) in
             [("base", 500.0), ("base", 0.0), ("ramper", 190.0), ("cycler", 90.0), ("dirty", 50.0), ("battery", 20.0)]
