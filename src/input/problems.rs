@@ -115,6 +115,11 @@ impl FileLog {
         self.error_count.get() > 0
     }
 
+    /// Whether further errors are only counted, so that no work need go into their words.
+    pub fn is_full(&self) -> bool {
+        self.error_count.get() >= SHOWN
+    }
+
     pub fn drain_into(&self, log: &mut Log) {
         let mut errors = self.errors.take();
         errors.sort_by_key(|error| error.0);

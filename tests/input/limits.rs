@@ -17,6 +17,8 @@ fn too_many_units_or_hours_are_refused() {
     let units: String = (0..100_001).map(|unit| format!("u{unit},1,1\n")).collect();
     refused("", &[("units", &format!("unit,bus,max_mw\n{units}"))])
         .says("100001 rows are more than the limit of 100000");
+    let sparse = format!("time{}\n{}", ",a".repeat(20_000), "2030-01-01\n".repeat(20_000));
+    refused("", &[("demand", &sparse)]).says("beyond the limit of 200000000 cells");
     refused("[horizon]\nhours = 1000001", &[]).says("from 1 to 1000000");
     let window = "[commitment]\nstep_hours = 8784\nlookahead_hours = 24";
     refused(window, &[("demand", &hourly("system", vec![1; 9000]))])

@@ -89,7 +89,13 @@ impl<'a> Cut<'a> {
             let place = places.place(&column.name, by_bus).or_else(|| places.place(without_mw(&column.name), by_bus));
             let place = place.or_else(|| self.only_column_as_system(column).map(Place::Area));
             if place.is_none() && places.bus_names.complete {
-                self.error(column, places.unknown_place(&column.name));
+                let unknown = if self.table.log.is_full() { String::new() } else { places.unknown_place(&column.name) };
+                let advice = if self.table.columns.len() == 1 {
+                    "; if this is all the demand, name the column `system`"
+                } else {
+                    ""
+                };
+                self.error(column, format_args!("{unknown}{advice}"));
             }
             place
         });

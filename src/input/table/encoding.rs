@@ -75,22 +75,17 @@ fn decode_legacy(bytes: &[u8], first_invalid: usize, log: &FileLog) -> Result<St
 
 /// Valid CP949 whose letters are nearly all among the 2,350 everyday Hangul syllables.
 fn reads_as_korean(bytes: &[u8]) -> bool {
-    let (mut hangul, mut other, mut inside_words) = (0, 0, 0);
-    let mut at = 0;
-    while let Some(&lead) = bytes.get(at) {
-        let is_letter = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_lowercase);
-        match (lead, bytes.get(at + 1)) {
-            (..0x80, _) => at = at.wrapping_sub(1),
-            (0xB0..=0xC8, Some(0xA1..)) if is_letter(at + 2) && bytes[..at].last().is_none_or(u8::is_ascii) => {
-                inside_words += 1;
-            }
-            (0xB0..=0xC8, Some(0xA1..)) => hangul += 1,
-            (0xA1..=0xA9, Some(0xA1..)) => {}
-            _ => other += 1,
-        }
-        at = at.wrapping_add(2);
+    let (mut hangul, mut other, mut rest, mut after_hangul) = (0, 0, bytes, false);
+    while let [lead, tail @ ..] = rest {
+        // `ÄÖ` in the middle of a German word is also a syllable, but Korean does not run on into small letters.
+        let runs_into_word = !after_hangul && tail.get(1).is_some_and(u8::is_ascii_lowercase);
+        after_hangul = matches!((lead, tail), (0xB0..=0xC8, [0xA1..=0xFE, ..])) && !runs_into_word;
+        let is_symbol = matches!((lead, tail), (0xA1..=0xA9, [0xA1..=0xFE, ..]));
+        hangul += usize::from(after_hangul);
+        other += usize::from(!lead.is_ascii() && !after_hangul && !is_symbol);
+        rest = if lead.is_ascii() { tail } else { tail.get(1..).unwrap_or_default() };
     }
-    hangul > 5 * (other + inside_words) && EUC_KR.decode_without_bom_handling_and_without_replacement(bytes).is_some()
+    hangul > 5 * other && EUC_KR.decode_without_bom_handling_and_without_replacement(bytes).is_some()
 }
 
 /// Western accents stand alone or in pairs among plain letters; other scripts make long runs of high bytes.

@@ -20,12 +20,15 @@ pub use grid::{Cell, Grid};
 use number::Decimal;
 use time::DateOrder;
 
+use super::limits;
 use super::names::{keyword, tidy};
 use super::problems::FileLog;
 
 pub const EXTENSIONS: [&str; 6] = ["csv", "tsv", "txt", "parquet", "xlsx", "xlsm"];
 /// A header is looked for in this many rows.
 pub const TITLE_ROWS: usize = 100;
+/// How pandas heads an index without a name in a Parquet file.
+const PANDAS_INDEX: &str = "__index_level_";
 
 /// The `[input]` settings for one table: what settles a file that could be read in two ways.
 #[derive(Clone, Debug, Default)]
@@ -93,6 +96,16 @@ impl<'a> Table<'a> {
             log.error(format!("{found}; expected {}", shape.expected()));
             return None;
         };
+        // Short rows count as full ones, since they are read as such.
+        if grid.width(header_row).saturating_mul(grid.len()) > limits::CELLS {
+            log.error(format!(
+                "{} rows of {} columns are beyond the limit of {} cells",
+                grid.len(),
+                grid.width(header_row),
+                limits::CELLS
+            ));
+            return None;
+        }
         let rows = rows::data_rows(&grid, header_row, log);
         let mut table = Table { grid, header_row, headers: Vec::new(), rows, log, dialect, decimals: Vec::new() };
         table.headers = table.find_headers();
@@ -103,7 +116,7 @@ impl<'a> Table<'a> {
     fn find_headers(&self) -> Vec<Header> {
         let named = self.grid.cells(self.header_row).enumerate().map(|(column, cell)| {
             let name = tidy(&cell.text());
-            let is_pandas_blank = name.starts_with("Unnamed: ") || name.starts_with("__index_level_");
+            let is_pandas_blank = name.starts_with("Unnamed: ") || name.starts_with(PANDAS_INDEX);
             let name = if is_pandas_blank { String::new() } else { name };
             Header { key: keyword(&name), name, column }
         });
@@ -125,7 +138,8 @@ impl<'a> Table<'a> {
         let is_row_number =
             |cell: Cell| cell.text().parse::<u32>().is_ok_and(|number| number < 10_000 || self.rows.len() > 9_000);
         let mut cells = self.rows.iter().map(|&row| self.grid.cell(row, column));
-        !cells.all(|cell| cell == Cell::Blank || column == 0 && is_row_number(cell))
+        let may_be_index = column == 0 || self.grid.cell(self.header_row, column).text().starts_with(PANDAS_INDEX);
+        !cells.all(|cell| cell == Cell::Blank || may_be_index && is_row_number(cell))
     }
 
     pub fn error_at(&self, row: usize, header: &Header, message: impl std::fmt::Display) {

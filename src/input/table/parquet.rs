@@ -11,6 +11,7 @@ use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReader};
 use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
+use parquet::file::metadata::FileMetaData;
 
 use super::pages::Pages;
 use super::{Cell, Grid, Shape, time};
@@ -42,6 +43,8 @@ fn read(bytes: Bytes, shape: &dyn Shape) -> Result<Grid, Box<dyn Error>> {
     }
     let mut grid = Grid::default();
     wanted.iter().for_each(|&at| grid.push(Cell::Text(&names[at])));
+    let counted = counted_index(file.metadata().file_metadata());
+    counted.iter().for_each(|(name, ..)| grid.push(Cell::Text(name)));
     grid.end_row(1)?;
     let mask = ProjectionMask::roots(file.parquet_schema(), wanted);
     let levels = parquet_to_arrow_field_levels(file.parquet_schema(), mask, Some(file.schema().fields()))?;
@@ -58,11 +61,20 @@ fn read(bytes: Bytes, shape: &dyn Shape) -> Result<Grid, Box<dyn Error>> {
         let columns: Vec<Column> = columns.collect::<Result<_, _>>()?;
         for row in 0..batch.num_rows() {
             columns.iter().for_each(|column| grid.push(column.cell(row)));
+            counted.iter().for_each(|(_, start, step)| grid.push(Cell::Number(start + step * f64::from(number - 1))));
             number += 1;
             grid.end_row(number)?;
         }
     }
     Ok(grid)
+}
+
+/// Of an index such as buses 1 to 24, pandas stores only the name, the start and the step.
+fn counted_index(file: &FileMetaData) -> Option<(String, f64, f64)> {
+    let entry = file.key_value_metadata()?.iter().find(|entry| entry.key == "pandas")?;
+    let about: serde_json::Value = serde_json::from_str(entry.value.as_ref()?).ok()?;
+    let index = &about["index_columns"][0];
+    Some((index["name"].as_str()?.into(), index["start"].as_f64()?, index["step"].as_f64()?))
 }
 
 enum Column {
