@@ -1,0 +1,63 @@
+//! Commitment and its lower bound against exhaustive search.
+
+use crate::oracle::optimum;
+use crate::synthetic::{Size, draw, seeds};
+
+const SIZES: [Size; 3] = [
+    Size { thermals: 3, hours: 4, most_buses: 3 },
+    Size { thermals: 4, hours: 3, most_buses: 4 },
+    Size { thermals: 2, hours: 6, most_buses: 2 },
+];
+
+/// For each system, the shares of its optimum by which the cost is above it and the bound below it.
+fn gaps(settings: &[&str]) -> Vec<(f64, f64)> {
+    let gap = |seed: u64| {
+        let system = draw(seed, SIZES[seed as usize % SIZES.len()]);
+        let (best, run) = (optimum(&system)?, system.run(settings));
+        let (cost, bound) = (run.figure("total_cost"), run.figure("lower_bound"));
+        let (above, below) = (cost / best - 1.0, 1.0 - bound / best);
+        assert!(above > -1e-6, "seed {seed}: the cost {cost} is under the optimum {best}");
+        assert!(below > -1e-6, "seed {seed}: the bound {bound} is over the optimum {best}");
+        if above > 1e-5 {
+            println!("seed {seed}: cost {cost:.2}, optimum {best:.2}, bound {bound:.2}");
+        }
+        Some((above, below))
+    };
+    let gaps: Vec<_> = seeds(90).filter_map(gap).collect();
+    assert!(gaps.len() * 10 > seeds(90).count() * 9, "few systems have a schedule");
+    gaps
+}
+
+#[track_caller]
+fn assert_near_optimal(settings: &[&str], least_exact: f64, most_mean: f64) -> Vec<(f64, f64)> {
+    let gaps = gaps(settings);
+    let mean_of = |value: fn(&(f64, f64)) -> f64| gaps.iter().map(value).sum::<f64>() / gaps.len() as f64;
+    let (exact, mean) = (mean_of(|gap| f64::from(gap.0 < 1e-5)), mean_of(|gap| gap.0));
+    println!(
+        "{settings:?}, {} systems: {:.1}% optimal, mean {:.4}% above, worst {:.3}%; bound {:.2}% below",
+        gaps.len(),
+        100.0 * exact,
+        100.0 * mean,
+        100.0 * gaps.iter().map(|gap| gap.0).fold(0.0, f64::max),
+        100.0 * mean_of(|gap| gap.1),
+    );
+    assert!(exact >= least_exact && mean <= most_mean);
+    gaps
+}
+
+// The means allowed are those that each effort is meant to reach on real systems.
+
+#[test]
+fn fast_effort_is_near_the_optimum_and_its_bound_is_valid() {
+    assert_near_optimal(&["commitment.effort=fast"], 0.7, 0.015);
+}
+
+#[test]
+fn normal_effort_mostly_finds_the_optimum_and_its_bound_is_valid() {
+    assert_near_optimal(&[], 0.9, 0.003);
+}
+
+#[test]
+fn thorough_effort_nearly_always_finds_the_optimum_and_its_bound_is_valid() {
+    assert_near_optimal(&["commitment.effort=thorough"], 0.95, 0.001);
+}

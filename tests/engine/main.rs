@@ -1,0 +1,13 @@
+//! The simulator against exhaustive search, another solver, finite differences and worked cases.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod oracle;
+mod synthetic;
+
+mod cases;
+mod commitment;
+mod contribution;
+mod dispatch;
+mod rolling;
