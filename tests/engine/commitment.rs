@@ -61,3 +61,12 @@ fn normal_effort_mostly_finds_the_optimum_and_its_bound_is_valid() {
 fn thorough_effort_nearly_always_finds_the_optimum_and_its_bound_is_valid() {
     assert_near_optimal(&["commitment.effort=thorough"], 0.95, 0.001);
 }
+
+#[cfg(feature = "milp")]
+#[test]
+fn milp_finds_the_optimum_and_proves_it() {
+    let settings = ["commitment.effort=fast", "commitment.solver=milp", "commitment.milp_gap=0.00001"];
+    let gaps = assert_near_optimal(&settings, 0.95, 1e-4);
+    // Its stores may waste energy, which loosens the bound of a few systems.
+    assert!(gaps.iter().filter(|gap| gap.1 < 1e-4).count() * 10 >= gaps.len() * 9);
+}

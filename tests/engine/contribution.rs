@@ -24,8 +24,14 @@ fn it_keeps_every_rule_stays_near_the_optimum_and_logs_its_stalls() {
         stalls += stalled.rows();
         excesses.extend((run.figure("congested_hours") > 0.0).then_some(excess));
     }
-    let (mean, worst) = (excesses.iter().sum::<f64>() / excesses.len() as f64, excesses.iter().fold(0.0, |a, b| b.max(a)));
-    println!("{} congested systems: mean {:.3}% above, worst {:.2}%, {stalls} stalls", excesses.len(), 100.0 * mean, 100.0 * worst);
+    let (mean, worst) =
+        (excesses.iter().sum::<f64>() / excesses.len() as f64, excesses.iter().fold(0.0, |a, b| b.max(a)));
+    println!(
+        "{} congested systems: mean {:.3}% above, worst {:.2}%, {stalls} stalls",
+        excesses.len(),
+        100.0 * mean,
+        100.0 * worst
+    );
     assert!(worst > 1e-4, "the heuristic was never used");
     assert!(mean < 0.01 && stalls > 0);
 }

@@ -102,7 +102,8 @@ impl Model {
             for injections in &mut self.injections {
                 let [charge, discharge] = [(); 2].map(|()| self.program.variable(0.0, 0.0, store.power_mw));
                 let level = self.program.variable(0.0, 0.0, store.capacity_mwh);
-                self.program.equal(vec![(last, 1.0), (charge, store.efficiency), (discharge, -1.0), (level, -1.0)], 0.0);
+                self.program
+                    .equal(vec![(last, 1.0), (charge, store.efficiency), (discharge, -1.0), (level, -1.0)], 0.0);
                 injections[store.bus].extend([(charge, -1.0), (discharge, 1.0)]);
                 self.exclusive.extend((store.efficiency < 1.0).then_some([charge, discharge]));
                 last = level;

@@ -123,7 +123,8 @@ impl System {
             row.with("storage_mwh", unit.capacity_mwh).with("storage_initial_mwh", unit.initial_mwh);
             row.with("efficiency", unit.efficiency);
         }
-        for (table, name) in [(units, "units"), (curves, "cost_curves"), (tiers, "start_costs"), (plan, "maintenance")] {
+        for (table, name) in [(units, "units"), (curves, "cost_curves"), (tiers, "start_costs"), (plan, "maintenance")]
+        {
             table.write(sandbox, name);
         }
     }

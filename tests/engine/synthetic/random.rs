@@ -76,7 +76,11 @@ fn thermal(dice: &mut Dice, buses: usize, hours: usize) -> Thermal {
         min_mw,
         max_mw,
         cost: cost(dice, min_mw, max_mw),
-        start_tiers: if dice.chance(0.4) { vec![(1, hot), (2, hot + 150.0), (4, hot + 500.0)] } else { vec![(0, hot)] },
+        start_tiers: match dice.below(10) {
+            0 => vec![(1, hot + 500.0), (2, hot), (3, hot + 150.0)],
+            1..4 => vec![(1, hot), (2, hot + 150.0), (4, hot + 500.0)],
+            _ => vec![(0, hot)],
+        },
         stop_cost: dice.maybe(0.3, 10, 200).unwrap_or(0.0),
         min_up_h: dice.pick(&[1, 1, 2, 3, 6]),
         min_down_h: dice.pick(&[1, 1, 2, 3]),

@@ -1,0 +1,111 @@
+//! The whole program of a window, and the rows that tie its units together.
+
+use std::collections::BTreeSet;
+
+use super::program::{Column, NO_LIMIT, Program, Terms};
+use super::switching::Switches;
+use crate::commitment::problem::{Problem, Schedule};
+use crate::dispatch::{Rate, Window};
+use crate::model::Storage;
+
+pub struct Formulation<'a> {
+    pub window: &'a Window<'a>,
+    pub program: Program,
+    /// By thermal unit.
+    pub switches: Vec<Switches>,
+    /// A column fixed at 1, which carries constants.
+    pub one: Column,
+    /// By hour, then bus: what feeds it, until `add_buses` sums that into `injections`.
+    pub feeds: Vec<Vec<Terms>>,
+    pub injections: Vec<Vec<Column>>,
+    /// By hour, then requirement.
+    pub reserves: Vec<Vec<Terms>>,
+    /// The lines and hours that have a row.
+    pub line_rows: BTreeSet<(usize, usize)>,
+    pub top_price: f64,
+    /// By cap.
+    uses: Vec<Terms>,
+}
+
+impl<'a> Formulation<'a> {
+    pub fn new(problem: &Problem<'a>, incumbent: &Schedule) -> Self {
+        let (window, mut program) = (problem.window, Program::default());
+        let system = window.system;
+        let mut model = Formulation {
+            window,
+            one: program.column(window.fixed_cost.iter().sum(), 1.0, 1.0),
+            program,
+            switches: Vec::new(),
+            feeds: vec![vec![Vec::new(); system.buses.len()]; window.hours],
+            injections: Vec::new(),
+            reserves: vec![vec![Vec::new(); system.reserves.len()]; window.hours],
+            line_rows: BTreeSet::new(),
+            top_price: window.top_price(),
+            uses: vec![Vec::new(); window.caps().len()],
+        };
+        for (thermal, rules) in problem.rules.iter().enumerate() {
+            let switches = model.add_switching(rules, incumbent.of(thermal));
+            model.add_thermal(rules, &switches);
+            model.switches.push(switches);
+        }
+        window
+            .offering
+            .iter()
+            .filter(|&&unit| !system.units[unit].is_thermal())
+            .for_each(|&unit| model.add_plain(unit));
+        for &unit in &window.stores {
+            system.units[unit].storage().into_iter().for_each(|storage| model.add_store(unit, storage));
+        }
+        for hour in 0..window.hours {
+            model.add_buses(hour);
+            model.add_reserves(hour);
+        }
+        model.add_caps();
+        model
+    }
+
+    /// Enters a column in the caps of its hour, with the use that `used` finds at the unit's rate.
+    pub fn enter_in_caps(&mut self, (unit, hour): (usize, usize), column: Column, used: impl Fn(Rate) -> f64) {
+        for &cap in self.window.caps_at(hour) {
+            self.uses[cap].push((column, used(self.window.caps()[cap].rates[unit])));
+        }
+    }
+
+    /// As in the search, a store may charge and discharge at once here. The final dispatch forbids that.
+    fn add_store(&mut self, index: usize, storage: Storage) {
+        let (window, unit) = (self.window, &self.window.system.units[index]);
+        let mut last = (self.one, window.units[index].stored_mwh);
+        for hour in 0..window.hours {
+            let offer = window.store_offer(index, hour, storage);
+            let discharge = self.program.column(offer.discharge_cost, 0.0, offer.discharge_mw);
+            let charge = self.program.column(offer.charge_cost, 0.0, offer.charge_mw);
+            let level = self.program.column(0.0, 0.0, storage.capacity_mwh);
+            self.program.row(0.0, vec![last, (charge, storage.efficiency), (discharge, -1.0), (level, -1.0)], 0.0);
+            self.feeds[hour][unit.bus.0].extend([(discharge, 1.0), (charge, -1.0)]);
+            self.enter_in_caps((index, hour), discharge, |rate| rate.running(1.0, unit.production_cost(1.0)));
+            last = (level, 1.0);
+        }
+        let missing = self.program.column(window.refill_penalty(storage.efficiency), 0.0, storage.initial_mwh);
+        self.program.row(storage.initial_mwh, vec![last, (missing, 1.0)], NO_LIMIT);
+    }
+
+    fn add_reserves(&mut self, hour: usize) {
+        for (requirement, mut held) in std::mem::take(&mut self.reserves[hour]).into_iter().enumerate() {
+            held.push((self.program.column(self.window.penalty.reserve, 0.0, NO_LIMIT), 1.0));
+            self.program.row(self.window.required_reserve_mw(requirement, hour), held, NO_LIMIT);
+        }
+    }
+
+    /// Each row is scaled to MWh.
+    fn add_caps(&mut self) {
+        for (index, mut terms) in std::mem::take(&mut self.uses).into_iter().enumerate() {
+            let (cap, per_mwh) = (&self.window.caps()[index], 1.0 / self.window.mwh_per_use(index));
+            terms.iter_mut().for_each(|term| term.1 /= per_mwh);
+            let tiers = cap.tiers.iter().map(|tier| (tier.price, tier.amount)).chain([(cap.excess_price, NO_LIMIT)]);
+            terms.extend(
+                tiers.map(|(price, amount)| (self.program.column(price * per_mwh, 0.0, amount / per_mwh), -1.0)),
+            );
+            self.program.at_most(terms, cap.free / per_mwh);
+        }
+    }
+}

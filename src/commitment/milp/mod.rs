@@ -1,0 +1,49 @@
+//! A window's commitment as a mixed-integer program, solved by HiGHS to a chosen gap.
+
+mod formulation;
+mod grid;
+mod output;
+mod program;
+mod switching;
+
+use super::problem::{Problem, Schedule};
+use crate::dispatch::{OFF, STEADY};
+use formulation::Formulation;
+use program::{Integers, Solution};
+
+/// A schedule within `commitment.milp_gap` of the best and no worse than `incumbent`, and a lower bound on the
+/// objective of any. `None` if HiGHS gives no answer.
+pub fn solve(problem: &Problem, incumbent: &Schedule) -> Option<(Schedule, f64)> {
+    let gap = problem.window.system.settings.commitment.milp_gap;
+    let mut model = Formulation::new(problem, incumbent);
+    let start = model.program.start.clone();
+    let mut best = model.solve_with_lines(Integers::Fixed(&start)).or_else(|| {
+        model.program.rules_may_break = true;
+        model.solve_with_lines(Integers::Fixed(&start))
+    })?;
+    // The relaxation shows cheaply most of the lines that the search would meet.
+    let mut lower_bound = model.solve_with_lines(Integers::Relaxed)?.lower_bound;
+    while best.objective - lower_bound > gap * best.objective.abs() {
+        let found = model.program.solve(Integers::Searched { start: &best.values, gap })?;
+        lower_bound = lower_bound.max(found.lower_bound);
+        if !model.add_overloaded_lines(&found.values) {
+            best = if found.objective < best.objective { found } else { best };
+            break;
+        }
+        let mended = model.solve_with_lines(Integers::Fixed(&found.values));
+        best = mended.filter(|mended| mended.objective < best.objective).unwrap_or(best);
+    }
+    Some((schedule_of(problem, &model, &best), lower_bound))
+}
+
+fn schedule_of(problem: &Problem, model: &Formulation, solution: &Solution) -> Schedule {
+    let mut schedule = problem.blank_schedule();
+    for (thermal, (rules, switches)) in problem.rules.iter().zip(&model.switches).enumerate() {
+        let modes = schedule.of_mut(thermal);
+        for (mode, &on) in modes.iter_mut().zip(&switches.on) {
+            *mode = if solution.values[on] > 0.5 { STEADY } else { OFF };
+        }
+        problem.window.mark_transients(rules.unit, modes);
+    }
+    schedule
+}
