@@ -5,8 +5,9 @@ use crate::model::{HOURS_PER_WEEK, System};
 use crate::planning::search::{Stopped, Watch};
 use crate::simulation::{EventKind, Guide, Simulation, Totals, UnitState};
 
-/// Each replay that forces maintenance raises every unit's rates by this share, and a forced unit's by as much again.
-const CAUTION_STEP: f64 = 0.02;
+/// A new plan shifts work between units, so each replay raises by this share the rates of those that it showed to be
+/// misjudged, and by twice this share the rates of those that were forced.
+const CAUTION_STEP: f64 = 0.05;
 /// A week that a unit spent in maintenance takes the mean correction of this many nearest weeks.
 const NEIGHBOURS: usize = 4;
 
@@ -71,7 +72,11 @@ impl Corrections {
                 let nearest = &errors[..errors.len().min(if replayed[week].is_some() { 1 } else { NEIGHBOURS })];
                 *offset = nearest.iter().map(|error| error.1).sum::<f64>() / nearest.len().max(1) as f64;
             }
-            self.caution[unit] += CAUTION_STEP * if replay.forced.contains(&unit) { 2.0 } else { 1.0 };
+            if replay.forced.contains(&unit) {
+                self.caution[unit] += 2.0 * CAUTION_STEP;
+            } else if errors.iter().any(|error| error.1.abs() > 0.5) {
+                self.caution[unit] += CAUTION_STEP;
+            }
         }
     }
 }
