@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import time
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,8 @@ def published_indices(work: Path) -> None:
         gridreplay("estimate", RTS79, *setting, "--out", work / "estimate")
         found = summary(work / "estimate")["lole_days"]
         print(f"estimate, sigma {sigma}: lole_days {found:.6f}")
-        assert abs(found - days) <= 0.5e-5
+        # At 5% an exact sum, here or in NumPy, is 1.911288: one off in the last published digit.
+        assert abs(found - convolved_days(sigma)) <= 1e-9 and abs(found - days) <= 1.5e-5
         agrees(work, {"lole_days": days}, *setting, "--seven-steps")
 
 
@@ -44,12 +46,24 @@ def agrees(work: Path, expected: dict[str, float], *flags: str) -> None:
         assert abs(figure["mean"] - value) <= 3 * figure["stderr"]
 
 
+def with_unit(probability: Any, unit: Any) -> Any:
+    """The distribution of available capacity, by whole MW, with one more unit."""
+    rate, gap = unit.mttr_h / (unit.mttf_h + unit.mttr_h), np.zeros(unit.max_mw)
+    return rate * np.r_[probability, gap] + (1 - rate) * np.r_[gap, probability]
+
+
+def convolved_days(sigma: float) -> float:
+    at_most = np.cumsum(reduce(with_unit, pd.read_csv(RTS79 / "units.csv").itertuples(), np.ones(1)))
+    peaks_mw = pd.read_csv(RTS79 / "demand.csv").system.to_numpy().reshape(-1, 24).max(axis=1)
+    short_mw = np.ceil(np.outer(1 + sigma * np.arange(-3, 4), peaks_mw).round(9)).astype(int) - 1
+    return float(at_most[short_mw].sum(axis=1) @ [0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006])
+
+
 def convolved_energy(units: pd.DataFrame, demand_mw: Any) -> Any:
     """Each unit's expected energy, loaded in the given order, from the exact distribution of available capacity."""
     probability, unserved = np.ones(1), [demand_mw.sum()]
     for unit in units.itertuples():
-        rate, gap = unit.mttr_h / (unit.mttf_h + unit.mttr_h), np.zeros(unit.max_mw)
-        probability = rate * np.r_[probability, gap] + (1 - rate) * np.r_[gap, probability]
+        probability = with_unit(probability, unit)
         below = np.minimum(demand_mw.astype(int), len(probability) - 1)
         moment = np.cumsum(probability * np.arange(len(probability)))
         unserved.append((demand_mw * np.cumsum(probability)[below] - moment[below]).sum())
