@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from harness import BINARY, CASES, assert_same_tables, copy_case, gridreplay, scratch, summary, table, verify
-from scipy.optimize import minimize
+from scipy.optimize import linprog, minimize
 from scipy.stats import norm
 
 RTS79 = CASES / "rts79"
@@ -157,6 +157,42 @@ def hydro_over_a_year(work: Path) -> None:
     assert saving >= 0 and (used.energy_mwh <= used.max_mwh + 1e-6).all()
 
 
+def least_unserved_mw(folder: Path, hours: range) -> Any:
+    """For each hour alone, HiGHS's optimum over bus supply, lost load, flows and angles."""
+    names = {"bus": str, "from_bus": str, "to_bus": str, "region": str}
+    buses, lines, units = (pd.read_csv(folder / f"{name}.csv", dtype=names) for name in ("buses", "lines", "units"))
+    demand, series = (pd.read_csv(folder / f"{name}.csv") for name in ("demand", "max_output"))
+    at_bus, count = pd.Index(buses.bus).get_indexer, len(buses)
+    incidence = np.eye(count)[at_bus(lines.from_bus)] - np.eye(count)[at_bus(lines.to_bus)]
+    ohm = np.c_[np.zeros((len(lines), 2 * count)), np.eye(len(lines)), -incidence / lines[["reactance_pu"]].to_numpy()]
+    balance = np.c_[np.eye(count), np.eye(count), -incidence.T, np.zeros((count, count))]
+    rows = np.r_[balance, ohm[lines.kind == "ac"]]
+    cost = np.r_[np.zeros(count), np.ones(count), np.zeros(len(lines) + count)]
+    shares = buses.demand_share / buses.groupby("region").demand_share.transform("sum")
+    unserved_mw = []
+    for hour in hours:
+        load_mw = shares.to_numpy() * demand.loc[hour, buses.region].to_numpy(float)
+        unit_mw = series.loc[hour].reindex(units.unit).to_numpy(float)
+        supply_mw = np.bincount(at_bus(units.bus), np.where(np.isnan(unit_mw), units.max_mw, unit_mw), count)
+        bounds = [(0, mw) for mw in (*supply_mw, *load_mw)] + [(-mw, mw) for mw in lines.limit_mw]
+        needs = np.r_[load_mw, np.zeros(len(rows) - count)]
+        unserved_mw.append(linprog(cost, A_eq=rows, b_eq=needs, bounds=bounds + [(None, None)] * count).fun)
+    return np.array(unserved_mw)
+
+
+def network_adequacy(work: Path) -> None:
+    folder = copy_case("rts-gmlc", work / "weak")
+    lines, units = pd.read_csv(folder / "lines.csv"), pd.read_csv(folder / "units.csv", dtype=str)
+    lines.assign(limit_mw=0.45 * lines.limit_mw).to_csv(folder / "lines.csv", index=False)
+    units[units.kind != "storage"].to_csv(folder / "units.csv", index=False)
+    options = ["--mode", "adequacy", "--samples", 1, "--set", "uncertainty.outages=false"]
+    gridreplay("study", folder, *options, "--from", "2020-07-19", "--hours", 96, "--out", work / "adequacy")
+    ours, optimum = summary(work / "adequacy"), least_unserved_mw(folder, range(4800, 4896))
+    print(f"RTS-GMLC with weak lines: {ours['eue_mwh']['mean']:.4f} MWh unserved, HiGHS {optimum.sum():.4f}")
+    assert 0 < ours["lolh"]["mean"] == (optimum > 1e-3).sum() < 96
+    assert abs(ours["eue_mwh"]["mean"] - optimum.sum()) <= 1e-2
+
+
 def production_is_repeatable(work: Path) -> None:
     noise = ["--set", "uncertainty.demand_hourly_sigma=0.01", "--set", "uncertainty.demand_level_sigma=0.02"]
     study = ["study", CASES / "rts-gmlc", "--samples", 12, "--seed", 7, "--from", "2020-07-20", "--hours", 72, *noise]
@@ -190,6 +226,7 @@ if __name__ == "__main__":
             gaussian_cost,
             hydro_against_scipy,
             hydro_over_a_year,
+            network_adequacy,
             production_is_repeatable,
         ):
             check(folder)

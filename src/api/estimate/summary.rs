@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::{
     estimate::{Costing, LossOfLoad},
-    model::{EmissionMode, NetworkModel, System, Unit},
+    model::{EmissionMode, System, Unit},
     output::words::{aligned, counted, number, printable},
 };
 
@@ -48,12 +48,10 @@ pub fn summarise(system: &System, loss: &LossOfLoad, costing: &Costing) -> Value
 
 fn left_out(system: &System, costing: &Costing) -> Vec<&'static str> {
     let any_unit = |test: fn(&Unit) -> bool| system.units.iter().any(test);
-    let has_network = system.settings.network.model != NetworkModel::Copperplate && !system.lines.is_empty();
     let limits_emissions = system.settings.emissions.mode != EmissionMode::Off && !system.emission_limits.is_empty();
     let topics = [
         (true, "commitment (starts, minimum outputs and times, ramps)"),
-        (has_network, "the network"),
-        (!has_network, "any network"),
+        (true, "the network"),
         (any_unit(|unit| unit.storage().is_some()), "storage"),
         (!system.reserves.is_empty(), "spinning reserve"),
         (limits_emissions, "emission limits"),
