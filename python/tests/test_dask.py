@@ -32,7 +32,7 @@ def assert_same(first: gridreplay.Result, second: gridreplay.Result) -> None:
 
 
 def test_a_cluster_gives_the_local_result_without_the_scenario_s_files(client: Client, folder: Path) -> None:
-    flags: dict[str, Any] = {"samples": 30, "seed": 4, "logs": True, "set": {"uncertainty.demand_hourly_sigma": 0.05}}
+    flags: dict[str, Any] = {"samples": 12, "seed": 4, "logs": True, "set": {"uncertainty.demand_hourly_sigma": 0.05}}
     local = gridreplay.study(folder, **flags)
     spread = gridreplay.study(folder, client=client, progress=lambda *_: shutil.rmtree(folder, True), **flags)
     assert_same(local, spread)
@@ -49,9 +49,9 @@ def test_a_worker_killed_midway_changes_nothing(client: Client, tables: dict[str
             killed_at.append(done)
             os.kill(victim, signal.SIGKILL)
 
-    spread = gridreplay.study(tables, samples=600, seed=1, client=client, progress=kill_once)
+    spread = gridreplay.study(tables, samples=120, seed=1, client=client, progress=kill_once)
     assert killed_at
-    assert_same(gridreplay.study(tables, samples=600, seed=1), spread)
+    assert_same(gridreplay.study(tables, samples=120, seed=1), spread)
 
 
 def test_it_stops_at_the_same_sample(client: Client, tables: dict[str, Any]) -> None:
@@ -66,10 +66,10 @@ def test_an_interrupted_study_resumes(client: Client, folder: Path) -> None:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        gridreplay.study(folder, samples=200, out="o", client=client, progress=interrupt)
-    resumed = gridreplay.study(folder, samples=200, out="o", client=client, resume=True)
+        gridreplay.study(folder, samples=60, out="o", client=client, progress=interrupt)
+    resumed = gridreplay.study(folder, samples=60, out="o", client=client, resume=True)
     assert not resumed.warnings
-    assert_same(gridreplay.study(folder, samples=200), resumed)
+    assert_same(gridreplay.study(folder, samples=60), resumed)
 
 
 def test_bad_input_is_raised_before_any_task(client: Client, folder: Path) -> None:

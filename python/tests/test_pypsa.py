@@ -26,7 +26,9 @@ def network(limit_mw: float = LIMIT_MW) -> Any:
     n.add("Generator", "gas", bus="city", p_nom=150, marginal_cost=50, start_up_cost=300, up_time_before=0, **committed)
     n.add("Generator", "oil", bus="city", p_nom=80, marginal_cost=120)
     n.add("Generator", "wind", bus="mid", p_nom=60, p_max_pu=np.linspace(0.9, 0.1, 24))
-    n.add("StorageUnit", "wind", bus="city", p_nom=30, max_hours=3, efficiency_store=0.9, efficiency_dispatch=0.95)
+    # Without a cost, PyPSA is free to waste spare wind by charging and discharging at once.
+    battery = {"max_hours": 3, "efficiency_store": 0.9, "efficiency_dispatch": 0.95, "marginal_cost": 1}
+    n.add("StorageUnit", "wind", bus="city", p_nom=30, **battery)
     return n
 
 

@@ -15,6 +15,8 @@ use crate::{
 
 pub const LOGS: &str = "logs";
 const DRAFT: &str = ".draft";
+/// The tables that are the same for every trial.
+const DIMENSIONS: [&str; 4] = ["units", "buses", "lines", "calendar"];
 
 pub struct TrialLog {
     logs: PathBuf,
@@ -34,16 +36,16 @@ impl TrialLog {
         Ok(self.writer.add(hour, &[])?)
     }
 
-    /// Hourly tables and events go to their partitions. Dimension tables are the same for every trial.
+    /// Moves the tables to their partitions. A trial is not audited, so it has no violations.
     pub fn finish(self) -> Result<(), Error> {
         self.writer.finish()?;
         let place = |file: &PathBuf| {
             let table = super::design::stem(file);
-            if table.ends_with("_hours") || table == "events" {
+            if DIMENSIONS.contains(&table.as_str()) {
+                fs::rename(file, self.logs.join(table + ".parquet"))
+            } else if table != "violations" && file.is_file() {
                 let partition = self.logs.join(table).join(&self.partition);
                 fs::create_dir_all(&partition).and_then(|()| fs::rename(file, partition.join("part-0.parquet")))
-            } else if table != "violations" && file.is_file() {
-                fs::rename(file, self.logs.join(table + ".parquet"))
             } else {
                 Ok(())
             }
