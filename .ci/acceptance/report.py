@@ -40,7 +40,9 @@ BLANK_CHARTS = """() => [...document.querySelectorAll(".chart")].filter((node) =
     const hasData = echarts.getInstanceByDom(node)?.getOption().series.some((series) => series.data.length);
     return !hasData || node.querySelectorAll("svg path").length < 3 || /NaN/.test(node.innerHTML);
 }).map((node) => node.ariaLabel)"""
-FIRST_AXIS = "(node) => { const [axis] = echarts.getInstanceByDom(node).getOption().xAxis; return [axis.min, axis.max]; }"
+FIRST_AXIS = (
+    "(node) => { const [axis] = echarts.getInstanceByDom(node).getOption().xAxis; return [axis.min, axis.max]; }"
+)
 NAMELESS_AXES = """() => [...document.querySelectorAll(".chart")].filter((node) =>
     echarts.getInstanceByDom(node).getOption().yAxis?.some((axis) => axis.type === "value" && !axis.name)
 ).map((node) => node.ariaLabel)"""
@@ -80,7 +82,16 @@ def write_reports(work: Path) -> None:
     write("compare", "compare", work / "copper", work / "rts24")
     write("names", "run", odd_names(work / "odd-names"))
     plexos = SHARED / "data" / "plexos" / "noTX"
-    write("audit", "audit", CASES / "rts-gmlc", "--dispatch", plexos / "generation.csv", "--flows", plexos / "flow.csv", code=1)
+    write(
+        "audit",
+        "audit",
+        CASES / "rts-gmlc",
+        "--dispatch",
+        plexos / "generation.csv",
+        "--flows",
+        plexos / "flow.csv",
+        code=1,
+    )
     table(work / "names", "unit_hours").assign(state="on").to_parquet(work / "always-on.parquet")
     write("repair", "audit", work / "odd-names", "--commitment", work / "always-on.parquet", "--repair")
     write("study", "study", CASES / "rts79", "--mode", "adequacy", "--samples", 500, "--seed", 1)
@@ -146,7 +157,9 @@ def check_zoom(page: Page, run: Path) -> None:
     section.get_by_role("button", name="Day", exact=True).click()
     day = shown_hours(chart)
     assert len(day) == 24 and peak in day and shown_hours(page.locator("#commitment .chart")) == day
-    x, y = chart.evaluate("(node, hour) => echarts.getInstanceByDom(node).convertToPixel('grid', [hour, 1000])", peak + 0.5)
+    x, y = chart.evaluate(
+        "(node, hour) => echarts.getInstanceByDom(node).convertToPixel('grid', [hour, 1000])", peak + 0.5
+    )
     chart.hover(position={"x": x, "y": y})
     units = table(run, "unit_hours").query("hour == @peak").merge(table(run, "units"), on="unit")
     for fuel, mw in [("Demand", demand[peak]), ("Coal", units.query("fuel == 'Coal'").output_mw.sum())]:
@@ -163,7 +176,13 @@ def check_zoom(page: Page, run: Path) -> None:
     expect(section.get_by_role("button", name="Month")).to_have_attribute("aria-pressed", "false")
     before, box = shown_hours(chart), chart.bounding_box()
     assert len(before) < len(month) and box
-    x, y = chart.evaluate("(node, hour) => echarts.getInstanceByDom(node).convertToPixel({xAxisIndex: 1}, hour)", before[len(before) // 2]), box["height"] - 13
+    x, y = (
+        chart.evaluate(
+            "(node, hour) => echarts.getInstanceByDom(node).convertToPixel({xAxisIndex: 1}, hour)",
+            before[len(before) // 2],
+        ),
+        box["height"] - 13,
+    )
     page.mouse.move(box["x"] + x, box["y"] + y)
     page.mouse.down()
     page.mouse.move(box["x"] + x + 100, box["y"] + y, steps=3)

@@ -8,7 +8,14 @@ macro_rules! joined {
     ($($file:literal),*) => { concat!($(include_str!(concat!("page/", $file))),*) };
 }
 
-const STYLE: &str = joined!("page.css", "print.css");
+const STYLE: &str = joined!(
+    "styles/page.css",
+    "styles/charts.css",
+    "styles/controls.css",
+    "styles/tables.css",
+    "styles/phone.css",
+    "styles/print.css"
+);
 const LIBRARY: &str = joined!("vendor/echarts.min.js");
 const LICENCE: &str = joined!("vendor/LICENSE");
 /// They share one scope, and each uses only those before it.
@@ -28,6 +35,7 @@ const SCRIPTS: &str = joined!(
     "figures/network.js",
     "figures/emissions.js",
     "figures/listing.js",
+    "figures/samples.js",
     "kinds/run.js",
     "kinds/study.js",
     "kinds/estimate.js",

@@ -64,5 +64,8 @@ pub fn sheet_rows(workbook: &mut Xlsx<File>, sheet: &str) -> Vec<Vec<Data>> {
 #[track_caller]
 pub fn assert_all_near(actual: &[f64], expected: &[f64]) {
     let is_near = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-6 * b.abs().max(1.0);
-    assert!(actual.len() == expected.len() && actual.iter().zip(expected).all(is_near), "{actual:?} is not {expected:?}");
+    assert!(
+        actual.len() == expected.len() && actual.iter().zip(expected).all(is_near),
+        "{actual:?} is not {expected:?}"
+    );
 }

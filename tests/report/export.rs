@@ -59,7 +59,8 @@ fn days_are_local_and_a_repeated_hour_keeps_its_offset() {
     let sandbox = Sandbox::new();
     let start: jiff::Timestamp = "2030-10-25T22:00Z".parse().unwrap();
     let rows = (0..73).map(|hour| format!("{},20\n", start + jiff::SignedDuration::from_hours(hour)));
-    let tables = [("units", "unit,bus,max_mw\nu,b,10\n"), ("demand", &format!("time,system\n{}", String::from_iter(rows)))];
+    let tables =
+        [("units", "unit,bus,max_mw\nu,b,10\n"), ("demand", &format!("time,system\n{}", String::from_iter(rows)))];
     sandbox.scenario("s", "[horizon]\ntime_zone = \"Europe/Berlin\"", &tables);
     sandbox.run("run s --out o").exits(0);
     sandbox.run("export o --table system_hours,violations --totals daily").exits(0);

@@ -12,7 +12,11 @@ const NAMES: [&str; 7] = ["=1+1", "+SUM(A1)", "-2", "@cell", "</script><b>bold",
 fn run_with_odd_names() -> Sandbox {
     let sandbox = Sandbox::new();
     let units = String::from_iter(NAMES.map(|name| format!("{name},b,<!--{name},10\n")));
-    sandbox.scenario("s", "", &[("units", &format!("unit,bus,fuel,max_mw\n{units}")), ("demand", &hourly("system", [65]))]);
+    sandbox.scenario(
+        "s",
+        "",
+        &[("units", &format!("unit,bus,fuel,max_mw\n{units}")), ("demand", &hourly("system", [65]))],
+    );
     sandbox.write("s/scenario.toml", "format = 1\nname = \"</title><i>A & B\"\n");
     sandbox.run("run s --out o --report").exits(0);
     sandbox

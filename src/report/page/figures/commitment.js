@@ -8,7 +8,8 @@ const IDLE_CELLS = new Map([
   ["X", ["Failed", INK]],
 ]);
 const [LOW_OUTPUT, FULL_OUTPUT] = ["#cfe5f5", "#0b5c9c"];
-const MOST_NAMED_ROWS = 75;
+/** As many as fit on a printed page. */
+const MOST_NAMED_ROWS = 62;
 const ROW_HEIGHT = 12;
 
 const outputShare = (letter) => (letter.charCodeAt(0) - "a".charCodeAt(0)) / 20;
@@ -105,7 +106,9 @@ function commitmentFigure(commitment, view) {
   ]);
   const caption = [
     `A row for each of ${counted(units.length, "thermal unit")}, by fuel, with the hardest worked first.`,
-    active.length < commitment.units.length && ` Off throughout, and not drawn: ${fixed(commitment.units.length - active.length)} more.`,
+    active.length < commitment.units.length &&
+      ` Off throughout, and not drawn: ${fixed(commitment.units.length - active.length)} more.`,
+    units.length > MOST_NAMED_ROWS && " Not every row is named.",
     stepH > 1 && ` Each cell is the mean of ${stepH} hours.`,
   ];
   return figure("When each unit runs", caption, controls, key, element("div.layers", canvas, chart.node));

@@ -7,7 +7,10 @@ const limitName = (limit) => `${limit.pollutant} in ${limit.region === "system" 
 
 /** `SO2 in south reached 108% of its limit in the worst day.` */
 function limitFinding(limit) {
-  const reached = limit.limit_kg > 0 ? `${percent(limit.peak_kg / limit.limit_kg)} of its limit` : `${quantity(limit.peak_kg, MASS)} against a limit of zero`;
+  const reached =
+    limit.limit_kg > 0
+      ? `${percent(limit.peak_kg / limit.limit_kg)} of its limit`
+      : `${quantity(limit.peak_kg, MASS)} against a limit of zero`;
   return `${limitName(limit)} reached ${reached} in the worst ${limit.period}.`;
 }
 
@@ -15,8 +18,14 @@ function limitFigure({ limit, point_h: pointH, ...track }, clock) {
   const [starts, kg] = [unpack(track.starts), unpack(track.kg)];
   const unit = unitFor(Math.max(limit.limit_kg, limit.peak_kg), MASS);
   const periodH = { hour: 1, day: 24 }[limit.period] ?? Infinity;
-  const what = pointH < periodH ? `so far in the ${limit.period}` : `${pointH > periodH ? "in the worst" : "in each"} ${limit.period}`;
-  const points = (values) => (starts.length > 1500 ? values.map((value, point) => [starts[point], value]) : staircase(starts, clock.hours, values));
+  const what =
+    pointH < periodH
+      ? `so far in the ${limit.period}`
+      : `${pointH > periodH ? "in the worst" : "in each"} ${limit.period}`;
+  const points = (values) =>
+    starts.length > 1500
+      ? values.map((value, point) => [starts[point], value])
+      : staircase(starts, clock.hours, values);
   const option = () => ({
     yAxis: valueAxis({ ...unit, name: `${unit.name} ${what}` }, { min: 0 }),
     series: [
@@ -26,8 +35,15 @@ function limitFigure({ limit, point_h: pointH, ...track }, clock) {
     ],
   });
   const tip = (hour) => {
-    const point = Math.max(starts.findLastIndex((start) => start <= hour), 0);
-    return [clock.span(starts[point], starts[point + 1] ?? clock.hours), [capitalised(what), unit.text(kg[point])], ["Limit", unit.text(limit.limit_kg)]];
+    const point = Math.max(
+      starts.findLastIndex((start) => start <= hour),
+      0,
+    );
+    return [
+      clock.span(starts[point], starts[point + 1] ?? clock.hours),
+      [capitalised(what), unit.text(kg[point])],
+      ["Limit", unit.text(limit.limit_kg)],
+    ];
   };
   const chart = horizonChart(`${limitName(limit)} against its limit`, 220, clock, { option, tip });
   const key = legend([
@@ -35,7 +51,9 @@ function limitFigure({ limit, point_h: pointH, ...track }, clock) {
     isExceeded(limit) && ["Over the limit", RED],
     [`Limit, ${unit.text(limit.limit_kg)} ${limit.period === "hour" ? "an" : "a"} ${limit.period}`, INK, "dashes"],
   ]);
-  const caption = isExceeded(limit) ? `Over the limit by ${quantity(limit.excess_kg, MASS)} in all.` : "Within the limit.";
+  const caption = isExceeded(limit)
+    ? `Over the limit by ${quantity(limit.excess_kg, MASS)} in all.`
+    : "Within the limit.";
   return figure(limitName(limit), caption, chart.node, key);
 }
 
@@ -50,7 +68,11 @@ function limitTable(limits) {
     isExceeded(limit) ? element("b.alarm", "Over") : "Within",
   ];
   const caption = shown.length < limits.length && `The ${shown.length} tightest of ${fixed(limits.length)}.`;
-  return figure("Limits", caption, table(["Limit on", "Period", "#Limit", "#Worst period", "#Used", "Result"], shown.map(row)));
+  return figure(
+    "Limits",
+    caption,
+    table(["Limit on", "Period", "#Limit", "#Worst period", "#Used", "Result"], shown.map(row)),
+  );
 }
 
 function emissionTotals(totals, regions) {

@@ -56,15 +56,28 @@ function generationChart(run, view, height, peers = []) {
     const bins = view.bins(run.stepH);
     const [stack, demand, charging] = [stackOf(run, bins), bins.means(run.demand), bins.means(run.charging)];
     const isShort = bins.peaks(run.unserved).map((mw) => mw > LOST_LOAD_MW);
-    const marks = stack.at(-1).top.map((mw, bin) => [bins.middle(bin), mw]).filter((_, bin) => isShort[bin]);
+    const marks = stack
+      .at(-1)
+      .top.map((mw, bin) => [bins.middle(bin), mw])
+      .filter((_, bin) => isShort[bin]);
     const highest = largest([...demand, ...[run, ...peers].flatMap((peer) => stackOf(peer, bins).at(-1).top)]);
     const lowest = smallest([run, ...peers].flatMap((peer) => bins.means(peer.charging)));
     const yAxis = valueAxis({ name: "MW" }, { min: lowest, max: 1.05 * highest || 1 });
     yAxis.axisLabel = { ...yAxis.axisLabel, showMaxLabel: false, showMinLabel: lowest === 0 };
     yAxis.splitLine = { ...yAxis.splitLine, showMaxLine: false, showMinLine: false };
-    const markLook = { width: 0, showSymbol: true, symbol: "triangle", symbolRotate: 180, symbolSize: 9, symbolOffset: [0, -7] };
+    const markLook = {
+      width: 0,
+      showSymbol: true,
+      symbol: "triangle",
+      symbolRotate: 180,
+      symbolSize: 9,
+      symbolOffset: [0, -7],
+    };
     const series = [
-      ...stack.slice(0, marks.length ? undefined : -1).reverse().map(({ colour, top }) => area(bins.points(top), colour)),
+      ...stack
+        .slice(0, marks.length ? undefined : -1)
+        .reverse()
+        .map(({ colour, top }) => area(bins.points(top), colour)),
       area(bins.points(charging), CHARGING),
       line(bins.points(demand), INK, { width: demand.length > 200 ? 1.25 : 2 }),
       line(marks, UNSERVED, markLook),
@@ -103,8 +116,9 @@ function energyFigure(title, fuels, colourOf) {
   const rest = producing.length > MOST_FUEL_BARS ? producing.splice(MOST_FUEL_BARS - 1) : [];
   if (rest.length) producing.push([`${rest.length} others`, sum(rest.map(([, mwh]) => mwh))]);
   const [names, values] = [0, 1].map((part) => producing.map((fuel) => fuel[part]));
+  const share = percent(values[0] / sum(values), 0);
   const bars = [{ name: "Energy", values, colour: (row) => colourOf(names[row]) }];
-  const caption = `${quantity(sum(values), ENERGY)} in all, of which ${percent(values[0] / sum(values), 0)} is from ${names[0]}.`;
+  const caption = `${quantity(sum(values), ENERGY)} in all, of which ${share} is from ${names[0]}.`;
   return figure(title, caption, barChart(title, names, bars, unitFor(largest(values), ENERGY)));
 }
 
@@ -124,6 +138,7 @@ function costFigure(summary) {
   ];
   const caption = isNumber(summary.lower_bound)
     ? `No schedule can cost less than ${fixed(summary.lower_bound)} ${summary.currency}.`
-    : isNumber(summary.mean_gap) && `Planning steps are on average within ${percent(summary.mean_gap, 2)} of the least possible cost.`;
+    : isNumber(summary.mean_gap) &&
+      `Planning steps are on average within ${percent(summary.mean_gap, 2)} of the least possible cost.`;
   return figure("Cost", caption, table(["Part", `#${summary.currency}`, "#Share"], rows.filter(Boolean)));
 }

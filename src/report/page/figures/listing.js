@@ -8,7 +8,11 @@ const PAGE_SIZES = [15, 100, 1000];
  */
 function listing(kinds, clock, words, showHour) {
   const sorted = [...kinds].sort(descending((kind) => kind.count));
-  const rows = sorted.flatMap(({ kind, rows }) => rows.map(([hour, subject, text], rank) => ({ kind, hour, subject, text, rank })));
+  const rows = sorted.flatMap(({ kind, rows }) =>
+    rows.map(([hour, subject, text], rank) => ({ kind, hour, subject, text, rank })),
+  );
+  const total = sum(kinds.map((kind) => kind.count));
+  const nothing = `Nothing matches${rows.length < total ? " among the rows that this page holds" : ""}`;
   const state = { kind: null, terms: [], worstFirst: false, page: 0, size: PAGE_SIZES[0] };
   const [holder, status] = [element("div.listing"), element("output.status")];
   const change = (changes) => {
@@ -19,22 +23,29 @@ function listing(kinds, clock, words, showHour) {
   const next = button("›", () => change({ page: state.page + 1 }), { "aria-label": "Next rows" });
   const matches = (row) => {
     if (state.kind !== null && row.kind !== state.kind) return false;
-    if (state.terms.length) row.searched ??= searchable(`${clock.label(row.hour)} ${row.kind} ${row.subject} ${row.text}`);
+    if (state.terms.length)
+      row.searched ??= searchable(`${clock.label(row.hour)} ${row.kind} ${row.subject} ${row.text}`);
     return state.terms.every((term) => row.searched.includes(term));
   };
   const cells = ({ hour, kind, subject, text }) => {
-    const time = showHour ? button(clock.label(hour), () => showHour(hour), { class: "link", title: "Show this day's generation" }) : clock.label(hour);
+    const time = showHour
+      ? button(clock.label(hour), () => showHour(hour), { class: "link", title: "Show this day's generation" })
+      : clock.label(hour);
     return [time, element("code", kind), subject, text];
   };
   function render() {
     const found = rows.filter(matches).sort((a, b) => (state.worstFirst && a.rank - b.rank) || a.hour - b.hour);
     const [first, end] = [state.page * state.size, Math.min((state.page + 1) * state.size, found.length)];
     holder.replaceChildren(table(["Time", words.kind, "Subject", "What happened"], found.slice(first, end).map(cells)));
-    status.textContent = found.length ? `${fixed(first + 1)} to ${fixed(end)} of ${fixed(found.length)}` : "Nothing matches";
+    status.textContent = found.length ? `${fixed(first + 1)} to ${fixed(end)} of ${fixed(found.length)}` : nothing;
     [previous.disabled, next.disabled] = [first === 0, end === found.length];
   }
   render();
-  const search = element("input", { type: "search", placeholder: "Filter by name, date or words", "aria-label": `Filter the ${words.rows}` });
+  const search = element("input", {
+    type: "search",
+    placeholder: "Filter by name, date or words",
+    "aria-label": `Filter the ${words.rows}`,
+  });
   search.addEventListener("input", () => change({ terms: searchable(search.value).split(/\s+/).filter(Boolean) }));
   const names = sorted.map(({ kind, count }) => `${kind} (${fixed(count)})`);
   const controls = element(
@@ -43,10 +54,15 @@ function listing(kinds, clock, words, showHour) {
     words.ranked && picker("Order", ["By time", "Worst first"], (choice) => change({ worstFirst: choice === 1 })),
     search,
   );
-  const total = sum(kinds.map((kind) => kind.count));
   const kept = `${words.ranked ? "worst" : "earliest"} of each ${words.kind.toLowerCase()}`;
-  const caption = rows.length < total && `This page holds ${fixed(rows.length)} of ${fixed(total)}: the ${kept}. ${words.file}.parquet has them all.`;
-  const sizes = picker("Rows", PAGE_SIZES.map((size) => fixed(size)), (choice) => change({ size: PAGE_SIZES[choice] }));
+  const caption =
+    rows.length < total &&
+    `This page holds ${fixed(rows.length)} of ${fixed(total)}: the ${kept}. ${words.file}.parquet has them all.`;
+  const sizes = picker(
+    "Rows",
+    PAGE_SIZES.map((size) => fixed(size)),
+    (choice) => change({ size: PAGE_SIZES[choice] }),
+  );
   const pager = element("div.controls.pager", element("span.buttons", previous, next), status, sizes);
   return figure(`List of ${words.rows}`, caption, controls, holder, pager);
 }
@@ -63,7 +79,11 @@ function violationFigures(kinds, file, meanings, clock, showHour) {
   ];
   const rows = [...kinds].sort(descending((kind) => kind.count)).map(row);
   return [
-    figure("By rule", "A case is one rule, broken by one subject in one hour.", element("div.rules", table(["Rule", "#Cases", "First", "Worst case"], rows))),
+    figure(
+      "By rule",
+      "A case is one rule, broken by one subject in one hour.",
+      element("div.rules", table(["Rule", "#Cases", "First", "Worst case"], rows)),
+    ),
     listing(kinds, clock, { rows: "violations", kind: "Rule", file, ranked: true }, showHour),
   ];
 }

@@ -9,7 +9,8 @@ const BAR_LOOKS = new Map([
   ["cancelled", ["Planned, then cancelled", FAINT_INK, "outline"]],
   ["outage", ["Failed", INK]],
 ]);
-const MOST_GANTT_ROWS = 60;
+/** As many as fit on a printed page. */
+const MOST_GANTT_ROWS = 52;
 const MOST_WEAR_BARS = 10;
 
 function barSeries(bars, rowOf, [, colour, shape]) {
@@ -32,21 +33,27 @@ function ganttChart(units, view) {
   const rowOf = new Map(names.map((name, row) => [name, row]));
   const option = (width) => {
     const margins = { left: marginFor(names, width), top: 4 };
-    const yAxis = rowAxis(names, margins.left, { splitArea: { show: true, interval: 0, areaStyle: { color: ["#f4f6f8", "#fff"] } } });
+    const yAxis = rowAxis(names, margins.left, {
+      splitArea: { show: true, interval: 0, areaStyle: { color: ["#f4f6f8", "#fff"] } },
+    });
     Object.assign(yAxis.axisLabel, { fontSize: 10.5, interval: 0 });
     const inView = units.flat().filter((bar) => bar.end > view.start && bar.start < view.end);
-    const series = [...groupBy(inView, (bar) => bar.kind)].map(([kind, bars]) => barSeries(bars, rowOf, BAR_LOOKS.get(kind)));
+    const series = [...groupBy(inView, (bar) => bar.kind)].map(([kind, bars]) =>
+      barSeries(bars, rowOf, BAR_LOOKS.get(kind)),
+    );
     return { margins, yAxis, series };
   };
   const tip = (hour, row) => {
     const distance = (bar) => Math.max(bar.start - hour, hour - bar.end, 0);
     const [bar] = [...(units[row] ?? [])].sort((a, b) => distance(a) - distance(b));
-    return bar && [
-      bar.unit,
-      [bar.fuel || "Capacity", `${amount(bar.max_mw)} MW`],
-      [BAR_LOOKS.get(bar.kind)[0], counted(bar.end - bar.start, "hour")],
-      ["When", view.clock.span(bar.start, bar.end)],
-    ];
+    return (
+      bar && [
+        bar.unit,
+        [bar.fuel || "Capacity", `${amount(bar.max_mw)} MW`],
+        [BAR_LOOKS.get(bar.kind)[0], counted(bar.end - bar.start, "hour")],
+        ["When", view.clock.span(bar.start, bar.end)],
+      ]
+    );
   };
   const height = 4 + MARGINS.bottom + units.length * (units.length > 15 ? 14 : 26);
   return zoomChart("Gantt chart of each unit's outages", height, view, { option, tip }).node;
@@ -58,17 +65,19 @@ function ganttFigures(bars, clock) {
   if (!known.length) return [];
   const byKind = groupBy(known, (bar) => bar.kind);
   const kinds = [...BAR_LOOKS].filter(([kind]) => byKind.has(kind));
-  const key = () => legend(kinds.map(([kind, [name, ...look]]) => [`${name} (${fixed(byKind.get(kind).length)})`, ...look]));
+  const key = () =>
+    legend(kinds.map(([kind, [name, ...look]]) => [`${name} (${fixed(byKind.get(kind).length)})`, ...look]));
   const isForced = (unit) => unit.some((bar) => bar.kind === "forced_maintenance");
   const firstPlanned = (unit) => unit.find((bar) => bar.kind !== "outage")?.start ?? clock.hours;
   const units = [...groupBy(known, (bar) => bar.unit).values()];
   units.sort((a, b) => isForced(b) - isForced(a) || firstPlanned(a) - firstPlanned(b));
   const size = Math.ceil(units.length / Math.ceil(units.length / MOST_GANTT_ROWS));
   const view = new View(clock, Math.max(known[0].start, 0));
-  const order = `${byKind.has("forced_maintenance") ? "Units forced into maintenance come first, then the rest" : "Units are"} in order of their first outage.`;
+  const order = `In order of first outage${byKind.has("forced_maintenance") ? ", with forced units on top" : ""}.`;
   const part = (first) => {
     const rows = units.slice(first, first + size);
-    const title = `Outages of ${size < units.length ? `units ${first + 1} to ${first + rows.length} of ${units.length}` : "each unit"}`;
+    const which = `units ${first + 1} to ${first + rows.length} of ${units.length}`;
+    const title = `Outages of ${size < units.length ? which : "each unit"}`;
     return figure(title, order, zoomControls(view), key(), ganttChart(rows, view));
   };
   const parts = [part(0)];
@@ -77,7 +86,8 @@ function ganttFigures(bars, clock) {
     target.replaceWith(...firsts.map(part));
     fitCharts();
   };
-  if (size < units.length) parts.push(button(`Show the other ${counted(units.length - size, "unit")}`, showRest, { class: "more" }));
+  if (size < units.length)
+    parts.push(button(`Show the other ${counted(units.length - size, "unit")}`, showRest, { class: "more" }));
   return parts;
 }
 
@@ -88,7 +98,13 @@ function wearFigures(wear, clock) {
   const peaks = nearest.map((unit) => largest(unit.shares));
   const bars = [{ name: "Highest EOH", values: peaks, colour: (row) => (peaks[row] >= 0.99 ? RED : BLUE) }];
   const unit = { ...percentOf("the unit's limit"), number: percent, text: percent };
-  const chart = barChart("Highest EOH of each unit", nearest.map((unit) => unit.unit), bars, unit, { max: Math.max(1, peaks[0]) });
+  const chart = barChart(
+    "Highest EOH of each unit",
+    nearest.map((unit) => unit.unit),
+    bars,
+    unit,
+    { max: Math.max(1, peaks[0]) },
+  );
   const caption = `The most that each used. ${counted(wear.count, "unit has", "units have")} a limit.`;
   return columns(wearOverTime(units, wear.step_h, clock), figure("Units nearest to their EOH limit", caption, chart));
 }
@@ -114,8 +130,19 @@ function wearOverTime(units, stepH, clock) {
     chosen = units[choice];
     chart.draw();
   };
-  const controls = element("div.controls", picker("Unit", units.map((unit) => unit.unit), choose));
-  const key = legend([["This unit", BLUE, "line"], units.length > 1 && ["Others", GREY, "line"], ["Limit", RED, "dashes"]]);
+  const controls = element(
+    "div.controls",
+    picker(
+      "Unit",
+      units.map((unit) => unit.unit),
+      choose,
+    ),
+  );
+  const key = legend([
+    ["This unit", BLUE, "line"],
+    units.length > 1 && ["Others", GREY, "line"],
+    ["Limit", RED, "dashes"],
+  ]);
   const caption = "Equivalent operating hours (EOH) grow with running and starts. Maintenance sets them to zero.";
   return figure("EOH against limits", caption, controls, chart.node, key);
 }

@@ -11,7 +11,11 @@ function durationChart(description, curves, unit, { axis, limit } = {}) {
     return line([[0, curve.values[0]], ...points], curve.colour, { step: hours <= 200 && "start" });
   };
   const option = (width) => {
-    const xAxis = bottomAxis({ name: "Hours at or above" }, width, { max: hours, minInterval: 1, splitLine: { show: false } });
+    const xAxis = bottomAxis({ name: "Hours at or above" }, width, {
+      max: hours,
+      minInterval: 1,
+      splitLine: { show: false },
+    });
     xAxis.axisLabel.showMaxLabel = hours <= 12;
     const series = [...curves.map(draw).reverse(), ...(limit ? [level(limit, 0, hours, FAINT_INK)] : [])];
     return { grid: plotArea({ bottom: NAMED_BOTTOM }), xAxis, yAxis: valueAxis(unit, axis), series };
@@ -37,7 +41,7 @@ function priceDurationFigure(curves, currency) {
   const unit = priceUnit(currency);
   const reached = (share) => curves.map((curve) => reachedIn(curve, share * curve.hours.at(-1)));
   const [highest, lowest] = [largest(reached(0)), smallest(reached(1))];
-  const usual = roundedOut(1.5 * Math.max(largest(reached(0.02)), -smallest(reached(0.98))));
+  const usual = roundedOut(1.5 * Math.max(largest(reached(0.05)), -smallest(reached(0.95))));
   const isCut = (value) => usual > 0 && Math.abs(value) > 2 * usual;
   const axis = { max: isCut(highest) ? usual : null, min: isCut(lowest) ? -roundedOut(usual / 2) : null };
   const range = `Prices run from ${amount(lowest)} to ${unit.text(highest)}`;
@@ -52,7 +56,9 @@ function priceFigures(prices, view, currency) {
     ["Dearest bus", ORANGE, prices.highest],
     ["Cheapest bus", SKY, prices.lowest],
   ];
-  const known = curves.filter(([, , curve]) => curve).map(([name, colour, curve]) => ({ name, colour, ...readCurve(curve) }));
+  const known = curves
+    .filter(([, , curve]) => curve)
+    .map(([name, colour, curve]) => ({ name, colour, ...readCurve(curve) }));
   const [values, unit] = [unpack(prices.over_time), priceUnit(currency)];
   const option = () => {
     const bins = view.bins(prices.step_h);
@@ -64,5 +70,8 @@ function priceFigures(prices, view, currency) {
   };
   const chart = zoomChart("Price over time", 220, view, { option, tip });
   const caption = "The cost of one more MWh, averaged over the buses by their demand.";
-  return [figure("Price over time", caption, zoomControls(view, prices.step_h), chart.node), priceDurationFigure(known, currency)];
+  return [
+    view.clock.hours > 1 && figure("Price over time", caption, zoomControls(view, prices.step_h), chart.node),
+    priceDurationFigure(known, currency),
+  ];
 }

@@ -14,9 +14,19 @@ function weekChart(description, clock, unit, series, limit) {
     const known = rows.filter((row) => isNumber(value(row)));
     const ends = (row) => [weekStart(row), weekEnd(row, clock)];
     // The first line is the widest, so that it still shows where others lie on it.
-    if (asLine) return line(known.flatMap((row) => ends(row).map((hour) => [hour, value(row)])), colour, { z: 4, width: place === 0 ? 3.5 : 1.5 });
+    if (asLine)
+      return line(
+        known.flatMap((row) => ends(row).map((hour) => [hour, value(row)])),
+        colour,
+        { z: 4, width: place === 0 ? 3.5 : 1.5 },
+      );
     const byColour = groupBy(known, (row) => (limit?.isBroken(value(row)) ? RED : colour));
-    return [...byColour].map(([fill, rows]) => boxes(rows.map((row) => [...ends(row), 0, value(row)]), fill));
+    return [...byColour].map(([fill, rows]) =>
+      boxes(
+        rows.map((row) => [...ends(row), 0, value(row)]),
+        fill,
+      ),
+    );
   };
   const option = () => ({
     yAxis: valueAxis(unit),
@@ -24,8 +34,10 @@ function weekChart(description, clock, unit, series, limit) {
   });
   const tip = (hour) => {
     const rows = series.map(({ rows }) => rows.find((row) => row.week === Math.floor(hour / WEEK_H) + 1));
-    const values = series.map(({ name, value, colour }, place) => rows[place] && [name, unit.text(value(rows[place])), colour]);
-    return rows[0] && [capitalised(weekLabel(rows[0], clock)), ...values];
+    const values = series.map(
+      ({ name, value, colour }, place) => rows[place] && [name, unit.text(value(rows[place])), colour],
+    );
+    return rows.some(Boolean) && [capitalised(weekLabel(rows.find(Boolean), clock)), ...values];
   };
   const isBroken = limit && series.some(({ rows, value, asLine }) => !asLine && rows.map(value).some(limit.isBroken));
   const key = [
@@ -38,7 +50,8 @@ function weekChart(description, clock, unit, series, limit) {
 
 const MARGIN_UNIT = { ...percentOf("peak demand"), text: marginText };
 const marginOf = (week) => week.reserve_margin;
-const tightestWeek = (weeks) => weeks.filter((week) => isNumber(marginOf(week))).sort((a, b) => marginOf(a) - marginOf(b))[0];
+const tightestWeek = (weeks) =>
+  weeks.filter((week) => isNumber(marginOf(week))).sort((a, b) => marginOf(a) - marginOf(b))[0];
 
 function requiredMargin(value) {
   const isBroken = (margin) => isNumber(margin) && margin < value - 1e-6;
@@ -50,8 +63,15 @@ function marginFigure(weeks, clock, required, more = []) {
   const tightest = tightestWeek(weeks ?? []);
   if (!tightest) return null;
   const series = [{ name: "Reserve margin", colour: SKY, rows: weeks, value: marginOf }, ...more];
-  const caption = `Capacity not in maintenance, less peak demand. It is least in ${weekLabel(tightest, clock)}, at ${marginText(marginOf(tightest))}.`;
-  return figure("Weekly reserve margin", caption, weekChart("Reserve margin by week", clock, MARGIN_UNIT, series, requiredMargin(required)));
+  const caption = [
+    "Capacity not in maintenance, less peak demand. ",
+    `It is least in ${weekLabel(tightest, clock)}, at ${marginText(marginOf(tightest))}.`,
+  ];
+  return figure(
+    "Weekly reserve margin",
+    caption,
+    weekChart("Reserve margin by week", clock, MARGIN_UNIT, series, requiredMargin(required)),
+  );
 }
 
 function crewFigure(weeks, clock, limitMw) {
@@ -62,7 +82,11 @@ function crewFigure(weeks, clock, limitMw) {
   const limit = isNumber(limitMw) ? { name: "Crew limit", value: limitMw, isBroken, broken: "Too much" } : null;
   const series = [{ name: "In maintenance", colour: SKY, rows: weeks, value }];
   const chart = weekChart("Capacity in maintenance by week", clock, unitFor(most, plainUnit("MW")), series, limit);
-  return figure("Capacity in maintenance", `The most that is out at once in each week. It peaks at ${amount(most)} MW.`, chart);
+  return figure(
+    "Capacity in maintenance",
+    `The most that is out at once in each week. It peaks at ${amount(most)} MW.`,
+    chart,
+  );
 }
 
 /** Each of `sides` has a name and `rows` of risk by week. */
@@ -74,7 +98,12 @@ function riskFigures(sides, clock) {
   const figures = measures.map(([key, title, caption, ladder]) => {
     const value = (row) => row[key];
     const most = largest(sides.flatMap((side) => side.rows.map(value)));
-    const series = sides.map((side, place) => ({ ...side, value, colour: seriesColour(place), asLine: sides.length > 1 }));
+    const series = sides.map((side, place) => ({
+      ...side,
+      value,
+      colour: seriesColour(place),
+      asLine: sides.length > 1,
+    }));
     return most > 0 && figure(title, caption, weekChart(title, clock, unitFor(most, ladder), series));
   });
   return columns(figures);

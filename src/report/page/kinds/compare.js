@@ -13,7 +13,7 @@ const comparedMeasures = (money) => [
   ["penalty_cost", "Penalties", money],
   ["redispatch_cost", "Redispatch cost", money],
   ["expected_cost", "Expected cost", money, true],
-  ["objective", "Objective", plainUnit(""), true],
+  ["objective", "Objective", [[1, "", tickText]], true],
   ["lolh", "Lost load", plainUnit("hours"), true],
   ["lole_days", "Daily peaks not met", plainUnit("days")],
   ["eue_mwh", "Expected unserved energy", ENERGY, true],
@@ -42,47 +42,100 @@ function pairedEntries(sides, key) {
 }
 
 const changeOf = ({ values: [a, b] }) => b - a;
-const mostChanged = (entries) => entries.filter((entry) => Math.abs(changeOf(entry)) >= 0.5).sort(descending((entry) => Math.abs(changeOf(entry)))).slice(0, MOST_COMPARED);
+const mostChanged = (entries) =>
+  entries
+    .filter((entry) => Math.abs(changeOf(entry)) >= 0.5)
+    .sort(descending((entry) => Math.abs(changeOf(entry))))
+    .slice(0, MOST_COMPARED);
 const unitOfPair = ({ values, ladder }) => unitFor(largest(values.filter(isNumber).map(Math.abs)), ladder);
 
 function comparisonTable(sides, measures) {
   const row = (measure) => {
     const [[a], unit, change] = [measure.values, unitOfPair(measure), changeOf(measure)];
     const isSame = Math.abs(change) <= 1e-9 * Math.max(Math.abs(a), 1);
-    const relative = !isSame && a !== 0 && measure.ladder !== SHARE && isNumber(change) ? signed(change / Math.abs(a), (share) => percent(share, 2)) : "";
-    return [withUnit(measure.name, unit), ...measure.values.map(unit.number), isSame ? "" : signed(change, (value) => amount(value / unit.size)), relative];
+    const relative =
+      !isSame && a !== 0 && measure.ladder !== SHARE && isNumber(change)
+        ? signed(change / Math.abs(a), (share) => percent(share, 2))
+        : "";
+    return [
+      withUnit(measure.name, unit),
+      ...measure.values.map(unit.number),
+      isSame ? "" : signed(change, (value) => amount(value / unit.size)),
+      relative,
+    ];
   };
-  const group = (title, entries, ladder) => (entries.length ? [[title], ...entries.map((entry) => row({ ...entry, ladder }))] : []);
+  const group = (title, entries, ladder) =>
+    entries.length ? [[title], ...entries.map((entry) => row({ ...entry, ladder }))] : [];
   const rows = [
     ...measures.filter(({ values }) => values.some((value) => isNumber(value) && value !== 0)).map(row),
     ...group("Emissions", pairedEntries(sides, "emitted_kg"), MASS),
     ...group("Violations", pairedEntries(sides, "violations"), plainUnit("")),
-    ...group("Lines whose time at the limit changed most", mostChanged(pairedEntries(sides, "hours_at_limit_by_line")), plainUnit("hours")),
+    ...group(
+      "Lines whose time at the limit changed most",
+      mostChanged(pairedEntries(sides, "hours_at_limit_by_line")),
+      plainUnit("hours"),
+    ),
   ];
-  return figure("Side by side", sides.map((side, place) => `${SIDES[place]} is ${side.folder}.`).join(" "), table(["Figure", "#A", "#B", "#B − A", "#Change"], rows));
+  return figure(
+    "Side by side",
+    sides.map((side, place) => `${SIDES[place]} is ${side.folder}.`).join(" "),
+    table(["Figure", "#A", "#B", "#B − A", "#Change"], rows),
+  );
 }
 
 function pairedBars(title, entries, key) {
   if (!entries.length) return null;
-  const series = SIDES.map((name, side) => ({ name, colour: SERIES[side], values: entries.map((entry) => entry.values[side]) }));
+  const series = SIDES.map((name, side) => ({
+    name,
+    colour: SERIES[side],
+    values: entries.map((entry) => entry.values[side]),
+  }));
   const unit = unitFor(largest(entries.flatMap((entry) => entry.values)), ENERGY);
-  return figure(title, null, key(), barChart(title, entries.map((entry) => entry.name), series, unit));
+  return figure(
+    title,
+    null,
+    key(),
+    barChart(
+      title,
+      entries.map((entry) => entry.name),
+      series,
+      unit,
+    ),
+  );
 }
 
 function comparisonVerdict([a, b], measures) {
   const sentence = (measure) => {
     const [[first], change] = [measure.values, changeOf(measure)];
     if (Math.abs(change) <= 1e-9 * Math.max(Math.abs(first), 1)) return null;
-    const size = measure.ladder === SHARE ? `${amount(100 * Math.abs(change))} points` : quantity(Math.abs(change), measure.ladder);
+    const size =
+      measure.ladder === SHARE
+        ? `${amount(100 * Math.abs(change))} points`
+        : quantity(Math.abs(change), measure.ladder);
     const relative = first !== 0 && measure.ladder !== SHARE ? ` (${amount(100 * Math.abs(change / first))}%)` : "";
     return `${measure.name}: B is ${size}${relative} ${change > 0 ? "higher" : "lower"} than A`;
   };
-  const [headline, ...others] = measures.filter((measure) => measure.isHeadline).map(sentence).filter(Boolean);
-  const topics = [["start", "start at different times"], ["hours", "cover different numbers of hours"], ["currency", "are in different currencies"]];
-  const mismatches = topics.filter(([key]) => a[key] && b[key] && a[key] !== b[key]).map(([key, words]) => `Take care: A and B ${words} (${a[key]} and ${b[key]}).`);
-  const sampled = [a, b].some((side) => side.kind === "study") && "A study's figures are means over samples, so a small difference may be chance.";
+  const [headline, ...others] = measures
+    .filter((measure) => measure.isHeadline)
+    .map(sentence)
+    .filter(Boolean);
+  const topics = [
+    ["start", "start at different times"],
+    ["hours", "cover different numbers of hours"],
+    ["currency", "are in different currencies, so costs are left out"],
+  ];
+  const mismatches = topics
+    .filter(([key]) => a[key] && b[key] && a[key] !== b[key])
+    .map(([key, words]) => `Take care: A and B ${words} (${a[key]} and ${b[key]}).`);
+  const sampled =
+    [a, b].some((side) => side.kind === "study") &&
+    "A study's figures are means over samples, so a small difference may be chance.";
   const findings = [...mismatches, ...others.map((text) => `${text}.`), sampled];
-  return verdict(mismatches.length ? "warning" : "neutral", headline ?? "A and B have the same headline figures", findings);
+  return verdict(
+    mismatches.length ? "warning" : "neutral",
+    headline ?? "A and B have the same headline figures",
+    findings,
+  );
 }
 
 function bothGenerations(sides, names, fuels, sharesHorizon) {
@@ -90,52 +143,88 @@ function bothGenerations(sides, names, fuels, sharesHorizon) {
   const runs = sides.map((side) => side && readGeneration(side, colourOf));
   if (!runs.every(Boolean)) return null;
   // The same order of stacking on both sides, so that the eye can compare them.
-  runs[1].bands.forEach((band) => (band.rank = runs[0].bands.find((peer) => peer.name === band.name)?.rank ?? band.rank));
+  runs[1].bands.forEach(
+    (band) => (band.rank = runs[0].bands.find((peer) => peer.name === band.name)?.rank ?? band.rank),
+  );
   runs[1].bands.sort((a, b) => a.rank - b.rank);
   const views = sides.map((side, place) => new View(new Clock(side.clock), hourOfInterest(runs[place])));
   return runs.map((run, side) => {
     const view = views[sharesHorizon ? 0 : side];
     const chart = generationChart(run, view, 240, sharesHorizon ? runs : []);
-    return figure(names[side], null, (side === 0 || !sharesHorizon) && zoomControls(view, run.stepH), chart, generationLegend([run]));
+    return figure(
+      names[side],
+      null,
+      (side === 0 || !sharesHorizon) && zoomControls(view, run.stepH),
+      chart,
+      generationLegend([run]),
+    );
   });
+}
+
+function pairTile(measure) {
+  const unit = unitOfPair(measure);
+  const value = (side) => {
+    const shown = [element("b", unit.number(measure.values[side])), " ", element("small", unit.name)];
+    return element("dd.pair", swatch(SERIES[side]), `${SIDES[side]} `, shown);
+  };
+  return element("div.tile", element("dt", measure.name), value(0), value(1));
+}
+
+/** Sections in which both sides share a chart. `sides` are null where a folder is gone. */
+function overlaidSections(sides, names, currency) {
+  const bothHave = (part) => sides.every((side) => side?.[part]);
+  const ofSides = (part) => sides.map((side, place) => ({ name: names[place], colour: SERIES[place], ...part(side) }));
+  const clocks = bothHave("clock")
+    ? sides.map((side) => new Clock(side.clock)).sort(descending((clock) => clock.hours))
+    : [];
+  // Weeks are counted from the start, so they line up only if that is the same.
+  const clock = distinct(clocks.map((clock) => clock.label(0))).length === 1 && clocks[0];
+  const margins =
+    clock &&
+    bothHave("weeks") &&
+    clock.hours > WEEK_H &&
+    ofSides((side) => ({ rows: side.weeks, value: marginOf, asLine: true }));
+  const prices = bothHave("prices") && currency && ofSides((side) => readCurve(side.prices.weighted));
+  const firstPlan = ({ risk_by_week: rows }) => ({ rows: rows.filter((row) => row.plan === rows[0].plan) });
+  const title = "Weekly reserve margin";
+  return [
+    section("margin", "Margin", margins && figure(title, null, weekChart(title, clock, MARGIN_UNIT, margins))),
+    section("prices", "Prices", prices && priceDurationFigure(prices, currency)),
+    section("risk", "Risk", clock && bothHave("risk_by_week") && riskFigures(ofSides(firstPlan), clock)),
+  ];
 }
 
 function compareReport({ summary: { a, b }, sides }) {
   const names = [a, b].map((side, place) => `${SIDES[place]}: ${side.folder}`);
-  const currency = a.currency === b.currency ? a.currency : "";
-  const measures = comparedMeasures(moneyIn(currency)).map(([key, name, ladder, isHeadline]) => {
-    const values = [a, b].map((side) => pointValue(side[key]));
-    return { name, ladder, values, isHeadline: isHeadline && values.every(isNumber) };
-  });
-  const pairTile = (measure) => {
-    const unit = unitOfPair(measure);
-    const value = (side) => element("dd.pair", swatch(SERIES[side]), `${SIDES[side]} `, element("b", unit.number(measure.values[side])), " ", element("small", unit.name));
-    return element("div.tile", element("dt", measure.name), value(0), value(1));
-  };
+  const currency = a.currency === b.currency ? a.currency : null;
+  const money = moneyIn(currency);
+  const measures = comparedMeasures(money)
+    .filter(([, , ladder]) => ladder !== money || currency !== null)
+    .map(([key, name, ladder, isHeadline]) => {
+      const values = [a, b].map((side) => pointValue(side[key]));
+      return { name, ladder, values, isHeadline: isHeadline && values.every(isNumber) };
+    });
   const key = () => legend(names.map((name, side) => [name, SERIES[side]]));
-  const fuels = pairedEntries([a, b], "energy_mwh_by_fuel").filter((fuel) => sum(fuel.values) > 0).sort(descending((fuel) => sum(fuel.values)));
-  const bothHave = (part) => sides.every((side) => side?.[part]);
-  const sharesHorizon = bothHave("clock") && JSON.stringify(sides[0].clock) === JSON.stringify(sides[1].clock);
-  const clock = sharesHorizon ? new Clock(sides[0].clock) : null;
-  const ofSides = (part) => sides.map((side, place) => ({ name: names[place], colour: SERIES[place], ...part(side) }));
-  const margins = () => weekChart("Reserve margin by week", clock, MARGIN_UNIT, ofSides((side) => ({ rows: side.weeks, value: marginOf, asLine: true })));
-  const firstPlan = ({ risk_by_week: rows }) => ({ rows: rows.filter((row) => row.plan === rows[0].plan) });
+  const fuels = pairedEntries([a, b], "energy_mwh_by_fuel")
+    .filter((fuel) => sum(fuel.values) > 0)
+    .sort(descending((fuel) => sum(fuel.values)));
+  const energies = columns(
+    pairedBars("Energy by fuel", fuels.slice(0, MOST_FUEL_BARS), key),
+    pairedBars("Units whose energy changed most", mostChanged(pairedEntries([a, b], "unit_energy_mwh")), key),
+  );
+  const sharesHorizon = sides.every(Boolean) && JSON.stringify(sides[0].clock) === JSON.stringify(sides[1].clock);
   return {
     kind: "Comparison",
     title: distinct([a.name, b.name]).join(" and "),
-    clock,
+    clock: sharesHorizon && new Clock(sides[0].clock),
     facts: names,
-    opening: [comparisonVerdict([a, b], measures), tiles(measures.filter((measure) => measure.isHeadline).map(pairTile))],
+    opening: [
+      comparisonVerdict([a, b], measures),
+      tiles(measures.filter((measure) => measure.isHeadline).map(pairTile)),
+    ],
     sections: [
-      section(
-        "generation",
-        "Generation",
-        bothGenerations(sides, names, fuels, sharesHorizon),
-        columns(pairedBars("Energy by fuel", fuels.slice(0, MOST_FUEL_BARS), key), pairedBars("Units whose energy changed most", mostChanged(pairedEntries([a, b], "unit_energy_mwh")), key)),
-      ),
-      section("margin", "Margin", clock && bothHave("weeks") && figure("Weekly reserve margin", null, margins())),
-      section("prices", "Prices", bothHave("prices") && currency && priceDurationFigure(ofSides((side) => readCurve(side.prices.weighted)), currency)),
-      section("risk", "Risk", clock && bothHave("risk_by_week") && riskFigures(ofSides(firstPlan), clock)),
+      section("generation", "Generation", bothGenerations(sides, names, fuels, sharesHorizon), energies),
+      overlaidSections(sides, names, currency),
       section("figures", "All figures", comparisonTable([a, b], measures)),
     ],
   };

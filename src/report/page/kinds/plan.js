@@ -3,19 +3,31 @@
 function searchFigure(steps, isCost, currency) {
   const feasible = steps.filter((step) => !(step.excess_mw > 0));
   if (distinct(feasible.map((step) => step.objective)).length < 2) return null;
-  const unit = isCost ? unitFor(feasible[0].objective, moneyIn(currency)) : { name: "Spread of margins", text: (value) => fixed(value, 6) };
+  const unit = isCost
+    ? unitFor(feasible[0].objective, moneyIn(currency))
+    : { name: "Spread of margins", text: (value) => fixed(value, 6) };
   const option = (width) => ({
     grid: plotArea({ bottom: NAMED_BOTTOM, right: 28 }),
     xAxis: bottomAxis({ name: "Plans tried" }, width, { minInterval: 1, splitLine: { show: false } }),
     yAxis: valueAxis(unit, { scale: true }),
-    series: [line(feasible.map((step) => [step.evaluations, step.objective]), BLUE, { step: "end" })],
+    series: [
+      line(
+        feasible.map((step) => [step.evaluations, step.objective]),
+        BLUE,
+        { step: "end" },
+      ),
+    ],
   });
   const tip = (tried) => {
     const step = feasible.findLast((step) => step.evaluations <= tried) ?? feasible[0];
     return [`After ${counted(step.evaluations, "plan")}`, ["Best so far", unit.text(step.objective)]];
   };
   const chart = new Chart("The best objective so far, over the search", 230, { option, tip });
-  return figure("The best plan so far", "A curve that has flattened means that more searching would gain little.", chart.node);
+  return figure(
+    "The best plan so far",
+    "A curve that has flattened means that more searching would gain little.",
+    chart.node,
+  );
 }
 
 function replayFigure(replays, currency) {
@@ -28,34 +40,63 @@ function replayFigure(replays, currency) {
     marginText(replay.min_reserve_margin),
   ];
   const headings = ["Round", "#Planned cost", "#Replayed cost", "#Forced outages", "#Least margin"];
-  return figure("Replays", `Each round's plan, simulated hour by hour. Costs are in ${money.name}.`, table(headings, replays.map(row)));
+  return figure(
+    "Replays",
+    `Each round's plan, simulated hour by hour. Costs are in ${money.name}.`,
+    table(headings, replays.map(row)),
+  );
 }
 
 function planVerdict({ summary, weeks }, clock) {
   const { required_reserve_margin: required, crew_limit_mw: crewMw, forced_maintenances: forced } = summary;
   const tightest = tightestWeek(weeks);
   const isShort = requiredMargin(required)?.isBroken(summary.replayed_min_reserve_margin ?? summary.min_reserve_margin);
+  const replayed = marginText(summary.replayed_min_reserve_margin);
   const unserved = summary.planned_unserved_mwh >= 0.5;
   const findings = [
-    tightest && `It is least in ${weekLabel(tightest, clock)}${isNumber(required) ? `; ${marginText(required)} is required` : ""}.`,
-    isNumber(crewMw) && `At most ${amount(summary.max_maintenance_mw)} MW is out at once, against a crew limit of ${amount(crewMw)} MW.`,
+    tightest &&
+      `It is least in ${weekLabel(tightest, clock)}${isNumber(required) ? `; ${marginText(required)} is required` : ""}.`,
+    isNumber(crewMw) &&
+      `At most ${amount(summary.max_maintenance_mw)} MW is out at once, against a crew limit of ${amount(crewMw)} MW.`,
     unserved && `The plan expects ${quantity(summary.planned_unserved_mwh, ENERGY)} of unserved demand.`,
-    isNumber(forced) && `Replayed hour by hour, it has ${counted(forced, "forced maintenance")} and a least margin of ${marginText(summary.replayed_min_reserve_margin)}.`,
+    isNumber(forced) &&
+      `Replayed hour by hour, it has ${counted(forced, "forced maintenance")} and a least margin of ${replayed}.`,
   ];
   const placed = `The plan places ${counted(summary.planned_outages, "outage")}`;
-  const headline = tightest ? `${placed}, and leaves a least reserve margin of ${marginText(summary.min_reserve_margin)}` : placed;
-  return verdict(isShort || unserved || forced > 0 || summary.min_reserve_margin < 0 ? "warning" : "good", headline, findings);
+  const headline = tightest
+    ? `${placed}, and leaves a least reserve margin of ${marginText(summary.min_reserve_margin)}`
+    : placed;
+  return verdict(
+    isShort || unserved || forced > 0 || summary.min_reserve_margin < 0 ? "warning" : "good",
+    headline,
+    findings,
+  );
 }
 
 function planReport(data) {
   const { summary, weeks } = data;
   const [clock, money, isCost] = [new Clock(data.clock), moneyIn(summary.currency), summary.objective_kind === "cost"];
-  const before = { name: "Before the plan's outages", colour: ORANGE, rows: weeks, value: (week) => week.reserve_margin_before, asLine: true };
-  const bars = data.plan_outages.map((outage) => ({ ...outage, kind: outage.source, start: outage.start_hour, end: outage.start_hour + outage.hours }));
+  const before = {
+    name: "Before the plan's outages",
+    colour: ORANGE,
+    rows: weeks,
+    value: (week) => week.reserve_margin_before,
+    asLine: true,
+  };
+  const bars = data.plan_outages.map((outage) => ({
+    ...outage,
+    kind: outage.source,
+    start: outage.start_hour,
+    end: outage.start_hour + outage.hours,
+  }));
   const weeklyCost = () => {
     const series = [{ name: "Cost", colour: BLUE, rows: weeks, value: (week) => week.cost }];
     const unit = unitFor(largest(weeks.map((week) => week.cost)), money);
-    return figure("Planned cost by week", "Worked out on a few demand levels in each week.", weekChart("Planned cost by week", clock, unit, series));
+    return figure(
+      "Planned cost by week",
+      "Worked out on a few demand levels in each week.",
+      weekChart("Planned cost by week", clock, unit, series),
+    );
   };
   return {
     kind: "Maintenance plan",
@@ -68,14 +109,33 @@ function planReport(data) {
         tile("Replayed cost", summary.replayed_cost, money, "Over every hour"),
         tile("Least reserve margin", marginText(summary.min_reserve_margin), null, "In the tightest week"),
         !isCost && tile("Spread of margins", fixed(summary.margin_spread, 6), null, "Sum of squares about their mean"),
-        tile("Outages placed", fixed(summary.planned_outages), null, summary.fixed_outages > 0 && `And ${fixed(summary.fixed_outages)} fixed beforehand`),
-        tile("Most in maintenance", summary.max_maintenance_mw, plainUnit("MW"), `Of ${amount(summary.installed_mw)} MW installed`),
+        tile(
+          "Outages placed",
+          fixed(summary.planned_outages),
+          null,
+          summary.fixed_outages > 0 && `And ${fixed(summary.fixed_outages)} fixed beforehand`,
+        ),
+        tile(
+          "Most in maintenance",
+          summary.max_maintenance_mw,
+          plainUnit("MW"),
+          `Of ${amount(summary.installed_mw)} MW installed`,
+        ),
       ),
     ],
     sections: [
-      section("margin", "Margin", marginFigure(weeks, clock, summary.required_reserve_margin, [before]), crewFigure(weeks, clock, summary.crew_limit_mw)),
+      section(
+        "margin",
+        "Margin",
+        marginFigure(weeks, clock, summary.required_reserve_margin, [before]),
+        crewFigure(weeks, clock, summary.crew_limit_mw),
+      ),
       section("maintenance", "Maintenance", ganttFigures(bars, clock)),
-      section("cost", "Cost", columns(isCost && weeks.length > 0 && weeklyCost(), replayFigure(data.replays, summary.currency))),
+      section(
+        "cost",
+        "Cost",
+        columns(isCost && weeks.length > 0 && weeklyCost(), replayFigure(data.replays, summary.currency)),
+      ),
       section("search", "Search", searchFigure(data.convergence, isCost, summary.currency)),
     ],
   };

@@ -53,7 +53,8 @@ function showTip(content, pointer) {
   tipBox.hidden = !content;
   if (!content) return;
   const [heading, ...rows] = content.filter(Boolean);
-  const row = ([name, value, colour]) => element("div", element("span", colour && swatch(colour), name), element("b", value));
+  const row = ([name, value, colour]) =>
+    element("div", element("span", colour && swatch(colour), name), element("b", value));
   tipBox.replaceChildren(element("strong", heading), ...rows.map(row));
   const [width, height] = [tipBox.offsetWidth, tipBox.offsetHeight];
   const left = pointer.clientX + 16 + width < innerWidth ? pointer.clientX + 16 : pointer.clientX - 16 - width;
@@ -120,13 +121,30 @@ function rowAxis(names, margin, more = {}) {
 
 function line(points, colour, { width = 1.75, type = "solid", ...more } = {}) {
   const lineStyle = { color: colour, width, type };
-  return { type: "line", data: points, showSymbol: points.length === 1, color: colour, silent: true, lineStyle, ...more };
+  return {
+    type: "line",
+    data: points,
+    showSymbol: points.length === 1,
+    color: colour,
+    silent: true,
+    lineStyle,
+    ...more,
+  };
 }
 
-const area = (points, colour, more) => line(points, colour, { width: 0, areaStyle: { color: colour, opacity: 1 }, ...more });
+const area = (points, colour, more) =>
+  line(points, colour, { width: 0, areaStyle: { color: colour, opacity: 1 }, ...more });
 
 /** A limit or other level, from `start` to `end`. */
-const level = (value, start, end, colour = RED) => line([[start, value], [end, value]], colour, { type: [6, 4], z: 5 });
+const level = (value, start, end, colour = RED) =>
+  line(
+    [
+      [start, value],
+      [end, value],
+    ],
+    colour,
+    { type: [6, 4], z: 5 },
+  );
 
 /** Rectangles given in axis values, as left, right, bottom and top. */
 function boxes(corners, colour) {
@@ -157,7 +175,8 @@ function barChart(description, names, series, unit, axis = {}) {
     yAxis: rowAxis(names, marginFor(names, width)),
     series: series.map(bars),
   });
-  const tip = (_, row) => row in names && [names[row], ...series.map((each) => [each.name, unit.text(each.values[row])])];
+  const tip = (_, row) =>
+    row in names && [names[row], ...series.map((each) => [each.name, unit.text(each.values[row])])];
   return new Chart(description, 54 + names.length * (10 + 16 * series.length), { option, tip }).node;
 }
 

@@ -33,7 +33,11 @@ function fuelColours(names) {
   const [colours, free] = [new Map(), [...FUEL_COLOURS]];
   const take = (name, place) => place >= 0 && !colours.has(name) && colours.set(name, free.splice(place, 1)[0][0]);
   const favoured = names.slice(0, FUEL_COLOURS.length);
-  for (const name of favoured) take(name, free.findIndex(([, words]) => words.test(name)));
+  for (const name of favoured)
+    take(
+      name,
+      free.findIndex(([, words]) => words.test(name)),
+    );
   for (const name of favoured) take(name, 0);
   return (name) => colours.get(name) ?? OTHER_FUELS;
 }

@@ -29,7 +29,11 @@ function section(id, title, ...parts) {
 }
 
 const figure = (title, caption, ...parts) =>
-  element("figure", element("figcaption", element("h3", title), caption && element("p", caption)), element("div", parts));
+  element(
+    "figure",
+    element("figcaption", element("h3", title), caption && element("p", caption)),
+    element("div", parts),
+  );
 
 /** Side by side where there is room. */
 function columns(...parts) {
@@ -41,7 +45,10 @@ const VERDICT_MARKS = { good: "✓", warning: "!", bad: "✕", neutral: "i" };
 
 function verdict(level, headline, findings) {
   const mark = element("span.mark", { "aria-hidden": true }, VERDICT_MARKS[level]);
-  const list = element("ul", findings.filter(Boolean).map((finding) => element("li", finding)));
+  const list = element(
+    "ul",
+    findings.filter(Boolean).map((finding) => element("li", finding)),
+  );
   return element(`div.verdict.${level}`, { id: "verdict" }, mark, element("div", element("h2", headline), list));
 }
 
@@ -63,7 +70,10 @@ function table(headings, rows) {
     row.length === 1
       ? element("th", { colspan: headings.length, scope: "rowgroup" }, row)
       : row.map((cell, column) => element(`td${style(column)}`, cell));
-  const body = element("tbody", rows.map((row) => element("tr", cells(row))));
+  const body = element(
+    "tbody",
+    rows.map((row) => element("tr", cells(row))),
+  );
   return element("div.scroll", { tabindex: 0 }, element("table", element("thead", element("tr", head)), body));
 }
 
@@ -76,7 +86,10 @@ function swatch(colour, shape = "box") {
 
 /** From entries of name, colour and shape. */
 const legend = (entries) =>
-  element("ul.legend", entries.filter(Boolean).map(([name, ...look]) => element("li", swatch(...look), name)));
+  element(
+    "ul.legend",
+    entries.filter(Boolean).map(([name, ...look]) => element("li", swatch(...look), name)),
+  );
 
 /** A drop-down list that tells `choose` the index of the choice. */
 function picker(label, names, choose) {

@@ -57,23 +57,37 @@ const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const printable = (text) =>
   String(text).replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (mark) => `\\u{${mark.codePointAt(0).toString(16)}}`);
 
-// Ladders of units, each as its size and name.
-const ENERGY = [[1, "MWh"], [1e3, "GWh"], [1e6, "TWh"]];
-const MASS = [[1, "kg"], [1e3, "t"], [1e6, "kt"], [1e9, "Mt"]];
+// Ladders of units, each as its size and name, and perhaps its own way to write a number.
+const ENERGY = [
+  [1, "MWh"],
+  [1e3, "GWh"],
+  [1e6, "TWh"],
+];
+const MASS = [
+  [1, "kg"],
+  [1e3, "t"],
+  [1e6, "kt"],
+  [1e9, "Mt"],
+];
 const moneyIn = (currency) =>
-  [[1, ""], [1e6, "million"], [1e9, "billion"], [1e12, "trillion"]].map(([size, word]) => [size, `${word} ${currency ?? ""}`.trim()]);
+  [
+    [1, ""],
+    [1e6, "million"],
+    [1e9, "billion"],
+    [1e12, "trillion"],
+  ].map(([size, word]) => [size, `${word} ${currency ?? ""}`.trim()]);
 const plainUnit = (name) => [[1, name]];
 
 /** The unit of `ladder` that suits numbers up to `most`, and how to write a number in it. */
 function unitFor(most, ladder) {
-  const [size, name] = ladder.findLast(([size]) => Math.abs(most) >= size) ?? ladder[0];
+  const [size, name, plain = amount] = ladder.findLast(([size]) => Math.abs(most) >= size) ?? ladder[0];
   const decimals = clamp(3 - Math.floor(Math.log10(Math.abs(most) / size || 1)), 0, 2);
   const isTiny = (value) => value > 1e-6 && value / size < 0.5 * 10 ** -decimals;
   const scaled = (value) => (isTiny(value) ? `< ${fixed(10 ** -decimals, decimals)}` : fixed(value / size, decimals));
-  const number = (value) => (size === 1 ? amount(value) : scaled(value));
+  const number = (value) => (size === 1 ? plain(value) : scaled(value));
   // In a sentence, a small number keeps its digits and a round one needs no zeros.
-  const alone = (value) => (size === 1 ? amount(value) : formatted(value / size, { maximumSignificantDigits: 4 }));
-  return { size, name, number, text: (value) => `${alone(value)} ${name}`.trim() };
+  const alone = (value) => (size === 1 ? plain(value) : formatted(value / size, { maximumSignificantDigits: 4 }));
+  return { size, name, number, text: (value) => `${alone(value)}${name === "%" ? "" : " "}${name}`.trim() };
 }
 
 /** `37.66 TWh` */

@@ -1,7 +1,12 @@
 // Charts over time, and the window on the horizon that they show.
 
 const SHORTEST_VIEW_H = 6;
-const ZOOM_LEVELS = [["Year", 8760], ["Month", 720], ["Week", 168], ["Day", 24]];
+const ZOOM_LEVELS = [
+  ["Year", 8760],
+  ["Month", 720],
+  ["Week", 168],
+  ["Day", 24],
+];
 /** A view with more points than this shows means of days or weeks. */
 const MOST_POINTS = 1100;
 const SLIDER_HEIGHT = 26;
@@ -26,7 +31,8 @@ class View {
 
   /** Whole days around `hour`. */
   zoom(length, hour) {
-    this.focus = hour ?? (this.focus >= this.start && this.focus < this.end ? this.focus : this.start + this.length / 2);
+    this.focus =
+      hour ?? (this.focus >= this.start && this.focus < this.end ? this.focus : this.start + this.length / 2);
     this.show(length < 24 ? this.focus - length / 2 : this.clock.midnight(this.focus - length / 2 + 12), length);
   }
 
@@ -59,7 +65,10 @@ class View {
 
 /** Points that hold each of `values` from its start to the next, and the last until `end`. */
 const staircase = (starts, end, values) =>
-  values.flatMap((value, step) => [[starts[step], value], [starts[step + 1] ?? end, value]]);
+  values.flatMap((value, step) => [
+    [starts[step], value],
+    [starts[step + 1] ?? end, value],
+  ]);
 
 function timeAxis({ clock, start, end }, plotWidth) {
   const ticks = clock.ticks(start, end, Math.max(plotWidth / 56, 2));
@@ -90,8 +99,16 @@ function zoomChart(description, height, view, { option, tip }) {
   const { hours } = view.clock;
   const withSlider = (width) => {
     const own = option(width);
-    const { xAxis, ...rest } = overTime(view, { ...own, margins: { ...own.margins, bottom: MARGINS.bottom + SLIDER_HEIGHT } }, width);
-    return { ...rest, xAxis: [xAxis, { type: "value", min: 0, max: hours, show: false }], dataZoom: slider(view, rest.grid) };
+    const { xAxis, ...rest } = overTime(
+      view,
+      { ...own, margins: { ...own.margins, bottom: MARGINS.bottom + SLIDER_HEIGHT } },
+      width,
+    );
+    return {
+      ...rest,
+      xAxis: [xAxis, { type: "value", min: 0, max: hours, show: false }],
+      dataZoom: slider(view, rest.grid),
+    };
   };
   const chart = new Chart(description, height + SLIDER_HEIGHT, { option: withSlider, tip });
   chart.listen = (library) =>
@@ -121,7 +138,7 @@ function slider({ clock, start, end }, { left, right }) {
     start: (100 * start) / clock.hours,
     end: (100 * end) / clock.hours,
     ...{ left, right, bottom: 6, height: 14 },
-    show: !document.documentElement.classList.contains("printing"),
+    show: clock.hours > SHORTEST_VIEW_H && !document.documentElement.classList.contains("printing"),
     showDetail: false,
     showDataShadow: false,
     brushSelect: false,
