@@ -2,7 +2,8 @@
 
     python benches/report_scale.py pglib_opf_case2000_goc.m DIR [BINARY]
 
-A day of the case is simulated, and its rows are repeated for 3,650 days. DIR needs about 5 GB.
+A day of the case is simulated, and its rows are repeated for 3,650 days. DIR needs about 4 GB.
+Only the tables are stretched, so the page's headline figures are still those of the one day.
 """
 
 import json

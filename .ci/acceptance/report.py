@@ -28,6 +28,7 @@ SECTIONS = {
     "audit": "violations generation commitment margin network emissions",
     "repair": "supplied generation commitment maintenance",
     "study": "distributions risk convergence figures",
+    "production": "distributions convergence figures",
     "estimate": "risk generation hydro",
     "plan": "margin maintenance search",
     "compare": "figures generation margin prices",
@@ -95,8 +96,9 @@ def write_reports(work: Path) -> None:
     table(work / "names", "unit_hours").assign(state="on").to_parquet(work / "always-on.parquet")
     write("repair", "audit", work / "odd-names", "--commitment", work / "always-on.parquet", "--repair")
     write("study", "study", CASES / "rts79", "--mode", "adequacy", "--samples", 500, "--seed", 1)
+    write("production", "study", RTS24, *FAST, "--from", "2018-12-10", "--hours", 96, "--samples", 8, "--seed", 1)
     write("estimate", "estimate", RTS24)
-    write("plan", "plan", CASES / "rts79", "--objective", "level")
+    write("plan", "plan", CASES / "rts-gmlc", "--objective", "level")
 
 
 @contextmanager
@@ -113,6 +115,16 @@ def opened(browser: Browser, folder: Path) -> Iterator[Page]:
     yield page
     assert not faults, (folder.name, faults)
     page.close()
+
+
+def drawing_cpu_s(page: Page) -> float:
+    """Loads the page again, and gives the CPU time of the browser's main thread until the last chart is drawn."""
+    devtools = page.context.new_cdp_session(page)
+    devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
+    page.reload()
+    page.wait_for_selector("html[data-drawn]", state="attached", timeout=120_000)
+    metrics = devtools.send("Performance.getMetrics")["metrics"]
+    return float(next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration"))
 
 
 def check_page(page: Page, name: str) -> None:
@@ -215,6 +227,13 @@ def check_names(page: Page) -> None:
         expect(page.locator("#generation .legend")).to_contain_text(fuel)
 
 
+def check_long_plan(page: Page, plan: Path) -> None:
+    """The units that the first Gantt chart has no room for are a click away."""
+    page.get_by_role("button", name="Show the other").click()
+    named = page.locator("#maintenance svg text").all_text_contents()
+    assert set(table(plan, "plan_outages").unit) <= set(named)
+
+
 def main() -> None:
     pictures = Path(sys.argv[1]) if len(sys.argv) > 1 else None
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -231,10 +250,13 @@ def main() -> None:
                 page.wait_for_function(CHARTS_FIT)
                 if name == "year":
                     check_zoom(page, work / name)
+                    print(f"RTS-GMLC year: drawn in {drawing_cpu_s(page):.2f} s of CPU")
                 elif name == "audit":
                     check_filter(page, work / name)
                 elif name == "names":
                     check_names(page)
+                elif name == "plan":
+                    check_long_plan(page, work / name)
             print(f"{name}: {charts} charts drawn in {drawn_s:.2f} s, with no error and no request")
 
 

@@ -87,7 +87,7 @@ function commitmentFigure(commitment, view) {
     if (!letter) return null;
     const state = IDLE_CELLS.get(letter)?.[0] ?? `On, at about ${percent(outputShare(letter), 0)}`;
     const when = view.clock.span(step * stepH, Math.min((step + 1) * stepH, view.clock.hours));
-    return [unit.unit, [unit.fuel, `${amount(unit.max_mw)} MW`], [when, state]];
+    return [unit.unit, [unit.fuel, `${amount(unit.max_mw)} MW at most`], [when, state]];
   };
   const chartHeight = () => height() + 4 + MARGINS.bottom;
   const chart = zoomChart("Heat map of each thermal unit's output over time", chartHeight(), view, { option, tip });

@@ -47,12 +47,12 @@ function lineTip(line, currency) {
 
 function networkLinks(lines, ends, hours) {
   const earlier = new Map();
-  const thinning = lines.length > MOST_SVG_LINES ? 0.5 : 1;
   const links = lines.map((line, rank) => {
     const [source, target] = [...ends[rank]].sort((a, b) => a - b);
     const parallel = earlier.get(`${source} ${target}`) ?? 0;
     earlier.set(`${source} ${target}`, parallel + 1);
     const { colour, width } = congestionOf(line, hours);
+    const thinning = lines.length > MOST_SVG_LINES && !line.hours_at_limit ? 0.6 : 1;
     const curveness = 0.14 * Math.ceil(parallel / 2) * (parallel % 2 ? 1 : -1);
     const lineStyle = {
       color: colour,
@@ -80,7 +80,7 @@ function mapSeries(buses, places, links, zoom, width) {
   const side = width < 420 && isCrowded ? 14 : 44;
   const label = {
     ...{ ...AXIS_TEXT, ...HALO, position: "top", width: 86, overflow: "truncate" },
-    show: buses.length <= MOST_NAMED_BUSES * zoom ** 2 && !isLarge,
+    show: buses.length <= MOST_NAMED_BUSES * zoom ** 2,
     formatter: ({ dataIndex }) => printable(buses[dataIndex].bus),
   };
   return {

@@ -151,7 +151,8 @@ function boxes(corners, colour) {
   const renderItem = (_, item) => {
     const [left, top] = item.coord([item.value(0), item.value(3)]);
     const [right, bottom] = item.coord([item.value(1), item.value(2)]);
-    const gap = right - left > 4 ? 0.5 : 0;
+    // Thin boxes overlap a little, or their seams would make a pattern.
+    const gap = right - left > 4 ? 0.5 : -0.25;
     const shape = { x: left + gap, y: top, width: Math.max(right - left - 2 * gap, 1), height: bottom - top };
     return { type: "rect", shape, style: { fill: colour } };
   };
