@@ -2,7 +2,7 @@
 //!
 //! At its penalty alone, a fraction of a MW short is often cheaper than a start, and a well-supplied system would
 //! break its reserve rule now and then by choice. So the search adds a surcharge for each requirement and hour that
-//! is short at all. It is small beside the window's cost, and no part of any reported cost or bound.
+//! is short at all, and for each hour that is out of balance. It is small beside the window's cost, and no part of any reported cost or bound.
 
 use crate::dispatch::Dispatch;
 
@@ -38,6 +38,10 @@ impl ReserveCharge {
     }
 
     pub fn surcharge_in(self, dispatch: &Dispatch, hour: usize) -> f64 {
-        dispatch.reserve_short_mw(hour).map(|mw| f64::from(self.surcharge(mw as f32))).sum()
+        dispatch
+            .reserve_short_mw(hour)
+            .chain([dispatch.unserved_or_surplus_mw(hour)])
+            .map(|mw| f64::from(self.surcharge(mw as f32)))
+            .sum()
     }
 }

@@ -53,7 +53,7 @@ impl Dispatch {
         self.hours[hour].reserves.iter().map(|&row| self.lp.excess(row))
     }
 
-    pub(super) fn unserved_or_surplus_mw(&self, hour: usize) -> f64 {
+    pub fn unserved_or_surplus_mw(&self, hour: usize) -> f64 {
         self.hours[hour]
             .shortfalls
             .iter()
