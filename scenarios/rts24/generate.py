@@ -39,7 +39,7 @@ HYDRO_SHARE_BY_QUARTER = [0.35, 0.35, 0.10, 0.20]
 
 # Illustrative.
 RESERVE_SHARE = 0.05
-CREW_LIMIT_MW = 600
+PLANNED_AT_ONCE_MW = 600  # Under the crew limit, which leaves room for forced maintenance.
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def level_maintenance(units: list[Unit]) -> dict[Unit, range]:
     plan = {}
     for unit in sorted(units, key=lambda unit: -unit.max_mw):
         spans = [range(first, first + unit.maintenance_weeks) for first in range(53 - unit.maintenance_weeks)]
-        staffed = [span for span in spans if all(away_mw[week] + unit.max_mw <= CREW_LIMIT_MW for week in span)]
+        staffed = [span for span in spans if all(away_mw[week] + unit.max_mw <= PLANNED_AT_ONCE_MW for week in span)]
         plan[unit] = min(staffed, key=lambda span: max(PEAK_MW * WEEKLY[week] / 100 + away_mw[week] for week in span))
         for week in plan[unit]:
             away_mw[week] += unit.max_mw
