@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use crate::input::names::{keyword, tidy};
 use crate::input::problems::{FileLog, Log};
-use crate::input::table::{Dialect, Grid, Shape, Table};
+use crate::input::table::{Dialect, Grid, Shape, TITLE_ROWS, Table};
 
-/// A table whose first row is its header.
+/// A table whose header is its first row, but for titles of one cell.
 pub struct HeaderFirst;
 
 impl Shape for HeaderFirst {
@@ -16,7 +16,7 @@ impl Shape for HeaderFirst {
     }
 
     fn header_row(&self, grid: &Grid) -> Option<usize> {
-        (grid.len() > 0).then_some(0)
+        (0..grid.len().min(TITLE_ROWS)).find(|&row| grid.width(row) > 1).or((grid.len() > 0).then_some(0))
     }
 
     fn expected(&self) -> String {
@@ -65,11 +65,14 @@ impl Source {
         let (mut headers, mut rows) = (Vec::new(), Vec::new());
         match path.map(|path| Table::read(&path, &HeaderFirst, dialect, &log)) {
             Some(Some(table)) => {
-                let columns = 0..table.grid.width(0);
+                let columns = 0..table.grid.width(table.header_row);
                 let text = |row, column| tidy(&table.grid.cell(row, column).text());
                 headers = columns
                     .clone()
-                    .map(|column| (text(0, column), keyword(&text(0, column)), Cell::new(false)))
+                    .map(|column| {
+                        let name = text(table.header_row, column);
+                        (name.clone(), keyword(&name), Cell::new(name.is_empty() || name == "name"))
+                    })
                     .collect();
                 let values = |row| {
                     columns
@@ -109,12 +112,11 @@ impl Source {
         self.rows.iter().map(|(number, values)| SourceRow { source: self, number: *number, values })
     }
 
-    /// Hands over the errors, and gives the columns after the first that were never asked for.
+    /// Hands over the errors, and gives the columns that were never asked for.
     pub fn finish(&self, log: &mut Log) -> Vec<&str> {
         self.log.drain_into(log);
         self.headers
             .iter()
-            .skip(1)
             .filter(|header| !header.2.get() && !self.rows.is_empty())
             .map(|header| header.0.as_str())
             .collect()
@@ -129,9 +131,9 @@ pub struct SourceRow<'a> {
 }
 
 impl<'a> SourceRow<'a> {
-    /// The first cell, whatever its header.
+    /// The cell under `name`, else the first.
     pub fn name(self) -> &'a str {
-        self.values.first().map_or("", |value| &value.text)
+        self.values.get(self.source.position("name").unwrap_or(0)).map_or("", |value| &value.text)
     }
 
     pub fn text(self, column: &str) -> &'a str {

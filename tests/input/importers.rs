@@ -23,7 +23,7 @@ pub const PYPSA: [(&str, &str); 8] = [
     ("buses.csv", "name,v_nom\na,100\nb,100\n"),
     ("lines.csv", "name,bus0,bus1,x,r,s_nom,s_max_pu\n0,a,b,10,1,100,0.3\n"),
     ("links.csv", "name,bus0,bus1,p_nom,efficiency\n0,a,b,10,0.97\n"),
-    ("generators.csv", "name,bus,p_nom,marginal_cost,capital_cost\ncheap,a,100,10,5\ndear,b,100,50,5\n"),
+    ("generators.csv", "Edited\nbus,name,p_nom,marginal_cost,capital_cost\na,cheap,100,10,5\nb,dear,100,50,5\n"),
     ("loads.csv", "name,bus\nd,b\n"),
     ("loads-p_set.csv", ",d\n0,25.0\n1,70.0\n"),
     ("shunt_impedances.csv", "name,bus,g\nz,a,0.1\n"),
@@ -74,7 +74,8 @@ fn pglib_uc_is_the_published_problem() {
 #[test]
 fn pypsa_snapshots_last_their_weighting_and_nothing_is_dropped_in_silence() {
     // The line holds 30 MW and the link 10.
-    let (_, imported) = imports_at_cost("pypsa", "in", &PYPSA, 2.0 * 250.0 + 400.0 + 30.0 * 50.0);
+    let (sandbox, imported) = imports_at_cost("pypsa", "in", &PYPSA, 2.0 * 250.0 + 400.0 + 30.0 * 50.0);
+    assert!(sandbox.read("s/units.csv").contains("\ncheap,a,"));
     imported
         .says("efficiency of links: 0")
         .says("columns of generators.csv: capital_cost")

@@ -11,7 +11,7 @@ use crate::input::problems::{FileLog, Log};
 use crate::input::table::{Cell, Dialect, Table, time};
 
 /// What solving a network adds to it. None of it is input, so leaving it out needs no remark.
-const RESULTS: [&str; 24] = [
+const RESULTS: [&str; 26] = [
     "p",
     "p0",
     "p1",
@@ -36,6 +36,8 @@ const RESULTS: [&str; 24] = [
     "sub_networks",
     "generator",
     "control",
+    "carrier",
+    "v_nom",
 ];
 
 fn is_result(name: &str) -> bool {
