@@ -98,7 +98,7 @@ def pypsa_network(features: set[str]) -> Any:
     network.add("Generator", "coal", bus="north", **coal)
     network.add("Generator", "gas", bus="south", **gas)
     if "storage" in features:
-        losses = {"efficiency_store": 0.9, "efficiency_dispatch": 0.85}
+        losses: dict[str, Any] = {"efficiency_store": 0.9, "efficiency_dispatch": 0.85}
         network.add("StorageUnit", "gas", bus="south", p_nom=50, max_hours=4, cyclic_state_of_charge=True, **losses)
         network.add("Store", "tank", bus="HR", e_nom=40)
     if "cap" in features:
