@@ -161,16 +161,7 @@ impl Stored<'_> {
                 "a replay of some --hours is no whole run to keep; leave out --hours or --out".into(),
             ));
         }
-        let mut summary = if self.summary["kind"] == "audit" {
-            let (inputs, overrides) = self.recipe.source(self.folder);
-            let mut summary = super::audit_again(&inputs, &overrides, &self.recipe.options, out, progress)?.summary;
-            summary["name"] = self.recipe.name.as_str().into();
-            summary
-        } else {
-            let folder = OutputFolder::create(Some(out), &self.recipe.name, "run")?;
-            let summary = self.simulate(&folder, (&self.recipe, &self.stages), (from, end), progress)?;
-            folder.finish(summary)?.1
-        };
+        let mut summary = self.repeat(out, from, end, progress)?;
         let difference = first_table_difference(self.folder, out, is_cut_short)?
             .or_else(|| first_summary_difference(&self.summary, &summary).filter(|_| !is_cut_short));
         let identical = difference.is_none() && self.altered.is_empty();
@@ -188,6 +179,19 @@ impl Stored<'_> {
             found_faults: !identical,
             ..Outcome::default()
         })
+    }
+
+    /// Writes the run or audit again into `out`, and gives its summary.
+    fn repeat(&self, out: &Path, from: usize, end: usize, progress: &dyn Progress) -> Result<Value, Error> {
+        if self.summary["kind"] == "audit" {
+            let (inputs, overrides) = self.recipe.source(self.folder);
+            let mut summary = super::audit_again(&inputs, &overrides, &self.recipe.options, out, progress)?.summary;
+            summary["name"] = self.recipe.name.as_str().into();
+            return Ok(summary);
+        }
+        let folder = OutputFolder::create(Some(out), &self.recipe.name, "run")?;
+        let summary = self.simulate(&folder, (&self.recipe, &self.stages), (from, end), progress)?;
+        Ok(folder.finish(summary)?.1)
     }
 
     fn verdict(&self, difference: Option<&Difference>, from: usize, end: usize) -> String {

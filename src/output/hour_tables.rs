@@ -133,8 +133,7 @@ fn events(system: &System, hours: &[Hour]) -> Table {
         .texts("detail", rows().map(|event| &event.detail))
 }
 
-/// The rows of `violations.parquet`.
-pub fn violations(system: &System, rows: &[Violation]) -> Table {
+fn violations(system: &System, rows: &[Violation]) -> Table {
     Table::hourly(&system.clock, rows.iter().map(|row| row.hour))
         .texts("rule", rows.iter().map(|row| row.rule.name()))
         .texts("subject", rows.iter().map(|row| &row.subject))

@@ -20,7 +20,6 @@ pub use checkpoint::Checkpoint;
 pub use difference::{Difference, first_summary_difference, first_table_difference};
 pub use fault::Fault;
 pub use folder::{OutputFolder, read_summary};
-pub use hour_tables::violations as violations_table;
 pub use parquet_file::{TableReader, TableWriter};
 pub use recipe::{Branch, Recipe};
 pub use run_writer::RunWriter;

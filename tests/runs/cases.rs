@@ -50,7 +50,7 @@ battery,c,storage,0,15,0,,,,,,,40,15,0.85
         ("emission_rates", "unit,pollutant,kg_per_mwh\ncoal,CO2,900\ngas,CO2,400\n"),
         ("emission_limits", "region,pollutant,period,limit_kg\nsystem,CO2,month,60000000\n"),
     ];
-    sandbox.scenario("s", "", &tables);
+    sandbox.scenario("s", "[commitment]\neffort = \"fast\"\nlookahead_hours = 8", &tables);
     sandbox
 }
 

@@ -171,10 +171,11 @@ impl Case<'_> {
                     format!("each MW from this unit {verb} it by {loading} MW, which {way} the price here by {worth}")
                 })
             } else {
-                let touches = [line.from, line.to]
-                    .iter()
-                    .any(|&end| topology.island_of(end) == topology.island_of(self.unit.bus));
-                touches.then(|| format!("it parts the prices at its ends by {}", moment.price(record.shadow_price)))
+                // Within one island, a link's limit reaches prices only through the lines that bind.
+                let [from, to] =
+                    [line.from, line.to].map(|end| topology.island_of(end) == topology.island_of(self.unit.bus));
+                (from != to)
+                    .then(|| format!("it parts the prices at its ends by {}", moment.price(record.shadow_price)))
             };
             reasons
                 .extend(effect.map(|effect| reason("line", format!("Line {} is at its limit: {effect}.", line.name))));
