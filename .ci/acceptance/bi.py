@@ -75,7 +75,7 @@ def run_documented_queries(run: Path) -> dict[str, pd.DataFrame]:
     with contextlib.chdir(run):
         for language, title, code in blocks:
             if language == "sql":
-                results[title] = duckdb.sql(code).df()
+                results[title] = duckdb.execute(code).df()
                 continue
             scope: dict[str, Any] = {}
             exec(code, scope)  # noqa: S102 - the project's own documentation
