@@ -18,7 +18,7 @@ pub fn congested(hours: usize) -> Sandbox {
         ("lines", "line,from_bus,to_bus,reactance_pu,limit_mw\nab,a,b,0.1,\nbc,b,c,0.1,100\nac,a,c,0.1,80\n"),
         ("units", "unit,bus,fuel,max_mw,cost_linear,must_run\ncheap,a,coal,200,10,true\ndear,b,gas,200,30,true\n"),
         ("emission_rates", "unit,pollutant,kg_per_mwh\ncheap,CO2,900\n"),
-        ("emission_limits", "region,pollutant,period,limit_kg\nsystem,CO2,month,100000000\n"),
+        ("emission_limits", "region,pollutant,period,limit_kg\nsystem,CO2,month,1000000000\n"),
         ("demand", &hourly("system", vec![150; hours])),
     ];
     sandbox.scenario("s", "", &tables);

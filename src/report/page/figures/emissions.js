@@ -2,7 +2,10 @@
 
 const MOST_EMISSION_ROWS = 40;
 
-const isExceeded = (limit) => limit.peak_kg > limit.limit_kg * (1 + 1e-6) + 0.05;
+const SHORTEST_PERIOD_H = { hour: 1, day: 23, month: 671, year: 8760 };
+
+/** With the tolerance of an audit. */
+const isExceeded = (limit) => limit.peak_kg > limit.limit_kg + Math.max(1e-6 * limit.limit_kg, 1e-3);
 const limitName = (limit) => `${limit.pollutant} in ${limit.region === "system" ? "the whole system" : limit.region}`;
 
 /** `SO2 in south reached 108% of its limit in the worst day.` */
@@ -54,7 +57,8 @@ function limitFigure({ limit, point_h: pointH, ...track }, clock) {
   const caption = isExceeded(limit)
     ? `Over the limit by ${quantity(limit.excess_kg, MASS)} in all.`
     : "Within the limit.";
-  return figure(limitName(limit), caption, chart.node, key);
+  const partial = clock.hours < SHORTEST_PERIOD_H[limit.period] && ` The run covers only part of a ${limit.period}.`;
+  return figure(limitName(limit), [caption, partial], chart.node, key);
 }
 
 function limitTable(limits) {
