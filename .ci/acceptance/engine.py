@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from awkward import write_scenario
+from _awkward import write_scenario
 from harness import CASES, SHARED, assert_same_tables, copy_case, gridreplay, scratch, summary, table, verify
 
 RTS = CASES / "rts-gmlc"

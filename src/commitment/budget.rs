@@ -3,7 +3,7 @@
 use crate::model::Effort;
 
 /// Smaller windows get the effort of one with this many unit-hours: it costs little, and finds their optimum.
-const SMALLEST_WINDOW: usize = 500;
+pub const SMALLEST_WINDOW: usize = 500;
 
 /// The gap at which a window gets exactly its budget's effort.
 const USUAL_GAP: f64 = 0.01;

@@ -8,7 +8,10 @@ mod first_prices;
 mod grid_ascent;
 mod kicks;
 mod learning;
+#[cfg(feature = "milp")]
+mod milp;
 mod pace;
+mod polish;
 mod pricing;
 mod problem;
 mod relaxation;
@@ -28,7 +31,7 @@ pub use warm_start::WarmStart;
 
 use crate::dispatch::{Dispatch, Window};
 use budget::Budget;
-use problem::Problem;
+use problem::{Problem, Schedule};
 use relaxation::Relaxation;
 use search::{Search, Task};
 
@@ -70,10 +73,11 @@ impl Planner {
             |best: usize, other: usize| if searches[other].best.cost < searches[best].best.cost { other } else { best };
         let search = &mut searches[(1..searches.len()).fold(0, cheaper)];
         let schedule = std::mem::take(&mut search.best.schedule);
+        let (schedule, lower_bound) = by_chosen_solver(&problem, schedule, relaxed.lower_bound);
         let objective = search.conclude(&problem, &schedule);
         let dispatch = std::mem::replace(&mut search.dispatch, self.spare.pop().unwrap_or_default());
         let final_prices = dispatch.prices(window);
-        let lower_bound = relaxed.lower_bound.max(self.relaxation.bound_at(&problem, &final_prices));
+        let lower_bound = lower_bound.max(self.relaxation.bound_at(&problem, &final_prices));
         let warm_start = WarmStart::new(window, &dispatch, relaxed.prices, &final_prices);
         Plan { dispatch, objective, lower_bound, warm_start }
     }
@@ -82,4 +86,14 @@ impl Planner {
     pub fn recycle(&mut self, plan: Plan) {
         self.spare.push(plan.dispatch);
     }
+}
+
+/// The search's schedule and bound, improved by HiGHS if the scenario asks for that.
+fn by_chosen_solver(problem: &Problem, schedule: Schedule, lower_bound: f64) -> (Schedule, f64) {
+    let solved: Option<(Schedule, f64)> = match problem.window.system.settings.commitment.solver {
+        #[cfg(feature = "milp")]
+        crate::model::Solver::Milp => milp::solve(problem, &schedule),
+        _ => None,
+    };
+    solved.map_or((schedule, lower_bound), |(better, bound)| (better, bound.max(lower_bound)))
 }

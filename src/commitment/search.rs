@@ -2,10 +2,11 @@
 
 use rand::RngExt;
 
-use super::budget::Budget;
+use super::budget::{Budget, SMALLEST_WINDOW};
 use super::descent::Descent;
 use super::kicks::Kicker;
 use super::learning::Learner;
+use super::polish::try_moves;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
 use crate::dispatch::Dispatch;
@@ -82,6 +83,28 @@ impl Search {
         for round in 0..task.budget.rounds {
             self.begin(task, &mut kicker, |thermal, hour| known(thermal, hour).filter(|_| round == 0));
             self.explore(task, &mut kicker);
+        }
+        if task.problem.free.len() * task.problem.hours <= SMALLEST_WINDOW {
+            self.polish(task);
+        }
+    }
+
+    /// Spends one more round's effort on moves that the planes cannot see. It leaves them out of date.
+    fn polish(&mut self, task: &Task) {
+        let most_effort = self.effort() + task.budget.effort_for(SMALLEST_WINDOW, self.gap(task));
+        while self.effort() < most_effort && self.gap(task) > 10.0 * LEAST_GAIN {
+            let home = self.best.clone();
+            let judge = |trial: &Schedule| {
+                self.descent.schedule.clone_from(trial);
+                self.solve(task.problem);
+                self.judgements += 1;
+                let gains = self.solved.cost < home.cost - self.descent.least_gain;
+                (gains || self.effort() < most_effort).then_some(gains)
+            };
+            if !try_moves(task.problem, &home.schedule, judge) {
+                break;
+            }
+            self.best.clone_from(&self.solved);
         }
     }
 

@@ -17,5 +17,7 @@ pub use merit::MeritOrder;
 pub use mode::{Envelope, Mode, Modes, OFF, STEADY, start_ceiling_mw, stop_ceiling_mw};
 pub use offer::{Corner, quadratic_cost};
 pub use prices::Prices;
+#[cfg(feature = "milp")]
+pub use program::{BALANCE_WEIGHT, LINE_WEIGHT, RAMP_WEIGHT};
 pub use program::{Dispatch, HourDispatch, TransferPrices, UnitRange};
 pub use window::{Before, UnitWindow, Window};

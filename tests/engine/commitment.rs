@@ -1,7 +1,8 @@
 //! Commitment and its lower bound against exhaustive search.
 
+use crate::common::{Sandbox, hourly};
 use crate::oracle::optimum;
-use crate::synthetic::{Size, draw, seeds};
+use crate::synthetic::{Run, Size, draw, seeds};
 
 const SIZES: [Size; 3] = [
     Size { thermals: 3, hours: 4, most_buses: 3 },
@@ -69,4 +70,14 @@ fn milp_finds_the_optimum_and_proves_it() {
     let gaps = assert_near_optimal(&settings, 0.95, 1e-4);
     // Its stores may waste energy, which loosens the bound of a few systems.
     assert!(gaps.iter().filter(|gap| gap.1 < 1e-4).count() * 10 >= gaps.len() * 9);
+}
+
+#[test]
+fn there_is_no_bound_where_no_schedule_keeps_the_rules() {
+    let (sandbox, hour) = (Sandbox::new(), |column, mw| hourly(column, [mw]));
+    let units = "unit,bus,max_mw,start_limit_mw,must_run,initial_hours\ng,b,100,10,true,-5\n";
+    sandbox.scenario("in", "", &[("units", units), ("min_output", &hour("g", 50)), ("demand", &hour("system", 50))]);
+    let run = Run::of(sandbox, &[], 1);
+    assert_eq!(run.events("rule_conflict").texts("subject"), ["g"]);
+    assert!(run.summary["lower_bound"].is_null());
 }

@@ -1,11 +1,11 @@
-//! Redispatch by relative contribution: lawful, never under the optimum, and honest about stalls.
+//! Redispatch by relative contribution: lawful, and near the optimum. Its moves and stalls are worked cases.
 
 use crate::oracle::{dispatch_cost, switching_cost};
 use crate::rolling::assert_lawful;
 use crate::synthetic::{Size, draw, seeds};
 
 #[test]
-fn it_keeps_every_rule_stays_near_the_optimum_and_logs_its_stalls() {
+fn it_keeps_every_rule_and_stays_near_the_optimum() {
     let (mut excesses, mut stalls) = (Vec::new(), 0);
     for seed in seeds(150) {
         let mut system = draw(seed, Size { thermals: 8, hours: 4, most_buses: 6 });
@@ -33,5 +33,5 @@ fn it_keeps_every_rule_stays_near_the_optimum_and_logs_its_stalls() {
         100.0 * worst
     );
     assert!(worst > 1e-4, "the heuristic was never used");
-    assert!(mean < 0.01 && stalls > 0);
+    assert!(mean < 0.01);
 }

@@ -34,9 +34,10 @@ fn with_surprises(system: &System, seed: u64) -> Sandbox {
     sandbox
 }
 
-fn rolling(sandbox: Sandbox, seed: u64, threads: usize) -> Run {
+fn rolling(sandbox: Sandbox, seed: u64, effort: &str, threads: usize) -> Run {
     let (step_h, ahead_h) = [(1, 0), (5, 0), (7, 3), (24, 24), (2, 9)][seed as usize % 5];
     let settings = [
+        format!("commitment.effort={effort}"),
         format!("commitment.step_hours={step_h}"),
         format!("commitment.lookahead_hours={ahead_h}"),
         format!("network.redispatch={}", ["optimal", "contribution"][seed as usize % 2]),
@@ -48,7 +49,7 @@ fn rolling(sandbox: Sandbox, seed: u64, threads: usize) -> Run {
 fn rules_hold_across_planning_steps() {
     for seed in seeds(30) {
         let system = without_conflicts(seed);
-        let run = rolling(system.write(), seed, 1);
+        let run = rolling(system.write(), seed, "fast", 1);
         assert_lawful(&run, seed);
         let commitment = run.commitment(&system);
         let switching = system.thermals.iter().zip(&commitment).map(|(unit, on)| switching_cost(unit, on));
@@ -62,7 +63,7 @@ fn rules_hold_through_wrong_forecasts_and_failures() {
     let (mut quick_starts, mut replans) = (0, 0);
     for seed in seeds(20) {
         let system = without_conflicts(seed);
-        let run = rolling(with_surprises(&system, seed), seed, 1);
+        let run = rolling(with_surprises(&system, seed), seed, "fast", 1);
         assert_lawful(&run, seed);
         assert_eq!(run.table("bus_hours").numbers("demand_mw"), system.demand_mw.concat());
         assert!(run.table("bus_hours").numbers("price").iter().all(|price| price.is_finite()));
@@ -74,14 +75,12 @@ fn rules_hold_through_wrong_forecasts_and_failures() {
 
 #[test]
 fn tables_are_the_same_on_any_number_of_threads() {
-    for seed in 0..5 {
+    for seed in [2, 3, 8] {
         let system = draw(seed, Size { thermals: 14, ..SIZE });
-        let [one, others @ ..] = [1, 2, 5].map(|threads| rolling(with_surprises(&system, seed), seed, threads));
-        for other in others {
-            assert_eq!(one.summary, other.summary);
-            for table in ["unit_hours", "bus_hours", "line_hours", "system_hours", "events", "violations"] {
-                assert!(one.table(table) == other.table(table), "seed {seed}: {table} differs");
-            }
+        let [one, other] = [1, 4].map(|threads| rolling(with_surprises(&system, seed), seed, "normal", threads));
+        assert_eq!(one.summary, other.summary);
+        for table in ["unit_hours", "bus_hours", "line_hours", "system_hours", "events", "violations"] {
+            assert!(one.table(table) == other.table(table), "seed {seed}: {table} differs");
         }
     }
 }

@@ -23,9 +23,9 @@ pub use duals::TransferPrices;
 pub use readout::{HourDispatch, UnitRange};
 
 /// Multiples of the window's top price. Each outweighs what breaking it could save, so they give way in this order.
-const RAMP_WEIGHT: f64 = 200.0;
-const LINE_WEIGHT: f64 = 1000.0;
-const BALANCE_WEIGHT: f64 = 4000.0;
+pub const RAMP_WEIGHT: f64 = 200.0;
+pub const LINE_WEIGHT: f64 = 1000.0;
+pub const BALANCE_WEIGHT: f64 = 4000.0;
 /// A row is added once its limit is passed by this much.
 const ADD_ROW_MW: f64 = 1e-6;
 

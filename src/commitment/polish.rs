@@ -1,0 +1,76 @@
+//! Moves for small windows, judged by the dispatch alone.
+//!
+//! The planes are hourly, so they miss what a unit gains in one hour by running in another: an earlier start that
+//! lets it ramp further, or one that fills a store.
+
+use std::ops::Range;
+
+use super::problem::{Problem, Schedule};
+use super::rules::{Access, UnitRules};
+use crate::dispatch::{Before, Mode, OFF, STEADY};
+
+/// One unit's schedule, switched over some hours.
+struct Move {
+    thermal: usize,
+    hours: Range<usize>,
+    modes: Vec<Mode>,
+}
+
+/// Tries single moves, shortest first, then pairs that meet in time, until `judge` takes one or gives up with `None`.
+/// True if one was taken.
+pub fn try_moves(problem: &Problem, home: &Schedule, mut judge: impl FnMut(&Schedule) -> Option<bool>) -> bool {
+    let mut moves: Vec<Move> = problem.free.iter().flat_map(|&thermal| moves_of(problem, home, thermal)).collect();
+    moves.sort_by_key(|own| own.hours.len());
+    let meet =
+        |a: &Move, b: &Move| a.thermal != b.thermal && a.hours.start <= b.hours.end && b.hours.start <= a.hours.end;
+    let pairs = moves.iter().enumerate().flat_map(|(place, a)| moves[..place].iter().map(move |b| [a, b]));
+    let mut trial = home.clone();
+    for together in moves.iter().map(|own| [own, own]).chain(pairs.filter(|[a, b]| meet(a, b))) {
+        trial.clone_from(home);
+        together.iter().for_each(|own| trial.of_mut(own.thermal).copy_from_slice(&own.modes));
+        match judge(&trial) {
+            Some(false) => {}
+            verdict => return verdict.is_some(),
+        }
+    }
+    false
+}
+
+/// Switches that move an end of a run or a rest, or put the shortest allowed one inside it.
+fn moves_of(problem: &Problem, home: &Schedule, thermal: usize) -> Vec<Move> {
+    let (rules, mut moves, mut first) = (&problem.rules[thermal], Vec::new(), 0);
+    let plain: Vec<Mode> = home.of(thermal).iter().map(|&mode| if mode == OFF { OFF } else { STEADY }).collect();
+    for spell in plain.chunk_by(|a, b| a == b) {
+        let (mode, shortest_h) = if spell[0] == OFF { (STEADY, rules.min_up_h) } else { (OFF, rules.min_down_h) };
+        let last = first + spell.len();
+        let spans = (first..last).flat_map(|start| (start + 1..=last).map(move |end| start..end));
+        for hours in spans.filter(|hours| hours.start == first || hours.end == last || hours.len() == shortest_h) {
+            let mut modes = plain.clone();
+            modes[hours.clone()].fill(mode);
+            if keeps_times(rules, &modes) {
+                problem.window.mark_transients(rules.unit, &mut modes);
+                moves.push(Move { thermal, hours, modes });
+            }
+        }
+        first = last;
+    }
+    moves
+}
+
+fn keeps_times(rules: &UnitRules, modes: &[Mode]) -> bool {
+    let mut was_on = if rules.before == Before::Free { modes[0] != OFF } else { rules.before.is_on() };
+    let mut switched_at = None;
+    modes.iter().enumerate().all(|(hour, &mode)| {
+        let on = mode != OFF;
+        let may_switch = on == was_on
+            || match (on, switched_at.replace(hour)) {
+                (false, _) if rules.access[hour] == Access::Away => true,
+                (false, None) => hour >= rules.earliest_stop,
+                (false, Some(at)) => hour - at >= rules.min_up_h,
+                (true, None) => rules.first_start_cost[hour].is_finite(),
+                (true, Some(at)) => hour - at >= rules.min_down_h,
+            };
+        was_on = on;
+        may_switch && (!on || rules.access[hour] == Access::Open)
+    })
+}
