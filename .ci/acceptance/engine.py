@@ -57,10 +57,11 @@ def windows(work: Path) -> None:
 
 
 def milp(work: Path) -> None:
-    """The window that the reference solved soonest."""
+    """The window that the reference solved soonest, and the awkward systems."""
     window, gap = min(references(), key=lambda window: window.highs_seconds), 0.001
     assert window_excess(work, window, "commitment.solver=milp", f"commitment.milp_gap={gap}", FAST) <= gap
     assert summary(work / window.start)["mean_gap"] <= gap
+    awkward_systems(work, "--set", "commitment.solver=milp", "--set", FAST)
 
 
 def spans(column: str, names: list[str], first_h: Any, length_h: Any) -> pd.DataFrame:
@@ -126,7 +127,7 @@ def variants(work: Path) -> None:
     assert abs(excess) < 0.02 and cost["copperplate"] < cost["optimal"]
 
 
-def awkward_systems(work: Path) -> None:
+def awkward_systems(work: Path, *flags: str) -> None:
     """Where rules may conflict, a broken one must be announced by an event."""
     sys.path.insert(0, str(SHARED / "tools"))
     from verify import verify as find_faults  # Starting it for each would take longer than the runs.
@@ -136,7 +137,7 @@ def awkward_systems(work: Path) -> None:
     for seed in seeds:
         scenario, out, conflicts = work / f"awkward-{seed}", work / f"awkward-{seed}-out", seed % 2 == 1
         write_scenario(scenario, seed, conflicts)
-        gridreplay("run", scenario, "--out", out)
+        gridreplay("run", scenario, "--out", out, *flags)
         events, result = table(out, "events").query("kind == 'rule_conflict'"), summary(out)
         for fault in find_faults(scenario, out)[0]:
             assert conflicts and fault.rsplit(", ", 1)[1] in set(events.subject), f"seed {seed}: {fault}"

@@ -46,21 +46,19 @@ fn assert_near_optimal(settings: &[&str], least_exact: f64, most_mean: f64) -> V
     gaps
 }
 
-// The means allowed are those that each effort is meant to reach on real systems.
-
 #[test]
-fn fast_effort_is_near_the_optimum_and_its_bound_is_valid() {
-    assert_near_optimal(&["commitment.effort=fast"], 0.7, 0.015);
+fn fast_effort_mostly_finds_the_optimum_and_its_bound_is_valid() {
+    assert_near_optimal(&["commitment.effort=fast"], 0.95, 0.003);
 }
 
 #[test]
-fn normal_effort_mostly_finds_the_optimum_and_its_bound_is_valid() {
-    assert_near_optimal(&[], 0.9, 0.003);
+fn normal_effort_nearly_always_finds_the_optimum_and_its_bound_is_valid() {
+    assert_near_optimal(&[], 0.98, 0.001);
 }
 
 #[test]
 fn thorough_effort_nearly_always_finds_the_optimum_and_its_bound_is_valid() {
-    assert_near_optimal(&["commitment.effort=thorough"], 0.95, 0.001);
+    assert_near_optimal(&["commitment.effort=thorough"], 0.98, 0.001);
 }
 
 #[cfg(feature = "milp")]
