@@ -29,7 +29,8 @@ assert gridreplay.run(sys.argv[1], hours=24).table("system_hours").num_rows == 2
 }
 
 (cd repository && cargo package --locked --no-verify --quiet --target-dir "$work/packaged")
-tar -xzf packaged/package/gridreplay-*.crate
+# With the archive's old file times, cargo would take an earlier build in the shared target directory as fresh.
+tar -xzmf packaged/package/gridreplay-*.crate
 cargo install --locked --quiet --path gridreplay-*/ --root cargo-package
 run_example cargo-package
 
