@@ -32,6 +32,7 @@ def from_pypsa(network: Any) -> Scenario:
 def _imported(network: Any) -> Scenario:
     with tempfile.TemporaryDirectory(prefix="gridreplay-") as scratch:
         source, folder = Path(scratch, "pypsa"), Path(scratch, "scenario")
+        source.mkdir()
         network.export_to_csv_folder(source)
         try:
             result = call("import", ["pypsa", source], {"out": folder}, lambda words: _native.run_command(words, None))
