@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::flags::ThreadsFlag;
 use crate::api::{self, Common, CompareOptions, Error, Outcome, Progress};
 
 const EXAMPLES: &str = "\
@@ -25,11 +26,13 @@ pub struct Args {
     /// Also write report.html
     #[arg(long)]
     report: bool,
+    #[command(flatten)]
+    threads: ThreadsFlag,
 }
 
 impl Args {
     pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
         let common = Common { out: self.out, report: self.report, ..Common::default() };
-        api::compare(&self.run_a, &self.run_b, &CompareOptions { common }, progress)
+        self.threads.run(|| api::compare(&self.run_a, &self.run_b, &CompareOptions { common }, progress))
     }
 }

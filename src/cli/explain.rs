@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::flags::ThreadsFlag;
 use crate::api::{self, Error, ExplainOptions, Outcome, Progress};
 
 const EXAMPLES: &str = "\
@@ -26,11 +27,13 @@ pub struct Args {
     /// Explain this line's flow
     #[arg(long)]
     line: Option<String>,
+    #[command(flatten)]
+    threads: ThreadsFlag,
 }
 
 impl Args {
     pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
-        let Args { run, at, unit, line } = self;
-        api::explain(&run, &ExplainOptions { at, unit, line }, progress)
+        let Args { run, at, unit, line, threads } = self;
+        threads.run(|| api::explain(&run, &ExplainOptions { at, unit, line }, progress))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::flags::ThreadsFlag;
 use crate::api::{self, Error, ExportFormat, ExportOptions, ExportTotals, Outcome, Progress};
 
 const EXAMPLES: &str = "\
@@ -45,11 +46,15 @@ pub struct Args {
     /// Replace files of the same name, rather than keep them as NAME.kept-1
     #[arg(long)]
     overwrite: bool,
+    #[command(flatten)]
+    threads: ThreadsFlag,
 }
 
 impl Args {
     pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
-        let Args { run, format, table, from, to, hours, totals, out, overwrite } = self;
-        api::export(&run, &ExportOptions { format, table, from, to, hours, totals, out, overwrite }, progress)
+        let Args { run, format, table, from, to, hours, totals, out, overwrite, threads } = self;
+        threads.run(|| {
+            api::export(&run, &ExportOptions { format, table, from, to, hours, totals, out, overwrite }, progress)
+        })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::api::Common;
+use crate::api::{Common, Error, Outcome};
 
 #[derive(clap::Args)]
 pub struct CommonFlags {
@@ -33,5 +33,19 @@ impl From<CommonFlags> for Common {
     fn from(flags: CommonFlags) -> Self {
         let CommonFlags { out, from, hours, demand, set, threads, report } = flags;
         Common { out, from, hours, demand, set, threads, report }
+    }
+}
+
+/// `--threads`, for the commands that take no other shared flag.
+#[derive(clap::Args)]
+pub struct ThreadsFlag {
+    /// Worker threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl ThreadsFlag {
+    pub fn run(self, work: impl FnOnce() -> Result<Outcome, Error> + Send) -> Result<Outcome, Error> {
+        Common { threads: self.threads, ..Common::default() }.on_threads(work)
     }
 }

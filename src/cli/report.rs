@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::flags::ThreadsFlag;
 use crate::api::{self, Error, Outcome, Progress, ReportOptions};
 
 const EXAMPLES: &str = "\
@@ -19,10 +20,12 @@ Examples:
 pub struct Args {
     /// Folder of a run, audit, study, estimate, plan or comparison
     run: PathBuf,
+    #[command(flatten)]
+    threads: ThreadsFlag,
 }
 
 impl Args {
     pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
-        api::report(&self.run, &ReportOptions::default(), progress)
+        self.threads.run(|| api::report(&self.run, &ReportOptions::default(), progress))
     }
 }

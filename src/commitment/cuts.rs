@@ -4,7 +4,7 @@
 //! one unit's change would do to every hour is a few vector instructions instead of a dispatch.
 
 use super::problem::{Problem, Schedule, modes_in_block};
-use super::reserve_charge::ReserveCharge;
+use super::shortfall_charge::ShortfallCharge;
 use super::vector::{BLOCK_H, vectorised};
 use crate::dispatch::{Mode, STEADY};
 
@@ -48,7 +48,7 @@ pub struct Cuts {
     reserve_mw: Vec<Hours>,
     /// By hour. Heights are single precision, so they are counted from a cost near them.
     datum: Vec<f64>,
-    pub reserve_charge: ReserveCharge,
+    pub shortfall_charge: ShortfallCharge,
 }
 
 const ZERO: Hours = [0.0; BLOCK_H];
@@ -95,9 +95,9 @@ fn top_with(planes: &Planes, scales: Hours, slopes: &Planes) -> Hours {
 
 impl Cuts {
     /// Starts with no planes, at `schedule`.
-    pub fn reset(&mut self, problem: &Problem, schedule: &Schedule, reserve_charge: ReserveCharge) {
+    pub fn reset(&mut self, problem: &Problem, schedule: &Schedule, shortfall_charge: ShortfallCharge) {
         let (window, blocks) = (problem.window, problem.stride / BLOCK_H);
-        (self.blocks, self.reserve_charge) = (blocks, reserve_charge);
+        (self.blocks, self.shortfall_charge) = (blocks, shortfall_charge);
         let variants = problem.rules.len().checked_sub(1).map_or(0, |last| problem.bidders[last].variants.end);
         // Slopes left from another window lie under unused planes, where they do no harm.
         self.slopes.resize((variants * blocks).max(self.slopes.len()), Planes([[0.0; BLOCK_H]; PLANES]));
@@ -190,7 +190,7 @@ impl Cuts {
         for &requirement in requirements {
             let cover_mw = plus_scaled(self.heights.cover_mw[requirement * self.blocks + block], PLUS, change_mw);
             for (charge, cover_mw) in charge.iter_mut().zip(cover_mw) {
-                *charge += self.reserve_charge.for_lack(-cover_mw);
+                *charge += self.shortfall_charge.for_lack(-cover_mw);
             }
         }
         charge

@@ -4,7 +4,7 @@ use super::cuts::{Cuts, PLANES};
 use super::pricing::Pricing;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
-use super::reserve_charge::ReserveCharge;
+use super::shortfall_charge::ShortfallCharge;
 use crate::dispatch::{Dispatch, OFF, Prices, STEADY, TransferPrices};
 
 /// A plane's prices, from a central set.
@@ -49,7 +49,7 @@ pub struct Learner {
 impl Learner {
     /// Starts the model afresh at `schedule`.
     pub fn seed(&mut self, problem: &Problem, cuts: &mut Cuts, schedule: &Schedule, centre: &Relaxed) {
-        cuts.reset(problem, schedule, ReserveCharge::new(problem.window.penalty.reserve, centre.lower_bound));
+        cuts.reset(problem, schedule, ShortfallCharge::new(problem.window.penalty.reserve, centre.lower_bound));
         self.pricing.reset(problem);
         self.last_used.clear();
         self.last_used.resize(problem.hours * PLANES, 0);
@@ -153,8 +153,8 @@ impl Learner {
     pub fn true_height(&self, problem: &Problem, cuts: &Cuts, dispatch: &Dispatch, hour: usize) -> f64 {
         let window = problem.window;
         let apart =
-            (0..window.system.reserves.len()).map(|index| cuts.reserve_charge.for_lack(cuts.lack_mw(index, hour)));
-        let surcharge = cuts.reserve_charge.surcharge_in(dispatch, hour);
+            (0..window.system.reserves.len()).map(|index| cuts.shortfall_charge.for_lack(cuts.lack_mw(index, hour)));
+        let surcharge = cuts.shortfall_charge.surcharge_in(dispatch, hour);
         dispatch.hour_cost(window, hour, &self.transfer) + surcharge - f64::from(apart.sum::<f32>())
     }
 

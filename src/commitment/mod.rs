@@ -1,5 +1,6 @@
 //! Which units run in a window, and a lower bound on its cost.
 
+mod blend;
 mod budget;
 mod cuts;
 mod descent;
@@ -15,9 +16,9 @@ mod polish;
 mod pricing;
 mod problem;
 mod relaxation;
-mod reserve_charge;
 mod rules;
 mod search;
+mod shortfall_charge;
 mod store_program;
 mod unit_program;
 mod vector;

@@ -52,6 +52,12 @@ impl OutputFolder {
     pub fn reopen(out: Option<&Path>, name: &str, kind: &'static str) -> Result<Self, Fault> {
         let path = out.map_or_else(|| default_path(name, kind), Path::to_path_buf);
         refuse_foreign(&path)?;
+        if let Some(other) = other_kind(&path, kind).filter(|other| !both_log_hours(other, kind)) {
+            return Err(Fault::Refused(format!(
+                "{} holds the results of `{other}`, which `{kind}` would replace; give another --out, or delete it",
+                path.display()
+            )));
+        }
         let (created, work) = (!path.exists(), path.join(WORK));
         fs::create_dir_all(&work).map_err(Fault::writing(&path))?;
         let lock = Some(lock(&path, kind)?);
@@ -189,11 +195,22 @@ fn default_path(name: &str, kind: &str) -> PathBuf {
     let name: String = name.chars().take(50).map(|letter| if is_safe(letter) { letter } else { '-' }).collect();
     let name = Some(name.trim_matches(['.', '-'])).filter(|name| !name.is_empty()).unwrap_or("scenario");
     let plain = Path::new("outputs").join(name);
-    let work = plain.join(WORK);
-    let is_complete = work.is_dir() && read_summary(&plain).is_ok_and(|summary| summary["kind"] != kind);
-    let is_unfinished = work.join(NEW).exists()
-        && fs::read_to_string(work.join(LOCK)).is_ok_and(|last| !last.is_empty() && last != kind);
-    if is_complete || is_unfinished { Path::new("outputs").join(format!("{name}-{kind}")) } else { plain }
+    if other_kind(&plain, kind).is_some() { Path::new("outputs").join(format!("{name}-{kind}")) } else { plain }
+}
+
+/// The command, if it is not `kind`, whose complete or unfinished results are in `folder`.
+fn other_kind(folder: &Path, kind: &str) -> Option<String> {
+    let work = folder.join(WORK);
+    let summary = read_summary(folder).ok().filter(|_| work.is_dir());
+    let complete = summary.and_then(|summary| summary["kind"].as_str().map(String::from));
+    let unfinished =
+        fs::read_to_string(work.join(LOCK)).ok().filter(|last| !last.is_empty() && work.join(NEW).exists());
+    complete.into_iter().chain(unfinished).find(|other| other != kind)
+}
+
+/// An audit's folder is a run folder, so either may replace the other.
+fn both_log_hours(a: &str, b: &str) -> bool {
+    [a, b].iter().all(|kind| ["run", "audit"].contains(kind))
 }
 
 fn refuse_foreign(path: &Path) -> Result<(), Fault> {

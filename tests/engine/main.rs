@@ -10,4 +10,5 @@ mod cases;
 mod commitment;
 mod contribution;
 mod dispatch;
+mod long_caps;
 mod rolling;

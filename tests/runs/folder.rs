@@ -112,3 +112,14 @@ fn readers_say_what_is_wrong_with_a_folder() {
         sandbox.run(command).exits(2).says("newer");
     }
 }
+
+#[test]
+fn another_commands_results_are_never_replaced() {
+    let sandbox = triangle(4);
+    sandbox.run("estimate s --out o").exits(0);
+    sandbox.run("run s --out o").exits(2).says("holds the results of `estimate`");
+    assert_eq!(sandbox.summary("o")["kind"], "estimate");
+    sandbox.run("run s --out r").exits(0);
+    sandbox.run("estimate s --out r").exits(2).says("holds the results of `run`");
+    sandbox.run("report r --threads 1").exits(0);
+}

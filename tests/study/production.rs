@@ -78,6 +78,6 @@ fn a_sample_runs_again_with_the_hours_of_its_log() {
     let totals = Table::read(&sandbox.path("o/logs/unit_totals/plan=scenario/sample=2/part-0.parquet"));
     assert_eq!(totals, sandbox.table("again", "unit_totals"));
     sandbox.run("replay again").exits(0);
-    sandbox.run("study o --sample 2 --out o").exits(2).says("holds a study");
+    sandbox.run("study o --sample 2 --out o").exits(2).says("holds the results of `study`");
     sandbox.run("study o --sample 4").exits(2).says("from 0 to 3");
 }

@@ -1,14 +1,11 @@
 //! One sample as a run of its own. Its demand and failures become input tables, so `replay` and `explain` work on it.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::{fs, path::Path};
 
 use tempfile::TempDir;
 
 use super::{
-    design::{DESIGN, Design, write_file},
+    design::{Design, write_file},
     loaded::Study,
     options::StudyOptions,
 };
@@ -36,7 +33,7 @@ pub fn run_sample(
     })?;
     let system = study.sampler.apply(&plan.system, &study.sampler.draw(sample));
     let name = format!("{:.24}-sample-{sample}", study.design.name);
-    let out = free_of_studies(OutputFolder::reopen(options.common.out.as_deref(), &name, "run")?)?;
+    let out = OutputFolder::reopen(options.common.out.as_deref(), &name, "run")?.path().to_path_buf();
     let scratch = TempDir::new().map_err(Fault::writing(&std::env::temp_dir()))?;
     // A scenario without a name takes its folder's.
     let folder = scratch.path().join(name.replace(|letter: char| !letter.is_alphanumeric(), "-"));
@@ -53,14 +50,6 @@ pub fn run_sample(
     outcome.text = format!("Sample {sample} of seed {}\n{}", study.design.method.sampling.seed, outcome.text);
     outcome.warnings.clone_from(&study.scenario.warnings);
     Ok(outcome)
-}
-
-/// Adding `--sample` to a study's own command must not replace the study.
-fn free_of_studies(folder: OutputFolder) -> Result<PathBuf, Error> {
-    if folder.path().join(DESIGN).exists() || folder.file(DESIGN).exists() {
-        return Err(Error::Input(format!("{} holds a study; give the sample another --out", folder.path().display())));
-    }
-    Ok(folder.path().into())
 }
 
 fn load(source: &Path, sample: u64, options: &StudyOptions) -> Result<Study, Error> {

@@ -1,12 +1,13 @@
 //! Local search: moves are found on the planes, and judged by the dispatch of the whole window.
 
+mod direct;
+
 use rand::RngExt;
 
-use super::budget::{Budget, SMALLEST_WINDOW};
+use super::budget::Budget;
 use super::descent::Descent;
 use super::kicks::Kicker;
 use super::learning::Learner;
-use super::polish::try_moves;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
 use crate::dispatch::Dispatch;
@@ -84,28 +85,7 @@ impl Search {
             self.begin(task, &mut kicker, |thermal, hour| known(thermal, hour).filter(|_| round == 0));
             self.explore(task, &mut kicker);
         }
-        if task.problem.free.len() * task.problem.hours <= SMALLEST_WINDOW {
-            self.polish(task);
-        }
-    }
-
-    /// Spends one more round's effort on moves that the planes cannot see. It leaves them out of date.
-    fn polish(&mut self, task: &Task) {
-        let most_effort = self.effort() + task.budget.effort_for(SMALLEST_WINDOW, self.gap(task));
-        while self.effort() < most_effort && self.gap(task) > 10.0 * LEAST_GAIN {
-            let home = self.best.clone();
-            let judge = |trial: &Schedule| {
-                self.descent.schedule.clone_from(trial);
-                self.solve(task.problem);
-                self.judgements += 1;
-                let gains = self.solved.cost < home.cost - self.descent.least_gain;
-                (gains || self.effort() < most_effort).then_some(gains)
-            };
-            if !try_moves(task.problem, &home.schedule, judge) {
-                break;
-            }
-            self.best.clone_from(&self.solved);
-        }
+        self.finish_without_planes(task);
     }
 
     /// Rounds the relaxation in several ways, and starts from the one that the planes like best.
@@ -165,7 +145,7 @@ impl Search {
         self.dispatch.solve(window);
         self.solved.schedule.clone_from(schedule);
         let surcharges =
-            (0..problem.hours).map(|hour| self.descent.cuts.reserve_charge.surcharge_in(&self.dispatch, hour));
+            (0..problem.hours).map(|hour| self.descent.cuts.shortfall_charge.surcharge_in(&self.dispatch, hour));
         self.solved.cost =
             self.dispatch.cost(window) + self.switching_cost.iter().sum::<f64>() + surcharges.sum::<f64>();
     }

@@ -1,4 +1,4 @@
-//! What the search charges for short reserve.
+//! What the search charges for short reserve and for traces of unserved or surplus power.
 //!
 //! At its penalty alone, a fraction of a MW short is often cheaper than a start, and a well-supplied system would
 //! break its reserve rule now and then by choice. So the search adds a surcharge for each requirement and hour that
@@ -13,15 +13,15 @@ const SURCHARGE_SHARE: f64 = 0.002;
 const TRIFLE_MW: f32 = 4e-4;
 
 #[derive(Clone, Copy, Default)]
-pub struct ReserveCharge {
+pub struct ShortfallCharge {
     penalty: f32,
     surcharge: f32,
 }
 
-impl ReserveCharge {
+impl ShortfallCharge {
     pub fn new(penalty: f64, window_cost: f64) -> Self {
         let surcharge = (SURCHARGE_MW * penalty).min(SURCHARGE_SHARE * window_cost.abs());
-        ReserveCharge { penalty: penalty as f32, surcharge: surcharge as f32 }
+        ShortfallCharge { penalty: penalty as f32, surcharge: surcharge as f32 }
     }
 
     #[inline(always)]
