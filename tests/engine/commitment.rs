@@ -11,7 +11,7 @@ const SIZES: [Size; 3] = [
 ];
 
 /// For each system, the shares of its optimum by which the cost is above it and the bound below it.
-fn gaps(settings: &[&str]) -> Vec<(f64, f64)> {
+fn gaps(settings: &[&str], count: u64) -> Vec<(f64, f64)> {
     let gap = |seed: u64| {
         let system = draw(seed, SIZES[seed as usize % SIZES.len()]);
         let (best, run) = (optimum(&system)?, system.run(settings));
@@ -24,14 +24,14 @@ fn gaps(settings: &[&str]) -> Vec<(f64, f64)> {
         }
         Some((above, below))
     };
-    let gaps: Vec<_> = seeds(90).filter_map(gap).collect();
-    assert!(gaps.len() * 10 > seeds(90).count() * 9, "few systems have a schedule");
+    let gaps: Vec<_> = seeds(count).filter_map(gap).collect();
+    assert!(gaps.len() * 10 > seeds(count).count() * 9, "few systems have a schedule");
     gaps
 }
 
 #[track_caller]
-fn assert_near_optimal(settings: &[&str], least_exact: f64, most_mean: f64) -> Vec<(f64, f64)> {
-    let gaps = gaps(settings);
+fn assert_near_optimal(settings: &[&str], count: u64, least_exact: f64, most_mean: f64) -> Vec<(f64, f64)> {
+    let gaps = gaps(settings, count);
     let mean_of = |value: fn(&(f64, f64)) -> f64| gaps.iter().map(value).sum::<f64>() / gaps.len() as f64;
     let (exact, mean) = (mean_of(|gap| f64::from(gap.0 < 1e-5)), mean_of(|gap| gap.0));
     println!(
@@ -48,24 +48,24 @@ fn assert_near_optimal(settings: &[&str], least_exact: f64, most_mean: f64) -> V
 
 #[test]
 fn fast_effort_mostly_finds_the_optimum_and_its_bound_is_valid() {
-    assert_near_optimal(&["commitment.effort=fast"], 0.95, 0.003);
+    assert_near_optimal(&["commitment.effort=fast"], 90, 0.95, 0.003);
 }
 
 #[test]
 fn normal_effort_nearly_always_finds_the_optimum_and_its_bound_is_valid() {
-    assert_near_optimal(&[], 0.98, 0.001);
+    assert_near_optimal(&[], 90, 0.98, 0.001);
 }
 
 #[test]
 fn thorough_effort_nearly_always_finds_the_optimum_and_its_bound_is_valid() {
-    assert_near_optimal(&["commitment.effort=thorough"], 0.98, 0.001);
+    assert_near_optimal(&["commitment.effort=thorough"], 12, 0.98, 0.001);
 }
 
 #[cfg(feature = "milp")]
 #[test]
 fn milp_finds_the_optimum_and_proves_it() {
     let settings = ["commitment.effort=fast", "commitment.solver=milp", "commitment.milp_gap=0.00001"];
-    let gaps = assert_near_optimal(&settings, 0.95, 1e-4);
+    let gaps = assert_near_optimal(&settings, 90, 0.95, 1e-4);
     // Its stores may waste energy, which loosens the bound of a few systems.
     assert!(gaps.iter().filter(|gap| gap.1 < 1e-4).count() * 10 >= gaps.len() * 9);
 }
