@@ -15,6 +15,9 @@ from harness import CASES, SHARED, assert_same_tables, copy_case, gridreplay, sc
 
 RTS = CASES / "rts-gmlc"
 FAST = "commitment.effort=fast"
+SHORT_MILP_STEPS = [
+    f"--set=commitment.{setting}" for setting in ("solver=milp", "effort=fast", "step_hours=5", "lookahead_hours=0")
+]
 
 
 def run(scenario: Path, out: Path, *settings: str, start: str = "", hours: int = 0, threads: int = 2) -> dict[str, Any]:
@@ -61,7 +64,7 @@ def milp(work: Path) -> None:
     window, gap = min(references(), key=lambda window: window.highs_seconds), 0.001
     assert window_excess(work, window, "commitment.solver=milp", f"commitment.milp_gap={gap}", FAST) <= gap
     assert summary(work / window.start)["mean_gap"] <= gap
-    awkward_systems(work, "--set", "commitment.solver=milp", "--set", FAST)
+    awkward_systems(work, *SHORT_MILP_STEPS)
 
 
 def spans(column: str, names: list[str], first_h: Any, length_h: Any) -> pd.DataFrame:
