@@ -41,8 +41,6 @@ class Common(TypedDict, total=False):
 
 
 class RunFlags(Common, total=False):
-    maintenance: Table
-    outages: Table
     resume: bool
 
 
