@@ -4,6 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 : "${VIRTUAL_ENV:?activate a virtual environment first}"
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$PWD/target}" PYTHONDONTWRITEBYTECODE=1
+# Unoptimised: the binding changes the features of shared crates, so a release build would compile them all again.
+export CARGO_PROFILE_DEV_DEBUG=0
 cd python
 
 # The wheel must be built from the same crates as the command, or their results could differ.
@@ -24,8 +26,8 @@ wheels=$(mktemp -d)
 trap 'rm -rf "$wheels"' EXIT
 python -m pip install --quiet "maturin>=1.9.4,<2"
 cargo fmt --check
-cargo clippy --release --locked --quiet -- -D warnings
-maturin build --release --locked --quiet --out "$wheels"
+cargo clippy --locked --quiet -- -D warnings
+maturin build --profile dev --locked --quiet --out "$wheels"
 wheel=$(echo "$wheels"/*.whl)
 python -m pip install --quiet --force-reinstall --no-deps "$wheel"
 python -m pip install --quiet "${wheel}[test]"

@@ -42,6 +42,7 @@ class Common(TypedDict, total=False):
 
 class RunFlags(Common, total=False):
     resume: bool
+    maintenance: Table
 
 
 class AuditFlags(Common, total=False):

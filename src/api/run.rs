@@ -1,6 +1,6 @@
 //! Simulating a scenario.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
@@ -9,7 +9,7 @@ use super::{
     walk::{Stage, walk},
 };
 use crate::{
-    input::Scenario,
+    input::{self, Overrides, Scenario},
     output::{Checkpoint, OutputFolder, Recipe, describe_run, read_summary, run_summary},
 };
 
@@ -21,6 +21,8 @@ pub struct RunOptions {
     pub common: Common,
     /// Go on from the last checkpoint of an interrupted run with the same inputs, if the folder holds one.
     pub resume: bool,
+    /// A maintenance plan that replaces the scenario's `maintenance` table.
+    pub maintenance: Option<PathBuf>,
 }
 
 /// Simulates every hour of the scenario in the folder `scenario`, and writes a run folder.
@@ -34,9 +36,11 @@ pub struct RunOptions {
 pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
     let common = &options.common;
     common.on_threads(|| {
-        let scenario = common.load(scenario)?;
+        let overrides = Overrides { maintenance: options.maintenance.clone(), ..common.overrides() };
+        let scenario = input::load(scenario, &overrides)?;
         let mut folder = OutputFolder::reopen(common.out.as_deref(), &scenario.system.name, "run")?;
-        let start = match if options.resume { earlier_work(&folder, &scenario, common)? } else { Earlier::Nothing } {
+        let start = match if options.resume { earlier_work(&folder, &scenario, &overrides)? } else { Earlier::Nothing }
+        {
             Earlier::Complete(summary) => {
                 let text = format!("{}\nThe run was already complete.", describe_run(&summary));
                 return common.conclude(Outcome {
@@ -49,7 +53,7 @@ pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Re
             Earlier::Unfinished(checkpoint) => Some(*checkpoint),
             Earlier::Nothing => {
                 folder.clear()?;
-                Recipe::store(&folder.staging(), &scenario, &common.overrides(), Value::Null)?;
+                Recipe::store(&folder.staging(), &scenario, &overrides, Value::Null)?;
                 folder.keep_unfinished();
                 None
             }
@@ -64,8 +68,8 @@ enum Earlier {
     Complete(Value),
 }
 
-fn earlier_work(folder: &OutputFolder, scenario: &Scenario, common: &Common) -> Result<Earlier, Error> {
-    let refuse_changed = |recipe: Recipe| match recipe.difference(scenario, &common.overrides())? {
+fn earlier_work(folder: &OutputFolder, scenario: &Scenario, overrides: &Overrides) -> Result<Earlier, Error> {
+    let refuse_changed = |recipe: Recipe| match recipe.difference(scenario, overrides)? {
         None => Ok(()),
         Some(difference) => Err(Error::Input(format!(
             "cannot resume the run in {}: {difference}; repeat its command, or leave out --resume to start afresh",

@@ -24,12 +24,16 @@ pub struct Args {
     /// Go on from the last checkpoint of an interrupted run
     #[arg(long)]
     resume: bool,
+    /// Maintenance plan that replaces the maintenance table
+    #[arg(long, value_name = "FILE")]
+    maintenance: Option<PathBuf>,
     #[command(flatten)]
     common: CommonFlags,
 }
 
 impl Args {
     pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
-        api::run(&self.scenario, &RunOptions { common: self.common.into(), resume: self.resume }, progress)
+        let Args { scenario, resume, maintenance, common } = self;
+        api::run(&scenario, &RunOptions { common: common.into(), resume, maintenance }, progress)
     }
 }

@@ -168,3 +168,16 @@ fn an_audit_replays_and_is_explained_without_its_files() {
     sandbox.run("replay o --set network.model=transport").exits(2).says("gridreplay audit");
     sandbox.run_with(&["explain", "o", "--at", &time(1), "--line", "ac"]).exits(0).says("20.0 MW over its limit");
 }
+
+#[test]
+fn a_supplied_maintenance_plan_is_followed_and_kept_for_replay() {
+    let sandbox = crate::common::Sandbox::new();
+    let (units, demand) =
+        ("unit,bus,max_mw,cost_linear\ncheap,b,100,10\ndear,b,100,30\n", crate::common::hourly("system", [50; 4]));
+    sandbox.scenario("s", "", &[("units", units), ("demand", &demand)]);
+    sandbox.write("plan.csv", "unit,start,end\ncheap,2030-01-01 01:00,2030-01-01 02:00\n");
+    sandbox.run("run s --maintenance plan.csv --out o").exits(0);
+    assert_eq!(sandbox.summary("o")["total_cost"], 3.0 * 50.0 * 10.0 + 50.0 * 30.0);
+    std::fs::remove_file(sandbox.path("plan.csv")).unwrap();
+    sandbox.run("replay o").exits(0);
+}
