@@ -4,6 +4,7 @@ use super::pricing::{Choice, Pricing};
 use super::problem::{Problem, Schedule, is_all_off};
 use super::store_program::StoreProgram;
 use super::unit_program::{StartWeights, UnitProgram};
+use super::vector::add_to;
 use crate::dispatch::{Mode, OFF, Prices, Rate, STEADY};
 
 /// What all parts of the system do together at one set of prices. Lists over hours have the problem's stride.
@@ -127,10 +128,6 @@ impl Dual {
         }
         value
     }
-}
-
-fn add_to(sums: &mut [f64], copies: f64, values: &[f64]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += copies * value);
 }
 
 /// The sum of `values`, which are by mode from `STEADY` on and then by hour, over the hours that a unit is on.

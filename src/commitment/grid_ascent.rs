@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::pace::{Pace, Trend};
 use super::problem::Problem;
+use super::vector::add_to;
 use crate::dispatch::Prices;
 use crate::model::{BusId, LineId};
 
@@ -38,10 +39,6 @@ pub struct GridAscent {
     island_mw: Vec<f64>,
     pool_mw: Vec<f64>,
     flow_mw: Vec<f64>,
-}
-
-fn add_to(sums: &mut [f64], scale: f64, values: &[f64]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += scale * value);
 }
 
 impl GridAscent {

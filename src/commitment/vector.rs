@@ -27,3 +27,9 @@ pub fn sum_of_positive(values: &[f64], sign: f64) -> f64 {
     }
     ((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7]))
 }
+
+/// Adds `scale` times `values` to `sums`, as far as the shorter goes.
+#[inline]
+pub fn add_to(sums: &mut [f64], scale: f64, values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += scale * value);
+}
