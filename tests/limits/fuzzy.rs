@@ -1,0 +1,55 @@
+//! Max-min satisfaction, then least cost.
+
+use crate::common::assert_near;
+use crate::{assert_all_near, limited};
+
+const FUZZY: &str = "[emissions]\nmode = \"fuzzy\"";
+
+#[test]
+fn cost_and_limit_are_equally_satisfied() {
+    // With x MW of coal over 100: cost_weight × 30 (50 − x) / 3000 = 12 x / 100.
+    let sandbox = limited(FUZZY, "system,CO2,hour,100000", [150], &[]);
+    for cost_weight in [0.01, 1.0, 40.0] {
+        let over_mw: f64 = 50.0 * cost_weight / (12.0 + cost_weight);
+        sandbox.cost(&format!("--set emissions.cost_weight={cost_weight}"));
+        assert_near(sandbox.energy_mwh("coal"), 100.0 + over_mw, 1e-4);
+        assert_all_near(&sandbox.emissions("satisfaction"), &[(-0.12 * over_mw).exp()], 1e-5);
+        assert_all_near(&sandbox.emissions("multiplier"), &[0.03], 1e-9);
+    }
+}
+
+#[test]
+fn a_limit_that_does_not_bind_changes_nothing() {
+    let sandbox = limited(FUZZY, "system,CO2,hour,160000", [150, 90], &[]);
+    assert_near(sandbox.cost(""), 240.0 * 20.0, 1e-6);
+    assert_eq!(sandbox.emissions("satisfaction"), [1.0; 2]);
+}
+
+#[test]
+fn an_unavoidable_excess_sets_the_level_for_every_hour() {
+    let sandbox = limited(FUZZY, "system,CO2,hour,100000", [150, 230], &[]);
+    sandbox.cost("");
+    assert_all_near(&sandbox.of_unit("coal", "output_mw"), &[130.0, 130.0], 1e-3);
+    assert_eq!(sandbox.events("emission_excess").len(), 2);
+}
+
+#[test]
+fn a_start_is_made_only_if_it_raises_the_least_satisfaction() {
+    // Coal alone is 5% over, a level of 0.6. Gas at its minimum adds 300 and its start to a cost of 2,100.
+    for (start_cost, gas_mw) in [(900, 10.0), (1000, 0.0)] {
+        let units = format!(
+            "unit,bus,min_mw,max_mw,cost_linear,start_cost,initial_hours\ncoal,b,0,200,20,0,5\ngas,b,10,100,50,{start_cost},-5\n"
+        );
+        let sandbox = limited(FUZZY, "system,CO2,hour,100000", [105], &[("units", &units)]);
+        sandbox.cost("");
+        assert_near(sandbox.energy_mwh("gas"), gas_mw, 1e-4);
+    }
+}
+
+#[test]
+fn a_monthly_limit_is_loosened_as_if_the_month_were_one_step() {
+    // As in the first test, over 744 hours.
+    let sandbox = limited(FUZZY, "system,CO2,month,74400000", [150; 744], &[]);
+    sandbox.cost("");
+    assert_near(sandbox.energy_mwh("coal") / 744.0, 100.0 + 50.0 / 13.0, 0.3);
+}
