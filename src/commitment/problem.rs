@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::rules::{Steering, UnitRules};
-use super::unit_program::{StartWeights, weighed_start};
+use super::unit_program::{StartWeight, StartWeights, weighed_start};
 use super::vector::BLOCK_H;
 use crate::dispatch::{Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
 use crate::model::UnitKind;
@@ -207,19 +207,35 @@ impl<'a> Problem<'a> {
         schedule
     }
 
+    /// A start that passes a cap all by itself pays for that excess in full, whatever the cap's price.
     pub fn fill_start_weights(&self, thermal: usize, cap_prices: &[f64], weights: &mut StartWeights) {
         weights.clear();
-        let Bidder { unit, is_capped, .. } = self.bidders[thermal];
-        weights.extend((0..self.hours).filter(|_| is_capped).map(|hour| {
-            self.window.caps_at(hour).iter().fold((1.0, 0.0), |(scale, extra), &cap| {
-                let rate = self.window.caps()[cap].rates[unit];
-                (scale + cap_prices[cap] * rate.per_cost, extra + cap_prices[cap] * rate.per_start)
-            })
+        let Bidder { unit: index, is_capped: true, .. } = self.bidders[thermal] else { return };
+        let (window, unit) = (self.window, &self.window.system.units[index]);
+        let rises = unit.production_cost(unit.min_mw + 1e-3) >= unit.production_cost(unit.min_mw);
+        let cost_at_minimum = if rises { unit.production_cost(unit.min_mw) } else { 0.0 };
+        let dearest_start = unit.start_costs.0.iter().map(|tier| tier.cost).fold(0.0, f64::max);
+        weights.extend((0..self.hours).map(|hour| {
+            let min_mw = unit.min_mw_at(window.first_hour + hour);
+            let least_cost = if min_mw == unit.min_mw { cost_at_minimum } else { 0.0 };
+            let (mut within, mut more) = ((1.0, 0.0), (0.0, 0.0));
+            for &place in window.caps_at(hour) {
+                let (cap, price) = (&window.caps()[place], cap_prices[place]);
+                let rate = cap.rates[index];
+                within = (within.0 + price * rate.per_cost, within.1 + price * rate.per_start);
+                let most = (cap.free + cap.tiers.iter().map(|tier| tier.amount).sum::<f64>()).max(0.0);
+                let room = most - rate.running(min_mw, least_cost);
+                if rate.starting(dearest_start) > room {
+                    let rest = (cap.excess_price - price).max(0.0);
+                    more = (more.0 + rest * rate.per_cost, more.1 + rest * (rate.per_start - room));
+                }
+            }
+            [within, (within.0 + more.0, within.1 + more.1)]
         }));
     }
 
     /// What a unit's schedule weighs apart from running.
-    pub fn switching_cost(&self, thermal: usize, modes: &[Mode], start_weights: &[(f64, f64)]) -> f64 {
+    pub fn switching_cost(&self, thermal: usize, modes: &[Mode], start_weights: &[StartWeight]) -> f64 {
         let (rules, mut starts) = (&self.rules[thermal], 0.0);
         let add_start = |hour, cost| starts += weighed_start(start_weights, hour, cost);
         rules.walk(&self.window.system.units[rules.unit], modes, add_start) + starts

@@ -7,12 +7,18 @@ use crate::dispatch::{Before, Mode, OFF, STEADY};
 
 const NEVER: f64 = f64::INFINITY;
 
-/// By hour, what each unit of start cost weighs and what is added to it. Empty where caps put no price on starts.
-pub type StartWeights = Vec<(f64, f64)>;
+/// Two ways to weigh a start, each as what a unit of its cost weighs and what is added. The greater counts.
+pub type StartWeight = [(f64, f64); 2];
+
+/// By hour. Empty where caps put no price on starts.
+pub type StartWeights = Vec<StartWeight>;
 
 #[inline(always)]
-pub fn weighed_start(weights: &[(f64, f64)], hour: usize, cost: f64) -> f64 {
-    weights.get(hour).map_or(cost, |(scale, extra)| scale * cost + extra)
+pub fn weighed_start(weights: &[StartWeight], hour: usize, cost: f64) -> f64 {
+    weights.get(hour).map_or(cost, |lines| {
+        let [within, beyond] = lines.map(|(scale, extra)| scale * cost + extra);
+        if beyond > within { beyond } else { within }
+    })
 }
 
 /// Unlike `f64::min`, this is one instruction.
@@ -47,7 +53,7 @@ pub struct UnitProgram {
 impl UnitProgram {
     /// `costs` has a list of `stride` for each mode from `STEADY` on: the cost of that hour in that mode, over being
     /// off. Gives the least total.
-    pub fn solve(&mut self, rules: &UnitRules, (costs, stride): (&[f64], usize), weights: &[(f64, f64)]) -> f64 {
+    pub fn solve(&mut self, rules: &UnitRules, (costs, stride): (&[f64], usize), weights: &[StartWeight]) -> f64 {
         self.prepare(rules, costs, stride);
         let is_plain = self.extras.is_empty() && weights.is_empty() && rules.is_always_open;
         let (ending_on, ending_off) = match (is_plain, rules.restart_cost.len() - 1 > rules.min_down_h) {
@@ -116,7 +122,7 @@ impl UnitProgram {
     fn advance<const PLAIN: bool, const WARM: bool>(
         &mut self,
         rules: &UnitRules,
-        weights: &[(f64, f64)],
+        weights: &[StartWeight],
     ) -> (f64, f64) {
         let (hours, (has_single, up_h)) = (rules.access.len(), self.shortest_run(rules));
         let (on_sum, starts, stops) = (&self.on_sum[..=hours], &mut self.starts[..hours], &mut self.stops[..hours]);
@@ -182,7 +188,7 @@ impl UnitProgram {
     }
 
     /// Writes the hours on and off, as `STEADY` and `OFF`, of the schedule last solved for.
-    pub fn trace(&self, rules: &UnitRules, weights: &[(f64, f64)], schedule: &mut [Mode]) {
+    pub fn trace(&self, rules: &UnitRules, weights: &[StartWeight], schedule: &mut [Mode]) {
         schedule.fill(OFF);
         let stays_off = if rules.before.is_on() { NEVER } else { 0.0 };
         let mut end =

@@ -72,6 +72,10 @@ impl Totals {
         self.add_units(hour);
         self.add_emissions(system, hour);
         self.add_step(system, hour);
+        // A plan that has to break a rule pays weights that are no cost, and its bound counts them.
+        if hour.events.iter().any(|event| event.kind == EventKind::RuleConflict) {
+            self.lower_bound = None;
+        }
     }
 
     fn add_units(&mut self, hour: &Hour) {

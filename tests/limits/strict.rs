@@ -60,6 +60,17 @@ fn starts_count() {
 }
 
 #[test]
+fn a_unit_stays_on_if_its_start_would_pass_an_hourly_limit() {
+    let units =
+        "unit,bus,min_mw,max_mw,cost_linear,cost_fixed,initial_hours\ncoal,b,10,200,20,5000,5\ngas,b,0,100,50,0,5\n";
+    let rates = "unit,pollutant,kg_per_mwh,kg_per_start\ncoal,CO2,1000,95000\n";
+    let sandbox =
+        limited("", "system,CO2,hour,100000", [50, 50, 50, 150], &[("units", units), ("emission_rates", rates)]);
+    sandbox.cost("");
+    assert_all_near(&sandbox.of_unit("coal", "output_mw"), &[50.0, 50.0, 50.0, 100.0], 1e-6);
+}
+
+#[test]
 fn a_regional_limit_acts_with_a_line_and_reserve() {
     let units =
         "unit,bus,max_mw,cost_linear,reserve_max_mw\ncoal,n,200,20,0\ngas,n,100,50,\nfar,s,200,25,0\noil,n,90,90,0\n";

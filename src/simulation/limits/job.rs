@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::Terms;
+use super::quota::last_mwh_cost;
 use crate::commitment::{Depth, Plan, Planner, Steering, WarmStart};
-use crate::dispatch::{HourDispatch, Window};
+use crate::dispatch::{HourDispatch, OFF, Window};
 use crate::model::Penalties;
 
 /// Less excess than this, in MWh of the dirtiest unit, is the solver's rounding.
@@ -36,6 +37,8 @@ impl Request {
 pub enum Grip {
     /// Emissions are only counted.
     None,
+    /// Excess costs as much as the dearest unit, so a level that is out of reach takes little work to find so.
+    Soft,
     /// Excess is dear, but cheaper than unserved energy at the scenario's own penalty.
     Mild,
     /// Excess outweighs any cost, and the penalties for missing demand are raised above it.
@@ -90,10 +93,24 @@ impl<'j, 'a> Job<'j, 'a> {
         self.terms.level = level;
         self.terms.excess_per_mwh = match grip {
             Grip::None => 0.0,
-            Grip::Mild => own.unserved / (1.0 + self.emission_quotas() as f64),
+            Grip::Mild => self.mild_excess_per_mwh(),
+            Grip::Soft => self.mild_excess_per_mwh().min(self.dearest_mwh_cost()),
             Grip::Firm => firm,
         };
         self.terms.impose(self.window);
+    }
+
+    /// Whether mild terms charge too little for excess to be sure that every unit's output is moved to avoid it.
+    pub fn mild_is_weak(&self) -> bool {
+        self.mild_excess_per_mwh() < 10.0 * self.dearest_mwh_cost()
+    }
+
+    pub fn dearest_mwh_cost(&self) -> f64 {
+        self.window.system.units.iter().map(last_mwh_cost).fold(1.0, f64::max)
+    }
+
+    fn mild_excess_per_mwh(&self) -> f64 {
+        self.window.system.settings.penalty.unserved / (1.0 + self.emission_quotas() as f64)
     }
 
     pub fn emission_quotas(&self) -> usize {
@@ -106,8 +123,26 @@ impl<'j, 'a> Job<'j, 'a> {
         if warm.cap_prices.len() != self.terms.list.len() {
             warm.cap_prices = self.terms.first_prices();
         }
-        let plan = self.planner.plan(self.window, &self.request.steering, &warm, depth);
+        let first = self.plan(&self.request.steering, &warm, depth);
+        super::pressure::relieve(self, first, depth)
+    }
+
+    pub fn plan(&mut self, steering: &[Steering], warm: &WarmStart, depth: Depth) -> Try {
+        let plan = self.planner.plan(self.window, steering, warm, depth);
         Try { switching_cost: plan.objective - plan.dispatch.cost(self.window), plan }
+    }
+
+    /// The commitment of a try, dispatched on the terms last `set`.
+    pub fn dispatch_again(&mut self, mut attempt: Try) -> Try {
+        let hours_on =
+            |unit: usize| (0..self.window.hours).map(|hour| attempt.plan.dispatch.mode(unit, hour) != OFF).collect();
+        let steering: Vec<Steering> =
+            (0..self.window.units.len()).map(|unit| Steering::Fixed(hours_on(unit))).collect();
+        let mut again = self.plan(&steering, &attempt.plan.warm_start, Depth::Mend);
+        std::mem::swap(&mut attempt.plan.dispatch, &mut again.plan.dispatch);
+        self.planner.recycle(again.plan);
+        attempt.plan.objective = attempt.switching_cost + attempt.plan.dispatch.cost(self.window);
+        attempt
     }
 
     pub fn finish(&self, attempt: &mut Try) {

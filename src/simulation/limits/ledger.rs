@@ -24,6 +24,8 @@ pub struct Ledger {
     pub(super) outlook: Outlook,
     /// The last plan's fuzzy level: minus the logarithm of its least satisfaction.
     pub(super) level: f64,
+    /// The level that the next plan tries first.
+    pub(super) guess: f64,
     /// Over the hours that were planned in fuzzy mode.
     level_sum: f64,
     level_hours: f64,
@@ -56,8 +58,8 @@ impl Ledger {
         self.level_hours += 1.0;
     }
 
-    pub(super) fn mean_level(&self) -> f64 {
-        self.level_sum / self.level_hours.max(1.0)
+    pub(super) fn mean_level(&self) -> Option<f64> {
+        (self.level_hours > 0.0).then(|| self.level_sum / self.level_hours)
     }
 
     pub(super) fn last_price(&self, quota: usize, place: usize) -> Option<f64> {

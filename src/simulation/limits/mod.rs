@@ -6,6 +6,7 @@ mod fuzzy;
 mod job;
 mod ledger;
 mod outlook;
+mod pressure;
 mod quota;
 mod strict;
 mod terms;
@@ -21,6 +22,7 @@ use crate::commitment::{Plan, Planner};
 use crate::dispatch::Window;
 use crate::model::{EmissionMode, System};
 use budgets::Guard;
+use fuzzy::Settled;
 use job::Job;
 use outlook::Ahead;
 use quota::Quota;
@@ -74,18 +76,19 @@ impl<'a> Limits<'a> {
         }
         let mut terms = Terms::new(self, &state.ledger, window, request.fixed_h);
         guard.restrict(window, &mut terms);
-        let (plan, level) = loop {
+        let Settled { plan, level, cost_level } = loop {
             let mut job = Job::new(planner, window, request, &mut terms);
-            let (plan, level) = match self.mode() {
-                EmissionMode::Fuzzy => fuzzy::plan(&mut job, &state.warm_start, state.ledger.level),
-                _ => (strict::plan(&mut job, &state.warm_start), 0.0),
+            let settled = match self.mode() {
+                EmissionMode::Fuzzy => fuzzy::plan(&mut job, &state.warm_start, state.ledger.guess),
+                _ => Settled { plan: strict::plan(&mut job, &state.warm_start), level: 0.0, cost_level: 0.0 },
             };
-            if !guard.tighten(window, &mut terms, &plan.dispatch) {
-                break (plan, level);
+            if !guard.tighten(window, &mut terms, &settled.plan.dispatch) {
+                break settled;
             }
-            planner.recycle(plan);
+            planner.recycle(settled.plan);
         };
-        state.ledger.level = level;
+        // An excess that set this plan's level may be over by the next.
+        (state.ledger.level, state.ledger.guess) = (level, 0.5 * (level + cost_level));
         state.ledger.prices = terms.keyed(&plan.warm_start.cap_prices);
         (plan, terms)
     }

@@ -1,6 +1,7 @@
 //! Holding every limit, and passing one by the least possible where demand forces it.
 
 use super::job::{Grip, Job, NO_EXCESS_MWH, Try};
+use super::pressure::move_starts;
 use crate::commitment::{Plan, WarmStart};
 use crate::simulation::LOST_LOAD_MW;
 
@@ -9,27 +10,40 @@ use crate::simulation::LOST_LOAD_MW;
 pub fn plan(job: &mut Job, warm: &WarmStart) -> Plan {
     let (fixed_h, depth) = (job.request.fixed_h, job.request.depth);
     job.set(Grip::Mild, 0.0);
-    let mut mild = job.attempt(warm, depth);
+    let first = job.attempt(warm, depth);
+    let mut mild = move_starts(job, first);
     job.finish(&mut mild);
     let mild_bound = job.bound(&mild);
     let passes = job.terms.excess_mwh(job.window, &mild.plan.dispatch, fixed_h) > NO_EXCESS_MWH;
     if job.emission_quotas() == 0 || !passes && job.imbalance_mwh(&mild, fixed_h).0 <= LOST_LOAD_MW {
         return job.conclude(mild, mild_bound);
     }
+    let mild_misses = misses_mwh(job, &mild);
     job.set(Grip::Firm, 0.0);
     let mut firm = job.attempt(&mild.plan.warm_start, depth);
     job.finish(&mut firm);
-    if !passes && !is_limited(job, &firm) {
-        job.planner.recycle(firm.plan);
+    let (unserved_mwh, excess_mwh) = misses_mwh(job, &firm);
+    // Demand that is cheaper to shed than to serve stays shed, unless a limit has a part in it.
+    let serves_more = unserved_mwh < mild_misses.0 - LOST_LOAD_MW && (passes || is_limited(job, &firm));
+    let emits_less = unserved_mwh <= mild_misses.0 + LOST_LOAD_MW && excess_mwh < mild_misses.1 - NO_EXCESS_MWH;
+    let (mut best, other, bound) = if serves_more || emits_less {
+        let firm_bound = job.bound(&firm);
+        // The next plan starts on mild terms again.
+        firm.plan.warm_start.cap_prices = std::mem::take(&mut mild.plan.warm_start.cap_prices);
+        (firm, mild, firm_bound.max(mild_bound))
+    } else {
         job.set(Grip::Mild, 0.0);
-        return job.conclude(mild, mild_bound);
-    }
-    let firm_bound = job.bound(&firm);
-    // The next plan starts on mild terms again.
-    firm.plan.warm_start.cap_prices = std::mem::take(&mut mild.plan.warm_start.cap_prices);
-    job.planner.recycle(mild.plan);
-    accept_excess(job, &mut firm);
-    job.conclude(firm, firm_bound.max(mild_bound))
+        (mild, firm, mild_bound)
+    };
+    job.planner.recycle(other.plan);
+    accept_excess(job, &mut best);
+    job.conclude(best, bound)
+}
+
+/// Unserved energy and excess over the whole window.
+fn misses_mwh(job: &mut Job, attempt: &Try) -> (f64, f64) {
+    let hours = job.window.hours;
+    (job.imbalance_mwh(attempt, hours).0, job.terms.excess_mwh(job.window, &attempt.plan.dispatch, hours))
 }
 
 fn is_limited(job: &Job, attempt: &Try) -> bool {

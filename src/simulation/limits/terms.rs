@@ -38,6 +38,8 @@ pub(super) struct Term {
     cushion_per_h: f64,
     /// A budget that an earlier try at this plan has passed.
     pub was_passed: bool,
+    /// A price on all use, in place of `steps`.
+    pub pressure: Option<f64>,
     first_price: f64,
 }
 
@@ -51,10 +53,7 @@ impl Term {
         let left = ledger.left(at.0, allowance) - if is_long { ROUNDING_SHARE * allowance.amount } else { 0.0 };
         let course = ledger.outlook.course(at.0, place, seen.end).filter(|_| later_h > 0);
         let (steps, most) = match course {
-            Some(course) => {
-                let level = ledger.outlook.expected_level(limits, ledger);
-                course.steps(left + level * quota.stretch(allowance, later_h))
-            }
+            Some(course) => course.steps(left + ledger.outlook.level * quota.stretch(allowance, later_h)),
             None if later_h > 0 => {
                 (even_share(limits, quota, left * hours.len() as f64 / allowance.hours.len() as f64), left)
             }
@@ -81,6 +80,7 @@ impl Term {
             added: 0.0,
             cushion_per_h,
             was_passed: false,
+            pressure: None,
             first_price: course.map(|course| course.price()).or(last_price).unwrap_or(0.0),
         }
     }
@@ -98,15 +98,17 @@ impl Term {
         let is_for_demand = |price: f64| price >= KEPT_FOR_DEMAND * window.system.settings.penalty.unserved;
         let (mut free, mut tiers) = (self.most.min(0.0), Vec::<Tier>::new());
         let mut reached = free;
-        for (step, &(up_to, price)) in self.steps.iter().enumerate() {
-            let up_to = if step + 1 == self.steps.len() { self.most } else { up_to.min(self.most) };
+        let pressed = self.pressure.map(|price| [(self.most, price)]);
+        let steps = pressed.as_ref().map_or(&self.steps[..], |step| step);
+        for (step, &(up_to, price)) in steps.iter().enumerate() {
+            let up_to = if step + 1 == steps.len() { self.most } else { up_to.min(self.most) };
             let price = match self.subject {
                 Subject::Energy(_) if is_for_demand(price) => KEPT_FOR_DEMAND * window.penalty.unserved,
                 _ => price.min(excess_price),
             };
             let amount = (up_to - reached).max(0.0);
             match tiers.last_mut() {
-                None if self.steps[step].1 <= 0.0 => free += amount,
+                None if steps[step].1 <= 0.0 => free += amount,
                 Some(last) if last.price >= price => last.amount += amount,
                 _ if amount > 0.0 => tiers.push(Tier { amount, price }),
                 _ => {}
