@@ -161,16 +161,22 @@ def check_yearly_cap(folder: Path, unlimited: Path, effort: tuple[str, str]) -> 
 def check_fuzzy_year(folder: Path, unlimited: Path, unlimited_cpu_s: float, effort: tuple[str, str]) -> None:
     """Each region's limit is one that it passes in a quarter of the unlimited year's hours."""
     scenario, out = copy_case("rts-gmlc", folder / "hourly"), folder / "hourly-run"
-    write_limits(scenario, "hour", co2(unlimited).groupby("region", observed=True).emitted_kg.quantile(0.75).to_dict())
+    limit_kg = co2(unlimited).groupby("region", observed=True).emitted_kg.quantile(0.75).to_dict()
+    write_limits(scenario, "hour", limit_kg)
     ran = gridreplay("run", scenario, "--out", out, "--set", "emissions.mode=fuzzy", *effort)
     verify(scenario, out)
-    hours, rise = co2(out), summary(out)["total_cost"] / summary(unlimited)["total_cost"] - 1
-    priced = (hours.multiplier > 0).groupby(hours.hour).any().mean()
+    rise = summary(out)["total_cost"] / summary(unlimited)["total_cost"] - 1
+    before, after = (mean_worst_share(run, limit_kg) for run in (unlimited, out))
     print(f"fuzzy year: {ran.timing}, {ran.cpu_s / unlimited_cpu_s:.2f} times the unlimited year's CPU")
-    print(
-        f"  a limit binds in {priced:.0%} of hours, cost {rise:+.2%}, least satisfaction {hours.satisfaction.min():.3f}"
-    )
-    assert priced > 0.1 and summary(out)["unserved_mwh"] == 0
+    print(f"  cost {rise:+.2%}; a day's worst hour is {after:.2f} times its limit on average, down from {before:.2f}")
+    assert summary(out)["unserved_mwh"] == 0
+    assert after < before
+
+
+def mean_worst_share(run: Path, limit_kg: dict[str, float]) -> float:
+    hours = co2(run)
+    shares = hours.emitted_kg / hours.region.astype(str).map(limit_kg)
+    return float(shares.clip(lower=1).groupby(hours.hour // 24).max().mean())
 
 
 def main() -> None:

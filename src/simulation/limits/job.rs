@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use super::Terms;
 use super::quota::last_mwh_cost;
+use super::terms::Term;
 use crate::commitment::{Depth, Plan, Planner, Steering, WarmStart};
 use crate::dispatch::{HourDispatch, OFF, Window};
 use crate::model::Penalties;
 
 /// Less excess than this, in MWh of the dirtiest unit, is the solver's rounding.
 pub const NO_EXCESS_MWH: f64 = 1e-6;
+/// Just more than the solver lets a bound be passed by.
+const TRACE_MWH: f64 = 5e-7;
 /// Firm terms charge this multiple of the scenario's top price for excess, so that it outweighs a dear start.
 const FIRM_EXCESS: f64 = 100.0;
 /// Demand then weighs this multiple of the excess, so that it outweighs a unit's minimum output.
@@ -179,8 +182,29 @@ impl<'j, 'a> Job<'j, 'a> {
         attempt.plan.lower_bound - self.bill(attempt).steering
     }
 
+    /// A budget that just covers what the committed units leave may be priced by the demand that one MWh less would
+    /// shed. A trace more of it gives the worth of one MWh more.
+    fn with_true_water_values(&mut self, mut attempt: Try) -> Try {
+        let (dispatch, scarce) = (&mut attempt.plan.dispatch, 0.5 * self.window.system.settings.penalty.unserved);
+        let is_tight = |cap: usize, term: &Term| !term.is_emission() && dispatch.cap_price(cap) >= scarce;
+        let traces: Vec<f64> = self
+            .terms
+            .list
+            .iter()
+            .enumerate()
+            .map(|(cap, term)| if is_tight(cap, term) { TRACE_MWH } else { 0.0 })
+            .collect();
+        if traces.contains(&TRACE_MWH) {
+            self.terms.list.iter_mut().zip(&traces).for_each(|(term, trace)| term.added += trace);
+            self.terms.follow(self.window, dispatch, |cap, _| traces[cap]);
+            self.finish(&mut attempt);
+        }
+        attempt
+    }
+
     /// The plan of a finished try, with its cost as its objective.
     pub fn conclude(&mut self, attempt: Try, lower_bound: f64) -> Plan {
+        let attempt = self.with_true_water_values(attempt);
         let objective = self.bill(&attempt).cost;
         Plan { objective, lower_bound: lower_bound.min(objective), ..attempt.plan }
     }

@@ -19,7 +19,7 @@ const RUNGS: [f64; 7] = [0.004, 0.012, 0.03, 0.08, 0.2, 0.5, 1.0];
 /// Prices lean this much towards the plan, so that a window which gains nothing by leaving it stays.
 const LEAN: f64 = 1e-3;
 /// The program is first taken to be right, with the weight of this many hours, and is never scaled beyond this share.
-const TRUSTED_H: f64 = 336.0;
+const TRUSTED_H: f64 = 672.0;
 const MOST_BIAS: f64 = 0.15;
 
 /// What is known when a window is planned.
@@ -74,7 +74,8 @@ impl Ahead<'_> {
                 return None;
             }
             let left = (ledger.left(index, allowance) + level * quota.stretch(allowance, hours.len())).max(0.0);
-            let record = quota.limit().map_or_else(Record::default, |_| self.record(index, place));
+            let record =
+                ledger.outlook.courses.iter().find(|old| old.quota == index).map(|old| old.record).unwrap_or_default();
             let trusted = TRUSTED_H * allowance.amount / allowance.hours.len() as f64;
             let bias = (record.actual - record.foreseen) / (record.foreseen + trusted).max(f64::MIN_POSITIVE);
             let scale = 1.0 + bias.clamp(-MOST_BIAS, MOST_BIAS);
@@ -86,21 +87,6 @@ impl Ahead<'_> {
     /// The mean of the fuzzy levels so far.
     fn expected_level(&self) -> f64 {
         self.state.ledger.mean_level().filter(|_| self.limits.mode() == EmissionMode::Fuzzy).unwrap_or(0.0)
-    }
-
-    /// A quota's record, with the hours since the last look if that foresaw them.
-    fn record(&self, quota: usize, place: usize) -> Record {
-        let ledger = &self.state.ledger;
-        let Some(old) = ledger.outlook.courses.iter().find(|old| old.quota == quota) else { return Record::default() };
-        let mark = old.marks.iter().find(|mark| old.place == place && mark.step_end == self.state.hour);
-        mark.map_or(old.record, |mark| Record {
-            foreseen: old.record.foreseen + mark.foreseen,
-            actual: old.record.actual + self.used(quota, place) - old.used,
-        })
-    }
-
-    fn used(&self, quota: usize, place: usize) -> f64 {
-        self.state.ledger.account(quota, &self.limits.quotas[quota].allowances[place]).used
     }
 
     /// The ends of the windows that a look made now serves.
@@ -162,18 +148,14 @@ impl Ahead<'_> {
     /// A course without its ladder. The lists are by hour from now.
     fn course(&self, own: &Steered, price: f64, (planned, floor): (&[f64], &[f64]), window_ends: &[usize]) -> Course {
         let near_end = window_ends[window_ends.len() - 1];
-        let marks = window_ends.iter().map(|&window_end| {
-            let step_end = window_end - (self.window_h - self.fixed_h);
-            Mark {
-                window_end,
-                step_end,
-                foreseen: self.sum(planned, self.state.hour..step_end),
-                planned: own.scale * self.sum(planned, window_end..near_end),
-                floor: self.sum(floor, window_end..own.hours.end),
-            }
+        let marks = window_ends.iter().map(|&window_end| Mark {
+            window_end,
+            foreseen: self.sum(planned, window_end - self.window_h..window_end),
+            planned: own.scale * self.sum(planned, window_end..near_end),
+            floor: self.sum(floor, window_end..own.hours.end),
         });
         let (quota, place, record, marks) = (own.quota, own.place, own.record, marks.collect());
-        Course { quota, place, price, record, used: self.used(quota, place), marks, ladder: Vec::new() }
+        Course { quota, place, price, record, marks, ladder: Vec::new() }
     }
 
     fn sum(&self, by_hour: &[f64], hours: Range<usize>) -> f64 {
