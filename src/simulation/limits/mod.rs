@@ -18,7 +18,7 @@ pub use terms::Terms;
 
 use super::calendar::Calendar;
 use super::{Guide, State};
-use crate::commitment::{Depth, Plan, Planner};
+use crate::commitment::{Plan, Planner};
 use crate::dispatch::Window;
 use crate::model::{EmissionMode, System};
 use budgets::Guard;
@@ -90,9 +90,6 @@ impl<'a> Limits<'a> {
         // An excess that set this plan's level may be over by the next.
         (state.ledger.level, state.ledger.guess) = (level, 0.5 * (level + cost_level));
         state.ledger.prices = terms.keyed(&plan.warm_start.cap_prices);
-        if request.depth == Depth::Full {
-            terms.note_use(window, &plan.dispatch, &mut state.ledger);
-        }
         (plan, terms)
     }
 }

@@ -165,14 +165,6 @@ impl Terms {
         pairs.map(|(term, &price)| ((term.quota, term.place), price)).collect()
     }
 
-    /// Tells the outlook what a plan emits, so that later looks can correct for their bias.
-    pub(super) fn note_use(&self, window: &Window, dispatch: &Dispatch, ledger: &mut Ledger) {
-        for (cap, term) in self.list.iter().enumerate().filter(|(_, term)| term.is_emission() && term.hours.len() > 1) {
-            let window_end = window.first_hour + window.hours;
-            ledger.outlook.note_use((term.quota, term.place), window_end, dispatch.cap_used(window, cap));
-        }
-    }
-
     /// By how much a plan passes a term; negative if it keeps within it.
     pub(super) fn excess(&self, window: &Window, dispatch: &Dispatch, cap: usize) -> f64 {
         let term = &self.list[cap];

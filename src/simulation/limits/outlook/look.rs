@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::program::Program;
 use super::sketch::Sketch;
-use super::{Course, Mark, Outlook, Record, floor};
+use super::{Course, Mark, Outlook, floor};
 use crate::model::EmissionMode;
 use crate::simulation::State;
 use crate::simulation::calendar::Calendar;
@@ -18,9 +18,6 @@ const LONGEST_LIFE_H: usize = 168;
 const RUNGS: [f64; 7] = [0.004, 0.012, 0.03, 0.08, 0.2, 0.5, 1.0];
 /// Prices lean this much towards the plan, so that a window which gains nothing by leaving it stays.
 const LEAN: f64 = 1e-3;
-/// The program is first taken to be right, with the weight of this many hours, and is never scaled beyond this share.
-const TRUSTED_H: f64 = 672.0;
-const MOST_BIAS: f64 = 0.15;
 
 /// What is known when a window is planned.
 pub struct Ahead<'a> {
@@ -37,11 +34,7 @@ pub struct Steered {
     place: usize,
     /// From now on.
     pub hours: Range<usize>,
-    /// In the program's terms: what is truly left, over `scale`.
     pub left: f64,
-    /// What the simulator uses for each unit that the program foresees.
-    scale: f64,
-    record: Record,
 }
 
 impl Ahead<'_> {
@@ -74,12 +67,7 @@ impl Ahead<'_> {
                 return None;
             }
             let left = (ledger.left(index, allowance) + level * quota.stretch(allowance, hours.len())).max(0.0);
-            let record =
-                ledger.outlook.courses.iter().find(|old| old.quota == index).map(|old| old.record).unwrap_or_default();
-            let trusted = TRUSTED_H * allowance.amount / allowance.hours.len() as f64;
-            let bias = (record.actual - record.foreseen) / (record.foreseen + trusted).max(f64::MIN_POSITIVE);
-            let scale = 1.0 + bias.clamp(-MOST_BIAS, MOST_BIAS);
-            Some(Steered { quota: index, place, hours, left: left / scale, scale, record })
+            Some(Steered { quota: index, place, hours, left })
         };
         self.limits.enforced().filter_map(of_quota).collect()
     }
@@ -117,9 +105,7 @@ impl Ahead<'_> {
                     vec![0.0; planned.len()]
                 }
                 // A limit that is far from binding needs no ladder.
-                Some(_) if spare > self.sum(&planned, self.state.hour..near_end) => {
-                    planned.iter().map(|used| used * own.scale).collect()
-                }
+                Some(_) if spare > self.sum(&planned, self.state.hour..near_end) => planned.clone(),
                 Some(_) => {
                     groups.push(vec![index]);
                     floor::floor_by_hour(&program, index)
@@ -138,8 +124,7 @@ impl Ahead<'_> {
         // Budgets stand in for each other, so a window that wants more of one wants more of all: they move together.
         for group in groups.iter().chain([&budgets]).filter(|group| !group.is_empty()) {
             for (&index, ladder) in group.iter().zip(ladders(&program, group)) {
-                let scaled = ladder.into_iter().map(|(far, price)| (far * steered[index].scale, price));
-                outlook.courses[index].ladder = scaled.collect();
+                outlook.courses[index].ladder = ladder;
             }
         }
         outlook
@@ -150,12 +135,10 @@ impl Ahead<'_> {
         let near_end = window_ends[window_ends.len() - 1];
         let marks = window_ends.iter().map(|&window_end| Mark {
             window_end,
-            foreseen: self.sum(planned, window_end - self.window_h..window_end),
-            planned: own.scale * self.sum(planned, window_end..near_end),
+            planned: self.sum(planned, window_end..near_end),
             floor: self.sum(floor, window_end..own.hours.end),
         });
-        let (quota, place, record, marks) = (own.quota, own.place, own.record, marks.collect());
-        Course { quota, place, price, record, marks, ladder: Vec::new() }
+        Course { quota: own.quota, place: own.place, price, marks: marks.collect(), ladder: Vec::new() }
     }
 
     fn sum(&self, by_hour: &[f64], hours: Range<usize>) -> f64 {

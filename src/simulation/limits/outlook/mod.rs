@@ -25,25 +25,15 @@ struct Course {
     quota: usize,
     place: usize,
     price: f64,
-    record: Record,
     marks: Vec<Mark>,
     /// Falling amounts for the far hours, each with the price of what lies between it and the one before.
     ladder: Vec<(f64, f64)>,
-}
-
-/// What a limit's looks foresaw for past windows, and what the plans of those windows emitted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-struct Record {
-    foreseen: f64,
-    actual: f64,
 }
 
 /// What comes after the end of one window.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Mark {
     window_end: usize,
-    /// What the program itself uses in that window.
-    foreseen: f64,
     /// Planned for the near hours.
     planned: f64,
     /// What all later hours cannot avoid.
@@ -78,16 +68,6 @@ impl Bearing<'_> {
 }
 
 impl Outlook {
-    /// Sets what a planning step's window uses of an allowance against what was foreseen for it.
-    pub fn note_use(&mut self, key: (usize, usize), window_end: usize, used: f64) {
-        for course in self.courses.iter_mut().filter(|course| (course.quota, course.place) == key) {
-            if let Some(mark) = course.marks.iter().find(|mark| mark.window_end == window_end) {
-                course.record.foreseen += mark.foreseen;
-                course.record.actual += used;
-            }
-        }
-    }
-
     pub fn course(&self, quota: usize, place: usize, window_end: usize) -> Option<Bearing<'_>> {
         let course = self.courses.iter().find(|course| (course.quota, course.place) == (quota, place))?;
         Some(Bearing { course, mark: *course.marks.iter().find(|mark| mark.window_end == window_end)? })
