@@ -27,9 +27,8 @@ fn a_late_peak_is_left_whole_runs_and_their_starts() {
     let sandbox = limited("", "system,CO2,month,2500000", demand, &[("units", units), ("emission_rates", rates)]);
     sandbox.cost("");
     sandbox.assert_no_violation();
-    // Less than one run's worth may be left over.
     let emitted_kg: f64 = sandbox.emissions("emitted_kg").iter().sum();
-    assert!(emitted_kg > 2_500_000.0 - 320_000.0, "{emitted_kg}");
+    assert!(emitted_kg > 2_400_000.0, "{emitted_kg}");
 }
 
 #[test]
