@@ -46,7 +46,7 @@ pub fn run_sample(
         set: study.design.request(source).overrides.set,
         ..options.common.clone()
     };
-    let mut outcome = run(&folder, &RunOptions { common, resume: options.resume }, progress)?;
+    let mut outcome = run(&folder, &RunOptions { common, resume: options.resume, maintenance: None }, progress)?;
     outcome.text = format!("Sample {sample} of seed {}\n{}", study.design.method.sampling.seed, outcome.text);
     outcome.warnings.clone_from(&study.scenario.warnings);
     Ok(outcome)
