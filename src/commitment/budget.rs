@@ -8,6 +8,9 @@ pub const SMALLEST_WINDOW: usize = 500;
 /// The gap at which a window gets exactly its budget's effort.
 const USUAL_GAP: f64 = 0.01;
 
+/// The least that the relaxation needs to find its prices from nothing.
+const COLD_ITERATIONS: usize = 50;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Depth {
     /// A planning step at the scenario's effort.
@@ -30,16 +33,18 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn new(effort: Effort, depth: Depth) -> Self {
+    /// `is_cold` says that no earlier plan gives the relaxation multipliers to start from.
+    pub fn new(effort: Effort, depth: Depth, is_cold: bool) -> Self {
         let (iterations, first_step, searches, rounds, roundings, effort) = match (depth, effort) {
             (Depth::Mend, Effort::Fast) => (6, 0.2, 1, 1, 0, 0),
             (Depth::Mend, Effort::Normal) => (16, 0.2, 1, 1, 2, 100),
             (Depth::Mend, Effort::Thorough) => (100, 0.2, 1, 1, 8, 2000),
-            (Depth::Full, Effort::Fast) => (26, 0.4, 1, 1, 3, 25),
+            (Depth::Full, Effort::Fast) => (16, 0.4, 1, 1, 3, 25),
             (Depth::Full, Effort::Normal) => (60, 0.4, 2, 1, 6, 500),
             (Depth::Full, Effort::Thorough) => (400, 0.4, 2, 4, 16, 4000),
         };
 
+        let iterations = if is_cold { COLD_ITERATIONS.max(iterations) } else { iterations };
         Budget { iterations, first_step, searches, rounds, roundings, effort }
     }
 

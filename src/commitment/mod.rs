@@ -59,7 +59,7 @@ impl Planner {
     /// `steering` is by unit, and may be empty.
     pub fn plan(&mut self, window: &Window, steering: &[Steering], warm: &WarmStart, depth: Depth) -> Plan {
         let problem = Problem::new(window, steering);
-        let budget = Budget::new(window.system.settings.commitment.effort, depth);
+        let budget = Budget::new(window.system.settings.commitment.effort, depth, warm.hours() == 0);
         let prices = first_prices::first_prices(&problem, warm);
         let relaxed = self.relaxation.solve(&problem, prices, budget.iterations, budget.first_step);
         let task = Task { problem: &problem, relaxed: &relaxed, budget: &budget };

@@ -40,6 +40,9 @@ pub struct Totals {
     gap_sum: f64,
     /// Set while one step, planned on actual demand, covers the whole horizon.
     pub lower_bound: Option<f64>,
+    /// Of the last plan.
+    planned_cost: f64,
+    had_conflict: bool,
     /// The least of the weeks that are over.
     past_margin: Option<f64>,
     week_peak_mw: f64,
@@ -72,8 +75,10 @@ impl Totals {
         self.add_units(hour);
         self.add_emissions(system, hour);
         self.add_step(system, hour);
+        self.had_conflict |= hour.events.iter().any(|event| event.kind == EventKind::RuleConflict);
         // A plan that has to break a rule pays weights that are no cost, and its bound counts them.
-        if hour.events.iter().any(|event| event.kind == EventKind::RuleConflict) {
+        let is_last = hour.hour + 1 == system.clock.hours;
+        if is_last && self.had_conflict && self.planned_cost - self.total_cost() > 0.01 * self.total_cost().abs() {
             self.lower_bound = None;
         }
     }
@@ -100,6 +105,7 @@ impl Totals {
     fn add_step(&mut self, system: &System, hour: &Hour) {
         let Some(step) = hour.step else { return };
         self.steps += 1;
+        self.planned_cost = step.planned_cost;
         self.gap_sum += ((step.planned_cost - step.lower_bound) / step.planned_cost.abs().max(1.0)).max(0.0);
         let whole = hour.hour == 0 && step.hours == system.clock.hours && system.demand_forecast.is_none();
         self.lower_bound = whole.then_some(step.lower_bound);

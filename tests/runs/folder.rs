@@ -33,11 +33,11 @@ fn an_earlier_run_is_replaced_and_the_users_files_in_it_stay() {
 fn a_users_file_whose_name_is_needed_is_set_aside() {
     let sandbox = triangle(4);
     sandbox.run("run s --out a").exits(0);
-    sandbox.run("compare a a --out o").exits(0);
-    sandbox.write("o/units.parquet", "mine");
     sandbox.run("run s --out o").exits(0);
-    assert_eq!(sandbox.read("o/units.parquet.kept-1"), "mine");
-    assert_eq!(sandbox.table("o", "units").rows(), 2);
+    sandbox.write("o/changes.parquet", "mine");
+    sandbox.run("audit s --dispatch a/unit_hours.parquet --repair --out o").exits(0);
+    assert_eq!(sandbox.read("o/changes.parquet.kept-1"), "mine");
+    assert_eq!(sandbox.table("o", "changes").rows(), 0);
 }
 
 #[test]
