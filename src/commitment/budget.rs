@@ -8,6 +8,9 @@ pub const SMALLEST_WINDOW: usize = 500;
 /// The gap at which a window gets exactly its budget's effort.
 const USUAL_GAP: f64 = 0.01;
 
+/// Larger windows get no more than one of this size: with many units, rounding the relaxation leaves little to gain.
+const LARGEST_WINDOW: usize = 12_000;
+
 /// The least that the relaxation needs to find its prices from nothing.
 const COLD_ITERATIONS: usize = 50;
 
@@ -50,6 +53,7 @@ impl Budget {
 
     /// Effort goes where it can gain: in proportion, within limits, to the `gap` between cost and bound.
     pub fn effort_for(&self, unit_hours: usize, gap: f64) -> u64 {
-        ((self.effort * unit_hours.max(SMALLEST_WINDOW)) as f64 * (gap / USUAL_GAP).clamp(0.3, 4.0)) as u64
+        let size = unit_hours.clamp(SMALLEST_WINDOW, LARGEST_WINDOW);
+        ((self.effort * size) as f64 * (gap / USUAL_GAP).clamp(0.3, 4.0)) as u64
     }
 }
