@@ -17,10 +17,11 @@ const LEAST_GAIN: f64 = 1e-7;
 /// As shares of the gap to the bound: the mean loss that is accepted at first, and a loss that a kick cannot recover.
 const HEAT: f64 = 0.02;
 const HOPELESS: f64 = 0.1;
-/// A schedule further than this share from the bound may be shedding load, and is never left unsettled.
+/// A schedule further than this share from the bound may be shedding load, and gets more patience.
 const FAIR_GAP: f64 = 0.03;
 /// Judgements that gain next to nothing, after which settling needs effort to go on.
 const FAILURES: usize = 2;
+const FAILURES_FAR_OFF: usize = 7;
 const REROLL_SHARE: f64 = 0.15;
 /// The most judgements in settling the first schedule, in settling a later one, and in mending a failed kick.
 const FIRST_SETTLING: usize = 40;
@@ -171,11 +172,12 @@ impl Search {
     }
 
     /// Descends and judges in turn, until the planes see no gain, and goes to the best schedule found. With the
-    /// budget spent, it goes on only while that pays, or while the best is far from the bound.
+    /// budget spent, it goes on only while that pays.
     fn settle(&mut self, task: &Task, most_rounds: usize) {
         let mut failures = 0;
         for _ in 0..most_rounds {
-            if failures >= FAILURES && self.gap(task) < FAIR_GAP && self.effort_left(task) <= 0.0 {
+            let patience = if self.gap(task) < FAIR_GAP { FAILURES } else { FAILURES_FAR_OFF };
+            if failures >= patience && self.effort_left(task) <= 0.0 {
                 break;
             }
             self.descent.descend(task.problem);
