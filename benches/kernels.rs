@@ -105,7 +105,7 @@ fn dispatch(criterion: &mut Criterion) {
     let planned = Planner::default().plan(&window, &[], &WarmStart::default(), Depth::Full).dispatch;
     let mut dispatch = Dispatch::default();
     let solve_afresh = |dispatch: &mut Dispatch| {
-        dispatch.reset(&window);
+        dispatch.reset(&window, &[]);
         for unit in 0..system.units.len() {
             (0..HOURS).for_each(|hour| dispatch.set_mode(&window, unit, hour, planned.mode(unit, hour)));
         }

@@ -2,6 +2,7 @@
 
 // Each module imports only from those listed before it.
 mod model;
+mod words;
 
 mod network;
 

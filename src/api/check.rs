@@ -7,9 +7,10 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::{Common, Error, Outcome, Progress};
-use crate::input::{self, Overrides, Problems, Scenario, counted};
+use crate::input::{self, Overrides, Problems, Scenario};
 use crate::model::System;
-use crate::output::words::number;
+use crate::words::counted;
+use crate::words::number;
 
 /// Options of [`check`].
 #[derive(Clone, Debug, Default)]

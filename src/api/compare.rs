@@ -5,10 +5,7 @@ use std::path::Path;
 use serde_json::{Map, Value, json};
 
 use super::{Common, Error, Outcome, Progress, stages::refuse_same_folder};
-use crate::output::{
-    FORMAT, OutputFolder, Table, read_summary,
-    words::{aligned, number, percent},
-};
+use crate::output::{FORMAT, OutputFolder, Table, read_summary};
 
 /// The most units or lines that the text lists. The summary has them all.
 const LISTED: usize = 8;
@@ -19,6 +16,7 @@ enum Shown {
     Percent,
 }
 
+use crate::words::{aligned, number, percent};
 use Shown::{Decimals, Percent};
 
 /// A summary's key, its label and its format. A key that holds a map gives a row for each entry.

@@ -8,12 +8,10 @@ use std::{
 use serde_json::{Value, json};
 
 use super::{Error, Outcome, Progress, report::interrupted_or, stages::hour_in_run};
+use crate::words::{aligned, counted, number};
 use crate::{
     input::parse_hour,
-    output::{
-        Fault,
-        words::{aligned, counted, number},
-    },
+    output::Fault,
     report::{
         Source,
         export::{Drafts, EXCEL_ROWS, Period, Selection, Sheet, tables_in},

@@ -10,7 +10,8 @@ use include_dir::{Dir, include_dir};
 use serde_json::json;
 
 use super::{Error, Outcome, Progress};
-use crate::output::{FORMAT, Fault, words::aligned};
+use crate::output::{FORMAT, Fault};
+use crate::words::aligned;
 
 static SCENARIOS: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 

@@ -9,13 +9,13 @@ use super::{
     stages::{hour_in_run, load_stages, open_run, refuse_same_folder},
     walk::{Stage, stage_at, walk},
 };
+use crate::words::{counted, number, printable};
 use crate::{
     input::time_text,
     model::Clock,
     output::{
         Branch, Checkpoint, Difference, Fault, OutputFolder, Recipe, VERSION, describe_run, first_summary_difference,
         first_table_difference, run_summary,
-        words::{counted, number, printable},
     },
 };
 

@@ -68,7 +68,13 @@ impl<'a> Checker<'a> {
 
     pub(super) fn of_supplied(system: &'a System, supplied: Supplied<'a>) -> Self {
         let findings = Findings::new(supplied.tolerance_mw);
-        Checker { system, supplied, accounts: emission_accounts(system), memory: Memory::new(system), findings }
+        Checker {
+            system,
+            supplied,
+            accounts: emission_accounts(system).collect(),
+            memory: Memory::new(system),
+            findings,
+        }
     }
 
     pub fn memory(&self) -> &Memory {

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind, Write};
 
 use serde_json::Value;
 
-use crate::output::words::{is_unprintable, printable};
+use crate::words::{is_unprintable, printable};
 
 /// Lines for people. Newlines and tabs stay; other control characters are spelled out.
 pub fn harmless_text(text: &str) -> String {

@@ -43,7 +43,7 @@ impl Budget {
             (Depth::Mend, Effort::Normal) => (16, 0.2, 1, 1, 2, 100),
             (Depth::Mend, Effort::Thorough) => (100, 0.2, 1, 1, 8, 2000),
             (Depth::Full, Effort::Fast) => (16, 0.4, 1, 1, 3, 25),
-            (Depth::Full, Effort::Normal) => (60, 0.4, 2, 1, 6, 500),
+            (Depth::Full, Effort::Normal) => (66, 0.35, 1, 1, 10, 400),
             (Depth::Full, Effort::Thorough) => (400, 0.4, 2, 4, 16, 4000),
         };
 
@@ -51,9 +51,10 @@ impl Budget {
         Budget { iterations, first_step, searches, rounds, roundings, effort }
     }
 
-    /// Effort goes where it can gain: in proportion, within limits, to the `gap` between cost and bound.
+    /// Effort goes where it can gain: it grows, within limits, a little faster than the `gap` between cost and bound.
     pub fn effort_for(&self, unit_hours: usize, gap: f64) -> u64 {
         let size = unit_hours.clamp(SMALLEST_WINDOW, LARGEST_WINDOW);
-        ((self.effort * size) as f64 * (gap / USUAL_GAP).clamp(0.3, 4.0)) as u64
+        let width = (gap / USUAL_GAP).max(0.0);
+        ((self.effort * size) as f64 * (width * width.sqrt()).clamp(0.3, 6.0)) as u64
     }
 }

@@ -3,10 +3,13 @@
 //! A plane is the Lagrangian at one set of prices, so it holds the network, reserve and caps. With them, what any
 //! one unit's change would do to every hour is a few vector instructions instead of a dispatch.
 
-use super::problem::{Problem, Schedule, modes_in_block};
+use fearless_simd::{f32x16, mask32x16, prelude::*};
+
+use super::problem::{Problem, Schedule};
 use super::shortfall_charge::ShortfallCharge;
-use super::vector::{BLOCK_H, vectorised};
+use super::vector::{BLOCK_H, CHUNK_H, Prospects, hours_in_mode, load, prospects, store, vectorised};
 use crate::dispatch::{Mode, STEADY};
+use crate::model::clone_by_field;
 
 pub const PLANES: usize = 24;
 /// The height of a plane that is not in use.
@@ -19,7 +22,7 @@ type Hours = [f32; BLOCK_H];
 struct Planes([Hours; PLANES]);
 
 /// What changes with the schedule. Lists are by block of hours.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Heights {
     /// Over the hour's datum.
     planes: Vec<Planes>,
@@ -30,13 +33,7 @@ pub struct Heights {
     cover_mw: Vec<Hours>,
 }
 
-impl Heights {
-    pub fn copy_from(&mut self, other: &Heights) {
-        self.planes.clone_from(&other.planes);
-        self.top.clone_from(&other.top);
-        self.cover_mw.clone_from(&other.cover_mw);
-    }
-}
+clone_by_field!(Heights { planes, top, cover_mw });
 
 #[derive(Default)]
 pub struct Cuts {
@@ -51,46 +48,29 @@ pub struct Cuts {
     pub shortfall_charge: ShortfallCharge,
 }
 
-const ZERO: Hours = [0.0; BLOCK_H];
-const PLUS: Hours = [1.0; BLOCK_H];
-const MINUS: Hours = [-1.0; BLOCK_H];
+#[inline(always)]
+fn vector<S: Simd>(simd: S, hours: &Hours) -> f32x16<S> {
+    f32x16::load_array_ref(simd, hours)
+}
 
 /// `when` in the hours of a block that are in `mode`, else `otherwise`.
 #[inline(always)]
-fn select(modes: &[Mode; BLOCK_H], mode: Mode, when: f32, otherwise: f32) -> Hours {
-    let mut chosen = [otherwise; BLOCK_H];
-    for (chosen, &own) in chosen.iter_mut().zip(modes) {
-        *chosen = if own == mode { when } else { otherwise };
-    }
-    chosen
-}
-
-#[inline(always)]
-fn plus_scaled(mut sums: Hours, scales: Hours, values: Hours) -> Hours {
-    for at in 0..BLOCK_H {
-        sums[at] += scales[at] * values[at];
-    }
-    sums
-}
-
-#[inline(always)]
-fn highest(mut a: Hours, b: Hours) -> Hours {
-    for at in 0..BLOCK_H {
-        a[at] = if a[at] > b[at] { a[at] } else { b[at] };
-    }
-    a
+fn by_mode<S: Simd>(simd: S, (modes, block): (&[Mode], usize), mode: Mode, when: f32, otherwise: f32) -> f32x16<S> {
+    let in_mode = mask32x16::from_bitmask(simd, hours_in_mode(simd, modes, block * BLOCK_H, mode));
+    in_mode.select(f32x16::splat(simd, when), f32x16::splat(simd, otherwise))
 }
 
 /// The top of `planes` with `scales` times `slopes` added.
 #[inline(always)]
-fn top_with(planes: &Planes, scales: Hours, slopes: &Planes) -> Hours {
-    // Two running maxima, so that one does not wait for the other.
-    let (mut even, mut odd) = ([UNUSED; BLOCK_H], [UNUSED; BLOCK_H]);
-    for plane in 0..PLANES / 2 {
-        even = highest(even, plus_scaled(planes.0[2 * plane], scales, slopes.0[2 * plane]));
-        odd = highest(odd, plus_scaled(planes.0[2 * plane + 1], scales, slopes.0[2 * plane + 1]));
+fn top_with<S: Simd>(simd: S, planes: &Planes, scales: f32x16<S>, slopes: &Planes) -> f32x16<S> {
+    // Several running maxima, so that one does not wait for another.
+    let mut tops = [f32x16::splat(simd, UNUSED); 4];
+    for (planes, slopes) in planes.0.as_chunks::<4>().0.iter().zip(slopes.0.as_chunks::<4>().0) {
+        for at in 0..4 {
+            tops[at] = tops[at].max(vector(simd, &planes[at]) + scales * vector(simd, &slopes[at]));
+        }
     }
-    highest(even, odd)
+    tops[0].max(tops[1]).max(tops[2].max(tops[3]))
 }
 
 impl Cuts {
@@ -163,116 +143,126 @@ impl Cuts {
 
     /// As `set_slopes`, for one plane in every hour.
     pub fn set_all_slopes(&mut self, plane: usize, values: &[f64]) {
-        for (slopes, values) in self.slopes.iter_mut().zip(values.chunks_exact(BLOCK_H)).take(self.reserve_mw.len()) {
-            slopes.0[plane].iter_mut().zip(values).for_each(|(slope, &value)| *slope = value as f32);
-        }
+        vectorised!(set_all_slopes, &mut self.slopes[..self.reserve_mw.len()], plane, values);
     }
 
     pub fn refresh(&mut self) {
-        for (top, planes) in self.heights.top.iter_mut().zip(&self.heights.planes) {
-            *top = top_with(planes, ZERO, planes);
-        }
+        vectorised!(refresh, &mut self.heights);
     }
 
     /// Sets `costs`, by mode from `STEADY` on and then by hour, to what the unit adds to each hour over being off.
-    pub fn fill_costs(&self, problem: &Problem, thermal: usize, modes: &[Mode], costs: &mut [f64]) {
-        fill_costs_widely(self, problem, thermal, modes, costs);
+    pub fn fill_costs(&self, problem: &Problem, thermal: usize, modes: &[Mode], costs: &mut [f64]) -> Prospects {
+        vectorised!(fill_costs, self, problem, thermal, modes, costs)
     }
 
     pub fn change(&mut self, problem: &Problem, thermal: usize, from: &[Mode], to: &[Mode]) {
-        change_widely(self, problem, thermal, from, to);
+        vectorised!(change, self, problem, thermal, from, to);
     }
 
     /// The charge for lack of reserve in a block, were `change_mw` added to the cover of `requirements`.
     #[inline(always)]
-    fn lack_charge(&self, requirements: &[usize], block: usize, change_mw: Hours) -> Hours {
-        let mut charge = ZERO;
+    fn lack_charge<S: Simd>(&self, simd: S, requirements: &[usize], block: usize, change_mw: f32x16<S>) -> f32x16<S> {
+        let mut charge = f32x16::splat(simd, 0.0);
         for &requirement in requirements {
-            let cover_mw = plus_scaled(self.heights.cover_mw[requirement * self.blocks + block], PLUS, change_mw);
-            for (charge, cover_mw) in charge.iter_mut().zip(cover_mw) {
-                *charge += self.shortfall_charge.for_lack(-cover_mw);
-            }
+            let cover_mw = vector(simd, &self.heights.cover_mw[requirement * self.blocks + block]) + change_mw;
+            charge += self.shortfall_charge.for_lacks(-cover_mw);
         }
         charge
     }
 }
 
-vectorised! {
-    fn fill_costs_widely = fill_costs(cuts: &Cuts, problem: &Problem, thermal: usize, modes: &[Mode], costs: &mut [f64]);
-    fn change_widely = change(cuts: &mut Cuts, problem: &Problem, thermal: usize, from: &[Mode], to: &[Mode]);
+#[inline(always)]
+fn set_all_slopes<S: Simd>(simd: S, slopes: &mut [Planes], plane: usize, values: &[f64]) {
+    for (slopes, values) in slopes.iter_mut().zip(values.as_chunks::<BLOCK_H>().0) {
+        load(simd, values, 0).narrow(load(simd, values, CHUNK_H)).store_array(&mut slopes.0[plane]);
+    }
 }
 
 #[inline(always)]
-fn fill_costs(cuts: &Cuts, problem: &Problem, thermal: usize, modes: &[Mode], costs: &mut [f64]) {
-    let (variants, costs) = (problem.bidders[thermal].variants.clone(), costs.as_chunks_mut::<BLOCK_H>().0);
+fn refresh<S: Simd>(simd: S, heights: &mut Heights) {
+    for (top, planes) in heights.top.iter_mut().zip(&heights.planes) {
+        top_with(simd, planes, f32x16::splat(simd, 0.0), planes).store_array(top);
+    }
+}
+
+#[inline(always)]
+fn fill_costs<S: Simd>(
+    simd: S,
+    cuts: &Cuts,
+    problem: &Problem,
+    thermal: usize,
+    modes: &[Mode],
+    costs: &mut [f64],
+) -> Prospects {
+    let variants = problem.bidders[thermal].variants.clone();
+    let costs = &mut costs[..variants.len() * problem.stride];
     let requirements = &problem.window.reserves_of[problem.bidders[thermal].unit][..];
     for block in 0..cuts.blocks {
-        let (modes, planes) = (modes_in_block(modes, block), &cuts.heights.planes[block]);
+        let (planes, top) = (&cuts.heights.planes[block], vector(simd, &cuts.heights.top[block]));
         let place = |variant: usize| variant * cuts.blocks + block;
-        let mut without_mw = ZERO;
-        for (variant, mode) in variants.clone().zip(STEADY..) {
-            without_mw = plus_scaled(without_mw, select(&modes, mode, -1.0, 0.0), cuts.reserve_mw[place(variant)]);
-        }
-        let off_charge = cuts.lack_charge(requirements, block, without_mw);
-        let with_mw = |variant: usize| plus_scaled(without_mw, PLUS, cuts.reserve_mw[place(variant)]);
         if variants.len() == 1 {
-            let signs = select(&modes, STEADY, -1.0, 1.0);
-            let change = plus_scaled(
-                top_with(planes, signs, &cuts.slopes[place(variants.start)]),
-                MINUS,
-                cuts.heights.top[block],
-            );
-            let charge = plus_scaled(cuts.lack_charge(requirements, block, with_mw(variants.start)), MINUS, off_charge);
-            widen(plus_scaled(charge, signs, change), &mut costs[block]);
+            // Switching each hour takes one pass over the planes, whichever way it goes.
+            let signs = by_mode(simd, (modes, block), STEADY, -1.0, 1.0);
+            let switched = top_with(simd, planes, signs, &cuts.slopes[place(variants.start)]);
+            let change_mw = signs * vector(simd, &cuts.reserve_mw[place(variants.start)]);
+            let charge = cuts.lack_charge(simd, requirements, block, change_mw)
+                - cuts.lack_charge(simd, requirements, block, f32x16::splat(simd, 0.0));
+            widen(signs * (charge + (switched - top)), costs, block * BLOCK_H);
             continue;
         }
-        let (mut without, mut off) = (*planes, cuts.heights.top[block]);
-        for (variant, mode) in variants.clone().zip(STEADY..).filter(|(_, mode)| modes.contains(mode)) {
-            off = add_slopes(&mut without, select(&modes, mode, -1.0, 0.0), &cuts.slopes[place(variant)]);
+        let (mut without, mut off, mut without_mw) = (*planes, top, f32x16::splat(simd, 0.0));
+        for (variant, mode) in variants.clone().zip(STEADY..) {
+            if hours_in_mode(simd, modes, block * BLOCK_H, mode) != 0 {
+                let scales = by_mode(simd, (modes, block), mode, -1.0, 0.0);
+                off = add_slopes(simd, &mut without, scales, &cuts.slopes[place(variant)]);
+                without_mw += scales * vector(simd, &cuts.reserve_mw[place(variant)]);
+            }
         }
-
+        let off_charge = cuts.lack_charge(simd, requirements, block, without_mw);
         for variant in variants.clone() {
-            let change = plus_scaled(top_with(&without, PLUS, &cuts.slopes[place(variant)]), MINUS, off);
-            let charge = plus_scaled(cuts.lack_charge(requirements, block, with_mw(variant)), MINUS, off_charge);
-            widen(plus_scaled(charge, PLUS, change), &mut costs[place(variant - variants.start)]);
+            let on = top_with(simd, &without, f32x16::splat(simd, 1.0), &cuts.slopes[place(variant)]);
+            let with_mw = without_mw + vector(simd, &cuts.reserve_mw[place(variant)]);
+            let charge = cuts.lack_charge(simd, requirements, block, with_mw) - off_charge;
+            widen(charge + (on - off), costs, place(variant - variants.start) * BLOCK_H);
         }
     }
+    prospects(simd, modes, costs, problem.stride)
 }
 
 #[inline(always)]
-fn widen(values: Hours, wide: &mut [f64; BLOCK_H]) {
-    for (wide, value) in wide.iter_mut().zip(values) {
-        *wide = f64::from(value);
-    }
+fn widen<S: Simd>(values: f32x16<S>, list: &mut [f64], first: usize) {
+    let (early, late) = values.widen();
+    store(early, list, first);
+    store(late, list, first + CHUNK_H);
 }
 
 /// Adds `scales` times `slopes` to `planes`, and gives their top.
 #[inline(always)]
-fn add_slopes(planes: &mut Planes, scales: Hours, slopes: &Planes) -> Hours {
-    let mut top = [UNUSED; BLOCK_H];
+fn add_slopes<S: Simd>(simd: S, planes: &mut Planes, scales: f32x16<S>, slopes: &Planes) -> f32x16<S> {
+    let mut top = f32x16::splat(simd, UNUSED);
     for (plane, slope) in planes.0.iter_mut().zip(&slopes.0) {
-        *plane = plus_scaled(*plane, scales, *slope);
-        top = highest(top, *plane);
+        let height = vector(simd, plane) + scales * vector(simd, slope);
+        height.store_array(plane);
+        top = top.max(height);
     }
     top
 }
 
 #[inline(always)]
-fn change(cuts: &mut Cuts, problem: &Problem, thermal: usize, from: &[Mode], to: &[Mode]) {
-    let bidder = &problem.bidders[thermal];
+fn change<S: Simd>(simd: S, cuts: &mut Cuts, problem: &Problem, thermal: usize, from: &[Mode], to: &[Mode]) {
+    let (bidder, heights) = (&problem.bidders[thermal], &mut cuts.heights);
     for block in 0..cuts.blocks {
-        let (before, after) = (modes_in_block(from, block), modes_in_block(to, block));
-        if before == after {
-            continue;
-        }
-        let planes = &mut cuts.heights.planes[block];
         for (variant, mode) in bidder.variants.clone().zip(STEADY..) {
-            let scales = plus_scaled(select(&after, mode, 1.0, 0.0), MINUS, select(&before, mode, 1.0, 0.0));
+            let scales = by_mode(simd, (to, block), mode, 1.0, 0.0) - by_mode(simd, (from, block), mode, 1.0, 0.0);
+            if scales.simd_eq(0.0).all_true() {
+                continue;
+            }
             let place = variant * cuts.blocks + block;
-            cuts.heights.top[block] = add_slopes(planes, scales, &cuts.slopes[place]);
+            let top = add_slopes(simd, &mut heights.planes[block], scales, &cuts.slopes[place]);
+            top.store_array(&mut heights.top[block]);
             for &requirement in &problem.window.reserves_of[bidder.unit] {
-                let cover_mw = &mut cuts.heights.cover_mw[requirement * cuts.blocks + block];
-                *cover_mw = plus_scaled(*cover_mw, scales, cuts.reserve_mw[place]);
+                let cover_mw = &mut heights.cover_mw[requirement * cuts.blocks + block];
+                (vector(simd, cover_mw) + scales * vector(simd, &cuts.reserve_mw[place])).store_array(cover_mw);
             }
         }
     }

@@ -1,10 +1,10 @@
 //! Improving a schedule on the planes, one unit at a time.
 
 use super::cuts::{Cuts, Heights};
-use super::dual::running_value;
+
 use super::problem::{Problem, Schedule};
 use super::unit_program::{StartWeights, UnitProgram};
-use super::vector::sum_of_positive;
+use super::vector::{Prospects, prospects, vectorised};
 use crate::dispatch::{Mode, OFF};
 
 /// Rounding could let two moves undo each other for ever.
@@ -94,7 +94,7 @@ impl Descent {
 
     /// Remembers the present schedule for `undo`.
     pub fn mark(&mut self) {
-        self.marked_heights.copy_from(&self.cuts.heights);
+        self.marked_heights.clone_from(&self.cuts.heights);
         self.moved.clear();
         self.marked_modes.clear();
         self.change = 0.0;
@@ -102,7 +102,7 @@ impl Descent {
 
     /// Returns to the mark. The planes must not have been changed since.
     pub fn undo(&mut self) {
-        self.cuts.heights.copy_from(&self.marked_heights);
+        self.cuts.heights.clone_from(&self.marked_heights);
         for ((thermal, standing), modes) in
             self.moved.drain(..).zip(self.marked_modes.chunks_exact(self.proposal.len()))
         {
@@ -133,17 +133,17 @@ impl Descent {
     fn propose(&mut self, problem: &Problem, thermal: usize) -> f64 {
         let (rules, modes) = (&problem.rules[thermal], self.schedule.of(thermal));
         self.restless[thermal] = false;
-        self.cuts.fill_costs(problem, thermal, modes, &mut self.costs);
+        let Prospects { present, gains, losses } = self.cuts.fill_costs(problem, thermal, modes, &mut self.costs);
         let variants = problem.bidders[thermal].variants.len();
         self.effort += (problem.stride * variants) as u64;
-        let (steady, Standing { switching_cost, outline }) = (&self.costs[..problem.stride], self.standings[thermal]);
-        let stays_on = || switching_cost == 0.0 && rules.bias.is_empty() && sum_of_positive(steady, 1.0) == 0.0;
-        if (outline.on == 0 && rules.stays_off(steady)) || (outline.off == 0 && stays_on()) {
+        let (steady, Standing { switching_cost, outline }) = (&self.costs[..problem.hours], self.standings[thermal]);
+        if (outline.on == 0 && rules.stays_off(gains)) || (outline.off == 0 && rules.stays_on(losses, steady)) {
             return 0.0;
         }
         self.effort += (3 * problem.hours * variants) as u64;
-        let present = running_value(modes, &self.costs, problem.stride) + switching_cost;
-        present - self.program.solve(rules, (&self.costs, problem.stride), &self.start_weights[thermal])
+        let (present, costs) = (present + switching_cost, (&self.costs[..], problem.stride));
+        let least = self.program.solve_under(present - self.least_gain, rules, costs, &self.start_weights[thermal]);
+        least.map_or(0.0, |least| present - least)
     }
 
     /// Puts the schedule last solved for in `proposal`.
@@ -183,10 +183,11 @@ impl Descent {
     /// wish. False if that is the one it has.
     pub fn force(&mut self, problem: &Problem, thermal: usize, wanted: impl Fn(usize) -> Option<bool>) -> bool {
         let (rules, modes) = (&problem.rules[thermal], self.schedule.of(thermal));
-        self.cuts.fill_costs(problem, thermal, modes, &mut self.costs);
+        let Prospects { present, gains, losses } = self.cuts.fill_costs(problem, thermal, modes, &mut self.costs);
         let costs = &self.costs[..problem.bidders[thermal].variants.len() * problem.stride];
         self.effort += 6 * costs.len() as u64;
-        let weight = 1e6 + 4.0 * costs.iter().map(|cost| cost.abs()).sum::<f64>().min(1e10);
+        let transients: f64 = costs[problem.stride..].iter().map(|cost| cost.abs()).sum();
+        let weight = 1e6 + 4.0 * (gains + losses + transients).min(1e10);
         self.forced_costs.clear();
         self.forced_costs.extend_from_slice(costs);
         for hour in 0..problem.hours {
@@ -195,13 +196,15 @@ impl Descent {
                 forced.for_each(|cost| *cost += if on { -weight } else { weight });
             }
         }
-        let before = running_value(modes, costs, problem.stride) + self.standings[thermal].switching_cost;
+        let before = present + self.standings[thermal].switching_cost;
         self.program.solve(rules, (&self.forced_costs, problem.stride), &self.start_weights[thermal]);
         self.trace(problem, thermal);
         if self.proposal == self.schedule.of(thermal) {
             return false;
         }
-        self.adopt(problem, thermal, running_value(&self.proposal, &self.costs, problem.stride) - before);
+        let costs = &self.costs[..self.forced_costs.len()];
+        let after = vectorised!(prospects, &self.proposal, costs, problem.stride).present;
+        self.adopt(problem, thermal, after - before);
         self.change += self.standings[thermal].switching_cost;
         self.restless[thermal] = true;
         true

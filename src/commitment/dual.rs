@@ -1,10 +1,13 @@
 //! The Lagrangian dual function: every unit solves alone at given prices.
 
-use super::pricing::{Choice, Pricing};
+use fearless_simd::{f64x8, prelude::*};
+
+use super::demand_terms;
+use super::pricing::Pricing;
 use super::problem::{Problem, Schedule, is_all_off};
 use super::store_program::StoreProgram;
 use super::unit_program::{StartWeights, UnitProgram};
-use super::vector::add_to;
+use super::vector::{CHUNK_H, bits_in_chunk, load, pick, prospects, store, vectorised};
 use crate::dispatch::{Mode, OFF, Prices, Rate, STEADY};
 
 /// What all parts of the system do together at one set of prices. Lists over hours have the problem's stride.
@@ -27,7 +30,7 @@ pub struct Dual {
     pricing: Pricing,
     program: UnitProgram,
     store: StoreProgram,
-    choice: Choice,
+
     start_weights: StartWeights,
     hourly: Vec<f64>,
     always: Vec<Mode>,
@@ -47,14 +50,13 @@ impl Dual {
             (&mut response.reserve_mw, window.system.reserves.len() * problem.stride),
             (&mut response.store_mw, window.stores.len() * problem.stride),
             (&mut response.used, window.caps().len()),
-            (&mut self.hourly, problem.hours),
         ] {
             list.clear();
             list.resize(length, 0.0);
         }
         self.pricing.price(problem, prices, 0..problem.hours, true);
-        self.pricing.add_rest(problem, prices, &mut self.hourly, &mut response.injection_mw);
-        let mut value: f64 = self.hourly.iter().sum();
+        demand_terms::fill(problem, prices, &self.pricing.nodal, &mut self.hourly, &mut response.injection_mw);
+        let mut value: f64 = self.hourly[..problem.hours].iter().sum();
         value += window.caps().iter().zip(&prices.caps).map(|(cap, &price)| cap.dual_value(price)).sum::<f64>();
         let mut bidder = 0;
         while bidder < problem.bidders.len() {
@@ -65,7 +67,9 @@ impl Dual {
                 self.pricing.values_of(problem, bidder).iter().sum()
             };
             (bidder + 1..=bidder + twins).for_each(|twin| self.schedule.copy_unit(bidder, twin));
-            self.add_choice(problem, bidder, (twins + 1) as f64, prices);
+            if bidder >= problem.rules.len() || !is_all_off(self.schedule.of(bidder)) {
+                vectorised!(add_choice, self, problem, bidder, (twins + 1) as f64, prices);
+            }
             value += (twins + 1) as f64 * own_value;
             bidder += twins + 1;
         }
@@ -78,39 +82,23 @@ impl Dual {
     fn solve_thermal(&mut self, problem: &Problem, thermal: usize, prices: &Prices) -> f64 {
         let (rules, values) = (&problem.rules[thermal], self.pricing.values_of(problem, thermal));
         let modes = self.schedule.of_mut(thermal);
-        problem.fill_start_weights(thermal, &prices.caps, &mut self.start_weights);
-        if rules.pinned.is_some() {
-            return running_value(modes, values, problem.stride)
-                + problem.switching_cost(thermal, modes, &self.start_weights);
-        }
-        if rules.stays_off(&values[..problem.stride]) {
+        let prospects = vectorised!(prospects, modes, values, problem.stride);
+        if rules.pinned.is_none() && rules.stays_off(prospects.gains) {
             modes.fill(OFF);
             return 0.0;
+        }
+        if rules.pinned.is_none() && rules.stays_on(prospects.losses, &values[..problem.hours]) {
+            modes.fill(STEADY);
+            return prospects.losses - prospects.gains;
+        }
+        problem.fill_start_weights(thermal, &prices.caps, &mut self.start_weights);
+        if rules.pinned.is_some() {
+            return prospects.present + problem.switching_cost(thermal, modes, &self.start_weights);
         }
         let value = self.program.solve(rules, (values, problem.stride), &self.start_weights);
         self.program.trace(rules, &self.start_weights, modes);
         problem.window.mark_transients(rules.unit, modes);
         value
-    }
-
-    fn add_choice(&mut self, problem: &Problem, index: usize, copies: f64, prices: &Prices) {
-        let modes = if index < problem.rules.len() { self.schedule.of(index) } else { &self.always };
-        if is_all_off(modes) {
-            return;
-        }
-        let (bidder, window, choice) = (&problem.bidders[index], problem.window, &mut self.choice);
-        self.pricing.choose(problem, index, prices, modes, choice);
-        add_to(&mut self.response.injection_mw[bidder.bus * problem.stride..], copies, &choice.mw);
-        for &requirement in &window.reserves_of[bidder.unit] {
-            add_to(&mut self.response.reserve_mw[requirement * problem.stride..], copies, &choice.reserve_mw);
-        }
-        for (cap, used) in window.caps().iter().zip(&mut self.response.used).filter(|_| bidder.is_capped) {
-            let rate = cap.rates[bidder.unit];
-            if rate != Rate::default() {
-                *used += copies
-                    * cap.hours.clone().map(|hour| rate.running(choice.mw[hour], choice.cost[hour])).sum::<f64>();
-            }
-        }
     }
 
     fn solve_store(&mut self, problem: &Problem, place: usize, prices: &Prices) -> f64 {
@@ -130,12 +118,30 @@ impl Dual {
     }
 }
 
-/// The sum of `values`, which are by mode from `STEADY` on and then by hour, over the hours that a unit is on.
-pub fn running_value(modes: &[Mode], values: &[f64], stride: usize) -> f64 {
-    let mut sums = [0.0; 4];
-    for (hour, &mode) in modes.iter().enumerate() {
-        let value = values[mode.saturating_sub(STEADY) as usize * stride + hour];
-        sums[hour % 4] += if mode == OFF { 0.0 } else { value };
+/// Adds what `copies` of a bidder do to the response.
+#[inline(always)]
+fn add_choice<S: Simd>(simd: S, dual: &mut Dual, problem: &Problem, index: usize, copies: f64, prices: &Prices) {
+    let modes = if index < problem.rules.len() { dual.schedule.of(index) } else { &dual.always };
+    let (bidder, window, response) = (&problem.bidders[index], problem.window, &mut dual.response);
+    let zero = f64x8::splat(simd, 0.0);
+    for first in (0..problem.hours).step_by(CHUNK_H) {
+        let choice = dual.pricing.choose(simd, (problem, prices), (index, modes), first);
+        let (mw, place) = (choice.mw * copies, bidder.bus * problem.stride + first);
+        store(load(simd, &response.injection_mw, place) + mw, &mut response.injection_mw, place);
+        for &requirement in &window.reserves_of[bidder.unit] {
+            let (held_mw, place) = (&mut response.reserve_mw, requirement * problem.stride + first);
+            store(load(simd, held_mw, place) + choice.reserve_mw * copies, held_mw, place);
+        }
+        if !bidder.is_capped {
+            continue;
+        }
+        for &place in problem.caps_in_chunk(first) {
+            let (cap, used) = (&window.caps()[place], &mut response.used[place]);
+            let rate = cap.rates[bidder.unit];
+            if rate != Rate::default() {
+                let hourly = mw.max(zero) * rate.per_mwh + choice.cost * (copies * rate.per_cost);
+                *used += pick(simd, bits_in_chunk(&cap.hours, first), hourly, zero).reduce_sum();
+            }
+        }
     }
-    sums.iter().sum()
 }

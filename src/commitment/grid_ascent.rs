@@ -5,9 +5,11 @@
 
 use std::ops::Range;
 
+use fearless_simd::{f64x8, prelude::*};
+
 use super::pace::{Pace, Trend};
 use super::problem::Problem;
-use super::vector::add_to;
+use super::vector::{BLOCK_H, CHUNK_H, add_to, bits_in_chunk, chunks_of, load, pick, store, vectorised};
 use crate::dispatch::Prices;
 use crate::model::{BusId, LineId};
 
@@ -69,55 +71,74 @@ impl GridAscent {
 
     /// `injection_mw` is by bus, then hour, and leaves out links between islands.
     pub fn step(&mut self, problem: &Problem, pace: Pace, injection_mw: &[f64], prices: &mut Prices) {
-        let weight = if self.mean_injection_mw.is_empty() { 1.0 } else { 0.25 };
-        self.mean_injection_mw.resize(injection_mw.len(), 0.0);
-        self.mean_injection_mw.iter_mut().zip(injection_mw).for_each(|(mean, mw)| *mean += weight * (mw - *mean));
-        self.move_pools(problem, pace, injection_mw);
-        prices.energy.clone_from(&self.pool_prices);
-        self.move_bottlenecks(problem, pace, prices);
-        self.move_lines(problem, pace.times(LINE_PACE), injection_mw, prices);
+        vectorised!(Self::step_with, self, problem, pace, injection_mw, prices);
     }
 
-    fn move_pools(&mut self, problem: &Problem, pace: Pace, injection_mw: &[f64]) {
-        let (hours, penalty) = (problem.hours, problem.window.penalty);
+    #[inline(always)]
+    fn step_with<S: Simd>(
+        simd: S,
+        ascent: &mut Self,
+        problem: &Problem,
+        pace: Pace,
+        injection_mw: &[f64],
+        prices: &mut Prices,
+    ) {
+        let weight = if ascent.mean_injection_mw.is_empty() { 1.0 } else { 0.25 };
+        ascent.mean_injection_mw.resize(injection_mw.len(), 0.0);
+        for (mean, mw) in ascent.mean_injection_mw.iter_mut().zip(injection_mw) {
+            *mean += weight * (mw - *mean);
+        }
+        ascent.move_pools(simd, problem, pace, injection_mw);
+        prices.energy.clone_from(&ascent.pool_prices);
+        ascent.move_bottlenecks(problem, pace, prices);
+        ascent.move_lines(simd, problem, pace.times(LINE_PACE), injection_mw, prices);
+    }
+
+    #[inline(always)]
+    fn move_pools<S: Simd>(&mut self, simd: S, problem: &Problem, pace: Pace, injection_mw: &[f64]) {
+        let (stride, penalty, zero) = (problem.stride, problem.window.penalty, f64x8::splat(simd, 0.0));
         for sums in [&mut self.island_mw, &mut self.pool_mw] {
             sums.clear();
-            sums.resize(self.balance_trends.len(), 0.0);
+            sums.resize(self.pool_prices.len() * stride, 0.0);
         }
         for (era, leaders) in problem.eras.iter().zip(&self.leaders) {
             let topology = &problem.window.topologies[era.start];
-            for (bus, injection_mw) in injection_mw.chunks_exact(problem.stride).enumerate() {
-                let sums = &mut self.island_mw[topology.island_of(BusId(bus)) * hours..];
-                add_to(&mut sums[era.clone()], 1.0, &injection_mw[era.clone()]);
+            for (bus, injection_mw) in injection_mw.chunks_exact(stride).enumerate() {
+                let sums = &mut self.island_mw[topology.island_of(BusId(bus)) * stride..][..stride];
+                for (first, bits) in chunks_of(era) {
+                    store(
+                        load(simd, sums, first) + pick(simd, bits, load(simd, injection_mw, first), zero),
+                        sums,
+                        first,
+                    );
+                }
             }
             for (island, &leader) in leaders.iter().enumerate() {
-                add_to(
-                    &mut self.pool_mw[leader * hours..][era.clone()],
-                    1.0,
-                    &self.island_mw[island * hours..][era.clone()],
-                );
+                let island_mw = &self.island_mw[island * stride..][era.clone()];
+                add_to(&mut self.pool_mw[leader * stride..][era.clone()], 1.0, island_mw);
             }
             for (island, &leader) in leaders.iter().enumerate() {
-                for hour in era.clone() {
-                    let (price, place) = (self.pool_prices[leader][hour], island * hours + hour);
-                    self.pool_prices[island][hour] = if island == leader {
-                        let moved = pace.moved(price, &mut self.balance_trends[place], self.pool_mw[place], |mw| -mw);
-                        moved.min(penalty.unserved).max(-penalty.surplus)
-                    } else {
-                        price
-                    };
+                if let Ok([own, leading]) = self.pool_prices.get_disjoint_mut([island, leader]) {
+                    own[era.clone()].copy_from_slice(&leading[era.clone()]);
+                    continue;
+                }
+                let trends = &mut self.balance_trends[island * problem.hours..][era.clone()];
+                let hours = trends.iter_mut().zip(&self.pool_mw[island * stride..][era.clone()]);
+                for (price, (trend, &mw)) in self.pool_prices[island][era.clone()].iter_mut().zip(hours) {
+                    *price = pace.moved(*price, trend, mw, |mw| -mw).min(penalty.unserved).max(-penalty.surplus);
                 }
             }
         }
     }
 
+    #[inline(always)]
     fn move_bottlenecks(&mut self, problem: &Problem, pace: Pace, prices: &mut Prices) {
         for Bottleneck { era, inside, limit_mw, multipliers, trends } in &mut self.bottlenecks {
             let members = || (0..inside.len()).filter(|&island| inside[island]);
             self.flow_mw.clear();
             self.flow_mw.resize(era.len(), 0.0);
             members().for_each(|island| {
-                add_to(&mut self.flow_mw, 1.0, &self.island_mw[island * problem.hours + era.start..])
+                add_to(&mut self.flow_mw, 1.0, &self.island_mw[island * problem.stride + era.start..])
             });
             if trends.is_empty() {
                 trends.extend(self.flow_mw.iter().copied().map(Trend::starting_at));
@@ -129,20 +150,20 @@ impl GridAscent {
         }
     }
 
-    fn move_lines(&mut self, problem: &Problem, pace: Pace, injection_mw: &[f64], prices: &mut Prices) {
-        self.flow_mw.resize(problem.hours, 0.0);
+    #[inline(always)]
+    fn move_lines<S: Simd>(
+        &mut self,
+        simd: S,
+        problem: &Problem,
+        pace: Pace,
+        injection_mw: &[f64],
+        prices: &mut Prices,
+    ) {
+        self.flow_mw.resize(problem.stride, 0.0);
         for (place, (line, multipliers)) in prices.lines.iter_mut().enumerate() {
-            for era in &problem.eras {
-                let (topology, flow_mw) = (&problem.window.topologies[era.start], &mut self.flow_mw[era.clone()]);
-                flow_mw.fill(topology.shift_flow_mw(*line));
-                for (&factor, injection_mw) in
-                    topology.contributions(*line).iter().zip(injection_mw.chunks_exact(problem.stride))
-                {
-                    add_to(flow_mw, factor, &injection_mw[era.clone()]);
-                }
-            }
+            fill_flows(simd, problem, *line, injection_mw, &mut self.flow_mw);
             if self.line_trends.len() == place * problem.hours {
-                self.line_trends.extend(self.flow_mw.iter().copied().map(Trend::starting_at));
+                self.line_trends.extend(self.flow_mw[..problem.hours].iter().copied().map(Trend::starting_at));
             }
             let (range_mw, trends) =
                 (problem.window.system.lines[line.0].flow_range_mw(), &mut self.line_trends[place * problem.hours..]);
@@ -215,6 +236,26 @@ impl GridAscent {
                     multipliers,
                     trends: Vec::new(),
                 });
+            }
+        }
+    }
+}
+
+/// One line's flow by hour, from injections by bus and then hour.
+#[inline(always)]
+fn fill_flows<S: Simd>(simd: S, problem: &Problem, line: LineId, injection_mw: &[f64], flow_mw: &mut [f64]) {
+    for era in &problem.eras {
+        let topology = &problem.window.topologies[era.start];
+        for first in (era.start / BLOCK_H * BLOCK_H..era.end).step_by(BLOCK_H) {
+            let mut sums = [f64x8::splat(simd, topology.shift_flow_mw(line)); 2];
+            for (&factor, injection_mw) in
+                topology.contributions(line).iter().zip(injection_mw.chunks_exact(problem.stride))
+            {
+                let block = &injection_mw[first..first + BLOCK_H];
+                sums = [sums[0] + load(simd, block, 0) * factor, sums[1] + load(simd, block, CHUNK_H) * factor];
+            }
+            for (sum, first) in sums.into_iter().zip([first, first + CHUNK_H]) {
+                store(pick(simd, bits_in_chunk(era, first), sum, load(simd, flow_mw, first)), flow_mw, first);
             }
         }
     }

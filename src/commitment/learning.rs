@@ -1,6 +1,7 @@
 //! Where the planes come from: first a spread of prices, then the prices of each dispatch that is solved.
 
 use super::cuts::{Cuts, PLANES};
+use super::demand_terms;
 use super::pricing::Pricing;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
@@ -106,9 +107,8 @@ impl Learner {
 
     /// The Lagrangian of each hour at `schedule`, stores apart.
     fn fill_heights(&mut self, problem: &Problem, schedule: &Schedule) {
-        self.heights.clear();
-        self.heights.resize(problem.hours, 0.0);
-        self.pricing.add_rest(problem, &self.prices, &mut self.heights, &mut self.injection_mw);
+        demand_terms::fill(problem, &self.prices, &self.pricing.nodal, &mut self.heights, &mut self.injection_mw);
+        self.heights.truncate(problem.hours);
         for bidder in 0..problem.bidders.len() {
             let values = self.pricing.values_of(problem, bidder).chunks_exact(problem.stride);
             for (values, mode) in values.zip(STEADY..) {

@@ -3,6 +3,7 @@
 mod blend;
 mod budget;
 mod cuts;
+mod demand_terms;
 mod descent;
 mod dual;
 mod first_prices;

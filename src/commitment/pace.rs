@@ -58,10 +58,10 @@ impl Pace {
         flow_mw: f64,
         (low_mw, high_mw): (f64, f64),
     ) -> f64 {
-        let violation = |mw: f64| match multiplier {
-            0.0 => mw.max(low_mw).min(high_mw) - mw,
-            ..0.0 => high_mw - mw,
-            _ => low_mw - mw,
+        // Selections rather than branches, so that a loop over hours runs on vectors.
+        let violation = |mw: f64| {
+            let limit_mw = if multiplier < 0.0 { high_mw } else { low_mw };
+            (if multiplier == 0.0 { mw.max(low_mw).min(high_mw) } else { limit_mw }) - mw
         };
         let moved = self.moved(multiplier, trend, flow_mw, violation);
         if moved * multiplier < 0.0 { 0.0 } else { moved }

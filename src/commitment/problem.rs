@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::rules::{Steering, UnitRules};
 use super::unit_program::{StartWeight, StartWeights, weighed_start};
-use super::vector::BLOCK_H;
+use super::vector::{BLOCK_H, CHUNK_H, bits_in_chunk, chunks_of};
 use crate::dispatch::{Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
-use crate::model::UnitKind;
+use crate::model::{UnitKind, clone_by_field};
 
 /// Past this, free stores make each dispatch many times slower.
 const MOST_STORES_TIMES_UNITS: usize = 250;
@@ -38,15 +38,21 @@ pub struct Supplier {
 }
 
 /// Modes by thermal unit, then hour.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Schedule {
     modes: Vec<Mode>,
     hours: usize,
 }
 
+clone_by_field!(Schedule { modes, hours });
+
 impl Schedule {
     pub fn of(&self, thermal: usize) -> &[Mode] {
         &self.modes[thermal * self.hours..][..self.hours]
+    }
+
+    pub fn of_all(&self) -> &[Mode] {
+        &self.modes
     }
 
     pub fn copy_unit(&mut self, from: usize, to: usize) {
@@ -56,13 +62,6 @@ impl Schedule {
     pub fn of_mut(&mut self, thermal: usize) -> &mut [Mode] {
         &mut self.modes[thermal * self.hours..][..self.hours]
     }
-}
-
-/// Padded with `OFF`.
-#[inline(always)]
-pub fn modes_in_block(modes: &[Mode], block: usize) -> [Mode; BLOCK_H] {
-    let own = &modes[block * BLOCK_H..];
-    own.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|at| own.get(at).copied().unwrap_or(OFF)))
 }
 
 pub fn is_all_off(modes: &[Mode]) -> bool {
@@ -87,6 +86,8 @@ pub struct Problem<'a> {
     pub eras: Vec<Range<usize>>,
     /// The thermal units that have a choice.
     pub free: Vec<usize>,
+    /// By chunk of hours.
+    caps_by_chunk: Vec<Vec<usize>>,
 }
 
 impl<'a> Problem<'a> {
@@ -118,7 +119,11 @@ impl<'a> Problem<'a> {
             suppliers: Vec::new(),
             net_demand_mw,
             eras,
+            caps_by_chunk: vec![Vec::new(); stride / CHUNK_H],
         };
+        for (place, cap) in window.caps().iter().enumerate() {
+            chunks_of(&cap.hours).for_each(|(first, _)| problem.caps_by_chunk[first / CHUNK_H].push(place));
+        }
         (0..problem.rules.len()).for_each(|thermal| problem.add_bidder(problem.rules[thermal].unit));
         for &index in window.offering.iter().filter(|&&unit| !units[unit].is_thermal()) {
             let unit = &units[index];
@@ -131,6 +136,20 @@ impl<'a> Problem<'a> {
             }
         }
         problem
+    }
+
+    /// The stretches of a variant that meet the chunk of hours from `first`, each with a bit for its hours there.
+    #[inline(always)]
+    pub fn stretches_in_chunk(&self, variant: usize, first: usize) -> impl Iterator<Item = (&Stretch, u64)> {
+        let all = &self.stretches[variant];
+        let earlier = if all.len() > 2 { all.partition_point(|stretch| stretch.hours.end <= first) } else { 0 };
+        let meeting = all[earlier..].iter().take_while(move |stretch| stretch.hours.start < first + CHUNK_H);
+        meeting.map(move |stretch| (stretch, bits_in_chunk(&stretch.hours, first)))
+    }
+
+    /// The caps that meet the chunk of hours from `first`.
+    pub fn caps_in_chunk(&self, first: usize) -> &[usize] {
+        &self.caps_by_chunk[first / CHUNK_H]
     }
 
     fn is_capped(&self, unit: usize) -> bool {

@@ -1,10 +1,13 @@
 //! The ascent of the dual function.
 
+use fearless_simd::Simd;
+
 use super::dual::Dual;
 use super::first_prices::typical_price;
 use super::grid_ascent::GridAscent;
 use super::pace::{Pace, Trend};
 use super::problem::{Problem, Schedule};
+use super::vector::vectorised;
 use crate::dispatch::{OFF, Prices};
 
 /// Over the number of iterations, the last step as a share of a price.
@@ -57,11 +60,11 @@ impl Relaxation {
                 relaxed.schedule.clone_from(&self.dual.schedule);
             }
             if let Some(earlier) = iteration.checked_sub(iterations / 2) {
-                self.blend(problem, &mut relaxed, 1.0 / (earlier + 1) as f64);
+                vectorised!(blend, &self.dual, &mut relaxed, 1.0 / (earlier + 1) as f64);
             }
             let pace = Pace::new(iteration, step, relaxed.typical_price);
             self.grid.step(problem, pace, &self.dual.response.injection_mw, &mut prices);
-            self.move_reserve(problem, pace, &mut prices);
+            vectorised!(move_reserve, self, problem, pace, &mut prices);
             self.move_caps(problem, pace, &mut prices);
             if iteration <= iterations / 2 && (iteration + 1).is_multiple_of((iterations / 8).max(6)) {
                 self.grid.watch_overloads(problem, &mut prices);
@@ -76,31 +79,6 @@ impl Relaxation {
         self.dual.evaluate(problem, prices)
     }
 
-    fn blend(&self, problem: &Problem, relaxed: &mut Relaxed, weight: f64) {
-        let store_mw = &self.dual.response.store_mw;
-        relaxed.store_mw.iter_mut().zip(store_mw).for_each(|(mean, mw)| *mean += weight * (mw - *mean));
-        for (thermal, shares) in relaxed.on_share.chunks_exact_mut(problem.hours).enumerate() {
-            for (share, &mode) in shares.iter_mut().zip(self.dual.schedule.of(thermal)) {
-                *share += weight * (f64::from(u8::from(mode != OFF)) - *share);
-            }
-        }
-    }
-
-    fn move_reserve(&mut self, problem: &Problem, pace: Pace, prices: &mut Prices) {
-        let window = problem.window;
-        let lists = prices.reserve.iter_mut().zip(self.reserve_trends.chunks_exact_mut(problem.hours));
-        for (index, (prices, trends)) in lists.enumerate() {
-            let held_mw = &self.dual.response.reserve_mw[index * problem.stride..];
-            for (hour, (price, trend)) in prices.iter_mut().zip(trends).enumerate() {
-                let required_mw = window.required_reserve_mw(index, hour);
-                *price = pace
-                    .moved(*price, trend, held_mw[hour], |mw| required_mw - mw)
-                    .min(window.penalty.reserve)
-                    .max(0.0);
-            }
-        }
-    }
-
     fn move_caps(&mut self, problem: &Problem, pace: Pace, prices: &mut Prices) {
         for (index, cap) in problem.window.caps().iter().enumerate() {
             let (price, used) = (prices.caps[index], self.dual.response.used[index]);
@@ -111,6 +89,28 @@ impl Relaxation {
             let floor = bends().filter(|&bend| bend < price).fold(0.0, f64::max);
             prices.caps[index] =
                 moved.min(bends().filter(|&bend| bend > price).fold(cap.excess_price, f64::min)).max(floor);
+        }
+    }
+}
+
+/// Moves the means of `relaxed` towards the latest response, which has this `weight` in them.
+#[inline(always)]
+fn blend<S: Simd>(_: S, dual: &Dual, relaxed: &mut Relaxed, weight: f64) {
+    relaxed.store_mw.iter_mut().zip(&dual.response.store_mw).for_each(|(mean, mw)| *mean += weight * (mw - *mean));
+    for (share, &mode) in relaxed.on_share.iter_mut().zip(dual.schedule.of_all()) {
+        *share += weight * (if mode == OFF { 0.0 } else { 1.0 } - *share);
+    }
+}
+
+#[inline(always)]
+fn move_reserve<S: Simd>(_: S, relaxation: &mut Relaxation, problem: &Problem, pace: Pace, prices: &mut Prices) {
+    let window = problem.window;
+    let lists = prices.reserve.iter_mut().zip(relaxation.reserve_trends.chunks_exact_mut(problem.hours));
+    for (index, (prices, trends)) in lists.enumerate() {
+        let held_mw = &relaxation.dual.response.reserve_mw[index * problem.stride..];
+        let hours = held_mw.iter().zip(&window.system.reserves[index].mw[window.first_hour..]);
+        for ((price, trend), (&held_mw, &required_mw)) in prices.iter_mut().zip(trends).zip(hours) {
+            *price = pace.moved(*price, trend, held_mw, |mw| required_mw - mw).min(window.penalty.reserve).max(0.0);
         }
     }
 }

@@ -1,6 +1,5 @@
 //! When each thermal unit may start and stop in a window, and what that costs.
 
-use super::vector::sum_of_positive;
 use crate::dispatch::{Before, Mode, Modes, OFF, STEADY, Window, start_ceiling_mw, stop_ceiling_mw};
 use crate::model::Unit;
 
@@ -124,14 +123,30 @@ impl UnitRules {
         self.access.iter().map(runs).collect()
     }
 
-    /// Whether a unit that begins off can never earn a start back at these costs of steady running. That is so for
-    /// most peaking units most of the time, and spares them the dynamic program.
-    pub fn stays_off(&self, costs: &[f64]) -> bool {
-        let first_run_is_free = self.before == Before::Free && sum_of_positive(costs, -1.0) > 0.0;
-        !self.before.is_on()
-            && !first_run_is_free
-            && self.bias.is_empty()
-            && sum_of_positive(costs, -1.0) <= self.least_start_cost
+    /// Whether a unit that begins off can never earn a start back from `gains`, the sum of the hours in which steady
+    /// running pays. That is so for most peaking units most of the time, and spares them the dynamic program.
+    pub fn stays_off(&self, gains: f64) -> bool {
+        let first_run_is_free = self.before == Before::Free && gains > 0.0;
+        !self.before.is_on() && !first_run_is_free && self.bias.is_empty() && gains <= self.least_start_cost
+    }
+
+    /// Whether a unit that is on throughout can gain by no stop: `losses`, the sum of the hours in which steady
+    /// running costs, do not pay for a restart, and no last stretch of `costs` is a loss.
+    pub fn stays_on(&self, losses: f64, costs: &[f64]) -> bool {
+        let ends_in_loss = || {
+            let mut sum = 0.0;
+            costs.iter().rev().any(|cost| {
+                sum += cost;
+                sum > self.stop_cost
+            })
+        };
+        let may_stay = self.before.is_on() && self.is_always_open && self.bias.is_empty();
+        may_stay && (losses == 0.0 || (losses <= self.least_start_cost + self.stop_cost && !ends_in_loss()))
+    }
+
+    /// Whether a restart may cost other than a cold one.
+    pub fn has_warm_starts(&self) -> bool {
+        self.restart_cost.len() - 1 > self.min_down_h
     }
 
     /// Whether the two would behave alike at the same hourly costs.

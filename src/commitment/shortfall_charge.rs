@@ -4,6 +4,8 @@
 //! break its reserve rule now and then by choice. So the search adds a surcharge for each requirement and hour that
 //! is short at all, and for each hour that is out of balance. It is small beside the window's cost, and no part of any reported cost or bound.
 
+use fearless_simd::{f32x16, prelude::*};
+
 use crate::dispatch::Dispatch;
 
 /// The surcharge is the lesser of the penalty on this many MW and this share of the window's cost.
@@ -35,6 +37,12 @@ impl ShortfallCharge {
     #[inline(always)]
     pub fn for_lack(self, lack_mw: f32) -> f32 {
         self.penalty * if lack_mw > 0.0 { lack_mw } else { 0.0 } + self.surcharge(lack_mw)
+    }
+
+    /// As `for_lack`, for a block of hours.
+    #[inline(always)]
+    pub fn for_lacks<S: Simd>(self, lack_mw: f32x16<S>) -> f32x16<S> {
+        lack_mw.max(0.0) * self.penalty + (lack_mw * (1.0 / TRIFLE_MW) - 1.0).max(0.0).min(1.0) * self.surcharge
     }
 
     pub fn surcharge_in(self, dispatch: &Dispatch, hour: usize) -> f64 {

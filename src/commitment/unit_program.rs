@@ -55,14 +55,39 @@ impl UnitProgram {
     /// off. Gives the least total.
     pub fn solve(&mut self, rules: &UnitRules, (costs, stride): (&[f64], usize), weights: &[StartWeight]) -> f64 {
         self.prepare(rules, costs, stride);
-        let is_plain = self.extras.is_empty() && weights.is_empty() && rules.is_always_open;
-        let (ending_on, ending_off) = match (is_plain, rules.restart_cost.len() - 1 > rules.min_down_h) {
-            (true, false) => self.advance::<true, false>(rules, weights),
-            (true, true) => self.advance::<true, true>(rules, weights),
-            (false, _) => self.advance::<false, true>(rules, weights),
+        self.solve_prepared(rules, weights)
+    }
+
+    fn solve_prepared(&mut self, rules: &UnitRules, weights: &[StartWeight]) -> f64 {
+        let (ending_on, ending_off) = match (self.is_plain(rules, weights), rules.has_warm_starts()) {
+            (true, false) => self.advance_simply(rules, rules.restart_cost[rules.restart_cost.len() - 1]),
+            (true, true) => self.advance::<true>(rules, weights),
+            (false, _) => self.advance::<false>(rules, weights),
         };
         self.ends_on = ending_on < ending_off;
         ending_on.min(ending_off)
+    }
+
+    /// As `solve`, but gives `None` as soon as it is plain that no schedule costs less than `rival`.
+    pub fn solve_under(
+        &mut self,
+        rival: f64,
+        rules: &UnitRules,
+        (costs, stride): (&[f64], usize),
+        weights: &[StartWeight],
+    ) -> Option<f64> {
+        self.prepare(rules, costs, stride);
+        if self.is_plain(rules, weights) && rules.has_warm_starts() {
+            let (ending_on, ending_off) = self.advance_simply(rules, rules.least_start_cost);
+            if lesser(ending_on, ending_off) >= rival {
+                return None;
+            }
+        }
+        Some(self.solve_prepared(rules, weights)).filter(|&least| least < rival)
+    }
+
+    fn is_plain(&self, rules: &UnitRules, weights: &[StartWeight]) -> bool {
+        self.extras.is_empty() && weights.is_empty() && rules.is_always_open
     }
 
     fn prepare(&mut self, rules: &UnitRules, costs: &[f64], stride: usize) {
@@ -117,13 +142,32 @@ impl UnitProgram {
         (has_single, rules.min_up_h + usize::from(has_single))
     }
 
+    /// As `advance`, for a plain unit whose restarts all cost `restart_cost`. Most solves are of this kind.
+    fn advance_simply(&mut self, rules: &UnitRules, restart_cost: f64) -> (f64, f64) {
+        let (hours, up_h, down_h) = (rules.access.len(), rules.min_up_h, rules.min_down_h);
+        let (on_sum, starts, stops) = (&self.on_sum[..=hours], &mut self.starts[..hours], &mut self.stops[..hours]);
+        let first_start_cost = &rules.first_start_cost[..hours];
+        let carried = if matches!(rules.before, Before::Off { .. }) { NEVER } else { 0.0 };
+        let (mut mature, mut running, mut rested) = (NEVER, carried, NEVER);
+        let mut stopped = if rules.before.is_on() { NEVER } else { 0.0 };
+        let (mut start, mut stop) = (NEVER, NEVER);
+        for hour in 0..hours {
+            // With a minimum time of one hour, reading back what was just written would stall every step.
+            let begun = if up_h == 1 { start } else { starts.get(hour.wrapping_sub(up_h)).copied().unwrap_or(NEVER) };
+            let ended = if down_h == 1 { stop } else { stops.get(hour.wrapping_sub(down_h)).copied().unwrap_or(NEVER) };
+            mature = lesser(mature, if hour == rules.earliest_stop { lesser(begun, carried) } else { begun });
+            rested = lesser(rested, ended);
+            stop = mature + (on_sum[hour] + rules.stop_cost);
+            start = lesser(first_start_cost[hour], rested + restart_cost) - on_sum[hour];
+            (starts[hour], stops[hour]) = (start, stop);
+            (running, stopped) = (lesser(running, start), lesser(stopped, stop));
+        }
+        (running + on_sum[hours], stopped)
+    }
+
     /// Gives the least cost that ends on, and the least that ends off. `PLAIN` says that every hour is open and
-    /// that there are no extras or weights; `WARM` that a start may cost other than a cold one.
-    fn advance<const PLAIN: bool, const WARM: bool>(
-        &mut self,
-        rules: &UnitRules,
-        weights: &[StartWeight],
-    ) -> (f64, f64) {
+    /// that there are no extras or weights.
+    fn advance<const PLAIN: bool>(&mut self, rules: &UnitRules, weights: &[StartWeight]) -> (f64, f64) {
         let (hours, (has_single, up_h)) = (rules.access.len(), self.shortest_run(rules));
         let (on_sum, starts, stops) = (&self.on_sum[..=hours], &mut self.starts[..hours], &mut self.stops[..hours]);
         let (first_start_cost, down_h) = (&rules.first_start_cost[..hours], rules.min_down_h);
@@ -163,7 +207,7 @@ impl UnitProgram {
                 cold = lesser(cold, stops[hour - cold_h]);
             }
             let mut start = lesser(weighed(hour, first_start_cost[hour]), cold + weighed(hour, cold_cost));
-            if WARM && cold_h > down_h && hour >= down_h {
+            if cold_h > down_h && hour >= down_h {
                 let rested = stops[hour - down_h];
                 while rules.cools_steadily && self.warm.last().is_some_and(|&earlier| stops[earlier] >= rested) {
                     self.warm.pop();

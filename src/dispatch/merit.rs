@@ -46,7 +46,7 @@ impl MeritOrder {
             let weights = window.cost_weights(unit, hour, &planned.cap_price);
             self.add_unit(window, unit, group_of(window.system.units[unit].bus), *range, weights);
         }
-        self.stretches.sort_by_key(|stretch| stretch.group);
+        self.stretches.sort_unstable_by_key(|stretch| (stretch.group, stretch.unit));
         output_mw.clear();
         output_mw.extend(ranges.iter().map(|range| range.low_mw));
         for group in self.stretches.chunk_by(|a, b| a.group == b.group) {

@@ -11,7 +11,7 @@ mod program;
 mod window;
 
 pub use cap::{Cap, Rate, Tier};
-pub use contribution::relieve;
+pub use contribution::Reliever;
 pub use lp::{Col, Lp, Row};
 pub use merit::MeritOrder;
 pub use mode::{Envelope, Mode, Modes, OFF, STEADY, start_ceiling_mw, stop_ceiling_mw};

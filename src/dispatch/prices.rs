@@ -4,7 +4,7 @@ use super::Window;
 use crate::model::LineId;
 
 /// Each list runs over the window's hours.
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Prices {
     /// By island, at its first bus.
     pub energy: Vec<Vec<f64>>,
@@ -14,6 +14,26 @@ pub struct Prices {
     pub reserve: Vec<Vec<f64>>,
     /// One for each cap.
     pub caps: Vec<f64>,
+}
+
+impl Clone for Prices {
+    fn clone(&self) -> Self {
+        let mut copy = Prices::default();
+        copy.clone_from(self);
+        copy
+    }
+
+    /// Keeps the memory of every list, which the derived one does not.
+    fn clone_from(&mut self, Prices { energy, lines, reserve, caps }: &Self) {
+        self.energy.clone_from(energy);
+        self.lines.resize(lines.len(), (LineId(0), Vec::new()));
+        for (own, (line, multipliers)) in self.lines.iter_mut().zip(lines) {
+            own.0 = *line;
+            own.1.clone_from(multipliers);
+        }
+        self.reserve.clone_from(reserve);
+        self.caps.clone_from(caps);
+    }
 }
 
 impl Prices {

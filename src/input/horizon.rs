@@ -5,11 +5,12 @@ use jiff::tz::{Offset, TimeZone};
 
 use super::config::Config;
 use super::hourly::{Extent, Hourly, label_in, offsets_at};
-use super::problems::{Log, Problems, counted};
+use super::problems::{Log, Problems};
 use super::scenario::Overrides;
 use super::table::Cell;
 use super::table::time::{self, DateOrder};
 use crate::model::{Clock, SECONDS_PER_HOUR as HOUR_S, Span};
+use crate::words::counted;
 
 /// The instant of a written time. Of a local time that occurs twice, it is the first.
 /// A clock without a zone has nothing to convert an offset to, so it takes the time as written.

@@ -25,6 +25,6 @@ pub use build::grid::LEAST_REACTANCE_PU;
 pub use folder::{InputFile, is_table_file};
 pub use horizon::{clock_of, parse_hour, time_text};
 pub use load::load;
-pub use problems::{Problems, counted};
+pub use problems::Problems;
 pub use reference::reference;
 pub use scenario::{Overrides, Scenario};

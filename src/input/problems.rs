@@ -148,9 +148,3 @@ pub fn listed<T: AsRef<str>>(names: &[T]) -> String {
         more => format!("{} and {more} more", first.join(", ")),
     }
 }
-
-/// `1 bus`, `2 buses`
-pub fn counted(count: usize, noun: &str) -> String {
-    let ending = if noun.ends_with('s') || noun.ends_with("ch") { "es" } else { "s" };
-    format!("{count} {noun}{}", if count == 1 { "" } else { ending })
-}

@@ -106,7 +106,7 @@ fn system_hours(system: &System, hours: &[Hour]) -> Table {
 }
 
 fn emission_hours(system: &System, hours: &[Hour]) -> Table {
-    let accounts = emission_accounts(system);
+    let accounts: Vec<_> = emission_accounts(system).collect();
     let rows = flattened(hours, |hour| hour.emissions.iter().zip(&accounts));
     by_subject(system, hours, "region", accounts.iter().map(|account| system.area_name(account.0)))
         .repeated_texts("pollutant", &system.pollutants, rows.iter().map(|(_, account)| account.1.0))

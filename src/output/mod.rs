@@ -14,7 +14,6 @@ mod stored_run;
 mod summary;
 mod table;
 mod tally;
-pub mod words;
 
 pub use checkpoint::Checkpoint;
 pub use difference::{Difference, first_summary_difference, first_table_difference};

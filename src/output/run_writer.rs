@@ -1,7 +1,7 @@
 //! Streams hours into a run folder. Encoding has a thread of its own, so that it overlaps solving.
 
 use std::{
-    mem::take,
+    mem::replace,
     path::{Path, PathBuf},
     sync::mpsc::{Receiver, SyncSender, sync_channel},
     thread::{self, JoinHandle},
@@ -19,23 +19,39 @@ use crate::{
     simulation::{Hour, State},
 };
 
-/// Hours are handed over in batches of about this many rows, and the solver waits once so many batches do.
+/// Hours are handed over in batches of about this many rows. The batches go round between solver and encoder, so
+/// the solver allocates none, and waits once the encoder has them all.
 const ROWS_PER_BATCH: usize = 1 << 13;
-const BATCHES_WAITING: usize = 8;
+const BATCHES: usize = 8;
 
 type EncoderThread = JoinHandle<Result<Encoder, Fault>>;
 
+struct Batch {
+    /// Only the first `filled_h` count.
+    hours: Vec<Hour>,
+    filled_h: usize,
+    violations: Vec<Violation>,
+}
+
+impl Batch {
+    fn new(system: &System) -> Self {
+        let hour = Hour::empty(system);
+        let rows_per_hour = 1 + hour.units.len() + hour.buses.len() + hour.lines.len() + hour.emissions.len();
+        let hours = ROWS_PER_BATCH.div_ceil(rows_per_hour).min(system.clock.hours.div_ceil(BATCHES)).max(1);
+        Batch { hours: vec![hour; hours], filled_h: 0, violations: Vec::new() }
+    }
+}
+
 enum Task {
-    Rows(Vec<Hour>, Vec<Violation>),
+    Rows(Batch),
     Checkpoint(Box<(State, Memory)>),
     Switch(Box<System>),
 }
 
 /// Writes every table of a run folder. Its summary is the caller's to write.
 pub struct RunWriter {
-    hours: Vec<Hour>,
-    violations: Vec<Violation>,
-    rows: usize,
+    batch: Batch,
+    spare_batches: Receiver<Batch>,
     encoder: Option<(SyncSender<Task>, EncoderThread)>,
 }
 
@@ -55,23 +71,24 @@ impl RunWriter {
             tally: from.map(|checkpoint| checkpoint.tally.clone()).unwrap_or_default(),
             hour,
         };
-        let (sender, receiver) = sync_channel(BATCHES_WAITING);
-        let thread = thread::Builder::new().name("encoder".into()).spawn(move || encoder.work(&receiver));
+        let ((sender, receiver), (give_back, spare_batches)) = (sync_channel(BATCHES), sync_channel(BATCHES));
+        (1..BATCHES).for_each(|_| _ = give_back.send(Batch::new(system)));
+        let thread = thread::Builder::new().name("encoder".into()).spawn(move || encoder.work(&receiver, &give_back));
         let encoder = Some((sender, thread.map_err(Fault::writing(directory))?));
-        Ok(RunWriter { hours: Vec::new(), violations: Vec::new(), rows: 0, encoder })
+        Ok(RunWriter { batch: Batch::new(system), spare_batches, encoder })
     }
 
     /// Adds the next hour, and violations of any hour.
     pub fn add(&mut self, hour: &Hour, violations: &[Violation]) -> Result<(), Fault> {
-        self.rows += 1 + hour.units.len() + hour.buses.len() + hour.lines.len() + hour.emissions.len();
-        self.hours.push(hour.clone());
+        self.batch.hours[self.batch.filled_h].clone_from(hour);
+        self.batch.filled_h += 1;
         self.add_violations(violations)
     }
 
     pub fn add_violations(&mut self, violations: &[Violation]) -> Result<(), Fault> {
-        self.rows += violations.len();
-        self.violations.extend_from_slice(violations);
-        if self.rows >= ROWS_PER_BATCH { self.hand_over_rows() } else { Ok(()) }
+        self.batch.violations.extend_from_slice(violations);
+        let is_full = self.batch.filled_h == self.batch.hours.len() || self.batch.violations.len() >= ROWS_PER_BATCH;
+        if is_full { self.hand_over_rows() } else { Ok(()) }
     }
 
     /// Saves the hours so far, with the state that follows them.
@@ -95,16 +112,20 @@ impl RunWriter {
     }
 
     fn hand_over_rows(&mut self) -> Result<(), Fault> {
-        if take(&mut self.rows) == 0 {
+        if self.batch.filled_h == 0 && self.batch.violations.is_empty() {
             return Ok(());
         }
-        let rows = Task::Rows(take(&mut self.hours), take(&mut self.violations));
-        self.send(rows)
+        // The encoder hangs up only when it has failed.
+        let Ok(spare) = self.spare_batches.recv() else {
+            self.batch.filled_h = 0;
+            return self.wait().map(drop);
+        };
+        let full = replace(&mut self.batch, spare);
+        self.send(Task::Rows(full))
     }
 
     fn send(&mut self, task: Task) -> Result<(), Fault> {
         let sent = self.encoder.as_ref().is_some_and(|(sender, _)| sender.send(task).is_ok());
-        // The encoder hangs up only when it has failed.
         if sent { Ok(()) } else { self.wait().map(drop) }
     }
 
@@ -133,13 +154,18 @@ struct Encoder {
 }
 
 impl Encoder {
-    fn work(mut self, tasks: &Receiver<Task>) -> Result<Self, Fault> {
+    fn work(mut self, tasks: &Receiver<Task>, give_back: &SyncSender<Batch>) -> Result<Self, Fault> {
         // The encoder is idle while the first step is planned.
         write_dimensions(&self.directory, &self.system)?;
         self.add_rows(&[], &[])?;
         for task in tasks {
             match task {
-                Task::Rows(hours, violations) => self.add_rows(&hours, &violations)?,
+                Task::Rows(mut batch) => {
+                    self.add_rows(&batch.hours[..batch.filled_h], &batch.violations)?;
+                    batch.filled_h = 0;
+                    batch.violations.clear();
+                    let _ = give_back.send(batch);
+                }
                 Task::Checkpoint(saved) => {
                     let (state, memory) = *saved;
                     let checkpoint =

@@ -39,7 +39,7 @@ pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Fa
     let lines = rows("line_hours", "line", system.lines.iter().map(|line| &*line.name).collect())?;
     let areas = system.reserves.iter().map(|reserve| system.area_name(reserve.area));
     let reserves = rows("reserve_hours", "region", areas.collect())?;
-    let areas = emission_accounts(system).into_iter().map(|account| system.area_name(account.0));
+    let areas = emission_accounts(system).map(|account| system.area_name(account.0));
     let emissions = rows("emission_hours", "region", areas.collect())?;
     let totals = read_rows(folder, "system_hours", hour..hour + 1, None)?;
     let bus =

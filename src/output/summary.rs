@@ -4,11 +4,8 @@ use std::collections::BTreeMap;
 
 use serde_json::{Map, Value, json};
 
-use super::{
-    Tally,
-    dimensions::fuel_label,
-    words::{aligned, counted, number, percent, printable},
-};
+use super::{Tally, dimensions::fuel_label};
+use crate::words::{aligned, counted, number, percent, printable};
 use crate::{input::time_text, model::System};
 
 /// The most fuels, lines or limits that the terminal lists.

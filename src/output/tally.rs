@@ -64,12 +64,13 @@ impl Tally {
         if self.limits.is_empty() {
             return;
         }
-        let accounts = emission_accounts(system);
+
         let time = system.clock.civil(hour.hour as i64);
         let year = i64::from(time.year());
         for (tally, limit) in self.limits.iter_mut().zip(&system.emission_limits) {
             let area = system.area_name(limit.area);
-            let account = accounts.iter().position(|&(a, p)| p == limit.pollutant && system.area_name(a) == area);
+            let account =
+                emission_accounts(system).position(|(a, p)| p == limit.pollutant && system.area_name(a) == area);
             let kg = account.and_then(|account| hour.emissions.get(account)).map_or(0.0, |record| record.emitted_kg);
             let period = match limit.period {
                 Period::Hour => hour.hour as i64,

@@ -3,12 +3,13 @@
 use arrow::{
     array::{Array, ArrayRef, AsArray, Float64Array, Int64Array, StringArray},
     compute::cast,
-    datatypes::{DataType, TimeUnit},
+    datatypes::DataType,
     error::ArrowError,
 };
 use jiff::{Timestamp, civil::Date, fmt::temporal::DateTimeParser, tz::TimeZone};
 
 use crate::{
+    input::table::ticks_per_second,
     model::Clock,
     output::{Fault, Table},
 };
@@ -49,12 +50,7 @@ impl Column {
         let wholes = || Ok::<_, ArrowError>(cast(array, &DataType::Int64)?.as_primitive().clone());
         Ok(match array.data_type() {
             DataType::Timestamp(unit, zone) => {
-                let per_second = match unit {
-                    TimeUnit::Second => 1,
-                    TimeUnit::Millisecond => 1_000,
-                    TimeUnit::Microsecond => 1_000_000,
-                    TimeUnit::Nanosecond => 1_000_000_000,
-                };
+                let per_second = ticks_per_second(*unit);
                 let zone = zone.as_deref().map(|name| DateTimeParser::new().parse_time_zone(name)).transpose();
                 let zone = zone.map_err(|error| ArrowError::ParseError(error.to_string()))?;
                 Column::Times { ticks: wholes()?, per_second, zone }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::output::words::printable;
+use crate::words::printable;
 
 macro_rules! joined {
     ($($file:literal),*) => { concat!($(include_str!(concat!("page/", $file))),*) };

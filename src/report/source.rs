@@ -10,10 +10,11 @@ use std::{
 use serde_json::{Value, json};
 
 use super::cells::{Cell, Column, clock_from};
+use crate::words::number;
 use crate::{
     input::limits,
     model::{Clock, SECONDS_PER_HOUR},
-    output::{Fault, Table, TableReader, read_summary, words::number},
+    output::{Fault, Table, TableReader, read_summary},
 };
 
 /// Tables that go into the page as they are have a row for each week or outage, so few reach this.

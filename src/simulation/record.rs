@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Area, PollutantId, System};
+use crate::model::{Area, PollutantId, RegionId, System, clone_by_field};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum UnitState {
@@ -139,7 +139,7 @@ pub struct StepRecord {
 }
 
 /// One simulated hour. Lists follow those of the [`System`]; `emissions` follows [`emission_accounts`].
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Hour {
     pub hour: usize,
     pub units: Vec<UnitHour>,
@@ -152,6 +152,8 @@ pub struct Hour {
     /// What line limits add to the hour's cost.
     pub redispatch_cost: f64,
 }
+
+clone_by_field!(Hour { hour, units, buses, lines, reserves, emissions, events, step, redispatch_cost });
 
 /// An hour summed over the system.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -184,7 +186,7 @@ impl Hour {
             buses: vec![BusHour::default(); system.buses.len()],
             lines: vec![LineHour::default(); system.lines.len()],
             reserves: vec![ReserveHour::default(); system.reserves.len()],
-            emissions: vec![EmissionHour::default(); emission_accounts(system).len()],
+            emissions: vec![EmissionHour::default(); emission_accounts(system).count()],
             ..Hour::default()
         }
     }
@@ -224,15 +226,11 @@ impl Hour {
 
 /// The areas and pollutants that are logged: every region, and the system where a limit covers it.
 /// A scenario whose only region is called `system` has one account for both.
-pub fn emission_accounts(system: &System) -> Vec<(Area, PollutantId)> {
-    let mut accounts = Vec::new();
-    for pollutant in (0..system.pollutants.len()).map(PollutantId) {
-        let regions = (0..system.regions.len()).map(|region| Area::Region(crate::model::RegionId(region)));
-        accounts.extend(regions.map(|area| (area, pollutant)));
+pub fn emission_accounts(system: &System) -> impl Iterator<Item = (Area, PollutantId)> {
+    (0..system.pollutants.len()).map(PollutantId).flat_map(|pollutant| {
+        let regions = (0..system.regions.len()).map(|region| Area::Region(RegionId(region)));
         let limited = system.emission_limits.iter().any(|l| l.area == Area::System && l.pollutant == pollutant);
-        if limited && system.regions != ["system"] {
-            accounts.push((Area::System, pollutant));
-        }
-    }
-    accounts
+        let whole = (limited && system.regions != ["system"]).then_some(Area::System);
+        regions.chain(whole).map(move |area| (area, pollutant))
+    })
 }

@@ -1,7 +1,7 @@
 //! An hour's outputs by the chosen redispatch method, and what line limits cost.
 
 use super::{Event, EventKind};
-use crate::dispatch::{Dispatch, HourDispatch, MeritOrder, UnitRange, Window, relieve};
+use crate::dispatch::{Dispatch, HourDispatch, MeritOrder, Reliever, UnitRange, Window};
 use crate::model::Redispatch;
 
 #[derive(Default)]
@@ -9,6 +9,7 @@ pub struct Redispatcher {
     /// By unit, its output in merit order.
     pub merit_mw: Vec<f64>,
     merit: MeritOrder,
+    reliever: Reliever,
     ranges: Vec<UnitRange>,
     trial: HourDispatch,
 }
@@ -67,7 +68,7 @@ impl Redispatcher {
             &mut self.trial.output_mw,
         );
         let stalled = |line: crate::model::LineId| (system.lines[line.0].name.clone(), "could not relieve this line");
-        relieve(window, hour, &self.ranges, &mut self.trial).map_err(stalled)?;
+        self.reliever.relieve(window, hour, &self.ranges, &mut self.trial).map_err(stalled)?;
         for &index in window.caps_at(hour) {
             let cap = &window.caps()[index];
             let used = |result: &HourDispatch| -> f64 {

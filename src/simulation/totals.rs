@@ -95,7 +95,7 @@ impl Totals {
 
     fn add_emissions(&mut self, system: &System, hour: &Hour) {
         self.emitted_kg.resize(system.pollutants.len(), 0.0);
-        for ((area, pollutant), record) in emission_accounts(system).into_iter().zip(&hour.emissions) {
+        for ((area, pollutant), record) in emission_accounts(system).zip(&hour.emissions) {
             if area != Area::System {
                 self.emitted_kg[pollutant.0] += record.emitted_kg;
             }

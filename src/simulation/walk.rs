@@ -39,7 +39,7 @@ impl<'a> Simulation<'a> {
             step: None,
             redispatcher: Redispatcher::default(),
             result: HourDispatch::default(),
-            emission_accounts: emission_accounts(system),
+            emission_accounts: emission_accounts(system).collect(),
             record: Hour::empty(system),
         }
     }

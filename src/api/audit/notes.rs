@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::input::{Overrides, Scenario};
 use crate::model::{EmissionMode, NetworkModel};
-use crate::output::words::counted;
+use crate::words::counted;
 
 const NAMES_LISTED: usize = 5;
 

@@ -8,9 +8,9 @@ use super::{Error, Judged, Progress, judge, report_progress, verdict};
 use crate::audit::{Baseline, Change, Repair, Supplied};
 use crate::input::time_text;
 use crate::model::{Span, System};
-use crate::output::words::{aligned, counted, number};
 use crate::output::{Fault, Table, TableWriter};
 use crate::simulation::UnitState;
+use crate::words::{aligned, counted, number};
 
 const ROWS_PER_BATCH: usize = 1 << 14;
 

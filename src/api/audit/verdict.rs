@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::notes::listed;
 use crate::audit::{Offender, Verdict};
 use crate::model::System;
-use crate::output::words::{counted, number, printable};
+use crate::words::{counted, number, printable};
 
 /// For each rule, the terminal shows the worst case of this many subjects.
 const CASES_SHOWN: usize = 3;

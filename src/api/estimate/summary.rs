@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::{
     estimate::{Costing, LossOfLoad},
     model::{EmissionMode, System, Unit},
-    output::words::{aligned, counted, number, printable},
+    words::{aligned, counted, number, printable},
 };
 
 pub fn summarise(system: &System, loss: &LossOfLoad, costing: &Costing) -> Value {

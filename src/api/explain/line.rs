@@ -7,7 +7,7 @@ use super::{Answer, Moment, NEAR_MW, NEAR_PRICE, Reason, mw, reason};
 use crate::{
     model::{Line, LineId, NetworkModel},
     network::Topology,
-    output::words::{number, percent},
+    words::{number, percent},
 };
 
 /// Flows are positive from `from_bus` to `to_bus`.

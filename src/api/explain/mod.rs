@@ -17,13 +17,11 @@ use super::{
     stages::{hour_in_run, load_stages, open_run},
     walk::stage_at,
 };
+use crate::words::{aligned, number, printable};
 use crate::{
     input::time_text,
     model::{LineId, System, UnitId},
-    output::{
-        FORMAT, read_hour, read_rows,
-        words::{aligned, number, printable},
-    },
+    output::{FORMAT, read_hour, read_rows},
     simulation::Hour,
 };
 

@@ -1,7 +1,7 @@
 //! Why a unit produces what it does.
 
 use super::{NEAR_MW, NEAR_PRICE, Reason, mw, reason, unit::Case};
-use crate::{model::Storage, output::words::number, simulation::UnitState};
+use crate::{model::Storage, simulation::UnitState, words::number};
 
 impl Case<'_> {
     pub(super) fn output_reasons(&self) -> Vec<Reason> {

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::{Answer, Moment, NEAR_MW, NEAR_PRICE, mw, reason};
-use crate::output::words::{counted, number};
 use crate::simulation::UnitState;
+use crate::words::{counted, number};
 
 pub(super) fn explain(moment: &Moment) -> Answer {
     let (system, record) = (moment.system, &moment.record);

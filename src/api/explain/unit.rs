@@ -5,10 +5,11 @@ use std::ops::Range;
 use serde_json::json;
 
 use super::{Answer, Moment, NEAR_MW, Reason, mw, reason};
+use crate::words::number;
 use crate::{
     api::Error,
     model::{CostCurve, EmissionRate, Initial, Unit, UnitId},
-    output::{read_unit_history, words::number},
+    output::read_unit_history,
     simulation::{UnitHour, UnitState, emission_accounts},
 };
 
@@ -97,7 +98,7 @@ impl Case<'_> {
     /// The rates of the unit that an emission limit puts a price on, with the area and the price of a kg.
     fn priced_emissions(&self) -> Vec<(&EmissionRate, &str, f64)> {
         let system = self.moment.system;
-        let accounts = emission_accounts(system).into_iter().zip(&self.moment.record.emissions);
+        let accounts = emission_accounts(system).zip(&self.moment.record.emissions);
         let priced = accounts
             .filter(|((area, _), record)| area.contains(system.region_of(self.unit)) && record.multiplier > 0.0);
         Vec::from_iter(priced.filter_map(|((area, pollutant), record)| {

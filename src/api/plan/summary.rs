@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use super::{PlanOptions, Planned};
 use crate::model::{EmissionMode, HOURS_PER_WEEK, Span};
-use crate::output::words::{aligned, counted, number, percent};
 use crate::planning::{Costing, Replay, has_faulty_outage, margin_spread, unit_list};
+use crate::words::{aligned, counted, number, percent};
 
 /// A short last one included.
 const WEEKS_IN_A_YEAR: usize = 53;

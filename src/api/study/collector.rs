@@ -17,9 +17,10 @@ use super::{
     summary::{Results, describe, summarise},
     tables::write_tables,
 };
+use crate::words::percent;
 use crate::{
     api::{Common, Error, Outcome, Progress},
-    output::{Fault, OutputFolder, words::percent},
+    output::{Fault, OutputFolder},
     study::{Sample, Tally},
 };
 

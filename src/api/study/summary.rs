@@ -5,8 +5,8 @@ use serde_json::{Map, Value, json};
 use super::{collector::Target, loaded::Study, options::StudyMode, samples_table::Spreads};
 use crate::{
     model::HOURS_PER_WEEK,
-    output::words::{aligned, counted, number, percent, printable},
     study::{Figure, Risk, Spread, Tally, quantile},
+    words::{aligned, counted, number, percent, printable},
 };
 
 /// The most weeks, regions or units that the terminal lists.

@@ -23,7 +23,7 @@ pub struct GivenHours<'a> {
 
 impl<'a> GivenHours<'a> {
     pub fn new(system: &'a System, supplied: Supplied<'a>) -> Self {
-        let (accounts, mut record) = (emission_accounts(system), Hour::empty(system));
+        let (accounts, mut record) = (Vec::from_iter(emission_accounts(system)), Hour::empty(system));
         for (&(area, pollutant), account) in accounts.iter().zip(&mut record.emissions) {
             let limits = system
                 .emission_limits

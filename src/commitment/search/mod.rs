@@ -11,6 +11,7 @@ use super::learning::Learner;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
 use crate::dispatch::Dispatch;
+use crate::model::clone_by_field;
 
 /// As a share of the cost, the least gain that is worth a move.
 const LEAST_GAIN: f64 = 1e-7;
@@ -22,7 +23,7 @@ const FAIR_GAP: f64 = 0.03;
 /// Judgements that gain next to nothing, after which settling needs effort to go on.
 const FAILURES: usize = 2;
 const FAILURES_FAR_OFF: usize = 7;
-const REROLL_SHARE: f64 = 0.15;
+const REROLL_SHARE: f64 = 0.45;
 /// The most judgements in settling the first schedule, in settling a later one, and in mending a failed kick.
 const FIRST_SETTLING: usize = 40;
 const LATER_SETTLING: usize = 3;
@@ -35,7 +36,7 @@ pub struct Task<'a> {
 }
 
 /// A schedule whose true cost is known.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Judged {
     pub schedule: Schedule,
     /// With the surcharge on short reserve.
@@ -43,6 +44,8 @@ pub struct Judged {
     /// By hour, the height that the planes should have at it.
     heights: Vec<f64>,
 }
+
+clone_by_field!(Judged { schedule, cost, heights });
 
 #[derive(Default)]
 pub struct Search {
@@ -109,7 +112,7 @@ impl Search {
                 self.descent.undo();
             }
         }
-        self.dispatch.reset(problem.window);
+        self.dispatch.reset(problem.window, &relaxed.prices.caps);
         for (place, store_mw) in
             relaxed.store_mw.chunks_exact(problem.stride).enumerate().filter(|_| problem.holds_stores())
         {

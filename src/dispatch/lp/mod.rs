@@ -48,16 +48,21 @@ struct Column {
     low: f64,
     high: f64,
     value: f64,
+    basic: bool,
+    is_constant: bool,
+    suspect: bool,
+    moved: bool,
+}
+
+/// The part of a column that every pivot reads, kept apart so that more of it fits in the cache.
+#[derive(Clone, Copy)]
+struct Margin {
     /// With the tie-break.
     reduced_cost: f64,
     /// The pivot row's entry; 0 between pivots.
     rate: f64,
     /// 1 if the column may rise from its bound, -1 if it may fall, 0 if it is fixed or basic.
-    freedom: i8,
-    basic: bool,
-    is_constant: bool,
-    suspect: bool,
-    moved: bool,
+    freedom: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +88,8 @@ impl Constraint {
 #[derive(Clone, Default)]
 pub struct Lp {
     columns: Vec<Column>,
+    /// By column.
+    margins: Vec<Margin>,
     rows: Vec<Constraint>,
     column_entries: PackedLists,
     /// Without the constants, which no pivot needs to see.
@@ -108,6 +115,7 @@ impl Lp {
     /// Empties the problem and keeps the memory.
     pub fn clear(&mut self) {
         self.columns.clear();
+        self.margins.clear();
         self.column_entries.clear();
         self.rows.clear();
         self.suspects.clear();
@@ -140,15 +148,15 @@ impl Lp {
             low,
             high: high.max(low),
             value: 0.0,
-            reduced_cost,
-            rate: 0.0,
-            freedom: 0,
             basic: false,
             is_constant,
             suspect: false,
             moved: false,
         });
-        self.rest_on_cheaper_bound(index);
+        self.margins.push(Margin { reduced_cost, rate: 0.0, freedom: 0.0 });
+        if low != 0.0 || high > 0.0 {
+            self.rest_on_cheaper_bound(index);
+        }
         Col(index as u32)
     }
 
@@ -179,6 +187,13 @@ impl Lp {
         });
         self.queue_row(index);
         Row(index as u32)
+    }
+
+    /// Holds the dual of a row with an upper bound at minus `price`, for as long as the row is within `reach` of that
+    /// bound. A row that spans the whole problem then ties nothing together, and pivots stay cheap. Give the column
+    /// bounds of zero to let go.
+    pub fn anchor(&mut self, row: Row, price: f64, reach: f64) -> Col {
+        self.add_column(price, -reach, reach, &[(row, -1.0)])
     }
 
     pub fn set_bounds(&mut self, column: Col, low: f64, high: f64) {
@@ -219,7 +234,7 @@ impl Lp {
     }
 
     pub fn reduced_cost(&self, column: Col) -> f64 {
-        self.columns[column.0 as usize].reduced_cost
+        self.margins[column.0 as usize].reduced_cost
     }
 
     pub fn is_basic(&self, column: Col) -> bool {
@@ -264,9 +279,9 @@ impl Lp {
     }
 
     fn rest_on_cheaper_bound(&mut self, index: usize) {
-        let column = &mut self.columns[index];
-        let (bound, freedom) = if column.reduced_cost < 0.0 { (column.high, -1) } else { (column.low, 1) };
-        column.freedom = if column.high > column.low { freedom } else { 0 };
+        let (column, margin) = (&self.columns[index], &mut self.margins[index]);
+        let (bound, freedom) = if margin.reduced_cost < 0.0 { (column.high, -1.0) } else { (column.low, 1.0) };
+        margin.freedom = if column.high > column.low { freedom } else { 0.0 };
         self.move_column(index, bound);
     }
 

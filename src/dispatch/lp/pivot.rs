@@ -5,6 +5,8 @@ use super::{FEASIBILITY, Lp, Variable, Zone};
 
 /// Smaller rates are never pivots.
 const LEAST_PIVOT: f64 = 1e-8;
+/// Stands for a rate that has cancelled. Products of it stay clear of subnormal numbers, which are slow.
+const NO_RATE: f64 = 1e-150;
 /// The worst of this many recent faults leaves: near the best choice, without a scan of every hour.
 const FAULTS_COMPARED: usize = 6;
 /// Breakpoints are picked by scanning until this many have passed, and sorted after that.
@@ -22,7 +24,9 @@ pub struct Work {
     rates: Gathered,
     shifts: Gathered,
     moves: Gathered,
+    /// The first `touched_count` are the columns that have a rate.
     touched: Vec<u32>,
+    touched_count: usize,
     breakpoints: Vec<Breakpoint>,
     passed: Vec<u32>,
 }
@@ -109,20 +113,21 @@ impl Lp {
     pub(super) fn pivot(&mut self, leaving: Variable, fault: f64) -> bool {
         let sign = fault.signum();
         self.price_row(leaving);
-        self.list_breakpoints(sign);
+
         // A loose row's own dual can only travel to the slope of its next zone.
         let own_limit = if let Variable::Row(index) = leaving { self.rows[index].penalty } else { f64::INFINITY };
+        self.list_breakpoints(fault, own_limit);
         let (step, entering) = self.pass_breakpoints(fault.abs(), own_limit);
         let pivot = match entering {
-            Some(Variable::Column(index)) => self.columns[index].rate,
+            Some(Variable::Column(index)) => self.margins[index].rate,
             Some(Variable::Row(index)) => self.rate_of_row(index),
             None => 0.0,
         };
         self.move_duals(if step.is_finite() { sign * step } else { 0.0 }, leaving);
         while let Some(index) = self.work.passed.pop() {
-            let column = &mut self.columns[index as usize];
-            let bound = if column.freedom > 0 { column.high } else { column.low };
-            column.freedom = -column.freedom;
+            let (column, margin) = (&self.columns[index as usize], &mut self.margins[index as usize]);
+            let bound = if margin.freedom > 0.0 { column.high } else { column.low };
+            margin.freedom = -margin.freedom;
             self.move_column(index as usize, bound);
         }
         match (leaving, entering) {
@@ -165,39 +170,51 @@ impl Lp {
                 Some((index as u32, -1.0))
             }
         };
-        touched.clear();
+        if touched.len() <= self.margins.len() {
+            touched.resize(2 * self.margins.len() + 1, 0);
+        }
+        let (margins, touched, mut count) = (&mut self.margins[..], &mut touched[..], 0);
         for (row, rate) in rates.entries.iter().copied().chain(own).filter(|entry| entry.1.abs() > 1e-13) {
             let entries = &self.row_entries.0[row as usize];
             self.effort += entries.len() as u64;
             for &(index, entry) in entries {
-                let column = &mut self.columns[index as usize];
-                if column.rate == 0.0 {
-                    touched.push(index);
-                }
+                // Whether a column is new cannot be predicted, so it is listed without a branch.
+                let margin = &mut margins[index as usize];
+                touched[count] = index;
+                count += usize::from(margin.rate.to_bits() == 0);
                 // Never exactly 0, so that a column is listed once.
-                let sum = column.rate - rate * entry;
-                column.rate = if sum == 0.0 { f64::MIN_POSITIVE } else { sum };
+                let sum = margin.rate - rate * entry;
+                margin.rate = if sum == 0.0 { NO_RATE } else { sum };
             }
         }
+        self.work.touched_count = count;
         self.effort += 100;
     }
 
-    fn list_breakpoints(&mut self, sign: f64) {
-        let Work { rates, touched, breakpoints, .. } = &mut self.work;
+    /// Lists those that the dual step may reach. It cannot pass `limit`, a row, or a column that mends `fault` alone.
+    fn list_breakpoints(&mut self, fault: f64, limit: f64) {
+        let Work { rates, touched, touched_count, breakpoints, .. } = &mut self.work;
+        let (sign, mut limit) = (fault.signum(), limit.min(f64::MAX));
         breakpoints.clear();
-        for &variable in touched.iter() {
-            let column = &self.columns[variable as usize];
-            let help = sign * column.rate * f64::from(column.freedom);
-            if help > LEAST_PIVOT {
-                let step = (column.reduced_cost * f64::from(column.freedom)).max(0.0) / help;
-                breakpoints.push(Breakpoint { step, variable });
-            }
-        }
         for &(index, rate) in rates.entries.iter().filter(|entry| entry.1.abs() > LEAST_PIVOT) {
             let row = &self.rows[index as usize];
             let (_, dual) = row.next_zone(sign * rate > 0.0);
             let step = ((row.dual - dual) / (sign * rate)).max(0.0);
-            breakpoints.push(Breakpoint { step, variable: self.columns.len() as u32 + index });
+            if step < limit {
+                breakpoints.push(Breakpoint { step, variable: self.columns.len() as u32 + index });
+                limit = step;
+            }
+        }
+        for &variable in &touched[..*touched_count] {
+            let margin = &self.margins[variable as usize];
+            let (help, slack) = (sign * margin.rate * margin.freedom, margin.reduced_cost * margin.freedom);
+            if (slack <= limit * help) & (help > LEAST_PIVOT) {
+                let (step, column) = (slack.max(0.0) / help, &self.columns[variable as usize]);
+                breakpoints.push(Breakpoint { step, variable });
+                if help * (column.high - column.low) >= fault.abs() {
+                    limit = limit.min(step);
+                }
+            }
         }
     }
 
@@ -226,7 +243,7 @@ impl Lp {
             let Some(column) = self.columns.get(variable as usize) else {
                 return (step, Some(Variable::Row(variable as usize - self.columns.len())));
             };
-            fault -= column.rate.abs() * (column.high - column.low);
+            fault -= self.margins[variable as usize].rate.abs() * (column.high - column.low);
             if fault <= 0.5 * FEASIBILITY {
                 return (step, Some(Variable::Column(variable as usize)));
             }
@@ -235,9 +252,9 @@ impl Lp {
     }
 
     fn move_duals(&mut self, step: f64, leaving: Variable) {
-        for &index in &self.work.touched {
-            let column = &mut self.columns[index as usize];
-            column.reduced_cost -= step * std::mem::take(&mut column.rate);
+        for &index in &self.work.touched[..self.work.touched_count] {
+            let margin = &mut self.margins[index as usize];
+            margin.reduced_cost -= step * std::mem::take(&mut margin.rate);
         }
         for &(index, rate) in &self.work.rates.entries {
             self.rows[index as usize].dual -= step * rate;
@@ -262,8 +279,8 @@ impl Lp {
         self.inverse.exchange(leaving, entering, pivot, rates, moves);
         match entering {
             Variable::Column(index) => {
-                let column = &mut self.columns[index];
-                (column.basic, column.freedom, column.reduced_cost) = (true, 0, 0.0);
+                self.columns[index].basic = true;
+                (self.margins[index].freedom, self.margins[index].reduced_cost) = (0.0, 0.0);
             }
             Variable::Row(index) => {
                 let row = &mut self.rows[index];
@@ -275,7 +292,7 @@ impl Lp {
             Variable::Column(index) => {
                 let column = &mut self.columns[index];
                 column.basic = false;
-                column.freedom = if column.high > column.low { sign as i8 } else { 0 };
+                self.margins[index].freedom = if column.high > column.low { sign } else { 0.0 };
                 let bound = if sign > 0.0 { column.low } else { column.high };
                 self.move_column(index, bound);
             }

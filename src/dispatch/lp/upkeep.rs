@@ -57,12 +57,11 @@ impl Lp {
                 continue;
             }
             let (reduced_cost, magnitude) = self.priced(index);
-            let column = &mut self.columns[index];
-            column.reduced_cost = reduced_cost;
-            if column.basic && reduced_cost.abs() > 1e-6 + 1e-9 * magnitude {
+            self.margins[index].reduced_cost = reduced_cost;
+            if self.columns[index].basic && reduced_cost.abs() > 1e-6 + 1e-9 * magnitude {
                 return false;
             }
-            if reduced_cost * f64::from(column.freedom) < -1e-6 - 1e-12 * magnitude {
+            if reduced_cost * self.margins[index].freedom < -1e-6 - 1e-12 * magnitude {
                 self.rest_on_cheaper_bound(index);
             }
         }
@@ -103,7 +102,7 @@ impl Lp {
         for index in 0..self.columns.len() {
             let column = &mut self.columns[index];
             (column.basic, column.suspect) = (false, false);
-            column.reduced_cost = column.cost + tie_break(index);
+            self.margins[index].reduced_cost = column.cost + tie_break(index);
             self.inverse.open_column(index);
             self.rest_on_cheaper_bound(index);
         }

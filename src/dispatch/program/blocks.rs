@@ -30,7 +30,9 @@ impl Dispatch {
 
     fn open_block(&mut self, block: usize, open: bool) {
         let (block, share) = (&self.blocks[block], f64::from(u8::from(open)));
-        self.lp.set_bounds(block.base, share, share);
+        if let Some(base) = block.base {
+            self.lp.set_bounds(base, share, share);
+        }
         for segment in &self.segments[block.segments.clone()] {
             self.lp.set_bounds(segment.column, 0.0, share * segment.width_mw);
         }
@@ -48,12 +50,14 @@ impl Dispatch {
             window.fill_corners(unit, hour, &envelope, &mut corners);
         }
         let (low, model) = (corners[0], &window.system.units[unit]);
-        self.enter_output(window, unit, hour, low.mw - model.min_mw, low.reserve_mw);
-        self.enter_in_caps(window, unit, hour, low.mw, low.cost);
-        if low.mw != 0.0 {
-            self.enter_feed(window, hour, (model.bus, low.mw));
-        }
-        let base = self.add_constant(hour, low.cost + low.deviation);
+        let base = (model.is_thermal() || low != Corner::default()).then(|| {
+            self.enter_output(window, unit, hour, low.mw - model.min_mw, low.reserve_mw);
+            self.enter_in_caps(window, unit, hour, low.mw, low.cost);
+            if low.mw != 0.0 {
+                self.enter_feed(window, hour, (model.bus, low.mw));
+            }
+            self.add_constant(hour, low.cost + low.deviation)
+        });
         let first_segment = self.segments.len();
         corners.windows(2).for_each(|pair| self.add_segment(window, unit, hour, pair[0], pair[1]));
         self.corners = corners;

@@ -15,9 +15,15 @@ pub struct TransferPrices {
 impl Dispatch {
     pub(super) fn fill_nodal_prices(&self, window: &Window, hour: usize, dual: fn(&Lp, Row) -> f64, to: &mut Vec<f64>) {
         let (program, topology) = (&self.hours[hour], &window.topologies[hour]);
-        let islands: Vec<f64> = program.balance.iter().map(|&row| dual(&self.lp, row)).collect();
+        // Neighbouring buses mostly share an island.
+        let mut known = (usize::MAX, 0.0);
         to.clear();
-        to.extend((0..window.system.buses.len()).map(|bus| islands[topology.island_of(BusId(bus))]));
+        to.extend((0..window.system.buses.len()).map(|bus| topology.island_of(BusId(bus))).map(|island| {
+            if island != known.0 {
+                known = (island, dual(&self.lp, program.balance[island]));
+            }
+            known.1
+        }));
         for &(line, row) in program.lines.iter().filter(|line| self.lp.dual(line.1) != 0.0) {
             let multiplier = dual(&self.lp, row);
             to.iter_mut().zip(topology.contributions(line)).for_each(|(price, factor)| *price += multiplier * factor);

@@ -16,9 +16,11 @@ impl Dispatch {
     pub fn finish(&mut self, window: &Window, hours: Range<usize>) {
         // Prices can change in an hour whose outputs do not.
         self.hours[hours.clone()].iter_mut().for_each(|hour| hour.stale = true);
+        let mut cap_prices = std::mem::take(&mut self.cap_prices);
         for round in 0.. {
             self.solve_with(window, if round == 0 { Lp::solve_precisely } else { Lp::solve });
-            let cap_prices: Vec<f64> = (0..self.caps.len()).map(|cap| self.cap_price(cap)).collect();
+            cap_prices.clear();
+            cap_prices.extend((0..self.caps.len()).map(|cap| self.cap_price(cap)));
             let mut changed = false;
             for hour in hours.clone() {
                 changed |= self.stop_burning_energy(hour);
@@ -30,6 +32,7 @@ impl Dispatch {
                 break;
             }
         }
+        self.cap_prices = cap_prices;
     }
 
     /// A linear program may charge and discharge at once to waste surplus power. The lesser is then forbidden.

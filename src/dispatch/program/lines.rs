@@ -66,7 +66,8 @@ impl Dispatch {
         if !program.flow_mw.iter().zip(&self.flow_range_mw).fold(false, |any, line| any | is_over(line)) {
             return false;
         }
-        let mut overloads = Vec::new();
+        let overloads = &mut self.overloads;
+        overloads.clear();
         // Lines that are not AC, or are out, have no flow here.
         for (line, (&flow_mw, &(low_mw, high_mw))) in program.flow_mw.iter().zip(&self.flow_range_mw).enumerate() {
             let over_mw = if flow_mw > 0.0 { flow_mw - high_mw } else { low_mw - flow_mw };
@@ -74,11 +75,11 @@ impl Dispatch {
                 overloads.push((over_mw / flow_mw.abs(), LineId(line)));
             }
         }
-        overloads.sort_by(|a, b| b.0.total_cmp(&a.0));
+        overloads.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.0.cmp(&b.1.0)));
         // A grid with many binding lines gets there in fewer rounds.
         overloads.truncate(LINES_ADDED_AT_ONCE + program.lines.len() / 2);
-        overloads.iter().for_each(|&(_, line)| self.add_line(window, hour, line));
-        !overloads.is_empty()
+        (0..overloads.len()).for_each(|place| self.add_line(window, hour, self.overloads[place].1));
+        !self.overloads.is_empty()
     }
 
     fn add_line(&mut self, window: &Window, hour: usize, line: LineId) {

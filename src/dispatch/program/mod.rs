@@ -46,8 +46,8 @@ struct Segment {
 struct Block {
     mode: Mode,
     envelope: Envelope,
-    /// 1 while the unit is in this mode, when it produces `low`; else 0.
-    base: Col,
+    /// 1 while the unit is in this mode, when it produces `low`; else 0. None if that is nothing, at no cost.
+    base: Option<Col>,
     low: Corner,
     segments: Range<usize>,
     /// Reserve given up because the unit could not ramp to it.
@@ -119,6 +119,8 @@ pub struct Dispatch {
     blocks: Vec<Block>,
     segments: Vec<Segment>,
     caps: Vec<CapRow>,
+    /// They hold caps at guessed prices until the first solve.
+    anchors: Vec<Col>,
     hour_of_column: Vec<u32>,
     /// Earlier hours are settled and no longer change.
     first_open_hour: usize,
@@ -133,6 +135,10 @@ pub struct Dispatch {
     entries: Vec<(Row, f64)>,
     terms: Vec<(Col, f64)>,
     by_bus: Vec<f64>,
+    stale_hours: Vec<usize>,
+    cap_prices: Vec<f64>,
+    /// Lines, each with its overload as a share of its flow.
+    overloads: Vec<(f64, LineId)>,
 }
 
 impl Dispatch {
@@ -163,7 +169,16 @@ impl Dispatch {
     }
 
     fn solve_with(&mut self, window: &Window, solve: fn(&mut Lp) -> bool) {
-        let mut stale = Vec::new();
+        if !self.anchors.is_empty() {
+            self.solve_and_extend(window, Lp::solve);
+            self.anchors.drain(..).for_each(|anchor| self.lp.set_bounds(anchor, 0.0, 0.0));
+        }
+        self.solve_and_extend(window, solve);
+    }
+
+    /// Solves, and adds what the solution needs, until it needs nothing.
+    fn solve_and_extend(&mut self, window: &Window, solve: fn(&mut Lp) -> bool) {
+        let mut stale = std::mem::take(&mut self.stale_hours);
         loop {
             // Should rounding defeat the solver, the rows that it leaves broken show as unserved or surplus power.
             solve(&mut self.lp);
@@ -190,6 +205,7 @@ impl Dispatch {
                 break;
             }
         }
+        self.stale_hours = stale;
         (self.first_open_hour..window.hours).for_each(|hour| self.add_up_penalties(hour));
     }
 

@@ -95,7 +95,7 @@ impl Dispatch {
         for (at, rise, reserve) in [(hour, rise, reserve), (hour - 1, -rise, 0.0)] {
             for block in self.blocks_of(unit, at).map(|block| &self.blocks[block]) {
                 let above_mw = block.low.mw - window.system.units[unit].min_mw;
-                terms.push((block.base, rise * above_mw + reserve * block.low.reserve_mw));
+                terms.extend(block.base.map(|base| (base, rise * above_mw + reserve * block.low.reserve_mw)));
                 let segments = self.segments[block.segments.clone()].iter();
                 terms.extend(segments.map(|segment| (segment.column, rise + reserve * segment.reserve_slope)));
                 terms.extend(block.withheld.map(|column| (column, -reserve)));

@@ -2,7 +2,7 @@
 
 use super::Dispatch;
 use crate::dispatch::{Lp, OFF, Window};
-use crate::model::{Area, BusId};
+use crate::model::{Area, BusId, clone_by_field};
 
 /// Less than this is the solver's rounding.
 const NOISE: f64 = 1e-6;
@@ -15,7 +15,7 @@ pub struct UnitRange {
 }
 
 /// Lists follow those of the system.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct HourDispatch {
     pub on: Vec<bool>,
     pub output_mw: Vec<f64>,
@@ -30,7 +30,25 @@ pub struct HourDispatch {
     /// For every cap of the window.
     pub cap_price: Vec<f64>,
     pub(in crate::dispatch) injection_mw: Vec<f64>,
+    /// The units that may hold reserve, and their room for it.
+    rooms: Vec<(usize, f64)>,
 }
+
+clone_by_field!(HourDispatch {
+    on,
+    output_mw,
+    reserve_mw,
+    unserved_mw,
+    surplus_mw,
+    price,
+    flow_mw,
+    shadow_price,
+    reserve_short_mw,
+    reserve_price,
+    cap_price,
+    injection_mw,
+    rooms
+});
 
 fn zero<T: Clone + Default>(list: &mut Vec<T>, length: usize) {
     list.clear();
@@ -106,19 +124,20 @@ impl Dispatch {
         let requirements = &window.system.reserves;
         zero(&mut result.reserve_mw, self.unit_count);
         zero(&mut result.reserve_short_mw, requirements.len());
-        let holders = window.offering.iter().filter(|&&unit| result.on[unit] && !window.reserves_of[unit].is_empty());
-        let rooms: Vec<(usize, f64)> = holders.map(|&unit| (unit, self.reserve_room_mw(window, unit, hour))).collect();
+        let HourDispatch { on, reserve_mw, reserve_short_mw, rooms, .. } = result;
+        let holders = window.offering.iter().filter(|&&unit| on[unit] && !window.reserves_of[unit].is_empty());
+        rooms.clear();
+        rooms.reserve(self.unit_count);
+        rooms.extend(holders.map(|&unit| (unit, self.reserve_room_mw(window, unit, hour))));
         for for_system in [false, true] {
             for index in (0..requirements.len()).filter(|&i| (requirements[i].area == Area::System) == for_system) {
                 let members = || rooms.iter().filter(|room| window.reserves_of[room.0].contains(&index));
-                let held_mw: f64 = members().map(|room| result.reserve_mw[room.0]).sum();
+                let held_mw: f64 = members().map(|room| reserve_mw[room.0]).sum();
                 let spare_mw = members().map(|room| room.1).sum::<f64>() - held_mw;
                 let wanted_mw = (window.required_reserve_mw(index, hour) - held_mw).max(0.0);
                 let share = if spare_mw > wanted_mw { wanted_mw / spare_mw } else { 1.0 };
-                members().for_each(|&(unit, room_mw)| {
-                    result.reserve_mw[unit] += share * (room_mw - result.reserve_mw[unit])
-                });
-                result.reserve_short_mw[index] = above_noise((wanted_mw - spare_mw).max(0.0));
+                members().for_each(|&(unit, room_mw)| reserve_mw[unit] += share * (room_mw - reserve_mw[unit]));
+                reserve_short_mw[index] = above_noise((wanted_mw - spare_mw).max(0.0));
             }
         }
     }

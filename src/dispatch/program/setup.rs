@@ -21,8 +21,9 @@ impl HourProgram {
 }
 
 impl Dispatch {
-    /// Starts on a new window, with every thermal unit off. Memory is kept.
-    pub fn reset(&mut self, window: &Window) {
+    /// Starts on a new window, with every thermal unit off. Memory is kept. `cap_prices` are guesses, which only
+    /// make the first solve quicker; there may be none.
+    pub fn reset(&mut self, window: &Window, cap_prices: &[f64]) {
         self.lp.clear();
         self.unit_count = window.units.len();
         self.slots.clear();
@@ -38,6 +39,7 @@ impl Dispatch {
         self.flow_range_mw.clear();
         self.flow_range_mw.extend(window.system.lines.iter().map(Line::flow_range_mw));
         self.add_caps(window);
+        self.anchor_caps(window, cap_prices);
         for hour in 0..window.hours {
             self.hours[hour].clear();
             self.add_hour_rows(window, hour);
@@ -115,6 +117,18 @@ impl Dispatch {
         }
     }
 
+    fn anchor_caps(&mut self, window: &Window, cap_prices: &[f64]) {
+        self.anchors.clear();
+        for ((cap, own), price) in window.caps().iter().zip(&self.caps).zip(cap_prices) {
+            if cap.hours.len() > 1 && cap.excess_price > 0.0 {
+                self.hour_of_column.push(window.hours as u32);
+                self.anchors.push(self.lp.anchor(own.row, price / own.scale, window.ample_mw * cap.hours.len() as f64));
+            }
+        }
+        // Before there are other columns, so that it is the anchors that enter the basis.
+        self.lp.solve();
+    }
+
     fn add_hour_rows(&mut self, window: &Window, hour: usize) {
         let (program, topology) = (&mut self.hours[hour], &window.topologies[hour]);
         let island_mw = &mut self.by_bus;
@@ -136,15 +150,12 @@ impl Dispatch {
         for link in topology.links() {
             let line = &window.system.lines[link.0];
             let (from, to) = (topology.island_of(line.from), topology.island_of(line.to));
-            if from != to {
-                let balance = &self.hours[hour].balance;
-                self.entries.extend([(balance[from], -1.0), (balance[to], 1.0)]);
-            }
+            let ends = (from != to).then(|| [from, to].map(|island| self.hours[hour].balance[island]));
+            self.entries.extend(ends.into_iter().flat_map(|[from, to]| [(from, -1.0), (to, 1.0)]));
             // A column for each direction, so that a link rests at zero where its flow makes no difference.
             let (low_mw, high_mw) = line.flow_range_mw();
-            let reversed: Vec<(Row, f64)> = self.entries.iter().map(|&(row, weight)| (row, -weight)).collect();
             let forward = self.add_column(hour, 0.0, 0.0, high_mw.min(window.ample_mw));
-            self.entries.extend(reversed);
+            self.entries.extend(ends.into_iter().flat_map(|[from, to]| [(from, 1.0), (to, -1.0)]));
             let backward = self.add_column(hour, 0.0, 0.0, (-low_mw).min(window.ample_mw));
             self.hours[hour].links.push((forward, backward));
         }

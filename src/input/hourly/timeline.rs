@@ -7,9 +7,9 @@ use jiff::tz::{AmbiguousOffset, TimeZone};
 
 use super::labels::Point;
 use crate::input::limits;
-use crate::input::problems::counted;
 use crate::input::table::time::{self, DAY_S, DateOrder};
 use crate::model::SECONDS_PER_HOUR as HOUR_S;
+use crate::words::counted;
 
 /// How a local time is counted across a clock change.
 #[derive(Clone, Copy, PartialEq)]

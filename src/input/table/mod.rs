@@ -18,6 +18,7 @@ use std::path::Path;
 pub use file::read_text;
 pub use grid::{Cell, Grid};
 use number::Decimal;
+pub use parquet::ticks_per_second;
 use time::DateOrder;
 
 use super::limits;

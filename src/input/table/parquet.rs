@@ -77,6 +77,15 @@ fn counted_index(file: &FileMetaData) -> Option<(String, f64, f64)> {
     Some((index["name"].as_str()?.into(), index["start"].as_f64()?, index["step"].as_f64()?))
 }
 
+pub fn ticks_per_second(unit: TimeUnit) -> i64 {
+    match unit {
+        TimeUnit::Second => 1,
+        TimeUnit::Millisecond => 1_000,
+        TimeUnit::Microsecond => 1_000_000,
+        TimeUnit::Nanosecond => 1_000_000_000,
+    }
+}
+
 enum Column {
     Numbers(Float64Array),
     Texts(StringArray),
@@ -93,12 +102,7 @@ impl Column {
                 Column::of(&to(array, DataType::Timestamp(TimeUnit::Second, None))?)?
             }
             DataType::Timestamp(unit, zone) => {
-                let per_second = match unit {
-                    TimeUnit::Second => 1,
-                    TimeUnit::Millisecond => 1_000,
-                    TimeUnit::Microsecond => 1_000_000,
-                    TimeUnit::Nanosecond => 1_000_000_000,
-                };
+                let per_second = ticks_per_second(*unit);
                 Column::Times(
                     to(array, DataType::Int64)?.as_primitive_opt()?.clone(),
                     per_second,

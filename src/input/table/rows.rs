@@ -3,7 +3,8 @@
 use super::grid::{Cell, Grid};
 use super::number::Readings;
 use crate::input::names::keyword;
-use crate::input::problems::{FileLog, counted};
+use crate::input::problems::FileLog;
+use crate::words::counted;
 
 const MEASURES: [&str; 22] = [
     "", "mw", "mwh", "mwmin", "mwperh", "h", "hr", "hrs", "hour", "hours", "kg", "kgmwh", "pu", "deg", "weeks", "usd",

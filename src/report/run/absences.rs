@@ -5,10 +5,11 @@ use std::cmp::Reverse;
 use serde_json::{Value, json};
 
 use super::units::Fleet;
+use crate::words::number;
 use crate::{
     input,
     model::Span,
-    output::{Fault, Recipe, words::number},
+    output::{Fault, Recipe},
     report::Source,
     simulation::{EventKind, UnitState},
 };

@@ -22,9 +22,10 @@ pub fn percent(share: f64) -> String {
     number(share * 100.0, 2) + "%"
 }
 
-/// `1 hour`, `8,784 hours`
+/// `1 bus`, `2 buses`, `8,784 hours`
 pub fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", number(count as f64, 0), if count == 1 { "" } else { "s" })
+    let ending = if noun.ends_with('s') || noun.ends_with("ch") { "es" } else { "s" };
+    format!("{} {noun}{}", number(count as f64, 0), if count == 1 { "" } else { ending })
 }
 
 /// Whether a terminal would act on `letter` rather than show it: controls, and marks that reorder a line.

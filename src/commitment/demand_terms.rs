@@ -1,0 +1,115 @@
+//! The terms of the dual function that belong to no bidder, store or cap: demand, suppliers, reserve and the grid.
+
+use fearless_simd::{f64x8, prelude::*};
+
+use super::problem::Problem;
+use super::vector::{CHUNK_H, load, load_padded, store, vectorised};
+use crate::dispatch::Prices;
+
+/// Sets each hour's `value`, and the injections that go with it, links between islands apart. `nodal` and
+/// `injection_mw` are by bus, then hour, and all three have the problem's stride.
+pub fn fill(problem: &Problem, prices: &Prices, nodal: &[f64], value: &mut Vec<f64>, injection_mw: &mut Vec<f64>) {
+    value.clear();
+    value.resize(problem.stride, 0.0);
+    injection_mw.resize(problem.net_demand_mw.len(), 0.0);
+    if vectorised!(fill_demand_and_supply, problem, nodal, value, injection_mw) {
+        add_shortfalls(problem, nodal, value, injection_mw);
+    }
+    let (window, value) = (problem.window, &mut value[..problem.hours]);
+    value.iter_mut().zip(&window.fixed_cost).for_each(|(value, cost)| *value += cost);
+    for (requirement, prices) in window.system.reserves.iter().zip(&prices.reserve) {
+        let terms = prices.iter().zip(&requirement.mw[window.first_hour..]);
+        value.iter_mut().zip(terms).for_each(|(value, (price, mw))| *value += price * mw);
+    }
+    add_lines(problem, prices, value);
+    add_links(problem, nodal, value, injection_mw);
+}
+
+/// True if any price passes a penalty.
+#[inline(always)]
+fn fill_demand_and_supply<S: Simd>(
+    simd: S,
+    problem: &Problem,
+    nodal: &[f64],
+    value: &mut [f64],
+    injection_mw: &mut [f64],
+) -> bool {
+    let zero = f64x8::splat(simd, 0.0);
+    let (mut lowest, mut highest) = (zero, zero);
+    for first in (0..problem.hours).step_by(CHUNK_H) {
+        let mut sum = zero;
+        for place in (first..nodal.len()).step_by(problem.stride) {
+            let (price, demand_mw) = (load(simd, nodal, place), load(simd, &problem.net_demand_mw, place));
+            (lowest, highest) = (lowest.min(price), highest.max(price));
+            sum += price * demand_mw;
+            store(-demand_mw, injection_mw, place);
+        }
+        for supplier in &problem.suppliers {
+            let place = supplier.bus * problem.stride + first;
+            let margin = load(simd, nodal, place) - supplier.cost_per_mwh;
+            let high_mw = load_padded(simd, &supplier.high_mw, first);
+            let mw = margin.simd_gt(zero).select(high_mw, load_padded(simd, &supplier.low_mw, first));
+            sum -= margin * mw;
+            store(load(simd, injection_mw, place) + mw, injection_mw, place);
+        }
+        store(sum, value, first);
+    }
+    highest.reduce_max() > problem.window.penalty.unserved || lowest.reduce_min() < -problem.window.penalty.surplus
+}
+
+fn add_shortfalls(problem: &Problem, nodal: &[f64], value: &mut [f64], injection_mw: &mut [f64]) {
+    let (window, penalty) = (problem.window, problem.window.penalty);
+    let buses = nodal.chunks_exact(problem.stride).zip(injection_mw.chunks_exact_mut(problem.stride));
+    for (bus, (nodal, injection_mw)) in buses.enumerate() {
+        for (hour, &price) in nodal[..problem.hours].iter().enumerate() {
+            let (penalty, mw) = match price {
+                _ if price > penalty.unserved => (penalty.unserved, window.demand_mw(hour)[bus].max(0.0)),
+                _ if price < -penalty.surplus => (-penalty.surplus, -window.ample_mw),
+                _ => continue,
+            };
+            value[hour] += (penalty - price) * mw;
+            injection_mw[hour] += mw;
+        }
+    }
+}
+
+fn add_lines(problem: &Problem, prices: &Prices, value: &mut [f64]) {
+    for era in &problem.eras {
+        let topology = &problem.window.topologies[era.start];
+        for (line, multipliers) in prices.lines.iter().filter(|line| topology.is_ac(line.0)) {
+            let (low_mw, high_mw) = problem.window.system.lines[line.0].flow_range_mw();
+            let shift_mw = topology.shift_flow_mw(*line);
+            for (value, &multiplier) in value[era.clone()].iter_mut().zip(&multipliers[era.clone()]) {
+                // A limit may be infinite, but only where its multiplier is 0.
+                let term = multiplier * (if multiplier > 0.0 { low_mw } else { high_mw } - shift_mw);
+                *value += if multiplier == 0.0 { 0.0 } else { term };
+            }
+        }
+    }
+}
+
+fn add_links(problem: &Problem, nodal: &[f64], value: &mut [f64], injection_mw: &mut [f64]) {
+    let window = problem.window;
+    for era in &problem.eras {
+        let topology = &window.topologies[era.start];
+        for link in topology.links().iter().map(|link| &window.system.lines[link.0]) {
+            let (low_mw, high_mw) = link.flow_range_mw();
+            let (low_mw, high_mw) = (low_mw.max(-window.ample_mw), high_mw.min(window.ample_mw));
+            let is_inside_island = topology.island_of(link.from) == topology.island_of(link.to);
+            for hour in era.clone() {
+                let [from, to] = [link.from, link.to].map(|bus| bus.0 * problem.stride + hour);
+                let gain = nodal[to] - nodal[from];
+                let flow_mw = match gain {
+                    0.0 => 0.0,
+                    ..0.0 => low_mw,
+                    _ => high_mw,
+                };
+                value[hour] -= gain * flow_mw;
+                if is_inside_island {
+                    injection_mw[from] -= flow_mw;
+                    injection_mw[to] += flow_mw;
+                }
+            }
+        }
+    }
+}
