@@ -95,10 +95,13 @@ fn troubled_month(settings: &str) -> Sandbox {
 
 #[test]
 fn a_limit_holds_through_failures_and_forecast_errors() {
+    // Coal may go in any hour at one cost, and each way of stepping breaks that tie differently.
     let sandbox = troubled_month("");
-    sandbox.cost("");
-    sandbox.assert_no_violation();
-    assert!((59_700.0..=60_000.0).contains(&sandbox.energy_mwh("coal")), "{}", sandbox.energy_mwh("coal"));
+    for (step, lookahead) in [(24, 24), (24, 0), (12, 12), (7, 30)] {
+        sandbox.cost(&format!("--set commitment.step_hours={step} --set commitment.lookahead_hours={lookahead}"));
+        sandbox.assert_no_violation();
+        assert!((59_700.0..=60_000.0).contains(&sandbox.energy_mwh("coal")), "{}", sandbox.energy_mwh("coal"));
+    }
 }
 
 #[test]

@@ -16,6 +16,9 @@ const KEPT_FOR_DEMAND: f64 = 0.9;
 const ROUNDING_SHARE: f64 = 1e-10;
 /// Where demand may pass its forecast, the share of each coming hour's allowance that is held until that hour.
 const FORECAST_CUSHION: f64 = 0.05;
+/// A long period ends so seldom that it can afford more: that share of demand at the dirtiest unit's rate, up to this
+/// share of the hour's allowance.
+const LONG_PERIOD_CUSHION: f64 = 0.5;
 
 /// One allowance, as a window sees it.
 pub(super) struct Term {
@@ -61,9 +64,14 @@ impl Term {
         };
         let is_fuzzy = quota.limit().is_some() && limits.mode() == EmissionMode::Fuzzy;
         let most = if is_fuzzy { most } else { most.max(0.0) };
-        let is_exposed = limits.system.demand_forecast.is_some() && hours.start < seen.start + fixed_h;
-        let has_cushion = is_exposed && quota.limit().is_some() && !is_fuzzy;
-        let cushion_per_h = if has_cushion { FORECAST_CUSHION * most / hours.len() as f64 } else { 0.0 };
+        let has_cushion = hours.start < seen.start + fixed_h && quota.limit().is_some() && !is_fuzzy;
+        let cushion_per_h = limits.system.demand_forecast.as_ref().filter(|_| has_cushion).map_or(0.0, |forecast| {
+            let on_demand = || {
+                FORECAST_CUSHION * quota.use_per_mwh * hours.clone().map(|hour| forecast.total_mw(hour)).sum::<f64>()
+            };
+            let more = if is_long { on_demand().min(LONG_PERIOD_CUSHION * most) } else { 0.0 };
+            more.max(FORECAST_CUSHION * most) / hours.len() as f64
+        });
         let is_hourly = quota.limit().is_some_and(|limit| limit.period == Period::Hour);
         let like = place.checked_sub(if is_hourly { 24 } else { 1 }).filter(|_| hours.start >= seen.start + fixed_h);
         let last_price = ledger.last_price(at.0, place).or_else(|| ledger.last_price(at.0, like?));
