@@ -8,6 +8,7 @@ mod command_line;
 mod compare;
 mod explain;
 mod folder;
+mod released;
 mod replay;
 mod resume;
 mod tables;
