@@ -24,7 +24,7 @@ from larger_cases import hourly_profile, repeat_years, tie_copies
 ROOT = Path(__file__).resolve().parents[1]
 BINARY = ROOT / "target" / "release" / "gridreplay"
 EFFORTS = ("fast", "normal", "thorough")
-PEER_DAYS = ("2020-01-15", "2020-04-15", "2020-07-15", "2020-10-15")
+PEER_DAYS = tuple(f"2020-{month:02}-15" for month in range(1, 13))
 
 
 @dataclass
@@ -69,16 +69,19 @@ def year(bench: Bench) -> None:
 
 
 def peer(bench: Bench) -> None:
-    day_s = []
+    """A day of PyPSA and a year of ours take turns, so that both meet the same drift in the machine's speed."""
+    day_s, year_s, days = [], [], 0
     for day in PEER_DAYS:
         words = [sys.executable, "-B", os.fspath(bench.shared / "tools" / "pypsa_peer.py"), os.fspath(bench.case)]
         done = subprocess.run([*words, day, "1"], capture_output=True, text=True, check=True)
         day_s += json.loads(done.stdout.splitlines()[-1])["seconds"]
-    print(f"PyPSA: {day_s} s for the days {', '.join(PEER_DAYS)}")
-    for threads in (2, 1):
-        run = bench.run(bench.case, "normal", "--threads", threads, repeats=3)
-        ratio = statistics.mean(day_s) * run.summary["hours"] / 24 / run.seconds
-        print(f"year, normal, {threads} thread(s): {run.seconds:.2f} s, {ratio:,.0f} times PyPSA's pace")
+        run = bench.run(bench.case, "normal")
+        year_s.append(run.seconds)
+        days = run.summary["hours"] // 24
+        print(f"PyPSA, {day}: {day_s[-1]} s; our year: {run.seconds:.2f} s", flush=True)
+    for name, middle in (("mean", statistics.mean), ("median", statistics.median)):
+        theirs, ours = middle(day_s), middle(year_s)
+        print(f"{name}: PyPSA {theirs:.1f} s a day, normal {ours:.2f} s a year, {theirs * days / ours:,.0f} times as fast")
 
 
 def describe(gaps: list[float]) -> str:

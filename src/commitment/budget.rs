@@ -30,7 +30,7 @@ pub struct Budget {
     pub searches: usize,
     /// How often each search starts afresh, and how many roundings of the relaxation it compares when it does.
     pub rounds: usize,
-    pub roundings: usize,
+    roundings: usize,
     /// For each round, for each unit-hour of the window.
     effort: usize,
 }
@@ -49,6 +49,11 @@ impl Budget {
 
         let iterations = if is_cold { COLD_ITERATIONS.max(iterations) } else { iterations };
         Budget { iterations, first_step, searches, rounds, roundings, effort }
+    }
+
+    /// Fewer in a large window, where each takes longer and they differ less.
+    pub fn roundings_for(&self, unit_hours: usize) -> usize {
+        (self.roundings * LARGEST_WINDOW).div_ceil(unit_hours.max(LARGEST_WINDOW))
     }
 
     /// Effort goes where it can gain: it grows, within limits, a little faster than the `gap` between cost and bound.

@@ -12,6 +12,8 @@ use crate::dispatch::{Mode, STEADY};
 use crate::model::clone_by_field;
 
 pub const PLANES: usize = 24;
+/// Planes are passed over in groups of this many, whose maxima do not wait for each other.
+const GROUP: usize = 4;
 /// The height of a plane that is not in use.
 const UNUSED: f32 = -1e30;
 
@@ -39,6 +41,8 @@ clone_by_field!(Heights { planes, top, cover_mw });
 pub struct Cuts {
     pub heights: Heights,
     blocks: usize,
+    /// By block: no later group of planes is in use, so no pass need go further.
+    groups: Vec<usize>,
     /// By variant, then block: what the variant adds to each plane.
     slopes: Vec<Planes>,
     /// By variant, then block.
@@ -60,13 +64,12 @@ fn by_mode<S: Simd>(simd: S, (modes, block): (&[Mode], usize), mode: Mode, when:
     in_mode.select(f32x16::splat(simd, when), f32x16::splat(simd, otherwise))
 }
 
-/// The top of `planes` with `scales` times `slopes` added.
+/// The top of the first `groups` of `planes` with `scales` times `slopes` added.
 #[inline(always)]
-fn top_with<S: Simd>(simd: S, planes: &Planes, scales: f32x16<S>, slopes: &Planes) -> f32x16<S> {
-    // Several running maxima, so that one does not wait for another.
-    let mut tops = [f32x16::splat(simd, UNUSED); 4];
-    for (planes, slopes) in planes.0.as_chunks::<4>().0.iter().zip(slopes.0.as_chunks::<4>().0) {
-        for at in 0..4 {
+fn top_with<S: Simd>(simd: S, (planes, groups): (&Planes, usize), scales: f32x16<S>, slopes: &Planes) -> f32x16<S> {
+    let mut tops = [f32x16::splat(simd, UNUSED); GROUP];
+    for (planes, slopes) in planes.0.as_chunks::<GROUP>().0[..groups].iter().zip(slopes.0.as_chunks::<GROUP>().0) {
+        for at in 0..GROUP {
             tops[at] = tops[at].max(vector(simd, &planes[at]) + scales * vector(simd, &slopes[at]));
         }
     }
@@ -81,6 +84,8 @@ impl Cuts {
         let variants = problem.rules.len().checked_sub(1).map_or(0, |last| problem.bidders[last].variants.end);
         // Slopes left from another window lie under unused planes, where they do no harm.
         self.slopes.resize((variants * blocks).max(self.slopes.len()), Planes([[0.0; BLOCK_H]; PLANES]));
+        self.groups.clear();
+        self.groups.resize(blocks, 0);
         self.heights.planes.clear();
         self.heights.planes.resize(blocks, Planes([[UNUSED; BLOCK_H]; PLANES]));
         self.heights.top.resize(blocks, [0.0; BLOCK_H]);
@@ -125,10 +130,11 @@ impl Cuts {
         self.datum[hour] + f64::from(self.heights.planes[hour / BLOCK_H].0[plane][hour % BLOCK_H])
     }
 
-    /// Call `refresh` once all heights are set. `None` puts the plane out of use.
-    pub fn set_height(&mut self, plane: usize, hour: usize, cost: Option<f64>) {
-        let height = cost.map_or(UNUSED, |cost| (cost - self.datum[hour]) as f32);
-        self.heights.planes[hour / BLOCK_H].0[plane][hour % BLOCK_H] = height;
+    /// Call `refresh` once all heights are set.
+    pub fn set_height(&mut self, plane: usize, hour: usize, cost: f64) {
+        let block = hour / BLOCK_H;
+        self.heights.planes[block].0[plane][hour % BLOCK_H] = (cost - self.datum[hour]) as f32;
+        self.groups[block] = self.groups[block].max(plane / GROUP + 1);
     }
 
     /// `values` are by variant, then hour. `places` are pairs of a plane and an hour.
@@ -181,7 +187,7 @@ fn set_all_slopes<S: Simd>(simd: S, slopes: &mut [Planes], plane: usize, values:
 #[inline(always)]
 fn refresh<S: Simd>(simd: S, heights: &mut Heights) {
     for (top, planes) in heights.top.iter_mut().zip(&heights.planes) {
-        top_with(simd, planes, f32x16::splat(simd, 0.0), planes).store_array(top);
+        top_with(simd, (planes, PLANES / GROUP), f32x16::splat(simd, 0.0), planes).store_array(top);
     }
 }
 
@@ -199,11 +205,11 @@ fn fill_costs<S: Simd>(
     let requirements = &problem.window.reserves_of[problem.bidders[thermal].unit][..];
     for block in 0..cuts.blocks {
         let (planes, top) = (&cuts.heights.planes[block], vector(simd, &cuts.heights.top[block]));
-        let place = |variant: usize| variant * cuts.blocks + block;
+        let (place, groups) = (|variant: usize| variant * cuts.blocks + block, cuts.groups[block]);
         if variants.len() == 1 {
             // Switching each hour takes one pass over the planes, whichever way it goes.
             let signs = by_mode(simd, (modes, block), STEADY, -1.0, 1.0);
-            let switched = top_with(simd, planes, signs, &cuts.slopes[place(variants.start)]);
+            let switched = top_with(simd, (planes, groups), signs, &cuts.slopes[place(variants.start)]);
             let change_mw = signs * vector(simd, &cuts.reserve_mw[place(variants.start)]);
             let charge = cuts.lack_charge(simd, requirements, block, change_mw)
                 - cuts.lack_charge(simd, requirements, block, f32x16::splat(simd, 0.0));
@@ -214,13 +220,13 @@ fn fill_costs<S: Simd>(
         for (variant, mode) in variants.clone().zip(STEADY..) {
             if hours_in_mode(simd, modes, block * BLOCK_H, mode) != 0 {
                 let scales = by_mode(simd, (modes, block), mode, -1.0, 0.0);
-                off = add_slopes(simd, &mut without, scales, &cuts.slopes[place(variant)]);
+                off = add_slopes(simd, (&mut without, groups), scales, &cuts.slopes[place(variant)]);
                 without_mw += scales * vector(simd, &cuts.reserve_mw[place(variant)]);
             }
         }
         let off_charge = cuts.lack_charge(simd, requirements, block, without_mw);
         for variant in variants.clone() {
-            let on = top_with(simd, &without, f32x16::splat(simd, 1.0), &cuts.slopes[place(variant)]);
+            let on = top_with(simd, (&without, groups), f32x16::splat(simd, 1.0), &cuts.slopes[place(variant)]);
             let with_mw = without_mw + vector(simd, &cuts.reserve_mw[place(variant)]);
             let charge = cuts.lack_charge(simd, requirements, block, with_mw) - off_charge;
             widen(charge + (on - off), costs, place(variant - variants.start) * BLOCK_H);
@@ -238,9 +244,14 @@ fn widen<S: Simd>(values: f32x16<S>, list: &mut [f64], first: usize) {
 
 /// Adds `scales` times `slopes` to `planes`, and gives their top.
 #[inline(always)]
-fn add_slopes<S: Simd>(simd: S, planes: &mut Planes, scales: f32x16<S>, slopes: &Planes) -> f32x16<S> {
+fn add_slopes<S: Simd>(
+    simd: S,
+    (planes, groups): (&mut Planes, usize),
+    scales: f32x16<S>,
+    slopes: &Planes,
+) -> f32x16<S> {
     let mut top = f32x16::splat(simd, UNUSED);
-    for (plane, slope) in planes.0.iter_mut().zip(&slopes.0) {
+    for (plane, slope) in planes.0[..groups * GROUP].iter_mut().zip(&slopes.0) {
         let height = vector(simd, plane) + scales * vector(simd, slope);
         height.store_array(plane);
         top = top.max(height);
@@ -258,7 +269,7 @@ fn change<S: Simd>(simd: S, cuts: &mut Cuts, problem: &Problem, thermal: usize, 
                 continue;
             }
             let place = variant * cuts.blocks + block;
-            let top = add_slopes(simd, &mut heights.planes[block], scales, &cuts.slopes[place]);
+            let top = add_slopes(simd, (&mut heights.planes[block], cuts.groups[block]), scales, &cuts.slopes[place]);
             top.store_array(&mut heights.top[block]);
             for &requirement in &problem.window.reserves_of[bidder.unit] {
                 let cover_mw = &mut heights.cover_mw[requirement * cuts.blocks + block];

@@ -212,8 +212,9 @@ impl Descent {
 
     /// As `force`, at no work if the unit follows `wanted` already.
     pub fn follow(&mut self, problem: &Problem, thermal: usize, wanted: impl Fn(usize) -> Option<bool>) {
-        let differs = |(hour, &mode): (usize, &Mode)| wanted(hour).is_some_and(|on| on != (mode != OFF));
-        if self.schedule.of(thermal).iter().enumerate().any(differs) {
+        let differs = |(hour, &mode): (usize, &Mode)| wanted(hour) == Some(mode == OFF);
+        // Most units follow already, so an early exit gains nothing, and without one this runs on vectors.
+        if self.schedule.of(thermal).iter().enumerate().fold(false, |any, hour| any | differs(hour)) {
             self.force(problem, thermal, wanted);
         }
     }
@@ -225,6 +226,12 @@ impl Descent {
             self.adopt_proposed(problem, thermal, gain);
         }
         gain > self.least_gain
+    }
+
+    /// Moves only the one of `units` that gains most. False if none gains.
+    pub fn make_best_move(&mut self, problem: &Problem, units: impl Iterator<Item = usize>) -> bool {
+        let best = units.map(|thermal| (self.propose(problem, thermal), thermal)).max_by(|a, b| a.0.total_cmp(&b.0));
+        best.is_some_and(|(_, thermal)| self.improve(problem, thermal))
     }
 
     /// Makes the moves that gain among `units`, largest gain first. False if there was none.

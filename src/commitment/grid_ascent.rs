@@ -9,7 +9,7 @@ use fearless_simd::{f64x8, prelude::*};
 
 use super::pace::{Pace, Trend};
 use super::problem::Problem;
-use super::vector::{BLOCK_H, CHUNK_H, add_to, bits_in_chunk, chunks_of, load, pick, store, vectorised};
+use super::vector::{BLOCK_H, CHUNK_H, LINES_AT_ONCE, add_to, bits_in_chunk, chunks_of, load, pick, store, vectorised};
 use crate::dispatch::Prices;
 use crate::model::{BusId, LineId};
 
@@ -159,15 +159,23 @@ impl GridAscent {
         injection_mw: &[f64],
         prices: &mut Prices,
     ) {
-        self.flow_mw.resize(problem.stride, 0.0);
+        self.flow_mw.resize(prices.lines.len() * problem.stride, 0.0);
+        let (groups, rest) = prices.lines.as_chunks::<LINES_AT_ONCE>();
+        let (grouped_mw, rest_mw) = self.flow_mw.split_at_mut(groups.len() * LINES_AT_ONCE * problem.stride);
+        for (lines, flow_mw) in groups.iter().zip(grouped_mw.chunks_exact_mut(LINES_AT_ONCE * problem.stride)) {
+            fill_flows(simd, problem, lines.each_ref().map(|line| line.0), injection_mw, flow_mw);
+        }
+        for (line, flow_mw) in rest.iter().zip(rest_mw.chunks_exact_mut(problem.stride)) {
+            fill_flows(simd, problem, [line.0], injection_mw, flow_mw);
+        }
         for (place, (line, multipliers)) in prices.lines.iter_mut().enumerate() {
-            fill_flows(simd, problem, *line, injection_mw, &mut self.flow_mw);
+            let flow_mw = &self.flow_mw[place * problem.stride..][..problem.hours];
             if self.line_trends.len() == place * problem.hours {
-                self.line_trends.extend(self.flow_mw[..problem.hours].iter().copied().map(Trend::starting_at));
+                self.line_trends.extend(flow_mw.iter().copied().map(Trend::starting_at));
             }
             let (range_mw, trends) =
                 (problem.window.system.lines[line.0].flow_range_mw(), &mut self.line_trends[place * problem.hours..]);
-            for ((multiplier, trend), &flow_mw) in multipliers.iter_mut().zip(trends).zip(&self.flow_mw) {
+            for ((multiplier, trend), &flow_mw) in multipliers.iter_mut().zip(trends).zip(flow_mw) {
                 *multiplier = pace.moved_for_flow(*multiplier, trend, flow_mw, range_mw);
             }
         }
@@ -241,21 +249,38 @@ impl GridAscent {
     }
 }
 
-/// One line's flow by hour, from injections by bus and then hour.
+/// Flows by line and then hour, from injections by bus and then hour.
 #[inline(always)]
-fn fill_flows<S: Simd>(simd: S, problem: &Problem, line: LineId, injection_mw: &[f64], flow_mw: &mut [f64]) {
+fn fill_flows<S: Simd, const COUNT: usize>(
+    simd: S,
+    problem: &Problem,
+    lines: [LineId; COUNT],
+    injection_mw: &[f64],
+    flow_mw: &mut [f64],
+) {
     for era in &problem.eras {
         let topology = &problem.window.topologies[era.start];
+        // A line that is out has no contributions.
+        let factors = lines.map(|line| topology.contributions(line));
         for first in (era.start / BLOCK_H * BLOCK_H..era.end).step_by(BLOCK_H) {
-            let mut sums = [f64x8::splat(simd, topology.shift_flow_mw(line)); 2];
-            for (&factor, injection_mw) in
-                topology.contributions(line).iter().zip(injection_mw.chunks_exact(problem.stride))
-            {
+            let mut sums = [[f64x8::splat(simd, 0.0); 2]; COUNT];
+            for (bus, injection_mw) in injection_mw.chunks_exact(problem.stride).enumerate() {
                 let block = &injection_mw[first..first + BLOCK_H];
-                sums = [sums[0] + load(simd, block, 0) * factor, sums[1] + load(simd, block, CHUNK_H) * factor];
+                let (early_mw, late_mw) = (load(simd, block, 0), load(simd, block, CHUNK_H));
+                for at in 0..COUNT {
+                    let factor = factors[at].get(bus).copied().unwrap_or(0.0);
+                    sums[at] = [sums[at][0] + early_mw * factor, sums[at][1] + late_mw * factor];
+                }
             }
-            for (sum, first) in sums.into_iter().zip([first, first + CHUNK_H]) {
-                store(pick(simd, bits_in_chunk(era, first), sum, load(simd, flow_mw, first)), flow_mw, first);
+            for at in 0..COUNT {
+                let (flow_mw, shift_mw) = (&mut flow_mw[at * problem.stride..], topology.shift_flow_mw(lines[at]));
+                for (sum, first) in sums[at].into_iter().zip([first, first + CHUNK_H]) {
+                    store(
+                        pick(simd, bits_in_chunk(era, first), sum + shift_mw, load(simd, flow_mw, first)),
+                        flow_mw,
+                        first,
+                    );
+                }
             }
         }
     }

@@ -117,12 +117,12 @@ impl Kicker {
         let mut phase = self.random.random::<f64>();
         for &thermal in &problem.free {
             let shares = &relaxed.on_share[thermal * problem.hours..][..problem.hours];
-            if shares.iter().any(|&share| share > 0.0 && share < 1.0) {
+            if relaxed.is_split[thermal] {
                 // Evenly spread thresholds, so that of several like units about the right number are on.
                 phase = (phase + 0.55 + 0.14 * self.random.random::<f64>()).fract();
             }
             let threshold = phase;
-            let wanted = |hour: usize| hours.contains(&hour).then(|| shares[hour] > threshold);
+            let wanted = |hour: usize| hours.contains(&hour).then_some(shares[hour] > threshold);
             if self.random.random::<f64>() < taking_part {
                 descent.follow(problem, thermal, wanted);
             }

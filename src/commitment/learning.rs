@@ -68,7 +68,7 @@ impl Learner {
                 if plane == 0 {
                     cuts.set_datum(hour, height);
                 }
-                cuts.set_height(plane, hour, Some(height));
+                cuts.set_height(plane, hour, height);
             }
             cuts.set_all_slopes(plane, &self.pricing.values);
         }
@@ -165,7 +165,7 @@ impl Learner {
         for plane in 0..PLANES {
             let height = cuts.height(plane, hour);
             if height > truth {
-                cuts.set_height(plane, hour, Some(truth));
+                cuts.set_height(plane, hour, truth);
             }
             // Of several planes that were too high, the least wrong counts as used.
             let closeness = -(height - truth).abs();
@@ -184,7 +184,7 @@ impl Learner {
         for &hour in hours {
             let (nearest, distance) = self.lower_to(cuts, hour, truths[hour]);
             if distance <= 1e-6 * truths[hour].abs() {
-                cuts.set_height(nearest, hour, Some(truths[hour]));
+                cuts.set_height(nearest, hour, truths[hour]);
                 continue;
             }
             dispatch.fill_prices(problem.window, hour, &mut self.prices);
@@ -194,7 +194,7 @@ impl Learner {
             let last_used = &mut self.last_used[hour * PLANES..][..PLANES];
             let plane = (SEEDS.len()..PLANES).min_by_key(|&plane| last_used[plane]).unwrap_or(PLANES - 1);
             last_used[plane] = self.clock;
-            cuts.set_height(plane, hour, Some(truths[hour]));
+            cuts.set_height(plane, hour, truths[hour]);
             self.places.push((plane, hour));
         }
         if let (Some(first), Some(last)) = (self.places.first(), self.places.last()) {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::{f64x8, mask64x8, prelude::*};
 
 use super::problem::{Bidder, Problem};
-use super::vector::{chunk_in_mode, chunks_of, load, load_padded, pick, store, vectorised};
+use super::vector::{LINES_AT_ONCE, chunk_in_mode, chunks_of, load, load_padded, pick, store, vectorised};
 use crate::dispatch::{Corner, Mode, Prices, STEADY};
 use crate::model::BusId;
 
@@ -157,16 +157,39 @@ fn price_buses<S: Simd>(simd: S, nodal: &mut [f64], problem: &Problem, prices: &
                 let energy = load_padded(simd, &prices.energy[topology.island_of(BusId(bus))], first);
                 store(pick(simd, bits, energy, load(simd, nodal, first)), nodal, first);
             }
-            for (line, multipliers) in &prices.lines {
+            let (mut waiting, mut count) = ([(&[][..], zero); LINES_AT_ONCE], 0);
+            for (line, multipliers) in prices.lines.iter().filter(|line| topology.is_ac(line.0)) {
                 let multipliers = pick(simd, bits, load_padded(simd, multipliers, first), zero);
                 if multipliers.simd_eq(zero).all_true() {
                     continue;
                 }
-                for (nodal, &factor) in nodal.chunks_exact_mut(problem.stride).zip(topology.contributions(*line)) {
-                    store(load(simd, nodal, first) + multipliers * factor, nodal, first);
+                waiting[count] = (topology.contributions(*line), multipliers);
+                count = (count + 1) % LINES_AT_ONCE;
+                if count == 0 {
+                    add_lines(simd, nodal, (problem.stride, first), waiting);
                 }
             }
+            for &line in &waiting[..count] {
+                add_lines(simd, nodal, (problem.stride, first), [line]);
+            }
         }
+    }
+}
+
+/// Adds each line's contributions, by bus, times its multipliers in the chunk from `first`.
+#[inline(always)]
+fn add_lines<S: Simd, const COUNT: usize>(
+    simd: S,
+    nodal: &mut [f64],
+    (stride, first): (usize, usize),
+    lines: [(&[f64], f64x8<S>); COUNT],
+) {
+    for (bus, nodal) in nodal.chunks_exact_mut(stride).enumerate() {
+        let mut price = load(simd, nodal, first);
+        for (factors, multipliers) in &lines {
+            price += *multipliers * factors[bus];
+        }
+        store(price, nodal, first);
     }
 }
 

@@ -22,6 +22,8 @@ pub struct Relaxed {
     pub schedule: Schedule,
     /// By thermal unit, then hour: the share of late iterations in which the unit was on.
     pub on_share: Vec<f64>,
+    /// By thermal unit: whether any share is neither 0 nor 1.
+    pub is_split: Vec<bool>,
     /// By store, then hour at the problem's stride: mean output in late iterations.
     pub store_mw: Vec<f64>,
     /// The scale of prices.
@@ -71,6 +73,8 @@ impl Relaxation {
             }
             step *= shrink;
         }
+        let units = relaxed.on_share.chunks_exact(problem.hours);
+        relaxed.is_split = units.map(|shares| shares.iter().any(|&share| share > 0.0 && share < 1.0)).collect();
         relaxed
     }
 

@@ -17,8 +17,9 @@ struct Way {
 
 #[derive(Default)]
 pub struct StoreProgram {
-    /// Dearest first.
+    /// Dearest first. Those before `first` are dropped.
     ways: Vec<Way>,
+    first: usize,
     /// By hour, discharge and charge.
     pub flows_mw: Vec<(f64, f64)>,
     cost: f64,
@@ -29,6 +30,7 @@ impl StoreProgram {
     /// Gives the least cost less earnings. Charging while discharging is allowed, so this is a relaxation.
     pub fn solve(&mut self, window: &Window, unit: usize, storage: Storage, prices: &[f64], cap_prices: &[f64]) -> f64 {
         self.ways.clear();
+        self.first = 0;
         self.flows_mw.clear();
         (self.cost, self.level_mwh) = (0.0, window.units[unit].stored_mwh);
         let (mut held_mwh, running_cost) = (self.level_mwh, window.system.units[unit].production_cost(1.0));
@@ -56,14 +58,21 @@ impl StoreProgram {
 
     fn insert(&mut self, way: Way) {
         if way.mwh > 0.0 {
-            self.ways.insert(self.ways.partition_point(|known| known.cost_per_mwh > way.cost_per_mwh), way);
+            // Few ways are alive at once, so moving them one by one beats a search and a copy.
+            let mut place = self.ways.len();
+            self.ways.push(way);
+            while place > self.first && self.ways[place - 1].cost_per_mwh <= way.cost_per_mwh {
+                self.ways[place] = self.ways[place - 1];
+                place -= 1;
+            }
+            self.ways[place] = way;
         }
     }
 
     /// Takes the cheapest ways, while they cost less than `worth`, until the level is reached.
     fn fill_to(&mut self, level_mwh: f64, worth: f64) {
         while self.level_mwh < level_mwh {
-            let Some(way) = self.ways.last_mut().filter(|way| way.cost_per_mwh < worth) else { break };
+            let Some(way) = self.ways[self.first..].last_mut().filter(|way| way.cost_per_mwh < worth) else { break };
             let mwh = way.mwh.min(level_mwh - self.level_mwh);
             self.level_mwh += mwh;
             self.cost += way.cost_per_mwh * mwh;
@@ -78,16 +87,14 @@ impl StoreProgram {
     }
 
     fn drop_dearest(&mut self, mut mwh: f64) {
-        let mut emptied = 0;
-        for way in &mut self.ways {
+        for way in &mut self.ways[self.first..] {
             let dropped_mwh = way.mwh.min(mwh.max(0.0));
             way.mwh -= dropped_mwh;
             mwh -= dropped_mwh;
             if way.mwh > 0.0 {
                 break;
             }
-            emptied += 1;
+            self.first += 1;
         }
-        self.ways.drain(..emptied);
     }
 }

@@ -217,7 +217,11 @@ impl UnitProgram {
                 if !(PLAIN && rules.cools_steadily && rested >= rival + spread) {
                     self.warm.push(hour - down_h);
                 }
-                for &stop in self.warm.iter().rev().take_while(|&&stop| hour - stop < cold_h) {
+                // Nor is a restart that loses, even when hot, to a run that goes on.
+                let is_futile = PLAIN
+                    && rules.cools_steadily
+                    && lesser(rival, rested) + rules.least_start_cost - on_sum[hour] >= mature;
+                for &stop in self.warm.iter().rev().take_while(|&&stop| !is_futile && hour - stop < cold_h) {
                     start = lesser(start, stops[stop] + weighed(hour, rules.restart_cost[hour - stop]));
                 }
             }

@@ -22,6 +22,9 @@ pub const BLOCK_H: usize = 16;
 /// The hours in a vector of `f64`.
 pub const CHUNK_H: usize = 8;
 
+/// Lines that share one pass over the buses, which is bound by memory.
+pub const LINES_AT_ONCE: usize = 4;
+
 /// The chunks that `hours` touch, each as its first hour and a bit for each of `hours` in it.
 #[inline(always)]
 pub fn chunks_of(hours: &Range<usize>) -> impl Iterator<Item = (usize, u64)> + use<> {

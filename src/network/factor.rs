@@ -21,18 +21,20 @@ pub struct Factor {
 /// A triangular factor by columns, its diagonal apart.
 #[derive(Default)]
 struct Triangle {
-    diagonal: Vec<f64>,
+    /// Of the diagonal: a chain of divisions is slow.
+    reciprocals: Vec<f64>,
     ends: Vec<usize>,
     entries: Vec<(usize, f64)>,
 }
 
 impl Triangle {
     fn new(matrix: SparseColMatRef<'_, usize, f64>) -> Self {
-        let mut triangle = Triangle { diagonal: vec![0.0; matrix.ncols()], ends: vec![0], entries: Vec::new() };
+        let mut triangle =
+            Triangle { reciprocals: vec![f64::INFINITY; matrix.ncols()], ends: vec![0], entries: Vec::new() };
         for column in 0..matrix.ncols() {
             for (row, &value) in matrix.row_idx_of_col(column).zip(matrix.val_of_col(column)) {
                 if row == column {
-                    triangle.diagonal[column] = value;
+                    triangle.reciprocals[column] = value.recip();
                 } else {
                     triangle.entries.push((row, value));
                 }
@@ -46,7 +48,7 @@ impl Triangle {
         for column in columns {
             // Right-hand sides with one or two entries are common, and stay sparse.
             if values[column] != 0.0 {
-                let solved = values[column] / self.diagonal[column];
+                let solved = values[column] * self.reciprocals[column];
                 values[column] = solved;
                 for &(row, value) in &self.entries[self.ends[column]..self.ends[column + 1]] {
                     values[row] -= value * solved;
@@ -87,7 +89,8 @@ impl Factor {
         let largest = |column: usize| {
             matrix.data()[starts[column]..starts[column + 1]].iter().fold(0.0, |most: f64, v| most.max(v.abs()))
         };
-        let regular = upper.diagonal.iter().zip(&column_order).all(|(d, &c)| d.abs() > SINGULAR_RATIO * largest(c));
+        let regular =
+            upper.reciprocals.iter().zip(&column_order).all(|(r, &c)| r.recip().abs() > SINGULAR_RATIO * largest(c));
         regular.then_some(Factor { row_order, column_order, lower, upper })
     }
 

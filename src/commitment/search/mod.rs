@@ -10,7 +10,7 @@ use super::kicks::Kicker;
 use super::learning::Learner;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
-use crate::dispatch::Dispatch;
+use crate::dispatch::{Dispatch, OFF};
 use crate::model::clone_by_field;
 
 /// As a share of the cost, the least gain that is worth a move.
@@ -28,6 +28,9 @@ const REROLL_SHARE: f64 = 0.45;
 const FIRST_SETTLING: usize = 40;
 const LATER_SETTLING: usize = 3;
 const REPAIRS: usize = 2;
+/// Single moves that fail to lessen a shortfall, after which it is left.
+const FAILED_MENDS: usize = 3;
+const MOST_MENDS: usize = 12;
 
 pub struct Task<'a> {
     pub problem: &'a Problem<'a>,
@@ -43,9 +46,11 @@ pub struct Judged {
     pub cost: f64,
     /// By hour, the height that the planes should have at it.
     heights: Vec<f64>,
+    /// The hours that bear a surcharge.
+    short_hours: Vec<usize>,
 }
 
-clone_by_field!(Judged { schedule, cost, heights });
+clone_by_field!(Judged { schedule, cost, heights, short_hours });
 
 #[derive(Default)]
 pub struct Search {
@@ -88,6 +93,7 @@ impl Search {
         for round in 0..task.budget.rounds {
             self.begin(task, &mut kicker, |thermal, hour| known(thermal, hour).filter(|_| round == 0));
             self.explore(task, &mut kicker);
+            self.mend_shortfalls(task.problem);
         }
         self.finish_without_planes(task);
     }
@@ -105,7 +111,7 @@ impl Search {
             self.descent.follow(problem, thermal, |hour| known(thermal, hour).or(Some(shares[hour] > 0.5)));
         }
         self.descent.descend(problem);
-        for _ in 0..budget.roundings {
+        for _ in 0..budget.roundings_for(problem.free.len() * problem.hours) {
             self.descent.mark();
             kicker.reroll(problem, &mut self.descent, relaxed, true);
             if self.descent.change > 0.0 {
@@ -148,10 +154,13 @@ impl Search {
         }
         self.dispatch.solve(window);
         self.solved.schedule.clone_from(schedule);
-        let surcharges =
-            (0..problem.hours).map(|hour| self.descent.cuts.shortfall_charge.surcharge_in(&self.dispatch, hour));
-        self.solved.cost =
-            self.dispatch.cost(window) + self.switching_cost.iter().sum::<f64>() + surcharges.sum::<f64>();
+        self.solved.cost = self.dispatch.cost(window) + self.switching_cost.iter().sum::<f64>();
+        self.solved.short_hours.clear();
+        for hour in 0..problem.hours {
+            let surcharge = self.descent.cuts.shortfall_charge.surcharge_in(&self.dispatch, hour);
+            self.solved.cost += surcharge;
+            self.solved.short_hours.extend((surcharge > 0.0).then_some(hour));
+        }
     }
 
     /// Finds the true cost of the schedule, and teaches it to the planes.
@@ -200,7 +209,7 @@ impl Search {
         self.descent.go_to(problem, &self.home.schedule);
         for (hour, &truth) in self.home.heights.iter().enumerate() {
             let (nearest, _) = self.learner.lower_to(&mut self.descent.cuts, hour, truth);
-            self.descent.cuts.set_height(nearest, hour, Some(truth));
+            self.descent.cuts.set_height(nearest, hour, truth);
         }
         self.descent.cuts.refresh();
         self.descent.mark();
@@ -233,6 +242,26 @@ impl Search {
             } else {
                 self.go_home(problem);
             }
+        }
+    }
+
+    /// Judges, one at a time, moves of units that are off in a short hour. In a descent such a move comes with many
+    /// others, and is thrown out with them if they fail.
+    fn mend_shortfalls(&mut self, problem: &Problem) {
+        let mut failures = 0;
+        for _ in 0..MOST_MENDS {
+            if self.best.short_hours.is_empty() || failures == FAILED_MENDS {
+                break;
+            }
+            self.home.clone_from(&self.best);
+            self.go_home(problem);
+            let Judged { schedule, short_hours, .. } = &self.home;
+            let could_help = |&thermal: &usize| short_hours.iter().any(|&hour| schedule.of(thermal)[hour] == OFF);
+            if !self.descent.make_best_move(problem, problem.free.iter().copied().filter(could_help)) {
+                break;
+            }
+            self.judge(problem);
+            failures += usize::from(self.solved.cost >= self.home.cost);
         }
     }
 

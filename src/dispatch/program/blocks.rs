@@ -56,7 +56,9 @@ impl Dispatch {
             if low.mw != 0.0 {
                 self.enter_feed(window, hour, (model.bus, low.mw));
             }
-            self.add_constant(hour, low.cost + low.deviation)
+            let base = self.add_constant(hour, low.cost + low.deviation);
+            self.owners[base.0 as usize].unit = Some(unit as u32);
+            base
         });
         let first_segment = self.segments.len();
         corners.windows(2).for_each(|pair| self.add_segment(window, unit, hour, pair[0], pair[1]));
@@ -83,6 +85,7 @@ impl Dispatch {
         self.enter_in_caps(window, unit, hour, if to.mw > 0.0 { 1.0 } else { 0.0 }, slope);
         let cost = slope + (to.deviation - from.deviation) / width_mw;
         let column = self.add_feed(window, hour, (window.system.units[unit].bus, 1.0), cost, 0.0);
+        self.owners[column.0 as usize].unit = Some(unit as u32);
         self.segments.push(Segment { column, from_mw: from.mw, width_mw, slope, reserve_slope });
     }
 

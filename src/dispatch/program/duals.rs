@@ -71,9 +71,9 @@ impl Dispatch {
             cost += if cap.hours.len() == 1 {
                 cap.charge(self.cap_used(window, index)) - transfer.caps[index] * self.caps[index].used_by_starts
             } else {
-                let slots = &self.slots[hour * self.unit_count..][..self.unit_count];
-                let uses =
-                    slots.iter().zip(cap.rates.iter()).map(|(s, rate)| rate.running(s.output_mw, s.production_cost));
+                let first = hour * self.unit_count;
+                let outputs = self.outputs.mw[first..].iter().zip(&self.outputs.production_cost[first..]);
+                let uses = cap.rates.iter().zip(outputs).map(|(rate, (&mw, &cost))| rate.running(mw, cost));
                 transfer.caps[index] * uses.sum::<f64>()
             };
         }

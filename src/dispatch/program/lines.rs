@@ -20,9 +20,8 @@ impl Dispatch {
     fn fill_injections(&self, window: &Window, hour: usize, injection_mw: &mut Vec<f64>) {
         injection_mw.clear();
         injection_mw.extend(window.net_demand_mw(hour).map(|mw| -mw));
-        for &unit in window.offering.iter().chain(&window.stores) {
-            injection_mw[window.system.units[unit].bus.0] += self.output_mw(unit, hour);
-        }
+        let output_mw = &self.outputs.mw[hour * self.unit_count..];
+        self.bus_of_unit.iter().for_each(|&(unit, bus)| injection_mw[bus.0] += output_mw[unit]);
         for (mw, &(unserved, surplus)) in injection_mw.iter_mut().zip(&self.hours[hour].shortfalls) {
             *mw += self.lp.value(unserved) - self.lp.value(surplus);
         }

@@ -8,6 +8,7 @@ mod duals;
 mod finish;
 mod lines;
 mod loosen;
+mod outputs;
 mod ramps;
 mod readout;
 mod revise;
@@ -20,6 +21,7 @@ use super::{Col, Corner, Envelope, Lp, Mode, Row, Window};
 use crate::model::{BusId, LineId};
 
 pub use duals::TransferPrices;
+use outputs::Outputs;
 pub use readout::{HourDispatch, UnitRange};
 
 /// Multiples of the window's top price. Each outweighs what breaking it could save, so they give way in this order.
@@ -63,9 +65,15 @@ struct Slot {
     active_block: Option<u32>,
     /// Rows that tie this hour to the one before, in the order of `ramps::RAMPS`.
     ramps: [Option<Row>; 3],
-    output_mw: f64,
-    /// On the chords.
-    production_cost: f64,
+}
+
+/// What a column belongs to.
+#[derive(Clone, Copy)]
+struct Owner {
+    /// The window's length for a column of no hour.
+    hour: u32,
+    /// The offering unit whose output it is part of.
+    unit: Option<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -121,12 +129,16 @@ pub struct Dispatch {
     caps: Vec<CapRow>,
     /// They hold caps at guessed prices until the first solve.
     anchors: Vec<Col>,
-    hour_of_column: Vec<u32>,
+    /// By column.
+    owners: Vec<Owner>,
+    outputs: Outputs,
     /// Earlier hours are settled and no longer change.
     first_open_hour: usize,
     top_price: f64,
     /// The offering units whose ramps are narrower than their range.
     ramping: Vec<usize>,
+    /// For the offering units and the stores.
+    bus_of_unit: Vec<(usize, BusId)>,
     flow_range_mw: Vec<(f64, f64)>,
     has_ramp_rows: bool,
     corners: Vec<Corner>,
@@ -154,10 +166,6 @@ impl Dispatch {
         self.slot(unit, hour).active_block.map(|block| &self.blocks[block as usize])
     }
 
-    pub fn output_mw(&self, unit: usize, hour: usize) -> f64 {
-        self.slot(unit, hour).output_mw
-    }
-
     /// Work done since `reset`, in units that do not depend on the machine.
     pub fn effort(&self) -> u64 {
         self.lp.effort
@@ -182,15 +190,10 @@ impl Dispatch {
         loop {
             // Should rounding defeat the solver, the rows that it leaves broken show as unserved or surplus power.
             solve(&mut self.lp);
-            let (hours, hour_of_column) = (&mut self.hours, &self.hour_of_column);
-            self.lp.drain_moved(|column| {
-                if let Some(hour) = hours.get_mut(hour_of_column[column.0 as usize] as usize) {
-                    hour.stale = true;
-                }
-            });
+            self.read_moved_outputs(window);
             stale.clear();
             stale.extend((self.first_open_hour..window.hours).filter(|&hour| self.hours[hour].stale));
-            stale.iter().for_each(|&hour| self.read_outputs(window, hour));
+            stale.iter().for_each(|&hour| self.add_up_running_cost(window, hour));
             let mut extended = false;
             for &hour in &stale {
                 let mut added = self.add_shortfalls_if_needed(window, hour) || self.add_overloaded_lines(window, hour);
@@ -212,37 +215,6 @@ impl Dispatch {
     /// Whether an hour's dispatch has changed since this was last asked.
     pub fn take_changed(&mut self, hour: usize) -> bool {
         std::mem::take(&mut self.hours[hour].changed)
-    }
-
-    fn read_outputs(&mut self, window: &Window, hour: usize) {
-        let mut cost = window.fixed_cost[hour];
-        for &unit in &window.offering {
-            let (mut output_mw, mut production_cost) = (0.0, 0.0);
-            if let Some(block) = self.active_block(unit, hour) {
-                (output_mw, production_cost) = (block.low.mw, block.low.cost);
-                cost += block.low.cost + block.low.deviation;
-                for segment in &self.segments[block.segments.clone()] {
-                    let mw = self.lp.value(segment.column);
-                    output_mw += mw;
-                    production_cost += segment.slope * mw;
-                    cost += self.lp.cost(segment.column) * mw;
-                }
-            }
-            let slot = self.slot_mut(unit, hour);
-            (slot.output_mw, slot.production_cost) = (output_mw, production_cost);
-        }
-        for (place, &unit) in window.stores.iter().enumerate() {
-            let StoreHour { discharge, charge } = self.hours[hour].stores[place];
-            let (discharge_mw, charge_mw) = (self.lp.value(discharge), self.lp.value(charge));
-            cost += self.lp.cost(discharge) * discharge_mw + self.lp.cost(charge) * charge_mw;
-            let slot = self.slot_mut(unit, hour);
-            slot.output_mw = discharge_mw - charge_mw;
-            slot.production_cost = window.system.units[unit].production_cost(discharge_mw);
-        }
-        for &(unserved, surplus) in &self.hours[hour].shortfalls {
-            cost += window.penalty.unserved * self.lp.value(unserved) + window.penalty.surplus * self.lp.value(surplus);
-        }
-        self.hours[hour].running_cost = cost;
     }
 
     fn add_up_penalties(&mut self, hour: usize) {

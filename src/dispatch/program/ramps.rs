@@ -30,8 +30,9 @@ impl Dispatch {
 
     /// The rise in output from the hour before, if the unit is on in both.
     fn rise_mw(&self, unit: usize, hour: usize) -> Option<f64> {
-        let (before, now) = (self.slot(unit, hour.checked_sub(1)?), self.slot(unit, hour));
-        (before.active_block.is_some() && now.active_block.is_some()).then_some(now.output_mw - before.output_mw)
+        let is_on = |hour| self.slot(unit, hour).active_block.is_some();
+        (is_on(hour.checked_sub(1)?) && is_on(hour))
+            .then(|| self.output_mw(unit, hour) - self.output_mw(unit, hour - 1))
     }
 
     /// The reserve that a unit could hold at its output, within its ramp.

@@ -33,7 +33,7 @@ impl Dispatch {
                 let mw = (output_mw[unit] - segment.from_mw).max(0.0).min(segment.width_mw);
                 self.lp.set_bounds(segment.column, mw, mw);
             }
-            self.slot_mut(unit, hour).output_mw = output_mw[unit];
+            self.outputs.mw[hour * self.unit_count + unit] = output_mw[unit];
         }
         for store in &self.hours[hour].stores {
             for column in [store.discharge, store.charge] {

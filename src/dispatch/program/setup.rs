@@ -1,6 +1,6 @@
 //! The rows and columns that a window starts with.
 
-use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, Slot, StoreHour};
+use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, Owner, Slot, StoreHour};
 use crate::dispatch::{Col, Row, STEADY, Window};
 use crate::model::{BusId, Line, Storage};
 
@@ -29,9 +29,13 @@ impl Dispatch {
         self.slots.clear();
         self.slots.resize(window.hours * self.unit_count, Slot::default());
         self.hours.resize_with(window.hours.max(self.hours.len()), HourProgram::default);
+        self.outputs.reset(self.slots.len());
+        self.bus_of_unit.clear();
+        self.bus_of_unit
+            .extend(window.offering.iter().chain(&window.stores).map(|&unit| (unit, window.system.units[unit].bus)));
         self.blocks.clear();
         self.segments.clear();
-        self.hour_of_column.clear();
+        self.owners.clear();
         (self.first_open_hour, self.top_price) = (0, window.top_price());
         (self.has_ramp_rows, self.corners_for) = (false, None);
         self.ramping.clear();
@@ -67,7 +71,7 @@ impl Dispatch {
 
     /// Adds a column with the entries gathered in `self.entries`.
     pub(super) fn add_column(&mut self, hour: usize, cost: f64, low: f64, high: f64) -> Col {
-        self.hour_of_column.push(hour as u32);
+        self.owners.push(Owner { hour: hour as u32, unit: None });
         let column = self.lp.add_column(cost, low, high, &self.entries);
         self.entries.clear();
         column
@@ -75,7 +79,7 @@ impl Dispatch {
 
     /// As `add_column`, for one whose value is only ever set.
     pub(super) fn add_constant(&mut self, hour: usize, cost: f64) -> Col {
-        self.hour_of_column.push(hour as u32);
+        self.owners.push(Owner { hour: hour as u32, unit: None });
         let column = self.lp.add_constant(cost, &self.entries);
         self.entries.clear();
         column
@@ -92,7 +96,7 @@ impl Dispatch {
         let (program, topology) = (&mut self.hours[hour], &window.topologies[hour]);
         self.entries.push((program.balance[topology.island_of(bus)], mw));
         self.entries.extend(program.lines.iter().map(|&(line, row)| (row, mw * topology.contributions(line)[bus.0])));
-        program.feeds.push((Col(self.hour_of_column.len() as u32), bus, mw));
+        program.feeds.push((Col(self.owners.len() as u32), bus, mw));
     }
 
     /// Gathers the entries of a column that produces `mw` at `cost` in the caps of its hour.
@@ -108,7 +112,7 @@ impl Dispatch {
         for (index, cap) in window.caps().iter().enumerate() {
             let scale = window.mwh_per_use(index);
             let row = self.lp.add_row(f64::NEG_INFINITY, cap.free * scale, cap.excess_price / scale, &[]);
-            let first_tier = Col(self.hour_of_column.len() as u32);
+            let first_tier = Col(self.owners.len() as u32);
             for tier in &cap.tiers {
                 self.entries.push((row, -1.0));
                 self.add_column(window.hours, tier.price / scale, 0.0, tier.amount * scale);
@@ -121,7 +125,7 @@ impl Dispatch {
         self.anchors.clear();
         for ((cap, own), price) in window.caps().iter().zip(&self.caps).zip(cap_prices) {
             if cap.hours.len() > 1 && cap.excess_price > 0.0 {
-                self.hour_of_column.push(window.hours as u32);
+                self.owners.push(Owner { hour: window.hours as u32, unit: None });
                 self.anchors.push(self.lp.anchor(own.row, price / own.scale, window.ample_mw * cap.hours.len() as f64));
             }
         }

@@ -1,5 +1,8 @@
 //! Simulating hours into a run folder, with checkpoints: the work behind `run` and `replay`.
 
+#[cfg(test)]
+mod tests;
+
 use std::path::Path;
 
 use super::{Error, Progress};

@@ -1,0 +1,89 @@
+//! Each unit's output and cost, read again only where the solution has moved.
+
+use super::{Dispatch, Owner, StoreHour};
+use crate::dispatch::Window;
+
+/// Lists are by hour, then unit.
+#[derive(Clone, Default)]
+pub struct Outputs {
+    pub mw: Vec<f64>,
+    /// On the chords.
+    pub production_cost: Vec<f64>,
+    /// Production cost and the weight of leaving a supplied output.
+    weight: Vec<f64>,
+    is_moved: Vec<bool>,
+    /// Hours and units.
+    moved: Vec<(u32, u32)>,
+}
+
+impl Outputs {
+    pub fn reset(&mut self, unit_hours: usize) {
+        for list in [&mut self.mw, &mut self.production_cost, &mut self.weight] {
+            list.clear();
+            list.resize(unit_hours, 0.0);
+        }
+        self.is_moved.resize(unit_hours, false);
+    }
+}
+
+impl Dispatch {
+    pub fn output_mw(&self, unit: usize, hour: usize) -> f64 {
+        self.outputs.mw[hour * self.unit_count + unit]
+    }
+
+    /// Marks the hours in which a column has moved as stale, and reads the offering units that it belongs to.
+    pub(super) fn read_moved_outputs(&mut self, window: &Window) {
+        let Dispatch { lp, hours, owners, outputs, unit_count, first_open_hour, .. } = self;
+        lp.drain_moved(|column| {
+            let Owner { hour, unit } = owners[column.0 as usize];
+            if !(*first_open_hour..window.hours).contains(&(hour as usize)) {
+                return;
+            }
+            hours[hour as usize].stale = true;
+            let is_new = |&unit: &u32| {
+                !std::mem::replace(&mut outputs.is_moved[hour as usize * *unit_count + unit as usize], true)
+            };
+            if let Some(unit) = unit.filter(is_new) {
+                outputs.moved.push((hour, unit));
+            }
+        });
+        while let Some((hour, unit)) = self.outputs.moved.pop() {
+            self.read_output(unit as usize, hour as usize);
+        }
+    }
+
+    fn read_output(&mut self, unit: usize, hour: usize) {
+        let (mut output_mw, mut production_cost, mut weight) = (0.0, 0.0, 0.0);
+        if let Some(block) = self.active_block(unit, hour) {
+            (output_mw, production_cost, weight) = (block.low.mw, block.low.cost, block.low.cost + block.low.deviation);
+            for segment in &self.segments[block.segments.clone()] {
+                let mw = self.lp.value(segment.column);
+                output_mw += mw;
+                production_cost += segment.slope * mw;
+                weight += self.lp.cost(segment.column) * mw;
+            }
+        }
+        let (outputs, place) = (&mut self.outputs, hour * self.unit_count + unit);
+        (outputs.mw[place], outputs.production_cost[place]) = (output_mw, production_cost);
+        (outputs.weight[place], outputs.is_moved[place]) = (weight, false);
+    }
+
+    /// Reads the hour's stores too.
+    pub(super) fn add_up_running_cost(&mut self, window: &Window, hour: usize) {
+        let (outputs, first) = (&mut self.outputs, hour * self.unit_count);
+        // Several running sums, so that one does not wait for another.
+        let (fours, rest) = outputs.weight[first..][..self.unit_count].as_chunks::<4>();
+        let sums = fours.iter().fold([0.0; 4], |sums, four| std::array::from_fn(|at| sums[at] + four[at]));
+        let mut cost = window.fixed_cost[hour] + sums.iter().chain(rest).sum::<f64>();
+        for (&unit, &StoreHour { discharge, charge }) in window.stores.iter().zip(&self.hours[hour].stores) {
+            let (discharge_mw, charge_mw) = (self.lp.value(discharge), self.lp.value(charge));
+            cost += self.lp.cost(discharge) * discharge_mw + self.lp.cost(charge) * charge_mw;
+            outputs.mw[first + unit] = discharge_mw - charge_mw;
+            outputs.production_cost[first + unit] = window.system.units[unit].production_cost(discharge_mw);
+        }
+        for &(unserved, surplus) in &self.hours[hour].shortfalls {
+            cost += window.penalty.unserved * self.lp.value(unserved) + window.penalty.surplus * self.lp.value(surplus);
+        }
+        self.hours[hour].running_cost = cost;
+    }
+}
