@@ -13,6 +13,7 @@ mod totals;
 mod walk;
 
 pub use guide::Guide;
+pub use limits::horizon_share_mwh;
 pub use record::*;
 pub use state::State;
 pub use totals::*;

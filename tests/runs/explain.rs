@@ -118,3 +118,12 @@ fn a_wrong_name_or_hour_says_what_is_right() {
     sandbox.run("explain o --at 2030-01-02 --line ac").exits(2).says("covers 2030-01-01 00:00 to 2030-01-01 01:00");
     sandbox.run("explain o --at noon").exits(2).says("--at");
 }
+
+#[test]
+fn a_budget_that_outlasts_the_horizon_is_quoted_by_its_share() {
+    let sandbox = crate::cases::month();
+    // Three of the thirty days of 6,000 MWh.
+    sandbox.run("run s --hours 72 --out o").exits(0);
+    let explained = sandbox.run("explain o --at 2030-01-02T12:00 --unit river").exits(0);
+    explained.says("the 600.0 MWh that are this horizon's share of its energy budget of 6,000.0 MWh");
+}

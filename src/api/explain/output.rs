@@ -1,7 +1,11 @@
 //! Why a unit produces what it does.
 
 use super::{NEAR_MW, NEAR_PRICE, Reason, mw, reason, unit::Case};
-use crate::{model::Storage, simulation::UnitState, words::number};
+use crate::{
+    model::Storage,
+    simulation::{UnitState, horizon_share_mwh},
+    words::number,
+};
 
 impl Case<'_> {
     pub(super) fn output_reasons(&self) -> Vec<Reason> {
@@ -128,10 +132,16 @@ impl Case<'_> {
     fn budget(&self) -> Option<Reason> {
         let budget = self.unit.energy_budgets.iter().find(|budget| budget.span.contains(self.hour))?;
         let used_mwh: f64 = self.history[budget.span.within(self.hour + 1)].iter().map(|record| record.output_mw).sum();
-        let (used, allowed, worth) =
+        let (used, whole, worth) =
             (number(used_mwh, 1), number(budget.max_mwh, 1), self.moment.price(self.now.water_value));
+        let share_mwh = horizon_share_mwh(self.unit, budget, self.moment.system.clock.hours);
+        let share = if share_mwh < budget.max_mwh {
+            format!("the {} MWh that are this horizon's share of ", number(share_mwh, 1))
+        } else {
+            String::new()
+        };
         let text = format!(
-            "It has used {used} of its energy budget of {allowed} MWh. Energy kept for other hours is worth {worth}, which is counted in its marginal cost."
+            "It has used {used} of {share}its energy budget of {whole} MWh. Energy kept for other hours is worth {worth}, which is counted in its marginal cost."
         );
         Some(reason("energy_budget", text))
     }

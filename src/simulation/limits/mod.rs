@@ -13,7 +13,7 @@ mod terms;
 
 pub use job::{NO_EXCESS_MWH, Request};
 pub use ledger::Ledger;
-pub use quota::standing_minimum_mw;
+pub use quota::{horizon_share_mwh, standing_minimum_mw};
 pub use terms::Terms;
 
 use super::calendar::Calendar;

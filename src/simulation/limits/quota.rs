@@ -30,6 +30,14 @@ pub struct Quota {
     pub use_per_mwh: f64,
 }
 
+/// What a horizon of `horizon_h` hours may use of a budget: its share by hours, or what the unit cannot avoid.
+pub fn horizon_share_mwh(unit: &Unit, budget: &EnergyBudget, horizon_h: usize) -> f64 {
+    let hours = budget.span.within(horizon_h);
+    let share_mwh = budget.max_mwh * (hours.len() as f64 / budget.span.hours().max(1) as f64);
+    let least_mwh: f64 = hours.map(|hour| standing_minimum_mw(unit, hour)).sum();
+    share_mwh.max(least_mwh).min(budget.max_mwh)
+}
+
 impl Quota {
     /// The budgets, then the emission limits. A unit whose budgets overlap has several quotas.
     pub fn all_of(system: &System) -> Vec<Quota> {
@@ -42,11 +50,9 @@ impl Quota {
 
     fn of_budgets(system: &System, index: usize, budgets: &[EnergyBudget]) -> Self {
         let rate = |unit: usize| Rate { per_mwh: f64::from(u8::from(unit == index)), ..Rate::default() };
-        let allowance = |budget: &EnergyBudget| {
-            let hours = budget.span.within(system.clock.hours);
-            let share_mwh = budget.max_mwh * (hours.len() as f64 / budget.span.hours().max(1) as f64);
-            let least_mwh: f64 = hours.clone().map(|hour| standing_minimum_mw(&system.units[index], hour)).sum();
-            Allowance { hours, amount: share_mwh.max(least_mwh).min(budget.max_mwh) }
+        let allowance = |budget: &EnergyBudget| Allowance {
+            hours: budget.span.within(system.clock.hours),
+            amount: horizon_share_mwh(&system.units[index], budget, system.clock.hours),
         };
         Quota {
             subject: Subject::Energy(index),
