@@ -81,7 +81,9 @@ def peer(bench: Bench) -> None:
         print(f"PyPSA, {day}: {day_s[-1]} s; our year: {run.seconds:.2f} s", flush=True)
     for name, middle in (("mean", statistics.mean), ("median", statistics.median)):
         theirs, ours = middle(day_s), middle(year_s)
-        print(f"{name}: PyPSA {theirs:.1f} s a day, normal {ours:.2f} s a year, {theirs * days / ours:,.0f} times as fast")
+        print(
+            f"{name}: PyPSA {theirs:.1f} s a day, normal {ours:.2f} s a year, {theirs * days / ours:,.0f} times as fast"
+        )
 
 
 def describe(gaps: list[float]) -> str:
@@ -111,6 +113,7 @@ def pglib(bench: Bench) -> None:
 
 
 def scale(bench: Bench) -> None:
+    """Each case is set against single years just before and after it."""
     one = bench.run(bench.case, "normal", repeats=3)
     print(f"one year: {one.seconds:.2f} s, {one.peak_mb:.0f} MB; loading alone {loading_mb(bench, bench.case):.0f} MB")
     profile, grid = bench.scratch / "profile.csv", bench.scratch / "case2000"
@@ -122,9 +125,11 @@ def scale(bench: Bench) -> None:
         tie_copies(bench.case, bench.scratch / "ten", 10),
     )
     for name, scenario in (("ten years", years), ("ten systems", systems), ("2,000 buses", grid)):
+        before = bench.run(bench.case, "normal", repeats=3)
         run = bench.run(scenario, "normal")
+        one_year_s = (before.seconds + bench.run(bench.case, "normal", repeats=3).seconds) / 2
         print(
-            f"{name}: {run.seconds:.1f} s ({run.seconds / one.seconds:.1f} times), {run.peak_mb:.0f} MB; "
+            f"{name}: {run.seconds:.1f} s ({run.seconds / one_year_s:.1f} times), {run.peak_mb:.0f} MB; "
             f"loading alone {loading_mb(bench, scenario):.0f} MB; gap to bound {run.summary['mean_gap']:.2%}, "
             f"{run.summary['unserved_mwh']} MWh unserved"
         )

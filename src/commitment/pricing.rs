@@ -48,7 +48,7 @@ impl<S: Simd> Faced<S> {
     }
 }
 
-pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     let start = a.start.max(b.start);
     start..a.end.min(b.end).max(start)
 }

@@ -9,7 +9,7 @@ use crate::common::{Sandbox, assert_near};
 
 type Command<Options> = fn(&Path, &Options, &dyn Progress) -> Result<Outcome, Error>;
 type Done = Result<Outcome, Error>;
-type Bytes = Result<Vec<u8>, Error>;
+type Worker = fn(&[u8], Range<u64>, Option<usize>, &dyn Progress) -> Result<Vec<u8>, Error>;
 
 /// Names the fields of a struct with their types.
 macro_rules! fields {
@@ -32,7 +32,7 @@ fn interface_of_0_1() {
     let _: fn(ImportFormat, &Path, &ImportOptions, &dyn Progress) -> Done = import;
     let _: fn(Vec<OsString>, &dyn Progress) -> Done = run_command;
     let _: fn(Vec<OsString>) -> u8 = run_command_line;
-    let _: fn(&[u8], Range<u64>, Option<usize>, &dyn Progress) -> Bytes = compute_samples;
+    let _: Worker = compute_samples;
     let _ = |mut study: DistributedStudy| -> Done {
         let (job, _): (Vec<u8>, Range<u64>) = (study.job()?, study.missing());
         study.add(&job)?;

@@ -28,7 +28,7 @@ const REROLL_SHARE: f64 = 0.45;
 const FIRST_SETTLING: usize = 40;
 const LATER_SETTLING: usize = 3;
 const REPAIRS: usize = 2;
-/// Single moves that fail to lessen a shortfall, after which it is left.
+/// The single moves that may fail to lessen a shortfall, and the most that are tried.
 const FAILED_MENDS: usize = 3;
 const MOST_MENDS: usize = 12;
 
