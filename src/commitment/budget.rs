@@ -40,7 +40,7 @@ impl Budget {
     pub fn new(effort: Effort, depth: Depth, is_cold: bool) -> Self {
         let (iterations, first_step, searches, rounds, roundings, effort) = match (depth, effort) {
             (Depth::Mend, Effort::Fast) => (6, 0.2, 1, 1, 0, 0),
-            (Depth::Mend, Effort::Normal) => (16, 0.2, 1, 1, 2, 100),
+            (Depth::Mend, Effort::Normal) => (16, 0.2, 1, 1, 2, 70),
             (Depth::Mend, Effort::Thorough) => (100, 0.2, 1, 1, 8, 2000),
             (Depth::Full, Effort::Fast) => (16, 0.4, 1, 1, 3, 25),
             (Depth::Full, Effort::Normal) => (66, 0.35, 1, 1, 10, 400),

@@ -62,7 +62,9 @@ impl Planner {
         let problem = Problem::new(window, steering);
         let budget = Budget::new(window.system.settings.commitment.effort, depth, warm.hours() == 0);
         let prices = first_prices::first_prices(&problem, warm);
-        let relaxed = self.relaxation.solve(&problem, prices, budget.iterations, budget.first_step);
+        // With nothing to choose, the dispatch's own prices give the bound.
+        let iterations = if problem.free.is_empty() && depth == Depth::Mend { 1 } else { budget.iterations };
+        let relaxed = self.relaxation.solve(&problem, prices, iterations, budget.first_step);
         let task = Task { problem: &problem, relaxed: &relaxed, budget: &budget };
         self.searches.resize_with(budget.searches.max(self.searches.len()), Search::default);
         let searches = &mut self.searches[..if problem.free.is_empty() { 1 } else { budget.searches }];

@@ -80,9 +80,10 @@ impl Pricing {
                 (&mut self.cost_scale[index * problem.stride..], &mut self.per_mwh[index * problem.stride..]);
             scales[hours.clone()].fill(1.0);
             per_mwh[hours.clone()].fill(0.0);
-            for (cap, &price) in problem.window.caps().iter().zip(&prices.caps).filter(|pair| *pair.1 != 0.0) {
+            for &place in bidder.priced_caps.iter().filter(|&&place| prices.caps[place] != 0.0) {
+                let (cap, price) = (&problem.window.caps()[place], prices.caps[place]);
                 let (rate, hours) = (cap.rates[bidder.unit], overlap(&cap.hours, hours));
-                if hours.is_empty() || (rate.per_cost, rate.per_mwh) == (0.0, 0.0) {
+                if hours.is_empty() {
                     continue;
                 }
                 scales[hours.clone()].iter_mut().for_each(|scale| *scale += price * rate.per_cost);

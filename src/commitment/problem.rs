@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::rules::{Steering, UnitRules};
-use super::unit_program::{StartWeight, StartWeights, weighed_start};
+use super::unit_program::{StartWeight, StartWeights, UNWEIGHED, weighed_start};
 use super::vector::{BLOCK_H, CHUNK_H, bits_in_chunk, chunks_of};
 use crate::dispatch::{Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
 use crate::model::{UnitKind, clone_by_field};
@@ -25,6 +25,8 @@ pub struct Bidder {
     pub variants: Range<usize>,
     /// Whether it has a rate in any cap.
     pub is_capped: bool,
+    /// Those of its caps that may have a price.
+    pub priced_caps: Vec<usize>,
     /// Whether it is a thermal unit that differs in nothing from the one before it, and so need not be solved again.
     pub is_twin: bool,
 }
@@ -178,7 +180,10 @@ impl<'a> Problem<'a> {
             self.stretches.push(stretches);
         }
         let (bus, variants) = (window.system.units[unit].bus.0, first_variant..self.stretches.len());
-        let bidder = Bidder { unit, bus, variants, is_capped: self.is_capped(unit), is_twin: false };
+        let is_priced =
+            |&cap: &usize| window.caps()[cap].excess_price > 0.0 && window.caps()[cap].rates[unit] != Rate::default();
+        let priced_caps = (0..window.caps().len()).filter(is_priced).collect();
+        let bidder = Bidder { unit, bus, variants, is_capped: self.is_capped(unit), priced_caps, is_twin: false };
         self.bidders.push(Bidder { is_twin: self.is_like_the_last(&bidder), ..bidder });
     }
 
@@ -229,28 +234,33 @@ impl<'a> Problem<'a> {
     /// A start that passes a cap all by itself pays for that excess in full, whatever the cap's price.
     pub fn fill_start_weights(&self, thermal: usize, cap_prices: &[f64], weights: &mut StartWeights) {
         weights.clear();
-        let Bidder { unit: index, is_capped: true, .. } = self.bidders[thermal] else { return };
+        let Bidder { unit: index, ref priced_caps, .. } = self.bidders[thermal];
+        if priced_caps.is_empty() {
+            return;
+        }
         let (window, unit) = (self.window, &self.window.system.units[index]);
         let rises = unit.production_cost(unit.min_mw + 1e-3) >= unit.production_cost(unit.min_mw);
         let cost_at_minimum = if rises { unit.production_cost(unit.min_mw) } else { 0.0 };
         let dearest_start = unit.start_costs.0.iter().map(|tier| tier.cost).fold(0.0, f64::max);
-        weights.extend((0..self.hours).map(|hour| {
-            let min_mw = unit.min_mw_at(window.first_hour + hour);
-            let least_cost = if min_mw == unit.min_mw { cost_at_minimum } else { 0.0 };
-            let (mut within, mut more) = ((1.0, 0.0), (0.0, 0.0));
-            for &place in window.caps_at(hour) {
-                let (cap, price) = (&window.caps()[place], cap_prices[place]);
-                let rate = cap.rates[index];
-                within = (within.0 + price * rate.per_cost, within.1 + price * rate.per_start);
-                let most = (cap.free + cap.tiers.iter().map(|tier| tier.amount).sum::<f64>()).max(0.0);
-                let room = most - rate.running(min_mw, least_cost);
+        weights.resize(self.hours, UNWEIGHED);
+        for &place in priced_caps {
+            let (cap, price) = (&window.caps()[place], cap_prices[place]);
+            let (rate, rest) = (cap.rates[index], (cap.excess_price - price).max(0.0));
+            let most = (cap.free + cap.tiers.iter().map(|tier| tier.amount).sum::<f64>()).max(0.0);
+            for (hour, [within, beyond]) in cap.hours.clone().zip(&mut weights[cap.hours.clone()]) {
+                let min_mw = unit.min_mw_at(window.first_hour + hour);
+                let room = most - rate.running(min_mw, if min_mw == unit.min_mw { cost_at_minimum } else { 0.0 });
+                let (scale, extra) = (price * rate.per_cost, price * rate.per_start);
+                *within = (within.0 + scale, within.1 + extra);
+                *beyond = (beyond.0 + scale, beyond.1 + extra);
                 if rate.starting(dearest_start) > room {
-                    let rest = (cap.excess_price - price).max(0.0);
-                    more = (more.0 + rest * rate.per_cost, more.1 + rest * (rate.per_start - room));
+                    *beyond = (beyond.0 + rest * rate.per_cost, beyond.1 + rest * (rate.per_start - room));
                 }
             }
-            [within, (within.0 + more.0, within.1 + more.1)]
-        }));
+        }
+        if weights.iter().all(|weight| *weight == UNWEIGHED) {
+            weights.clear();
+        }
     }
 
     /// What a unit's schedule weighs apart from running.

@@ -10,6 +10,8 @@ const NEVER: f64 = f64::INFINITY;
 /// Two ways to weigh a start, each as what a unit of its cost weighs and what is added. The greater counts.
 pub type StartWeight = [(f64, f64); 2];
 
+pub const UNWEIGHED: StartWeight = [(1.0, 0.0); 2];
+
 /// By hour. Empty where caps put no price on starts.
 pub type StartWeights = Vec<StartWeight>;
 
@@ -59,10 +61,10 @@ impl UnitProgram {
     }
 
     fn solve_prepared(&mut self, rules: &UnitRules, weights: &[StartWeight]) -> f64 {
-        let (ending_on, ending_off) = match (self.is_plain(rules, weights), rules.has_warm_starts()) {
-            (true, false) => self.advance_simply(rules, rules.restart_cost[rules.restart_cost.len() - 1]),
-            (true, true) => self.advance::<true>(rules, weights),
-            (false, _) => self.advance::<false>(rules, weights),
+        let (ending_on, ending_off) = match (self.has_no_extras(rules), rules.has_warm_starts()) {
+            (true, false) => self.advance_simply(rules, rules.restart_cost[rules.restart_cost.len() - 1], weights),
+            (true, true) if weights.is_empty() => self.advance::<true>(rules, weights),
+            _ => self.advance::<false>(rules, weights),
         };
         self.ends_on = ending_on < ending_off;
         ending_on.min(ending_off)
@@ -77,8 +79,8 @@ impl UnitProgram {
         weights: &[StartWeight],
     ) -> Option<f64> {
         self.prepare(rules, costs, stride);
-        if self.is_plain(rules, weights) && rules.has_warm_starts() {
-            let (ending_on, ending_off) = self.advance_simply(rules, rules.least_start_cost);
+        if self.has_no_extras(rules) && rules.has_warm_starts() {
+            let (ending_on, ending_off) = self.advance_simply(rules, rules.least_start_cost, weights);
             if lesser(ending_on, ending_off) >= rival {
                 return None;
             }
@@ -86,8 +88,9 @@ impl UnitProgram {
         Some(self.solve_prepared(rules, weights)).filter(|&least| least < rival)
     }
 
-    fn is_plain(&self, rules: &UnitRules, weights: &[StartWeight]) -> bool {
-        self.extras.is_empty() && weights.is_empty() && rules.is_always_open
+    /// Whether every hour is open, and starting and stopping add nothing to steady running.
+    fn has_no_extras(&self, rules: &UnitRules) -> bool {
+        self.extras.is_empty() && rules.is_always_open
     }
 
     fn prepare(&mut self, rules: &UnitRules, costs: &[f64], stride: usize) {
@@ -142,8 +145,21 @@ impl UnitProgram {
         (has_single, rules.min_up_h + usize::from(has_single))
     }
 
-    /// As `advance`, for a plain unit whose restarts all cost `restart_cost`. Most solves are of this kind.
-    fn advance_simply(&mut self, rules: &UnitRules, restart_cost: f64) -> (f64, f64) {
+    /// As `advance`, for a unit without extras whose restarts all cost `restart_cost`. Most solves are of this kind.
+    fn advance_simply(&mut self, rules: &UnitRules, restart_cost: f64, weights: &[StartWeight]) -> (f64, f64) {
+        if weights.is_empty() {
+            self.advance_with(rules, restart_cost, |_, cost| cost)
+        } else {
+            self.advance_with(rules, restart_cost, |hour, cost| weighed_start(weights, hour, cost))
+        }
+    }
+
+    fn advance_with(
+        &mut self,
+        rules: &UnitRules,
+        restart_cost: f64,
+        weighed: impl Fn(usize, f64) -> f64,
+    ) -> (f64, f64) {
         let (hours, up_h, down_h) = (rules.access.len(), rules.min_up_h, rules.min_down_h);
         let (on_sum, starts, stops) = (&self.on_sum[..=hours], &mut self.starts[..hours], &mut self.stops[..hours]);
         let first_start_cost = &rules.first_start_cost[..hours];
@@ -158,7 +174,7 @@ impl UnitProgram {
             mature = lesser(mature, if hour == rules.earliest_stop { lesser(begun, carried) } else { begun });
             rested = lesser(rested, ended);
             stop = mature + (on_sum[hour] + rules.stop_cost);
-            start = lesser(first_start_cost[hour], rested + restart_cost) - on_sum[hour];
+            start = lesser(weighed(hour, first_start_cost[hour]), rested + weighed(hour, restart_cost)) - on_sum[hour];
             (starts[hour], stops[hour]) = (start, stop);
             (running, stopped) = (lesser(running, start), lesser(stopped, stop));
         }

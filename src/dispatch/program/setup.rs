@@ -102,8 +102,10 @@ impl Dispatch {
     /// Gathers the entries of a column that produces `mw` at `cost` in the caps of its hour.
     pub(super) fn enter_in_caps(&mut self, window: &Window, unit: usize, hour: usize, mw: f64, cost: f64) {
         for &cap in window.caps_at(hour) {
-            let CapRow { row, scale, .. } = self.caps[cap];
-            self.entries.push((row, scale * window.caps()[cap].rates[unit].running(mw, cost)));
+            let (CapRow { row, scale, .. }, used) = (self.caps[cap], window.caps()[cap].rates[unit].running(mw, cost));
+            if used != 0.0 {
+                self.entries.push((row, scale * used));
+            }
         }
     }
 
