@@ -1,7 +1,8 @@
 """Times gridreplay beside PyPSA, and prints the ratio and the cost gaps to a MILP solver.
 
-usage: python -B benches/compare.py [--shared DIR] [PART ...]
-Parts: year, peer, windows, pglib (the default is these four), scale. Build with `cargo build --release` first.
+usage: python -B benches/compare.py [--shared DIR] [--verify] [PART ...]
+Parts: year, peer, windows, pglib (the default is these four), days, scale.
+Build with `cargo build --release` first.
 """
 
 import argparse
@@ -38,6 +39,7 @@ class Measured:
 class Bench:
     shared: Path
     scratch: Path
+    verifies: bool
 
     @property
     def case(self) -> Path:
@@ -60,30 +62,43 @@ class Bench:
             runs.append(self.command("run", scenario, *settings, *flags))
         return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
 
+    def verify(self, scenario: Path) -> None:
+        """With --verify, has the independent checker go through the last run. A fault ends the benchmark."""
+        if self.verifies:
+            words = [sys.executable, "-B", self.shared / "tools" / "verify.py", scenario, self.scratch / "run"]
+            done = subprocess.run([str(word) for word in words], capture_output=True, text=True, check=False)
+            if done.returncode != 0:
+                sys.exit(f"verify.py rejects the run of {scenario.name}:\n{done.stdout}{done.stderr}")
+            print(f"  verify.py: {json.loads(done.stdout.splitlines()[-1])['faults']} faults", flush=True)
+
+    def window_cost(self, start: str, effort: str) -> float:
+        run = self.run(self.case, effort, "--from", start, "--hours", 48, "--set", "commitment.step_hours=48")
+        return float(run.summary["total_cost"])
+
 
 def year(bench: Bench) -> None:
     for effort in EFFORTS:
         run = bench.run(bench.case, effort, repeats=1 if effort == "thorough" else 5)
         cost, gap = run.summary["total_cost"], run.summary["mean_gap"]
         print(f"year, {effort}: {run.seconds:.2f} s, {run.peak_mb:.0f} MB, cost {cost:,.0f}, gap to bound {gap:.2%}")
+        bench.verify(bench.case)
 
 
 def peer(bench: Bench) -> None:
     """A day of PyPSA and a year of ours take turns, so that both meet the same drift in the machine's speed."""
-    day_s, year_s, days = [], [], 0
+    day_s, year_s, day_count = [], [], 0
     for day in PEER_DAYS:
         words = [sys.executable, "-B", os.fspath(bench.shared / "tools" / "pypsa_peer.py"), os.fspath(bench.case)]
         done = subprocess.run([*words, day, "1"], capture_output=True, text=True, check=True)
         day_s += json.loads(done.stdout.splitlines()[-1])["seconds"]
         run = bench.run(bench.case, "normal")
         year_s.append(run.seconds)
-        days = run.summary["hours"] // 24
+        day_count = run.summary["hours"] // 24
         print(f"PyPSA, {day}: {day_s[-1]} s; our year: {run.seconds:.2f} s", flush=True)
     for name, middle in (("mean", statistics.mean), ("median", statistics.median)):
         theirs, ours = middle(day_s), middle(year_s)
-        print(
-            f"{name}: PyPSA {theirs:.1f} s a day, normal {ours:.2f} s a year, {theirs * days / ours:,.0f} times as fast"
-        )
+        ratio = theirs * day_count / ours
+        print(f"{name}: PyPSA {theirs:.1f} s a day, normal {ours:.2f} s a year, {ratio:,.0f} times as fast")
 
 
 def describe(gaps: list[float]) -> str:
@@ -96,9 +111,21 @@ def windows(bench: Bench) -> None:
     for effort in EFFORTS:
         gaps = []
         for start, best_cost in zip(expected.start, expected.best_cost, strict=True):
-            run = bench.run(bench.case, effort, "--from", start, "--hours", 48, "--set", "commitment.step_hours=48")
-            gaps.append(run.summary["total_cost"] / best_cost - 1)
+            gaps.append(bench.window_cost(start, effort) / best_cost - 1)
+            bench.verify(bench.case)
         print(f"windows, {effort}: {describe(gaps)}")
+
+
+def days(bench: Bench) -> None:
+    """A window from every day, against the cheapest of the three efforts. Settings were chosen on the even days."""
+    starts = pd.date_range("2020-01-01", periods=364).strftime("%Y-%m-%d")
+    costs = pd.DataFrame({effort: [bench.window_cost(start, effort) for start in starts] for effort in EFFORTS})
+    gaps = costs.div(costs.min(axis=1), axis=0) - 1
+    for name, half in (("even", gaps.iloc[::2]), ("odd", gaps.iloc[1::2])):
+        for effort in EFFORTS[:2]:
+            print(
+                f"{len(half)} {name} days, {effort}: mean {half[effort].mean():+.2%}, worst {half[effort].max():+.2%}"
+            )
 
 
 def pglib(bench: Bench) -> None:
@@ -109,6 +136,7 @@ def pglib(bench: Bench) -> None:
         run = bench.run(scenario, "thorough")
         gaps.append(run.summary["total_cost"] / best_cost - 1)
         print(f"{case}: {run.seconds:.2f} s, {gaps[-1]:+.3%}, {run.summary['unserved_mwh']} MWh unserved")
+        bench.verify(scenario)
     print(f"pglib-uc, thorough: {describe(gaps)}")
 
 
@@ -127,6 +155,7 @@ def scale(bench: Bench) -> None:
     for name, scenario in (("ten years", years), ("ten systems", systems), ("2,000 buses", grid)):
         before = bench.run(bench.case, "normal", repeats=3)
         run = bench.run(scenario, "normal")
+        bench.verify(scenario)
         one_year_s = (before.seconds + bench.run(bench.case, "normal", repeats=3).seconds) / 2
         print(
             f"{name}: {run.seconds:.1f} s ({run.seconds / one_year_s:.1f} times), {run.peak_mb:.0f} MB; "
@@ -139,15 +168,16 @@ def loading_mb(bench: Bench, scenario: Path) -> float:
     return bench.command("check", scenario).peak_mb
 
 
-PARTS: dict[str, Callable[[Bench], None]] = {part.__name__: part for part in (year, peer, windows, pglib, scale)}
+PARTS: dict[str, Callable[[Bench], None]] = {part.__name__: part for part in (year, peer, windows, days, pglib, scale)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["year", "peer", "windows", "pglib"], metavar="PART")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", help="the folder of reference cases")
+    parser.add_argument("--verify", action="store_true", help="also put the runs through verify.py")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"unknown part {min(unknown)}; choose from {', '.join(PARTS)}")
     with tempfile.TemporaryDirectory(prefix="gridreplay-") as folder:
         for name in options.parts:
-            PARTS[name](Bench(options.shared, Path(folder)))
+            PARTS[name](Bench(options.shared, Path(folder), options.verify))
