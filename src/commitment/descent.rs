@@ -1,7 +1,6 @@
 //! Improving a schedule on the planes, one unit at a time.
 
 use super::cuts::{Cuts, Heights};
-
 use super::problem::{Problem, Schedule};
 use super::unit_program::{StartWeights, UnitProgram};
 use super::vector::{Prospects, prospects, vectorised};

@@ -30,7 +30,6 @@ pub struct Dual {
     pricing: Pricing,
     program: UnitProgram,
     store: StoreProgram,
-
     start_weights: StartWeights,
     hourly: Vec<f64>,
     always: Vec<Mode>,

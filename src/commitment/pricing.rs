@@ -7,7 +7,7 @@ use fearless_simd::{f64x8, mask64x8, prelude::*};
 use super::problem::{Bidder, Problem};
 use super::vector::{LINES_AT_ONCE, chunk_in_mode, chunks_of, load, load_padded, pick, store, vectorised};
 use crate::dispatch::{Corner, Mode, Prices, STEADY};
-use crate::model::BusId;
+use crate::model::{BusId, overlap};
 
 /// Each list over hours has the problem's stride.
 #[derive(Default)]
@@ -46,11 +46,6 @@ impl<S: Simd> Faced<S> {
         };
         weighed - (self.energy * corner.mw + self.reserve * corner.reserve_mw)
     }
-}
-
-fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
-    let start = a.start.max(b.start);
-    start..a.end.min(b.end).max(start)
 }
 
 impl Pricing {

@@ -59,3 +59,9 @@ impl Span {
         clamp(self.start)..clamp(self.end.max(self.start))
     }
 }
+
+/// The hours that are in both; an empty range if there are none.
+pub fn overlap(a: &std::ops::Range<usize>, b: &std::ops::Range<usize>) -> std::ops::Range<usize> {
+    let start = a.start.max(b.start);
+    start..a.end.min(b.end).max(start)
+}

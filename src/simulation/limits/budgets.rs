@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Terms;
 use super::outlook::Ahead;
-use super::quota::{Subject, overlap, standing_minimum_mw};
+use super::quota::{Subject, standing_minimum_mw};
 use crate::commitment::Steering;
 use crate::dispatch::{Before, Dispatch, OFF, Window, stop_ceiling_mw};
-use crate::model::Unit;
+use crate::model::{Unit, overlap};
 
 const SLACK_MWH: f64 = 1e-4;
 

@@ -103,11 +103,6 @@ impl Quota {
     }
 }
 
-pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
-    let start = a.start.max(b.start);
-    start..a.end.min(b.end).max(start)
-}
-
 /// What the unit's last MWh of an hour at full output costs.
 pub fn last_mwh_cost(unit: &Unit) -> f64 {
     let width_mw = (1e-3 * (unit.max_mw - unit.min_mw).abs()).max(1e-6);

@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::quota::{Quota, Subject, last_mwh_cost, overlap};
+use super::quota::{Quota, Subject, last_mwh_cost};
 use super::{Ledger, Limits};
 use crate::dispatch::{Cap, Dispatch, Rate, Tier, Window};
-use crate::model::{EmissionMode, Period};
+use crate::model::{EmissionMode, Period, overlap};
 
 /// Multiples of the window's top price. The second outweighs even a ramp.
 const BUDGET_WEIGHTS: [f64; 2] = [100.0, 100_000.0];

@@ -3,8 +3,8 @@
 use super::program::{Feed, Layout};
 use super::sketch::{Band, Era, Sketch};
 use crate::dispatch::{Lp, Rate, Row};
-use crate::model::{BusId, Period, Storage};
-use crate::simulation::limits::quota::{Quota, Subject, last_mwh_cost, overlap};
+use crate::model::{BusId, Period, Storage, overlap};
+use crate::simulation::limits::quota::{Quota, Subject, last_mwh_cost};
 
 /// Where it costs nothing, the near hours get an even share of an allowance. This is the weight of each MWh off it.
 const EVENNESS: f64 = 1e-4;
