@@ -112,3 +112,23 @@ fn a_unit_serves_the_drop_in_expected_positive_residual() {
     assert_near(energy_mwh[0], 80.0 - left_mw, 1e-9);
     assert_near(energy_mwh[1], left_mw, 1e-9);
 }
+
+/// Allan, Billinton and Abdel-Gawad, "The IEEE Reliability Test System: extensions to and evaluation of the generating
+/// system" (1986): 52 weeks without maintenance.
+#[test]
+fn rts79_gives_its_published_indices() {
+    let sandbox = Sandbox::new();
+    sandbox.run("init s --example rts24").exits(0);
+    for table in ["maintenance", "energy_budgets"] {
+        std::fs::remove_file(sandbox.path(&format!("s/{table}.csv"))).unwrap();
+    }
+    // The example rounds demand to 0.01 MW, which shows in the fifth decimal of the hours.
+    let published = [("lole_days", 1.36886, 5e-6), ("lolh", 9.39418, 1e-4), ("eue_mwh", 1176.0, 0.5)];
+    let exact = sandbox.run("estimate s --hours 8736 --out e --json").exits(0).json();
+    let study = "study s --hours 8736 --mode adequacy --samples 10000 --set network.model=copperplate --out a --json";
+    let sampled = sandbox.run(study).exits(0).json();
+    for (key, value, tolerance) in published {
+        assert_near(exact[key].as_f64().unwrap(), value, tolerance);
+        assert_near(sampled[key]["mean"].as_f64().unwrap(), value, 3.0 * sampled[key]["stderr"].as_f64().unwrap());
+    }
+}
