@@ -7,6 +7,8 @@
 mod commitment;
 #[path = "../src/dispatch/mod.rs"]
 mod dispatch;
+#[path = "../src/lp/mod.rs"]
+mod lp;
 #[path = "../src/model/mod.rs"]
 mod model;
 #[path = "../src/network/mod.rs"]

@@ -37,6 +37,8 @@ mod words;
 
 mod network;
 
+mod lp;
+
 mod dispatch;
 
 mod commitment;

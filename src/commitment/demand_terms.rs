@@ -5,6 +5,7 @@ use fearless_simd::{f64x8, prelude::*};
 use super::problem::Problem;
 use super::vector::{CHUNK_H, load, load_padded, store, vectorised};
 use crate::dispatch::Prices;
+use crate::model::BusId;
 
 /// Sets each hour's `value`, and the injections that go with it, links between islands apart. `nodal` and
 /// `injection_mw` are by bus, then hour, and all three have the problem's stride.
@@ -64,7 +65,7 @@ fn add_shortfalls(problem: &Problem, nodal: &[f64], value: &mut [f64], injection
         for (hour, &price) in nodal[..problem.hours].iter().enumerate() {
             let (penalty, mw) = match price {
                 _ if price > penalty.unserved => (penalty.unserved, window.demand_mw(hour)[bus].max(0.0)),
-                _ if price < -penalty.surplus => (-penalty.surplus, -window.ample_mw),
+                _ if price < -penalty.surplus => (-penalty.surplus, -window.most_surplus_mw(hour, BusId(bus))),
                 _ => continue,
             };
             value[hour] += (penalty - price) * mw;

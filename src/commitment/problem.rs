@@ -130,7 +130,7 @@ impl<'a> Problem<'a> {
         for &index in window.offering.iter().filter(|&&unit| !units[unit].is_thermal()) {
             let unit = &units[index];
             let is_plain = unit.kind == UnitKind::Variable && window.units[index].target.is_none();
-            let never_draws = (0..hours).all(|hour| unit.min_mw_at(window.first_hour + hour) >= 0.0);
+            let never_draws = (0..hours).all(|hour| window.never_draws(index, hour));
             if is_plain && never_draws && !problem.is_capped(index) {
                 problem.add_supplier(index);
             } else {

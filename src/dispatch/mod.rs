@@ -2,17 +2,16 @@
 
 mod cap;
 mod contribution;
-mod lp;
 mod merit;
 mod mode;
 mod offer;
 mod prices;
 mod program;
+mod shedding;
 mod window;
 
 pub use cap::{Cap, Rate, Tier};
 pub use contribution::Reliever;
-pub use lp::{Col, Lp, Row};
 pub use merit::MeritOrder;
 pub use mode::{Envelope, Mode, Modes, OFF, STEADY, start_ceiling_mw, stop_ceiling_mw};
 pub use offer::{Corner, quadratic_cost};

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Cap, Modes};
-use crate::model::{CostCurve, Demand, Penalties, Series, System, Unit};
-use crate::network::Topology;
+use crate::model::{BusId, CostCurve, Demand, Penalties, Series, System, Unit};
+use crate::network::{Grid, Topology};
 
 /// A unit's state in the hour before a window.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -62,7 +62,11 @@ pub struct Window<'a> {
     mwh_per_use: Vec<f64>,
     caps_by_hour: Vec<Vec<usize>>,
     demand_mw: Vec<f64>,
+    /// By hour, then bus, as `demand_mw`: what the fixed units inject, and what those of them that produce do.
     fixed_mw: Vec<f64>,
+    fixed_production_mw: Vec<f64>,
+    /// By bus, the most that the other units can produce.
+    capacity_mw: Vec<f64>,
 }
 
 impl<'a> Window<'a> {
@@ -98,6 +102,8 @@ impl<'a> Window<'a> {
             caps_by_hour: vec![Vec::new(); hours],
             demand_mw: vec![0.0; hours * buses],
             fixed_mw: vec![0.0; hours * buses],
+            fixed_production_mw: vec![0.0; hours * buses],
+            capacity_mw: vec![0.0; buses],
         };
         (0..system.units.len()).for_each(|index| window.place_unit(index));
         (0..hours).for_each(|hour| window.set_demand(hour, demand));
@@ -118,14 +124,17 @@ impl<'a> Window<'a> {
         self.ample_mw += largest_mw;
         if unit.storage().is_some() {
             self.stores.push(index);
+            self.capacity_mw[unit.bus.0] += largest_mw;
         } else if unit.is_thermal() || has_choice || !unit.emission_rates.is_empty() || !unit.energy_budgets.is_empty()
         {
             self.offering.push(index);
+            self.capacity_mw[unit.bus.0] += largest_mw;
         } else {
             self.fixed.push(index);
             for hour in 0..self.hours {
                 let mw = self.fixed_output_mw(index, hour);
                 self.fixed_mw[hour * self.system.buses.len() + unit.bus.0] += mw;
+                self.fixed_production_mw[hour * self.system.buses.len() + unit.bus.0] += mw.max(0.0);
                 self.fixed_cost[hour] += unit.production_cost(mw);
             }
         }
@@ -148,6 +157,25 @@ impl<'a> Window<'a> {
     pub fn net_demand_mw(&self, hour: usize) -> impl Iterator<Item = f64> {
         let fixed_mw = &self.fixed_mw[hour * self.system.buses.len()..];
         self.demand_mw(hour).iter().zip(fixed_mw).map(|(demand, fixed)| demand - fixed)
+    }
+
+    pub fn grid(&self, hour: usize) -> Grid<'_> {
+        Grid { system: self.system, topology: &self.topologies[hour], hour: self.first_hour + hour }
+    }
+
+    /// What a bus may dump whatever its offering units and stores do: negative demand and fixed production.
+    pub fn given_surplus_mw(&self, hour: usize, bus: BusId) -> f64 {
+        let place = hour * self.system.buses.len() + bus.0;
+        self.fixed_production_mw[place] + (-self.demand_mw[place]).max(0.0)
+    }
+
+    pub fn most_surplus_mw(&self, hour: usize, bus: BusId) -> f64 {
+        self.given_surplus_mw(hour, bus) + self.capacity_mw[bus.0]
+    }
+
+    /// A unit that can draw power turns down instead of dumping, so none of its output counts as surplus.
+    pub fn never_draws(&self, unit: usize, hour: usize) -> bool {
+        self.system.units[unit].min_mw_at(self.first_hour + hour) >= 0.0
     }
 
     pub fn required_reserve_mw(&self, requirement: usize, hour: usize) -> f64 {

@@ -2,6 +2,8 @@
 
 mod bottleneck;
 mod factor;
+mod flowgate;
 mod topology;
 
+pub use flowgate::{Flowgate, Grid, Overload};
 pub use topology::{Topologies, Topology};

@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use sprs::TriMat;
 
 use super::factor::Factor;
-use crate::model::{BASE_MVA, BusId, LineId, LineKind, NetworkModel, System};
+use crate::model::{BASE_MVA, BusId, Line, LineId, LineKind, NetworkModel, System};
 
 /// Contributions smaller than this are rounding.
 const NEGLIGIBLE_CONTRIBUTION: f64 = 1e-11;
@@ -38,6 +38,7 @@ pub struct Topology {
     references: Vec<usize>,
     factor: Option<Factor>,
     shift_flow_mw: Vec<f64>,
+    ac_ranges_mw: Vec<(f64, f64)>,
     rows: Vec<OnceLock<Vec<f64>>>,
     columns: Vec<OnceLock<Vec<f64>>>,
 }
@@ -71,7 +72,11 @@ impl Topology {
         branches.iter().for_each(|branch| _ = joined.union(branch.from, branch.to));
         let (island_of_bus, references) = number_groups(&joined);
         links.iter().map(|link| &system.lines[link.0]).for_each(|link| _ = joined.union(link.from.0, link.to.0));
+        let range_mw = |(line, branch): (&Line, &Option<usize>)| {
+            if branch.is_some() { line.flow_range_mw() } else { (f64::NEG_INFINITY, f64::INFINITY) }
+        };
         let mut topology = Topology {
+            ac_ranges_mw: system.lines.iter().zip(&branch_of_line).map(range_mw).collect(),
             island_of_bus,
             island_count: references.len(),
             pool_of_bus: number_groups(&joined).0,
@@ -128,6 +133,11 @@ impl Topology {
     /// The lines in service whose flow follows from the injections.
     pub fn ac_lines(&self) -> impl ExactSizeIterator<Item = LineId> {
         self.branches.iter().map(|branch| branch.line)
+    }
+
+    /// By line. Only [`Self::ac_lines`] have limits here.
+    pub(super) fn ac_ranges_mw(&self) -> &[(f64, f64)] {
+        &self.ac_ranges_mw
     }
 
     pub fn is_ac(&self, line: LineId) -> bool {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::dispatch::{Col, Lp, Row};
+use crate::lp::{Col, Lp, Row};
 use crate::model::{BusId, LineId, System};
 use crate::network::Topology;
 

@@ -18,6 +18,8 @@ pub struct Formulation<'a> {
     /// By hour, then bus: what feeds it, until `add_buses` sums that into `injections`.
     pub feeds: Vec<Vec<Terms>>,
     pub injections: Vec<Vec<Column>>,
+    /// As `feeds`: the part that may be dumped as surplus.
+    pub production: Vec<Vec<Terms>>,
     /// By hour, then requirement.
     pub reserves: Vec<Vec<Terms>>,
     /// The lines and hours that have a row.
@@ -38,6 +40,7 @@ impl<'a> Formulation<'a> {
             switches: Vec::new(),
             feeds: vec![vec![Vec::new(); system.buses.len()]; window.hours],
             injections: Vec::new(),
+            production: vec![vec![Vec::new(); system.buses.len()]; window.hours],
             reserves: vec![vec![Vec::new(); system.reserves.len()]; window.hours],
             line_rows: BTreeSet::new(),
             top_price: window.top_price(),
@@ -82,6 +85,7 @@ impl<'a> Formulation<'a> {
             let level = self.program.column(0.0, 0.0, storage.capacity_mwh);
             self.program.row(0.0, vec![last, (charge, storage.efficiency), (discharge, -1.0), (level, -1.0)], 0.0);
             self.feeds[hour][unit.bus.0].extend([(discharge, 1.0), (charge, -1.0)]);
+            self.production[hour][unit.bus.0].push((discharge, 1.0));
             self.enter_in_caps((index, hour), discharge, |rate| rate.running(1.0, unit.production_cost(1.0)));
             last = (level, 1.0);
         }

@@ -22,7 +22,9 @@ impl Formulation<'_> {
         let (mut islands, mut injections) = (vec![Terms::new(); topology.island_count()], Vec::new());
         for (bus, (mut terms, net_mw)) in feeds.into_iter().zip(window.net_demand_mw(hour)).enumerate() {
             let unserved = program.column(window.penalty.unserved, 0.0, window.demand_mw(hour)[bus].max(0.0));
-            let surplus = program.column(window.penalty.surplus, 0.0, window.ample_mw);
+            let surplus = program.column(window.penalty.surplus, 0.0, window.most_surplus_mw(hour, BusId(bus)));
+            let produced = self.production[hour][bus].iter().map(|&(column, mw)| (column, -mw));
+            program.at_most(produced.chain([(surplus, 1.0)]).collect(), window.given_surplus_mw(hour, BusId(bus)));
             let injection = program.column(0.0, -NO_LIMIT, NO_LIMIT);
             terms.extend([(unserved, 1.0), (surplus, -1.0), (injection, -1.0)]);
             program.row(net_mw, terms, net_mw);

@@ -105,6 +105,9 @@ impl Formulation<'_> {
         }
         output.push((range.on, low.mw));
         self.feeds[hour][window.system.units[unit].bus.0].extend(&output);
+        if window.never_draws(unit, hour) {
+            self.production[hour][window.system.units[unit].bus.0].extend(&output);
+        }
         Running { envelope, output, reserve }
     }
 

@@ -54,7 +54,7 @@ impl Dispatch {
             self.enter_output(window, unit, hour, low.mw - model.min_mw, low.reserve_mw);
             self.enter_in_caps(window, unit, hour, low.mw, low.cost);
             if low.mw != 0.0 {
-                self.enter_feed(window, hour, (model.bus, low.mw));
+                self.enter_production(window, unit, hour, low.mw);
             }
             let base = self.add_constant(hour, low.cost + low.deviation);
             self.owners[base.0 as usize].unit = Some(unit as u32);
@@ -84,7 +84,8 @@ impl Dispatch {
         self.enter_output(window, unit, hour, 1.0, reserve_slope);
         self.enter_in_caps(window, unit, hour, if to.mw > 0.0 { 1.0 } else { 0.0 }, slope);
         let cost = slope + (to.deviation - from.deviation) / width_mw;
-        let column = self.add_feed(window, hour, (window.system.units[unit].bus, 1.0), cost, 0.0);
+        self.enter_production(window, unit, hour, 1.0);
+        let column = self.add_column(hour, cost, 0.0, 0.0);
         self.owners[column.0 as usize].unit = Some(unit as u32);
         self.segments.push(Segment { column, from_mw: from.mw, width_mw, slope, reserve_slope });
     }

@@ -1,8 +1,7 @@
 //! Prices from the program, and its cost split by hour.
 
 use super::Dispatch;
-use crate::dispatch::{Lp, Prices, Row, Window};
-use crate::model::BusId;
+use crate::dispatch::{Prices, Window};
 
 /// Fixed prices at which stored energy and capped use pass between hours.
 #[derive(Clone, Default)]
@@ -13,23 +12,6 @@ pub struct TransferPrices {
 }
 
 impl Dispatch {
-    pub(super) fn fill_nodal_prices(&self, window: &Window, hour: usize, dual: fn(&Lp, Row) -> f64, to: &mut Vec<f64>) {
-        let (program, topology) = (&self.hours[hour], &window.topologies[hour]);
-        // Neighbouring buses mostly share an island.
-        let mut known = (usize::MAX, 0.0);
-        to.clear();
-        to.extend((0..window.system.buses.len()).map(|bus| topology.island_of(BusId(bus))).map(|island| {
-            if island != known.0 {
-                known = (island, dual(&self.lp, program.balance[island]));
-            }
-            known.1
-        }));
-        for &(line, row) in program.lines.iter().filter(|line| self.lp.dual(line.1) != 0.0) {
-            let multiplier = dual(&self.lp, row);
-            to.iter_mut().zip(topology.contributions(line)).for_each(|(price, factor)| *price += multiplier * factor);
-        }
-    }
-
     /// What one more unit of a cap's use costs.
     pub fn cap_price(&self, cap: usize) -> f64 {
         (-self.lp.exact_dual(self.caps[cap].row) * self.caps[cap].scale).max(0.0)
@@ -38,12 +20,13 @@ impl Dispatch {
     /// Writes one hour's multipliers, and those of its caps.
     pub fn fill_prices(&self, window: &Window, hour: usize, prices: &mut Prices) {
         let program = &self.hours[hour];
-        for (rows, lists) in [(&program.balance, &mut prices.energy), (&program.reserves, &mut prices.reserve)] {
+        for (rows, lists) in [(&program.network.balance, &mut prices.energy), (&program.reserves, &mut prices.reserve)]
+        {
             rows.iter().zip(lists).for_each(|(&row, list)| list[hour] = self.lp.dual(row));
         }
         prices.lines.iter_mut().for_each(|line| line.1[hour] = 0.0);
-        for &(line, row) in program.lines.iter().filter(|line| self.lp.dual(line.1).abs() > 1e-6) {
-            prices.line_mut(line, window.hours)[hour] = self.lp.dual(row);
+        for &(flowgate, row) in program.network.flowgates.iter().filter(|line| self.lp.dual(line.1).abs() > 1e-6) {
+            prices.line_mut(flowgate.line, window.hours)[hour] = self.lp.dual(row);
         }
         for &cap in window.caps_at(hour) {
             prices.caps[cap] = (-self.lp.dual(self.caps[cap].row) * self.caps[cap].scale).max(0.0);

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{Dispatch, Segment};
-use crate::dispatch::{Lp, Window, quadratic_cost};
+use crate::dispatch::{Window, quadratic_cost};
+use crate::lp::{ADD_ROW_MW, Lp};
 
 /// A chord at the margin is split until the price along it varies by less than this share.
 const PRICE_PRECISION: f64 = 1e-5;
@@ -17,6 +18,8 @@ impl Dispatch {
         // Prices can change in an hour whose outputs do not.
         self.hours[hours.clone()].iter_mut().for_each(|hour| hour.stale = true);
         let mut cap_prices = std::mem::take(&mut self.cap_prices);
+        // A limit that is only just met may price the next MWh.
+        self.row_margin_mw = -ADD_ROW_MW;
         for round in 0.. {
             self.solve_with(window, if round == 0 { Lp::solve_precisely } else { Lp::solve });
             cap_prices.clear();
@@ -32,7 +35,8 @@ impl Dispatch {
                 break;
             }
         }
-        self.cap_prices = cap_prices;
+        (self.cap_prices, self.row_margin_mw) = (cap_prices, ADD_ROW_MW);
+        self.price_hours(window, hours);
     }
 
     /// A linear program may charge and discharge at once to waste surplus power. The lesser is then forbidden.

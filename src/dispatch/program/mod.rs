@@ -6,19 +6,21 @@
 mod blocks;
 mod duals;
 mod finish;
-mod lines;
+mod lmp;
 mod loosen;
 mod outputs;
 mod ramps;
 mod readout;
 mod revise;
 mod setup;
+mod shortfalls;
 mod stores;
 
 use std::ops::Range;
 
-use super::{Col, Corner, Envelope, Lp, Mode, Row, Window};
-use crate::model::{BusId, LineId};
+use super::{Corner, Envelope, Mode, Window};
+use crate::lp::{ADD_ROW_MW, Col, Lp, NetworkLp, Row};
+use crate::model::BusId;
 
 pub use duals::TransferPrices;
 use outputs::Outputs;
@@ -28,8 +30,6 @@ pub use readout::{HourDispatch, UnitRange};
 pub const RAMP_WEIGHT: f64 = 200.0;
 pub const LINE_WEIGHT: f64 = 1000.0;
 pub const BALANCE_WEIGHT: f64 = 4000.0;
-/// A row is added once its limit is passed by this much.
-const ADD_ROW_MW: f64 = 1e-6;
 
 /// The stretch between two corners of an offer.
 #[derive(Clone, Copy)]
@@ -84,22 +84,17 @@ struct StoreHour {
 
 #[derive(Clone, Default)]
 struct HourProgram {
-    /// By island.
-    balance: Vec<Row>,
+    network: NetworkLp,
     reserves: Vec<Row>,
-    lines: Vec<(LineId, Row)>,
     /// Ramp rows and a store's final level: only their penalties are read.
     rules: Vec<Row>,
-    /// Every column that injects at one bus, with its MW for each unit.
-    feeds: Vec<(Col, BusId, f64)>,
-    /// Forward and backward flow, in the order of the topology's links.
-    links: Vec<(Col, Col)>,
     stores: Vec<StoreHour>,
     /// By bus, unserved and surplus power; empty until needed.
     shortfalls: Vec<(Col, Col)>,
-    /// Both are empty until the hour's flows are first computed.
-    injection_mw: Vec<f64>,
-    flow_mw: Vec<f64>,
+    /// Rows that hold the surplus of a bus to what it produces.
+    surplus_limits: Vec<(BusId, Row)>,
+    /// By bus; set by `finish`.
+    lmp: Vec<f64>,
     running_cost: f64,
     /// With the penalties of rows, without caps.
     cost: f64,
@@ -139,7 +134,8 @@ pub struct Dispatch {
     ramping: Vec<usize>,
     /// For the offering units and the stores.
     bus_of_unit: Vec<(usize, BusId)>,
-    flow_range_mw: Vec<(f64, f64)>,
+    /// A limit gets its row once it is passed by this much.
+    row_margin_mw: f64,
     has_ramp_rows: bool,
     corners: Vec<Corner>,
     /// The unit and envelope that `corners` were last filled for.
@@ -149,8 +145,7 @@ pub struct Dispatch {
     by_bus: Vec<f64>,
     stale_hours: Vec<usize>,
     cap_prices: Vec<f64>,
-    /// Lines, each with its overload as a share of its flow.
-    overloads: Vec<(f64, LineId)>,
+    lmp_work: lmp::LmpWork,
 }
 
 impl Dispatch {
@@ -196,7 +191,8 @@ impl Dispatch {
             stale.iter().for_each(|&hour| self.add_up_running_cost(window, hour));
             let mut extended = false;
             for &hour in &stale {
-                let mut added = self.add_shortfalls_if_needed(window, hour) || self.add_overloaded_lines(window, hour);
+                let mut added =
+                    self.add_shortfalls_if_needed(window, hour) || self.add_overloaded_flowgates(window, hour);
                 added |= self.add_broken_ramps(window, hour);
                 if hour + 1 < window.hours && !self.hours[hour + 1].stale {
                     added |= self.add_broken_ramps(window, hour + 1);
@@ -212,6 +208,18 @@ impl Dispatch {
         (self.first_open_hour..window.hours).for_each(|hour| self.add_up_penalties(hour));
     }
 
+    fn add_overloaded_flowgates(&mut self, window: &Window, hour: usize) -> bool {
+        let (HourProgram { network, shortfalls, .. }, lp) = (&mut self.hours[hour], &mut self.lp);
+        network.update_flows(lp, window.grid(hour), |injection_mw| {
+            let output_mw = &self.outputs.mw[hour * self.unit_count..];
+            self.bus_of_unit.iter().for_each(|&(unit, bus)| injection_mw[bus.0] += output_mw[unit]);
+            for (mw, &(unserved, surplus)) in injection_mw.iter_mut().zip(&*shortfalls) {
+                *mw += lp.value(unserved) - lp.value(surplus);
+            }
+        });
+        network.add_rows(lp, window.grid(hour), self.row_margin_mw)
+    }
+
     /// Whether an hour's dispatch has changed since this was last asked.
     pub fn take_changed(&mut self, hour: usize) -> bool {
         std::mem::take(&mut self.hours[hour].changed)
@@ -219,9 +227,8 @@ impl Dispatch {
 
     fn add_up_penalties(&mut self, hour: usize) {
         let program = &mut self.hours[hour];
-        let rows = program.balance.iter().chain(&program.reserves).chain(&program.rules);
-        let rows = rows.chain(program.lines.iter().map(|line| &line.1));
-        program.cost = program.running_cost + rows.map(|&row| self.lp.penalty_paid(row)).sum::<f64>();
+        let rows = program.network.rows().chain(program.reserves.iter().chain(&program.rules).copied());
+        program.cost = program.running_cost + rows.map(|row| self.lp.penalty_paid(row)).sum::<f64>();
     }
 
     /// Running costs, penalties and the charges of caps over the whole window.

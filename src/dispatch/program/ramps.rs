@@ -53,7 +53,7 @@ impl Dispatch {
             let unit = self.ramping[place];
             let (Some(rise_mw), model) = (self.rise_mw(unit, hour), &window.system.units[unit]) else { continue };
             for (kind, ramp_mw) in [(UP, model.ramp_up_mw), (DOWN, model.ramp_down_mw)] {
-                if let Some(ramp_mw) = ramp_mw.filter(|&mw| RAMPS[kind].0 * rise_mw > mw + ADD_ROW_MW) {
+                if let Some(ramp_mw) = ramp_mw.filter(|&mw| RAMPS[kind].0 * rise_mw > mw + self.row_margin_mw) {
                     added |= self.add_ramp(window, unit, hour, kind, ramp_mw);
                 }
             }

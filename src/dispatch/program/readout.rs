@@ -1,11 +1,14 @@
 //! One hour of the solved program, in the model's terms.
 
 use super::Dispatch;
-use crate::dispatch::{Lp, OFF, Window};
+use crate::dispatch::shedding::share_shortage;
+use crate::dispatch::{OFF, Window};
 use crate::model::{Area, BusId, clone_by_field};
 
 /// Less than this is the solver's rounding.
 const NOISE: f64 = 1e-6;
+/// Ties are broken by offsets well under this.
+const TIE_PRICE: f64 = 1e-5;
 
 /// Where a unit's output may go in an hour without touching its reserve or the plan of the hours beside it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,15 +68,20 @@ fn above_noise(value: f64) -> f64 {
 }
 
 impl HourDispatch {
-    /// Computes the flows on AC lines from the outputs and the flows on links.
-    pub fn compute_flows(&mut self, window: &Window, hour: usize) {
-        let topology = &window.topologies[hour];
+    /// Sets what each bus injects, links apart.
+    pub(in crate::dispatch) fn fill_injections(&mut self, window: &Window, hour: usize) {
         let left_mw = window.demand_mw(hour).iter().zip(&self.unserved_mw).zip(&self.surplus_mw);
         self.injection_mw.clear();
         self.injection_mw.extend(left_mw.map(|((demand, unserved), surplus)| unserved - surplus - demand));
         for (unit, mw) in window.system.units.iter().zip(&self.output_mw) {
             self.injection_mw[unit.bus.0] += mw;
         }
+    }
+
+    /// Computes the flows on AC lines from the outputs and the flows on links.
+    pub fn compute_flows(&mut self, window: &Window, hour: usize) {
+        let topology = &window.topologies[hour];
+        self.fill_injections(window, hour);
         for link in topology.links() {
             let line = &window.system.lines[link.0];
             self.injection_mw[line.from.0] -= self.flow_mw[link.0];
@@ -84,6 +92,7 @@ impl HourDispatch {
 }
 
 impl Dispatch {
+    /// Prices are those of one more MWh only in an hour that has been finished.
     pub fn read_hour(&self, window: &Window, hour: usize, result: &mut HourDispatch) {
         zero(&mut result.on, self.unit_count);
         zero(&mut result.output_mw, self.unit_count);
@@ -93,12 +102,14 @@ impl Dispatch {
         }
         window.fixed.iter().for_each(|&unit| result.output_mw[unit] = window.fixed_output_mw(unit, hour));
         zero(&mut result.flow_mw, window.system.lines.len());
-        for (place, link) in window.topologies[hour].links().iter().enumerate() {
-            result.flow_mw[link.0] = above_noise(self.link_flow_mw(hour, place));
-        }
+        self.hours[hour].network.add_link_flows(&self.lp, &mut result.flow_mw);
         self.read_shortfalls(window, hour, result);
         self.share_out_reserve(window, hour, result);
         self.read_prices(window, hour, result);
+        window.topologies[hour]
+            .links()
+            .iter()
+            .for_each(|link| result.flow_mw[link.0] = above_noise(result.flow_mw[link.0]));
         result.compute_flows(window, hour);
     }
 
@@ -110,8 +121,19 @@ impl Dispatch {
             result.unserved_mw[bus] = above_noise(self.lp.value(unserved));
             result.surplus_mw[bus] = above_noise(self.lp.value(surplus));
         }
+        if result.unserved_mw.iter().any(|&mw| mw > 0.0) {
+            let is_tied = |&bus: &usize| {
+                let margin = self.lp.reduced_cost(program.shortfalls[bus].0);
+                window.demand_mw(hour)[bus] > 0.0 && margin.abs() <= TIE_PRICE + 1e-12 * window.penalty.unserved
+            };
+            let tied: Vec<usize> = (0..buses).filter(is_tied).collect();
+            if tied.len() > 1 {
+                share_shortage(window, hour, &tied, result);
+                result.unserved_mw.iter_mut().for_each(|mw| *mw = above_noise(*mw));
+            }
+        }
         // An island is left out of balance only by what it cannot shed, such as a unit with a negative maximum.
-        for (island, &row) in program.balance.iter().enumerate().filter(|row| self.lp.excess(*row.1) > NOISE) {
+        for (island, &row) in program.network.balance.iter().enumerate().filter(|row| self.lp.excess(*row.1) > NOISE) {
             let list = if self.lp.dual(row) > 0.0 { &mut result.unserved_mw } else { &mut result.surplus_mw };
             if let Some(bus) = (0..buses).find(|&bus| window.topologies[hour].island_of(BusId(bus)) == island) {
                 list[bus] += self.lp.excess(row);
@@ -144,20 +166,21 @@ impl Dispatch {
 
     fn read_prices(&self, window: &Window, hour: usize, result: &mut HourDispatch) {
         let (program, penalty) = (&self.hours[hour], window.system.settings.penalty);
-        self.fill_nodal_prices(window, hour, Lp::exact_dual, &mut result.price);
-        result
-            .price
-            .iter_mut()
-            .for_each(|price| *price = above_noise(price.min(penalty.unserved).max(-penalty.surplus)));
-        // Ties are broken by offsets well under this.
-        let significant = |price: f64| if price.abs() > 1e-5 { tidy(price.abs()) } else { 0.0 };
+        program.network.fill_by_bus(window.grid(hour), |row| self.lp.exact_dual(row), &mut result.price);
+        result.price.iter_mut().for_each(|price| *price = price.min(penalty.unserved));
+        let significant = |price: f64| if price.abs() > TIE_PRICE { tidy(price.abs()) } else { 0.0 };
         zero(&mut result.shadow_price, window.system.lines.len());
-        for &(line, row) in &program.lines {
-            result.shadow_price[line.0] = significant(self.lp.exact_dual(row));
+        for &(flowgate, row) in &program.network.flowgates {
+            result.shadow_price[flowgate.line.0] = significant(self.lp.exact_dual(row));
         }
         for link in window.topologies[hour].links() {
             let line = &window.system.lines[link.0];
             result.shadow_price[link.0] = significant(result.price[line.to.0] - result.price[line.from.0]);
+        }
+        for ((price, &lmp), &demand_mw) in result.price.iter_mut().zip(&program.lmp).zip(window.demand_mw(hour)) {
+            // More demand can always be shed, and where demand is negative it leaves less to dump.
+            let least = if demand_mw < 0.0 { -penalty.surplus } else { f64::MIN };
+            *price = above_noise(lmp.min(penalty.unserved).max(least));
         }
         result.reserve_price.clear();
         result.reserve_price.extend(program.reserves.iter().map(|&row| significant(self.lp.exact_dual(row))));

@@ -7,20 +7,20 @@ use crate::model::{BusId, Demand};
 impl Dispatch {
     /// Puts `demand` in place of what the window had for `hour`.
     pub fn change_demand(&mut self, window: &mut Window, hour: usize, demand: &Demand) {
-        let rise_mw = &mut self.by_bus;
-        rise_mw.clear();
-        rise_mw.extend_from_slice(window.demand_mw(hour));
+        let program = &mut self.hours[hour];
+        program
+            .surplus_limits
+            .iter()
+            .for_each(|&(bus, row)| self.lp.shift_row(row, -window.given_surplus_mw(hour, bus)));
         window.set_demand(hour, demand);
-        rise_mw.iter_mut().zip(window.demand_mw(hour)).for_each(|(mw, now_mw)| *mw = now_mw - *mw);
-        let (program, topology) = (&mut self.hours[hour], &window.topologies[hour]);
-        for (bus, &mw) in rise_mw.iter().enumerate() {
-            self.lp.shift_row(program.balance[topology.island_of(BusId(bus))], mw);
-        }
-        for &(line, row) in &program.lines {
-            self.lp.shift_row(row, rise_mw.iter().zip(topology.contributions(line)).map(|(mw, f)| mw * f).sum());
-        }
-        for (&(unserved, _), demand_mw) in program.shortfalls.iter().zip(window.demand_mw(hour)) {
-            self.lp.set_bounds(unserved, 0.0, demand_mw.max(0.0));
+        program
+            .surplus_limits
+            .iter()
+            .for_each(|&(bus, row)| self.lp.shift_row(row, window.given_surplus_mw(hour, bus)));
+        program.network.set_demand(&mut self.lp, window.grid(hour), window.net_demand_mw(hour));
+        for (bus, &(unserved, surplus)) in program.shortfalls.iter().enumerate() {
+            self.lp.set_bounds(unserved, 0.0, window.demand_mw(hour)[bus].max(0.0));
+            self.lp.set_bounds(surplus, 0.0, window.most_surplus_mw(hour, BusId(bus)));
         }
         program.stale = true;
     }

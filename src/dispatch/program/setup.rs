@@ -1,21 +1,18 @@
 //! The rows and columns that a window starts with.
 
-use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, Owner, Slot, StoreHour};
-use crate::dispatch::{Col, Row, STEADY, Window};
-use crate::model::{BusId, Line, Storage};
+use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, LINE_WEIGHT, Owner, Slot, StoreHour};
+use crate::dispatch::{STEADY, Window};
+use crate::lp::{ADD_ROW_MW, Col, NetworkWeights, Row};
+use crate::model::{BusId, Storage};
 
 impl HourProgram {
     fn clear(&mut self) {
-        self.balance.clear();
         self.reserves.clear();
-        self.lines.clear();
         self.rules.clear();
-        self.feeds.clear();
-        self.links.clear();
         self.stores.clear();
         self.shortfalls.clear();
-        self.injection_mw.clear();
-        self.flow_mw.clear();
+        self.surplus_limits.clear();
+        self.lmp.clear();
         self.stale = true;
     }
 }
@@ -40,14 +37,12 @@ impl Dispatch {
         (self.has_ramp_rows, self.corners_for) = (false, None);
         self.ramping.clear();
         self.ramping.extend(window.offering.iter().filter(|&&unit| super::ramps::can_bind(window, unit)));
-        self.flow_range_mw.clear();
-        self.flow_range_mw.extend(window.system.lines.iter().map(Line::flow_range_mw));
+        self.row_margin_mw = ADD_ROW_MW;
         self.add_caps(window);
         self.anchor_caps(window, cap_prices);
         for hour in 0..window.hours {
             self.hours[hour].clear();
             self.add_hour_rows(window, hour);
-            self.add_links(window, hour);
         }
         for &unit in &window.stores {
             if let Some(storage) = window.system.units[unit].storage() {
@@ -92,11 +87,8 @@ impl Dispatch {
     }
 
     /// Gathers the entries of the next column, which injects `mw` at `bus` for each of its units.
-    pub(super) fn enter_feed(&mut self, window: &Window, hour: usize, (bus, mw): (BusId, f64)) {
-        let (program, topology) = (&mut self.hours[hour], &window.topologies[hour]);
-        self.entries.push((program.balance[topology.island_of(bus)], mw));
-        self.entries.extend(program.lines.iter().map(|&(line, row)| (row, mw * topology.contributions(line)[bus.0])));
-        program.feeds.push((Col(self.owners.len() as u32), bus, mw));
+    pub(super) fn enter_feed(&mut self, window: &Window, hour: usize, at: (BusId, f64)) {
+        self.hours[hour].network.enter_feed(&self.lp, window.grid(hour), at, &mut self.entries);
     }
 
     /// Gathers the entries of a column that produces `mw` at `cost` in the caps of its hour.
@@ -136,35 +128,16 @@ impl Dispatch {
     }
 
     fn add_hour_rows(&mut self, window: &Window, hour: usize) {
-        let (program, topology) = (&mut self.hours[hour], &window.topologies[hour]);
-        let island_mw = &mut self.by_bus;
-        island_mw.clear();
-        island_mw.resize(topology.island_count(), 0.0);
-        for (bus, mw) in window.net_demand_mw(hour).enumerate() {
-            island_mw[topology.island_of(BusId(bus))] += mw;
-        }
-        let penalty = BALANCE_WEIGHT * self.top_price;
-        program.balance.extend(island_mw.iter().map(|&mw| self.lp.add_row(mw, mw, penalty, &[])));
+        let (program, grid) = (&mut self.hours[hour], window.grid(hour));
+        let [imbalance, overload] = [BALANCE_WEIGHT, LINE_WEIGHT].map(|weight| weight * self.top_price);
+        let weights = NetworkWeights { imbalance, overload, duration: 1.0 };
+        program.network.open(&mut self.lp, grid, window.net_demand_mw(hour), weights);
         for requirement in 0..window.system.reserves.len() {
             let required_mw = window.required_reserve_mw(requirement, hour);
             program.reserves.push(self.lp.add_row(required_mw, f64::INFINITY, window.penalty.reserve, &[]));
         }
-    }
-
-    fn add_links(&mut self, window: &Window, hour: usize) {
-        let topology = &window.topologies[hour];
-        for link in topology.links() {
-            let line = &window.system.lines[link.0];
-            let (from, to) = (topology.island_of(line.from), topology.island_of(line.to));
-            let ends = (from != to).then(|| [from, to].map(|island| self.hours[hour].balance[island]));
-            self.entries.extend(ends.into_iter().flat_map(|[from, to]| [(from, -1.0), (to, 1.0)]));
-            // A column for each direction, so that a link rests at zero where its flow makes no difference.
-            let (low_mw, high_mw) = line.flow_range_mw();
-            let forward = self.add_column(hour, 0.0, 0.0, high_mw.min(window.ample_mw));
-            self.entries.extend(ends.into_iter().flat_map(|[from, to]| [(from, 1.0), (to, -1.0)]));
-            let backward = self.add_column(hour, 0.0, 0.0, (-low_mw).min(window.ample_mw));
-            self.hours[hour].links.push((forward, backward));
-        }
+        program.network.add_links(&mut self.lp, grid, window.ample_mw);
+        self.owners.resize(self.lp.next_column().0 as usize, Owner { hour: hour as u32, unit: None });
     }
 
     fn add_store(&mut self, window: &Window, index: usize, storage: Storage) {
@@ -185,40 +158,11 @@ impl Dispatch {
             let discharge = self.add_feed(window, hour, (unit.bus, 1.0), offer.discharge_cost, offer.discharge_mw);
             self.entries.push((row, -storage.efficiency));
             let charge = self.add_feed(window, hour, (unit.bus, -1.0), offer.charge_cost, offer.charge_mw);
-            self.entries.extend([(row, 1.0), (rows[hour + 1], if hour + 1 < window.hours { -1.0 } else { 1.0 })]);
-            self.add_column(hour, 0.0, 0.0, storage.capacity_mwh);
+            // Where it costs nothing, as when free energy would be curtailed, a store fills early and empties late.
+            let carried = (rows[hour + 1], if hour + 1 < window.hours { -1.0 } else { 1.0 });
+            self.lp.add_preferred(0.0, storage.capacity_mwh, &[(row, 1.0), carried]);
+            self.owners.push(Owner { hour: hour as u32, unit: None });
             self.hours[hour].stores.push(StoreHour { discharge, charge });
         }
-    }
-
-    pub(super) fn add_shortfalls(&mut self, window: &Window, hour: usize) {
-        for (bus, &demand_mw) in window.demand_mw(hour).iter().enumerate() {
-            let unserved = self.add_feed(window, hour, (BusId(bus), 1.0), window.penalty.unserved, demand_mw.max(0.0));
-            let surplus = self.add_feed(window, hour, (BusId(bus), -1.0), window.penalty.surplus, window.ample_mw);
-            self.hours[hour].shortfalls.push((unserved, surplus));
-        }
-    }
-
-    /// They are needed once a price passes a penalty.
-    pub(super) fn add_shortfalls_if_needed(&mut self, window: &Window, hour: usize) -> bool {
-        let program = &self.hours[hour];
-        if !program.shortfalls.is_empty() {
-            return false;
-        }
-        let within = |price: f64| price <= window.penalty.unserved && price >= -window.penalty.surplus;
-        // Contributions are within ±1 unless reactances are negative; twice that screens most hours at once.
-        let spread: f64 = program.lines.iter().map(|line| 2.0 * self.lp.dual(line.1).abs()).sum();
-        let mut islands = program.balance.iter().map(|&row| self.lp.dual(row));
-        if islands.all(|price| within(price + spread) && within(price - spread)) {
-            return false;
-        }
-        let mut prices = std::mem::take(&mut self.by_bus);
-        self.fill_nodal_prices(window, hour, super::Lp::dual, &mut prices);
-        let needed = !prices.iter().all(|&price| within(price));
-        self.by_bus = prices;
-        if needed {
-            self.add_shortfalls(window, hour);
-        }
-        needed
     }
 }

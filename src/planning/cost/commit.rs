@@ -3,7 +3,7 @@
 use super::levels::Level;
 use super::market::{Cleared, Market};
 use super::supply::Supply;
-use crate::dispatch::Lp;
+use crate::lp::Lp;
 use crate::model::{Area, System, Unit};
 
 /// Branches are followed while they could gain this share of the cost, and until this many are tried.

@@ -8,7 +8,7 @@ use super::commit::{Bid, Commitment, Committed};
 use super::levels::{DayType, day_types};
 use super::market::Market;
 use super::shaving::shave_peaks;
-use crate::dispatch::Lp;
+use crate::lp::Lp;
 use crate::model::{System, Unit};
 use crate::network::Topology;
 use crate::planning::outages::Added;

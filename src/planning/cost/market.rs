@@ -1,7 +1,7 @@
 //! The least-cost dispatch of one level on the network.
 
 use super::supply::Supply;
-use crate::dispatch::{Col, Lp, Row};
+use crate::lp::{Col, Lp, Row};
 use crate::model::{BusId, LineId, System};
 use crate::network::Topology;
 
@@ -54,7 +54,10 @@ impl Market<'_> {
         for (unit, bus, supply) in running() {
             owners.extend(supply.blocks.iter().map(|b| (unit, program.add(b.price, (0.0, b.mw), None, Some(bus)))));
         }
-        let unserved = program.add_slack(bus_demand_mw, most_mw);
+        // Only output that cannot be turned down is ever dumped, and only at its own bus.
+        let mut produced_mw: Vec<f64> = bus_demand_mw.iter().map(|mw| (-mw).max(0.0)).collect();
+        running().for_each(|(_, bus, supply)| produced_mw[bus.0] += supply.base_mw.max(0.0));
+        let unserved = program.add_slack(bus_demand_mw, &produced_mw, most_mw);
         program.solve();
         let mut output_mw: Vec<f64> = supplies.iter().map(|supply| supply.map_or(0.0, |s| s.base_mw)).collect();
         owners.iter().for_each(|&(unit, column)| output_mw[unit] += program.lp.value(column));
@@ -92,7 +95,7 @@ impl<'a> Program<'a> {
     }
 
     /// Adds links, surplus and unserved demand, and gives the columns of the last.
-    fn add_slack(&mut self, bus_demand_mw: &[f64], most_mw: f64) -> Vec<Col> {
+    fn add_slack(&mut self, bus_demand_mw: &[f64], produced_mw: &[f64], most_mw: f64) -> Vec<Col> {
         let Market { system, topology } = self.market;
         for link in topology.links().iter().map(|line| &system.lines[line.0]) {
             let (low_mw, high_mw) = link.flow_range_mw();
@@ -101,7 +104,7 @@ impl<'a> Program<'a> {
         let penalty = system.settings.penalty;
         let mut unserved = Vec::new();
         for (bus, &demand_mw) in bus_demand_mw.iter().enumerate() {
-            self.add(penalty.surplus, (0.0, most_mw), Some(BusId(bus)), None);
+            self.add(penalty.surplus, (0.0, produced_mw[bus]), Some(BusId(bus)), None);
             // Charging that was placed beforehand may have to be given up too.
             let load_mw = demand_mw.max(-self.fixed_mw[bus]).max(0.0);
             unserved.push(self.add(penalty.unserved, (0.0, load_mw), None, Some(BusId(bus))));

@@ -5,7 +5,7 @@ use super::{
     reservoirs::Reservoir,
 };
 use crate::{
-    dispatch::{Col, Lp, Row},
+    lp::{Col, Lp, Row},
     model::{BusId, LineId, System},
     network::Topology,
 };

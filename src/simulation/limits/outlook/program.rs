@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::sketch::Sketch;
-use crate::dispatch::{Col, Lp, Row};
+use crate::lp::{Col, Lp, Row};
 use crate::model::BusId;
 use crate::simulation::limits::quota::Quota;
 

@@ -2,7 +2,8 @@
 
 use super::program::{Feed, Layout};
 use super::sketch::{Band, Era, Sketch};
-use crate::dispatch::{Lp, Rate, Row};
+use crate::dispatch::Rate;
+use crate::lp::{Lp, Row};
 use crate::model::{BusId, Period, Storage, overlap};
 use crate::simulation::limits::quota::{Quota, Subject, last_mwh_cost};
 

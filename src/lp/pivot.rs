@@ -21,9 +21,9 @@ struct Breakpoint {
 
 #[derive(Clone, Default)]
 pub struct Work {
-    rates: Gathered,
-    shifts: Gathered,
-    moves: Gathered,
+    pub rates: Gathered,
+    pub shifts: Gathered,
+    pub moves: Gathered,
     /// The first `touched_count` are the columns that have a rate.
     touched: Vec<u32>,
     touched_count: usize,
@@ -62,22 +62,7 @@ impl Lp {
 
     /// How far a basic variable must move to be in bounds.
     fn fault(&self, variable: Variable) -> f64 {
-        let (value, low, high) = match variable {
-            Variable::Column(index) if self.columns[index].basic => {
-                let column = &self.columns[index];
-                (column.value, column.low, column.high)
-            }
-            Variable::Column(_) => return 0.0,
-            Variable::Row(index) => {
-                let row = &self.rows[index];
-                match row.zone {
-                    Zone::Below => (row.activity, f64::NEG_INFINITY, row.low),
-                    Zone::Inside => (row.activity, row.low, row.high),
-                    Zone::Above => (row.activity, row.high, f64::INFINITY),
-                    Zone::AtLow | Zone::AtHigh => return 0.0,
-                }
-            }
-        };
+        let Some((value, low, high)) = self.range_of_basic(variable) else { return 0.0 };
         let fault = value.max(low).min(high) - value;
         if fault.abs() > FEASIBILITY + 1e-13 * value.abs() { fault } else { 0.0 }
     }

@@ -5,20 +5,26 @@
 //! rows at a bound are in the working basis, whose inverse is held explicitly: it is tiny for one hour and close to
 //! block diagonal for many.
 
+mod degenerate;
 mod inverse;
 mod lists;
+mod network;
 mod pivot;
 #[cfg(test)]
 mod tests;
 mod upkeep;
 
+pub use degenerate::Blocker;
 use inverse::Inverse;
 use lists::{Lists, PackedLists};
+pub use network::{ADD_ROW_MW, NetworkLp, NetworkWeights};
 
 /// A value may pass a bound by this much.
 const FEASIBILITY: f64 = 1e-7;
 /// The scale of the fixed, pseudo-random cost offsets that break ties and prevent cycling.
 const TIE_BREAK: f64 = 1e-7;
+/// The offset of a column that wins its ties: it outweighs those of the few columns that move with it.
+const PREFERENCE: f64 = -20.0 * TIE_BREAK;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Col(pub u32);
@@ -26,7 +32,7 @@ pub struct Col(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Row(pub u32);
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Variable {
     Column(usize),
     Row(usize),
@@ -42,6 +48,13 @@ enum Zone {
     Above,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Plain,
+    Preferred,
+    Constant,
+}
+
 #[derive(Clone, Copy)]
 struct Column {
     cost: f64,
@@ -49,7 +62,7 @@ struct Column {
     high: f64,
     value: f64,
     basic: bool,
-    is_constant: bool,
+    kind: Kind,
     suspect: bool,
     moved: bool,
 }
@@ -106,9 +119,9 @@ pub struct Lp {
     pub effort: u64,
 }
 
-fn tie_break(column: usize) -> f64 {
+fn tie_break(column: usize, kind: Kind) -> f64 {
     let scrambled = (column as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 44;
-    TIE_BREAK * (1.0 + scrambled as f64 / f64::from(1 << 20))
+    TIE_BREAK * (1.0 + scrambled as f64 / f64::from(1 << 20)) + if kind == Kind::Preferred { PREFERENCE } else { 0.0 }
 }
 
 impl Lp {
@@ -126,19 +139,29 @@ impl Lp {
 
     /// Bounds must be finite. Each row may be named once.
     pub fn add_column(&mut self, cost: f64, low: f64, high: f64, entries: &[(Row, f64)]) -> Col {
-        self.push_column(cost, (low, high), entries, false)
+        self.push_column(cost, (low, high), entries, Kind::Plain)
+    }
+
+    /// A column at no cost that is as high as it can be among solutions that cost the same.
+    pub fn add_preferred(&mut self, low: f64, high: f64, entries: &[(Row, f64)]) -> Col {
+        self.push_column(0.0, (low, high), entries, Kind::Preferred)
+    }
+
+    /// The column that will be added next.
+    pub fn next_column(&self) -> Col {
+        Col(self.columns.len() as u32)
     }
 
     /// A column at 0 whose value is only ever set, by `set_bounds` with equal bounds.
     pub fn add_constant(&mut self, cost: f64, entries: &[(Row, f64)]) -> Col {
-        self.push_column(cost, (0.0, 0.0), entries, true)
+        self.push_column(cost, (0.0, 0.0), entries, Kind::Constant)
     }
 
-    fn push_column(&mut self, cost: f64, (low, high): (f64, f64), entries: &[(Row, f64)], is_constant: bool) -> Col {
+    fn push_column(&mut self, cost: f64, (low, high): (f64, f64), entries: &[(Row, f64)], kind: Kind) -> Col {
         let index = self.columns.len();
-        let mut reduced_cost = cost + tie_break(index);
+        let mut reduced_cost = cost + tie_break(index, kind);
         self.column_entries.add(entries.iter().filter(|entry| entry.1 != 0.0).map(|&(row, weight)| (row.0, weight)));
-        for &(row, weight) in self.column_entries.get(index).iter().filter(|_| !is_constant) {
+        for &(row, weight) in self.column_entries.get(index).iter().filter(|_| kind != Kind::Constant) {
             self.row_entries.0[row as usize].push((index as u32, weight));
             reduced_cost -= self.rows[row as usize].dual * weight;
         }
@@ -149,7 +172,7 @@ impl Lp {
             high: high.max(low),
             value: 0.0,
             basic: false,
-            is_constant,
+            kind,
             suspect: false,
             moved: false,
         });
@@ -167,8 +190,8 @@ impl Lp {
         let mut activity = 0.0;
         let own = self.row_entries.open(index);
         for &(column, weight) in entries.iter().filter(|entry| entry.1 != 0.0) {
-            let Column { value, is_constant, .. } = self.columns[column.0 as usize];
-            if !is_constant {
+            let Column { value, kind, .. } = self.columns[column.0 as usize];
+            if kind != Kind::Constant {
                 own.push((column.0, weight));
             }
             self.column_entries.push(column.0 as usize, (index as u32, weight));
@@ -266,7 +289,11 @@ impl Lp {
 
     /// [`Self::dual`] without the tie-break, at more work.
     pub fn exact_dual(&self, row: Row) -> f64 {
-        let offsets = self.inverse.column_of(row.0 as usize).map(|(column, weight)| tie_break(column) * weight);
+        if self.dual(row) == 0.0 {
+            return 0.0;
+        }
+        let offset = |(column, weight): (usize, f64)| tie_break(column, self.columns[column].kind) * weight;
+        let offsets = self.inverse.column_of(row.0 as usize).map(offset);
         self.dual(row) - offsets.sum::<f64>()
     }
 

@@ -1,6 +1,6 @@
 //! The solving loop, and the checks that keep rounding from building up in it.
 
-use super::{Lp, Zone, tie_break};
+use super::{Kind, Lp, Zone, tie_break};
 
 pub const PIVOTS_BETWEEN_CHECKS: usize = 2000;
 /// Attempts from the empty basis before the solver gives up.
@@ -53,7 +53,7 @@ impl Lp {
             }
         }
         for index in 0..self.columns.len() {
-            if self.columns[index].is_constant {
+            if self.columns[index].kind == Kind::Constant {
                 continue;
             }
             let (reduced_cost, magnitude) = self.priced(index);
@@ -74,7 +74,7 @@ impl Lp {
 
     /// A column's reduced cost from the duals, and the size of the terms in it.
     fn priced(&self, index: usize) -> (f64, f64) {
-        let cost = self.columns[index].cost + tie_break(index);
+        let cost = self.columns[index].cost + tie_break(index, self.columns[index].kind);
         self.column_entries.get(index).iter().fold((cost, cost.abs()), |(sum, magnitude), &(row, weight)| {
             let term = self.rows[row as usize].dual * weight;
             (sum - term, magnitude + term.abs())
@@ -102,7 +102,7 @@ impl Lp {
         for index in 0..self.columns.len() {
             let column = &mut self.columns[index];
             (column.basic, column.suspect) = (false, false);
-            self.margins[index].reduced_cost = column.cost + tie_break(index);
+            self.margins[index].reduced_cost = column.cost + tie_break(index, column.kind);
             self.inverse.open_column(index);
             self.rest_on_cheaper_bound(index);
         }
