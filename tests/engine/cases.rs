@@ -12,6 +12,9 @@ use crate::common::Sandbox;
 struct Case {
     derivation: String,
     tolerance: f64,
+    command: Option<String>,
+    #[serde(default)]
+    exit_code: i32,
     #[serde(default)]
     flags: Vec<String>,
     refused_with: Option<String>,
@@ -55,12 +58,13 @@ fn faults(folder: &Path) -> Vec<String> {
     let checks = case.summary.len() + case.expect.len() + usize::from(case.refused_with.is_some());
     assert!(checks > 0 && !case.derivation.is_empty(), "{} must expect something, and say why", folder.display());
     let (sandbox, input) = (Sandbox::new(), folder.join("input"));
-    let mut arguments = vec!["run", input.to_str().unwrap(), "--out", "out"];
-    arguments.extend(case.flags.iter().map(String::as_str));
+    let flags: Vec<_> = case.flags.iter().map(|flag| flag.replace("{case}", folder.to_str().unwrap())).collect();
+    let mut arguments = vec![case.command.as_deref().unwrap_or("run"), input.to_str().unwrap(), "--out", "out"];
+    arguments.extend(flags.iter().map(String::as_str));
     let ran = sandbox.run_with(&arguments);
     match (ran.code, &case.refused_with) {
         (Some(2), Some(words)) if ran.stderr.contains(words) => return Vec::new(),
-        (Some(0), None) => {}
+        (Some(code), None) if code == case.exit_code => {}
         _ => return vec![format!("{ran:?}")],
     }
     let summary = sandbox.summary("out");
