@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::given::{FlowSolver, GivenHours, is_link};
-use super::rules::{availability::Wear, plan::unbroken};
+use super::rules::availability::Wear;
 use super::{Checker, Supplied, Violation};
-use crate::model::{BusId, DemandColumn, Series, Span, System, Unit};
+use crate::model::{BusId, DemandColumn, Series, Span, System, Unit, unbroken};
 use crate::simulation::{Guide, Hour, Simulation};
 
 /// Takes each hour with the violations that came to light in it. An error ends the walk.

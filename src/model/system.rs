@@ -35,10 +35,4 @@ impl System {
     pub fn installed_mw(&self) -> f64 {
         self.units.iter().map(|unit| unit.max_mw).sum()
     }
-
-    /// A week's reserve margin, or `None` for a week without demand.
-    pub fn reserve_margin(&self, most_in_maintenance_mw: f64, peak_demand_mw: f64) -> Option<f64> {
-        let spare_mw = self.installed_mw() - most_in_maintenance_mw - peak_demand_mw;
-        (peak_demand_mw > 0.0).then(|| spare_mw / peak_demand_mw)
-    }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::outages::{possible_outages, windows};
 use super::search::{Placement, Problem, Task};
-use super::weeks::{Week, span_of, weeks_touched};
+use super::weeks::{Grid, Period, weeks_touched};
 use crate::model::{System, Unit};
 
 /// Less than the watt to which the search rounds.
@@ -14,32 +14,32 @@ const CREW: &str = "the crew limit (crew_limit_mw)";
 const MARGIN: &str = "the minimum reserve margin (min_reserve_margin)";
 
 /// Proofs that no plan exists. None does not prove that one does.
-pub fn obstacles(system: &System, weeks: &[Week], problem: &Problem) -> Vec<String> {
+pub fn obstacles(system: &System, grid: &Grid, problem: &Problem) -> Vec<String> {
     let unplaceable = problem.tasks.iter().filter(|task| task.placements.is_empty());
-    let mut causes: Vec<_> = unplaceable.map(|task| no_placement(system, &system.units[task.unit])).collect();
-    causes.extend(broken_before_planning(system, weeks));
+    let mut causes: Vec<_> = unplaceable.map(|task| no_placement(system, grid, &system.units[task.unit])).collect();
+    causes.extend(broken_before_planning(system, grid));
     if causes.is_empty() {
-        causes.extend(problem.tasks.iter().filter_map(|task| too_large(system, weeks, problem, task)));
+        causes.extend(problem.tasks.iter().filter_map(|task| too_large(system, grid, problem, task)));
     }
     if causes.is_empty() {
-        causes.extend(overbooked(system, weeks, problem));
+        causes.extend(overbooked(system, grid, problem));
     }
     causes
 }
 
 /// What the nearest plan that a search found still breaks.
-pub fn overloads(system: &System, weeks: &[Week], problem: &Problem, choice: &[usize]) -> Vec<String> {
-    let mut out_mw = vec![0.0; weeks.len()];
-    problem.placed(choice).for_each(|(task, placed)| placed.each_week().for_each(|week| out_mw[week] += task.mw));
+pub fn overloads(system: &System, grid: &Grid, problem: &Problem, choice: &[usize]) -> Vec<String> {
+    let mut out_mw = vec![0.0; grid.periods.len()];
+    problem.placed(choice).for_each(|(task, placed)| placed.each_week().for_each(|period| out_mw[period] += task.mw));
     let mut causes = Vec::new();
-    for (constraint, room) in [(CREW, Week::crew_room_mw as Room), (MARGIN, Week::margin_room_mw)] {
-        let over_mw = |week: usize| room(&weeks[week], system).map_or(0.0, |mw| out_mw[week] - mw);
-        let broken: BTreeSet<_> = (0..weeks.len()).filter(|&week| over_mw(week) > ROUNDING_MW).collect();
+    for (constraint, room) in ROOMS {
+        let over_mw = |period: usize| room(&grid.periods[period]).map_or(0.0, |mw| out_mw[period] - mw);
+        let broken: BTreeSet<_> = (0..grid.periods.len()).filter(|&period| over_mw(period) > ROUNDING_MW).collect();
         let involved = problem.placed(choice).filter(|(_, placed)| placed.each_week().any(|w| broken.contains(&w)));
-        if let Some(worst_mw) = broken.iter().map(|&week| over_mw(week)).reduce(f64::max) {
+        if let Some(worst_mw) = broken.iter().map(|&period| over_mw(period)).reduce(f64::max) {
             causes.push(format!(
                 "the nearest plan found breaks {constraint} in {} by up to {}, with {} out",
-                week_list(&broken),
+                weeks_holding(grid, &broken),
                 mw(worst_mw),
                 unit_list(system, involved.map(|(task, _)| task.unit)),
             ));
@@ -49,15 +49,16 @@ pub fn overloads(system: &System, weeks: &[Week], problem: &Problem, choice: &[u
     causes
 }
 
-type Room = fn(&Week, &System) -> Option<f64>;
+type Room = fn(&Period) -> Option<f64>;
+const ROOMS: [(&str, Room); 2] = [(CREW, |period| period.crew_room_mw), (MARGIN, |period| period.margin_room_mw)];
 
-fn no_placement(system: &System, unit: &Unit) -> String {
+fn no_placement(system: &System, grid: &Grid, unit: &Unit) -> String {
     let (name, hours) = (&unit.name, unit.maintenance_h);
     let windows = windows(system, unit);
     let longest_h = windows.iter().map(Range::len).max().unwrap_or(0);
     let weeks = week_list(&windows.iter().flat_map(weeks_touched).collect());
     match unit.eoh_limit {
-        Some(limit) if !possible_outages(system, unit).is_empty() => {
+        Some(limit) if !possible_outages(system, grid, unit).is_empty() => {
             format!("{name} passes its eoh_limit of {limit} wherever its outages of {hours} h lie within {weeks}")
         }
         _ if unit.maintenance_windows.is_empty() => {
@@ -68,28 +69,27 @@ fn no_placement(system: &System, unit: &Unit) -> String {
     }
 }
 
-fn broken_before_planning(system: &System, weeks: &[Week]) -> Vec<String> {
+fn broken_before_planning(system: &System, grid: &Grid) -> Vec<String> {
     let mut causes = Vec::new();
-    for (constraint, room) in [(CREW, Week::crew_room_mw as Room), (MARGIN, Week::margin_room_mw)] {
-        let short_mw = |week: usize| -room(&weeks[week], system).unwrap_or(0.0);
-        let broken = (0..weeks.len()).filter(|&week| short_mw(week) > ROUNDING_MW);
+    for (constraint, room) in ROOMS {
+        let short_mw = |period: usize| -room(&grid.periods[period]).unwrap_or(0.0);
+        let broken = (0..grid.periods.len()).filter(|&period| short_mw(period) > ROUNDING_MW);
         let (by_demand, by_outages): (BTreeSet<_>, _) =
-            broken.partition(|&week| short_mw(week) > weeks[week].maintenance_mw + ROUNDING_MW);
-        let worst = |weeks: &BTreeSet<usize>| mw(weeks.iter().map(|&week| short_mw(week)).fold(0.0, f64::max));
+            broken.partition(|&period| short_mw(period) > grid.periods[period].maintenance_mw + ROUNDING_MW);
+        let worst = |weeks: &BTreeSet<usize>| mw(weeks.iter().map(|&period| short_mw(period)).fold(0.0, f64::max));
         if !by_demand.is_empty() {
-            let (weeks, worst) = (week_list(&by_demand), worst(&by_demand));
+            let (weeks, worst) = (weeks_holding(grid, &by_demand), worst(&by_demand));
             causes.push(format!("{constraint} is missed in {weeks} even with no maintenance; it lacks up to {worst}"));
         }
         if !by_outages.is_empty() {
             let is_out = |&unit: &usize| {
-                let spans = by_outages.iter().map(|&week| span_of(&(week..week + 1)));
-                let outages = &system.units[unit].maintenance;
-                spans.into_iter().any(|week| outages.iter().any(|out| out.start < week.end && week.start < out.end))
+                let mut periods = system.units[unit].maintenance.iter().map(|out| out.within(system.clock.hours));
+                periods.any(|hours| !hours.is_empty() && by_outages.range(grid.touched(&hours)).next().is_some())
             };
             causes.push(format!(
                 "the fixed outages of {} break {constraint} in {} by up to {}",
                 unit_list(system, (0..system.units.len()).filter(is_out)),
-                week_list(&by_outages),
+                weeks_holding(grid, &by_outages),
                 worst(&by_outages),
             ));
         }
@@ -98,9 +98,9 @@ fn broken_before_planning(system: &System, weeks: &[Week]) -> Vec<String> {
 }
 
 /// A unit that fits nowhere even alone.
-fn too_large(system: &System, weeks: &[Week], problem: &Problem, task: &Task) -> Option<String> {
-    let blocks = |week: &usize| task.mw > problem.room_mw[*week] + ROUNDING_MW;
-    if !task.placements.iter().all(|placement| placement.each_week().any(|week| blocks(&week))) {
+fn too_large(system: &System, grid: &Grid, problem: &Problem, task: &Task) -> Option<String> {
+    let blocks = |period: &usize| task.mw > problem.room_mw[*period] + ROUNDING_MW;
+    if !task.placements.iter().all(|placement| placement.each_week().any(|period| blocks(&period))) {
         return None;
     }
     let blocking: BTreeSet<_> = task.placements.iter().flat_map(Placement::each_week).filter(blocks).collect();
@@ -110,18 +110,18 @@ fn too_large(system: &System, weeks: &[Week], problem: &Problem, task: &Task) ->
         "{} ({}) fits nowhere{due}: the room left in {} by {} is at most {}",
         unit.name,
         mw(task.mw),
-        week_list(&blocking),
-        binding(system, weeks, &blocking),
-        mw(blocking.iter().map(|&week| problem.room_mw[week]).fold(0.0, f64::max)),
+        weeks_holding(grid, &blocking),
+        binding(grid, &blocking),
+        mw(blocking.iter().map(|&period| problem.room_mw[period]).fold(0.0, f64::max)),
     ))
 }
 
 /// The stretch of weeks in which the outages that cannot avoid it most exceed its room.
-fn overbooked(system: &System, weeks: &[Week], problem: &Problem) -> Option<String> {
+fn overbooked(system: &System, grid: &Grid, problem: &Problem) -> Option<String> {
     /// Stretches begin and end on a coarser grid where a horizon has more weeks than this.
     const MOST_EDGES: usize = 60;
-    let step = weeks.len().div_ceil(MOST_EDGES).max(1);
-    let edges: Vec<_> = (0..weeks.len()).step_by(step).chain([weeks.len()]).collect();
+    let step = grid.periods.len().div_ceil(MOST_EDGES).max(1);
+    let edges: Vec<_> = (0..grid.periods.len()).step_by(step).chain([grid.periods.len()]).collect();
     let mut worst: Option<(f64, f64, Range<usize>)> = None;
     for (index, &end) in edges.iter().enumerate() {
         for stretch in edges[..index].iter().rev().map(|&start| start..end) {
@@ -142,10 +142,10 @@ fn overbooked(system: &System, weeks: &[Week], problem: &Problem) -> Option<Stri
     let stretch: BTreeSet<_> = stretch.collect();
     Some(format!(
         "the outages of {units} need {}-weeks in {}, but the room left by {} is {}-weeks",
-        mw(need),
-        week_list(&stretch),
-        binding(system, weeks, &stretch),
-        mw(room),
+        mw(need / grid.periods_per_week() as f64),
+        weeks_holding(grid, &stretch),
+        binding(grid, &stretch),
+        mw(room / grid.periods_per_week() as f64),
     ))
 }
 
@@ -155,8 +155,8 @@ fn least_overlap(task: &Task, stretch: &Range<usize>) -> usize {
 }
 
 /// The constraints that set the room of these weeks.
-fn binding(system: &System, weeks: &[Week], among: &BTreeSet<usize>) -> String {
-    let by_crew = |&week: &usize| weeks[week].crew_room_mw(system) == Some(weeks[week].room_mw(system));
+fn binding(grid: &Grid, among: &BTreeSet<usize>) -> String {
+    let by_crew = |&period: &usize| grid.periods[period].crew_room_mw == Some(grid.periods[period].room_mw());
     match (among.iter().any(by_crew), among.iter().all(by_crew)) {
         (_, true) => CREW.into(),
         (true, false) => format!("{CREW} and {MARGIN}"),
@@ -166,6 +166,10 @@ fn binding(system: &System, weeks: &[Week], among: &BTreeSet<usize>) -> String {
 
 fn mw(value: f64) -> String {
     format!("{} MW", (value * 1e3).round() / 1e3 + 0.0)
+}
+
+fn weeks_holding(grid: &Grid, periods: &BTreeSet<usize>) -> String {
+    week_list(&periods.iter().map(|period| period / grid.periods_per_week()).collect())
 }
 
 /// `weeks 3-5, 9`, counted from 1.

@@ -2,13 +2,40 @@
 
 use std::ops::Range;
 
+use super::Failure;
 use super::search::{Placement, Problem, Task};
-use super::weeks::{Week, merged, span_of, weeks_touched};
-use crate::model::{HOURS_PER_WEEK, Span, System, Unit};
+use super::weeks::Grid;
+use crate::model::{HOURS_PER_WEEK, Span, System, Unit, unbroken};
 
-/// Whether the unit needs maintenance and the scenario gives it none inside the horizon.
+pub const DAY_H: usize = 24;
+
+/// Plans by whole weeks; failing that by days, and then by hours. Only the last refusal holds for every plan.
+pub fn on_coarsest_grid<T>(system: &System, mut plan: impl FnMut(&Grid) -> Result<T, Failure>) -> Result<T, Failure> {
+    // Every outage can be moved earlier until it meets a week's edge, a window's or another outage's. So no grid
+    // fits more than the one on which all of those lie.
+    let edges_h = system.units.iter().flat_map(|unit| {
+        let spans =
+            unit.maintenance.iter().chain(&unit.maintenance_windows).map(|span| span.within(system.clock.hours));
+        spans.flat_map(|hours| [hours.start, hours.end]).chain([unit.maintenance_h as usize])
+    });
+    let exact_h = edges_h.filter(|&hour| hour != system.clock.hours).fold(HOURS_PER_WEEK, common_divisor);
+    let mut outcome = plan(&Grid::new(system, HOURS_PER_WEEK));
+    let mut last_h = HOURS_PER_WEEK;
+    for period_h in [DAY_H, common_divisor(exact_h, DAY_H)] {
+        if matches!(outcome, Err(Failure::Infeasible(_))) && !exact_h.is_multiple_of(last_h) {
+            (outcome, last_h) = (plan(&Grid::new(system, period_h)), period_h);
+        }
+    }
+    outcome
+}
+
+fn common_divisor(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { common_divisor(b, a % b) }
+}
+
+/// Whether the unit needs an overhaul and the scenario gives it none inside the horizon.
 pub fn needs_outage(system: &System, unit: &Unit) -> bool {
-    unit.maintenance_h > 0 && unit.maintenance.iter().all(|span| span.within(system.clock.hours).is_empty())
+    unit.maintenance_h > 0 && !unit.has_overhaul_within(system.clock.hours)
 }
 
 pub fn outage_weeks(unit: &Unit) -> usize {
@@ -19,21 +46,22 @@ pub fn outage_weeks(unit: &Unit) -> usize {
 pub fn windows(system: &System, unit: &Unit) -> Vec<Range<usize>> {
     let everywhere = [Span { start: 0, end: system.clock.hours as i64 }];
     let windows = if unit.maintenance_windows.is_empty() { &everywhere[..] } else { &unit.maintenance_windows };
-    merged(windows).into_iter().map(|window| window.within(system.clock.hours)).collect()
+    unbroken(windows).into_iter().map(|window| window.within(system.clock.hours)).collect()
 }
 
-/// Every outage that the unit may take, in order. They are whole weeks of the horizon, but for a window too tight
-/// for that: it offers exactly `maintenance_h` hours, at its start or its end.
-pub fn possible_outages(system: &System, unit: &Unit) -> Vec<Span> {
-    let (length, hours) = (outage_weeks(unit), unit.maintenance_h as usize);
+/// Every outage that the unit may take, in order. On a weekly grid they are whole weeks; on a finer one they last
+/// exactly `maintenance_h`. A window too tight for the grid offers exactly those hours, at its start or its end.
+pub fn possible_outages(system: &System, grid: &Grid, unit: &Unit) -> Vec<Span> {
+    let hours = unit.maintenance_h as usize;
+    let length_h = if grid.is_weekly() { outage_weeks(unit) * HOURS_PER_WEEK } else { hours };
+    let span = |start: usize, hours: usize| Span { start: start as i64, end: (start + hours) as i64 };
     let mut outages = Vec::new();
     for window in windows(system, unit) {
-        let whole = window.start.div_ceil(HOURS_PER_WEEK)..window.end / HOURS_PER_WEEK;
-        if whole.len() >= length {
-            outages.extend((whole.start..=whole.end - length).map(|week| span_of(&(week..week + length))));
+        let first = window.start.next_multiple_of(grid.period_h);
+        if first + length_h <= window.end {
+            outages.extend((first..=window.end - length_h).step_by(grid.period_h).map(|start| span(start, length_h)));
         } else if window.len() >= hours {
-            let from = |start: usize| Span { start: start as i64, end: (start + hours) as i64 };
-            outages.extend([from(window.start), from(window.end - hours)]);
+            outages.extend([span(window.start, hours), span(window.end - hours, hours)]);
         }
     }
     outages.dedup();
@@ -44,9 +72,9 @@ pub fn possible_outages(system: &System, unit: &Unit) -> Vec<Span> {
 
 /// Whether a fixed outage in the horizon has the wrong length or lies outside the unit's windows.
 pub fn has_faulty_outage(system: &System, unit: &Unit) -> bool {
-    let windows = merged(&unit.maintenance_windows);
+    let windows = unbroken(&unit.maintenance_windows);
     let lengths = i64::from(unit.maintenance_h)..=(outage_weeks(unit) * HOURS_PER_WEEK) as i64;
-    merged(&unit.maintenance).iter().filter(|span| !span.within(system.clock.hours).is_empty()).any(|span| {
+    unbroken(&unit.maintenance).iter().filter(|span| !span.within(system.clock.hours).is_empty()).any(|span| {
         let inside = windows.is_empty() || windows.iter().any(|w| w.start <= span.start && span.end <= w.end);
         !inside || (unit.maintenance_h > 0 && !lengths.contains(&span.hours()))
     })
@@ -59,14 +87,14 @@ pub struct Alternatives {
 }
 
 impl Alternatives {
-    pub fn one_outage(system: &System, unit: usize) -> Self {
-        let outages = possible_outages(system, &system.units[unit]);
+    pub fn one_outage(system: &System, grid: &Grid, unit: usize) -> Self {
+        let outages = possible_outages(system, grid, &system.units[unit]);
         Alternatives { unit, schedules: outages.into_iter().map(|span| (vec![span], 0.0)).collect() }
     }
 
-    fn task(&self, system: &System) -> Task {
+    fn task(&self, system: &System, grid: &Grid) -> Task {
         let placement = |(spans, bias): &(Vec<Span>, f64)| {
-            let weeks = spans.iter().map(|span| weeks_touched(&span.within(system.clock.hours)));
+            let weeks = spans.iter().map(|span| grid.touched(&span.within(system.clock.hours)));
             Placement { weeks: weeks.collect(), bias: *bias }
         };
         let placements = self.schedules.iter().map(placement).collect();
@@ -74,10 +102,10 @@ impl Alternatives {
     }
 }
 
-pub fn problem(system: &System, weeks: &[Week], alternatives: &[Alternatives]) -> Problem {
+pub fn problem(system: &System, grid: &Grid, alternatives: &[Alternatives]) -> Problem {
     Problem {
-        tasks: alternatives.iter().map(|unit| unit.task(system)).collect(),
-        room_mw: weeks.iter().map(|week| week.room_mw(system)).collect(),
+        tasks: alternatives.iter().map(|unit| unit.task(system, grid)).collect(),
+        room_mw: grid.periods.iter().map(|period| period.room_mw()).collect(),
     }
 }
 

@@ -1,75 +1,88 @@
-//! The weeks of the horizon, and how much maintenance each has room for.
+//! The weeks of the horizon, or its shorter periods, and how much maintenance each has room for.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use crate::model::{HOURS_PER_WEEK, Span, System};
+use crate::model::{HOURS_PER_WEEK, MarginHour, System, maintenance_room_mw, reserve_margin};
 
+/// A week, or a part of one.
 #[derive(Clone, Debug)]
-pub struct Week {
+pub struct Period {
     pub hours: Range<usize>,
-    pub peak_mw: f64,
     /// The most that is in maintenance at once.
     pub maintenance_mw: f64,
+    /// Of its whole week.
+    pub margin_hours: Arc<[MarginHour]>,
+    /// What the crew limit leaves for more outages.
+    pub crew_room_mw: Option<f64>,
+    /// What the minimum margin leaves for more outages.
+    pub margin_room_mw: Option<f64>,
+}
+
+/// The horizon in periods of one length, on which outages are placed.
+pub struct Grid {
+    /// Divides a week.
+    pub period_h: usize,
+    pub periods: Vec<Period>,
 }
 
 /// The weeks, with the outages that `system` has.
-pub fn weeks_of(system: &System) -> Vec<Week> {
-    let mut out_mw = vec![0.0; system.clock.hours];
-    for unit in &system.units {
-        for span in merged(&unit.maintenance) {
-            out_mw[span.within(system.clock.hours)].iter_mut().for_each(|mw| *mw += unit.max_mw);
-        }
-    }
-    let week = |index: usize| {
-        let hours = span_of(&(index..index + 1)).within(system.clock.hours);
-        Week {
-            peak_mw: hours.clone().map(|hour| system.demand.total_mw(hour)).fold(0.0, f64::max),
-            maintenance_mw: out_mw[hours.clone()].iter().copied().fold(0.0, f64::max),
-            hours,
-        }
-    };
-    (0..system.clock.weeks()).map(week).collect()
+pub fn weeks_of(system: &System) -> Vec<Period> {
+    Grid::new(system, HOURS_PER_WEEK).periods
 }
 
-impl Week {
-    pub fn margin(&self, system: &System) -> Option<f64> {
-        system.reserve_margin(self.maintenance_mw, self.peak_mw)
+impl Grid {
+    pub fn new(system: &System, period_h: usize) -> Self {
+        let (out_mw, limits) = (system.planned_maintenance_mw(), &system.settings.maintenance);
+        let mut periods = Vec::new();
+        for week in cut(0..system.clock.hours, HOURS_PER_WEEK) {
+            let margin_hours: Arc<[_]> = system.margin_hours(week.clone()).into();
+            let room_mw = limits.min_reserve_margin.and_then(|least| maintenance_room_mw(&margin_hours, least));
+            periods.extend(cut(week, period_h).map(|hours| {
+                let maintenance_mw = out_mw[hours.clone()].iter().copied().fold(0.0, f64::max);
+                let [crew_room_mw, margin_room_mw] =
+                    [limits.crew_limit_mw, room_mw].map(|mw| Some(mw? - maintenance_mw));
+                Period { hours, maintenance_mw, margin_hours: Arc::clone(&margin_hours), crew_room_mw, margin_room_mw }
+            }));
+        }
+        Grid { period_h, periods }
     }
 
-    /// What the crew limit leaves for more outages.
-    pub fn crew_room_mw(&self, system: &System) -> Option<f64> {
-        system.settings.maintenance.crew_limit_mw.map(|limit_mw| limit_mw - self.maintenance_mw)
+    pub fn is_weekly(&self) -> bool {
+        self.period_h == HOURS_PER_WEEK
     }
 
-    /// What the minimum margin leaves for more outages.
-    pub fn margin_room_mw(&self, system: &System) -> Option<f64> {
-        Some((self.margin(system)? - system.settings.maintenance.min_reserve_margin?) * self.peak_mw)
+    pub fn periods_per_week(&self) -> usize {
+        HOURS_PER_WEEK / self.period_h
     }
 
-    pub fn room_mw(&self, system: &System) -> f64 {
-        self.crew_room_mw(system).into_iter().chain(self.margin_room_mw(system)).fold(f64::INFINITY, f64::min)
+    /// The periods that some hours touch.
+    pub fn touched(&self, hours: &Range<usize>) -> Range<usize> {
+        hours.start / self.period_h..hours.end.div_ceil(self.period_h)
     }
 }
 
-pub fn span_of(weeks: &Range<usize>) -> Span {
-    Span { start: (weeks.start * HOURS_PER_WEEK) as i64, end: (weeks.end * HOURS_PER_WEEK) as i64 }
+impl Period {
+    /// A week's reserve margin.
+    pub fn margin(&self) -> Option<f64> {
+        reserve_margin(&self.margin_hours, self.maintenance_mw)
+    }
+
+    /// A week's highest demand.
+    pub fn peak_mw(&self) -> f64 {
+        self.margin_hours.iter().map(|hour| hour.demand_mw).fold(0.0, f64::max)
+    }
+
+    pub fn room_mw(&self) -> f64 {
+        self.crew_room_mw.into_iter().chain(self.margin_room_mw).fold(f64::INFINITY, f64::min)
+    }
+}
+
+fn cut(hours: Range<usize>, length_h: usize) -> impl Iterator<Item = Range<usize>> {
+    hours.clone().step_by(length_h).map(move |start| start..hours.end.min(start + length_h))
 }
 
 /// The weeks that some hours touch.
 pub fn weeks_touched(hours: &Range<usize>) -> Range<usize> {
     hours.start / HOURS_PER_WEEK..hours.end.div_ceil(HOURS_PER_WEEK)
-}
-
-/// Joins spans that overlap or touch.
-pub fn merged(spans: &[Span]) -> Vec<Span> {
-    let mut sorted = spans.to_vec();
-    sorted.sort();
-    let mut joined: Vec<Span> = Vec::new();
-    for span in sorted {
-        match joined.last_mut() {
-            Some(last) if span.start <= last.end => last.end = last.end.max(span.end),
-            _ => joined.push(span),
-        }
-    }
-    joined
 }

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::state::{State, UnitStatus};
 use super::{Event, EventKind, UnitState};
-use crate::model::{Span, System, Unit};
+use crate::model::{PlannedOutage, Span, System};
 
 /// Events of one hour are applied in this order, then by subject.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,9 +19,16 @@ enum Timed {
     LineBack {
         line: usize,
     },
+    /// An overhaul.
     MaintenanceStart {
         unit: usize,
-        plan: usize,
+        /// The maintenance rows up to its last.
+        rows: usize,
+        until: i64,
+    },
+    ShortOutageStart {
+        unit: usize,
+        until: i64,
     },
     /// The first hour at which the unit could have reached its EOH limit.
     EohCheck {
@@ -50,6 +57,8 @@ pub struct Calendar {
     /// A failure's end is known once it has happened.
     unit_failed_until: Vec<i64>,
     line_failed_until: Vec<i64>,
+    /// The end of the latest planned outage that is no overhaul.
+    short_outage_until: Vec<i64>,
 }
 
 impl Calendar {
@@ -59,11 +68,16 @@ impl Calendar {
             queue: BinaryHeap::new(),
             unit_failed_until: vec![-1; system.units.len()],
             line_failed_until: vec![-1; system.lines.len()],
+            short_outage_until: vec![-1; system.units.len()],
         };
         for (unit, (model, status)) in system.units.iter().zip(&state.units).enumerate() {
-            for (plan, span) in model.maintenance.iter().enumerate().skip(status.plans_used).filter(|p| p.1.end > now) {
-                calendar.at(span.start.max(now), Timed::MaintenanceStart { unit, plan });
+            for PlannedOutage { span, rows } in model.overhauls_left(status.plans_used, now) {
+                calendar.at(span.start.max(now), Timed::MaintenanceStart { unit, rows: rows.end, until: span.end });
             }
+            let short: Vec<Span> = model.short_outages(status.plans_used, now).collect();
+            let start = |until| Timed::ShortOutageStart { unit, until };
+            calendar.short_outage_until[unit] =
+                calendar.add_outages(&short, now, start, Timed::MaintenanceEnd { unit });
             if status.maintenance_until >= now.max(1) {
                 calendar.at(status.maintenance_until, Timed::MaintenanceEnd { unit });
             }
@@ -114,7 +128,7 @@ impl Calendar {
             let mut log =
                 |kind, subject: &str, detail: String| events.push(Event { kind, subject: subject.into(), detail });
             match event {
-                Timed::MaintenanceEnd { unit } if state.units[unit].maintenance_until == now => {
+                Timed::MaintenanceEnd { unit } if self.back_at(unit, &state.units[unit]) == now => {
                     log(EventKind::MaintenanceEnd, &system.units[unit].name, "back from maintenance".into());
                 }
                 Timed::Repair { unit } if self.unit_failed_until[unit] == now => {
@@ -123,13 +137,18 @@ impl Calendar {
                 Timed::LineBack { line } if self.line_failed_until[line] == now => {
                     log(EventKind::LineBack, &system.lines[line].name, "back in service".into());
                 }
-                Timed::MaintenanceStart { unit, plan } if plan >= state.units[unit].plans_used => {
-                    let (model, status) = (&system.units[unit], &mut state.units[unit]);
-                    let detail =
-                        format!("planned, at {:.0} EOH, {}", status.eoh, until_text(model.maintenance[plan].end));
-                    log(EventKind::MaintenanceStart, &model.name, detail);
-                    status.plans_used = plan + 1;
-                    self.begin_maintenance(unit, status, model.maintenance[plan].end, false);
+                Timed::MaintenanceStart { unit, rows, until } if rows > state.units[unit].plans_used => {
+                    let status = &mut state.units[unit];
+                    let detail = format!("planned, at {:.0} EOH, {}", status.eoh, until_text(until));
+                    log(EventKind::MaintenanceStart, &system.units[unit].name, detail);
+                    status.plans_used = rows;
+                    self.begin_maintenance(unit, status, until, false);
+                }
+                Timed::ShortOutageStart { unit, until } => {
+                    let detail = format!("planned, too short for an overhaul, {}", until_text(until));
+                    log(EventKind::MaintenanceStart, &system.units[unit].name, detail);
+                    self.short_outage_until[unit] = until;
+                    self.at(until, Timed::MaintenanceEnd { unit });
                 }
                 Timed::EohCheck { unit } => {
                     let is_forced = self.check_eoh(system, unit, &mut state.units[unit], now, events);
@@ -154,6 +173,11 @@ impl Calendar {
         surprises
     }
 
+    /// The end of the maintenance, of any kind, that the unit is in or was last in.
+    fn back_at(&self, unit: usize, status: &UnitStatus) -> i64 {
+        status.maintenance_until.max(self.short_outage_until[unit])
+    }
+
     fn begin_maintenance(&mut self, unit: usize, status: &mut UnitStatus, until: i64, is_forced: bool) {
         (status.eoh, status.maintenance_is_forced) = (0.0, is_forced);
         status.maintenance_until = status.maintenance_until.max(until);
@@ -171,16 +195,16 @@ impl Calendar {
     ) -> bool {
         let model = &system.units[unit];
         let Some(limit) = model.eoh_limit else { return false };
-        let is_forced = now >= status.maintenance_until && status.eoh + status.eoh_to_run(model) > limit;
+        let is_forced = now >= self.back_at(unit, status) && status.eoh + status.eoh_to_run(model) > limit;
         if is_forced {
             let until = now + i64::from(model.maintenance_h);
             let mut log = |kind, detail| events.push(Event { kind, subject: model.name.clone(), detail });
             let (eoh, end) = (status.eoh, system.clock.label(until));
             log(EventKind::ForcedMaintenance, format!("at {eoh:.0} EOH, another hour would pass {limit}; until {end}"));
-            if let Some((plan, span)) = plans_left(model, status, now).next() {
+            if let Some(PlannedOutage { span, rows }) = model.overhauls_left(status.plans_used, now).next() {
                 let start = system.clock.label(span.start);
                 log(EventKind::MaintenanceCancelled, format!("the outage planned from {start} is cancelled"));
-                status.plans_used = plan + 1;
+                status.plans_used = rows.end;
             }
             self.begin_maintenance(unit, status, until, true);
         }
@@ -194,7 +218,7 @@ impl Calendar {
     pub fn absence(&self, unit: usize, status: &UnitStatus, hour: usize) -> Option<UnitState> {
         match hour as i64 {
             now if now < status.maintenance_until && status.maintenance_is_forced => Some(UnitState::ForcedMaintenance),
-            now if now < status.maintenance_until => Some(UnitState::Maintenance),
+            now if now < self.back_at(unit, status) => Some(UnitState::Maintenance),
             now => (now < self.unit_failed_until[unit]).then_some(UnitState::Outage),
         }
     }
@@ -211,7 +235,9 @@ impl Calendar {
         let now = now as i64;
         let present = Span { start: now, end: status.maintenance_until.max(self.unit_failed_until[unit]) };
         let mut away = vec![false; hours];
-        for span in plans_left(&system.units[unit], status, now).map(|plan| plan.1).chain([present]) {
+        let model = &system.units[unit];
+        let overhauls = model.overhauls_left(status.plans_used, now).map(|outage| outage.span);
+        for span in overhauls.chain(model.short_outages(status.plans_used, now)).chain([present]) {
             away[Span { start: span.start - now, end: span.end - now }.within(hours)].fill(true);
         }
         away
@@ -221,8 +247,4 @@ impl Calendar {
     pub fn lines_out(&self, hour: usize) -> impl Iterator<Item = bool> {
         self.line_failed_until.iter().map(move |&until| (hour as i64) < until)
     }
-}
-
-fn plans_left<'a>(unit: &'a Unit, status: &UnitStatus, now: i64) -> impl Iterator<Item = (usize, Span)> + use<'a> {
-    unit.maintenance.iter().copied().enumerate().skip(status.plans_used).filter(move |plan| plan.1.end > now)
 }

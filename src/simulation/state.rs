@@ -16,7 +16,7 @@ pub(super) struct UnitStatus {
     /// The end of the maintenance that the unit is in, or was last in.
     pub maintenance_until: i64,
     pub maintenance_is_forced: bool,
-    /// How many of its planned outages have begun or been cancelled.
+    /// Its maintenance rows up to the last overhaul that has begun or been cancelled.
     pub plans_used: usize,
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{EventKind, Hour, UnitState, emission_accounts};
-use crate::model::{Area, HOURS_PER_WEEK, System};
+use crate::model::{Area, HOURS_PER_WEEK, MarginHour, System, reserve_margin};
 
 /// Less unserved power than this is rounding, not lost load.
 pub const LOST_LOAD_MW: f64 = 1e-3;
@@ -45,18 +45,23 @@ pub struct Totals {
     had_conflict: bool,
     /// The least of the weeks that are over.
     past_margin: Option<f64>,
-    week_peak_mw: f64,
+    /// This week so far. A checkpoint of release 0.1.0 has none.
+    #[serde(default)]
+    week_hours: Vec<MarginHour>,
     week_maintenance_mw: f64,
 }
 
 impl Totals {
     pub fn add(&mut self, system: &System, hour: &Hour) {
         let sum = hour.summed(system);
+        if self.week_hours.is_empty() {
+            (self.past_margin, self.week_hours) = self.recount_margins(system);
+        }
         if hour.hour.is_multiple_of(HOURS_PER_WEEK) {
             self.past_margin = self.min_reserve_margin(system);
-            (self.week_peak_mw, self.week_maintenance_mw) = (0.0, 0.0);
+            (self.week_hours, self.week_maintenance_mw) = (Vec::new(), 0.0);
         }
-        self.week_peak_mw = self.week_peak_mw.max(sum.demand_mw);
+        self.week_hours.push(MarginHour { capacity_mw: system.capacity_mw(hour.hour), demand_mw: sum.demand_mw });
         self.week_maintenance_mw = self.week_maintenance_mw.max(sum.maintenance_mw);
         self.hours += 1;
         self.production_cost += sum.production_cost;
@@ -120,7 +125,24 @@ impl Totals {
     }
 
     pub fn min_reserve_margin(&self, system: &System) -> Option<f64> {
-        let this_week = system.reserve_margin(self.week_maintenance_mw, self.week_peak_mw);
-        self.past_margin.into_iter().chain(this_week).reduce(f64::min)
+        let recounted = self.week_hours.is_empty().then(|| self.recount_margins(system));
+        let (past, week) =
+            recounted.as_ref().map_or((self.past_margin, &self.week_hours), |(past, week)| (*past, week));
+        past.into_iter().chain(reserve_margin(week, self.week_maintenance_mw)).reduce(f64::min)
+    }
+
+    /// `past_margin` and `week_hours` for a checkpoint of release 0.1.0, which counted every unit at `max_mw`. It does
+    /// not say when maintenance was forced, so its past weeks are counted again with planned maintenance.
+    fn recount_margins(&self, system: &System) -> (Option<f64>, Vec<MarginHour>) {
+        let done = self.hours.min(system.clock.hours);
+        let week_start = done.saturating_sub(1) / HOURS_PER_WEEK * HOURS_PER_WEEK;
+        let mut past = self.past_margin;
+        if week_start > 0 && system.units.iter().any(|unit| unit.max_output_mw.is_some()) {
+            let (hours, out_mw) = (system.margin_hours(0..week_start), system.planned_maintenance_mw());
+            let weeks = hours.chunks(HOURS_PER_WEEK).zip(out_mw.chunks(HOURS_PER_WEEK));
+            let margins = weeks.filter_map(|(week, mw)| reserve_margin(week, mw.iter().copied().fold(0.0, f64::max)));
+            past = margins.chain(past).reduce(f64::min);
+        }
+        (past, system.margin_hours(week_start..done))
     }
 }

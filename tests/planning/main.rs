@@ -6,6 +6,8 @@ mod common;
 mod cost;
 mod diagnoses;
 mod level;
+mod margin;
+mod short;
 mod wear;
 
 use common::{Sandbox, hourly};

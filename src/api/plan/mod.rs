@@ -8,7 +8,7 @@ use std::path::Path;
 use super::{Common, Error, Outcome, Progress};
 use crate::model::System;
 use crate::output::OutputFolder;
-use crate::planning::{Costing, Failure, Plan, Search, Stopped, Week, plan_cost, plan_level, weeks_of, with_outages};
+use crate::planning::{Costing, Failure, Period, Plan, Search, Stopped, plan_cost, plan_level, weeks_of, with_outages};
 
 /// What a maintenance plan aims for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -56,7 +56,7 @@ struct Planned<'a> {
     system: &'a System,
     plan: Plan,
     /// With the plan.
-    weeks: Vec<Week>,
+    weeks: Vec<Period>,
     costing: Option<Costing>,
 }
 

@@ -31,7 +31,7 @@ impl Planned<'_> {
 
     /// The least margin and its week, counted from 1.
     fn least_margin(&self) -> Option<(f64, usize)> {
-        let margins = self.weeks.iter().zip(1..).filter_map(|(week, number)| Some((week.margin(self.system)?, number)));
+        let margins = self.weeks.iter().zip(1..).filter_map(|(week, number)| Some((week.margin()?, number)));
         margins.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
@@ -45,7 +45,7 @@ impl Planned<'_> {
 
     pub(super) fn summary(&self, options: &PlanOptions) -> Value {
         let (system, limits) = (self.system, &self.system.settings.maintenance);
-        let spread = margin_spread(system, &self.weeks);
+        let spread = margin_spread(&self.weeks);
         let mut summary = json!({
             "name": system.name,
             "currency": system.currency,
@@ -86,7 +86,7 @@ impl Planned<'_> {
         let mut row = |label: &str, value: String| rows.push(vec![label.to_string(), value]);
         match &self.costing {
             Some(costing) => row("Objective (planned cost)", money(costing.estimate.cost())),
-            None => row("Objective (margin spread)", number(margin_spread(system, &self.weeks), 6)),
+            None => row("Objective (margin spread)", number(margin_spread(&self.weeks), 6)),
         }
         if let Some((margin, week)) = self.least_margin() {
             row("Least reserve margin", format!("{} in week {week}", percent(margin)));
@@ -115,11 +115,11 @@ impl Planned<'_> {
         };
         warn_of(
             &|unit| has_faulty_outage(system, &system.units[unit]),
-            "a fixed outage does not match maintenance_h or lies outside its window; it stays, and an audit reports it",
+            "a fixed outage does not match maintenance_h or lies outside its window; it stays, and if shorter is no overhaul",
         );
         let is_off_grid = |span: &Span| [span.start, span.end].iter().any(|hour| hour % HOURS_PER_WEEK as i64 != 0);
         warn_of(
-            &|unit| self.plan.added[unit].iter().any(is_off_grid),
+            &|unit| self.plan.period_h == HOURS_PER_WEEK && self.plan.added[unit].iter().any(is_off_grid),
             "no whole weeks of the horizon fit the window, so the outage lasts exactly maintenance_h",
         );
         warn_of(
@@ -130,6 +130,12 @@ impl Planned<'_> {
             &|unit| self.replay().is_some_and(|replay| replay.forced.contains(&unit)),
             "still forced into maintenance after refining",
         );
+        if self.plan.period_h < HOURS_PER_WEEK {
+            let step_h = self.plan.period_h;
+            warnings.push(format!(
+                "no plan of whole weeks was found, so outages last exactly maintenance_h and are placed in steps of {step_h} h"
+            ));
+        }
         if system.units.iter().all(|unit| unit.maintenance_h == 0) {
             warnings.push("no unit has a maintenance_h, so there is nothing to plan".into());
         }

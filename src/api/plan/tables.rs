@@ -73,11 +73,11 @@ fn week_table(planned: &Planned) -> Table {
         .ints("week", 1..=weeks.len() as i64)
         .times("start", &system.clock, weeks.iter().map(|week| week.hours.start as i64))
         .ints("hours", weeks.iter().map(|week| week.hours.len() as i64))
-        .floats("peak_demand_mw", weeks.iter().map(|week| week.peak_mw))
+        .floats("peak_demand_mw", weeks.iter().map(|week| week.peak_mw()))
         .floats("maintenance_mw", weeks.iter().map(|week| week.maintenance_mw))
         .floats("fixed_maintenance_mw", before.iter().map(|week| week.maintenance_mw))
-        .optional_floats("reserve_margin", weeks.iter().map(|week| week.margin(system)))
-        .optional_floats("reserve_margin_before", before.iter().map(|week| week.margin(system)));
+        .optional_floats("reserve_margin", weeks.iter().map(|week| week.margin()))
+        .optional_floats("reserve_margin_before", before.iter().map(|week| week.margin()));
     let Some(Costing { estimate, .. }) = &planned.costing else { return table };
     table
         .floats("cost", estimate.weeks.iter().map(|week| week.cost))
@@ -116,7 +116,10 @@ fn unit_week_table(system: &System, costing: &Costing) -> Table {
         .texts("unit", rows().map(|(_, unit)| &system.units[unit].name))
         .floats("hours_on", rows().map(|(week, unit)| week.hours_on[unit]))
         .floats("starts", rows().map(|(week, unit)| week.starts[unit]))
-        .floats("eoh_added", rows().map(|(week, unit)| if week.out[unit] { 0.0 } else { week.eoh[unit] }))
+        .floats(
+            "eoh_added",
+            rows().map(|(week, unit)| week.hours_on[unit] + system.units[unit].eoh_per_start * week.starts[unit]),
+        )
 }
 
 fn replay_table(system: &System, replays: &[Replay]) -> Table {

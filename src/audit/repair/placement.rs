@@ -1,8 +1,8 @@
 //! Puts outages as near their wanted dates as windows, the crew limit and the reserve margin allow.
 
 use crate::audit::DEFAULT_TOLERANCE_MW;
-use crate::audit::rules::plan::{hours_outside, unbroken};
-use crate::model::{HOURS_PER_WEEK, Span, System, UnitId};
+use crate::audit::rules::plan::hours_outside;
+use crate::model::{HOURS_PER_WEEK, Span, System, UnitId, maintenance_room_mw, unbroken};
 
 /// How often an outage that found no room may be given first choice.
 const RETRIES: usize = 32;
@@ -51,10 +51,10 @@ struct Calendar<'a> {
 impl<'a> Calendar<'a> {
     fn new(system: &'a System, stride_h: i64) -> Self {
         let limits = &system.settings.maintenance;
-        let mut room_mw: Vec<f64> = (0..system.clock.hours).map(|hour| system.demand.total_mw(hour)).collect();
-        for week in room_mw.chunks_mut(HOURS_PER_WEEK) {
-            let peak_mw = week.iter().copied().fold(0.0, f64::max);
-            let by_margin_mw = limits.min_reserve_margin.map(|margin| system.installed_mw() - peak_mw * (1.0 + margin));
+        let mut room_mw = vec![0.0; system.clock.hours];
+        let hours = system.margin_hours(0..system.clock.hours);
+        for (week, hours) in room_mw.chunks_mut(HOURS_PER_WEEK).zip(hours.chunks(HOURS_PER_WEEK)) {
+            let by_margin_mw = limits.min_reserve_margin.and_then(|least| maintenance_room_mw(hours, least));
             week.fill(by_margin_mw.into_iter().chain(limits.crew_limit_mw).fold(f64::INFINITY, f64::min));
         }
         let windows = system.units.iter().map(|unit| unbroken(&unit.maintenance_windows)).collect();
@@ -90,7 +90,7 @@ impl<'a> Calendar<'a> {
 
     fn fits(&self, unit: UnitId, span: Span) -> bool {
         let needed_mw = self.system.units[unit.0].max_mw - DEFAULT_TOLERANCE_MW;
-        hours_outside(span, &self.windows[unit.0]) == 0
+        (!self.system.units[unit.0].is_overhaul(span) || hours_outside(span, &self.windows[unit.0]) == 0)
             && self.taken[unit.0].iter().all(|own| own.end < span.start || span.end < own.start)
             && self.room_mw[span.within(self.room_mw.len())].iter().all(|&room_mw| room_mw >= needed_mw)
     }

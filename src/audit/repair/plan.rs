@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use super::placement::{Wanted, place};
 use crate::audit::PlanCover;
-use crate::audit::rules::plan::{allowed_hours, allowed_outages, unbroken};
-use crate::model::{HOURS_PER_WEEK, Span, System, Unit, UnitId};
+use crate::audit::rules::plan::{allowed_hours, allowed_outages};
+use crate::model::{HOURS_PER_WEEK, Span, System, Unit, UnitId, unbroken};
 
 const WEEK_H: i64 = HOURS_PER_WEEK as i64;
 const DAY_H: i64 = 24;
@@ -43,8 +43,10 @@ impl<'a> Plan<'a> {
             let start = (hour as i64 - DAY_H * round.saturating_sub(1) as i64).max(0) / self.stride_h * self.stride_h;
             let span = Span { start, end: start + i64::from(self.system.units[unit.0].maintenance_h.max(1)) };
             let earlier = Wanted { unit, span, latest_start: start };
+            let is_overhaul =
+                |at: usize| self.wanted[at].unit == unit && self.system.units[unit.0].is_overhaul(self.placed[at]);
             let later = (0..self.placed.len())
-                .filter(|&at| self.wanted[at].unit == unit && !cancelled[at] && self.placed[at].start > hour as i64);
+                .filter(|&at| is_overhaul(at) && !cancelled[at] && self.placed[at].start > hour as i64);
             match later.min_by_key(|&at| self.placed[at].start) {
                 Some(at) => (self.wanted[at], cancelled[at]) = (earlier, true),
                 None => self.wanted.push(earlier),
@@ -66,12 +68,16 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// The unit's outages in the horizon, made right in number and length.
+/// The unit's outages in the horizon, with its overhauls made right in number and length.
 fn outages_for(system: &System, unit: &Unit, cover: PlanCover) -> Vec<Span> {
     let (allowed, needed_h) = (allowed_outages(unit, &system.clock, cover), i64::from(unit.maintenance_h));
     let mut outages = unbroken(&unit.maintenance);
     outages.retain(|span| !span.within(system.clock.hours).is_empty());
     outages.sort_by_key(|span| Reverse(span.hours()));
+    let overhauls = outages.partition_point(|&span| unit.is_overhaul(span));
+    // Without an overhaul the longest becomes one, and takes in the others unless the unit may have any number.
+    let are_pieces = overhauls == 0 && unit.eoh_limit.is_none();
+    let short = if are_pieces { Vec::new() } else { outages.split_off(overhauls.max(1).min(outages.len())) };
     outages.truncate(*allowed.end());
     if outages.len() < *allowed.start() {
         outages.push(Span { start: 0, end: needed_h });
@@ -79,5 +85,7 @@ fn outages_for(system: &System, unit: &Unit, cover: PlanCover) -> Vec<Span> {
     for span in outages.iter_mut().filter(|span| !allowed_hours(unit).contains(&span.hours())) {
         span.end = span.start + needed_h;
     }
-    outages
+    let is_apart = |short: &Span| outages.iter().all(|long| short.end < long.start || long.end < short.start);
+    let short: Vec<Span> = short.into_iter().filter(is_apart).collect();
+    [outages, short].concat()
 }

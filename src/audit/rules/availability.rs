@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::audit::{Figure, Findings, Rule};
-use crate::model::{Initial, Unit};
+use crate::model::{Initial, PlannedOutage, Unit};
 use crate::simulation::UnitState;
 
 /// A unit's counter of equivalent operating hours and its place in the maintenance plan.
@@ -11,6 +11,7 @@ use crate::simulation::UnitState;
 pub struct Wear {
     pub eoh: f64,
     was_on: bool,
+    /// The maintenance rows up to the last overhaul that has begun or been cancelled.
     next_planned: usize,
     away_until: i64,
     /// What the counter would have reached, where that caused the latest maintenance.
@@ -40,19 +41,20 @@ impl Wear {
 
     pub fn open_hour(&mut self, unit: &Unit, hour: usize) -> Availability {
         let now = hour as i64;
-        while unit.maintenance.get(self.next_planned).is_some_and(|outage| outage.end <= 0) {
-            self.next_planned += 1;
-        }
         let eoh_if_run = self.eoh + self.step(unit);
         let mut newly_forced_at_eoh = None;
-        if let Some(outage) = unit.maintenance.get(self.next_planned).filter(|outage| outage.start <= now) {
-            self.begin_maintenance(outage.end, None);
-        } else if now >= self.away_until && unit.eoh_limit.is_some_and(|limit| eoh_if_run > limit) {
+        let in_short_outage = unit.short_outages(self.next_planned, now).any(|outage| outage.contains(hour));
+        let overhaul = unit.overhauls_left(self.next_planned, now).next();
+        if let Some(due) = overhaul.as_ref().filter(|overhaul| overhaul.span.start <= now) {
+            self.begin_maintenance(due.span.end, Some(due), None);
+        } else if now >= self.away_until && !in_short_outage && unit.eoh_limit.is_some_and(|limit| eoh_if_run > limit) {
             newly_forced_at_eoh = Some(eoh_if_run);
-            self.begin_maintenance(now + i64::from(unit.maintenance_h), newly_forced_at_eoh);
+            self.begin_maintenance(now + i64::from(unit.maintenance_h), overhaul.as_ref(), newly_forced_at_eoh);
         }
         let absence = if now < self.away_until {
             Some(if self.forcing_eoh.is_some() { UnitState::ForcedMaintenance } else { UnitState::Maintenance })
+        } else if in_short_outage {
+            Some(UnitState::Maintenance)
         } else {
             unit.outages.iter().any(|outage| outage.contains(hour)).then_some(UnitState::Outage)
         };
@@ -66,11 +68,11 @@ impl Wear {
         self.was_on = on;
     }
 
-    /// Planned or forced, it uses up the next planned outage.
-    fn begin_maintenance(&mut self, end: i64, forcing_eoh: Option<f64>) {
+    /// Planned or forced, it uses up the next overhaul.
+    fn begin_maintenance(&mut self, end: i64, overhaul: Option<&PlannedOutage>, forcing_eoh: Option<f64>) {
         self.eoh = 0.0;
         self.away_until = self.away_until.max(end);
-        self.next_planned = self.next_planned.saturating_add(1);
+        self.next_planned = overhaul.map_or(self.next_planned, |overhaul| overhaul.rows.end);
         self.forcing_eoh = forcing_eoh;
     }
 

@@ -3,11 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::audit::{Figure, Findings, Rule};
-use crate::model::{HOURS_PER_WEEK, System, Unit};
+use crate::model::{HOURS_PER_WEEK, MarginHour, System, Unit, maintenance_room_mw, reserve_margin};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Week {
-    peak_mw: f64,
     most_away_mw: f64,
     most_planned_mw: f64,
     forced: Vec<Forced>,
@@ -38,37 +37,43 @@ impl Week {
                 format!("{} MW is in maintenance; the crew limit is {} MW", Figure(crew_mw), Figure(limit_mw));
             findings.add(Rule::CrewLimit, "system", crew_mw, limit_mw, message);
         }
-        self.peak_mw = self.peak_mw.max(system.demand.total_mw(findings.hour));
         self.most_away_mw = self.most_away_mw.max(away_mw);
         self.most_planned_mw = self.most_planned_mw.max(planned_mw);
         let next_hour = findings.hour + 1;
         if next_hour.is_multiple_of(HOURS_PER_WEEK) || next_hour == system.clock.hours {
-            self.check_margin(system, findings);
-            self.report_forced(system, next_hour, findings);
-            (self.peak_mw, self.most_away_mw, self.most_planned_mw) = (0.0, 0.0, 0.0);
+            let hours = system.margin_hours(findings.hour / HOURS_PER_WEEK * HOURS_PER_WEEK..next_hour);
+            self.check_margin(system, &hours, findings);
+            self.report_forced(system, reserve_margin(&hours, self.most_away_mw), findings);
+            (self.most_away_mw, self.most_planned_mw) = (0.0, 0.0);
         }
     }
 
-    fn check_margin(&self, system: &System, findings: &mut Findings) {
+    fn check_margin(&self, system: &System, hours: &[MarginHour], findings: &mut Findings) {
         let away_mw = self.most_away_mw.max(self.most_planned_mw);
-        let margin = system.reserve_margin(away_mw, self.peak_mw);
-        let Some((margin, least)) = margin.zip(system.settings.maintenance.min_reserve_margin) else { return };
-        if findings.exceeds(least * self.peak_mw, margin * self.peak_mw) {
+        let margins = hours.iter().filter_map(|hour| Some((hour.margin(away_mw)?, hour)));
+        let Some((margin, tightest)) = margins.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        let Some(least) = system.settings.maintenance.min_reserve_margin else { return };
+        if maintenance_room_mw(hours, least).is_some_and(|room_mw| findings.exceeds(away_mw, room_mw)) {
+            let demand = if hours.iter().all(|hour| hour.capacity_mw == tightest.capacity_mw) {
+                format!("a peak of {} MW", Figure(tightest.demand_mw))
+            } else {
+                let (demand, capacity) = (Figure(tightest.demand_mw), Figure(tightest.capacity_mw));
+                format!("an hour with {demand} MW of demand and {capacity} MW of capacity")
+            };
             let week = findings.hour / HOURS_PER_WEEK;
             let message = format!(
-                "week {} has a reserve margin of {}%, under the {}% required, with {} MW in maintenance and a peak of {} MW",
+                "week {} has a reserve margin of {}%, under the {}% required, with {} MW in maintenance and {demand}",
                 week + 1,
                 Figure(100.0 * margin),
                 Figure(100.0 * least),
                 Figure(away_mw),
-                Figure(self.peak_mw)
             );
             findings.add_at(week * HOURS_PER_WEEK, Rule::ReserveMargin, "system", margin, least, message);
         }
     }
 
-    fn report_forced(&mut self, system: &System, next_hour: usize, findings: &mut Findings) {
-        let margin = system.reserve_margin(self.most_away_mw, self.peak_mw);
+    fn report_forced(&mut self, system: &System, margin: Option<f64>, findings: &mut Findings) {
+        let next_hour = findings.hour + 1;
         self.forced.retain_mut(|forced| {
             forced.least_margin = forced.least_margin.into_iter().chain(margin).reduce(f64::min);
             let goes_on =

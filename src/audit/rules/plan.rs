@@ -1,7 +1,7 @@
 //! The outages of a maintenance plan: their number, length and windows.
 
 use crate::audit::{Findings, Rule};
-use crate::model::{Clock, HOURS_PER_WEEK, Span, Unit};
+use crate::model::{Clock, HOURS_PER_WEEK, Span, Unit, unbroken};
 
 const HOURS_PER_LEAP_YEAR: usize = 8784;
 
@@ -11,20 +11,6 @@ pub enum PlanCover {
     Whole,
     /// An outage that the horizon lacks may lie elsewhere.
     Part,
-}
-
-/// Joins spans that touch or overlap.
-pub fn unbroken(spans: &[Span]) -> Vec<Span> {
-    let mut sorted = spans.to_vec();
-    sorted.sort();
-    sorted.dedup_by(|next, joined| {
-        let touches = next.start <= joined.end;
-        if touches {
-            joined.end = joined.end.max(next.end);
-        }
-        touches
-    });
-    sorted
 }
 
 /// A plan in weeks may round `maintenance_h` up. A unit without it may be out for any time.
@@ -51,6 +37,10 @@ pub fn check(unit: &Unit, clock: &Clock, cover: PlanCover, findings: &mut Findin
     let (name, needed_h) = (&unit.name, unit.maintenance_h);
     let mut outages = unbroken(&unit.maintenance);
     outages.retain(|outage| !outage.within(clock.hours).is_empty());
+    // Beside an overhaul, shorter outages only take the unit out. Without one, they are taken for attempts at it.
+    if unit.has_overhaul_within(clock.hours) {
+        outages.retain(|&outage| unit.is_overhaul(outage));
+    }
     let (windows, allowed) = (unbroken(&unit.maintenance_windows), allowed_outages(unit, clock, cover));
     if outages.len() < *allowed.start() {
         let message = format!("{name} needs {needed_h} h of maintenance, and the plan gives it none");

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::estimate::{Estimate, WeekEstimate};
+use crate::model::overlap;
 use crate::planning::search::{Objective, Task};
+use crate::planning::weeks::Grid;
 
 /// Planes kept for each week. A fixed number lets the compiler vectorise.
 const PLANES: usize = 32;
@@ -18,20 +20,26 @@ struct WeekCuts {
     slopes: Vec<Planes>,
 }
 
-pub struct Cuts(Vec<WeekCuts>);
+pub struct Cuts {
+    weeks: Vec<WeekCuts>,
+    periods_per_week: usize,
+}
 
 impl Cuts {
-    pub fn new(first: &Estimate) -> Self {
+    pub fn new(first: &Estimate, grid: &Grid) -> Self {
         let week = |week: &WeekEstimate| WeekCuts {
             count: 1,
             intercepts: [intercept(week); PLANES],
             slopes: week.worth.iter().map(|&worth| [worth; PLANES]).collect(),
         };
-        Cuts(first.weeks.iter().map(|estimate| week(estimate)).collect())
+        Cuts {
+            weeks: first.weeks.iter().map(|estimate| week(estimate)).collect(),
+            periods_per_week: grid.periods_per_week(),
+        }
     }
 
     pub fn add(&mut self, estimate: &Estimate) {
-        self.0.iter_mut().zip(&estimate.weeks).for_each(|(cuts, week)| cuts.add(week));
+        self.weeks.iter_mut().zip(&estimate.weeks).for_each(|(cuts, week)| cuts.add(week));
     }
 }
 
@@ -81,13 +89,17 @@ impl Objective for Cuts {
     type Tally = Heights;
 
     fn empty(&self) -> Heights {
-        let weeks: Vec<_> = self.0.iter().map(|week| (week.intercepts, highest(&week.intercepts))).collect();
+        let weeks: Vec<_> = self.weeks.iter().map(|week| (week.intercepts, highest(&week.intercepts))).collect();
         Heights { total: weeks.iter().map(|week| week.1).sum(), weeks }
     }
 
-    fn shift(&self, tally: &mut Heights, task: &Task, weeks: Range<usize>, sign: f64) {
-        for ((heights, top), cuts) in tally.weeks[weeks.clone()].iter_mut().zip(&self.0[weeks]) {
-            let before = std::mem::replace(top, raise(heights, &cuts.slopes[task.unit], sign));
+    /// A unit that is out for part of a week adds that part of its slopes.
+    fn shift(&self, tally: &mut Heights, task: &Task, periods: Range<usize>, sign: f64) {
+        let count = self.periods_per_week;
+        for week in periods.start / count..periods.end.div_ceil(count) {
+            let share = overlap(&periods, &(week * count..(week + 1) * count)).len() as f64 / count as f64;
+            let (heights, top) = &mut tally.weeks[week];
+            let before = std::mem::replace(top, raise(heights, &self.weeks[week].slopes[task.unit], sign * share));
             tally.total += *top - before;
         }
     }

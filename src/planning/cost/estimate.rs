@@ -1,5 +1,6 @@
 //! A plan's cost, starts and EOH, estimated from the demand levels of each week.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -9,13 +10,16 @@ use super::levels::{DayType, day_types};
 use super::market::Market;
 use super::shaving::shave_peaks;
 use crate::lp::Lp;
-use crate::model::{System, Unit};
+use crate::model::{System, Unit, overlap};
 use crate::network::Topology;
-use crate::planning::outages::Added;
-use crate::planning::weeks::{Week, weeks_touched};
+use crate::planning::outages::{Added, with_outages};
+use crate::planning::weeks::{Grid, Period, weeks_touched};
 
 pub struct Estimator<'a> {
     market: Market<'a>,
+    weeks: &'a [Period],
+    /// Whether an outage counts in full against each week that it touches.
+    whole_weeks: bool,
     /// By week.
     pub day_types: Vec<Vec<DayType>>,
     /// By week, then level in the order of `day_types`, then unit.
@@ -26,6 +30,8 @@ pub struct Estimator<'a> {
 #[derive(Clone, Debug, Default)]
 pub struct WeekEstimate {
     pub out: Vec<bool>,
+    /// In a plan by days or hours: each unit that is out, and when.
+    parts: Vec<(usize, Range<usize>)>,
     /// Fuel, starts, stops and penalties.
     pub cost: f64,
     pub start_cost: f64,
@@ -50,41 +56,52 @@ impl Estimate {
 }
 
 impl<'a> Estimator<'a> {
-    pub fn new(system: &'a System, weeks: &[Week]) -> Self {
-        let prepare = |week: &Week| {
-            let mut day_types = day_types(system, week.hours.clone());
-            shave_peaks(system, &mut day_types);
-            let levels = day_types.iter().flat_map(|day_type| &day_type.levels);
-            let bids: Vec<_> = levels.map(|level| Bid::all(system, level)).collect();
-            (day_types, bids)
-        };
-        let (day_types, bids) = weeks.par_iter().map(prepare).unzip();
-        Estimator { market: Market { system, topology: Topology::new(system, &[]) }, day_types, bids }
+    pub fn new(system: &'a System, weeks: &'a [Period], grid: &Grid) -> Self {
+        let (day_types, bids) = weeks.par_iter().map(|week| levels_and_bids(system, week)).unzip();
+        let market = Market { system, topology: Topology::new(system, &[]) };
+        Estimator { market, weeks, whole_weeks: grid.is_weekly(), day_types, bids }
     }
 
     /// Takes over the weeks of `known` that have the same units out.
     pub fn estimate(&self, added: &Added, known: &Estimate) -> Estimate {
         let system = self.market.system;
         let mut out = vec![vec![false; system.units.len()]; self.day_types.len()];
+        let mut parts = vec![Vec::new(); self.weeks.len()];
         for (unit, spans) in added.iter().enumerate() {
-            let weeks = spans.iter().flat_map(|span| weeks_touched(&span.within(system.clock.hours)));
-            weeks.for_each(|week| out[week][unit] = true);
+            for hours in spans.iter().map(|span| span.within(system.clock.hours)) {
+                for week in weeks_touched(&hours) {
+                    out[week][unit] = true;
+                    parts[week].extend((!self.whole_weeks).then(|| (unit, overlap(&hours, &self.weeks[week].hours))));
+                }
+            }
         }
+        let planned = (!self.whole_weeks).then(|| with_outages(system, added));
         let week = |lp: &mut Lp, (week, out): (usize, Vec<bool>)| match known.weeks.get(week) {
-            Some(estimate) if estimate.out == out => Arc::clone(estimate),
-            _ => Arc::new(self.week(lp, week, out)),
+            Some(estimate) if estimate.out == out && estimate.parts == parts[week] => Arc::clone(estimate),
+            _ => {
+                let whole = self.week(lp, &self.day_types[week], &self.bids[week], out);
+                let Some(planned) = planned.as_ref().filter(|_| !parts[week].is_empty()) else {
+                    return Arc::new(whole);
+                };
+                // The outages are costed as fixed ones are. Cuts and EOH rates remain those of whole weeks.
+                let (day_types, bids) = levels_and_bids(planned, &self.weeks[week]);
+                let WeekEstimate { cost, start_cost, unserved_mwh, hours_on, starts, .. } =
+                    self.week(lp, &day_types, &bids, vec![false; system.units.len()]);
+                let parts = parts[week].clone();
+                Arc::new(WeekEstimate { parts, cost, start_cost, unserved_mwh, hours_on, starts, ..whole })
+            }
         };
         Estimate { weeks: out.into_par_iter().enumerate().map_init(Lp::default, week).collect() }
     }
 
-    fn week(&self, lp: &mut Lp, week: usize, out: Vec<bool>) -> WeekEstimate {
+    fn week(&self, lp: &mut Lp, day_types: &[DayType], bids: &[Vec<Bid>], out: Vec<bool>) -> WeekEstimate {
         let units = &self.market.system.units;
         let zeros = || vec![0.0; units.len()];
         let mut estimate = WeekEstimate { out, worth: zeros(), ..WeekEstimate::default() };
         // By unit: the hours on in each day type.
-        let mut hours_on = vec![vec![0.0; self.day_types[week].len()]; units.len()];
-        let levels = self.day_types[week].iter().enumerate().flat_map(|(i, d)| d.levels.iter().map(move |l| (i, l)));
-        for ((day_type, level), bids) in levels.zip(&self.bids[week]) {
+        let mut hours_on = vec![vec![0.0; day_types.len()]; units.len()];
+        let levels = day_types.iter().enumerate().flat_map(|(i, d)| d.levels.iter().map(move |l| (i, l)));
+        for ((day_type, level), bids) in levels.zip(bids) {
             let committed = Commitment { market: &self.market, lp, level, bids }.solve(&estimate.out);
             estimate.cost += level.weight_h() * committed.dispatch.cost;
             estimate.unserved_mwh += level.weight_h() * committed.dispatch.unserved_mw;
@@ -99,13 +116,17 @@ impl<'a> Estimator<'a> {
                 }
             }
         }
-        units
-            .iter()
-            .zip(&hours_on)
-            .for_each(|(unit, hours_on)| estimate.add_unit(unit, &self.day_types[week], hours_on));
+        units.iter().zip(&hours_on).for_each(|(unit, hours_on)| estimate.add_unit(unit, day_types, hours_on));
         estimate.cost += estimate.start_cost;
         estimate
     }
+}
+
+fn levels_and_bids(system: &System, week: &Period) -> (Vec<DayType>, Vec<Vec<Bid>>) {
+    let mut day_types = day_types(system, week.hours.clone());
+    shave_peaks(system, &mut day_types);
+    let bids = day_types.iter().flat_map(|day_type| &day_type.levels).map(|level| Bid::all(system, level)).collect();
+    (day_types, bids)
 }
 
 fn runs(unit: &Unit, index: usize, committed: &Committed) -> bool {

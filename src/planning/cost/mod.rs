@@ -16,9 +16,9 @@ pub use estimate::Estimate;
 pub use levels::DayType;
 pub use replay::Replay;
 
-use super::outages::with_outages;
+use super::outages::{on_coarsest_grid, with_outages};
 use super::search::Watch;
-use super::weeks::weeks_of;
+use super::weeks::{Grid, weeks_of};
 use super::{Failure, Plan};
 use crate::model::System;
 use planner::{Candidate, Planner};
@@ -40,8 +40,12 @@ pub struct Costing {
 
 /// With `refine`, plans and replays until no maintenance is forced. Failing that, the plan with the fewest stands.
 pub fn plan_cost(system: &System, refine: bool, seed: u64, watch: Watch) -> Result<(Plan, Costing), Failure> {
+    on_coarsest_grid(system, |grid| plan_on(system, grid, refine, seed, watch))
+}
+
+fn plan_on(system: &System, grid: &Grid, refine: bool, seed: u64, watch: Watch) -> Result<(Plan, Costing), Failure> {
     let weeks = weeks_of(system);
-    let mut planner = Planner::new(system, &weeks, seed);
+    let mut planner = Planner::new(system, &weeks, grid, seed);
     let mut kept = planner.plan(watch)?;
     let (mut replays, mut kept_replay, mut obstacles) = (Vec::<Replay>::new(), 0, Vec::new());
     let mut next = refine.then(|| kept.clone());
@@ -64,6 +68,6 @@ pub fn plan_cost(system: &System, refine: bool, seed: u64, watch: Watch) -> Resu
         }
     }
     let day_types = planner.estimator.day_types;
-    let plan = Plan { added: kept.added, steps: planner.steps };
+    let plan = Plan { added: kept.added, steps: planner.steps, period_h: grid.period_h };
     Ok((plan, Costing { estimate: kept.estimate, day_types, replays, kept_replay, obstacles }))
 }

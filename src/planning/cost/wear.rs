@@ -1,8 +1,8 @@
 //! The outages that keep a unit under its limit of equivalent operating hours (EOH).
 
-use crate::model::{HOURS_PER_WEEK, Span, System, Unit};
+use crate::model::{HOURS_PER_WEEK, Span, System, Unit, unbroken};
 use crate::planning::outages::{Alternatives, possible_outages};
-use crate::planning::weeks::{Week, merged, weeks_touched};
+use crate::planning::weeks::{Grid, Period, weeks_touched};
 
 /// A unit that needs several outages gets at most this many schedules to choose from.
 const MOST_SCHEDULES: usize = 1500;
@@ -20,13 +20,14 @@ pub fn is_eoh_driven(unit: &Unit) -> bool {
 /// One unit's counter, growing evenly through each week.
 pub struct Wear<'a> {
     pub system: &'a System,
-    pub weeks: &'a [Week],
+    pub weeks: &'a [Period],
+    pub grid: &'a Grid,
     pub unit: usize,
     /// By week: the EOH gathered if the unit is available throughout.
     pub eoh: &'a [f64],
 }
 
-/// When the counter would pass its limit, and the end of the last fixed outage before that.
+/// When the counter would pass its limit, and the end of the last fixed overhaul before that.
 #[derive(Clone, Copy)]
 struct Due {
     reset: i64,
@@ -37,7 +38,7 @@ impl Wear<'_> {
     /// Whether the counter stays under its limit with these outages added to the fixed ones.
     pub fn holds_with(&self, added: &[Span]) -> bool {
         let unit = &self.system.units[self.unit];
-        self.due(0, unit.eoh_initial, &merged(&[&unit.maintenance, added].concat())).is_none()
+        self.due(0, unit.eoh_initial, &unbroken(&[&unit.maintenance, added].concat())).is_none()
     }
 
     /// Room is kept for the start after an outage, and for the start that the limit's test assumes of an idle unit.
@@ -45,7 +46,7 @@ impl Wear<'_> {
         let unit = &self.system.units[self.unit];
         let allowed = unit.eoh_limit? - 2.0 * unit.eoh_per_start - 1.0;
         let (mut reset, mut left) = (from, allowed - counter);
-        for outage in outages.iter().filter(|outage| outage.end > from) {
+        for outage in outages.iter().filter(|&&outage| outage.end > from && unit.is_overhaul(outage)) {
             if let Some(hour) = self.spent(Span { start: reset, end: outage.start }, left) {
                 return Some(Due { reset, hour });
             }
@@ -72,12 +73,12 @@ impl Wear<'_> {
     /// The schedules with the fewest outages that hold the limit, or `None` where the unit needs no outage.
     pub fn alternatives(&self, cost_per_mwh: f64) -> Option<Alternatives> {
         let unit = &self.system.units[self.unit];
-        let fixed = merged(&unit.maintenance);
+        let fixed = unbroken(&unit.maintenance);
         let first = self.due(0, unit.eoh_initial, &fixed)?;
-        let outages = possible_outages(self.system, unit);
+        let outages = possible_outages(self.system, self.grid, unit);
         let has_room = |span: &Span| {
-            let mut weeks = weeks_touched(&span.within(self.system.clock.hours));
-            weeks.all(|week| self.weeks[week].room_mw(self.system) + 1e-6 >= unit.max_mw)
+            let periods = &self.grid.periods[self.grid.touched(&span.within(self.system.clock.hours))];
+            periods.iter().all(|period| period.room_mw() + 1e-6 >= unit.max_mw)
         };
         let mut schedules = self.schedules(first, outages.iter().copied().filter(has_room).collect(), &fixed);
         if schedules.is_empty() {

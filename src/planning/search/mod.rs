@@ -1,4 +1,5 @@
-//! Chooses one placement for each task, within each week's room. Nothing here knows of power systems.
+//! Chooses one placement for each task, within each week's room. Nothing here knows of power systems, so a
+//! "week" is any period of the plan's grid.
 
 mod anneal;
 mod genetic;

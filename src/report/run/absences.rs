@@ -7,9 +7,8 @@ use serde_json::{Value, json};
 use super::units::Fleet;
 use crate::words::number;
 use crate::{
-    input,
     model::Span,
-    output::{Fault, Recipe},
+    output::Fault,
     report::Source,
     simulation::{EventKind, UnitState},
 };
@@ -88,15 +87,12 @@ fn cancelled(source: &Source, fleet: &Fleet) -> Result<Vec<Bar>, Fault> {
             Ok(())
         })?;
     }
-    let Some(recipe) = Recipe::read(&source.folder)?.filter(|_| !events.is_empty()) else { return Ok(Vec::new()) };
-    let (inputs, mut overrides) = recipe.source(&source.folder);
-    let repaired_plan = Some(source.folder.join("maintenance.csv")).filter(|_| source.summary["repair"].is_object());
-    overrides.maintenance = repaired_plan.filter(|path| path.exists()).or(overrides.maintenance);
-    let system = input::load(&inputs, &overrides).ok().map(|scenario| scenario.system);
+    let system = if events.is_empty() { None } else { super::stored_system(source)? };
     let bar = |(name, detail): &(String, String)| {
         let system = system.as_ref()?;
-        let mut planned = system.units.iter().find(|unit| unit.name == *name)?.maintenance.iter();
-        let span = *planned.find(|span| detail.contains(&system.clock.label(span.start)))?;
+        let mut planned =
+            system.units.iter().find(|unit| unit.name == *name)?.planned_outages().map(|outage| outage.span);
+        let span = planned.find(|span| detail.contains(&system.clock.label(span.start)))?;
         Some(Bar { unit: fleet.names.position(name)?, kind: CANCELLED, span })
     };
     let bars: Vec<_> = events.iter().filter_map(bar).collect();

@@ -15,7 +15,8 @@ use serde_json::{Value, json};
 use super::{Source, series::page_clock};
 use crate::{
     audit::Rule,
-    model::Clock,
+    input,
+    model::{Clock, System},
     output::{Fault, Recipe},
 };
 
@@ -61,6 +62,15 @@ fn add_listings(source: &Source, clock: &Clock, data: &mut Value) -> Result<(), 
     let rules = names.filter_map(|name| serde_json::from_value::<Rule>(json!(name)).ok());
     data["rule_meanings"] = rules.map(|rule| (rule.name(), rule.meaning())).collect();
     Ok(())
+}
+
+/// The system that was simulated, if the folder's stored inputs can still be read.
+fn stored_system(source: &Source) -> Result<Option<System>, Fault> {
+    let Some(recipe) = Recipe::read(&source.folder)? else { return Ok(None) };
+    let (inputs, mut overrides) = recipe.source(&source.folder);
+    let repaired_plan = Some(source.folder.join("maintenance.csv")).filter(|_| source.summary["repair"].is_object());
+    overrides.maintenance = repaired_plan.filter(|path| path.exists()).or(overrides.maintenance);
+    Ok(input::load(&inputs, &overrides).ok().map(|scenario| scenario.system))
 }
 
 /// The settings at the start, and what each branch set later.

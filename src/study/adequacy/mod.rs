@@ -30,6 +30,8 @@ pub struct Adequacy {
     top_mw: Vec<f64>,
     /// By hour, before random failures.
     firm_mw: Vec<f64>,
+    /// By hour, every unit's maximum.
+    capacity_mw: Vec<f64>,
     /// By week, the most that is in maintenance at once.
     maintenance_mw: Vec<f64>,
     /// For the scenario's own demand.
@@ -43,11 +45,13 @@ impl Adequacy {
         let mut by_name: Vec<usize> = (0..system.units.len()).collect();
         by_name.sort_by_key(|&unit| &system.units[unit].name);
         let (mut firm_mw, mut maintenance_mw) = (vec![0.0; hours], vec![0.0; hours]);
+        let mut capacity_mw = vec![0.0; hours];
         let (mut firm, mut limited, mut top_mw) = (Vec::new(), Vec::new(), Vec::new());
         let mut firm_rank = vec![None; system.units.len()];
         for index in by_name {
             let unit = &system.units[index];
             for (hour, mw) in maintenance_mw.iter_mut().enumerate() {
+                capacity_mw[hour] += unit.max_mw_at(hour);
                 *mw += if unit.maintenance.iter().any(|span| span.contains(hour)) { unit.max_mw } else { 0.0 };
             }
             if unit.storage().is_some() || is_budgeted(system, unit) {
@@ -60,15 +64,17 @@ impl Adequacy {
             firm.push(index);
             top_mw.push(outlook::highest(&unit_mw));
         }
+        let maintenance_mw: Vec<f64> = maintenance_mw.chunks(HOURS_PER_WEEK).map(outlook::highest).collect();
         Adequacy {
             system: system.clone(),
             firm,
             limited,
             firm_rank,
             top_mw,
-            outlook: Outlook::new(&firm_mw, &system.demand),
+            outlook: Outlook::new(&firm_mw, &capacity_mw, &maintenance_mw, &system.demand),
             firm_mw,
-            maintenance_mw: maintenance_mw.chunks(HOURS_PER_WEEK).map(outlook::highest).collect(),
+            capacity_mw,
+            maintenance_mw,
             grid: grid::Grid::new(system),
         }
     }
@@ -80,15 +86,16 @@ impl Adequacy {
 
     /// Gives `None` once `stopped` says so.
     pub fn run(&self, draw: &Draw, stopped: &dyn Fn() -> bool) -> Option<Trial> {
-        let sampled = draw.demand.as_ref().map(|demand| Outlook::new(&self.firm_mw, demand));
+        let sampled = draw
+            .demand
+            .as_ref()
+            .map(|demand| Outlook::new(&self.firm_mw, &self.capacity_mw, &self.maintenance_mw, demand));
         let outlook = sampled.as_ref().unwrap_or(&self.outlook);
         let losses = Walk::new(self, draw, outlook).through_horizon(stopped)?;
-        let weeks = self.maintenance_mw.iter().zip(&outlook.week_peak_mw);
-        let margins = || weeks.clone().filter_map(|(&out_mw, &peak_mw)| self.system.reserve_margin(out_mw, peak_mw));
         let value = |figure| match figure {
-            Figure::MinReserveMargin => margins().reduce(f64::min),
+            Figure::MinReserveMargin => outlook.min_reserve_margin,
             Figure::DemandMwh => Some(outlook.demand_mwh),
-            Figure::PeakDemandMw => Some(outlook::highest(&outlook.week_peak_mw)),
+            Figure::PeakDemandMw => Some(outlook.peak_mw),
             Figure::Failures => Some(draw.failures.len() as f64),
             other => losses.figure(other),
         };

@@ -17,7 +17,7 @@ impl Planner<'_> {
         while std::mem::take(&mut improved) && left > 0 {
             self.rates = self.rates_of(&self.latest.estimate);
             let alternatives = self.alternatives_with_present();
-            let problem = problem(self.system, self.weeks, &alternatives);
+            let problem = problem(self.system, self.grid, &alternatives);
             let mut position = Position::new(&problem, &self.cuts, nearest(&alternatives, &self.latest.added));
             let tries = left.div_ceil(alternatives.len().max(1));
             for (task, unit) in alternatives.iter().enumerate() {

@@ -13,7 +13,7 @@ use crate::planning::Failure;
 use crate::planning::diagnosis::{obstacles, overloads, unit_list};
 use crate::planning::outages::{Added, Alternatives, chosen_outages, needs_outage, problem};
 use crate::planning::search::{Annealing, Choice, Problem, Score, Step, Watch, anneal, streams};
-use crate::planning::weeks::Week;
+use crate::planning::weeks::{Grid, Period};
 
 /// Random plans that give the first cuts.
 const PROBES: usize = 4;
@@ -32,7 +32,8 @@ pub struct Candidate {
 
 pub struct Planner<'a> {
     system: &'a System,
-    weeks: &'a [Week],
+    weeks: &'a [Period],
+    grid: &'a Grid,
     pub estimator: Estimator<'a>,
     pub corrections: Corrections,
     pub steps: Vec<Step>,
@@ -46,18 +47,19 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(system: &'a System, weeks: &'a [Week], seed: u64) -> Self {
-        let estimator = Estimator::new(system, weeks);
+    pub fn new(system: &'a System, weeks: &'a [Period], grid: &'a Grid, seed: u64) -> Self {
+        let estimator = Estimator::new(system, weeks, grid);
         let added = vec![Vec::new(); system.units.len()];
         let estimate = estimator.estimate(&added, &Estimate::default());
         let energy_mwh: f64 = (0..system.clock.hours).map(|hour| system.demand.total_mw(hour)).sum();
         Planner {
             system,
             weeks,
+            grid,
             estimator,
             corrections: Corrections::none(system),
             steps: Vec::new(),
-            cuts: Cuts::new(&estimate),
+            cuts: Cuts::new(&estimate, grid),
             rates: Vec::new(),
             cost_per_mwh: (estimate.cost() / energy_mwh.max(1.0)).abs().max(1e-3),
             latest: Candidate { added, estimate },
@@ -79,8 +81,8 @@ impl<'a> Planner<'a> {
                 break;
             }
             let alternatives = self.alternatives();
-            let problem = problem(self.system, self.weeks, &alternatives);
-            let proofs = obstacles(self.system, self.weeks, &problem);
+            let problem = problem(self.system, self.grid, &alternatives);
+            let proofs = obstacles(self.system, self.grid, &problem);
             if !proofs.is_empty() {
                 causes = proofs;
                 break;
@@ -141,7 +143,7 @@ impl<'a> Planner<'a> {
     fn faults(&self, problem: &Problem, choice: &[usize], score: Score) -> Vec<String> {
         let worn = self.worn_out(&self.latest);
         if !score.is_feasible() {
-            overloads(self.system, self.weeks, problem, choice)
+            overloads(self.system, self.grid, problem, choice)
         } else if !worn.is_empty() {
             vec![format!("no plan found keeps {} under eoh_limit", unit_list(self.system, worn.into_iter()))]
         } else {
@@ -165,7 +167,7 @@ impl<'a> Planner<'a> {
     }
 
     fn wear<'b>(&'b self, unit: usize, eoh: &'b [f64]) -> Wear<'b> {
-        Wear { system: self.system, weeks: self.weeks, unit, eoh }
+        Wear { system: self.system, weeks: self.weeks, grid: self.grid, unit, eoh }
     }
 
     /// The units that pass their limit by the candidate's own estimate.
@@ -180,7 +182,7 @@ impl<'a> Planner<'a> {
     fn alternatives(&self) -> Vec<Alternatives> {
         let of_unit = |(index, unit)| match is_eoh_driven(unit) {
             true => self.wear(index, &self.rates[index]).alternatives(self.cost_per_mwh),
-            false => needs_outage(self.system, unit).then(|| Alternatives::one_outage(self.system, index)),
+            false => needs_outage(self.system, unit).then(|| Alternatives::one_outage(self.system, self.grid, index)),
         };
         self.system.units.iter().enumerate().filter_map(of_unit).collect()
     }

@@ -48,7 +48,7 @@ function weekChart(description, clock, unit, series, limit) {
   return [horizonChart(description, 250, clock, { option, tip }).node, key.length > 1 && legend(key)];
 }
 
-const MARGIN_UNIT = { ...percentOf("peak demand"), text: marginText };
+const MARGIN_UNIT = { ...percentOf("demand"), text: marginText };
 const marginOf = (week) => week.reserve_margin;
 const tightestWeek = (weeks) =>
   weeks.filter((week) => isNumber(marginOf(week))).sort((a, b) => marginOf(a) - marginOf(b))[0];
@@ -64,7 +64,7 @@ function marginFigure(weeks, clock, required, more = []) {
   if (!tightest) return null;
   const series = [{ name: "Reserve margin", colour: SKY, rows: weeks, value: marginOf }, ...more];
   const caption = [
-    "Capacity not in maintenance, less peak demand. ",
+    "Capacity not in maintenance, less demand, in each week's tightest hour. ",
     `It is least in ${weekLabel(tightest, clock)}, at ${marginText(marginOf(tightest))}.`,
   ];
   return figure(
