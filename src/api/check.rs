@@ -18,6 +18,8 @@ use crate::words::number;
 pub struct CheckOptions {
     /// The horizon, demand file and settings to check the scenario with. Nothing is written.
     pub common: Common,
+    /// Whether a warning names all that it concerns, and not only the first few.
+    pub all_warnings: bool,
 }
 
 /// Reads a scenario folder as a run would, and sums up what it holds.
@@ -25,7 +27,9 @@ pub struct CheckOptions {
 /// # Errors
 /// [`Error::Input`] with every problem found, each with its file, row and column.
 pub fn check(scenario: &Path, options: &CheckOptions, _progress: &dyn Progress) -> Result<Outcome, Error> {
-    let Scenario { system, mut warnings, files, .. } = options.common.on_threads(|| options.common.load(scenario))?;
+    let Scenario { system, warnings, warnings_in_full, files, .. } =
+        options.common.on_threads(|| options.common.load(scenario))?;
+    let mut warnings = if options.all_warnings { warnings_in_full } else { warnings };
     warnings.extend(shortage(&system));
     let (mut summary, contents) = overview(&system, "check", &warnings);
     summary["tables"] = files.iter().map(|file| file.table).filter(|&table| table != "scenario").collect();

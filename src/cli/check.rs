@@ -23,6 +23,9 @@ pub struct Args {
     /// Print every setting, table and column instead
     #[arg(long, conflicts_with = "scenario")]
     reference: bool,
+    /// Name everything that a warning concerns, not only the first few
+    #[arg(long, conflicts_with = "reference")]
+    all_warnings: bool,
     #[command(flatten)]
     common: CommonFlags,
 }
@@ -30,7 +33,11 @@ pub struct Args {
 impl Args {
     pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
         match self.scenario {
-            Some(scenario) => api::check(&scenario, &CheckOptions { common: self.common.into() }, progress),
+            Some(scenario) => api::check(
+                &scenario,
+                &CheckOptions { common: self.common.into(), all_warnings: self.all_warnings },
+                progress,
+            ),
             None => {
                 let text = crate::input::reference();
                 Ok(Outcome { summary: serde_json::json!({ "reference": text }), text, ..Outcome::default() })

@@ -61,10 +61,7 @@ pub fn find_files(folder: &Path, replaced: &[InputFile], log: &mut Log) -> Resul
             .filter(|path| keyword(&stem(path)) == keyword(table) && !stem(path).starts_with(['.', '~']))
             .collect();
         let readable: Vec<&PathBuf> = named.iter().copied().filter(|path| has_format(path)).collect();
-        match (
-            readable.as_slice(),
-            named.iter().find(|path| matches!(&*extension(path), "xls" | "ods" | "xlsb" | "numbers")),
-        ) {
+        match (readable.as_slice(), named.iter().find(|path| is_other_workbook(path))) {
             ([first, second, ..], _) => log.error(format!(
                 "{} and {} are both the {table} table; remove one",
                 first.display(),
@@ -87,19 +84,35 @@ pub fn find_files(folder: &Path, replaced: &[InputFile], log: &mut Log) -> Resul
         files.extend(readable.first().map(|&path| InputFile { table, path: path.clone() }));
     }
     files.extend_from_slice(replaced);
-    for path in paths.iter().filter(|path| files.iter().all(|file| file.path != **path) && path.is_file()) {
+    warn_of_unread(&paths, &files, &tables, log);
+    Ok(files)
+}
+
+/// Names the tables among `paths` that are not among `files`, unless a flag replaced them.
+fn warn_of_unread(paths: &[PathBuf], files: &[InputFile], tables: &[&str], log: &mut Log) {
+    let read: Vec<PathBuf> = files.iter().filter_map(|file| file.path.canonicalize().ok()).collect();
+    let is_unread = |path: &&PathBuf| path.is_file() && path.canonicalize().is_ok_and(|path| !read.contains(&path));
+    for path in paths.iter().filter(is_unread).filter(|path| !stem(path).starts_with(['.', '~'])) {
         // `unit.csv`, `demand.csv.txt` and `outages.csv.gz` were surely meant to be read.
         let typed = keyword(stem(path).split('.').next().unwrap_or_default());
-        let absent = tables.iter().filter(|table| files.iter().all(|file| file.table != **table));
-        if let Some(table) = absent
-            .into_iter()
-            .find(|table| strsim::damerau_levenshtein(&typed, &keyword(table)) <= 1 + usize::from(table.len() > 7))
-        {
+        let mut absent = tables.iter().filter(|table| files.iter().all(|file| file.table != **table));
+        let meant = absent
+            .find(|table| strsim::damerau_levenshtein(&typed, &keyword(table)) <= 1 + usize::from(table.len() > 7));
+        let is_replaced = is_table_file(path) && files.iter().any(|file| keyword(file.table) == keyword(&stem(path)));
+        // A `.txt` file is more often a note or a licence.
+        let is_table = is_table_file(path) && extension(path) != "txt" || is_other_workbook(path);
+        if let Some(table) = meant {
             log.warn(format!(
                 "{} is not read; if it is the {table} table, name it {table}.csv, .parquet or .xlsx",
                 path.display()
             ));
+        } else if is_table && !is_replaced {
+            let message = "nothing is read from {}; `gridreplay check --reference` lists a scenario's tables";
+            log.warn_of("file", path.file_name().unwrap_or_default().display(), message);
         }
     }
-    Ok(files)
+}
+
+fn is_other_workbook(path: &Path) -> bool {
+    matches!(&*extension(path), "xls" | "ods" | "xlsb" | "numbers")
 }

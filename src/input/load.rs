@@ -42,6 +42,7 @@ pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Problems> 
         Some(Scenario {
             system,
             warnings: Vec::new(),
+            warnings_in_full: Vec::new(),
             files: files.clone(),
             commitment,
             dispatch,
@@ -50,7 +51,11 @@ pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Problems> 
             declared_zone,
         })
     });
-    log.finish(scenario).map(|read| Scenario { warnings: read.warnings, ..read.value })
+    log.finish(scenario).map(|read| Scenario {
+        warnings: read.warnings,
+        warnings_in_full: read.warnings_in_full,
+        ..read.value
+    })
 }
 
 struct Loader<'a> {
@@ -116,6 +121,7 @@ impl Loader<'_> {
         };
         if !self.tables.has_errors() {
             grid::check_flows_exist(&system, records(&columns::LINES));
+            grid::warn_of_unused_shares(&system, records(&columns::BUSES));
         }
         Some((system, schedules))
     }

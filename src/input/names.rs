@@ -93,11 +93,8 @@ impl Names {
         let mut seen = HashMap::new();
         for name in &self.list {
             if let Some(earlier) = seen.insert(keyword(name), name) {
-                log.warn(format!(
-                    "{} and {} differ only in punctuation, and are kept apart",
-                    shown(earlier),
-                    shown(name)
-                ));
+                let pair = format_args!("{} and {}", shown(earlier), shown(name));
+                log.warn_of("pair", pair, "{} differ only in punctuation, and are kept apart");
             }
         }
     }

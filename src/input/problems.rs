@@ -1,6 +1,9 @@
 //! Errors and warnings, gathered so that all are shown at once.
 
+use std::collections::BTreeSet;
 use std::fmt;
+
+use crate::words::counted;
 
 /// Errors shown for one file; the rest are counted.
 const SHOWN: usize = 100;
@@ -24,17 +27,54 @@ impl fmt::Display for Problems {
     }
 }
 
+/// One line, however many things it concerns.
+#[derive(Clone, Debug)]
+struct Warning {
+    /// Where there are `names`, its last `{}` stands for them.
+    text: String,
+    /// What each of `names` is.
+    noun: &'static str,
+    names: BTreeSet<String>,
+}
+
+impl Warning {
+    fn plain(text: String) -> Self {
+        Warning { text, noun: "", names: BTreeSet::new() }
+    }
+
+    fn line(&self, in_full: bool) -> String {
+        let names = Vec::from_iter(self.names.iter().map(String::as_str));
+        let Some((before, after)) = self.text.rsplit_once("{}").filter(|_| !names.is_empty()) else {
+            return self.text.clone();
+        };
+        let list = if in_full { names.join(", ") } else { listed(&names) };
+        match names.len() {
+            1 => format!("{before}{list}{after}"),
+            count => format!("{before}{} ({list}){after}", counted(count, self.noun)),
+        }
+    }
+}
+
+fn add_to_group(warnings: &mut Vec<Warning>, noun: &'static str, name: String, text: String) {
+    match warnings.iter_mut().find(|warning| warning.text == text) {
+        Some(warning) => _ = warning.names.insert(name),
+        None => warnings.push(Warning { text, noun, names: [name].into() }),
+    }
+}
+
 /// What was read, and what was assumed in reading it.
 #[derive(Clone, Debug)]
 pub struct Read<T> {
     pub value: T,
     pub warnings: Vec<String>,
+    /// The same lines, with no list of names cut short.
+    pub warnings_in_full: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Log {
     errors: Vec<String>,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
 }
 
 impl Log {
@@ -43,7 +83,12 @@ impl Log {
     }
 
     pub fn warn(&mut self, message: impl Into<String>) {
-        self.warnings.push(message.into());
+        self.warnings.push(Warning::plain(message.into()));
+    }
+
+    /// Warnings with the same `message` make one line, in which `{}` stands for their count and names.
+    pub fn warn_of(&mut self, noun: &'static str, name: impl fmt::Display, message: impl Into<String>) {
+        add_to_group(&mut self.warnings, noun, name.to_string(), message.into());
     }
 
     /// The value, or `None` with the error logged.
@@ -63,7 +108,10 @@ impl Log {
     /// `value` may be `None` only after an error.
     pub fn finish<T>(self, value: Option<T>) -> Result<Read<T>, Problems> {
         match value {
-            Some(value) if self.errors.is_empty() => Ok(Read { value, warnings: self.warnings }),
+            Some(value) if self.errors.is_empty() => {
+                let lines = |in_full| self.warnings.iter().map(|warning| warning.line(in_full)).collect();
+                Ok(Read { value, warnings: lines(false), warnings_in_full: lines(true) })
+            }
             _ => Err(Problems(self.errors)),
         }
     }
@@ -75,7 +123,7 @@ pub struct FileLog {
     pub file: String,
     /// Each error with its row, so that they are shown in the file's order.
     errors: std::cell::RefCell<Vec<(u32, String)>>,
-    warnings: std::cell::RefCell<Vec<String>>,
+    warnings: std::cell::RefCell<Vec<Warning>>,
     error_count: std::cell::Cell<usize>,
 }
 
@@ -106,9 +154,14 @@ impl FileLog {
     pub fn warn(&self, message: impl fmt::Display) {
         let message = format!("{}: {message}", self.file);
         let mut warnings = self.warnings.borrow_mut();
-        if warnings.len() < SHOWN && !warnings.contains(&message) {
-            warnings.push(message);
+        if warnings.len() < SHOWN && warnings.iter().all(|warning| warning.text != message) {
+            warnings.push(Warning::plain(message));
         }
+    }
+
+    /// As [`Log::warn_of`].
+    pub fn warn_of(&self, noun: &'static str, name: impl fmt::Display, message: impl fmt::Display) {
+        add_to_group(&mut self.warnings.borrow_mut(), noun, name.to_string(), format!("{}: {message}", self.file));
     }
 
     pub fn has_errors(&self) -> bool {

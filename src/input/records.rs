@@ -154,15 +154,9 @@ impl Records {
             let unused = self.iter().filter(|row| {
                 matters(&row.values[index]) && row.text("kind").is_some_and(|kind| !column.used_by.contains(&kind))
             });
-            let names: Vec<&str> = unused.filter_map(|row| row.text(self.spec.columns[0].name)).collect();
-            if !names.is_empty() {
-                let kinds = column.used_by.join(", ");
-                self.log.warn(format!(
-                    "{} is ignored for {}: it applies only to {kinds} {}",
-                    column.name,
-                    listed(&names),
-                    self.spec.name
-                ));
+            let (column, kinds, table) = (column.name, column.used_by.join(", "), self.spec.name);
+            for row in unused {
+                row.warn_by_name(format_args!("{column} is ignored for {{}}: it applies only to {kinds} {table}"));
             }
         }
     }
@@ -267,6 +261,14 @@ impl<'a> Record<'a> {
                 self.records.log.error_at(self.number, column, format_args!("{noun} {}: {message}", shown(name)))
             }
             None => self.records.log.error_at(self.number, column, message),
+        }
+    }
+
+    /// Rows with the same `message` share one line, in which `{}` stands for what their first column names.
+    pub fn warn_by_name(self, message: impl Display) {
+        let noun = self.records.spec.columns[0].name;
+        if let Some(name) = self.text(noun) {
+            self.records.log.warn_of(noun, name, message);
         }
     }
 

@@ -54,6 +54,8 @@ pub type Supplied = Vec<Option<Series>>;
 pub struct Scenario {
     pub system: System,
     pub warnings: Vec<String>,
+    /// The warnings of loading, with no list of names cut short.
+    pub warnings_in_full: Vec<String>,
     /// Every file that was read.
     pub files: Vec<InputFile>,
     /// 1 for on and 0 for off. Only thermal units have a column.

@@ -11,6 +11,7 @@ mod limits;
 mod matpower;
 mod spellings;
 mod times;
+mod warnings;
 
 use common::{Ran, Sandbox, hourly};
 

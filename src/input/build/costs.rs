@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use crate::input::names::Names;
-use crate::input::problems::listed;
 use crate::input::records::{Record, Records};
 use crate::model::{CostCurve, StartCosts, StartTier, Unit};
 
@@ -23,10 +22,8 @@ fn by_unit<'a>(records: &'a Records, key: &str, units: &[Unit], names: &Names) -
                 .push(row.number(key).zip(row.number("cost")).map(|(key, cost)| (key, cost, row)));
         }
     }
-    let others: Vec<&str> =
-        groups.keys().map(|&unit| &units[unit]).filter(|unit| !unit.is_thermal()).map(|unit| &*unit.name).collect();
-    if !others.is_empty() {
-        records.log.warn(format!("the rows of {} are ignored: they apply only to thermal units", listed(&others)));
+    for unit in groups.keys().map(|&unit| &units[unit]).filter(|unit| !unit.is_thermal()) {
+        records.log.warn_of("unit", &unit.name, "the rows of {} are ignored: they apply only to thermal units");
     }
     let sorted = |(unit, rows): (usize, Vec<Option<Row<'a>>>)| {
         let mut rows: Vec<Row> = rows.into_iter().collect::<Option<_>>()?;
@@ -42,8 +39,16 @@ fn by_unit<'a>(records: &'a Records, key: &str, units: &[Unit], names: &Names) -
     groups.into_iter().filter(|&(unit, _)| units[unit].is_thermal()).filter_map(sorted).collect()
 }
 
+fn warn_of_replaced(records: &Records, unit: &Unit, column: &str) {
+    let message = format_args!("{column} in the units table is ignored for {{}}: the rows here replace it");
+    records.log.warn_of("unit", &unit.name, message);
+}
+
 pub fn add_start_costs(records: &Records, units: &mut [Unit], names: &Names) {
     for (unit, rows) in by_unit(records, "after_off_h", units, names) {
+        if units[unit].start_costs.after(u32::MAX) != 0.0 {
+            warn_of_replaced(records, &units[unit], "start_cost");
+        }
         units[unit].start_costs =
             StartCosts(rows.iter().map(|&(hours, cost, _)| StartTier { after_off_h: hours as u32, cost }).collect());
     }
@@ -52,6 +57,12 @@ pub fn add_start_costs(records: &Records, units: &mut [Unit], names: &Names) {
 pub fn add_curves(records: &Records, units: &mut [Unit], names: &Names) {
     for (unit, rows) in by_unit(records, "mw", units, names) {
         let unit = &mut units[unit];
+        if let CostCurve::Polynomial { fixed, linear, quadratic } = unit.cost {
+            let terms = [("cost_fixed", fixed), ("cost_linear", linear), ("cost_quadratic", quadratic)];
+            for (column, _) in terms.into_iter().filter(|&(_, cost)| cost != 0.0) {
+                warn_of_replaced(records, unit, column);
+            }
+        }
         let (Some(first), Some(last)) = (rows.first(), rows.last()) else { continue };
         let mut points: Vec<(f64, f64)> = rows.iter().map(|row| (row.0, row.1)).collect();
         let mut is_sound = unit.min_mw.is_finite() && unit.max_mw.is_finite();

@@ -20,6 +20,9 @@ pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names 
             row.error("pollutant", format_args!("this rate is a duplicate of row {earlier}; remove one"));
         }
         let [kg_per_mwh, kg_per_cost, kg_per_start] = terms;
+        if kg_per_start != 0.0 && !units[unit].is_thermal() {
+            row.warn_by_name("kg_per_start is ignored for {}: only thermal units start");
+        }
         let rates = &mut units[unit].emission_rates;
         match rates.iter_mut().find(|rate| rate.pollutant == pollutant) {
             Some(rate) => {

@@ -70,6 +70,20 @@ fn line_kind(row: Record, model: NetworkModel) -> LineKind {
     LineKind::Link
 }
 
+/// Shares spread only the demand of a region or the system.
+pub fn warn_of_unused_shares(system: &System, records: &Records) {
+    let mut is_used = vec![false; system.buses.len()];
+    for column in std::iter::once(&system.demand).chain(&system.demand_forecast).flat_map(|demand| &demand.columns) {
+        if column.name == "system" || system.regions.contains(&column.name) {
+            column.shares.iter().for_each(|(bus, _)| is_used[bus.0] = true);
+        }
+    }
+    for (bus, _) in system.buses.iter().zip(is_used).filter(|(bus, is_used)| bus.demand_share != 0.0 && !is_used) {
+        let message = "demand_share is ignored for {}: demand has no column for the region or the system";
+        records.log.warn_of("bus", &bus.name, message);
+    }
+}
+
 /// Only negative reactances can cancel the others, in the whole grid or in what the supplied failures leave of it.
 pub fn check_flows_exist(system: &System, records: &Records) {
     let is_negative = |line: &&Line| matches!(line.kind, LineKind::Ac { reactance_pu, .. } if reactance_pu < 0.0);

@@ -10,7 +10,7 @@ use super::exceeds;
 use crate::input::horizon::{describe, span_on};
 use crate::input::hourly::{Hourly, HourlyColumn};
 use crate::input::names::Names;
-use crate::input::problems::{listed, shown};
+use crate::input::problems::shown;
 use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, ReserveRequirement, Series, Span, Unit};
 
 /// A table, and which of its hours are wanted. With `None`, after an error, only its names are checked.
@@ -134,23 +134,17 @@ impl<'a> Cut<'a> {
 
     /// A supplied schedule, by position in `names`. Tools list things that a scenario leaves out, so an unknown column of zeros may pass.
     pub fn schedule(&self, names: &Names, is_wanted: impl Fn(usize) -> bool) -> Vec<Option<Series>> {
-        let mut idle = Vec::new();
         let columns = self.resolve(|column| {
             if names.find(&column.name).is_none()
                 && names.find(without_mw(&column.name)).is_none()
                 && column.bad_state.is_none()
                 && column.values.iter().all(|&value| value == 0.0)
             {
-                idle.push(column.name.clone());
+                self.table.log.warn_of("column", &column.name, "ignored {}: unknown to the scenario, and all zero");
                 return None;
             }
             self.named(names, column)
         });
-        if !idle.is_empty() {
-            self.table
-                .log
-                .warn(format!("ignored columns that are unknown to the scenario and all zero: {}", listed(&idle)));
-        }
         if columns.is_empty() && !self.table.log.has_errors() && names.complete {
             self.table.log.error("no column names anything in the scenario; check that this is the right file");
         }
@@ -187,7 +181,7 @@ pub fn add_output_limits(tables: [Option<Cut>; 2], units: &mut [Unit], names: &N
         for (position, column) in cut.resolve(|column| cut.named(names, column)) {
             let unit = &mut units[position];
             if side == 0 && unit.storage().is_some() {
-                cut.table.log.warn(format!("the column of {} is ignored: storage has no minimum", unit.name));
+                cut.table.log.warn_of("unit", &unit.name, "the values of {} are ignored: storage has no minimum");
                 continue;
             }
             *[&mut unit.min_output_mw, &mut unit.max_output_mw][side] = cut.series(column);

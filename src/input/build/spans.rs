@@ -36,7 +36,7 @@ fn span(row: Record, clock: &Clock, takes_weeks: bool) -> Option<Span> {
         if takes_weeks && row.is_blank(time) && row.is_blank(weeks) {
             row.error(time, format_args!("give `{time}` or `{weeks}`"));
         } else if !row.is_blank(time) && !row.is_blank(weeks) {
-            row.warn(format_args!("{weeks} is ignored where {time} is given"));
+            row.warn_by_name(format_args!("{weeks} is ignored for {{}}: {time} is given"));
         }
     }
     let (start, end) = (hour(row, "start", clock), hour(row, "end", clock));
@@ -101,7 +101,7 @@ pub fn warn_if_all_outside<'a>(
 pub fn maintenance(records: &Records, units: &Names, clock: Option<&Clock>) -> Vec<Vec<Span>> {
     let spans = by_subject(records, "unit", units, clock, true);
     for pair in spans.iter().flat_map(|spans| spans.windows(2)).filter(|pair| pair[1].0.start < pair[0].0.end) {
-        records.log.warn(format!("rows {} and {} overlap for one unit", pair[0].1.number, pair[1].1.number));
+        pair[1].1.warn_by_name("periods overlap for {}");
     }
     without_rows(spans)
 }

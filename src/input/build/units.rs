@@ -69,7 +69,7 @@ fn add_thermal_rules(unit: &mut Unit, row: Record) {
         [("start_limit_mw", "start"), ("stop_limit_mw", "stop")].map(|(column, verb)| {
             let limit_mw = row.number(column)?;
             if exceeds(unit.min_mw, limit_mw) {
-                row.warn(format_args!("unit {} can never {verb}: its {column} is under its min_mw", unit.name));
+                row.warn_by_name(format_args!("{{}} can never {verb}: {column} is under min_mw"));
                 return Some(limit_mw);
             }
             Some(limit_mw.max(unit.min_mw))
@@ -79,13 +79,10 @@ fn add_thermal_rules(unit: &mut Unit, row: Record) {
     unit.eoh_limit = row.number("eoh_limit");
     [unit.eoh_initial, unit.eoh_per_start] = ["eoh_initial", "eoh_per_start"].map(|column| amount(row, column));
     if unit.eoh_limit.is_some() && unit.maintenance_h == 0 {
-        row.warn(format_args!(
-            "unit {} has an eoh_limit but no maintenance_h, so its forced maintenance takes no time",
-            unit.name
-        ));
+        row.warn_by_name("forced maintenance takes no time for {}: there is an eoh_limit but no maintenance_h");
     }
     if unit.eoh_limit.is_some_and(|limit| limit < 1.0 + unit.eoh_per_start) {
-        row.warn(format_args!("one start takes unit {} past its eoh_limit", unit.name));
+        row.warn_by_name("one start takes {} past eoh_limit");
     }
 }
 
@@ -112,7 +109,7 @@ fn initial(unit: &Unit, row: Record) -> Initial {
             row.error("initial_mw", format_args!("initial_hours says that the unit is off, so {mw} must be 0 or blank"))
         }
         (None, Some(mw)) if mw != 0.0 && row.is_blank("initial_hours") => {
-            row.warn("initial_mw is ignored where initial_hours is blank")
+            row.warn_by_name("initial_mw is ignored for {}: initial_hours is blank")
         }
         _ => {}
     }
@@ -130,7 +127,7 @@ fn reliability(row: Record) -> Option<Reliability> {
         row.error("mttr_h", "a unit with mttf_h needs mttr_h too; give both or neither");
     }
     if row.is_blank("mttf_h") && amount(row, "mttr_h") > 0.0 {
-        row.warn("mttr_h is ignored where mttf_h is blank: such a unit never fails");
+        row.warn_by_name("mttr_h is ignored for {}: without mttf_h, a unit never fails");
     }
     Some(Reliability { mttf_h: row.number("mttf_h")?, mttr_h: row.number("mttr_h")? })
 }
