@@ -43,7 +43,7 @@ const MEASURES: [(&str, &str, Shown); 27] = [
     ("forced_maintenances", "Forced maintenances", Decimals(0)),
     ("min_reserve_margin", "Least reserve margin", Percent),
     ("congested_hours", "Congestion, hours", Decimals(0)),
-    ("redispatch_cost", "Redispatch cost", Decimals(0)),
+    ("redispatch_cost", "Redispatch, same units on", Decimals(0)),
     ("hours_at_limit_by_line", "Hours at the line limit", Decimals(0)),
     ("emitted_kg", "Emissions, kg", Decimals(0)),
     ("violations", "Violations", Decimals(0)),

@@ -106,6 +106,10 @@ impl Stored<'_> {
             let times = recipe.branches.iter().map(|branch| time_text(&system.clock, branch.first_hour as i64));
             summary["branched_at"] = times.collect();
         }
+        if recipe.branches.iter().any(|branch| branch.first_hour > 0) {
+            // A bound from the first hour was proved on the inputs before the change.
+            summary["lower_bound"] = Value::Null;
+        }
         Ok(summary)
     }
 

@@ -1,7 +1,7 @@
 //! What someone else's optimiser made.
 
 use super::{DEFAULT_TOLERANCE_MW, PlanCover};
-use crate::model::Series;
+use crate::model::{Series, Unit};
 
 /// A series for each unit or line that has a column. Empty where the table is not supplied.
 pub type Columns<'a> = &'a [Option<Series>];
@@ -30,6 +30,18 @@ impl Supplied<'_> {
 
     pub fn output_mw(&self, unit: usize, hour: usize) -> Option<f64> {
         cell(self.dispatch?, unit, hour)
+    }
+
+    /// Output of this size or less counts as none. A wide tolerance does not hide a small unit at its minimum.
+    pub fn noise_mw(&self, unit: &Unit) -> f64 {
+        self.tolerance_mw.min((unit.min_mw / 2.0).max(DEFAULT_TOLERANCE_MW))
+    }
+
+    /// Whether the dispatch gives the unit no output in an hour when its limits let it be on with none.
+    pub fn may_idle(&self, index: usize, unit: &Unit, hour: usize) -> bool {
+        let noise_mw = self.noise_mw(unit);
+        self.output_mw(index, hour).unwrap_or(0.0).abs() <= noise_mw
+            && unit.min_mw_at(hour) <= noise_mw.min(unit.max_mw_at(hour))
     }
 
     pub fn flow_mw(&self, line: usize, hour: usize) -> Option<f64> {

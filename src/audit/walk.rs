@@ -37,6 +37,11 @@ pub fn walk<E>(system: &System, supplied: Supplied, visit: Visit<E>) -> Result<(
     })
 }
 
+/// Whether what is supplied narrows the simulator's choice, so that its bounds say nothing of other schedules.
+pub fn is_constrained(system: &System, supplied: Supplied) -> bool {
+    supplied.commitment.iter().any(Option::is_some) || supplied_links(system, supplied).next().is_some()
+}
+
 pub(super) fn simulate<E>(
     system: &System,
     guide: &Guide,

@@ -45,7 +45,10 @@ pub fn first_table_difference(
 }
 
 pub fn first_summary_difference(stored: &Value, replayed: &Value) -> Option<Difference> {
-    let (key, value) = replayed.as_object()?.iter().find(|&(key, value)| key != "version" && stored[key] != *value)?;
+    // A folder from an earlier release lacks the keys that were added since.
+    let differs =
+        |&(key, value): &(&String, &Value)| key != "version" && stored.get(key).is_some_and(|old| old != value);
+    let (key, value) = replayed.as_object()?.iter().find(differs)?;
     Some(Difference {
         file: "summary.json".into(),
         column: Some(key.clone()),

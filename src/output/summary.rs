@@ -30,7 +30,7 @@ pub fn run_summary(system: &System, tally: &Tally) -> Value {
         "stop_cost": totals.stop_cost,
         "penalty_cost": totals.penalty_cost,
         "redispatch_cost": totals.redispatch_cost,
-        "lower_bound": totals.lower_bound,
+        "lower_bound": totals.lower_bound.filter(|_| totals.hours == system.clock.hours),
         "mean_gap": totals.mean_gap(),
         "demand_mwh": totals.demand_mwh,
         "unserved_mwh": totals.unserved_mwh,
@@ -98,6 +98,7 @@ pub fn describe_run(summary: &Value) -> String {
         ("Units", Some(describe_units(summary))),
         ("Margin", summary["min_reserve_margin"].as_f64().map(|least| percent(least) + " in the tightest week")),
         ("Congestion", describe_congestion(summary)),
+        ("Redispatch", describe_redispatch(summary)),
         ("Emissions", listed(&summary["emitted_kg"], LISTED, |name, kg| format!("{name} {} kg", number(kg, 0)))),
     ];
     let mut rows: Vec<_> = topics.into_iter().filter_map(|(topic, line)| Some(vec![topic.into(), line?])).collect();
@@ -134,10 +135,21 @@ fn describe_cost(summary: &Value) -> String {
 }
 
 fn describe_gap(summary: &Value) -> Option<String> {
-    let gap = percent(summary["mean_gap"].as_f64()?);
-    Some(match summary["lower_bound"].as_f64() {
-        Some(bound) => format!("no schedule costs under {} (gap {gap})", number(bound, 0)),
-        None => format!("planning steps are on average within {gap} of their lower bound"),
+    let has_plan = summary["supplied"].as_array().is_some_and(|files| files.contains(&json!("maintenance")));
+    let (bounds, scope) = match summary.get("as_supplied") {
+        Some(bounds) => (bounds, "not judged; keeping what was supplied, "),
+        None => (summary, if has_plan { "with this maintenance plan, " } else { "" }),
+    };
+    let (mean_gap, cost) = (percent(bounds["mean_gap"].as_f64()?), figure(summary, "total_cost"));
+    Some(match bounds["lower_bound"].as_f64() {
+        Some(bound) if summary.get("as_supplied").is_some() => {
+            format!("{scope}the cost is at least {}", number(bound, 0))
+        }
+        Some(bound) => {
+            let gap = percent(((cost - bound) / cost.abs().max(1.0)).max(0.0));
+            format!("{scope}no schedule costs under {} (gap {gap})", number(bound, 0))
+        }
+        None => format!("{scope}planning steps are on average within {mean_gap} of their lower bound"),
     })
 }
 
@@ -172,10 +184,16 @@ fn describe_congestion(summary: &Value) -> Option<String> {
     let lines = listed(&summary["hours_at_limit_by_line"], 3, |line, hours| format!("{line} {} h", number(hours, 0)))?;
     Some(match figure(summary, "congested_hours") as usize {
         0 => format!("at or over the limit: {lines}"),
-        hours => {
-            let cost = number(figure(summary, "redispatch_cost"), 0);
-            format!("{}, redispatch cost {cost}; at the limit: {lines}", counted(hours, "hour"))
-        }
+        hours => format!("{}; at the limit: {lines}", counted(hours, "hour")),
+    })
+}
+
+fn describe_redispatch(summary: &Value) -> Option<String> {
+    (figure(summary, "congested_hours") > 0.0).then(|| {
+        format!(
+            "{} with the same units on; for all that congestion costs, compare a run with --set network.model=copperplate",
+            number(figure(summary, "redispatch_cost"), 0)
+        )
     })
 }
 

@@ -1,5 +1,6 @@
 //! Auditing a supplied maintenance plan, commitment, dispatch or flows.
 
+mod coverage;
 mod notes;
 mod repair;
 mod verdict;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use self::coverage::Coverage;
 use super::{Common, Error, Outcome, Progress};
 use crate::audit::{self, Baseline, DEFAULT_TOLERANCE_MW, PlanCover, Supplied, Verdict, Visit};
 use crate::input::{self, Overrides, Scenario};
@@ -118,17 +120,29 @@ fn write_tables(
             visit(hour, violations)
         })
     })?;
-    let files = notes::supplied_files(overrides);
-    let mut text = verdict::describe(system, &notes::subject(&files), &judged.verdict);
+    if audit::is_constrained(system, supplied) {
+        confine_bounds(&mut judged.summary);
+    }
+    let (files, coverage) = (notes::supplied_files(overrides), Coverage::of(system, supplied));
+    let mut text = verdict::describe(system, &notes::subject(&files), &judged.verdict, &coverage);
     if terms.repair {
         let account;
         (judged, account) = repair::write(directory, system, supplied, &baseline, judged, progress)?;
         text = format!("{text}\n\n{account}");
     }
     judged.summary["supplied"] = json!(files);
+    judged.summary["coverage"] = json!(coverage);
     judged.summary["tolerance_mw"] = json!(terms.tolerance_mw);
     let text = format!("{}\n\n{text}", describe_run(&judged.summary));
     Ok((judged, text))
+}
+
+/// Moves the bound and the gap under `as_supplied`: they hold only among schedules that keep what was supplied.
+fn confine_bounds(summary: &mut Value) {
+    let [lower_bound, mean_gap] = ["lower_bound", "mean_gap"].map(|key| summary[key].take());
+    if !mean_gap.is_null() {
+        summary["as_supplied"] = json!({"lower_bound": lower_bound, "mean_gap": mean_gap});
+    }
 }
 
 fn supplied<'a>(scenario: &'a Scenario, overrides: &Overrides, terms: Terms) -> Supplied<'a> {

@@ -2,11 +2,9 @@
 
 use serde_json::Value;
 
-use crate::input::{Overrides, Scenario};
+use crate::input::{Overrides, Scenario, problems::listed};
 use crate::model::{EmissionMode, NetworkModel};
 use crate::words::counted;
-
-const NAMES_LISTED: usize = 5;
 
 /// The flags that carried a file to check.
 pub fn supplied_files(overrides: &Overrides) -> Vec<&'static str> {
@@ -21,15 +19,6 @@ pub fn subject(files: &[&str]) -> String {
         [] => "the simulated schedule".into(),
         [only] => format!("the supplied {only}"),
         [others @ .., last] => format!("the supplied {} and {last}", others.join(", ")),
-    }
-}
-
-/// `a, b, c and 4 more`
-pub fn listed(names: &[impl AsRef<str>]) -> String {
-    let shown: Vec<&str> = names.iter().take(NAMES_LISTED).map(AsRef::as_ref).collect();
-    match names.len() - shown.len() {
-        0 => shown.join(", "),
-        rest => format!("{} and {rest} more", shown.join(", ")),
     }
 }
 
@@ -53,8 +42,6 @@ pub fn assumptions(scenario: &Scenario, overrides: &Overrides, summary: &Value) 
     }
     if flows.is_some() && system.settings.network.model == NetworkModel::Copperplate {
         notes.push("the flows are not checked, because network.model is copperplate".into());
-    } else if flows.is_some() && dispatch.is_none() {
-        notes.push("without --dispatch, flows are checked only against their limits and the voltage law".into());
     }
     let mut limits = summary["emission_limits"].as_array().into_iter().flatten();
     let passed = limits.any(|limit| limit["excess_kg"].as_f64().is_some_and(|kg| kg >= 0.05));

@@ -4,9 +4,9 @@ use std::{fs, path::Path};
 
 use serde_json::{Value, json};
 
-use super::{Error, Judged, Progress, judge, report_progress, verdict};
+use super::{Coverage, Error, Judged, Progress, judge, report_progress, verdict};
 use crate::audit::{Baseline, Change, Repair, Supplied};
-use crate::input::time_text;
+use crate::input::{problems::listed, time_text};
 use crate::model::{Span, System};
 use crate::output::{Fault, Table, TableWriter};
 use crate::simulation::UnitState;
@@ -61,7 +61,7 @@ pub fn write(
     let text = match repair {
         None => "There was nothing to repair".into(),
         Some(_) => {
-            let left = verdict::describe(system, "the repaired schedule", &judged.verdict);
+            let left = verdict::describe(system, "the repaired schedule", &judged.verdict, &Coverage::default());
             format!("Repair (see changes.parquet)\n{}\n{left}", describe(system, &account))
         }
     };
@@ -87,10 +87,7 @@ fn describe(system: &System, account: &Value) -> String {
     ];
     let moved: Vec<_> = account["moved_outages"].as_object().into_iter().flat_map(|units| units.keys()).collect();
     if !moved.is_empty() {
-        rows.insert(
-            0,
-            vec!["Maintenance".into(), format!("changed for {}; see maintenance.csv", super::notes::listed(&moved))],
-        );
+        rows.insert(0, vec!["Maintenance".into(), format!("changed for {}; see maintenance.csv", listed(&moved))]);
     }
     aligned(&rows, 2)
 }

@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 
 use serde_json::{Value, json};
 
-use super::notes::listed;
+use super::Coverage;
 use crate::audit::{Offender, Verdict};
+use crate::input::problems::listed;
 use crate::model::System;
 use crate::words::{counted, number, printable};
 
@@ -34,11 +35,16 @@ pub fn summary(system: &System, verdict: &Verdict) -> Value {
 }
 
 /// `subject` says whose violations they are.
-pub fn describe(system: &System, subject: &str, verdict: &Verdict) -> String {
-    if verdict.count() == 0 {
-        return format!("PASSED: no violation in {subject}");
+pub fn describe(system: &System, subject: &str, verdict: &Verdict, coverage: &Coverage) -> String {
+    let mut heading = match verdict.count() {
+        0 => format!("PASSED: no violation in {subject}"),
+        count => format!("FAILED: {} in {subject}", counted(count, "violation")),
+    };
+    if !coverage.partial.is_empty() {
+        heading += &format!(" (PARTIAL: {})", coverage.partial.join("; "));
     }
-    let mut lines = vec![format!("FAILED: {} in {subject}", counted(verdict.count(), "violation"))];
+    let mut lines = vec![heading];
+    lines.extend(coverage.lines().iter().map(|line| format!("  {line}")));
     for (rule, offenders) in verdict.rules() {
         let (cases, first) = (counted(count(&offenders), "case"), first_time(system, &offenders));
         lines.push(format!("  {}: {} ({cases}, first at {first})", rule.name(), rule.meaning()));

@@ -18,6 +18,16 @@ pub fn is_link(system: &System, line: &Line) -> bool {
     }
 }
 
+/// How many independent loops of AC lines [`FlowSolver::consistent_flows`] checks, and how many the grid has.
+pub fn loops_covered(system: &System, supplied: Supplied) -> (usize, usize) {
+    let loops = |grid: &Topology| (grid.ac_lines().len() + grid.island_count()).saturating_sub(system.buses.len());
+    let unsupplied: Vec<bool> = supplied.flows.iter().map(Option::is_none).collect();
+    let mut solver = FlowSolver::new(system, supplied);
+    let is_solvable = (0..system.clock.hours).all(|hour| !solver.supplied_grid_at(hour).is_singular());
+    let covered = if is_solvable { loops(&Topology::new(system, &unsupplied)) } else { 0 };
+    (covered, loops(&Topology::new(system, &[])))
+}
+
 /// Buses that can reach each other over AC lines and links whose flow is not supplied, and so balance together.
 #[derive(Clone, Copy)]
 struct Pool {
@@ -31,7 +41,7 @@ pub struct FlowSolver<'a> {
     system: &'a System,
     supplied: Supplied<'a>,
     topologies: Topologies,
-    /// By line: failed, or a link whose flow is supplied.
+    /// By line: left out of the topology last asked for.
     set_aside: Vec<bool>,
     links: Option<LinkChooser>,
     demand_mw: Vec<f64>,
@@ -85,21 +95,30 @@ impl<'a> FlowSolver<'a> {
         &self.imbalances
     }
 
-    /// The flows that the network gives for the injections that the supplied flows imply. They equal the supplied ones
-    /// where those obey the voltage law. `None` unless every AC line in service has one.
+    /// The flows that the supplied lines alone would carry, for the injections that their flows imply. They equal the
+    /// supplied ones where those obey the voltage law on every loop that they close. `None` if negative reactances
+    /// cancel on those lines.
     pub fn consistent_flows(&mut self, hour: usize) -> Option<&[f64]> {
-        let topology = self.topology_at(hour);
+        let topology = self.supplied_grid_at(hour);
         self.injection_mw.fill(0.0);
         for (index, line) in self.system.lines.iter().enumerate() {
-            let supplied_mw = self.supplied.flow_mw(index, hour);
-            self.flow_mw[index] = supplied_mw.unwrap_or(0.0);
+            let supplied_mw = self.supplied.flow_mw(index, hour).unwrap_or(0.0);
+            self.flow_mw[index] = supplied_mw;
             if topology.is_ac(LineId(index)) {
-                self.injection_mw[line.from.0] += supplied_mw?;
-                self.injection_mw[line.to.0] -= supplied_mw?;
+                self.injection_mw[line.from.0] += supplied_mw;
+                self.injection_mw[line.to.0] -= supplied_mw;
             }
         }
         topology.fill_flows(&self.injection_mw, &mut self.flow_mw);
-        Some(&self.flow_mw)
+        (!topology.is_singular()).then_some(&self.flow_mw)
+    }
+
+    /// The lines in service whose flow is supplied.
+    fn supplied_grid_at(&mut self, hour: usize) -> Arc<Topology> {
+        for (index, (line, aside)) in self.system.lines.iter().zip(&mut self.set_aside).enumerate() {
+            *aside = line.is_out(hour) || self.supplied.flow_mw(index, hour).is_none();
+        }
+        self.topologies.get(self.system, &self.set_aside)
     }
 
     fn topology_at(&mut self, hour: usize) -> Arc<Topology> {

@@ -4,7 +4,7 @@ use crate::audit::rules::availability::Wear;
 use crate::audit::rules::energy::stored_after;
 use crate::audit::rules::output::LastHour;
 use crate::audit::rules::switching::{Switch, Switching};
-use crate::audit::{DEFAULT_TOLERANCE_MW, Figure, Supplied};
+use crate::audit::{Figure, Supplied};
 use crate::model::Unit;
 use crate::simulation::{Event, EventKind, Hour, UnitHour, UnitState};
 
@@ -33,7 +33,8 @@ impl GivenUnit {
         let hour = into.hour;
         let availability = self.wear.open_hour(unit, hour);
         self.log_changes(unit, availability.absence, availability.newly_forced_at_eoh, &mut into.events);
-        let on = self.is_on(unit, supplied, hour);
+        let may_run = availability.absence.is_none() && self.switching.may_run(unit);
+        let on = self.is_on(unit, supplied, hour, may_run);
         self.wear.close_hour(unit, on);
         let output_mw = supplied.output_mw(self.index, hour).unwrap_or(0.0);
         if let Some(storage) = unit.storage() {
@@ -65,14 +66,17 @@ impl GivenUnit {
         into.units[self.index] = record;
     }
 
-    /// Without a commitment a unit is on where it produces. A wide tolerance does not hide a small unit at its minimum.
-    fn is_on(&self, unit: &Unit, supplied: &Supplied, hour: usize) -> bool {
+    /// Without a commitment a unit is on where it produces or draws. So is a must-run unit that `may_run` and idles.
+    fn is_on(&self, unit: &Unit, supplied: &Supplied, hour: usize, may_run: bool) -> bool {
         let output_mw = supplied.output_mw(self.index, hour).unwrap_or(0.0);
         if !unit.is_thermal() {
             return output_mw != 0.0;
         }
-        let noise_mw = supplied.tolerance_mw.min((unit.min_mw / 2.0).max(DEFAULT_TOLERANCE_MW));
-        supplied.is_on(self.index, hour).unwrap_or(output_mw > noise_mw)
+        supplied.is_on(self.index, hour).unwrap_or_else(|| {
+            let active_mw = if unit.min_mw_at(hour) < 0.0 { output_mw.abs() } else { output_mw };
+            active_mw > supplied.noise_mw(unit)
+                || (unit.must_run && may_run && supplied.may_idle(self.index, unit, hour))
+        })
     }
 
     /// The most that output and reserve may add up to.
@@ -83,7 +87,7 @@ impl GivenUnit {
         let stops_by_choice = || {
             let mut wear = self.wear;
             hour + 1 < horizon_h
-                && !self.is_on(unit, supplied, hour + 1)
+                && !self.is_on(unit, supplied, hour + 1, true)
                 && wear.open_hour(unit, hour + 1).absence.is_none()
         };
         let by_stop_mw = unit.stop_limit_mw.filter(|_| stops_by_choice()).unwrap_or(f64::INFINITY);

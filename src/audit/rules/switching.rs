@@ -29,6 +29,11 @@ impl Switching {
         }
     }
 
+    /// Whether minimum down time lets the unit be on in the coming hour.
+    pub fn may_run(self, unit: &Unit) -> bool {
+        self.on != Some(false) || self.hours >= unit.min_down_h
+    }
+
     pub fn advance(&mut self, on: bool) -> Option<Switch> {
         let switched = self.on == Some(!on);
         let lasted_h = self.hours;

@@ -122,6 +122,20 @@ function energyFigure(title, fuels, colourOf) {
   return figure(title, caption, barChart(title, names, bars, unitFor(largest(values), ENERGY)));
 }
 
+/** The lower bound, with what it bounds. */
+function boundText(summary) {
+  const supplied = summary.supplied ?? [];
+  // An audit of release 0.1.0 has no `coverage`, and its own keys hold the bound on what was supplied.
+  const isConfined = summary.as_supplied || (!summary.coverage && supplied.some((file) => file !== "maintenance"));
+  const { lower_bound: bound, mean_gap: gap } = summary.as_supplied ?? summary;
+  const claim = isNumber(bound)
+    ? `${isConfined ? "the cost is at least" : "no schedule can cost less than"} ${fixed(bound)} ${summary.currency}.`
+    : isNumber(gap) && `planning steps are on average within ${percent(gap, 2)} of their lower bound.`;
+  if (!claim) return null;
+  if (isConfined) return `Keeping what was supplied, ${claim} Another schedule may cost less.`;
+  return supplied.includes("maintenance") ? `With this maintenance plan, ${claim}` : capitalised(claim);
+}
+
 function costFigure(summary) {
   const parts = [
     ["Production", summary.production_cost],
@@ -134,11 +148,12 @@ function costFigure(summary) {
   const rows = [
     ...parts.map(row),
     row(["Total", summary.total_cost]).map((cell) => element("b", cell)),
-    summary.redispatch_cost >= 0.5 && row(["Of which, redispatch for line limits", summary.redispatch_cost]),
+    summary.redispatch_cost >= 0.5 && row(["Of which, redispatch with the same units on", summary.redispatch_cost]),
   ];
-  const caption = isNumber(summary.lower_bound)
-    ? `No schedule can cost less than ${fixed(summary.lower_bound)} ${summary.currency}.`
-    : isNumber(summary.mean_gap) &&
-      `Planning steps are on average within ${percent(summary.mean_gap, 2)} of the least possible cost.`;
+  const congestion =
+    summary.congested_hours > 0 &&
+    "Redispatch leaves out what line limits change in the commitment. For all that congestion costs, compare a run " +
+      "with --set network.model=copperplate.";
+  const caption = [boundText(summary), congestion].filter(Boolean).join(" ");
   return figure("Cost", caption, table(["Part", `#${summary.currency}`, "#Share"], rows.filter(Boolean)));
 }

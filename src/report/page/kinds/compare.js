@@ -11,7 +11,7 @@ const comparedMeasures = (money) => [
   ["start_cost", "Start cost", money],
   ["stop_cost", "Stop cost", money],
   ["penalty_cost", "Penalties", money],
-  ["redispatch_cost", "Redispatch cost", money],
+  ["redispatch_cost", "Redispatch, same units on", money],
   ["expected_cost", "Expected cost", money, true],
   ["objective", "Objective", [[1, "", tickText]], true],
   ["lolh", "Lost load", plainUnit("hours"), true],

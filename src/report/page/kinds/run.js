@@ -51,15 +51,29 @@ function runVerdict(data, clock) {
   return verdict(findings.length ? "neutral" : "good", "All demand was served, and no rule was broken", findings);
 }
 
+/** What gridreplay filled in, and what it could not check. */
+function coverageFindings({ chosen = [], assumed = [], not_checked: unchecked = [] } = {}) {
+  return [
+    ["Chosen by gridreplay", chosen],
+    ["Assumed", assumed],
+    ["Not checked", unchecked.map(({ rule, detail }) => `${rule} ${detail}`)],
+  ]
+    .filter(([, phrases]) => phrases.length)
+    .map(([topic, phrases]) => `${topic}: ${phrases.join("; ")}.`);
+}
+
 function auditVerdict(data) {
   const { summary } = data;
   const [count, repair] = [violationCount(summary.violations), summary.repair];
-  const subject = summary.supplied?.length ? `the supplied ${listed(summary.supplied)}` : "the simulated schedule";
+  const files = summary.supplied?.length ? `the supplied ${listed(summary.supplied)}` : "the simulated schedule";
+  const [partial, coverage] = [summary.coverage?.partial?.join("; "), coverageFindings(summary.coverage)];
+  const subject = partial ? `${files} (partial: ${partial})` : files;
   const before = violationCount(repair?.supplied_violations);
   if (!before) {
     const checked = `Limits were checked to within ${amount(summary.tolerance_mw)} MW.`;
-    if (!count) return verdict("good", `Passed: no violation in ${subject}`, [checked]);
-    return verdict("bad", `Failed: ${counted(count, "violation")} in ${subject}`, ruleFindings(data));
+    if (!count)
+      return verdict(partial ? "neutral" : "good", `Passed: no violation in ${subject}`, [...coverage, checked]);
+    return verdict("bad", `Failed: ${counted(count, "violation")} in ${subject}`, [...ruleFindings(data), ...coverage]);
   }
   const moved = Object.keys(repair.moved_outages ?? {});
   const money = (cost) => signed(cost, (value) => quantity(value, moneyIn(summary.currency)));
@@ -72,6 +86,7 @@ function auditVerdict(data) {
       `The repair switches ${counted(repair.switched_unit_hours, "unit-hour")} on or off.`,
     repair.raised_mwh + repair.lowered_mwh > 0 && `Output is raised by ${raised} and lowered by ${lowered}.`,
     `The cost changes by ${money(repair.cost_change)}.`,
+    ...coverage,
     "The figures and charts below are those of the repaired schedule.",
   ]);
 }
@@ -83,7 +98,8 @@ function runTiles({ summary, network, prices, weeks, wear }, limits) {
   const peak = weeks && `Peak of ${amount(largest(weeks.map((week) => week.peak_demand_mw)))} MW`;
   const required = isNumber(limits.min_reserve_margin) ? `; ${marginText(limits.min_reserve_margin)} required` : "";
   const [pollutant, ...others] = Object.entries(summary.emitted_kg ?? {}).sort(descending(([, kg]) => kg));
-  const redispatch = summary.redispatch_cost >= 0.5 && `Redispatch costs ${quantity(summary.redispatch_cost, money)}`;
+  const redispatch =
+    summary.redispatch_cost >= 0.5 && `Redispatch with the same units on: ${quantity(summary.redispatch_cost, money)}`;
   const served = summary.violations?.balance ? "But supply does not match demand" : "All demand was served";
   const unserved = summary.lost_load_hours ? `In ${counted(summary.lost_load_hours, "hour")}` : served;
   return tiles(
