@@ -66,6 +66,7 @@ fn synthetic_system(side: usize) -> System {
         demand_forecast: None,
         reserves: vec![ReserveRequirement { area: Area::System, mw: series(0.03) }],
         emission_limits: Vec::new(),
+        input_order: InputOrder::default(),
     }
 }
 

@@ -37,9 +37,9 @@ pub fn check(scenario: &Path, options: &CheckOptions, _progress: &dyn Progress) 
     Ok(Outcome { summary, text: format!("{} is valid.\n{contents}", system.name), warnings, ..Outcome::default() })
 }
 
-/// Equal for folders that load to the same system, whatever their names and the form of their files.
+/// Equal for folders that load to the same system, whatever their names and the form and order of their files.
 fn fingerprint(system: &System) -> String {
-    let unnamed = System { name: String::new(), ..system.clone() };
+    let unnamed = System { name: String::new(), input_order: Default::default(), ..system.clone() };
     let mut hasher = Hasher(Sha256::new());
     _ = write!(hasher, "{unnamed:?}");
     hasher.0.finalize().iter().take(8).map(|byte| format!("{byte:02x}")).collect()

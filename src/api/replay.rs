@@ -95,7 +95,7 @@ impl Stored<'_> {
     ) -> Result<Value, Error> {
         let directory = folder.staging();
         recipe.copy(self.folder, &directory)?;
-        let start = Checkpoint::before(self.folder, from)?;
+        let start = Checkpoint::before(self.folder, from, &stages[0].system)?;
         if let Some(checkpoint) = &start {
             checkpoint.copy_past(self.folder, &directory)?;
         }

@@ -78,7 +78,8 @@ fn earlier_work(folder: &OutputFolder, scenario: &Scenario, overrides: &Override
     };
     if let Some(recipe) = Recipe::read(&folder.staging())? {
         refuse_changed(recipe)?;
-        let checkpoint = Checkpoint::last_sound(&folder.staging()).filter(|saved| saved.fits(&scenario.system));
+        let checkpoint =
+            Checkpoint::last_sound(&folder.staging(), &scenario.system).filter(|saved| saved.fits(&scenario.system));
         return Ok(checkpoint.map_or(Earlier::Nothing, |checkpoint| Earlier::Unfinished(Box::new(checkpoint))));
     }
     match (read_summary(folder.path()), Recipe::read(folder.path())?) {

@@ -6,7 +6,7 @@ use super::rules::availability::{Availability, Wear};
 use super::rules::balance::Imbalance;
 use super::rules::{balance, emissions, energy::Energy, lines, margin, output, plan, reserve, switching::Switching};
 use super::{Findings, Supplied, Violation};
-use crate::model::{Area, NetworkModel, PollutantId, System, Unit};
+use crate::model::{Area, InputOrder, NetworkModel, PollutantId, System, Unit};
 use crate::simulation::{Hour, UnitHour, UnitState, emission_accounts};
 
 /// What the checker carries from one hour to the next.
@@ -38,6 +38,12 @@ impl Memory {
             emissions: vec![emissions::Tally::default(); system.emission_limits.len()],
             week: margin::Week::default(),
         }
+    }
+
+    /// Sorts lists that were saved in the order of the input.
+    pub fn arrange(&mut self, order: &InputOrder) {
+        order.units.arrange(&mut self.units);
+        order.emission_limits.arrange(&mut self.emissions);
     }
 
     /// Whether a memory read from a file has the lists that `system` needs.

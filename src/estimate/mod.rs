@@ -15,6 +15,6 @@ mod uncertainty;
 pub use availability::{daily_peak_hours, days, outage_rate, service_mw, service_mw_at};
 pub use bands::Band;
 pub use convolution::{HourRisk, LossOfLoad, loss_of_load};
-pub use costing::{Costing, expected_costs};
+pub use costing::{BudgetUse, Costing, expected_costs};
 pub use merit::is_budgeted;
 pub use uncertainty::SEVEN_STEPS;

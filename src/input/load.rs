@@ -15,7 +15,7 @@ use super::names::Names;
 use super::problems::{Log, Problems};
 use super::scenario::{Overrides, Scenario, Supplied};
 use super::tables::Tables;
-use crate::model::{Clock, Line, SECONDS_PER_HOUR, Span, System, Unit};
+use crate::model::{Clock, InputOrder, Line, SECONDS_PER_HOUR, Span, System, Unit};
 
 /// Reads and checks the scenario in `folder`. The path of its `scenario.toml` does as well.
 pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Problems> {
@@ -76,7 +76,8 @@ impl Loader<'_> {
         costs::add_curves(records(&columns::COST_CURVES), &mut units, &unit_names);
         costs::add_start_costs(records(&columns::START_COSTS), &mut units, &unit_names);
         let pollutants = emissions::add_rates(records(&columns::EMISSION_RATES), &mut units, &unit_names);
-        let emission_limits = emissions::limits(records(&columns::EMISSION_LIMITS), &places, &pollutants);
+        let (emission_limits, limit_order) =
+            emissions::limits(records(&columns::EMISSION_LIMITS), &places, &pollutants);
 
         let whole = self.tables.hourly(&columns::DEMAND).and_then(|demand| horizon::clock_of(demand, self.zone));
         let clock = whole.as_ref().and_then(|whole| self.horizon(whole, overrides, log));
@@ -93,7 +94,7 @@ impl Loader<'_> {
         let demand = cut(&columns::DEMAND).map(|cut| cut.demand(&places));
         let forecast = cut(&columns::DEMAND_FORECAST).filter(|cut| !cut.table.columns.is_empty());
         let demand_forecast = forecast.map(|cut| cut.demand(&places));
-        let reserves = cut(&columns::RESERVE).map(|cut| cut.reserves(&places)).unwrap_or_default();
+        let (reserves, reserve_order) = cut(&columns::RESERVE).map(|cut| cut.reserves(&places)).unwrap_or_default();
         let schedules = [
             cut(&columns::COMMITMENT).map(|cut| cut.schedule(&unit_names, |unit| units[unit].is_thermal())),
             cut(&columns::DISPATCH).map(|cut| cut.schedule(&unit_names, |_| true)),
@@ -118,6 +119,15 @@ impl Loader<'_> {
             demand_forecast,
             reserves,
             emission_limits,
+            input_order: InputOrder {
+                regions: regions.order,
+                pollutants: pollutants.order,
+                buses: bus_names.order,
+                lines: line_names.order,
+                units: unit_names.order,
+                reserves: reserve_order,
+                emission_limits: limit_order,
+            },
         };
         if !self.tables.has_errors() {
             grid::check_flows_exist(&system, records(&columns::LINES));

@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use unicode_normalization::UnicodeNormalization;
 
 use super::problems::{FileLog, shown};
+use crate::model::Order;
 
 /// Text as it is kept: accents composed, and spaces and control characters of every kind made one space.
 pub fn tidy(text: &str) -> String {
@@ -55,14 +56,16 @@ pub struct Names {
     loose: HashMap<String, Option<usize>>,
     /// False when the defining table could not be read, so that a miss proves nothing.
     pub complete: bool,
+    /// How the input listed them, once they are sorted.
+    pub order: Order,
     /// Searching a long list for every one of many misses would take minutes.
     searches_left: Cell<usize>,
 }
 
 impl Names {
     pub fn new(noun: &'static str) -> Self {
-        let (exact, loose) = Default::default();
-        Names { noun, list: Vec::new(), exact, loose, complete: true, searches_left: Cell::new(100) }
+        let (exact, loose, order) = Default::default();
+        Names { noun, list: Vec::new(), exact, loose, complete: true, order, searches_left: Cell::new(100) }
     }
 
     pub fn of<'a>(noun: &'static str, list: impl IntoIterator<Item = &'a String>) -> Self {
@@ -83,9 +86,25 @@ impl Names {
         Ok(position)
     }
 
-    /// For labels that are defined by use, such as regions: `North` and `north` are one.
-    pub fn find_or_add(&mut self, name: &str) -> usize {
-        self.find(name).unwrap_or_else(|| self.add(name).unwrap_or_else(|earlier| earlier))
+    /// Sorted labels that are defined by use, such as regions. `North` and `north` are one, spelt as sorts first.
+    pub fn of_labels<'a>(noun: &'static str, uses: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut first_uses = BTreeMap::new();
+        uses.into_iter().enumerate().for_each(|(row, label)| _ = first_uses.entry(label).or_insert(row));
+        let (mut names, mut first_rows) = (Names::new(noun), Vec::<usize>::new());
+        for (label, row) in first_uses {
+            match names.find(label) {
+                Some(known) => first_rows[known] = first_rows[known].min(row),
+                None => first_rows.extend(names.add(label).ok().map(|_| row)),
+            }
+        }
+        Names { order: Order::by_key(first_rows.len(), |position| first_rows[position]), ..names }
+    }
+
+    /// Sorts the names, and with them the `items` that they name.
+    pub fn sorted_with<T>(mut self, mut items: Vec<T>) -> (Vec<T>, Self) {
+        let order = Order::sort(&mut self.list, String::clone);
+        order.arrange(&mut items);
+        (items, Names { order, complete: self.complete, ..Names::of(self.noun, &self.list) })
     }
 
     /// A slip in a label that is defined by use makes a new one.

@@ -12,7 +12,7 @@ macro_rules! position {
 position!(BusId, LineId, UnitId, RegionId, PollutantId);
 
 /// The part of the system that a reserve requirement or an emission limit covers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Area {
     System,
     Region(RegionId),

@@ -1,8 +1,8 @@
 //! A whole scenario, cut to its horizon.
 
-use super::{Area, Bus, Clock, Demand, EmissionLimit, Line, RegionId, ReserveRequirement, Settings, Unit};
+use super::{Area, Bus, Clock, Demand, EmissionLimit, InputOrder, Line, RegionId, ReserveRequirement, Settings, Unit};
 
-/// Lists keep the order of their input tables. Cloning shares the hourly series.
+/// Lists are sorted by name, or by what they cover. Cloning shares the hourly series.
 #[derive(Clone, Debug)]
 pub struct System {
     pub name: String,
@@ -18,6 +18,8 @@ pub struct System {
     pub demand_forecast: Option<Demand>,
     pub reserves: Vec<ReserveRequirement>,
     pub emission_limits: Vec<EmissionLimit>,
+    /// Only for listing results: no value may depend on it.
+    pub input_order: InputOrder,
 }
 
 impl System {

@@ -24,6 +24,9 @@ pub struct Checkpoint {
     pub memory: Memory,
     pub(super) tally: Tally,
     pub(super) row_groups: RowGroups,
+    /// False in those of release 0.1.0, whose lists are in the order of the input.
+    #[serde(default)]
+    pub(super) is_sorted: bool,
 }
 
 impl Checkpoint {
@@ -41,25 +44,30 @@ impl Checkpoint {
     }
 
     /// A finished run's last checkpoint at or before `hour`.
-    pub fn before(directory: &Path, hour: usize) -> Result<Option<Self>, Fault> {
+    pub fn before(directory: &Path, hour: usize, system: &System) -> Result<Option<Self>, Fault> {
         let Some(hour) = checkpoint_hours(directory).into_iter().rfind(|&saved| saved <= hour) else { return Ok(None) };
-        Self::read(directory, hour).map(Some)
+        Self::read(directory, hour, system).map(Some)
     }
 
     /// An interrupted run's last checkpoint whose rows survived.
-    pub fn last_sound(directory: &Path) -> Option<Self> {
+    pub fn last_sound(directory: &Path, system: &System) -> Option<Self> {
         let readable =
-            checkpoint_hours(directory).into_iter().rev().filter_map(|hour| Self::read(directory, hour).ok());
+            checkpoint_hours(directory).into_iter().rev().filter_map(|hour| Self::read(directory, hour, system).ok());
         readable.into_iter().find(|checkpoint| parts_hold(directory, checkpoint.state.hour, checkpoint.row_groups))
     }
 
-    fn read(directory: &Path, hour: usize) -> Result<Self, Fault> {
+    fn read(directory: &Path, hour: usize, system: &System) -> Result<Self, Fault> {
         let path = checkpoint_path(directory, hour);
         let text = fs::read_to_string(&path).map_err(Fault::reading(&path))?;
         let json = unsealed(&text).ok_or_else(|| Fault::reading(&path)("it has been edited or damaged"))?;
-        let checkpoint: Checkpoint = serde_json::from_str(json).map_err(Fault::reading(&path))?;
+        let mut checkpoint: Checkpoint = serde_json::from_str(json).map_err(Fault::reading(&path))?;
         if checkpoint.state.hour != hour {
             return Err(Fault::reading(&path)("it holds the state of another hour"));
+        }
+        if !std::mem::replace(&mut checkpoint.is_sorted, true) {
+            checkpoint.state.arrange(system);
+            checkpoint.memory.arrange(&system.input_order);
+            checkpoint.tally.arrange(&system.input_order);
         }
         Ok(checkpoint)
     }

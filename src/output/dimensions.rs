@@ -27,7 +27,7 @@ pub fn fuel_label(unit: &Unit) -> &str {
 }
 
 fn units(system: &System) -> Table {
-    let units = || system.units.iter();
+    let units = || system.input_order.units.listed(&system.units);
     Table::new()
         .texts("unit", units().map(|unit| &unit.name))
         .texts("bus", units().map(|unit| &system.buses[unit.bus.0].name))
@@ -44,18 +44,19 @@ fn units(system: &System) -> Table {
 }
 
 pub fn unit_totals(system: &System, tally: &Tally) -> Table {
-    let sums = || tally.totals.units.iter();
+    let order = &system.input_order.units;
+    let sums = || order.listed(&tally.totals.units);
     Table::new()
-        .texts("unit", system.units.iter().take(sums().len()).map(|unit| &unit.name))
+        .texts("unit", order.listed(&system.units).take(sums().len()).map(|unit| &unit.name))
         .floats("energy_mwh", sums().map(|sums| sums.energy_mwh))
         .ints("hours_on", sums().map(|sums| sums.hours_on as i64))
         .ints("starts", sums().map(|sums| sums.starts as i64))
         .floats("cost", sums().map(|sums| sums.cost))
-        .floats("peak_eoh", tally.peak_eoh.iter().copied())
+        .floats("peak_eoh", order.listed(&tally.peak_eoh).copied())
 }
 
 fn buses(system: &System) -> Table {
-    let buses = || system.buses.iter();
+    let buses = || system.input_order.buses.listed(&system.buses);
     Table::new()
         .texts("bus", buses().map(|bus| &bus.name))
         .texts("region", buses().map(|bus| &system.regions[bus.region.0]))
@@ -65,7 +66,7 @@ fn buses(system: &System) -> Table {
 }
 
 fn lines(system: &System) -> Table {
-    let lines = || system.lines.iter();
+    let lines = || system.input_order.lines.listed(&system.lines);
     let reactance_pu = |kind| match kind {
         LineKind::Ac { reactance_pu, .. } => Some(reactance_pu),
         LineKind::Link => None,

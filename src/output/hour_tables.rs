@@ -5,7 +5,7 @@ use std::iter::repeat_n;
 use super::Table;
 use crate::{
     audit::Violation,
-    model::System,
+    model::{Area, Order, PollutantId, System},
     simulation::{Hour, UnitState, emission_accounts},
 };
 
@@ -58,8 +58,9 @@ fn flattened<'a, R: ExactSizeIterator>(hours: &'a [Hour], rows_of: impl Fn(&'a H
 }
 
 fn unit_hours(system: &System, hours: &[Hour]) -> Table {
-    let rows = flattened(hours, |hour| hour.units.iter());
-    by_subject(system, hours, "unit", system.units.iter().map(|unit| unit.name.as_str()))
+    let order = &system.input_order.units;
+    let rows = flattened(hours, |hour| order.listed(&hour.units));
+    by_subject(system, hours, "unit", order.listed(&system.units).map(|unit| unit.name.as_str()))
         .repeated_texts("state", STATES.map(UnitState::name), rows.iter().map(|row| row.state as usize))
         .floats("output_mw", rows.iter().map(|row| row.output_mw))
         .floats("reserve_mw", rows.iter().map(|row| row.reserve_mw))
@@ -73,8 +74,9 @@ fn unit_hours(system: &System, hours: &[Hour]) -> Table {
 }
 
 fn bus_hours(system: &System, hours: &[Hour]) -> Table {
-    let rows = flattened(hours, |hour| hour.buses.iter());
-    by_subject(system, hours, "bus", system.buses.iter().map(|bus| bus.name.as_str()))
+    let order = &system.input_order.buses;
+    let rows = flattened(hours, |hour| order.listed(&hour.buses));
+    by_subject(system, hours, "bus", order.listed(&system.buses).map(|bus| bus.name.as_str()))
         .floats("demand_mw", rows.iter().map(|row| row.demand_mw))
         .floats("unserved_mw", rows.iter().map(|row| row.unserved_mw))
         .floats("surplus_mw", rows.iter().map(|row| row.surplus_mw))
@@ -82,8 +84,9 @@ fn bus_hours(system: &System, hours: &[Hour]) -> Table {
 }
 
 fn line_hours(system: &System, hours: &[Hour]) -> Table {
-    let rows = flattened(hours, |hour| hour.lines.iter().zip(&system.lines));
-    by_subject(system, hours, "line", system.lines.iter().map(|line| line.name.as_str()))
+    let order = &system.input_order.lines;
+    let rows = flattened(hours, |hour| order.listed(&hour.lines).zip(order.listed(&system.lines)));
+    by_subject(system, hours, "line", order.listed(&system.lines).map(|line| line.name.as_str()))
         .floats("flow_mw", rows.iter().map(|(row, _)| row.flow_mw))
         .floats("loading", rows.iter().map(|(row, line)| line.loading(row.flow_mw)))
         .floats("shadow_price", rows.iter().map(|(row, _)| row.shadow_price))
@@ -105,9 +108,19 @@ fn system_hours(system: &System, hours: &[Hour]) -> Table {
         .floats("penalty_cost", rows.iter().map(|row| row.penalty_cost))
 }
 
+/// The emission accounts by pollutant and region as the input gave them, with the whole system last.
+pub(super) fn listed_accounts(system: &System) -> (Vec<(Area, PollutantId)>, Order) {
+    let (accounts, input) = (Vec::from_iter(emission_accounts(system)), &system.input_order);
+    let order = Order::by_key(accounts.len(), |account| match accounts[account] {
+        (Area::Region(region), pollutant) => (input.pollutants.row(pollutant.0), input.regions.row(region.0)),
+        (Area::System, pollutant) => (input.pollutants.row(pollutant.0), usize::MAX),
+    });
+    (order.listed(&accounts).copied().collect(), order)
+}
+
 fn emission_hours(system: &System, hours: &[Hour]) -> Table {
-    let accounts: Vec<_> = emission_accounts(system).collect();
-    let rows = flattened(hours, |hour| hour.emissions.iter().zip(&accounts));
+    let (accounts, order) = listed_accounts(system);
+    let rows = flattened(hours, |hour| order.listed(&hour.emissions).zip(&accounts));
     by_subject(system, hours, "region", accounts.iter().map(|account| system.area_name(account.0)))
         .repeated_texts("pollutant", &system.pollutants, rows.iter().map(|(_, account)| account.1.0))
         .floats("emitted_kg", rows.iter().map(|(row, _)| row.emitted_kg))
@@ -117,9 +130,10 @@ fn emission_hours(system: &System, hours: &[Hour]) -> Table {
 }
 
 fn reserve_hours(system: &System, hours: &[Hour]) -> Table {
-    let rows = || hours.iter().flat_map(|hour| &hour.reserves);
-    let required_mw = hours.iter().flat_map(|hour| system.reserves.iter().map(|reserve| reserve.mw[hour.hour]));
-    by_subject(system, hours, "region", system.reserves.iter().map(|reserve| system.area_name(reserve.area)))
+    let order = &system.input_order.reserves;
+    let rows = || hours.iter().flat_map(|hour| order.listed(&hour.reserves));
+    let required_mw = hours.iter().flat_map(|hour| order.listed(&system.reserves).map(|reserve| reserve.mw[hour.hour]));
+    by_subject(system, hours, "region", order.listed(&system.reserves).map(|reserve| system.area_name(reserve.area)))
         .floats("required_mw", required_mw)
         .floats("short_mw", rows().map(|row| row.short_mw))
         .floats("price", rows().map(|row| row.price))

@@ -168,8 +168,13 @@ impl Encoder {
                 }
                 Task::Checkpoint(saved) => {
                     let (state, memory) = *saved;
-                    let checkpoint =
-                        Checkpoint { state, memory, tally: self.tally.clone(), row_groups: self.parts.close()? };
+                    let checkpoint = Checkpoint {
+                        state,
+                        memory,
+                        tally: self.tally.clone(),
+                        row_groups: self.parts.close()?,
+                        is_sorted: true,
+                    };
                     checkpoint.write(&self.directory)?;
                 }
                 Task::Switch(system) => {

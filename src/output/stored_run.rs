@@ -2,10 +2,14 @@
 
 use std::{ops::Range, path::Path};
 
-use super::{Fault, Table, TableReader, hour_tables::STATES};
+use super::{
+    Fault, Table, TableReader,
+    hour_tables::{STATES, listed_accounts},
+};
 use crate::{
+    input::names::loose,
     model::System,
-    simulation::{BusHour, EmissionHour, Hour, LineHour, ReserveHour, UnitHour, emission_accounts},
+    simulation::{BusHour, EmissionHour, Hour, LineHour, ReserveHour, UnitHour},
 };
 
 /// The rows of `table` within `hours`; with `subject`, a column and a name, only that one's.
@@ -32,21 +36,24 @@ pub fn read_rows(
 pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Fault> {
     let rows = |table, column, names: Vec<&str>| {
         let rows = read_rows(folder, table, hour..hour + 1, None)?;
-        if rows.text_column(column)? == names { Ok(rows) } else { Err(mismatch(folder, table)) }
+        // Release 0.1.0 may have chosen another of a region's spellings.
+        let is_same = rows.text_column(column)?.into_iter().map(loose).eq(names.into_iter().map(loose));
+        if is_same { Ok(rows) } else { Err(mismatch(folder, table)) }
     };
-    let units = rows("unit_hours", "unit", system.units.iter().map(|unit| &*unit.name).collect())?;
-    let buses = rows("bus_hours", "bus", system.buses.iter().map(|bus| &*bus.name).collect())?;
-    let lines = rows("line_hours", "line", system.lines.iter().map(|line| &*line.name).collect())?;
-    let areas = system.reserves.iter().map(|reserve| system.area_name(reserve.area));
+    let (order, (accounts, account_order)) = (&system.input_order, listed_accounts(system));
+    let units = rows("unit_hours", "unit", order.units.listed(&system.units).map(|unit| &*unit.name).collect())?;
+    let buses = rows("bus_hours", "bus", order.buses.listed(&system.buses).map(|bus| &*bus.name).collect())?;
+    let lines = rows("line_hours", "line", order.lines.listed(&system.lines).map(|line| &*line.name).collect())?;
+    let areas = order.reserves.listed(&system.reserves).map(|reserve| system.area_name(reserve.area));
     let reserves = rows("reserve_hours", "region", areas.collect())?;
-    let areas = emission_accounts(system).map(|account| system.area_name(account.0));
+    let areas = accounts.iter().map(|account| system.area_name(account.0));
     let emissions = rows("emission_hours", "region", areas.collect())?;
     let totals = read_rows(folder, "system_hours", hour..hour + 1, None)?;
     let bus =
         |[demand_mw, unserved_mw, surplus_mw, price]: [f64; 4]| BusHour { demand_mw, unserved_mw, surplus_mw, price };
     let line = |[flow_mw, shadow_price]: [f64; 2]| LineHour { flow_mw, shadow_price };
     let reserve = |[short_mw, price]: [f64; 2]| ReserveHour { short_mw, price };
-    Ok(Hour {
+    let mut record = Hour {
         hour,
         units: unit_records(&units)?,
         buses: float_rows(&buses, ["demand_mw", "unserved_mw", "surplus_mw", "price"])?.map(bus).collect(),
@@ -55,7 +62,13 @@ pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Fa
         emissions: emission_records(&emissions)?,
         redispatch_cost: totals.float_column("redispatch_cost")?.iter().sum(),
         ..Hour::default()
-    })
+    };
+    order.units.arrange(&mut record.units);
+    order.buses.arrange(&mut record.buses);
+    order.lines.arrange(&mut record.lines);
+    order.reserves.arrange(&mut record.reserves);
+    account_order.arrange(&mut record.emissions);
+    Ok(record)
 }
 
 /// A unit's record and the price at its bus, for each hour of the run.

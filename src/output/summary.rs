@@ -16,6 +16,7 @@ pub fn run_summary(system: &System, tally: &Tally) -> Value {
     let thermal = || system.units.iter().zip(&totals.units).filter(|(unit, _)| unit.is_thermal());
     let starts: usize = thermal().map(|(_, sums)| sums.starts).sum();
     let eoh_added = thermal().map(|(unit, sums)| sums.hours_on as f64 + unit.eoh_per_start * sums.starts as f64);
+    let pollutants = &system.input_order.pollutants;
     let peak_eoh = system.units.iter().zip(&tally.peak_eoh);
     let peak_eoh_share = peak_eoh.filter_map(|(unit, eoh)| Some(eoh / unit.eoh_limit.filter(|&limit| limit > 0.0)?));
     json!({
@@ -46,7 +47,7 @@ pub fn run_summary(system: &System, tally: &Tally) -> Value {
         "min_reserve_margin": totals.min_reserve_margin(system),
         "congested_hours": totals.congested_hours,
         "hours_at_limit_by_line": hours_at_limit(system, tally),
-        "emitted_kg": Value::from_iter(system.pollutants.iter().cloned().zip(totals.emitted_kg.iter().copied())),
+        "emitted_kg": Value::from_iter(pollutants.listed(&system.pollutants).cloned().zip(pollutants.listed(&totals.emitted_kg).copied())),
         "emission_limits": emission_limits(system, tally),
         "violations": Value::from_iter(tally.violations.iter().map(|(rule, &count)| (rule.name(), count))),
     })
@@ -72,7 +73,8 @@ fn hours_at_limit(system: &System, tally: &Tally) -> Value {
 }
 
 fn emission_limits(system: &System, tally: &Tally) -> Value {
-    Value::from_iter(system.emission_limits.iter().zip(&tally.limits).map(|(limit, sums)| {
+    let order = &system.input_order.emission_limits;
+    Value::from_iter(order.listed(&system.emission_limits).zip(order.listed(&tally.limits)).map(|(limit, sums)| {
         json!({
             "region": system.area_name(limit.area),
             "pollutant": system.pollutants[limit.pollutant.0],

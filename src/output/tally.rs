@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     audit::{Rule, Violation},
-    model::{Period, System},
+    model::{InputOrder, Period, System},
     simulation::{Hour, Totals, emission_accounts},
 };
 
@@ -51,6 +51,14 @@ impl Tally {
             *hours += usize::from(at_limit && (record.flow_mw.abs() > AT_LIMIT_MW || record.shadow_price > 0.0));
         }
         self.add_emissions(system, hour);
+    }
+
+    /// Sorts lists that were saved in the order of the input.
+    pub(super) fn arrange(&mut self, order: &InputOrder) {
+        self.totals.arrange(order);
+        order.lines.arrange(&mut self.hours_at_limit);
+        order.units.arrange(&mut self.peak_eoh);
+        order.emission_limits.arrange(&mut self.limits);
     }
 
     pub fn add_violations(&mut self, violations: &[Violation]) {

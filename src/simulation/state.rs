@@ -59,6 +59,14 @@ impl State {
         State { units: system.units.iter().map(UnitStatus::new).collect(), ..State::default() }
     }
 
+    /// Sorts lists that were saved in the order of the input. The warm start is dropped: its islands have no names.
+    pub fn arrange(&mut self, system: &System) {
+        self.totals.arrange(&system.input_order);
+        system.input_order.units.arrange(&mut self.units);
+        self.warm_start = WarmStart::default();
+        self.ledger.arrange(system);
+    }
+
     /// Whether a state read from a file has the lists that `system` needs.
     pub fn fits(&self, system: &System) -> bool {
         self.warm_start_hour <= self.hour

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{EventKind, Hour, UnitState, emission_accounts};
-use crate::model::{Area, HOURS_PER_WEEK, MarginHour, System, reserve_margin};
+use crate::model::{Area, HOURS_PER_WEEK, InputOrder, MarginHour, System, reserve_margin};
 
 /// Less unserved power than this is rounding, not lost load.
 pub const LOST_LOAD_MW: f64 = 1e-3;
@@ -114,6 +114,12 @@ impl Totals {
         self.gap_sum += ((step.planned_cost - step.lower_bound) / step.planned_cost.abs().max(1.0)).max(0.0);
         let whole = hour.hour == 0 && step.hours == system.clock.hours && system.demand_forecast.is_none();
         self.lower_bound = whole.then_some(step.lower_bound);
+    }
+
+    /// Sorts lists that were saved in the order of the input.
+    pub fn arrange(&mut self, order: &InputOrder) {
+        order.units.arrange(&mut self.units);
+        order.pollutants.arrange(&mut self.emitted_kg);
     }
 
     pub fn total_cost(&self) -> f64 {

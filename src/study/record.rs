@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::System;
+use crate::model::{InputOrder, Order, System};
 
 /// A number that each sample gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +37,9 @@ impl Figure {
         use Figure::*;
         let costs = [TotalCost, ProductionCost, StartCost, PenaltyCost].into_iter();
         let figures = costs.chain(Figure::of_adequacy()).chain([ForcedMaintenances, CurtailedMwh, ReserveShortMwh]);
-        figures.chain((0..system.pollutants.len()).map(EmittedKg)).collect()
+        figures
+            .chain((0..system.pollutants.len()).map(|row| EmittedKg(system.input_order.pollutants.position(row))))
+            .collect()
     }
 
     /// Its column in `samples.parquet`.
@@ -91,6 +93,17 @@ pub struct Sample {
     pub level: f64,
     /// By plan.
     pub trials: Vec<Trial>,
+}
+
+impl Sample {
+    /// Passes the number of each region and unit through `renumber`: [`Order::row`] or [`Order::position`].
+    pub fn renumbered(mut self, order: &InputOrder, renumber: fn(&Order, usize) -> usize) -> Self {
+        for trial in &mut self.trials {
+            trial.losses.iter_mut().for_each(|loss| loss.1 = loss.1.map(|region| renumber(&order.regions, region)));
+            trial.forced.iter_mut().for_each(|forced| forced.0 = renumber(&order.units, forced.0));
+        }
+        self
+    }
 }
 
 impl Trial {

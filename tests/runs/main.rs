@@ -11,4 +11,5 @@ mod folder;
 mod released;
 mod replay;
 mod resume;
+mod row_order;
 mod tables;

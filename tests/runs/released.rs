@@ -110,3 +110,46 @@ fn a_run_of_format_1_opens_in_every_command() {
     assert_eq!(sandbox.summary("branch")["violations"], serde_json::json!({}));
     sandbox.run("compare o branch --out difference").exits(0);
 }
+
+/// Release 0.1.0 saved its state in the order of the input, which here is not that of the names.
+#[test]
+fn a_branch_of_an_unsorted_run_gives_each_subject_its_own_past() {
+    let sandbox = folders_of("format-1-unsorted");
+    sandbox.run("explain o --at 2030-01-08T12:00 --unit coal").exits(0).says("coal");
+    sandbox.run("replay o --from 2030-01-08 --set penalty.reserve=900 --out branch").exits(0);
+    let (summary, totals) = (sandbox.summary("branch"), sandbox.table("branch", "unit_totals"));
+    assert_eq!(summary["violations"], serde_json::json!({}));
+    let [old, new] = ["o", "branch"].map(|folder| sandbox.table(folder, "unit_hours"));
+    assert_eq!(new.texts("unit"), old.texts("unit"));
+    for unit in totals.texts("unit") {
+        let (hours, totals) = (new.only("unit", &unit), totals.only("unit", &unit));
+        let (energy_mwh, eoh) = (hours.numbers("output_mw").iter().map(|mw| mw.max(0.0)).sum(), hours.numbers("eoh"));
+        assert_near(totals.numbers("energy_mwh")[0], energy_mwh, 1e-3);
+        assert_near(eoh[168], eoh[167] + 0.5, 0.5);
+        assert_eq!(totals.numbers("peak_eoh")[0], eoh.into_iter().fold(0.0, f64::max));
+    }
+    // Water is free, so each budget is used up, and no more.
+    for (unit, budget_mwh) in [("river", 1600.0), ("dam", 700.0)] {
+        assert_near(totals.only("unit", unit).numbers("energy_mwh")[0], budget_mwh, 1.0);
+    }
+    let emissions = sandbox.table("branch", "emission_hours").only("region", "system");
+    for (limit, pollutant) in summary["emission_limits"].as_array().unwrap().iter().zip(["SO2", "CO2"]) {
+        let emitted_kg: f64 = emissions.only("pollutant", pollutant).numbers("emitted_kg").iter().sum();
+        assert_near(limit["emitted_kg"].as_f64().unwrap(), emitted_kg, 0.1);
+        assert_near(summary["emitted_kg"][pollutant].as_f64().unwrap(), emitted_kg, 0.1);
+        assert!(emitted_kg <= limit["limit_kg"].as_f64().unwrap() * 192.0 / 744.0 + 0.1);
+    }
+    let lines = sandbox.table("branch", "line_hours");
+    let at_limit_h = lines.only("line", "ac").numbers("flow_mw").iter().filter(|mw| mw.abs() > 59.999).count();
+    assert_eq!(summary["hours_at_limit_by_line"]["ac"], at_limit_h);
+}
+
+#[test]
+fn shards_of_an_unsorted_study_merge_as_the_release_merged_them() {
+    let sandbox = folders_of("format-1-unsorted");
+    sandbox.run("merge o/study/1 o/study/2 --out merged").exits(0);
+    for name in ["samples", "risk_by_region", "forced_maintenance"] {
+        let [old, new] = ["o/study", "merged"].map(|folder| sandbox.table(folder, name));
+        old.0.schema().fields().iter().for_each(|field| assert_eq!(new.texts(field.name()), old.texts(field.name())));
+    }
+}

@@ -115,7 +115,7 @@ fn moved_outages(supplied: &System, repaired: &System) -> Value {
 fn write_plan(path: &Path, system: &System) -> csv::Result<()> {
     let mut file = csv::Writer::from_path(path)?;
     file.write_record(["unit", "start", "end"])?;
-    for unit in &system.units {
+    for unit in system.input_order.units.listed(&system.units) {
         for span in &unit.maintenance {
             file.write_record([
                 &unit.name,
@@ -172,7 +172,9 @@ impl<'a> ChangeLog<'a> {
     }
 }
 
-fn changes_table(system: &System, rows: &[Change]) -> Table {
+fn changes_table(system: &System, changes: &[Change]) -> Table {
+    let mut rows = Vec::from_iter(changes);
+    rows.sort_by_key(|row| (row.hour, system.input_order.units.row(row.unit.0)));
     Table::hourly(&system.clock, rows.iter().map(|row| row.hour))
         .texts("unit", rows.iter().map(|row| &system.units[row.unit.0].name))
         .texts("supplied_state", rows.iter().map(|row| row.before.state.name()))

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::tables::listed_budgets;
 use crate::{
     estimate::{Costing, LossOfLoad},
     model::{EmissionMode, System, Unit},
@@ -11,7 +12,7 @@ use crate::{
 pub fn summarise(system: &System, loss: &LossOfLoad, costing: &Costing) -> Value {
     let penalty_cost = system.settings.penalty.unserved * loss.eue_mwh;
     let hydro = (!costing.budgets.is_empty()).then(|| {
-        let water_values = costing.budgets.iter().map(|used| {
+        let water_values = listed_budgets(system, costing).into_iter().map(|used| {
             json!({
                 "unit": system.units[used.unit].name,
                 "start": system.clock.label(used.budget.span.start),

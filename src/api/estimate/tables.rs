@@ -1,7 +1,7 @@
 //! The tables of an estimate.
 
 use crate::{
-    estimate::{Band, Costing, HourRisk, LossOfLoad},
+    estimate::{Band, BudgetUse, Costing, HourRisk, LossOfLoad},
     model::{HOURS_PER_WEEK, System},
     output::{Fault, OutputFolder, Table},
 };
@@ -36,13 +36,14 @@ fn risk_by_week(system: &System, hours: &[HourRisk]) -> Table {
 }
 
 fn unit_estimates(system: &System, costing: &Costing) -> Table {
-    let (best, shaved) = (&costing.best.units, &costing.peak_shaving.units);
-    let full_mwh = system.units.iter().map(|unit| unit.max_mw * system.clock.hours as f64);
+    let order = &system.input_order.units;
+    let [best, shaved] = [&costing.best, &costing.peak_shaving].map(|case| Vec::from_iter(order.listed(&case.units)));
+    let full_mwh = order.listed(&system.units).map(|unit| unit.max_mw * system.clock.hours as f64);
     let capacity_factors = best.iter().zip(full_mwh).map(|(unit, full)| (full > 0.0).then(|| unit.energy_mwh / full));
     Table::new()
-        .texts("unit", system.units.iter().map(|unit| &unit.name))
-        .texts("kind", system.units.iter().map(|unit| unit.kind.name()))
-        .texts("fuel", system.units.iter().map(|unit| &unit.fuel))
+        .texts("unit", order.listed(&system.units).map(|unit| &unit.name))
+        .texts("kind", order.listed(&system.units).map(|unit| unit.kind.name()))
+        .texts("fuel", order.listed(&system.units).map(|unit| &unit.fuel))
         .floats("energy_mwh", best.iter().map(|unit| unit.energy_mwh))
         .floats("cost", best.iter().map(|unit| unit.cost))
         .optional_floats("capacity_factor", capacity_factors)
@@ -61,7 +62,8 @@ fn bands(system: &System, bands: &[Band]) -> Table {
 }
 
 fn hydro_shares(system: &System, costing: &Costing) -> Table {
-    let shares = &costing.shares;
+    let mut shares = Vec::from_iter(&costing.shares);
+    shares.sort_by_key(|share| system.input_order.units.row(share.unit));
     Table::new()
         .texts("unit", shares.iter().map(|share| &system.units[share.unit].name))
         .ints("band", shares.iter().map(|share| share.band as i64))
@@ -70,8 +72,14 @@ fn hydro_shares(system: &System, costing: &Costing) -> Table {
         .floats("expected_mw", shares.iter().map(|share| share.expected_mw))
 }
 
+pub fn listed_budgets<'a>(system: &System, costing: &'a Costing) -> Vec<&'a BudgetUse> {
+    let mut budgets = Vec::from_iter(&costing.budgets);
+    budgets.sort_by_key(|used| system.input_order.units.row(used.unit));
+    budgets
+}
+
 fn water_values(system: &System, costing: &Costing) -> Table {
-    let budgets = &costing.budgets;
+    let budgets = listed_budgets(system, costing);
     Table::new()
         .texts("unit", budgets.iter().map(|used| &system.units[used.unit].name))
         .times("start", &system.clock, budgets.iter().map(|used| used.budget.span.start))

@@ -17,7 +17,8 @@ impl Planned<'_> {
     /// By start, then in the order of the units.
     pub(super) fn outages(&self) -> Vec<Outage<'_>> {
         let mut outages = Vec::new();
-        for (unit, added) in self.system.units.iter().zip(&self.plan.added) {
+        let order = &self.system.input_order.units;
+        for (unit, added) in order.listed(&self.system.units).zip(order.listed(&self.plan.added)) {
             outages.extend(unit.maintenance.iter().map(|&span| Outage { unit, span, is_fixed: true }));
             outages.extend(added.iter().map(|&span| Outage { unit, span, is_fixed: false }));
         }
@@ -110,7 +111,11 @@ fn level_table(costing: &Costing) -> Table {
 
 fn unit_week_table(system: &System, costing: &Costing) -> Table {
     let weeks = &costing.estimate.weeks;
-    let rows = || weeks.iter().flat_map(|week| (0..system.units.len()).map(move |unit| (week, unit)));
+    let rows = || {
+        weeks
+            .iter()
+            .flat_map(|week| (0..system.units.len()).map(move |row| (week, system.input_order.units.position(row))))
+    };
     Table::new()
         .ints("week", (1..=weeks.len() as i64).flat_map(|week| system.units.iter().map(move |_| week)))
         .texts("unit", rows().map(|(_, unit)| &system.units[unit].name))

@@ -116,7 +116,7 @@ impl Collector {
             table: SamplesTable::create(study, &staging)?,
         };
         let mut kept_bytes = 0;
-        for (sample, bytes) in read_journal(&staging) {
+        for (sample, bytes) in read_journal(&staging, study.system()) {
             if counted.missing().next() != Some(sample.sample) || !study.fits(&sample) {
                 break;
             }
@@ -157,7 +157,7 @@ impl Collector {
         let missing = self.missing();
         self.waiting.extend(samples.into_iter().filter(|s| missing.contains(&s.sample)).map(|s| (s.sample, s)));
         while let Some(sample) = self.missing().next().and_then(|next| self.waiting.remove(&next)) {
-            self.journal.add(&sample)?;
+            self.journal.add(&sample, study.system())?;
             self.counted.add(study, sample)?;
         }
         Ok(self.journal.flush()?)
@@ -166,7 +166,7 @@ impl Collector {
     /// Takes the samples and logs of another folder of this study, which must hold all of `expected`.
     pub fn accept_folder(&mut self, study: &Study, folder: &Path, expected: Range<u64>) -> Result<(), Error> {
         copy_logs(folder, &self.staging())?;
-        let mut records = read_journal(folder).map(|record| record.0);
+        let mut records = read_journal(folder, study.system()).map(|record| record.0);
         let mut batch = Vec::new();
         for number in expected.clone() {
             let damaged = || Fault::reading(&folder.join(JOURNAL))(format!("sample {number} is missing or damaged"));

@@ -70,7 +70,8 @@ impl DistributedStudy {
         if let Some(difference) = self.study.design.difference(&design) {
             return Err(Error::Input(format!("these samples are of another study: it differs in its {difference}")));
         }
-        let numbers: Vec<u64> = read_journal(folder.path()).map(|record| record.0.sample).collect();
+        let numbers: Vec<u64> =
+            read_journal(folder.path(), self.study.system()).map(|record| record.0.sample).collect();
         let first = numbers.first().copied().unwrap_or(0);
         self.collector.accept_folder(&self.study, folder.path(), first..first.saturating_add(numbers.len() as u64))
     }
@@ -105,7 +106,7 @@ pub fn compute_samples(
         let mut computed = computed.into_inner().unwrap_or_else(PoisonError::into_inner);
         computed.sort_unstable_by_key(|sample| sample.sample);
         let mut journal = JournalWriter::open(batch.path(), 0)?;
-        computed.iter().try_for_each(|sample| journal.add(sample))?;
+        computed.iter().try_for_each(|sample| journal.add(sample, study.system()))?;
         journal.flush()?;
         design.write(batch.path())?;
         pack(batch.path()).map_err(failed)

@@ -1,4 +1,5 @@
 //! `samples.jsonl`: a line for each finished sample, in order. It is what shards, resumption and workers pass on.
+//! It numbers regions and units in the order of the input.
 
 use std::{
     fs::File,
@@ -6,7 +7,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{output::Fault, study::Sample};
+use crate::{
+    model::{Order, System},
+    output::Fault,
+    study::Sample,
+};
 
 pub const JOURNAL: &str = "samples.jsonl";
 
@@ -29,8 +34,9 @@ impl JournalWriter {
         Ok(JournalWriter { file: BufWriter::with_capacity(1 << 16, file), path })
     }
 
-    pub fn add(&mut self, sample: &Sample) -> Result<(), Fault> {
-        serde_json::to_writer(&mut self.file, sample).map_err(Fault::writing(&self.path))?;
+    pub fn add(&mut self, sample: &Sample, system: &System) -> Result<(), Fault> {
+        let sample = sample.clone().renumbered(&system.input_order, Order::row);
+        serde_json::to_writer(&mut self.file, &sample).map_err(Fault::writing(&self.path))?;
         self.file.write_all(b"\n").map_err(Fault::writing(&self.path))
     }
 
@@ -40,12 +46,13 @@ impl JournalWriter {
 }
 
 /// Each sample in the journal of `folder` with its length in bytes, up to the first line that is cut short or damaged.
-pub fn read_journal(folder: &Path) -> impl Iterator<Item = (Sample, u64)> + use<> {
+pub fn read_journal<'a>(folder: &Path, system: &'a System) -> impl Iterator<Item = (Sample, u64)> + use<'a> {
     let mut reader = File::open(folder.join(JOURNAL)).ok().map(BufReader::new);
     let mut line = Vec::new();
     std::iter::from_fn(move || {
         line.clear();
         let bytes = reader.as_mut()?.read_until(b'\n', &mut line).ok()?;
-        Some((serde_json::from_slice(line.strip_suffix(b"\n")?).ok()?, bytes as u64))
+        let sample: Sample = serde_json::from_slice(line.strip_suffix(b"\n")?).ok()?;
+        Some((sample.renumbered(&system.input_order, Order::position), bytes as u64))
     })
 }

@@ -10,7 +10,7 @@ use crate::{
 pub fn write_tables(results: &Results, folder: &OutputFolder) -> Result<(), Fault> {
     let system = results.study.system();
     let weeks: Vec<_> = (0..system.clock.weeks()).map(Some).collect();
-    let regions: Vec<_> = (0..system.regions.len()).map(Some).collect();
+    let regions: Vec<_> = (0..system.regions.len()).map(|row| Some(system.input_order.regions.position(row))).collect();
     let tables = [
         ("statistics", statistics(results, |spreads| spreads.own)),
         ("differences", statistics(results, |spreads| spreads.difference)),

@@ -26,7 +26,7 @@ const WHOLE_SYSTEM: [&str; 16] = [
     "전력수요",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Place {
     Area(Area),
     Bus(BusId),

@@ -1,28 +1,32 @@
 //! Emission rates and limits.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::areas::Places;
 use crate::input::names::Names;
 use crate::input::records::{Record, Records};
-use crate::model::{EmissionLimit, EmissionRate, Period, PollutantId, Unit};
+use crate::model::{EmissionLimit, EmissionRate, Order, Period, PollutantId, Unit};
 
-/// Gives the pollutants, in the order in which the rates name them.
+/// Gives the pollutants that the rates name.
 pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names {
-    let mut pollutants = Names::new("pollutant in emission_rates");
+    let mut pollutants =
+        Names::of_labels("pollutant in emission_rates", records.iter().filter_map(|row| row.text("pollutant")));
     pollutants.complete = records.complete && records.iter().all(|row| row.text("pollutant").is_some());
-    let mut seen = HashMap::new();
+    let mut seen = BTreeMap::new();
     for row in records.iter() {
-        let pollutant = row.text("pollutant").map(|name| PollutantId(pollutants.find_or_add(name)));
+        let pollutant = row.text("pollutant").and_then(|name| pollutants.find(name)).map(PollutantId);
         let (Some(unit), Some(pollutant)) = (row.reference("unit", names), pollutant) else { continue };
         let terms = ["kg_per_mwh", "kg_per_cost", "kg_per_start"].map(|column| row.number(column).unwrap_or(0.0));
         if let Some(earlier) = seen.insert((unit, pollutant, terms.map(f64::to_bits)), row.number) {
             row.error("pollutant", format_args!("this rate is a duplicate of row {earlier}; remove one"));
         }
-        let [kg_per_mwh, kg_per_cost, kg_per_start] = terms;
+        let [_, _, kg_per_start] = terms;
         if kg_per_start != 0.0 && !units[unit].is_thermal() {
             row.warn_by_name("kg_per_start is ignored for {}: only thermal units start");
         }
+    }
+    for (unit, pollutant, terms) in seen.into_keys() {
+        let [kg_per_mwh, kg_per_cost, kg_per_start] = terms.map(f64::from_bits);
         let rates = &mut units[unit].emission_rates;
         match rates.iter_mut().find(|rate| rate.pollutant == pollutant) {
             Some(rate) => {
@@ -37,7 +41,7 @@ pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names 
     pollutants
 }
 
-pub fn limits(records: &Records, places: &Places, pollutants: &Names) -> Vec<EmissionLimit> {
+pub fn limits(records: &Records, places: &Places, pollutants: &Names) -> (Vec<EmissionLimit>, Order) {
     let mut seen = HashMap::new();
     let limit = |row: Record| {
         let pollutant = row.reference("pollutant", pollutants).map(PollutantId);
@@ -63,5 +67,7 @@ pub fn limits(records: &Records, places: &Places, pollutants: &Names) -> Vec<Emi
             weight: row.number("weight")?,
         })
     };
-    records.iter().filter_map(limit).collect()
+    let mut limits = records.iter().filter_map(limit).collect();
+    let order = Order::sort(&mut limits, |limit: &EmissionLimit| (limit.area, limit.pollutant, limit.period as u8));
+    (limits, order)
 }

@@ -18,20 +18,22 @@ pub fn buses(records: &Records) -> (Vec<Bus>, Names, Names) {
     if rows.is_empty() && records.complete && !records.log.has_errors() {
         records.log.error("the table has no rows; a scenario needs at least one bus");
     }
-    let mut regions = Names::new("region");
+    let mut regions = Names::of_labels("region", rows.iter().map(|(_, row)| region(*row)));
     regions.complete = records.complete;
     let bus = |(name, row): (String, Record)| Bus {
         name,
-        region: RegionId(
-            regions.find_or_add(row.text("region").filter(|region| loose(region) != "system").unwrap_or("system")),
-        ),
+        region: RegionId(regions.find(region(row)).unwrap_or(0)),
         demand_share: row.number("demand_share").unwrap_or(0.0),
         latitude: row.number("latitude"),
         longitude: row.number("longitude"),
     };
-    let buses = rows.into_iter().map(bus).collect();
+    let (buses, names) = names.sorted_with(rows.into_iter().map(bus).collect());
     regions.warn_of_lookalikes(&records.log);
     (buses, names, regions)
+}
+
+fn region(row: Record<'_>) -> &str {
+    row.text("region").filter(|region| loose(region) != "system").unwrap_or("system")
 }
 
 pub fn lines(records: &Records, buses: &Names, model: NetworkModel) -> (Vec<Line>, Names) {
@@ -47,7 +49,7 @@ pub fn lines(records: &Records, buses: &Names, model: NetworkModel) -> (Vec<Line
         let [from, to] = [from, to].map(|bus| BusId(bus.unwrap_or(0)));
         Line { name, from, to, kind: line_kind(row, model), limit_mw, reverse_limit_mw, outages: Vec::new() }
     };
-    (rows.into_iter().map(line).collect(), names)
+    names.sorted_with(rows.into_iter().map(line).collect())
 }
 
 /// Only a `dc` network needs reactances; on the others, a line without one is as good as a link.

@@ -1,4 +1,6 @@
 //! Checked rows, to the parts of a system. Each builder goes on after an error, so that all are found.
+//!
+//! Every list leaves here sorted, and every sum is taken in sorted order, so that the order of the input decides nothing.
 
 pub mod areas;
 pub mod costs;

@@ -11,7 +11,7 @@ use crate::input::horizon::{describe, span_on};
 use crate::input::hourly::{Hourly, HourlyColumn};
 use crate::input::names::Names;
 use crate::input::problems::shown;
-use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, ReserveRequirement, Series, Span, Unit};
+use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, Order, ReserveRequirement, Series, Span, Unit};
 
 /// A table, and which of its hours are wanted. With `None`, after an error, only its names are checked.
 pub struct Cut<'a> {
@@ -85,7 +85,7 @@ impl<'a> Cut<'a> {
             self.table.log.error("the table has no column of demand; add one named `system`, or for a region or a bus");
         }
         let by_bus = self.table.subjects.as_deref() == Some("bus");
-        let columns = self.resolve(|column| {
+        let mut columns = self.resolve(|column| {
             let place = places.place(&column.name, by_bus).or_else(|| places.place(without_mw(&column.name), by_bus));
             let place = place.or_else(|| self.only_column_as_system(column).map(Place::Area));
             if place.is_none() && places.bus_names.complete {
@@ -99,6 +99,7 @@ impl<'a> Cut<'a> {
             }
             place
         });
+        columns.sort_by_key(|column| column.0);
         let spread = |(place, column): (Place, &HourlyColumn)| {
             let name = match place {
                 Place::Area(Area::System) => "system",
@@ -115,7 +116,7 @@ impl<'a> Cut<'a> {
         Demand { columns: columns.into_iter().filter_map(spread).collect() }
     }
 
-    pub fn reserves(&self, places: &Places) -> Vec<ReserveRequirement> {
+    pub fn reserves(&self, places: &Places) -> (Vec<ReserveRequirement>, Order) {
         let columns = self.resolve(|column| {
             let area = places
                 .area(&column.name)
@@ -126,10 +127,10 @@ impl<'a> Cut<'a> {
             }
             area
         });
-        columns
-            .into_iter()
-            .filter_map(|(area, column)| Some(ReserveRequirement { area, mw: self.series(column)? }))
-            .collect()
+        let requirement = |(area, column)| Some(ReserveRequirement { area, mw: self.series(column)? });
+        let mut reserves = columns.into_iter().filter_map(requirement).collect();
+        let order = Order::sort(&mut reserves, |reserve: &ReserveRequirement| reserve.area);
+        (reserves, order)
     }
 
     /// A supplied schedule, by position in `names`. Tools list things that a scenario leaves out, so an unknown column of zeros may pass.

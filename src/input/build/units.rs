@@ -11,7 +11,7 @@ pub fn units(records: &Records, buses: &Names) -> (Vec<Unit>, Names) {
     if rows.is_empty() && records.complete && !records.log.has_errors() {
         records.log.error("the table has no rows; a scenario needs at least one unit");
     }
-    (rows.into_iter().map(|(name, row)| unit(name, row, buses)).collect(), names)
+    names.sorted_with(rows.into_iter().map(|(name, row)| unit(name, row, buses)).collect())
 }
 
 /// A limit in error is left infinite, so that no check that follows reports it again.

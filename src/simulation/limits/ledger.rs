@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::outlook::Outlook;
-use super::quota::{Allowance, Quota};
+use super::quota::{Allowance, Quota, Subject};
+use crate::model::{Order, System};
 
 /// A quota's present period.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,6 +33,21 @@ pub struct Ledger {
 }
 
 impl Ledger {
+    /// Sorts lists that were saved in the order of the input.
+    pub fn arrange(&mut self, system: &System) {
+        let (quotas, input) = (Quota::all_of(system), &system.input_order);
+        let first_limit = quotas.len() - system.emission_limits.len();
+        let order = Order::by_key(quotas.len(), |quota| match quotas[quota].subject {
+            Subject::Energy(unit) => input.units.row(unit),
+            Subject::Emission(_) => system.units.len() + input.emission_limits.row(quota - first_limit),
+        });
+        self.accounts.resize(quotas.len(), Account::default());
+        order.arrange(&mut self.accounts);
+        self.prices.iter_mut().for_each(|((quota, _), _)| *quota = order.position(*quota));
+        self.prices.sort_by_key(|price| price.0);
+        self.outlook.arrange(&order);
+    }
+
     pub(super) fn account(&self, quota: usize, allowance: &Allowance) -> Account {
         let first_hour = allowance.hours.start;
         let known = self.accounts.get(quota).filter(|account| account.first_hour == first_hour);

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use look::Ahead;
 
-use crate::model::System;
+use crate::model::{Order, System};
 use look::Steered;
 
 /// The plan for one allowance.
@@ -68,6 +68,11 @@ impl Bearing<'_> {
 }
 
 impl Outlook {
+    /// Renumbers quotas that were saved in the order of the input.
+    pub fn arrange(&mut self, quotas: &Order) {
+        self.courses.iter_mut().for_each(|course| course.quota = quotas.position(course.quota));
+    }
+
     pub fn course(&self, quota: usize, place: usize, window_end: usize) -> Option<Bearing<'_>> {
         let course = self.courses.iter().find(|course| (course.quota, course.place) == (quota, place))?;
         Some(Bearing { course, mark: *course.marks.iter().find(|mark| mark.window_end == window_end)? })
