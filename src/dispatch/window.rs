@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Cap, Modes};
 use crate::model::{BusId, CostCurve, Demand, Penalties, Series, System, Unit};
-use crate::network::{Grid, Topology};
+use crate::network::{GridHour, Topology};
 
 /// A unit's state in the hour before a window.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -159,8 +159,8 @@ impl<'a> Window<'a> {
         self.demand_mw(hour).iter().zip(fixed_mw).map(|(demand, fixed)| demand - fixed)
     }
 
-    pub fn grid(&self, hour: usize) -> Grid<'_> {
-        Grid { system: self.system, topology: &self.topologies[hour], hour: self.first_hour + hour }
+    pub fn grid(&self, hour: usize) -> GridHour<'_> {
+        GridHour { system: self.system, topology: &self.topologies[hour], hour: self.first_hour + hour }
     }
 
     /// What a bus may dump whatever its offering units and stores do: negative demand and fixed production.

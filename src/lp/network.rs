@@ -10,7 +10,7 @@
 
 use super::{Col, Lp, Row};
 use crate::model::{BusId, LineId};
-use crate::network::{Flowgate, Grid, Overload};
+use crate::network::{Flowgate, GridHour, Overload};
 
 /// A row is added once its limit is passed by this much.
 pub const ADD_ROW_MW: f64 = 1e-6;
@@ -48,7 +48,7 @@ pub struct Transfer {
 
 impl Transfer {
     /// What each MW sent adds to something that gains `per_mw` from each MW injected at a bus.
-    fn effect(self, grid: Grid, per_mw: impl Fn(BusId) -> f64) -> f64 {
+    fn effect(self, grid: GridHour, per_mw: impl Fn(BusId) -> f64) -> f64 {
         let line = &grid.system.lines[self.link.0];
         self.direction * (per_mw(line.to) - per_mw(line.from))
     }
@@ -76,7 +76,7 @@ pub struct NetworkLp {
 
 impl NetworkLp {
     /// Starts afresh with a balance row for each island, and keeps the memory. `demand_mw` is by bus.
-    pub fn open(&mut self, lp: &mut Lp, grid: Grid, demand_mw: impl Iterator<Item = f64>, weights: NetworkWeights) {
+    pub fn open(&mut self, lp: &mut Lp, grid: GridHour, demand_mw: impl Iterator<Item = f64>, weights: NetworkWeights) {
         self.weights = weights;
         self.flowgates.clear();
         self.feeds.clear();
@@ -94,7 +94,7 @@ impl NetworkLp {
         self.balance.extend(self.by_bus.iter().map(|&mw| lp.add_row(mw, mw, weights.imbalance, &[])));
     }
 
-    pub fn set_demand(&mut self, lp: &mut Lp, grid: Grid, demand_mw: impl Iterator<Item = f64>) {
+    pub fn set_demand(&mut self, lp: &mut Lp, grid: GridHour, demand_mw: impl Iterator<Item = f64>) {
         let (rises, duration) = (&mut self.by_bus, self.weights.duration);
         rises.clear();
         rises.extend(
@@ -109,7 +109,7 @@ impl NetworkLp {
     }
 
     /// Adds to `entries` those of the next column of `lp`, which injects `mw` at `bus` for each of its units.
-    pub fn enter_feed(&mut self, lp: &Lp, grid: Grid, (bus, mw): (BusId, f64), entries: &mut Vec<(Row, f64)>) {
+    pub fn enter_feed(&mut self, lp: &Lp, grid: GridHour, (bus, mw): (BusId, f64), entries: &mut Vec<(Row, f64)>) {
         entries.push((self.balance[grid.topology.island_of(bus)], mw));
         entries.extend(self.flowgates.iter().map(|&(flowgate, row)| (row, mw * grid.ptdf(flowgate)[bus.0])));
         self.feeds.push(Feed { column: lp.next_column(), bus, mw });
@@ -119,7 +119,7 @@ impl NetworkLp {
     pub fn add_feed(
         &mut self,
         lp: &mut Lp,
-        grid: Grid,
+        grid: GridHour,
         at: (BusId, f64),
         (cost, low, high): (f64, f64, f64),
         others: &[(Row, f64)],
@@ -134,7 +134,7 @@ impl NetworkLp {
 
     /// Gives each link a column for each direction, so that it rests at zero where its flow makes no difference.
     /// `ample_mw` stands in for no limit.
-    pub fn add_links(&mut self, lp: &mut Lp, grid: Grid, ample_mw: f64) {
+    pub fn add_links(&mut self, lp: &mut Lp, grid: GridHour, ample_mw: f64) {
         for &link in grid.topology.links() {
             let (low_mw, high_mw) = grid.system.lines[link.0].flow_range_mw();
             self.add_transfer(lp, grid, (link, 1.0), 0.0, high_mw.min(ample_mw));
@@ -142,7 +142,7 @@ impl NetworkLp {
         }
     }
 
-    pub fn add_transfer(&mut self, lp: &mut Lp, grid: Grid, (link, direction): (LineId, f64), cost: f64, high_mw: f64) {
+    pub fn add_transfer(&mut self, lp: &mut Lp, grid: GridHour, (link, direction): (LineId, f64), cost: f64, high_mw: f64) {
         let (transfer, line) = (Transfer { column: lp.next_column(), link, direction }, &grid.system.lines[link.0]);
         let [from, to] = [line.from, line.to].map(|bus| grid.topology.island_of(bus));
         let in_island = |island| transfer.effect(grid, |bus| f64::from(grid.topology.island_of(bus) == island));
@@ -164,12 +164,12 @@ impl NetworkLp {
     }
 
     /// Solves, and adds rows, until no flowgate without a row is overloaded.
-    pub fn solve(&mut self, lp: &mut Lp, grid: Grid) {
+    pub fn solve(&mut self, lp: &mut Lp, grid: GridHour) {
         while lp.solve() && self.add_overloaded(lp, grid) {}
     }
 
     /// Gives rows to the worst of the flowgates that the solution overloads. False if there is none.
-    pub fn add_overloaded(&mut self, lp: &mut Lp, grid: Grid) -> bool {
+    pub fn add_overloaded(&mut self, lp: &mut Lp, grid: GridHour) -> bool {
         let (feeds, duration) = (std::mem::take(&mut self.feeds), self.weights.duration);
         self.update_flows(lp, grid, |injection_mw| {
             feeds.iter().for_each(|feed| injection_mw[feed.bus.0] += feed.mw * lp.value(feed.column) / duration);
@@ -179,7 +179,7 @@ impl NetworkLp {
     }
 
     /// Computes the flows on AC lines. `add_feeds` adds, by bus, what the feeds inject.
-    pub fn update_flows(&mut self, lp: &Lp, grid: Grid, add_feeds: impl FnOnce(&mut [f64])) {
+    pub fn update_flows(&mut self, lp: &Lp, grid: GridHour, add_feeds: impl FnOnce(&mut [f64])) {
         if grid.topology.ac_lines().len() == 0 {
             return;
         }
@@ -210,7 +210,7 @@ impl NetworkLp {
     }
 
     /// Gives rows to the worst of the flowgates that the flows last computed take over `margin_mw` out of range.
-    pub fn add_rows(&mut self, lp: &mut Lp, grid: Grid, margin_mw: f64) -> bool {
+    pub fn add_rows(&mut self, lp: &mut Lp, grid: GridHour, margin_mw: f64) -> bool {
         self.overloads.clear();
         grid.visit_overloads(&self.flow_mw, margin_mw, |overload| {
             if self.flowgates.iter().all(|known| known.0 != overload.flowgate) {
@@ -225,7 +225,7 @@ impl NetworkLp {
         !self.overloads.is_empty()
     }
 
-    fn add_row(&mut self, lp: &mut Lp, grid: Grid, flowgate: Flowgate) {
+    fn add_row(&mut self, lp: &mut Lp, grid: GridHour, flowgate: Flowgate) {
         let ptdf = grid.ptdf(flowgate);
         self.terms.clear();
         self.terms.extend(self.feeds.iter().map(|feed| (feed.column, feed.mw * ptdf[feed.bus.0])));
@@ -243,7 +243,7 @@ impl NetworkLp {
 
     /// By bus, what one more MW of demand adds to something that gains `of_row` as a row's bounds rise by one.
     /// With the rows' duals, that is the LMP.
-    pub fn fill_by_bus(&self, grid: Grid, mut of_row: impl FnMut(Row) -> f64, to: &mut Vec<f64>) {
+    pub fn fill_by_bus(&self, grid: GridHour, mut of_row: impl FnMut(Row) -> f64, to: &mut Vec<f64>) {
         // Neighbouring buses mostly share an island.
         let mut known = (usize::MAX, 0.0);
         to.clear();

@@ -16,7 +16,7 @@ pub struct Flowgate {
 
 /// The network in one hour of the horizon.
 #[derive(Clone, Copy)]
-pub struct Grid<'a> {
+pub struct GridHour<'a> {
     pub system: &'a System,
     pub topology: &'a Topology,
     pub hour: usize,
@@ -30,7 +30,7 @@ pub struct Overload {
     pub excess_mw: f64,
 }
 
-impl<'a> Grid<'a> {
+impl<'a> GridHour<'a> {
     /// Whether the flowgate is in service.
     pub fn has(self, flowgate: Flowgate) -> bool {
         self.topology.is_ac(flowgate.line)

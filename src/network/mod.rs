@@ -5,5 +5,5 @@ mod factor;
 mod flowgate;
 mod topology;
 
-pub use flowgate::{Flowgate, Grid, Overload};
+pub use flowgate::{Flowgate, GridHour, Overload};
 pub use topology::{Topologies, Topology};

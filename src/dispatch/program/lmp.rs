@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::Dispatch;
 use crate::dispatch::{Window, quadratic_cost};
 use crate::lp::{Blocker, Lp, NetworkLp, Row};
-use crate::network::Grid;
+use crate::network::GridHour;
 
 /// A blocker that moves less than this for each MW of demand does not move.
 const LEAST_RATE: f64 = 1e-7;
@@ -25,7 +25,7 @@ pub struct LmpWork {
 }
 
 /// Sets `blocked` for the basis of `lp`.
-fn find_blocked(lp: &mut Lp, network: &NetworkLp, grid: Grid, work: &mut LmpWork) {
+fn find_blocked(lp: &mut Lp, network: &NetworkLp, grid: GridHour, work: &mut LmpWork) {
     work.rates.clear();
     network.rows().for_each(|row| lp.visit_blockers(row, |blocker, rate| work.rates.push((blocker, row, rate))));
     work.rates.sort_unstable_by_key(|own| (own.0, own.1.0));
