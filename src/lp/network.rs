@@ -142,7 +142,14 @@ impl NetworkLp {
         }
     }
 
-    pub fn add_transfer(&mut self, lp: &mut Lp, grid: GridHour, (link, direction): (LineId, f64), cost: f64, high_mw: f64) {
+    pub fn add_transfer(
+        &mut self,
+        lp: &mut Lp,
+        grid: GridHour,
+        (link, direction): (LineId, f64),
+        cost: f64,
+        high_mw: f64,
+    ) {
         let (transfer, line) = (Transfer { column: lp.next_column(), link, direction }, &grid.system.lines[link.0]);
         let [from, to] = [line.from, line.to].map(|bus| grid.topology.island_of(bus));
         let in_island = |island| transfer.effect(grid, |bus| f64::from(grid.topology.island_of(bus) == island));

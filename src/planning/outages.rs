@@ -65,8 +65,12 @@ pub fn possible_outages(system: &System, grid: &Grid, unit: &Unit) -> Vec<Span> 
         }
     }
     outages.dedup();
-    // One that touched a fixed outage would only lengthen it.
-    outages.retain(|span| unit.maintenance.iter().all(|fixed| span.end < fixed.start || fixed.end < span.start));
+    // One that touched a fixed outage would only lengthen it. With no room apart, it may take in a short one.
+    let is_apart = |span: &Span, fixed: &Span| span.end < fixed.start || fixed.end < span.start;
+    let has_room = outages.iter().any(|span| unit.maintenance.iter().all(|fixed| is_apart(span, fixed)));
+    let covers =
+        |span: &Span, fixed: &Span| !has_room && span.start <= fixed.start && fixed.end <= span.end && span != fixed;
+    outages.retain(|span| unit.maintenance.iter().all(|fixed| is_apart(span, fixed) || covers(span, fixed)));
     outages
 }
 

@@ -92,7 +92,8 @@ fn reserve_is_what_the_units_could_hold() {
 
 #[test]
 fn a_failure_excuses_the_stop_but_counts_as_time_off() {
-    let units = "unit,bus,max_mw,min_up_h,min_down_h,ramp_down_mw,stop_limit_mw,must_run,initial_hours\ng,b,100,9,3,5,5,true,1\n";
+    let units = "unit,bus,min_mw,max_mw,min_up_h,min_down_h,ramp_down_mw,stop_limit_mw,must_run,initial_hours\n\
+                 g,b,2,100,9,3,5,5,true,1\n";
     let outages = format!("unit,start,end\ng,{},{}\n", time(1), time(2));
     let sandbox = grid(units, &[80, 0, 0, 0, 0, 80], &[("outages", &outages)]);
     sandbox.write("mw.csv", hourly("g", [80, 0, 0, 0, 0, 80]));

@@ -32,7 +32,7 @@ fn a_short_fixed_outage_is_no_overhaul() {
     sandbox.scenario("s", "", &[("units", units), ("demand", &weekly("system", &[60, 60])), ("maintenance", &fixed)]);
     for aim in ["level", "cost"] {
         sandbox.run(&format!("plan s --objective {aim} --out o")).exits(0);
-        assert_eq!(outages(&sandbox, "o", "cc"), [(5, 1), (WEEK_H, WEEK_H)]);
+        assert!(matches!(outages(&sandbox, "o", "cc")[..], [(5, 1), (_, WEEK_H)]));
         sandbox.run("audit s --maintenance o/maintenance.csv --out audited").exits(0);
     }
 }

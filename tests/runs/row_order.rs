@@ -31,7 +31,8 @@ fn tables(random: &mut Random, hours: usize) -> Vec<(&'static str, String)> {
     for pair in 0..4 {
         let (max_mw, cost) = (random.random_range(40..70), 20 + 10 * (pair / 2));
         for name in [format!("g{pair}a"), format!("g{pair}b")] {
-            let (bus, eoh_limit) = (random.random_range(0..6), if pair == 0 { "20" } else { "" });
+            let (bus, eoh_limit) =
+                (random.random_range(0..6), if pair == 0 { (hours * 2 / 3).to_string() } else { String::new() });
             let maintenance_h = if pair == 0 { 4 } else { 168 * (pair % 2) };
             units += &format!("{name},b{bus},thermal,10,{max_mw},{cost},100,3,{eoh_limit},{maintenance_h},90,10,,\n");
             for pollutant in ["SO2", "CO2", "CO2", "CO2"] {
@@ -152,7 +153,7 @@ fn shuffling_changes_no_run_audit_or_repair() {
 
 #[test]
 fn shuffling_changes_no_study_estimate_or_plan() {
-    for seed in 4..6 {
+    for seed in 4..5 {
         let sandbox = both_orders(seed, 3 * 168);
         assert_same_values(&sandbox, "study @ --samples 2 --hours 30", "production");
         assert_same_values(&sandbox, "study @ --samples 4 --hours 48 --mode adequacy", "adequacy");

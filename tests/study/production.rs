@@ -49,7 +49,7 @@ fn forced_maintenance_has_a_chance_and_a_date() {
                  base,b,100,10,5,,\ncc,b,100,30,5,30,100\nspare,b,100,90,5,1000,5\n";
     let settings = "[uncertainty]\ndemand_level_sigma = 0.01";
     sandbox.scenario("s", settings, &[("units", units), ("demand", &hourly("system", [150; 48]))]);
-    sandbox.write("early.csv", format!("unit,start,end\ncc,{},{}\n", time(20), time(40)));
+    sandbox.write("early.csv", format!("unit,start,end\ncc,{},{}\n", time(20), time(120)));
     sandbox.write("late.csv", format!("unit,start,end\ncc,{},{}\n", time(44), time(48)));
     sandbox
         .run("study s --samples 4 --maintenance late.csv --maintenance early.csv --out o")
