@@ -32,6 +32,7 @@
 #![warn(missing_docs)]
 
 // Each module imports only from those listed before it.
+mod error;
 mod model;
 mod words;
 
@@ -56,6 +57,7 @@ mod input;
 mod import;
 mod output;
 
+mod explain;
 mod report;
 
 mod api;

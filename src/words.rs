@@ -61,3 +61,17 @@ pub fn aligned(rows: &[Vec<String>], left_columns: usize) -> String {
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
 }
+
+pub fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// `a, b, c and 4 more`
+pub fn listed<T: AsRef<str>>(names: &[T]) -> String {
+    listed_up_to(5, names)
+}
+
+pub fn listed_up_to<T: AsRef<str>>(most: usize, names: &[T]) -> String {
+    let first = Vec::from_iter(names.iter().take(most).map(AsRef::as_ref)).join(", ");
+    if names.len() > most { format!("{first} and {} more", names.len() - most) } else { first }
+}

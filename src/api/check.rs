@@ -7,10 +7,10 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::{Common, Error, Outcome, Progress};
-use crate::input::{self, Overrides, Problems, Scenario};
+use crate::input::{self, Overrides, Scenario};
 use crate::model::System;
-use crate::words::counted;
 use crate::words::number;
+use crate::words::{counted, hexadecimal};
 
 /// Options of [`check`].
 #[derive(Clone, Debug, Default)]
@@ -42,7 +42,7 @@ fn fingerprint(system: &System) -> String {
     let unnamed = System { name: String::new(), input_order: Default::default(), ..system.clone() };
     let mut hasher = Hasher(Sha256::new());
     _ = write!(hasher, "{unnamed:?}");
-    hasher.0.finalize().iter().take(8).map(|byte| format!("{byte:02x}")).collect()
+    hexadecimal(&hasher.0.finalize()[..8])
 }
 
 struct Hasher(Sha256);
@@ -102,12 +102,6 @@ fn shortage(system: &System) -> Option<String> {
     ))
 }
 
-impl From<Problems> for Error {
-    fn from(problems: Problems) -> Self {
-        Error::Input(problems.to_string())
-    }
-}
-
 impl Common {
     pub(crate) fn overrides(&self) -> Overrides {
         let Common { from, hours, demand, set, .. } = self.clone();
@@ -115,6 +109,6 @@ impl Common {
     }
 
     pub(crate) fn load(&self, folder: &Path) -> Result<Scenario, Error> {
-        Ok(input::load(folder, &self.overrides())?)
+        input::load(folder, &self.overrides())
     }
 }

@@ -1,28 +1,37 @@
 //! What every command takes and gives.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use crate::output::{Fault, OutputFolder};
+use super::{Error, Progress};
+use crate::output::OutputFolder;
+use crate::report::{Source, write_report};
 
 const MOST_THREADS: usize = 1024;
 
 /// Options shared by the commands that read a scenario. Each field is the flag of the same name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[non_exhaustive]
 pub struct Common {
     /// The folder to write; `outputs/<name>` by default.
+    #[arg(long, value_name = "DIR", help = "Folder to write [default: outputs/<name>]")]
     pub out: Option<PathBuf>,
-    /// The first hour, such as `2020-07-05` or `2020-07-05 13:00`.
+    /// First hour, such as 2020-07-05 or "2020-07-05 13:00"
+    #[arg(long, value_name = "TIME")]
     pub from: Option<String>,
-    /// How many hours to cover.
+    /// Number of hours to cover
+    #[arg(long, value_name = "N")]
     pub hours: Option<usize>,
-    /// A file that replaces the demand table.
+    /// File that replaces the demand table
+    #[arg(long, value_name = "FILE")]
     pub demand: Option<PathBuf>,
-    /// Settings to override, each as `section.key=value`.
+    /// Override a setting; repeatable
+    #[arg(long, value_name = "SECTION.KEY=VALUE")]
     pub set: Vec<String>,
     /// Worker threads; one for each core by default. Results do not depend on it.
+    #[arg(long, value_name = "N", help = "Worker threads [default: one for each core]")]
     pub threads: Option<usize>,
-    /// Whether to write `report.html` into the folder.
+    /// Also write report.html
+    #[arg(long)]
     pub report: bool,
 }
 
@@ -54,7 +63,7 @@ impl Common {
             outcome.text = format!("{}\nResults are in {}", outcome.text.trim_end(), folder.display());
         }
         if self.report {
-            super::report::add_report(&mut outcome)?;
+            add_report(&mut outcome)?;
         }
         Ok(outcome)
     }
@@ -76,39 +85,22 @@ pub struct Outcome {
     pub found_faults: bool,
 }
 
-/// Why a command gave no result.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// Bad input or usage, with every problem found, one a line: exit code 2.
-    #[error("{0}")]
-    Input(String),
-    /// [`Progress::should_stop`] ended the work: exit code 3.
-    #[error("{0}")]
-    Interrupted(String),
-    /// Any other failure, such as a full disk: exit code 3.
-    #[error("{0}")]
-    Failed(String),
+/// What `--report` adds to a command that has written a folder.
+fn add_report(outcome: &mut Outcome) -> Result<(), Error> {
+    let Some(folder) = &outcome.folder else { return Ok(()) };
+    let written = write_report_in(folder, &()).map_err(|error| {
+        Error::Failed(format!("the results in {} are complete, but have no report: {error}", folder.display()))
+    })?;
+    outcome.text = format!("{}\n{}", outcome.text, written.text);
+    outcome.warnings.extend(written.warnings);
+    Ok(())
 }
 
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
-        match fault {
-            Fault::Refused(message) => Error::Input(message),
-            Fault::Failed(message) => Error::Failed(message),
-        }
-    }
+pub(super) fn write_report_in(folder: &Path, progress: &dyn Progress) -> Result<Outcome, Error> {
+    let source = Source::open(folder, "the report", progress)?;
+    let path = write_report(&source)?;
+    let (text, warnings) = (format!("The report is {}", path.display()), source.notes());
+    let mut summary = source.summary;
+    summary["report"] = path.to_string_lossy().into();
+    Ok(Outcome { summary, text, folder: Some(folder.into()), warnings, found_faults: false })
 }
-
-/// Watches a long command. `&()` watches nothing.
-pub trait Progress: Sync {
-    /// `done` of `total` hours, samples or rounds are finished.
-    fn update(&self, _done: u64, _total: u64) {}
-
-    /// Asked often; `true` ends the command with [`Error::Interrupted`].
-    fn should_stop(&self) -> bool {
-        false
-    }
-}
-
-impl Progress for () {}

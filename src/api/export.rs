@@ -7,14 +7,14 @@ use std::{
 
 use serde_json::{Value, json};
 
-use super::{Error, Outcome, Progress, report::interrupted_or, stages::hour_in_run};
+use super::{Error, Outcome, Progress};
 use crate::words::{aligned, counted, number};
 use crate::{
     input::parse_hour,
-    output::Fault,
+    output::hour_in_run,
     report::{
         Source,
-        export::{Drafts, EXCEL_ROWS, Period, Selection, Sheet, tables_in},
+        export::{Drafts, EXCEL_ROWS, ExportTotals, Selection, Sheet, tables_in},
     },
 };
 
@@ -28,37 +28,33 @@ pub enum ExportFormat {
     Xlsx,
 }
 
-/// The period by which [`export`] sums hourly rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum ExportTotals {
-    /// By local day
-    #[value(alias = "day")]
-    Daily,
-    /// By local month
-    #[value(alias = "month")]
-    Monthly,
-}
-
 /// Options of [`export`]. Each field is the flag of the same name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[non_exhaustive]
 pub struct ExportOptions {
-    /// By default, what `out` ends in, or else CSV.
+    /// Kind of file [default: as --out ends, or csv]
+    #[arg(long, value_enum, ignore_case = true)]
     pub format: Option<ExportFormat>,
-    /// The tables to write; all by default.
+    /// Table to write, such as unit_hours; repeatable [default: all]
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
     pub table: Vec<String>,
-    /// The first hour, such as `2020-07-05` or `2020-07-05 13:00`.
+    /// First hour, such as 2020-07-05 or "2020-07-05 13:00"
+    #[arg(long, value_name = "TIME")]
     pub from: Option<String>,
-    /// The end of the range, which is not part of it.
+    /// End of the range, which is not part of it
+    #[arg(long, value_name = "TIME")]
     pub to: Option<String>,
-    /// The length of the range, in place of `to`.
+    /// Number of hours to cover, in place of --to
+    #[arg(long, value_name = "N")]
     pub hours: Option<usize>,
-    /// Sums in place of hourly rows.
+    /// Sum hourly rows by day or month
+    #[arg(long, value_enum, value_name = "PERIOD")]
     pub totals: Option<ExportTotals>,
-    /// A folder, or a file that ends in `.csv` or `.xlsx`; `export` within the results by default.
+    /// Folder to write, or a file that ends in .csv or .xlsx [default: RUN/export]
+    #[arg(long, value_name = "PATH")]
     pub out: Option<PathBuf>,
-    /// Whether to replace a file of the same name, rather than keep it as `NAME.kept-1`.
+    /// Replace files of the same name, rather than keep them as NAME.kept-1
+    #[arg(long)]
     pub overwrite: bool,
 }
 
@@ -70,15 +66,13 @@ pub struct ExportOptions {
 /// [`Error::Input`] for an unknown table or a range outside the run, and for a table with more rows than a sheet of a
 /// workbook holds. Nothing is written then.
 pub fn export(folder: &Path, options: &ExportOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
-    let should_stop = || progress.should_stop();
-    let stopped = |fault| interrupted_or(fault, "the export", progress);
-    let source = Source::open(folder, &should_stop)?;
+    let source = Source::open(folder, "the export", progress)?;
     let tables = choose_tables(&source, options)?;
-    let target = Target::choose(&source, options, tables.len())?;
+    let target = Destination::choose(&source, options, tables.len())?;
     let narrows = options.from.is_some() || options.to.is_some() || options.hours.is_some() || options.totals.is_some();
     let selection = narrows.then(|| select(&source, options)).transpose()?;
     let sheets = tables.iter().map(|table| Sheet::survey(&source, table, selection.as_ref()));
-    let sheets = sheets.collect::<Result<Vec<_>, _>>().map_err(stopped)?;
+    let sheets = sheets.collect::<Result<Vec<_>, _>>()?;
     if narrows && !sheets.iter().any(Sheet::has_hours) {
         let tables = tables.join(", ");
         return Err(Error::Input(format!(
@@ -89,7 +83,7 @@ pub fn export(folder: &Path, options: &ExportOptions, progress: &dyn Progress) -
     if let (ExportFormat::Xlsx, Some(problem)) = (target.format, &too_long) {
         return Err(Error::Input(format!("{problem}\n  --format csv has no limit, and Power Query can load it")));
     }
-    let drafts = target.write(&source, &sheets, options, progress).map_err(stopped)?;
+    let drafts = target.write(&source, &sheets, options, progress)?;
     let files = drafts.publish(&source, options.overwrite)?;
     let mut outcome = describe(&sheets, &files, &target);
     outcome.warnings = too_long.into_iter().chain(source.notes()).collect();
@@ -129,8 +123,7 @@ fn select(source: &Source, options: &ExportOptions) -> Result<Selection, Error> 
             "there is no hour from {first} up to {end}; a range's end is not part of it"
         )));
     }
-    let totals = options.totals.map(|totals| if totals == ExportTotals::Daily { Period::Day } else { Period::Month });
-    Ok(Selection { hours: first..end.min(clock.hours as i64), clock, totals })
+    Ok(Selection { hours: first..end.min(clock.hours as i64), clock, totals: options.totals })
 }
 
 /// Which sheets have more rows than Excel holds, and what to do about it.
@@ -153,14 +146,14 @@ fn past_excel(sheets: &[Sheet], options: &ExportOptions) -> Option<String> {
     Some(lines.join("\n  "))
 }
 
-struct Target {
+struct Destination {
     format: ExportFormat,
     folder: PathBuf,
     /// Set where all goes into one file.
     file: Option<PathBuf>,
 }
 
-impl Target {
+impl Destination {
     fn choose(source: &Source, options: &ExportOptions, tables: usize) -> Result<Self, Error> {
         let out = options.out.clone().unwrap_or_else(|| source.folder.join("export"));
         let ends_in =
@@ -183,7 +176,7 @@ impl Target {
         } else {
             let file =
                 named.map(|_| out.clone()).or((format == ExportFormat::Xlsx).then(|| out.join(workbook_name(options))));
-            return Ok(Target { format, folder: folder.into(), file });
+            return Ok(Destination { format, folder: folder.into(), file });
         };
         Err(Error::Input(problem))
     }
@@ -194,8 +187,8 @@ impl Target {
         sheets: &[Sheet],
         options: &ExportOptions,
         progress: &dyn Progress,
-    ) -> Result<Drafts, Fault> {
-        fs::create_dir_all(&self.folder).map_err(Fault::writing(&self.folder))?;
+    ) -> Result<Drafts, Error> {
+        fs::create_dir_all(&self.folder).map_err(Error::writing(&self.folder))?;
         if let (ExportFormat::Xlsx, Some(file)) = (self.format, &self.file) {
             return Drafts::workbook(source, sheets, options.table.is_empty(), file);
         }
@@ -209,14 +202,10 @@ impl Target {
 /// `results.xlsx`, or `unit_hours_daily.xlsx` for the totals of that table alone.
 fn workbook_name(options: &ExportOptions) -> String {
     let stem = if let [table] = &options.table[..] { table.trim().trim_end_matches(".parquet") } else { "results" };
-    match options.totals {
-        None => format!("{stem}.xlsx"),
-        Some(ExportTotals::Daily) => format!("{stem}_daily.xlsx"),
-        Some(ExportTotals::Monthly) => format!("{stem}_monthly.xlsx"),
-    }
+    options.totals.map_or(format!("{stem}.xlsx"), |totals| format!("{stem}_{}.xlsx", totals.adjective()))
 }
 
-fn describe(sheets: &[Sheet], files: &[PathBuf], target: &Target) -> Outcome {
+fn describe(sheets: &[Sheet], files: &[PathBuf], target: &Destination) -> Outcome {
     let rows = Vec::from_iter(sheets.iter().map(|sheet| vec![sheet.name.clone(), counted(sheet.rows, "row")]));
     let place = target.file.as_ref().unwrap_or(&target.folder).display();
     Outcome {

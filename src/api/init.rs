@@ -10,7 +10,7 @@ use include_dir::{Dir, include_dir};
 use serde_json::json;
 
 use super::{Error, Outcome, Progress};
-use crate::output::{FORMAT, Fault};
+use crate::output::FORMAT;
 use crate::words::aligned;
 
 static SCENARIOS: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
@@ -19,10 +19,11 @@ const DEFAULT_EXAMPLE: &str = "rts24";
 const SETTINGS: &str = "scenario.toml";
 
 /// Options of [`init`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[non_exhaustive]
 pub struct InitOptions {
-    /// The name of the scenario to write; `rts24` by default.
+    /// Which scenario [default: rts24]
+    #[arg(long, value_name = "NAME")]
     pub example: Option<String>,
 }
 
@@ -45,7 +46,7 @@ pub fn init(dir: &Path, options: &InitOptions, _progress: &dyn Progress) -> Resu
     if let Err(error) = write_new(dir, &files, &mut written) {
         // The failure matters more than any met while tidying up after it.
         written.iter().for_each(|path| _ = fs::remove_file(path));
-        return Err(Fault::writing(dir)(error).into());
+        return Err(Error::writing(dir)(error));
     }
     let names: Vec<_> = files.iter().map(|&(name, _)| name).collect();
     let shown = dir.display().to_string();
@@ -73,21 +74,19 @@ fn examples() -> impl Iterator<Item = &'static Dir<'static>> {
 }
 
 /// Even a file that no example has could be read as one of the scenario's tables.
-fn refuse_used(dir: &Path) -> Result<(), Fault> {
+fn refuse_used(dir: &Path) -> Result<(), Error> {
     if dir.as_os_str().is_empty() {
-        return Err(Fault::Refused("the folder's name is empty; give a new or empty folder".into()));
+        return Err(Error::Input("the folder's name is empty; give a new or empty folder".into()));
     }
     if let Some(file) = dir.ancestors().find(|ancestor| ancestor.exists() && !ancestor.is_dir()) {
-        return Err(Fault::Refused(format!("{} is a file; give a new or empty folder", file.display())));
+        return Err(Error::Input(format!("{} is a file; give a new or empty folder", file.display())));
     }
     if !dir.exists() {
         return Ok(());
     }
-    let names = fs::read_dir(dir).map_err(Fault::reading(dir))?.flatten().map(|entry| entry.file_name());
+    let names = fs::read_dir(dir).map_err(Error::reading(dir))?.flatten().map(|entry| entry.file_name());
     match names.map(|name| name.to_string_lossy().into_owned()).filter(|name| !name.starts_with('.')).min() {
-        Some(name) => {
-            Err(Fault::Refused(format!("{} already holds {name}; give a new or empty folder", dir.display())))
-        }
+        Some(name) => Err(Error::Input(format!("{} already holds {name}; give a new or empty folder", dir.display()))),
         None => Ok(()),
     }
 }

@@ -4,30 +4,28 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{
-    Common, Error, Outcome, Progress,
-    stages::{hour_in_run, load_stages, open_run, refuse_same_folder},
-    walk::{Stage, stage_at, walk},
-};
+use super::{Common, Error, Outcome, Progress, walk::walk};
 use crate::words::{counted, number, printable};
 use crate::{
     input::time_text,
     model::Clock,
     output::{
-        Branch, Checkpoint, Difference, Fault, OutputFolder, Recipe, VERSION, describe_run, first_summary_difference,
-        first_table_difference, run_summary,
+        Branch, Checkpoint, Difference, OutputFolder, Recipe, Stage, VERSION, describe_run, first_summary_difference,
+        first_table_difference, hour_in_run, load_stages, open_run, refuse_same_folder, run_summary, stage_at,
     },
 };
 
 /// Options of [`replay`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[non_exhaustive]
 pub struct ReplayOptions {
+    /// A file of failures that take the place of the run's own: a change, which makes a branch.
+    #[arg(long, value_name = "FILE", help = "File whose failures replace the run's own from --from on")]
+    pub outages: Option<PathBuf>,
     /// `from` and `hours` choose the hours to replay. `set` and `demand` are changes, which make a branch.
     /// Without a change, a folder is written only if `out` names one.
+    #[command(flatten)]
     pub common: Common,
-    /// A file of failures that take the place of the run's own: a change, which makes a branch.
-    pub outages: Option<PathBuf>,
 }
 
 /// Simulates the run or audit in the folder `run` again, from the inputs stored there.
@@ -154,7 +152,7 @@ impl Stored<'_> {
                 scratch = tempfile::Builder::new()
                     .prefix("gridreplay-")
                     .tempdir()
-                    .map_err(Fault::writing(&std::env::temp_dir()))?;
+                    .map_err(Error::writing(&std::env::temp_dir()))?;
                 scratch.path()
             }
         };

@@ -4,25 +4,25 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use super::{
-    Common, Error, Outcome, Progress,
-    walk::{Stage, walk},
-};
+use super::{Common, Error, Outcome, Progress, walk::walk};
 use crate::{
     input::{self, Overrides, Scenario},
-    output::{Checkpoint, OutputFolder, Recipe, describe_run, read_summary, run_summary},
+    output::{Checkpoint, OutputFolder, Recipe, Stage, describe_run, read_summary, run_summary},
 };
 
 /// Options of [`run`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[non_exhaustive]
 pub struct RunOptions {
-    /// The folder to write, the horizon and changes to the scenario.
-    pub common: Common,
     /// Go on from the last checkpoint of an interrupted run with the same inputs, if the folder holds one.
+    #[arg(long, help = "Go on from the last checkpoint of an interrupted run")]
     pub resume: bool,
-    /// A maintenance plan that replaces the scenario's `maintenance` table.
+    /// Maintenance plan that replaces the maintenance table
+    #[arg(long, value_name = "FILE")]
     pub maintenance: Option<PathBuf>,
+    /// The folder to write, the horizon and changes to the scenario.
+    #[command(flatten)]
+    pub common: Common,
 }
 
 /// Simulates every hour of the scenario in the folder `scenario`, and writes a run folder.

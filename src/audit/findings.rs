@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Rule, Violation};
+use crate::words::number;
 
 pub const DEFAULT_TOLERANCE_MW: f64 = 1e-3;
 
@@ -57,16 +58,7 @@ impl fmt::Display for Figure {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let size = self.0.abs();
         let decimals = if size > 0.0 && size < 1.0 { (2.0 - size.log10().floor()).min(9.0) as usize } else { 2 };
-        let text = format!("{size:.decimals$}");
-        let (whole, fraction) = text.split_once('.').unwrap_or((&text, ""));
-        let fraction = fraction.trim_end_matches('0');
-        if self.0 < 0.0 && (whole != "0" || !fraction.is_empty()) {
-            out.write_str("-")?;
-        }
-        for (place, digit) in whole.chars().enumerate() {
-            let comma = place > 0 && (whole.len() - place).is_multiple_of(3);
-            write!(out, "{}{digit}", if comma { "," } else { "" })?;
-        }
-        if fraction.is_empty() { Ok(()) } else { write!(out, ".{fraction}") }
+        let text = number(self.0, decimals);
+        out.write_str(if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { &text })
     }
 }

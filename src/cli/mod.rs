@@ -1,21 +1,7 @@
 //! Arguments, progress and printing.
 
-mod audit;
-mod check;
-mod compare;
-mod completions;
-mod estimate;
-mod explain;
-mod export;
-mod flags;
-mod import;
-mod init;
-mod merge;
-mod plan;
-mod replay;
-mod report;
-mod run;
-mod study;
+mod commands;
+mod execute;
 mod terminal;
 mod watch;
 
@@ -26,73 +12,13 @@ use std::{
 
 use clap::Parser;
 
-use crate::api::{Error, Outcome, Progress};
+use crate::api::{DistributedStudy, Error, Outcome, Progress};
+use commands::{CommandLine, StudyArguments};
 
 const DONE: u8 = 0;
 const FOUND_FAULTS: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const FAILED: u8 = 3;
-
-const AFTER_HELP: &str = "\
-Examples:
-  gridreplay init rts24
-  gridreplay run rts24
-
-Exit codes: 0 done; 1 an audit found violations or a replay differs; 2 bad input or usage; 3 any other failure.";
-
-#[derive(Parser)]
-#[command(name = "gridreplay", bin_name = "gridreplay", version, about, after_help = AFTER_HELP)]
-struct CommandLine {
-    #[command(subcommand)]
-    command: Command,
-    /// Print the summary as JSON
-    #[arg(long, global = true, display_order = 100)]
-    json: bool,
-    /// Print only errors
-    #[arg(long, global = true, display_order = 100)]
-    quiet: bool,
-}
-
-#[derive(clap::Subcommand)]
-enum Command {
-    Run(run::Args),
-    Audit(audit::Args),
-    Replay(replay::Args),
-    Compare(compare::Args),
-    Explain(explain::Args),
-    Report(report::Args),
-    Export(export::Args),
-    Study(study::Args),
-    Merge(merge::Args),
-    Estimate(estimate::Args),
-    Plan(plan::Args),
-    Import(import::Args),
-    Init(init::Args),
-    Check(check::Args),
-    Completions(completions::Args),
-}
-
-impl Command {
-    fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
-        match self {
-            Command::Run(args) => args.execute(progress),
-            Command::Audit(args) => args.execute(progress),
-            Command::Replay(args) => args.execute(progress),
-            Command::Compare(args) => args.execute(progress),
-            Command::Explain(args) => args.execute(progress),
-            Command::Report(args) => args.execute(progress),
-            Command::Export(args) => args.execute(progress),
-            Command::Study(args) => args.execute(progress),
-            Command::Merge(args) => args.execute(progress),
-            Command::Estimate(args) => args.execute(progress),
-            Command::Plan(args) => args.execute(progress),
-            Command::Import(args) => args.execute(progress),
-            Command::Init(args) => args.execute(progress),
-            Command::Check(args) => args.execute(progress),
-            Command::Completions(args) => Ok(args.execute()),
-        }
-    }
-}
 
 /// Does what the command line `arguments`, without the program's name, would do, but prints nothing and leaves
 /// Ctrl-C alone.
@@ -101,9 +27,19 @@ impl Command {
 /// Those of the command. Bad usage, and a request for help, give [`Error::Input`] with the text to show.
 pub fn run_command(arguments: impl IntoIterator<Item = OsString>, progress: &dyn Progress) -> Result<Outcome, Error> {
     let line = CommandLine::try_parse_from(["gridreplay".into()].into_iter().chain(arguments));
-    line.map_err(|usage| Error::Input(usage.to_string().trim_start_matches("error: ").trim_end().into()))?
-        .command
-        .execute(progress)
+    line.map_err(bad_usage)?.command.execute(progress)
+}
+
+impl DistributedStudy {
+    /// As [`open`](Self::open), from the arguments that [`run_command`] takes: `study` first.
+    pub fn from_arguments(arguments: impl IntoIterator<Item = OsString>) -> Result<Self, Error> {
+        let StudyArguments { scenario, options } = StudyArguments::try_parse_from(arguments).map_err(bad_usage)?;
+        Self::open(&scenario, &options)
+    }
+}
+
+fn bad_usage(usage: clap::Error) -> Error {
+    Error::Input(usage.to_string().trim_start_matches("error: ").trim_end().into())
 }
 
 /// Runs the `gridreplay` command with `arguments`, the program's name first, and gives its exit code.

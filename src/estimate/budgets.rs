@@ -16,21 +16,21 @@ pub struct Season {
 }
 
 /// Limits on a unit's expected output in each band.
-pub struct Allowed {
+pub struct FeasibleSet {
     pub length_h: Vec<f64>,
     pub low_mw: Vec<f64>,
     pub high_mw: Vec<f64>,
     pub seasons: Vec<Season>,
 }
 
-impl Allowed {
+impl FeasibleSet {
     pub fn new(unit: &Unit, offers: &[Offer], bands: &[Band], hours: usize) -> Self {
         let first_from = |hour: usize| bands.partition_point(|band| band.period.start < hour);
         let seasons = unit.energy_budgets.iter().enumerate().map(|(budget, limit)| {
             let span = limit.span.within(hours);
             Season { budget, bands: first_from(span.start)..first_from(span.end), max_mwh: limit.max_mwh.max(0.0) }
         });
-        let mut allowed = Allowed {
+        let mut allowed = FeasibleSet {
             length_h: bands.iter().map(Band::length_h).collect(),
             low_mw: vec![0.0; bands.len()],
             high_mw: offers.iter().map(|offer| offer.availability * offer.capacity_mw).collect(),

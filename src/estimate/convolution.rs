@@ -1,4 +1,6 @@
 //! Loss of load by convolution of the units' outage distributions.
+//!
+//! With X the capacity on outage and s the capacity less demand, an hour has LOLP = P(X > s) and EUE = E[(X − s)⁺].
 
 use std::ops::Range;
 

@@ -1,10 +1,12 @@
 //! Expected energy and cost of each unit by the Gaussian model of residual demand.
+//!
+//! With R(j) the demand left after the first j blocks of the merit order, block j gives E[R(j − 1)⁺] − E[R(j)⁺].
 
 use super::bands::{Band, Offer, bands, offers};
-use super::budgets::Allowed;
+use super::budgets::FeasibleSet;
+use super::expected_cost::{Budgeted, Objective, PriceSteps, Schedule};
 use super::gaussian::Residual;
 use super::hydro::{Shares, gradient_projection, peak_shaving};
-use super::ladder::{Budgeted, Ladder, Objective, Schedule};
 use super::merit::{Block, average_cost, is_budgeted, merit_order};
 use crate::model::{EnergyBudget, System};
 
@@ -71,8 +73,8 @@ struct Model<'a> {
 /// Gives `None` once `stopped` says so.
 pub fn expected_costs(system: &System, stopped: &dyn Fn() -> bool) -> Option<Costing> {
     let model = Model::new(system);
-    let ladders = if model.budgeted.is_empty() { Vec::new() } else { model.ladders() };
-    let objective = Objective { ladders: &ladders, units: &model.budgeted, smoothing_mw: 0.0 };
+    let price_steps = if model.budgeted.is_empty() { Vec::new() } else { model.price_steps() };
+    let objective = Objective { price_steps: &price_steps, units: &model.budgeted, smoothing_mw: 0.0 };
     let shaved = peak_shaving(objective);
     let mut best = gradient_projection(objective, &shaved, stopped)?;
     let (mut best_loading, shaved_loading) = (model.load(&best.mw), model.load(&shaved));
@@ -101,7 +103,7 @@ impl<'a> Model<'a> {
         let schedulable = |unit: usize| Budgeted {
             unit,
             cost_per_mwh: average_cost(&system.units[unit]),
-            allowed: Allowed::new(&system.units[unit], &offers[unit], &bands, system.clock.hours),
+            allowed: FeasibleSet::new(&system.units[unit], &offers[unit], &bands, system.clock.hours),
             offers: offers[unit].clone(),
         };
         let mut budgeted: Vec<_> = budgeted.into_iter().map(schedulable).collect();
@@ -112,14 +114,14 @@ impl<'a> Model<'a> {
         Model { system, bands, offers, blocks, forced, budgeted, unserved_cost }
     }
 
-    fn ladders(&self) -> Vec<Ladder> {
-        let ladder = |(index, band): (usize, &Band)| {
+    fn price_steps(&self) -> Vec<PriceSteps> {
+        let steps = |(index, band): (usize, &Band)| {
             let forced = self.forced.iter().map(|&unit| self.offers[unit][index]);
             let residual = forced.fold(band.demand(), |left, offer| left.less(offer.supply(offer.forced_mw)));
             let supplies = self.blocks.iter().map(|block| block.supply(self.offers[block.unit][index]));
-            Ladder::new(band, residual, &self.blocks, supplies, self.unserved_cost)
+            PriceSteps::new(band, residual, &self.blocks, supplies, self.unserved_cost)
         };
-        self.bands.iter().enumerate().map(ladder).collect()
+        self.bands.iter().enumerate().map(steps).collect()
     }
 
     /// Loads forced output, then `schedule`, then the merit order. The first two are paid for even if not needed.

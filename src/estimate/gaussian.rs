@@ -1,4 +1,6 @@
 //! The positive part of a Gaussian residual demand.
+//!
+//! With mean μ, deviation σ and z = μ/σ, E[R⁺] = μ·Φ(z) + σ·φ(z).
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 

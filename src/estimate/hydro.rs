@@ -1,6 +1,9 @@
 //! Shares of budgeted units: peak shaving, then gradient projection with conjugate directions.
+//!
+//! Minimises expected cost over each unit's output in each band, within its bounds and Σ hours·output ≤ budget.
+//! A budget's multiplier is its water value.
 
-use super::ladder::{Objective, Point, Schedule};
+use super::expected_cost::{Objective, Point, Schedule};
 
 /// Smoothing of each stage, as a share of peak demand. Each stage starts from the last one's result.
 const SMOOTHING: [f64; 5] = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6];
@@ -21,7 +24,7 @@ pub struct Shares {
 
 /// Each unit in turn cuts the highest net demand that is left down to one level in each season.
 pub fn peak_shaving(objective: Objective) -> Schedule {
-    let mut left_mw: Vec<f64> = objective.ladders.iter().map(|ladder| ladder.net_demand_mw).collect();
+    let mut left_mw: Vec<f64> = objective.price_steps.iter().map(|steps| steps.net_demand_mw).collect();
     let reach = vec![1.0; left_mw.len()];
     let mut schedule = Schedule::new();
     for unit in objective.units {
@@ -34,7 +37,7 @@ pub fn peak_shaving(objective: Objective) -> Schedule {
 
 /// Improves on `start`, and never gives a dearer schedule. Gives `None` once `stopped` says so.
 pub fn gradient_projection(exact: Objective, start: &Schedule, stopped: &dyn Fn() -> bool) -> Option<Shares> {
-    let peak_mw = exact.ladders.iter().map(|ladder| ladder.net_demand_mw.abs()).fold(1.0, f64::max);
+    let peak_mw = exact.price_steps.iter().map(|steps| steps.net_demand_mw.abs()).fold(1.0, f64::max);
     let start = exact.at(start.clone());
     let prices = start.gradient.iter().flatten().map(|price| price.abs());
     let typical_price = (prices.clone().sum::<f64>() / prices.count().max(1) as f64).max(1e-6);

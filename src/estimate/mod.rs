@@ -5,9 +5,9 @@ mod bands;
 mod budgets;
 mod convolution;
 mod costing;
+mod expected_cost;
 mod gaussian;
 mod hydro;
-mod ladder;
 mod merit;
 mod outage_table;
 mod uncertainty;
@@ -18,3 +18,18 @@ pub use convolution::{HourRisk, LossOfLoad, loss_of_load};
 pub use costing::{BudgetUse, Costing, expected_costs};
 pub use merit::is_budgeted;
 pub use uncertainty::SEVEN_STEPS;
+
+use crate::model::{Feature, Scope, System};
+
+pub const SCOPE: Scope = Scope {
+    method: "the estimate",
+    honours: &[Feature::UnitOutages],
+    in_part: &[(Feature::EnergyBudgets, "energy budgets (from loss of load only)")],
+};
+
+/// The summary's list, which names commitment and the network whatever the scenario has.
+pub fn left_out(system: &System) -> Vec<&'static str> {
+    let named = [Feature::Commitment, Feature::Ramps, Feature::Network, Feature::LineOutages];
+    let others = SCOPE.left_out(system).filter(|(feature, _)| !named.contains(feature)).map(|(_, label)| label);
+    ["commitment (starts, minimum outputs and times, ramps)", "the network"].into_iter().chain(others).collect()
+}

@@ -1,4 +1,6 @@
 //! The probability distribution of capacity on forced outage.
+//!
+//! A unit of capacity c and forced outage rate q turns the table P into P′(x) = (1 − q)·P(x) + q·P(x − c).
 
 /// Capacities are counted in whole watts, so that equal sums are equal exactly.
 const WATTS_PER_MW: f64 = 1e6;

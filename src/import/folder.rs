@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::Draft;
 use crate::input::{self, Overrides, Scenario};
+use crate::words::hexadecimal;
 
 const RECORD: &str = "import.json";
 
@@ -34,7 +35,7 @@ impl<E: Into<std::io::Error>> From<E> for WriteError {
 }
 
 fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+    hexadecimal(&Sha256::digest(bytes))
 }
 
 /// Writes `draft` to `out`, but only once it loads. Gives what was loaded.

@@ -1,5 +1,7 @@
 //! The files of a scenario folder.
 
+use serde::{Deserialize, Serialize};
+
 use std::path::{Path, PathBuf};
 
 use super::columns::{HOURLY_TABLES, RECORD_TABLES};
@@ -23,11 +25,41 @@ impl InputFile {
     }
 }
 
+/// What a command changes in a scenario as it loads it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Overrides {
+    pub from: Option<String>,
+    pub hours: Option<usize>,
+    /// Each is `section.key=value`.
+    pub set: Vec<String>,
+    /// This and the next two replace the table of their name.
+    pub demand: Option<PathBuf>,
+    pub maintenance: Option<PathBuf>,
+    pub outages: Option<PathBuf>,
+    /// This and the next two are supplied schedules. The horizon defaults to the hours that they all cover.
+    pub commitment: Option<PathBuf>,
+    pub dispatch: Option<PathBuf>,
+    pub flows: Option<PathBuf>,
+}
+
+impl Overrides {
+    pub fn files(&self) -> Vec<InputFile> {
+        let Overrides { demand, maintenance, outages, commitment, dispatch, flows, .. } = self;
+        let tables = ["demand", "maintenance", "outages", "commitment", "dispatch", "flows"];
+        let paths = [demand, maintenance, outages, commitment, dispatch, flows];
+        tables
+            .into_iter()
+            .zip(paths)
+            .filter_map(|(table, path)| Some(InputFile { table, path: path.clone()? }))
+            .collect()
+    }
+}
+
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-fn stem(path: &Path) -> String {
+pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 

@@ -4,9 +4,9 @@ use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 
 use super::config::Config;
+use super::folder::Overrides;
 use super::hourly::{Extent, Hourly, label_in, offsets_at};
-use super::problems::{Log, Problems};
-use super::scenario::Overrides;
+use super::problems::Log;
 use super::table::Cell;
 use super::table::time::{self, DateOrder};
 use crate::model::{Clock, SECONDS_PER_HOUR as HOUR_S, Span};
@@ -43,8 +43,8 @@ fn hour_of(text: &str, clock: &Clock, order: Option<DateOrder>) -> Result<i64, S
 }
 
 /// The hour that a TIME argument names. It may lie outside the horizon.
-pub fn parse_hour(text: &str, clock: &Clock) -> Result<i64, Problems> {
-    Ok(hour_of(text, clock, None)?)
+pub fn parse_hour(text: &str, clock: &Clock) -> Result<i64, String> {
+    hour_of(text, clock, None)
 }
 
 /// An hour as the reader reads it back, even across a clock change.

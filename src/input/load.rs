@@ -9,16 +9,17 @@ use super::build::series::{self, Cut};
 use super::build::{costs, emissions, grid, spans, units};
 use super::columns::{self, HourlyTable};
 use super::config::Config;
-use super::folder::find_files;
+use super::folder::{Overrides, find_files};
 use super::horizon;
 use super::names::Names;
-use super::problems::{Log, Problems};
-use super::scenario::{Overrides, Scenario, Supplied};
+use super::problems::Log;
+use super::scenario::{Scenario, Supplied};
 use super::tables::Tables;
+use crate::error::Error;
 use crate::model::{Clock, InputOrder, Line, SECONDS_PER_HOUR, Span, System, Unit};
 
 /// Reads and checks the scenario in `folder`. The path of its `scenario.toml` does as well.
-pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Problems> {
+pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Error> {
     let folder = match folder.parent() {
         Some(parent) if folder.is_file() && folder.ends_with("scenario.toml") => {
             if parent == Path::new("") {
@@ -30,7 +31,7 @@ pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Problems> 
         _ => folder,
     };
     let mut log = Log::default();
-    let files = find_files(folder, &overrides.files(), &mut log)?;
+    let files = find_files(folder, &overrides.files(), &mut log).map_err(Error::Input)?;
     let settings_file = files.iter().find(|file| file.table == "scenario").map(|file| file.path.as_path());
     let scenario = Config::read(settings_file, &overrides.set, &mut log).and_then(|config| {
         let declared_zone = config.time_zone(&mut log);

@@ -22,9 +22,8 @@ mod value;
 
 pub use build::costs::{is_rounding, lower_hull};
 pub use build::grid::LEAST_REACTANCE_PU;
-pub use folder::{InputFile, is_table_file};
+pub use folder::{InputFile, Overrides, is_table_file, stem};
 pub use horizon::{clock_of, parse_hour, time_text};
 pub use load::load;
-pub use problems::Problems;
 pub use reference::reference;
-pub use scenario::{Overrides, Scenario};
+pub use scenario::Scenario;

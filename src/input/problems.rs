@@ -3,29 +3,12 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use crate::error::Error;
 use crate::words::counted;
+pub use crate::words::listed;
 
 /// Errors shown for one file; the rest are counted.
 const SHOWN: usize = 100;
-
-/// Every error found in the input.
-#[derive(Clone, Debug)]
-pub struct Problems(Vec<String>);
-
-impl From<String> for Problems {
-    fn from(problem: String) -> Self {
-        Problems(vec![problem])
-    }
-}
-
-impl fmt::Display for Problems {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.as_slice() {
-            [only] => f.write_str(only),
-            all => write!(f, "the input has these problems:\n  {}", all.join("\n  ")),
-        }
-    }
-}
 
 /// One line, however many things it concerns.
 #[derive(Clone, Debug)]
@@ -92,8 +75,8 @@ impl Log {
     }
 
     /// The value, or `None` with the error logged.
-    pub fn ok<T>(&mut self, result: Result<T, impl Into<Problems>>) -> Option<T> {
-        result.map_err(|problems| self.errors.extend(problems.into().0)).ok()
+    pub fn ok<T>(&mut self, result: Result<T, String>) -> Option<T> {
+        result.map_err(|problem| self.error(problem)).ok()
     }
 
     pub fn has_errors(&self) -> bool {
@@ -106,13 +89,14 @@ impl Log {
     }
 
     /// `value` may be `None` only after an error.
-    pub fn finish<T>(self, value: Option<T>) -> Result<Read<T>, Problems> {
+    pub fn finish<T>(self, value: Option<T>) -> Result<Read<T>, Error> {
         match value {
             Some(value) if self.errors.is_empty() => {
                 let lines = |in_full| self.warnings.iter().map(|warning| warning.line(in_full)).collect();
                 Ok(Read { value, warnings: lines(false), warnings_in_full: lines(true) })
             }
-            _ => Err(Problems(self.errors)),
+            _ if self.errors.len() == 1 => Err(Error::Input(self.errors.concat())),
+            _ => Err(Error::Input(format!("the input has these problems:\n  {}", self.errors.join("\n  ")))),
         }
     }
 }
@@ -191,13 +175,4 @@ pub fn shown(text: &str) -> String {
         if letter.is_control() { short.extend(letter.escape_default()) } else { short.push(letter) }
     }
     if text.chars().nth(60).is_some() { format!("`{short}…`") } else { format!("`{short}`") }
-}
-
-/// `a, b, c and 4 more`
-pub fn listed<T: AsRef<str>>(names: &[T]) -> String {
-    let first: Vec<&str> = names.iter().take(5).map(AsRef::as_ref).collect();
-    match names.len() - first.len() {
-        0 => first.join(", "),
-        more => format!("{} and {more} more", first.join(", ")),
-    }
 }

@@ -1,9 +1,8 @@
 //! A loaded scenario, and further files read against it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use jiff::tz::TimeZone;
-use serde::{Deserialize, Serialize};
 
 use super::build::areas::Places;
 use super::build::series::Cut;
@@ -14,39 +13,10 @@ use super::folder::InputFile;
 use super::horizon::span_on;
 use super::hourly::Hourly;
 use super::names::Names;
-use super::problems::{FileLog, Log, Problems, Read};
+use super::problems::{FileLog, Log, Read};
 use super::records::Records;
+use crate::error::Error;
 use crate::model::{Demand, Series, Span, System};
-
-/// What a command changes in a scenario as it loads it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Overrides {
-    pub from: Option<String>,
-    pub hours: Option<usize>,
-    /// Each is `section.key=value`.
-    pub set: Vec<String>,
-    /// This and the next two replace the table of their name.
-    pub demand: Option<PathBuf>,
-    pub maintenance: Option<PathBuf>,
-    pub outages: Option<PathBuf>,
-    /// This and the next two are supplied schedules. The horizon defaults to the hours that they all cover.
-    pub commitment: Option<PathBuf>,
-    pub dispatch: Option<PathBuf>,
-    pub flows: Option<PathBuf>,
-}
-
-impl Overrides {
-    pub(super) fn files(&self) -> Vec<InputFile> {
-        let Overrides { demand, maintenance, outages, commitment, dispatch, flows, .. } = self;
-        let tables = ["demand", "maintenance", "outages", "commitment", "dispatch", "flows"];
-        let paths = [demand, maintenance, outages, commitment, dispatch, flows];
-        tables
-            .into_iter()
-            .zip(paths)
-            .filter_map(|(table, path)| Some(InputFile { table, path: path.clone()? }))
-            .collect()
-    }
-}
 
 /// A supplied schedule over the horizon, by unit or by line; `None` where it has no column.
 pub type Supplied = Vec<Option<Series>>;
@@ -74,7 +44,7 @@ pub struct DemandFile {
     pub demand: Demand,
 }
 
-fn finish<T>(file: &FileLog, value: Option<T>) -> Result<Read<T>, Problems> {
+fn finish<T>(file: &FileLog, value: Option<T>) -> Result<Read<T>, Error> {
     let mut log = Log::default();
     file.drain_into(&mut log);
     log.finish(value)
@@ -90,20 +60,20 @@ impl Scenario {
     }
 
     /// A maintenance plan, as each unit's periods sorted by start.
-    pub fn read_maintenance(&self, path: &Path) -> Result<Read<Vec<Vec<Span>>>, Problems> {
+    pub fn read_maintenance(&self, path: &Path) -> Result<Read<Vec<Vec<Span>>>, Error> {
         let records = self.read_records(&MAINTENANCE, path);
         let plan = spans::maintenance(&records, &self.unit_names(), Some(&self.system.clock));
         finish(&records.log, Some(plan))
     }
 
-    pub fn read_outages(&self, path: &Path) -> Result<Read<Outages>, Problems> {
+    pub fn read_outages(&self, path: &Path) -> Result<Read<Outages>, Error> {
         let records = self.read_records(&OUTAGES, path);
         let lines = Names::of("line", self.system.lines.iter().map(|line| &line.name));
         let outages = spans::outages(&records, &self.unit_names(), &lines, Some(&self.system.clock));
         finish(&records.log, Some(outages))
     }
 
-    pub fn read_demand(&self, path: &Path) -> Result<Read<DemandFile>, Problems> {
+    pub fn read_demand(&self, path: &Path) -> Result<Read<DemandFile>, Error> {
         let System { buses, regions, clock, .. } = &self.system;
         let table = Hourly::read(&DEMAND, path, &self.config.dialect(DEMAND.name), self.declared_zone.as_ref());
         let span = span_on(&table, clock, self.declared_zone.is_some());

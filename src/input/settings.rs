@@ -1,7 +1,7 @@
 //! Checked settings, as what the engine and the table reader take.
 
 use jiff::tz::TimeZone;
-use serde::de::{DeserializeOwned, IntoDeserializer};
+use serde_json::{Value, json};
 
 use super::config::Config;
 use super::limits;
@@ -13,43 +13,19 @@ use super::table::{Dialect, encoding};
 use crate::model::{NetworkModel, Settings, Solver};
 
 impl Config {
-    fn apply<T: std::str::FromStr>(&self, name: &str, setting: &mut T) {
-        if let Some(value) = self.value(name) {
-            *setting = value;
-        }
-    }
-
-    fn choice<T: DeserializeOwned>(&self, name: &str, default: T) -> T {
-        let parse =
-            |word: &str| T::deserialize(IntoDeserializer::<serde::de::value::Error>::into_deserializer(word)).ok();
-        self.text(name).and_then(parse).unwrap_or(default)
-    }
-
     pub fn settings(&self, has_lines: bool, log: &mut Log) -> Settings {
-        let mut settings = Settings::default();
-        let Settings { commitment, network, penalty, emissions, maintenance, uncertainty } = &mut settings;
-        self.apply("commitment.step_hours", &mut commitment.step_hours);
-        self.apply("commitment.lookahead_hours", &mut commitment.lookahead_hours);
-        commitment.effort = self.choice("commitment.effort", commitment.effort);
-        commitment.solver = self.choice("commitment.solver", commitment.solver);
-        self.apply("commitment.milp_gap", &mut commitment.milp_gap);
-        self.apply("commitment.quick_start_h", &mut commitment.quick_start_h);
-        network.model =
-            self.choice("network.model", if has_lines { NetworkModel::Dc } else { NetworkModel::Copperplate });
-        network.redispatch = self.choice("network.redispatch", network.redispatch);
-        self.apply("penalty.unserved", &mut penalty.unserved);
-        self.apply("penalty.surplus", &mut penalty.surplus);
-        self.apply("penalty.reserve", &mut penalty.reserve);
-        emissions.mode = self.choice("emissions.mode", emissions.mode);
-        self.apply("emissions.cost_weight", &mut emissions.cost_weight);
-        maintenance.min_reserve_margin = self.value("maintenance.min_reserve_margin");
-        maintenance.crew_limit_mw = self.value("maintenance.crew_limit_mw");
-        self.apply("uncertainty.demand_level_sigma", &mut uncertainty.demand_level_sigma);
-        self.apply("uncertainty.demand_hourly_sigma", &mut uncertainty.demand_hourly_sigma);
-        self.apply("uncertainty.demand_autocorrelation", &mut uncertainty.demand_autocorrelation);
-        self.apply("uncertainty.demand_region_correlation", &mut uncertainty.demand_region_correlation);
-        self.apply("uncertainty.outages", &mut uncertainty.outages);
-
+        let mut settings = json!(Settings::default());
+        settings["network"]["model"] = json!(if has_lines { NetworkModel::Dc } else { NetworkModel::Copperplate });
+        // A setting's name is its path in `Settings`; the others are for the reader.
+        for (name, text) in self.entries() {
+            if let Some(setting) = settings.pointer_mut(&format!("/{}", name.replace('.', "/"))) {
+                let number = text.parse::<i64>().map(Value::from).or_else(|_| text.parse::<f64>().map(Value::from));
+                *setting = number.ok().or(text.parse::<bool>().ok().map(Value::from)).unwrap_or_else(|| text.into());
+            }
+        }
+        let settings = serde_json::from_value(settings).map_err(|error| format!("scenario.toml: {error}"));
+        let settings: Settings = log.ok(settings).unwrap_or_default();
+        let Settings { commitment, maintenance, .. } = &settings;
         if commitment.solver == Solver::Milp && !cfg!(feature = "milp") {
             log.error(self.problem(
                 "commitment.solver",

@@ -2,11 +2,13 @@
 
 mod clock;
 mod cost;
+mod feature;
 mod grid;
 mod ids;
 mod limits;
 mod maintenance;
 mod margin;
+mod named;
 mod order;
 mod reuse;
 mod series;
@@ -16,11 +18,13 @@ mod unit;
 
 pub use clock::*;
 pub use cost::*;
+pub use feature::*;
 pub use grid::*;
 pub use ids::*;
 pub use limits::*;
 pub use maintenance::*;
 pub use margin::*;
+pub(crate) use named::named_enum;
 pub use order::*;
 pub(crate) use reuse::clone_by_field;
 pub use series::*;

@@ -10,6 +10,20 @@ macro_rules! keywords {
     )*};
 }
 
+/// Structs whose fields each have their default beside them.
+macro_rules! with_defaults {
+    ($($(#[$meta:meta])* pub struct $name:ident { $($(#[$note:meta])* pub $field:ident: $kind:ty = $default:expr,)* })*) => {$(
+        $(#[$meta])*
+        pub struct $name { $($(#[$note])* pub $field: $kind),* }
+
+        impl Default for $name {
+            fn default() -> Self {
+                $name { $($field: $default),* }
+            }
+        }
+    )*};
+}
+
 keywords! {
     Effort { Fast, Normal, Thorough }
     Solver { Native, Milp }
@@ -28,66 +42,37 @@ pub struct Settings {
     pub uncertainty: Uncertainty,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct CommitmentSettings {
-    pub step_hours: usize,
-    pub lookahead_hours: usize,
-    pub effort: Effort,
-    pub solver: Solver,
-    /// The relative gap at which the `milp` solver stops.
-    pub milp_gap: f64,
-    /// A unit whose minimum up and down times are both within this may start unplanned, when the forecast misses.
-    pub quick_start_h: u32,
-}
-
-impl Default for CommitmentSettings {
-    fn default() -> Self {
-        CommitmentSettings {
-            step_hours: 24,
-            lookahead_hours: 24,
-            effort: Effort::Normal,
-            solver: Solver::Native,
-            milp_gap: 0.001,
-            quick_start_h: 4,
-        }
+with_defaults! {
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    pub struct CommitmentSettings {
+        pub step_hours: usize = 24,
+        pub lookahead_hours: usize = 24,
+        pub effort: Effort = Effort::Normal,
+        pub solver: Solver = Solver::Native,
+        /// The relative gap at which the `milp` solver stops.
+        pub milp_gap: f64 = 0.001,
+        /// A unit whose minimum up and down times are both within this may start unplanned, when the forecast misses.
+        pub quick_start_h: u32 = 4,
     }
-}
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct NetworkSettings {
-    pub model: NetworkModel,
-    pub redispatch: Redispatch,
-}
-
-impl Default for NetworkSettings {
-    fn default() -> Self {
-        NetworkSettings { model: NetworkModel::Copperplate, redispatch: Redispatch::Optimal }
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    pub struct NetworkSettings {
+        pub model: NetworkModel = NetworkModel::Copperplate,
+        pub redispatch: Redispatch = Redispatch::Optimal,
     }
-}
 
-/// Each is per MWh.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Penalties {
-    pub unserved: f64,
-    pub surplus: f64,
-    pub reserve: f64,
-}
-
-impl Default for Penalties {
-    fn default() -> Self {
-        Penalties { unserved: 10_000.0, surplus: 1_000.0, reserve: 1_000.0 }
+    /// Each is per MWh.
+    #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+    pub struct Penalties {
+        pub unserved: f64 = 10_000.0,
+        pub surplus: f64 = 1_000.0,
+        pub reserve: f64 = 1_000.0,
     }
-}
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct EmissionSettings {
-    pub mode: EmissionMode,
-    pub cost_weight: f64,
-}
-
-impl Default for EmissionSettings {
-    fn default() -> Self {
-        EmissionSettings { mode: EmissionMode::Strict, cost_weight: 1.0 }
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    pub struct EmissionSettings {
+        pub mode: EmissionMode = EmissionMode::Strict,
+        pub cost_weight: f64 = 1.0,
     }
 }
 
@@ -97,23 +82,13 @@ pub struct MaintenanceSettings {
     pub crew_limit_mw: Option<f64>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Uncertainty {
-    pub demand_level_sigma: f64,
-    pub demand_hourly_sigma: f64,
-    pub demand_autocorrelation: f64,
-    pub demand_region_correlation: f64,
-    pub outages: bool,
-}
-
-impl Default for Uncertainty {
-    fn default() -> Self {
-        Uncertainty {
-            demand_level_sigma: 0.0,
-            demand_hourly_sigma: 0.0,
-            demand_autocorrelation: 0.0,
-            demand_region_correlation: 0.0,
-            outages: true,
-        }
+with_defaults! {
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    pub struct Uncertainty {
+        pub demand_level_sigma: f64 = 0.0,
+        pub demand_hourly_sigma: f64 = 0.0,
+        pub demand_autocorrelation: f64 = 0.0,
+        pub demand_region_correlation: f64 = 0.0,
+        pub outages: bool = true,
     }
 }

@@ -9,12 +9,11 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::{
-    Fault, Tally,
+    RunTotals,
     folder::{entries, write_whole},
     parts::{RowGroups, copy_past, parts_hold},
-    recipe::hexadecimal,
 };
-use crate::{audit::Memory, model::System, simulation::State};
+use crate::{audit::Memory, error::Error, model::System, simulation::State, words::hexadecimal};
 
 const CHECKPOINTS: &str = "checkpoints";
 
@@ -22,7 +21,7 @@ const CHECKPOINTS: &str = "checkpoints";
 pub struct Checkpoint {
     pub state: State,
     pub memory: Memory,
-    pub(super) tally: Tally,
+    pub(super) tally: RunTotals,
     pub(super) row_groups: RowGroups,
     /// False in those of release 0.1.0, whose lists are in the order of the input.
     #[serde(default)]
@@ -35,16 +34,16 @@ impl Checkpoint {
         self.state.fits(system) && self.memory.fits(system) && self.tally.totals.hours == self.state.hour
     }
 
-    pub(super) fn write(&self, directory: &Path) -> Result<(), Fault> {
+    pub(super) fn write(&self, directory: &Path) -> Result<(), Error> {
         let path = checkpoint_path(directory, self.state.hour);
-        let text = sealed(&serde_json::to_string(self).map_err(Fault::writing(&path))?);
+        let text = sealed(&serde_json::to_string(self).map_err(Error::writing(&path))?);
         fs::create_dir_all(directory.join(CHECKPOINTS))
             .and_then(|()| write_whole(&path, text.as_bytes()))
-            .map_err(Fault::writing(&path))
+            .map_err(Error::writing(&path))
     }
 
     /// A finished run's last checkpoint at or before `hour`.
-    pub fn before(directory: &Path, hour: usize, system: &System) -> Result<Option<Self>, Fault> {
+    pub fn before(directory: &Path, hour: usize, system: &System) -> Result<Option<Self>, Error> {
         let Some(hour) = checkpoint_hours(directory).into_iter().rfind(|&saved| saved <= hour) else { return Ok(None) };
         Self::read(directory, hour, system).map(Some)
     }
@@ -56,13 +55,13 @@ impl Checkpoint {
         readable.into_iter().find(|checkpoint| parts_hold(directory, checkpoint.state.hour, checkpoint.row_groups))
     }
 
-    fn read(directory: &Path, hour: usize, system: &System) -> Result<Self, Fault> {
+    fn read(directory: &Path, hour: usize, system: &System) -> Result<Self, Error> {
         let path = checkpoint_path(directory, hour);
-        let text = fs::read_to_string(&path).map_err(Fault::reading(&path))?;
-        let json = unsealed(&text).ok_or_else(|| Fault::reading(&path)("it has been edited or damaged"))?;
-        let mut checkpoint: Checkpoint = serde_json::from_str(json).map_err(Fault::reading(&path))?;
+        let text = fs::read_to_string(&path).map_err(Error::reading(&path))?;
+        let json = unsealed(&text).ok_or_else(|| Error::reading(&path)("it has been edited or damaged"))?;
+        let mut checkpoint: Checkpoint = serde_json::from_str(json).map_err(Error::reading(&path))?;
         if checkpoint.state.hour != hour {
-            return Err(Fault::reading(&path)("it holds the state of another hour"));
+            return Err(Error::reading(&path)("it holds the state of another hour"));
         }
         if !std::mem::replace(&mut checkpoint.is_sorted, true) {
             checkpoint.state.arrange(system);
@@ -73,15 +72,15 @@ impl Checkpoint {
     }
 
     /// Copies the rows and checkpoints up to this one from the `finished` run that it belongs to.
-    pub fn copy_past(&self, finished: &Path, directory: &Path) -> Result<(), Fault> {
+    pub fn copy_past(&self, finished: &Path, directory: &Path) -> Result<(), Error> {
         copy_past(finished, self.row_groups, directory)?;
         if !parts_hold(directory, self.state.hour, self.row_groups) {
-            return Err(Fault::reading(finished)("its tables have been rewritten since the run"));
+            return Err(Error::reading(finished)("its tables have been rewritten since the run"));
         }
-        fs::create_dir_all(directory.join(CHECKPOINTS)).map_err(Fault::writing(directory))?;
+        fs::create_dir_all(directory.join(CHECKPOINTS)).map_err(Error::writing(directory))?;
         for hour in checkpoint_hours(finished).into_iter().filter(|&hour| hour <= self.state.hour) {
             let copy = checkpoint_path(directory, hour);
-            fs::copy(checkpoint_path(finished, hour), &copy).map_err(Fault::writing(&copy))?;
+            fs::copy(checkpoint_path(finished, hour), &copy).map_err(Error::writing(&copy))?;
         }
         Ok(())
     }

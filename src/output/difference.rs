@@ -11,7 +11,8 @@ use arrow::{
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Fault, Table, TableReader, folder::entries};
+use super::{Table, TableReader, folder::entries};
+use crate::error::Error;
 
 /// The columns that say what a row is about.
 const SUBJECTS: [&str; 5] = ["unit", "line", "bus", "subject", "region"];
@@ -32,9 +33,9 @@ pub fn first_table_difference(
     stored: &Path,
     replayed: &Path,
     may_end_early: bool,
-) -> Result<Option<Difference>, Fault> {
+) -> Result<Option<Difference>, Error> {
     let mut differences = Vec::new();
-    for file in entries(replayed).map_err(Fault::reading(replayed))? {
+    for file in entries(replayed).map_err(Error::reading(replayed))? {
         if file.ends_with(".parquet") && !(may_end_early && file == "unit_totals.parquet") {
             let found = compare_files(&stored.join(&file), TableReader::open(&replayed.join(&file))?, may_end_early)?;
             differences.extend(found.map(|difference| Difference { file, ..difference }));
@@ -59,21 +60,21 @@ pub fn first_summary_difference(stored: &Value, replayed: &Value) -> Option<Diff
 }
 
 /// Readers give pieces of one size whatever the row groups, so the two stay in step.
-fn compare_files(stored: &Path, mut replayed: TableReader, may_end_early: bool) -> Result<Option<Difference>, Fault> {
-    let unreadable = |fault: Fault| Difference {
-        stored: format!("unreadable ({fault})"),
+fn compare_files(stored: &Path, mut replayed: TableReader, may_end_early: bool) -> Result<Option<Difference>, Error> {
+    let unreadable = |error: Error| Difference {
+        stored: format!("unreadable ({error})"),
         replayed: "a table".into(),
         ..Difference::default()
     };
     let mut stored = match TableReader::open(stored) {
         Ok(reader) => reader,
-        Err(fault) => return Ok(Some(unreadable(fault))),
+        Err(error) => return Ok(Some(unreadable(error))),
     };
     loop {
         let new = replayed.next().transpose()?.unwrap_or_default();
         let old = match stored.next().transpose() {
             Ok(rows) => rows.unwrap_or_default(),
-            Err(fault) => return Ok(Some(unreadable(fault))),
+            Err(error) => return Ok(Some(unreadable(error))),
         };
         let found = compare_rows(&old, &new, may_end_early);
         if found.is_some() || new.rows() == 0 {

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use jiff::civil::{self, DateTime};
 
-use super::{Fault, Table, TableWriter, Tally};
+use super::{RunTotals, Table, TableWriter};
+use crate::error::Error;
 use crate::model::{Clock, HOURS_PER_WEEK, LineKind, System, Unit};
 
 const CALENDAR_HOURS_AT_ONCE: usize = 1 << 14;
 
-pub fn write_dimensions(directory: &Path, system: &System) -> Result<(), Fault> {
+pub fn write_dimensions(directory: &Path, system: &System) -> Result<(), Error> {
     units(system).write(&directory.join("units.parquet"))?;
     buses(system).write(&directory.join("buses.parquet"))?;
     lines(system).write(&directory.join("lines.parquet"))?;
@@ -43,7 +44,7 @@ fn units(system: &System) -> Table {
         .optional_floats("storage_mwh", units().map(|unit| Some(unit.storage()?.capacity_mwh)))
 }
 
-pub fn unit_totals(system: &System, tally: &Tally) -> Table {
+pub fn unit_totals(system: &System, tally: &RunTotals) -> Table {
     let order = &system.input_order.units;
     let sums = || order.listed(&tally.totals.units);
     Table::new()

@@ -13,7 +13,8 @@ use std::{
 
 use serde_json::{Map, Value, json};
 
-use super::{FORMAT, Fault, VERSION};
+use super::{FORMAT, Table, VERSION};
+use crate::error::Error;
 
 const SUMMARY: &str = "summary.json";
 /// Written after the folder is complete, and stale once it is replaced.
@@ -42,37 +43,37 @@ pub struct OutputFolder {
 
 impl OutputFolder {
     /// Opens `out`, or `outputs/<name>`, for the output of the command `kind`.
-    pub fn create(out: Option<&Path>, name: &str, kind: &'static str) -> Result<Self, Fault> {
+    pub fn create(out: Option<&Path>, name: &str, kind: &'static str) -> Result<Self, Error> {
         let mut folder = Self::reopen(out, name, kind)?;
         folder.clear()?;
         Ok(folder)
     }
 
     /// As [`create`](Self::create), but keeps what an interrupted command wrote.
-    pub fn reopen(out: Option<&Path>, name: &str, kind: &'static str) -> Result<Self, Fault> {
+    pub fn reopen(out: Option<&Path>, name: &str, kind: &'static str) -> Result<Self, Error> {
         let path = out.map_or_else(|| default_path(name, kind), Path::to_path_buf);
         refuse_foreign(&path)?;
         if let Some(other) = other_kind(&path, kind).filter(|other| !both_log_hours(other, kind)) {
-            return Err(Fault::Refused(format!(
+            return Err(Error::Input(format!(
                 "{} holds the results of `{other}`, which `{kind}` would replace; give another --out, or delete it",
                 path.display()
             )));
         }
         let (created, work) = (!path.exists(), path.join(WORK));
-        fs::create_dir_all(&work).map_err(Fault::writing(&path))?;
+        fs::create_dir_all(&work).map_err(Error::writing(&path))?;
         let lock = Some(lock(&path, kind)?);
         let folder = OutputFolder { path, kind, created, keep_unfinished: true, lock };
         move_up(&folder.path)
             .and_then(|()| fs::create_dir_all(work.join(NEW)))
-            .map_err(Fault::writing(&folder.path))?;
+            .map_err(Error::writing(&folder.path))?;
         Ok(folder)
     }
 
     /// Throws away unfinished files.
-    pub fn clear(&mut self) -> Result<(), Fault> {
+    pub fn clear(&mut self) -> Result<(), Error> {
         self.keep_unfinished = false;
         let staging = self.staging();
-        remove(&staging).and_then(|()| fs::create_dir(&staging)).map_err(Fault::writing(&staging))
+        remove(&staging).and_then(|()| fs::create_dir(&staging)).map_err(Error::writing(&staging))
     }
 
     /// Leaves unfinished files in place on a failure, for a later [`reopen`](Self::reopen).
@@ -95,13 +96,18 @@ impl OutputFolder {
         self.staging().join(name)
     }
 
-    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<(), Fault> {
-        fs::write(self.file(name), contents).map_err(Fault::writing(&self.path.join(name)))
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> Result<(), Error> {
+        fs::write(self.file(name), contents).map_err(Error::writing(&self.path.join(name)))
+    }
+
+    /// Writes each table as `NAME.parquet`.
+    pub fn write_tables(&self, tables: &[(&str, Table)]) -> Result<(), Error> {
+        tables.iter().try_for_each(|(name, table)| table.write(&self.file(&format!("{name}.parquet"))))
     }
 
     /// Puts the new files in place. Gives the folder, and the object `summary` as written: led by `format`, `kind`
     /// and `version`.
-    pub fn finish(mut self, summary: Value) -> Result<(PathBuf, Value), Fault> {
+    pub fn finish(mut self, summary: Value) -> Result<(PathBuf, Value), Error> {
         let mut stamped = Map::new();
         stamped.insert("format".into(), json!(FORMAT));
         stamped.insert("kind".into(), json!(self.kind));
@@ -112,10 +118,10 @@ impl OutputFolder {
         let summary = Value::Object(stamped);
         self.write(SUMMARY, format!("{summary:#}\n"))?;
         let ready = self.path.join(WORK).join(READY);
-        let names = entries(&self.staging()).map_err(Fault::writing(&self.path))?;
-        write_whole(&ready, json!(names).to_string().as_bytes()).map_err(Fault::writing(&self.path))?;
+        let names = entries(&self.staging()).map_err(Error::writing(&self.path))?;
+        write_whole(&ready, json!(names).to_string().as_bytes()).map_err(Error::writing(&self.path))?;
         self.keep_unfinished = true;
-        move_up(&self.path).map_err(Fault::writing(&self.path))?;
+        move_up(&self.path).map_err(Error::writing(&self.path))?;
         Ok((self.path.clone(), summary))
     }
 }
@@ -140,10 +146,10 @@ impl Drop for OutputFolder {
 }
 
 /// The summary of a complete folder.
-pub fn read_summary(folder: &Path) -> Result<Value, Fault> {
+pub fn read_summary(folder: &Path) -> Result<Value, Error> {
     let (path, shown) = (folder.join(SUMMARY), folder.display());
     if !path.exists() {
-        return Err(Fault::Refused(if folder.join(WORK).exists() {
+        return Err(Error::Input(if folder.join(WORK).exists() {
             format!("{shown} is unfinished; repeat the command that wrote it (`run` and `study` go on with --resume)")
         } else if folder.join("scenario.toml").exists() {
             format!("{shown} is a scenario; give the folder of results that `gridreplay run` writes from it")
@@ -156,15 +162,20 @@ pub fn read_summary(folder: &Path) -> Result<Value, Fault> {
     let summary: Value = read_json(&path)?;
     match summary["format"].as_u64() {
         Some(1..=FORMAT) => Ok(summary),
-        Some(newer @ 1..) => Err(Fault::Refused(format!(
+        Some(newer @ 1..) => Err(Error::Input(format!(
             "{shown} has format {newer}, and gridreplay {VERSION} reads format {FORMAT}; use a newer gridreplay"
         ))),
-        _ => Err(Fault::Refused(format!("{} has no valid `format`; gridreplay did not write it", path.display()))),
+        _ => Err(Error::Input(format!("{} has no valid `format`; gridreplay did not write it", path.display()))),
     }
 }
 
-pub(super) fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, Fault> {
-    serde_json::from_slice(&fs::read(path).map_err(Fault::reading(path))?).map_err(Fault::reading(path))
+pub(super) fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, Error> {
+    serde_json::from_slice(&fs::read(path).map_err(Error::reading(path))?).map_err(Error::reading(path))
+}
+
+pub(super) fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Error> {
+    let text = serde_json::to_string_pretty(value).map_err(Error::writing(path))? + "\n";
+    write_whole(path, text.as_bytes()).map_err(Error::writing(path))
 }
 
 /// Writes a file that is never seen half-written.
@@ -213,36 +224,36 @@ fn both_log_hours(a: &str, b: &str) -> bool {
     [a, b].iter().all(|kind| ["run", "audit"].contains(kind))
 }
 
-fn refuse_foreign(path: &Path) -> Result<(), Fault> {
+fn refuse_foreign(path: &Path) -> Result<(), Error> {
     let shown = path.display();
     if let Some(file) = path.ancestors().find(|ancestor| ancestor.exists() && !ancestor.is_dir()) {
-        return Err(Fault::Refused(format!("{} is a file; give --out a folder", file.display())));
+        return Err(Error::Input(format!("{} is a file; give --out a folder", file.display())));
     }
     if path.as_os_str().is_empty() {
-        return Err(Fault::Refused("--out is empty; give it a folder".into()));
+        return Err(Error::Input("--out is empty; give it a folder".into()));
     }
     if !path.exists() || path.join(WORK).is_dir() {
         return Ok(());
     }
-    match entries(path).map_err(Fault::reading(path))?.iter().find(|name| !LITTER.contains(&name.as_str())) {
+    match entries(path).map_err(Error::reading(path))?.iter().find(|name| !LITTER.contains(&name.as_str())) {
         None => Ok(()),
-        Some(name) => Err(Fault::Refused(format!(
+        Some(name) => Err(Error::Input(format!(
             "{shown} holds files that gridreplay did not write, such as {name}; give --out a new or empty folder"
         ))),
     }
 }
 
-fn lock(folder: &Path, kind: &str) -> Result<File, Fault> {
+fn lock(folder: &Path, kind: &str) -> Result<File, Error> {
     let file = File::options().create(true).write(true).truncate(false).open(folder.join(WORK).join(LOCK));
-    let mut file = file.map_err(Fault::writing(folder))?;
+    let mut file = file.map_err(Error::writing(folder))?;
     match file.try_lock() {
-        Err(TryLockError::WouldBlock) => Err(Fault::Refused(format!(
+        Err(TryLockError::WouldBlock) => Err(Error::Input(format!(
             "another gridreplay is writing {}; wait for it, or give --out another folder",
             folder.display()
         ))),
         // Some network file systems have no locks, and are still worth writing to.
         Ok(()) | Err(TryLockError::Error(_)) => {
-            file.set_len(0).and_then(|()| file.write_all(kind.as_bytes())).map_err(Fault::writing(folder))?;
+            file.set_len(0).and_then(|()| file.write_all(kind.as_bytes())).map_err(Error::writing(folder))?;
             Ok(file)
         }
     }
@@ -264,7 +275,7 @@ fn move_up(folder: &Path) -> io::Result<()> {
         }
         for name in entries(&new)?.iter().filter(|&name| name != SUMMARY) {
             let target = folder.join(name);
-            if owned.contains(name) { remove(&target) } else { set_aside(&target) }?;
+            if owned.contains(name) { remove(&target) } else { set_aside(&target).map(drop) }?;
             fs::rename(new.join(name), target)?;
         }
         fs::rename(new.join(SUMMARY), folder.join(SUMMARY))?;
@@ -272,15 +283,22 @@ fn move_up(folder: &Path) -> io::Result<()> {
     fs::rename(work.join(READY), work.join(OWNED))
 }
 
-/// Keeps a user's file whose name we need, as `NAME.kept-1`.
-fn set_aside(path: &Path) -> io::Result<()> {
-    if fs::symlink_metadata(path).is_err() {
-        return Ok(());
+/// Refuses to replace a folder with results that are made from it.
+pub fn refuse_same_folder(source: &Path, out: Option<&Path>) -> Result<(), Error> {
+    let (Ok(source_path), Some(Ok(out))) = (source.canonicalize(), out.map(Path::canonicalize)) else { return Ok(()) };
+    if source_path == out {
+        return Err(Error::Input(format!("--out is {} itself; give it another folder", source.display())));
     }
+    Ok(())
+}
+
+/// Keeps a user's file whose name we need, as `NAME.kept-1`, and gives that path.
+pub fn set_aside(path: &Path) -> io::Result<Option<PathBuf>> {
     let numbered = |number: u32| {
         let mut name = path.as_os_str().to_owned();
         name.push(format!(".kept-{number}"));
         PathBuf::from(name)
     };
-    (1..).map(numbered).find(|free| !free.exists()).map_or(Ok(()), |free| fs::rename(path, free))
+    let free = fs::symlink_metadata(path).ok().and_then(|_| (1..).map(numbered).find(|free| !free.exists()));
+    free.map(|free| fs::rename(path, &free).map(|()| free)).transpose()
 }

@@ -21,10 +21,6 @@ pub const FILES: [&str; 8] = [
     "violations.parquet",
 ];
 
-/// In the order of their discriminants.
-pub const STATES: [UnitState; 5] =
-    [UnitState::On, UnitState::Off, UnitState::Maintenance, UnitState::ForcedMaintenance, UnitState::Outage];
-
 pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; FILES.len()] {
     [
         unit_hours(system, hours),
@@ -61,7 +57,7 @@ fn unit_hours(system: &System, hours: &[Hour]) -> Table {
     let order = &system.input_order.units;
     let rows = flattened(hours, |hour| order.listed(&hour.units));
     by_subject(system, hours, "unit", order.listed(&system.units).map(|unit| unit.name.as_str()))
-        .repeated_texts("state", STATES.map(UnitState::name), rows.iter().map(|row| row.state as usize))
+        .repeated_texts("state", UnitState::ALL.map(UnitState::name), rows.iter().map(|row| row.state as usize))
         .floats("output_mw", rows.iter().map(|row| row.output_mw))
         .floats("reserve_mw", rows.iter().map(|row| row.reserve_mw))
         .floats("stored_mwh", rows.iter().map(|row| row.stored_mwh))

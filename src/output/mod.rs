@@ -1,31 +1,38 @@
 //! Files out: guarded folders, Parquet tables and the run folder.
 
+pub mod audit;
 mod checkpoint;
+mod comparison;
+mod csv_file;
 mod difference;
 mod dimensions;
-mod fault;
+pub mod estimate;
 mod folder;
 mod hour_tables;
 mod parquet_file;
 mod parts;
+pub mod plan;
 mod recipe;
 mod run_writer;
+mod stages;
 mod stored_run;
+pub mod study;
 mod summary;
 mod table;
 mod tally;
 
 pub use checkpoint::Checkpoint;
+pub use comparison::comparison;
 pub use difference::{Difference, first_summary_difference, first_table_difference};
-pub use fault::Fault;
-pub use folder::{OutputFolder, read_summary};
+pub use folder::{OutputFolder, read_summary, refuse_same_folder, set_aside};
 pub use parquet_file::{TableReader, TableWriter};
 pub use recipe::{Branch, Recipe};
 pub use run_writer::RunWriter;
+pub use stages::{Stage, hour_in_run, load_stages, open_run, stage_at};
 pub use stored_run::{read_hour, read_rows, read_unit_history};
 pub use summary::{describe_run, run_summary};
 pub use table::Table;
-pub use tally::Tally;
+pub use tally::RunTotals;
 
 /// The version of the folders that this build writes, and the newest that it reads.
 pub const FORMAT: u64 = 1;

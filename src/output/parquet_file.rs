@@ -28,10 +28,24 @@ use parquet::{
     },
 };
 
-use super::{Fault, Table, table::repeats};
+use super::{Table, table::repeats};
+use crate::error::Error;
 
 const ROWS_PER_GROUP: usize = 1 << 18;
 const ROWS_PER_READ: usize = 1 << 15;
+
+impl Table {
+    pub fn write(&self, path: &Path) -> Result<(), Error> {
+        let mut writer = TableWriter::create(path, self)?;
+        writer.append(self)?;
+        writer.finish()
+    }
+
+    /// A whole file. [`TableReader`] takes a large one in pieces.
+    pub fn read(path: &Path) -> Result<Table, Error> {
+        TableReader::open(path)?.whole()
+    }
+}
 
 /// Writes a table in pieces, holding at most one row group in memory.
 pub struct TableWriter {
@@ -41,26 +55,26 @@ pub struct TableWriter {
 
 impl TableWriter {
     /// A file with the columns of `like`, whose rows are not written.
-    pub fn create(path: &Path, like: &Table) -> Result<Self, Fault> {
+    pub fn create(path: &Path, like: &Table) -> Result<Self, Error> {
         let schema = like.schema();
         let options = ArrowWriterOptions::new().with_properties(properties(&schema)).with_skip_arrow_metadata(true);
-        let file = File::create(path).map_err(Fault::writing(path))?;
+        let file = File::create(path).map_err(Error::writing(path))?;
         let writer =
-            ArrowWriter::try_new_with_options(file, Arc::new(schema), options).map_err(Fault::writing(path))?;
+            ArrowWriter::try_new_with_options(file, Arc::new(schema), options).map_err(Error::writing(path))?;
         Ok(TableWriter { path: path.into(), writer })
     }
 
-    pub fn append(&mut self, rows: &Table) -> Result<(), Fault> {
-        let batch = rows.batch().map_err(Fault::writing(&self.path))?;
-        self.writer.write(&batch).map_err(Fault::writing(&self.path))
+    pub fn append(&mut self, rows: &Table) -> Result<(), Error> {
+        let batch = rows.batch().map_err(Error::writing(&self.path))?;
+        self.writer.write(&batch).map_err(Error::writing(&self.path))
     }
 
-    pub fn finish(self) -> Result<(), Fault> {
+    pub fn finish(self) -> Result<(), Error> {
         self.finish_counting_groups().map(drop)
     }
 
-    pub(super) fn finish_counting_groups(self) -> Result<usize, Fault> {
-        Ok(self.writer.close().map_err(Fault::writing(&self.path))?.num_row_groups())
+    pub(super) fn finish_counting_groups(self) -> Result<usize, Error> {
+        Ok(self.writer.close().map_err(Error::writing(&self.path))?.num_row_groups())
     }
 }
 
@@ -104,14 +118,14 @@ pub struct TableReader {
 }
 
 impl TableReader {
-    pub fn open(path: &Path) -> Result<Self, Fault> {
+    pub fn open(path: &Path) -> Result<Self, Error> {
         Self::select(path, None, None)
     }
 
     /// Only the named `columns`, and only row groups that may hold one of `hours`: callers still test each row's hour.
-    pub fn select(path: &Path, columns: Option<&[&str]>, hours: Option<std::ops::Range<i64>>) -> Result<Self, Fault> {
-        let file = File::open(path).map_err(Fault::reading(path))?;
-        let mut builder = ParquetRecordBatchReaderBuilder::try_new(file).map_err(Fault::reading(path))?;
+    pub fn select(path: &Path, columns: Option<&[&str]>, hours: Option<std::ops::Range<i64>>) -> Result<Self, Error> {
+        let file = File::open(path).map_err(Error::reading(path))?;
+        let mut builder = ParquetRecordBatchReaderBuilder::try_new(file).map_err(Error::reading(path))?;
         if let Some(columns) = columns {
             let mask = ProjectionMask::columns(builder.parquet_schema(), columns.iter().copied());
             builder = builder.with_projection(mask);
@@ -120,32 +134,32 @@ impl TableReader {
             let groups = groups_with_hours(builder.metadata(), hours);
             builder = builder.with_row_groups(groups);
         }
-        let reader = builder.with_batch_size(ROWS_PER_READ).build().map_err(Fault::reading(path))?;
+        let reader = builder.with_batch_size(ROWS_PER_READ).build().map_err(Error::reading(path))?;
         Ok(TableReader { path: path.into(), reader })
     }
 
     /// All the pieces as one table.
-    pub fn whole(self) -> Result<Table, Fault> {
+    pub fn whole(self) -> Result<Table, Error> {
         self.filtered(|rows| Ok(vec![true; rows.rows()]))
     }
 
     /// The rows for which `keep`, given each piece, says true.
-    pub fn filtered(self, keep: impl Fn(&Table) -> Result<Vec<bool>, Fault>) -> Result<Table, Fault> {
+    pub fn filtered(self, keep: impl Fn(&Table) -> Result<Vec<bool>, Error>) -> Result<Table, Error> {
         let (schema, mut batches) = (self.reader.schema(), Vec::new());
         for batch in self.reader {
-            let batch = batch.map_err(Fault::reading(&self.path))?;
+            let batch = batch.map_err(Error::reading(&self.path))?;
             let kept = keep(&Table::from_batch(&batch))?.into();
-            batches.push(filter_record_batch(&batch, &kept).map_err(Fault::reading(&self.path))?);
+            batches.push(filter_record_batch(&batch, &kept).map_err(Error::reading(&self.path))?);
         }
-        Ok(Table::from_batch(&concat_batches(&schema, &batches).map_err(Fault::reading(&self.path))?))
+        Ok(Table::from_batch(&concat_batches(&schema, &batches).map_err(Error::reading(&self.path))?))
     }
 }
 
 impl Iterator for TableReader {
-    type Item = Result<Table, Fault>;
+    type Item = Result<Table, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        Some(self.reader.next()?.map(|batch| Table::from_batch(&batch)).map_err(Fault::reading(&self.path)))
+        Some(self.reader.next()?.map(|batch| Table::from_batch(&batch)).map_err(Error::reading(&self.path)))
     }
 }
 
@@ -163,27 +177,27 @@ fn groups_with_hours(metadata: &ParquetMetaData, hours: std::ops::Range<i64>) ->
     (0..metadata.num_row_groups()).filter(may_hold).collect()
 }
 
-pub(super) fn read_footer(path: &Path) -> Result<(File, ParquetMetaData), Fault> {
-    let file = File::open(path).map_err(Fault::reading(path))?;
-    let metadata = ParquetMetaDataReader::new().parse_and_finish(&file).map_err(Fault::reading(path))?;
+pub(super) fn read_footer(path: &Path) -> Result<(File, ParquetMetaData), Error> {
+    let file = File::open(path).map_err(Error::reading(path))?;
+    let metadata = ParquetMetaDataReader::new().parse_and_finish(&file).map_err(Error::reading(path))?;
     Ok((file, metadata))
 }
 
 /// Writes the first `groups` row groups of `sources`, taken in order, as one file. Nothing is encoded again.
-pub(super) fn join_files(sources: &[PathBuf], groups: usize, target: &Path) -> Result<(), Fault> {
+pub(super) fn join_files(sources: &[PathBuf], groups: usize, target: &Path) -> Result<(), Error> {
     let Some(first) = sources.first() else { return Ok(()) };
     let (_, footer) = read_footer(first)?;
     let schema = footer.file_metadata().schema_descr().root_schema_ptr();
     let properties = base_properties().set_key_value_metadata(footer.file_metadata().key_value_metadata().cloned());
-    let file = File::create(target).map_err(Fault::writing(target))?;
+    let file = File::create(target).map_err(Error::writing(target))?;
     let mut writer =
-        SerializedFileWriter::new(file, schema, Arc::new(properties.build())).map_err(Fault::writing(target))?;
+        SerializedFileWriter::new(file, schema, Arc::new(properties.build())).map_err(Error::writing(target))?;
     for source in sources {
         let (file, footer) = read_footer(source)?;
         let wanted = groups - writer.flushed_row_groups().len();
-        copy_groups(&file, &footer, wanted, &mut writer).map_err(Fault::writing(target))?;
+        copy_groups(&file, &footer, wanted, &mut writer).map_err(Error::writing(target))?;
     }
-    writer.close().map(drop).map_err(Fault::writing(target))
+    writer.close().map(drop).map_err(Error::writing(target))
 }
 
 fn copy_groups(

@@ -12,11 +12,12 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Fault, Table, TableWriter,
+    Table, TableWriter,
     folder::{entries, remove},
     hour_tables::FILES,
     parquet_file::{join_files, read_footer},
 };
+use crate::error::Error;
 
 const PARTS: &str = "parts";
 
@@ -32,20 +33,20 @@ pub struct Parts {
 
 impl Parts {
     /// Goes on in the run folder `directory` after `groups`. Parts from `hour` on are thrown away.
-    pub fn open(directory: &Path, hour: usize, groups: RowGroups) -> Result<Self, Fault> {
+    pub fn open(directory: &Path, hour: usize, groups: RowGroups) -> Result<Self, Error> {
         let parts = directory.join(PARTS);
-        fs::create_dir_all(&parts).map_err(Fault::writing(&parts))?;
+        fs::create_dir_all(&parts).map_err(Error::writing(&parts))?;
         for part in part_paths(directory)?.into_iter().filter(|part| *part >= part_path(directory, hour)) {
-            remove(&part).map_err(Fault::writing(&part))?;
+            remove(&part).map_err(Error::writing(&part))?;
         }
         Ok(Parts { directory: directory.into(), open: Vec::new(), groups })
     }
 
     /// Adds rows to the open part, or to a new one that begins at `hour`.
-    pub fn append(&mut self, hour: usize, tables: &[Table; FILES.len()]) -> Result<(), Fault> {
+    pub fn append(&mut self, hour: usize, tables: &[Table; FILES.len()]) -> Result<(), Error> {
         if self.open.is_empty() {
             let part = part_path(&self.directory, hour);
-            fs::create_dir_all(&part).map_err(Fault::writing(&part))?;
+            fs::create_dir_all(&part).map_err(Error::writing(&part))?;
             let writers = FILES.iter().zip(tables).map(|(file, table)| TableWriter::create(&part.join(file), table));
             self.open = writers.collect::<Result<_, _>>()?;
         }
@@ -53,7 +54,7 @@ impl Parts {
     }
 
     /// Closes the open part, so that it outlives the process.
-    pub fn close(&mut self) -> Result<RowGroups, Fault> {
+    pub fn close(&mut self) -> Result<RowGroups, Error> {
         for (writer, groups) in self.open.drain(..).zip(&mut self.groups.0) {
             *groups += writer.finish_counting_groups()?;
         }
@@ -61,7 +62,7 @@ impl Parts {
     }
 
     /// Writes the final tables and removes the parts.
-    pub fn join(mut self) -> Result<(), Fault> {
+    pub fn join(mut self) -> Result<(), Error> {
         let groups = self.close()?;
         let parts = part_paths(&self.directory)?;
         // The solver is done by now, so its threads are free to copy.
@@ -69,9 +70,9 @@ impl Parts {
             let sources: Vec<_> = parts.iter().map(|part| part.join(file)).collect();
             join_files(&sources, groups, &self.directory.join(file))
         })?;
-        parts.par_iter().try_for_each(|part| remove(part).map_err(Fault::writing(part)))?;
+        parts.par_iter().try_for_each(|part| remove(part).map_err(Error::writing(part)))?;
         let parts = self.directory.join(PARTS);
-        remove(&parts).map_err(Fault::writing(&parts))
+        remove(&parts).map_err(Error::writing(&parts))
     }
 }
 
@@ -80,9 +81,9 @@ fn part_path(directory: &Path, hour: usize) -> PathBuf {
 }
 
 /// In order of time.
-fn part_paths(directory: &Path) -> Result<Vec<PathBuf>, Fault> {
+fn part_paths(directory: &Path) -> Result<Vec<PathBuf>, Error> {
     let parts = directory.join(PARTS);
-    let names = entries(&parts).map_err(Fault::reading(&parts))?;
+    let names = entries(&parts).map_err(Error::reading(&parts))?;
     Ok(names.iter().filter_map(|name| name.parse().ok()).map(|hour| part_path(directory, hour)).collect())
 }
 
@@ -97,9 +98,9 @@ pub fn parts_hold(directory: &Path, hour: usize, groups: RowGroups) -> bool {
 }
 
 /// Makes the first `groups` of a finished run's tables the first part of another's.
-pub fn copy_past(finished: &Path, groups: RowGroups, directory: &Path) -> Result<(), Fault> {
+pub fn copy_past(finished: &Path, groups: RowGroups, directory: &Path) -> Result<(), Error> {
     let part = part_path(directory, 0);
-    fs::create_dir_all(&part).map_err(Fault::writing(&part))?;
+    fs::create_dir_all(&part).map_err(Error::writing(&part))?;
     FILES
         .iter()
         .zip(groups.0)

@@ -12,10 +12,12 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::{
-    FORMAT, Fault, VERSION,
-    folder::{read_json, write_whole},
+    FORMAT, VERSION,
+    folder::{read_json, write_json},
 };
+use crate::error::Error;
 use crate::input::{InputFile, Overrides, Scenario};
+use crate::words::hexadecimal;
 
 const RECIPE: &str = "run.json";
 const INPUTS: &str = "inputs";
@@ -54,27 +56,15 @@ pub struct Branch {
 
 impl Recipe {
     /// Copies the files that `scenario` was loaded from into `directory`, and writes `run.json` there.
-    pub fn store(directory: &Path, scenario: &Scenario, overrides: &Overrides, options: Value) -> Result<(), Fault> {
+    pub fn store(directory: &Path, scenario: &Scenario, overrides: &Overrides, options: Value) -> Result<(), Error> {
         let mut recipe = Recipe::without_hashes(scenario, overrides, options);
         for file in &scenario.files {
             recipe.keep(&file.path, file.name(), directory)?;
         }
-        recipe.write(directory)
+        write_json(&directory.join(RECIPE), &recipe)
     }
 
     fn without_hashes(scenario: &Scenario, overrides: &Overrides, options: Value) -> Self {
-        let Overrides { demand, maintenance, outages, commitment, dispatch, flows, .. } = overrides;
-        let flagged = [
-            ("demand", demand),
-            ("maintenance", maintenance),
-            ("outages", outages),
-            ("commitment", commitment),
-            ("dispatch", dispatch),
-            ("flows", flows),
-        ];
-        let stored = |(table, path): (&'static str, &Option<PathBuf>)| {
-            Some((table.to_string(), InputFile { table, path: path.clone()? }.name()))
-        };
         Recipe {
             format: FORMAT,
             version: VERSION.into(),
@@ -82,7 +72,7 @@ impl Recipe {
             from: overrides.from.clone(),
             hours: overrides.hours,
             set: overrides.set.clone(),
-            supplied: flagged.into_iter().filter_map(stored).collect(),
+            supplied: overrides.files().iter().map(|file| (file.table.into(), file.name())).collect(),
             options,
             settings: serde_json::to_value(&scenario.system.settings).unwrap_or_default(),
             branches: Vec::new(),
@@ -91,26 +81,20 @@ impl Recipe {
     }
 
     /// Copies contents only: a read-only input must not make a copy that cannot be replaced.
-    fn keep(&mut self, source: &Path, name: String, directory: &Path) -> Result<(), Fault> {
+    fn keep(&mut self, source: &Path, name: String, directory: &Path) -> Result<(), Error> {
         let target = directory.join(INPUTS).join(&name);
-        let mut original = File::open(source).map_err(Fault::reading(source))?;
+        let mut original = File::open(source).map_err(Error::reading(source))?;
         let mut copy = || {
             target.parent().map_or(Ok(()), fs::create_dir_all)?;
             io::copy(&mut original, &mut File::create(&target)?)?;
             sha256(&target)
         };
-        self.sha256.insert(name, copy().map_err(Fault::writing(&target))?);
+        self.sha256.insert(name, copy().map_err(Error::writing(&target))?);
         Ok(())
     }
 
-    fn write(&self, directory: &Path) -> Result<(), Fault> {
-        let path = directory.join(RECIPE);
-        let text = serde_json::to_string_pretty(self).map_err(Fault::writing(&path))? + "\n";
-        write_whole(&path, text.as_bytes()).map_err(Fault::writing(&path))
-    }
-
     /// The recipe in `directory`, if it has one. The files of its branches are then full paths.
-    pub fn read(directory: &Path) -> Result<Option<Self>, Fault> {
+    pub fn read(directory: &Path) -> Result<Option<Self>, Error> {
         let path = directory.join(RECIPE);
         if !path.exists() {
             return Ok(None);
@@ -123,11 +107,11 @@ impl Recipe {
             sound &= stays_inside(file);
             *file = directory.join(INPUTS).join(&*file);
         }
-        if sound { Ok(Some(recipe)) } else { Err(Fault::reading(&path)("it has been edited, or is of a newer format")) }
+        if sound { Ok(Some(recipe)) } else { Err(Error::reading(&path)("it has been edited, or is of a newer format")) }
     }
 
     /// Stores the recipe, which was read from `source` and may have other branches now, in `directory`.
-    pub fn copy(&self, source: &Path, directory: &Path) -> Result<(), Fault> {
+    pub fn copy(&self, source: &Path, directory: &Path) -> Result<(), Error> {
         let mut copy =
             Recipe { version: VERSION.into(), sha256: BTreeMap::new(), branches: Vec::new(), ..self.clone() };
         for name in self.sha256.keys().filter(|name| !name.contains('/')) {
@@ -142,7 +126,7 @@ impl Recipe {
             }
             copy.branches.push(branch);
         }
-        copy.write(directory)
+        write_json(&directory.join(RECIPE), &copy)
     }
 
     /// The stored scenario folder, and the overrides to load it with.
@@ -171,9 +155,9 @@ impl Recipe {
     }
 
     /// What would make a run of `scenario` differ from this one, in words.
-    pub fn difference(&self, scenario: &Scenario, overrides: &Overrides) -> Result<Option<String>, Fault> {
-        let hash = |file: &InputFile| Ok((file.name(), sha256(&file.path).map_err(Fault::reading(&file.path))?));
-        let hashes: BTreeMap<_, _> = scenario.files.iter().map(hash).collect::<Result<_, Fault>>()?;
+    pub fn difference(&self, scenario: &Scenario, overrides: &Overrides) -> Result<Option<String>, Error> {
+        let hash = |file: &InputFile| Ok((file.name(), sha256(&file.path).map_err(Error::reading(&file.path))?));
+        let hashes: BTreeMap<_, _> = scenario.files.iter().map(hash).collect::<Result<_, Error>>()?;
         let has_changed = |name: &&String| self.sha256.get(*name) != hashes.get(*name);
         Ok(if !self.branches.is_empty() {
             Some("it is a branch of another run".into())
@@ -196,7 +180,7 @@ impl Recipe {
     }
 }
 
-fn sha256(path: &Path) -> io::Result<String> {
+pub(super) fn sha256(path: &Path) -> io::Result<String> {
     let (mut file, mut hasher, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
     loop {
         match file.read(&mut buffer)? {
@@ -204,8 +188,4 @@ fn sha256(path: &Path) -> io::Result<String> {
             count => hasher.update(&buffer[..count]),
         }
     }
-}
-
-pub(super) fn hexadecimal(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

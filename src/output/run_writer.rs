@@ -8,13 +8,14 @@ use std::{
 };
 
 use super::{
-    Checkpoint, Fault, Tally,
+    Checkpoint, RunTotals,
     dimensions::{unit_totals, write_dimensions},
     hour_tables::tables,
     parts::Parts,
 };
 use crate::{
     audit::{Memory, Violation},
+    error::Error,
     model::System,
     simulation::{Hour, State},
 };
@@ -24,7 +25,7 @@ use crate::{
 const ROWS_PER_BATCH: usize = 1 << 13;
 const BATCHES: usize = 8;
 
-type EncoderThread = JoinHandle<Result<Encoder, Fault>>;
+type EncoderThread = JoinHandle<Result<Encoder, Error>>;
 
 struct Batch {
     /// Only the first `filled_h` count.
@@ -57,12 +58,12 @@ pub struct RunWriter {
 
 impl RunWriter {
     /// Starts the tables in `directory`, which is created if need be.
-    pub fn create(directory: &Path, system: &System) -> Result<Self, Fault> {
+    pub fn create(directory: &Path, system: &System) -> Result<Self, Error> {
         Self::resume(directory, system, None)
     }
 
     /// Goes on from a checkpoint whose rows are in `directory`.
-    pub fn resume(directory: &Path, system: &System, from: Option<&Checkpoint>) -> Result<Self, Fault> {
+    pub fn resume(directory: &Path, system: &System, from: Option<&Checkpoint>) -> Result<Self, Error> {
         let hour = from.map_or(0, |checkpoint| checkpoint.state.hour);
         let encoder = Encoder {
             directory: directory.into(),
@@ -74,36 +75,36 @@ impl RunWriter {
         let ((sender, receiver), (give_back, spare_batches)) = (sync_channel(BATCHES), sync_channel(BATCHES));
         (1..BATCHES).for_each(|_| _ = give_back.send(Batch::new(system)));
         let thread = thread::Builder::new().name("encoder".into()).spawn(move || encoder.work(&receiver, &give_back));
-        let encoder = Some((sender, thread.map_err(Fault::writing(directory))?));
+        let encoder = Some((sender, thread.map_err(Error::writing(directory))?));
         Ok(RunWriter { batch: Batch::new(system), spare_batches, encoder })
     }
 
     /// Adds the next hour, and violations of any hour.
-    pub fn add(&mut self, hour: &Hour, violations: &[Violation]) -> Result<(), Fault> {
+    pub fn add(&mut self, hour: &Hour, violations: &[Violation]) -> Result<(), Error> {
         self.batch.hours[self.batch.filled_h].clone_from(hour);
         self.batch.filled_h += 1;
         self.add_violations(violations)
     }
 
-    pub fn add_violations(&mut self, violations: &[Violation]) -> Result<(), Fault> {
+    pub fn add_violations(&mut self, violations: &[Violation]) -> Result<(), Error> {
         self.batch.violations.extend_from_slice(violations);
         let is_full = self.batch.filled_h == self.batch.hours.len() || self.batch.violations.len() >= ROWS_PER_BATCH;
         if is_full { self.hand_over_rows() } else { Ok(()) }
     }
 
     /// Saves the hours so far, with the state that follows them.
-    pub fn checkpoint(&mut self, state: &State, memory: &Memory) -> Result<(), Fault> {
+    pub fn checkpoint(&mut self, state: &State, memory: &Memory) -> Result<(), Error> {
         self.hand_over_rows()?;
         self.send(Task::Checkpoint(Box::new((state.clone(), memory.clone()))))
     }
 
     /// Later hours belong to `system`, a branch of the one before.
-    pub fn switch_to(&mut self, system: &System) -> Result<(), Fault> {
+    pub fn switch_to(&mut self, system: &System) -> Result<(), Error> {
         self.hand_over_rows()?;
         self.send(Task::Switch(Box::new(system.clone())))
     }
 
-    pub fn finish(mut self) -> Result<Tally, Fault> {
+    pub fn finish(mut self) -> Result<RunTotals, Error> {
         self.hand_over_rows()?;
         let Encoder { directory, system, parts, tally, .. } = self.wait()?;
         unit_totals(&system, &tally).write(&directory.join("unit_totals.parquet"))?;
@@ -111,7 +112,7 @@ impl RunWriter {
         Ok(tally)
     }
 
-    fn hand_over_rows(&mut self) -> Result<(), Fault> {
+    fn hand_over_rows(&mut self) -> Result<(), Error> {
         if self.batch.filled_h == 0 && self.batch.violations.is_empty() {
             return Ok(());
         }
@@ -124,13 +125,13 @@ impl RunWriter {
         self.send(Task::Rows(full))
     }
 
-    fn send(&mut self, task: Task) -> Result<(), Fault> {
+    fn send(&mut self, task: Task) -> Result<(), Error> {
         let sent = self.encoder.as_ref().is_some_and(|(sender, _)| sender.send(task).is_ok());
         if sent { Ok(()) } else { self.wait().map(drop) }
     }
 
-    fn wait(&mut self) -> Result<Encoder, Fault> {
-        let stopped = || Fault::Failed("the thread that writes the tables has stopped".into());
+    fn wait(&mut self) -> Result<Encoder, Error> {
+        let stopped = || Error::Failed("the thread that writes the tables has stopped".into());
         let (sender, thread) = self.encoder.take().ok_or_else(stopped)?;
         drop(sender);
         thread.join().map_err(|_| stopped())?
@@ -148,13 +149,13 @@ struct Encoder {
     directory: PathBuf,
     system: System,
     parts: Parts,
-    tally: Tally,
+    tally: RunTotals,
     /// The first that is not yet written.
     hour: usize,
 }
 
 impl Encoder {
-    fn work(mut self, tasks: &Receiver<Task>, give_back: &SyncSender<Batch>) -> Result<Self, Fault> {
+    fn work(mut self, tasks: &Receiver<Task>, give_back: &SyncSender<Batch>) -> Result<Self, Error> {
         // The encoder is idle while the first step is planned.
         write_dimensions(&self.directory, &self.system)?;
         self.add_rows(&[], &[])?;
@@ -186,7 +187,7 @@ impl Encoder {
         Ok(self)
     }
 
-    fn add_rows(&mut self, hours: &[Hour], violations: &[Violation]) -> Result<(), Fault> {
+    fn add_rows(&mut self, hours: &[Hour], violations: &[Violation]) -> Result<(), Error> {
         hours.iter().for_each(|hour| self.tally.add(&self.system, hour));
         self.tally.add_violations(violations);
         self.parts.append(self.hour, &tables(&self.system, hours, violations))?;

@@ -2,14 +2,12 @@
 
 use std::{ops::Range, path::Path};
 
-use super::{
-    Fault, Table, TableReader,
-    hour_tables::{STATES, listed_accounts},
-};
+use super::{Table, TableReader, hour_tables::listed_accounts};
 use crate::{
+    error::Error,
     input::names::loose,
     model::System,
-    simulation::{BusHour, EmissionHour, Hour, LineHour, ReserveHour, UnitHour},
+    simulation::{BusHour, EmissionHour, Hour, LineHour, ReserveHour, UnitHour, UnitState},
 };
 
 /// The rows of `table` within `hours`; with `subject`, a column and a name, only that one's.
@@ -18,7 +16,7 @@ pub fn read_rows(
     table: &str,
     hours: Range<usize>,
     subject: Option<(&str, &str)>,
-) -> Result<Table, Fault> {
+) -> Result<Table, Error> {
     let hours = hours.start as i64..hours.end as i64;
     TableReader::select(&folder.join(format!("{table}.parquet")), None, Some(hours.clone()))?.filtered(|rows| {
         let names = subject.map(|(column, _)| rows.text_column(column)).transpose()?;
@@ -33,7 +31,7 @@ pub fn read_rows(
 }
 
 /// One hour as the simulator gave it, but for its events, its planning step and which units started.
-pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Fault> {
+pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Error> {
     let rows = |table, column, names: Vec<&str>| {
         let rows = read_rows(folder, table, hour..hour + 1, None)?;
         // Release 0.1.0 may have chosen another of a region's spellings.
@@ -72,7 +70,7 @@ pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Fa
 }
 
 /// A unit's record and the price at its bus, for each hour of the run.
-pub fn read_unit_history(folder: &Path, system: &System, unit: usize) -> Result<(Vec<UnitHour>, Vec<f64>), Fault> {
+pub fn read_unit_history(folder: &Path, system: &System, unit: usize) -> Result<(Vec<UnitHour>, Vec<f64>), Error> {
     let (unit, hours) = (&system.units[unit], system.clock.hours);
     let records = unit_records(&read_rows(folder, "unit_hours", 0..hours, Some(("unit", &unit.name)))?)?;
     let prices = read_rows(folder, "bus_hours", 0..hours, Some(("bus", &system.buses[unit.bus.0].name)))?;
@@ -82,28 +80,28 @@ pub fn read_unit_history(folder: &Path, system: &System, unit: usize) -> Result<
     Ok((records, prices.float_column("price")?.to_vec()))
 }
 
-fn mismatch(folder: &Path, table: &str) -> Fault {
-    Fault::reading(&folder.join(format!("{table}.parquet")))("its rows are not those of the run's inputs")
+fn mismatch(folder: &Path, table: &str) -> Error {
+    Error::reading(&folder.join(format!("{table}.parquet")))("its rows are not those of the run's inputs")
 }
 
 fn float_rows<'a, const N: usize>(
     rows: &'a Table,
     names: [&str; N],
-) -> Result<impl Iterator<Item = [f64; N]> + use<'a, N>, Fault> {
+) -> Result<impl Iterator<Item = [f64; N]> + use<'a, N>, Error> {
     let columns: Vec<&[f64]> = names.iter().map(|name| rows.float_column(name)).collect::<Result<_, _>>()?;
     Ok((0..rows.rows()).map(move |row| std::array::from_fn(|column| columns[column][row])))
 }
 
-fn unit_records(rows: &Table) -> Result<Vec<UnitHour>, Fault> {
+fn unit_records(rows: &Table) -> Result<Vec<UnitHour>, Error> {
     let flows = float_rows(rows, ["output_mw", "redispatch_mw", "reserve_mw", "stored_mwh", "eoh"])?;
     let costs = float_rows(rows, ["production_cost", "start_cost", "stop_cost", "water_value"])?;
     let mut records = Vec::new();
     for ((name, flows), costs) in rows.text_column("state")?.into_iter().zip(flows).zip(costs) {
-        let state = STATES.into_iter().find(|state| state.name() == name);
+        let state = UnitState::ALL.into_iter().find(|state| state.name() == name);
         let [output_mw, redispatch_mw, reserve_mw, stored_mwh, eoh] = flows;
         let [production_cost, start_cost, stop_cost, water_value] = costs;
         records.push(UnitHour {
-            state: state.ok_or_else(|| Fault::Refused(format!("unit_hours.parquet has an unknown state, {name}")))?,
+            state: state.ok_or_else(|| Error::Input(format!("unit_hours.parquet has an unknown state, {name}")))?,
             output_mw,
             merit_output_mw: output_mw - redispatch_mw,
             reserve_mw,
@@ -119,7 +117,7 @@ fn unit_records(rows: &Table) -> Result<Vec<UnitHour>, Fault> {
     Ok(records)
 }
 
-fn emission_records(rows: &Table) -> Result<Vec<EmissionHour>, Fault> {
+fn emission_records(rows: &Table) -> Result<Vec<EmissionHour>, Error> {
     let limits = rows.optional_float_column("limit_kg")?.into_iter().zip(rows.optional_float_column("satisfaction")?);
     let records = float_rows(rows, ["emitted_kg", "multiplier"])?.zip(limits);
     Ok(Vec::from_iter(records.map(|([emitted_kg, multiplier], (limit_kg, satisfaction))| EmissionHour {

@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use serde_json::{Map, Value, json};
 
-use super::{Tally, dimensions::fuel_label};
+use super::{RunTotals, dimensions::fuel_label};
 use crate::words::{aligned, counted, number, percent, printable};
 use crate::{input::time_text, model::System};
 
 /// The most fuels, lines or limits that the terminal lists.
 const LISTED: usize = 8;
 
-pub fn run_summary(system: &System, tally: &Tally) -> Value {
+pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
     let totals = &tally.totals;
     let thermal = || system.units.iter().zip(&totals.units).filter(|(unit, _)| unit.is_thermal());
     let starts: usize = thermal().map(|(_, sums)| sums.starts).sum();
@@ -54,7 +54,7 @@ pub fn run_summary(system: &System, tally: &Tally) -> Value {
 }
 
 /// Largest first.
-fn energy_by_fuel(system: &System, tally: &Tally) -> Value {
+fn energy_by_fuel(system: &System, tally: &RunTotals) -> Value {
     let mut by_fuel = BTreeMap::<&str, f64>::new();
     for (unit, sums) in system.units.iter().zip(&tally.totals.units) {
         *by_fuel.entry(fuel_label(unit)).or_default() += sums.energy_mwh;
@@ -65,14 +65,14 @@ fn energy_by_fuel(system: &System, tally: &Tally) -> Value {
 }
 
 /// Longest first.
-fn hours_at_limit(system: &System, tally: &Tally) -> Value {
+fn hours_at_limit(system: &System, tally: &RunTotals) -> Value {
     let lines = system.lines.iter().map(|line| line.name.as_str()).zip(tally.hours_at_limit.iter().copied());
     let mut lines: Vec<_> = lines.filter(|line| line.1 > 0).collect();
     lines.sort_by_key(|line| std::cmp::Reverse(line.1));
     Value::from_iter(lines)
 }
 
-fn emission_limits(system: &System, tally: &Tally) -> Value {
+fn emission_limits(system: &System, tally: &RunTotals) -> Value {
     let order = &system.input_order.emission_limits;
     Value::from_iter(order.listed(&system.emission_limits).zip(order.listed(&tally.limits)).map(|(limit, sums)| {
         json!({

@@ -1,6 +1,6 @@
 //! Flat tables whose only types are those that every BI tool opens.
 
-use std::{path::Path, sync::Arc};
+use std::sync::Arc;
 
 use arrow::{
     array::{
@@ -12,7 +12,7 @@ use arrow::{
     error::ArrowError,
 };
 
-use super::{Fault, TableReader, TableWriter};
+use crate::error::Error;
 use crate::model::Clock;
 
 /// Built column by column: `Table::new().ints("sample", 0..3).floats("cost", costs).write(&path)`.
@@ -86,17 +86,6 @@ impl Table {
         Table::new().times("time", clock, hours.iter().copied()).ints("hour", hours)
     }
 
-    pub fn write(&self, path: &Path) -> Result<(), Fault> {
-        let mut writer = TableWriter::create(path, self)?;
-        writer.append(self)?;
-        writer.finish()
-    }
-
-    /// A whole file. [`TableReader`] takes a large one in pieces.
-    pub fn read(path: &Path) -> Result<Table, Fault> {
-        TableReader::open(path)?.whole()
-    }
-
     pub fn rows(&self) -> usize {
         self.columns.first().map_or(0, |column| column.len())
     }
@@ -106,27 +95,27 @@ impl Table {
         self.fields.iter().map(|field| field.name().as_str()).zip(&self.columns)
     }
 
-    fn column<'a, T>(&'a self, name: &str, typed: impl Fn(&'a ArrayRef) -> Option<T>) -> Result<T, Fault> {
+    fn column<'a, T>(&'a self, name: &str, typed: impl Fn(&'a ArrayRef) -> Option<T>) -> Result<T, Error> {
         let found = self.columns().find(|column| column.0 == name).and_then(|column| typed(column.1));
-        found.ok_or_else(|| Fault::Refused(format!("a table's `{name}` column is missing or has been changed")))
+        found.ok_or_else(|| Error::Input(format!("a table's `{name}` column is missing or has been changed")))
     }
 
-    pub fn int_column(&self, name: &str) -> Result<&[i64], Fault> {
+    pub fn int_column(&self, name: &str) -> Result<&[i64], Error> {
         self.column(name, |column| Some(&column.as_primitive_opt::<Int64Type>()?.values()[..]))
     }
 
     /// A column without blanks.
-    pub fn float_column(&self, name: &str) -> Result<&[f64], Fault> {
+    pub fn float_column(&self, name: &str) -> Result<&[f64], Error> {
         self.column(name, |column| {
             Some(&column.as_primitive_opt::<Float64Type>().filter(|floats| floats.null_count() == 0)?.values()[..])
         })
     }
 
-    pub fn optional_float_column(&self, name: &str) -> Result<Vec<Option<f64>>, Fault> {
+    pub fn optional_float_column(&self, name: &str) -> Result<Vec<Option<f64>>, Error> {
         self.column(name, |column| Some(column.as_primitive_opt::<Float64Type>()?.iter().collect()))
     }
 
-    pub fn text_column(&self, name: &str) -> Result<Vec<&str>, Fault> {
+    pub fn text_column(&self, name: &str) -> Result<Vec<&str>, Error> {
         self.column(name, |column| column.as_string_opt::<i32>()?.iter().collect())
     }
 

@@ -14,7 +14,7 @@ use crate::{
 const AT_LIMIT_MW: f64 = 1e-3;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Tally {
+pub struct RunTotals {
     pub totals: Totals,
     pub violations: BTreeMap<Rule, usize>,
     /// By line: hours at or over its limit.
@@ -22,11 +22,11 @@ pub struct Tally {
     /// By unit.
     pub peak_eoh: Vec<f64>,
     /// By emission limit.
-    pub limits: Vec<LimitTally>,
+    pub limits: Vec<LimitTotals>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct LimitTally {
+pub struct LimitTotals {
     period: i64,
     period_kg: f64,
     pub emitted_kg: f64,
@@ -36,7 +36,7 @@ pub struct LimitTally {
     pub excess_kg: f64,
 }
 
-impl Tally {
+impl RunTotals {
     pub fn add(&mut self, system: &System, hour: &Hour) {
         self.totals.add(system, hour);
         self.peak_eoh.resize(system.units.len(), 0.0);
@@ -68,7 +68,7 @@ impl Tally {
     }
 
     fn add_emissions(&mut self, system: &System, hour: &Hour) {
-        self.limits.resize(system.emission_limits.len(), LimitTally::default());
+        self.limits.resize(system.emission_limits.len(), LimitTotals::default());
         if self.limits.is_empty() {
             return;
         }

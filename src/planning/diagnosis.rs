@@ -7,6 +7,7 @@ use super::outages::{possible_outages, windows};
 use super::search::{Placement, Problem, Task};
 use super::weeks::{Grid, Period, weeks_touched};
 use crate::model::{System, Unit};
+use crate::words::listed_up_to;
 
 /// Less than the watt to which the search rounds.
 const ROUNDING_MW: f64 = 5e-7;
@@ -186,8 +187,5 @@ fn week_list(weeks: &BTreeSet<usize>) -> String {
 pub fn unit_list(system: &System, units: impl Iterator<Item = usize>) -> String {
     const MOST_NAMES: usize = 8;
     let names: Vec<_> = units.map(|unit| system.units[unit].name.as_str()).collect();
-    match names.split_at_checked(MOST_NAMES) {
-        Some((shown, rest)) if !rest.is_empty() => format!("{} and {} more", shown.join(", "), rest.len()),
-        _ => names.join(", "),
-    }
+    listed_up_to(MOST_NAMES, &names)
 }

@@ -1,33 +1,40 @@
 //! Levels the weekly reserve margin.
 
+use super::MaintenancePlan;
 use super::diagnosis::{obstacles, overloads};
 use super::outages::{Alternatives, DAY_H, chosen_outages, needs_outage, on_coarsest_grid, problem};
-use super::search::{Annealing, Found, Objective, Problem, Stopped, Watch, anneal, genetic, swarm};
-use super::spread::Spread;
+use super::search::{Annealing, Found, Objective, Problem, Watch, anneal, genetic, swarm};
+use super::spread::MarginSpread;
 use super::weeks::Grid;
-use super::{Failure, Plan};
 use crate::model::System;
+use crate::planning::Failure;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Search {
-    Anneal,
-    Swarm,
-    Genetic,
+/// How a plan is searched for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum PlanMethod {
+    /// Population annealing with exact neighbourhoods
+    #[default]
+    Best,
+    /// Binary particle swarm optimisation, for levelling only
+    Bpso,
+    /// An elitist genetic algorithm, for levelling only
+    Ga,
 }
 
-pub fn plan_level(system: &System, search: Search, seed: u64, watch: Watch) -> Result<Plan, Failure> {
+pub fn plan_level(system: &System, search: PlanMethod, seed: u64, watch: Watch) -> Result<MaintenancePlan, Failure> {
     on_coarsest_grid(system, |grid| {
         let units = (0..system.units.len()).filter(|&unit| needs_outage(system, &system.units[unit]));
         let alternatives: Vec<_> = units.map(|unit| Alternatives::one_outage(system, grid, unit)).collect();
         let problem = problem(system, grid, &alternatives);
         let mut causes = obstacles(system, grid, &problem);
-        if causes.is_empty() && search == Search::Swarm && grid.period_h < DAY_H {
+        if causes.is_empty() && search == PlanMethod::Bpso && grid.period_h < DAY_H {
             causes.push("bpso found none by weeks or days; the methods best and ga also plan by hours".into());
         }
         if !causes.is_empty() {
             return Err(Failure::Infeasible(causes));
         }
-        let spread = Spread::new(grid, problem.tasks.iter().map(|task| task.mw).sum());
+        let spread = MarginSpread::new(grid, problem.tasks.iter().map(|task| task.mw).sum());
         let found = match spread.linear() {
             Some(linear) => search.run(&problem, &linear, grid, seed, watch),
             None => search.run(&problem, &spread, grid, seed, watch),
@@ -35,7 +42,7 @@ pub fn plan_level(system: &System, search: Search, seed: u64, watch: Watch) -> R
         if !found.score.is_feasible() {
             return Err(Failure::Infeasible(overloads(system, grid, &problem, &found.choice)));
         }
-        Ok(Plan {
+        Ok(MaintenancePlan {
             added: chosen_outages(system, &alternatives, &found.choice),
             steps: found.steps,
             period_h: grid.period_h,
@@ -43,7 +50,7 @@ pub fn plan_level(system: &System, search: Search, seed: u64, watch: Watch) -> R
     })
 }
 
-impl Search {
+impl PlanMethod {
     fn run(
         self,
         problem: &Problem,
@@ -51,11 +58,11 @@ impl Search {
         grid: &Grid,
         seed: u64,
         watch: Watch,
-    ) -> Result<Found, Stopped> {
+    ) -> Result<Found, Failure> {
         match self {
-            Search::Anneal => anneal(problem, objective, &annealing(problem.tasks.len(), grid), seed, watch),
-            Search::Swarm => swarm(problem, objective, seed, watch),
-            Search::Genetic => genetic(problem, objective, seed, watch),
+            PlanMethod::Best => anneal(problem, objective, &annealing(problem.tasks.len(), grid), seed, watch),
+            PlanMethod::Bpso => swarm(problem, objective, seed, watch),
+            PlanMethod::Ga => genetic(problem, objective, seed, watch),
         }
     }
 }
@@ -65,5 +72,13 @@ impl Search {
 fn annealing(tasks: usize, grid: &Grid) -> Annealing {
     let moves = (3 * tasks.max(4).pow(2) / 2).min((24 * tasks).clamp(1500, 10_000));
     let replicas = (128 / grid.periods_per_week()).max(4);
-    Annealing { replicas, stages: 100, moves, heat: (0.2, 1.5e-3), start: None, pairs: grid.is_weekly() }
+    Annealing {
+        replicas,
+        stages: 100,
+        moves,
+        first_temperature: 0.2,
+        last_temperature: 1.5e-3,
+        start: None,
+        pairs: grid.is_weekly(),
+    }
 }

@@ -14,7 +14,7 @@ pub fn margin_spread(weeks: &[Period]) -> f64 {
 }
 
 /// `margin_spread` for any outages: a week's margin follows its fullest period and its tightest hour.
-pub struct Spread {
+pub struct MarginSpread {
     periods_per_week: usize,
     /// By period.
     fixed_mw: Vec<f64>,
@@ -34,7 +34,7 @@ pub struct Sums {
     squares: f64,
 }
 
-impl Spread {
+impl MarginSpread {
     /// The plan takes out at most `planned_mw` at once.
     pub fn new(grid: &Grid, planned_mw: f64) -> Self {
         let (mut margins, mut tight_hours) = (Vec::new(), Vec::new());
@@ -48,7 +48,7 @@ impl Spread {
         let margins: Vec<f64> = margins.iter().map(|margin| margin.map_or(0.0, |margin| margin - mean)).collect();
         let before = Sums { sum: margins.iter().sum(), squares: margins.iter().map(|m| m * m).sum(), margins };
         let fixed_mw = grid.periods.iter().map(|period| period.maintenance_mw).collect();
-        Spread { periods_per_week: grid.periods_per_week(), fixed_mw, tight_hours, before, mean, counted_weeks }
+        MarginSpread { periods_per_week: grid.periods_per_week(), fixed_mw, tight_hours, before, mean, counted_weeks }
     }
 
     /// The same objective in its faster form, where it has one.
@@ -74,15 +74,15 @@ fn tightest(week: &[MarginHour], out_mw: [f64; 2]) -> Vec<MarginHour> {
     hours.into_iter().map(|(_, _, hour)| hour).collect()
 }
 
-impl Objective for Spread {
+impl Objective for MarginSpread {
     /// With the MW out in each period.
-    type Tally = (Sums, Vec<f64>);
+    type State = (Sums, Vec<f64>);
 
-    fn empty(&self) -> Self::Tally {
+    fn empty(&self) -> Self::State {
         (self.before.clone(), self.fixed_mw.clone())
     }
 
-    fn shift(&self, (sums, out_mw): &mut Self::Tally, task: &Task, periods: Range<usize>, sign: f64) {
+    fn shift(&self, (sums, out_mw): &mut Self::State, task: &Task, periods: Range<usize>, sign: f64) {
         let count = self.periods_per_week;
         out_mw[periods.clone()].iter_mut().for_each(|mw| *mw += sign * task.mw);
         for week in periods.start / count..periods.end.div_ceil(count) {
@@ -95,20 +95,20 @@ impl Objective for Spread {
         }
     }
 
-    fn value(&self, tally: &Self::Tally) -> f64 {
+    fn value(&self, tally: &Self::State) -> f64 {
         self.of(&tally.0)
     }
 }
 
 /// For outages of whole weeks, where one hour of each week is its tightest whatever is out.
 pub struct LinearSpread<'a> {
-    spread: &'a Spread,
+    spread: &'a MarginSpread,
     /// What one MW takes off each week's margin; 0 in a week without demand.
     per_mw: Vec<f64>,
 }
 
 impl Objective for LinearSpread<'_> {
-    type Tally = Sums;
+    type State = Sums;
 
     fn empty(&self) -> Sums {
         self.spread.before.clone()

@@ -8,11 +8,7 @@ use arrow::{
 };
 use jiff::{Timestamp, civil::Date, fmt::temporal::DateTimeParser, tz::TimeZone};
 
-use crate::{
-    input::table::ticks_per_second,
-    model::Clock,
-    output::{Fault, Table},
-};
+use crate::{error::Error, input::table::ticks_per_second, model::Clock, output::Table};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell<'a> {
@@ -41,8 +37,8 @@ pub enum Column {
 
 impl Column {
     /// Every column of `rows`, with its name.
-    pub fn all(rows: &Table) -> Result<Vec<(&str, Column)>, Fault> {
-        let unreadable = |name, error| Fault::Refused(format!("its `{name}` column has been changed: {error}"));
+    pub fn all(rows: &Table) -> Result<Vec<(&str, Column)>, Error> {
+        let unreadable = |name, error| Error::Input(format!("its `{name}` column has been changed: {error}"));
         rows.columns().map(|(name, array)| Ok((name, Column::of(array).map_err(|e| unreadable(name, e))?))).collect()
     }
 
@@ -76,3 +72,5 @@ impl Column {
         }
     }
 }
+
+pub type Visit<'v> = &'v mut dyn FnMut(&[Cell]) -> Result<(), Error>;

@@ -5,19 +5,20 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::{Source, run, series::page_clock};
-use crate::output::Fault;
+use crate::error::Error;
 
 const SIDES: [&str; 2] = ["a", "b"];
 
-pub fn data(source: &Source) -> Result<Value, Fault> {
+pub fn data(source: &Source) -> Result<Value, Error> {
     let mut summary = source.summary.clone();
     if !SIDES.iter().all(|key| summary[key].is_object()) {
-        return Err(Fault::reading(&source.folder.join("summary.json"))("it has lost one of its two sides"));
+        return Err(Error::reading(&source.folder.join("summary.json"))("it has lost one of its two sides"));
     }
     let folders = SIDES.map(|key| PathBuf::from(summary[key]["folder"].as_str().unwrap_or_default()));
     let mut sides = Vec::new();
     for ((key, folder), name) in SIDES.into_iter().zip(&folders).zip(short_names(&folders)) {
-        let side = Source::open(folder, source.should_stop).ok().filter(|side| is_unchanged(side, &summary[key]));
+        let side =
+            Source::open(folder, source.work, source.progress).ok().filter(|side| is_unchanged(side, &summary[key]));
         if side.is_none() {
             source.note(format!("{name} has moved or changed since it was compared, so only its summary is shown"));
         }
@@ -32,7 +33,7 @@ fn is_unchanged(side: &Source, compared: &Value) -> bool {
     side.summary.as_object().is_some_and(|now| now.iter().all(|(key, value)| compared[key] == *value))
 }
 
-fn charts(side: &Source) -> Result<Value, Fault> {
+fn charts(side: &Source) -> Result<Value, Error> {
     let weekly = match side.kind() {
         "run" | "audit" => return run::outline(side),
         "study" | "estimate" => "risk_by_week",

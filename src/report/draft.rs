@@ -1,14 +1,15 @@
 //! A file that takes its name only once it is complete.
 
 use std::{
-    fs::{self, File},
+    fs::File,
     io::{self, BufRead, BufReader},
     path::{Path, PathBuf},
 };
 
 use tempfile::NamedTempFile;
 
-use crate::output::Fault;
+use crate::error::Error;
+use crate::output::set_aside;
 
 pub struct Draft {
     pub target: PathBuf,
@@ -16,34 +17,27 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn beside(target: &Path) -> Result<Self, Fault> {
+    pub fn beside(target: &Path) -> Result<Self, Error> {
         let folder = target.parent().unwrap_or(Path::new(""));
         // Opened by us, since tempfile would make it readable by its owner alone.
         let file = tempfile::Builder::new().prefix(".draft-").make_in(folder, |path| File::create_new(path));
-        Ok(Draft { target: target.into(), file: file.map_err(Fault::writing(target))? })
+        Ok(Draft { target: target.into(), file: file.map_err(Error::writing(target))? })
     }
 
     pub fn file(&mut self) -> &mut File {
         self.file.as_file_mut()
     }
 
-    pub fn publish(self) -> Result<(), Fault> {
-        self.file.persist(&self.target).map(drop).map_err(|failure| Fault::writing(&self.target)(failure.error))
+    pub fn publish(self) -> Result<(), Error> {
+        self.file.persist(&self.target).map(drop).map_err(|failure| Error::writing(&self.target)(failure.error))
     }
 
     /// Moves a file that has the target's name and other contents to `NAME.kept-1`, and gives that path.
-    pub fn keep_earlier(&self) -> Result<Option<PathBuf>, Fault> {
+    pub fn keep_earlier(&self) -> Result<Option<PathBuf>, Error> {
         if !self.target.is_file() || same_contents(&self.target, self.file.path()).unwrap_or(false) {
             return Ok(None);
         }
-        let numbered = |number: u32| {
-            let mut name = self.target.as_os_str().to_owned();
-            name.push(format!(".kept-{number}"));
-            PathBuf::from(name)
-        };
-        let Some(free) = (1..).map(numbered).find(|path| !path.exists()) else { return Ok(None) };
-        fs::rename(&self.target, &free).map_err(Fault::writing(&free))?;
-        Ok(Some(free))
+        set_aside(&self.target).map_err(Error::writing(&self.target))
     }
 }
 

@@ -14,25 +14,27 @@ use std::{io::Write, path::PathBuf};
 
 use serde_json::json;
 
-use crate::output::{Fault, VERSION};
+use crate::output::VERSION;
 use draft::Draft;
+
+use crate::error::Error;
 pub use source::Source;
 
 /// Writes `report.html` into the folder of `source`, and gives its path.
-pub fn write_report(source: &Source) -> Result<PathBuf, Fault> {
+pub fn write_report(source: &Source) -> Result<PathBuf, Error> {
     let mut data = match source.kind() {
         "run" | "audit" => run::data(source)?,
         "study" => summaries::study(source)?,
         "estimate" => summaries::estimate(source)?,
         "plan" => summaries::plan(source)?,
         "compare" => compare::data(source)?,
-        _ => return Err(Fault::reading(&source.folder.join("summary.json"))("its `kind` is missing or unknown")),
+        _ => return Err(Error::reading(&source.folder.join("summary.json"))("its `kind` is missing or unknown")),
     };
     data["version"] = json!(VERSION);
     data["notes"] = json!(source.notes());
     let path = source.folder.join("report.html");
     let mut draft = Draft::beside(&path)?;
-    draft.file().write_all(page::html(&data).as_bytes()).map_err(Fault::writing(&path))?;
+    draft.file().write_all(page::html(&data).as_bytes()).map_err(Error::writing(&path))?;
     draft.publish()?;
     Ok(path)
 }

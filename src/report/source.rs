@@ -12,9 +12,10 @@ use serde_json::{Value, json};
 use super::cells::{Cell, Column, clock_from};
 use crate::words::number;
 use crate::{
+    error::{Error, Progress},
     input::limits,
     model::{Clock, SECONDS_PER_HOUR},
-    output::{Fault, Table, TableReader, read_summary},
+    output::{Table, TableReader, read_summary},
 };
 
 /// Tables that go into the page as they are have a row for each week or outage, so few reach this.
@@ -28,19 +29,19 @@ const CLOCK_COLUMNS: [(&str, &str); 5] = [
     ("weeks", "start"),
 ];
 
-pub type Stop<'a> = &'a (dyn Fn() -> bool + Sync);
-
 pub struct Source<'a> {
     pub folder: PathBuf,
     pub summary: Value,
     /// Asked before each piece is read.
-    pub(super) should_stop: Stop<'a>,
+    pub(super) progress: &'a dyn Progress,
+    /// What the folder is read for, such as `the report`.
+    pub(super) work: &'a str,
     notes: Mutex<BTreeSet<String>>,
 }
 
 impl<'a> Source<'a> {
-    pub fn open(folder: &Path, should_stop: Stop<'a>) -> Result<Self, Fault> {
-        Ok(Source { folder: folder.into(), summary: read_summary(folder)?, should_stop, notes: Mutex::default() })
+    pub fn open(folder: &Path, work: &'a str, progress: &'a dyn Progress) -> Result<Self, Error> {
+        Ok(Source { folder: folder.into(), summary: read_summary(folder)?, progress, work, notes: Mutex::default() })
     }
 
     /// The command that wrote the folder.
@@ -76,15 +77,15 @@ impl<'a> Source<'a> {
         table: &str,
         columns: Option<&[&str]>,
         hours: Option<Range<i64>>,
-        mut visit: impl FnMut(&Table) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
+        mut visit: impl FnMut(&Table) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let path = self.path(table);
         for rows in TableReader::select(&path, columns, hours)? {
-            if (self.should_stop)() {
-                return Err(Fault::Failed("interrupted".into()));
+            if self.progress.should_stop() {
+                return Err(Error::Interrupted(format!("{} was interrupted, and wrote nothing", self.work)));
             }
-            visit(&rows?).map_err(|fault| match fault {
-                Fault::Refused(cause) => Fault::reading(&path)(cause),
+            visit(&rows?).map_err(|error| match error {
+                Error::Input(cause) => Error::reading(&path)(cause),
                 failed => failed,
             })?;
         }
@@ -97,11 +98,11 @@ impl<'a> Source<'a> {
         table: &str,
         columns: &[&str],
         hours: usize,
-        mut visit: impl FnMut(&Table, &[usize]) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
+        mut visit: impl FnMut(&Table, &[usize]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let checked = |&hour: &i64| {
             let within = usize::try_from(hour).ok().filter(|&hour| hour < hours);
-            within.ok_or_else(|| Fault::Refused(format!("it has hour {hour}, and the run has {hours} hours")))
+            within.ok_or_else(|| Error::Input(format!("it has hour {hour}, and the run has {hours} hours")))
         };
         self.scan(table, Some(&[columns, &["hour"]].concat()), None, |rows| {
             visit(rows, &rows.int_column("hour")?.iter().map(checked).collect::<Result<Vec<_>, _>>()?)
@@ -109,7 +110,7 @@ impl<'a> Source<'a> {
     }
 
     /// A small table as a list of objects, with times as local labels.
-    pub(super) fn records(&self, table: &str) -> Result<Value, Fault> {
+    pub(super) fn records(&self, table: &str) -> Result<Value, Error> {
         let mut records = Vec::new();
         if !self.has(&[table]) {
             return Ok(json!([]));
@@ -128,22 +129,22 @@ impl<'a> Source<'a> {
     }
 
     /// The horizon and its time zone.
-    pub fn clock(&self) -> Result<Clock, Fault> {
+    pub fn clock(&self) -> Result<Clock, Error> {
         let hours = self.summary["hours"].as_u64().filter(|hours| (1..=limits::HOURS as u64).contains(hours));
         let hours =
-            hours.ok_or_else(|| Fault::reading(&self.folder.join("summary.json"))("it has no valid `hours`"))?;
+            hours.ok_or_else(|| Error::reading(&self.folder.join("summary.json"))("it has no valid `hours`"))?;
         for (table, name) in CLOCK_COLUMNS.into_iter().filter(|(table, _)| self.path(table).exists()) {
             let first = TableReader::select(&self.path(table), Some(&[name, "hour"]), None)?.next().transpose()?;
             let Some(rows) = first else { continue };
             let hour = rows.int_column("hour").ok().and_then(|hours| hours.first().copied()).unwrap_or(0);
-            let columns = Column::all(&rows).map_err(Fault::reading(&self.path(table)))?;
+            let columns = Column::all(&rows).map_err(Error::reading(&self.path(table)))?;
             let time = columns.iter().find(|column| column.0 == name).map(|column| column.1.cell(0));
             if let Some(Cell::Time(unix_s, zone)) = time {
                 let start_s = unix_s.saturating_sub(hour.saturating_mul(SECONDS_PER_HOUR));
                 return Ok(Clock { hours: hours as usize, ..clock_from(start_s, zone) });
             }
         }
-        Err(Fault::Refused(format!("{} has lost the tables that give its times", self.folder.display())))
+        Err(Error::Input(format!("{} has lost the tables that give its times", self.folder.display())))
     }
 }
 
@@ -174,12 +175,12 @@ impl<'a> Names<'a> {
     }
 
     /// The position of each name in the `column` of `rows`.
-    pub fn positions(&self, rows: &Table, column: &str) -> Result<Vec<usize>, Fault> {
+    pub fn positions(&self, rows: &Table, column: &str) -> Result<Vec<usize>, Error> {
         let mut next = 0;
         let find = |name: &str| {
             // Hourly rows go through the list in order, which spares nearly every look-up.
             let found = if self.list.get(next) == Some(&name) { Some(next) } else { self.position(name) };
-            let position = found.ok_or_else(|| Fault::Refused(format!("it names an unknown {column}, {name}")))?;
+            let position = found.ok_or_else(|| Error::Input(format!("it names an unknown {column}, {name}")))?;
             next = position + 1;
             Ok(position)
         };

@@ -7,11 +7,11 @@ use super::{
     series::{MOST_CHART_STEPS, Steps, page_clock},
     source::Names,
 };
-use crate::output::Fault;
+use crate::error::Error;
 
 const HISTOGRAM_BINS: usize = 30;
 
-fn with_tables(source: &Source, tables: &[&str]) -> Result<Value, Fault> {
+fn with_tables(source: &Source, tables: &[&str]) -> Result<Value, Error> {
     let mut data = json!({"summary": source.summary, "clock": page_clock(&source.clock()?)});
     for table in tables {
         data[table] = source.records(table)?;
@@ -19,7 +19,7 @@ fn with_tables(source: &Source, tables: &[&str]) -> Result<Value, Fault> {
     Ok(data)
 }
 
-pub fn study(source: &Source) -> Result<Value, Fault> {
+pub fn study(source: &Source) -> Result<Value, Error> {
     let tables = ["statistics", "differences", "convergence", "risk_by_week", "risk_by_region", "forced_maintenance"];
     let mut data = with_tables(source, &tables)?;
     if source.has(&["samples"]) {
@@ -34,7 +34,7 @@ pub fn study(source: &Source) -> Result<Value, Fault> {
     Ok(data)
 }
 
-pub fn estimate(source: &Source) -> Result<Value, Fault> {
+pub fn estimate(source: &Source) -> Result<Value, Error> {
     let mut data = with_tables(source, &["risk_by_week", "unit_estimates", "water_values"])?;
     if source.has(&["risk_hours"]) {
         let steps = Steps::at_most(MOST_CHART_STEPS, source.clock()?.hours);
@@ -52,20 +52,20 @@ pub fn estimate(source: &Source) -> Result<Value, Fault> {
     Ok(data)
 }
 
-pub fn plan(source: &Source) -> Result<Value, Fault> {
+pub fn plan(source: &Source) -> Result<Value, Error> {
     let replays = source.path("replays").exists().then_some("replays");
     with_tables(source, &Vec::from_iter(["weeks", "plan_outages", "convergence"].into_iter().chain(replays)))
 }
 
 /// The range of one figure over all samples.
 #[derive(Clone, Copy)]
-struct Extent {
+struct ValueRange {
     least: f64,
     most: f64,
     all_whole: bool,
 }
 
-impl Extent {
+impl ValueRange {
     /// The first bin's lower edge and the width of each. The width is a round number, and whole for a count.
     fn bins(self) -> (f64, f64) {
         let least_width = ((self.most - self.least) / (HISTOGRAM_BINS - 1) as f64).max(self.most.abs() * 1e-9);
@@ -78,7 +78,7 @@ impl Extent {
 }
 
 /// Two passes over the samples, of which there may be millions: one for the bins, and one for the counts.
-fn histograms(source: &Source, plans: &Names, figures: &[String]) -> Result<Value, Fault> {
+fn histograms(source: &Source, plans: &Names, figures: &[String]) -> Result<Value, Error> {
     let each_value = |visit: &mut dyn FnMut(usize, usize, f64)| {
         source.scan("samples", None, None, |rows| {
             let plans = plans.positions(rows, "plan")?;
@@ -89,13 +89,13 @@ fn histograms(source: &Source, plans: &Names, figures: &[String]) -> Result<Valu
             Ok(())
         })
     };
-    let mut extents: Vec<Option<Extent>> = vec![None; figures.len()];
+    let mut extents: Vec<Option<ValueRange>> = vec![None; figures.len()];
     each_value(&mut |figure, _, value| {
-        let extent = extents[figure].get_or_insert(Extent { least: value, most: value, all_whole: true });
+        let extent = extents[figure].get_or_insert(ValueRange { least: value, most: value, all_whole: true });
         (extent.least, extent.most) = (extent.least.min(value), extent.most.max(value));
         extent.all_whole &= value.fract() == 0.0;
     })?;
-    let bins: Vec<_> = extents.iter().map(|extent| extent.map_or((0.0, 1.0), Extent::bins)).collect();
+    let bins: Vec<_> = extents.iter().map(|extent| extent.map_or((0.0, 1.0), ValueRange::bins)).collect();
     let mut counts = vec![vec![[0u64; HISTOGRAM_BINS]; plans.list.len()]; figures.len()];
     each_value(&mut |figure, plan, value| {
         let (first, width) = bins[figure];

@@ -2,29 +2,24 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Area, PollutantId, RegionId, System, clone_by_field};
+use crate::model::{Area, PollutantId, RegionId, System, clone_by_field, named_enum};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum UnitState {
-    /// A unit that is not thermal is on while its output is not zero.
-    On,
-    #[default]
-    Off,
-    Maintenance,
-    ForcedMaintenance,
-    Outage,
+named_enum! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+    pub enum UnitState {
+        /// A unit that is not thermal is on while its output is not zero.
+        On = "on",
+        #[default]
+        Off = "off",
+        Maintenance = "maintenance",
+        ForcedMaintenance = "forced_maintenance",
+        Outage = "outage",
+    }
 }
 
 impl UnitState {
-    pub fn name(self) -> &'static str {
-        match self {
-            UnitState::On => "on",
-            UnitState::Off => "off",
-            UnitState::Maintenance => "maintenance",
-            UnitState::ForcedMaintenance => "forced_maintenance",
-            UnitState::Outage => "outage",
-        }
-    }
+    /// In the order of their discriminants.
+    pub const ALL: [Self; 5] = [Self::On, Self::Off, Self::Maintenance, Self::ForcedMaintenance, Self::Outage];
 
     pub fn is_available(self) -> bool {
         matches!(self, UnitState::On | UnitState::Off)
@@ -79,46 +74,25 @@ pub struct EmissionHour {
     pub satisfaction: Option<f64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum EventKind {
-    MaintenanceStart,
-    MaintenanceEnd,
-    ForcedMaintenance,
-    MaintenanceCancelled,
-    Failure,
-    Repair,
-    LineOut,
-    LineBack,
-    Replan,
-    QuickStart,
-    Unserved,
-    Surplus,
-    ReserveShort,
-    EmissionExcess,
-    RuleConflict,
-    RedispatchStalled,
-}
-
-impl EventKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            EventKind::MaintenanceStart => "maintenance_start",
-            EventKind::MaintenanceEnd => "maintenance_end",
-            EventKind::ForcedMaintenance => "forced_maintenance",
-            EventKind::MaintenanceCancelled => "maintenance_cancelled",
-            EventKind::Failure => "failure",
-            EventKind::Repair => "repair",
-            EventKind::LineOut => "line_out",
-            EventKind::LineBack => "line_back",
-            EventKind::Replan => "replan",
-            EventKind::QuickStart => "quick_start",
-            EventKind::Unserved => "unserved",
-            EventKind::Surplus => "surplus",
-            EventKind::ReserveShort => "reserve_short",
-            EventKind::EmissionExcess => "emission_excess",
-            EventKind::RuleConflict => "rule_conflict",
-            EventKind::RedispatchStalled => "redispatch_stalled",
-        }
+named_enum! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+    pub enum EventKind {
+        MaintenanceStart = "maintenance_start",
+        MaintenanceEnd = "maintenance_end",
+        ForcedMaintenance = "forced_maintenance",
+        MaintenanceCancelled = "maintenance_cancelled",
+        Failure = "failure",
+        Repair = "repair",
+        LineOut = "line_out",
+        LineBack = "line_back",
+        Replan = "replan",
+        QuickStart = "quick_start",
+        Unserved = "unserved",
+        Surplus = "surplus",
+        ReserveShort = "reserve_short",
+        EmissionExcess = "emission_excess",
+        RuleConflict = "rule_conflict",
+        RedispatchStalled = "redispatch_stalled",
     }
 }
 

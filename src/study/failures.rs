@@ -1,4 +1,6 @@
 //! Unit failures: a two-state chain in steps of one hour, begun in its steady state.
+//!
+//! A working unit fails in an hour with probability 1/MTTF, and a failed one returns with probability 1/MTTR.
 
 use std::ops::Range;
 
@@ -6,12 +8,12 @@ use super::streams::{Streams, Subject};
 use crate::{estimate::outage_rate, model::System};
 
 #[derive(Clone, Debug)]
-pub struct Failure {
+pub struct ForcedOutage {
     pub unit: usize,
     pub hours: Range<usize>,
 }
 
-pub struct Chain {
+pub struct MarkovChain {
     unit: usize,
     subject: Subject,
     outage_rate: f64,
@@ -20,12 +22,12 @@ pub struct Chain {
 }
 
 /// A chain for each unit that can fail.
-pub fn chains(system: &System) -> Vec<Chain> {
+pub fn chains(system: &System) -> Vec<MarkovChain> {
     let chain = |(index, unit): (usize, &crate::model::Unit)| {
         let times = unit.reliability.filter(|_| outage_rate(system, unit) > 0.0)?;
         // No spell is shorter than an hour, so where a mean is, both are stretched: the outage rate stays right.
         let stretch = times.mttf_h.min(times.mttr_h).min(1.0);
-        Some(Chain {
+        Some(MarkovChain {
             unit: index,
             subject: Subject::new("unit", &unit.name),
             outage_rate: outage_rate(system, unit),
@@ -35,9 +37,9 @@ pub fn chains(system: &System) -> Vec<Chain> {
     system.units.iter().enumerate().filter_map(chain).collect()
 }
 
-impl Chain {
+impl MarkovChain {
     /// Appends the unit's failures. Each spell's length is geometric, so it takes one draw.
-    pub fn draw(&self, streams: Streams, hours: usize, failures: &mut Vec<Failure>) {
+    pub fn draw(&self, streams: Streams, hours: usize, failures: &mut Vec<ForcedOutage>) {
         let mut stream = streams.of(self.subject);
         let mut failed = stream.uniform() < self.outage_rate;
         let mut start = 0;
@@ -45,7 +47,7 @@ impl Chain {
             let further_h = libm::log(stream.uniform()) / self.log_stay[usize::from(failed)];
             let end = (start + 1).saturating_add(further_h as usize).min(hours);
             if failed {
-                failures.push(Failure { unit: self.unit, hours: start..end });
+                failures.push(ForcedOutage { unit: self.unit, hours: start..end });
             }
             (start, failed) = (end, !failed);
         }

@@ -1,11 +1,39 @@
 //! What is kept of each sample. Every result of a study is made from these records, taken in order.
 
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
+use crate::error::Error;
 use crate::model::{InputOrder, Order, System};
 
+/// What is asked of each sample.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StudyMode {
+    /// The full simulation: cost, emissions, wear and lost load.
+    #[default]
+    Production,
+    /// Only whether the available capacity can meet demand.
+    Adequacy,
+}
+
+impl FromStr for StudyMode {
+    type Err = Error;
+
+    fn from_str(word: &str) -> Result<Self, Error> {
+        match word {
+            "production" => Ok(StudyMode::Production),
+            "adequacy" => Ok(StudyMode::Adequacy),
+            _ => Err(Error::Input(format!("the mode is `production` or `adequacy`, not `{word}`"))),
+        }
+    }
+}
+
 /// A number that each sample gives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Figure {
     TotalCost,
     ProductionCost,
@@ -44,25 +72,10 @@ impl Figure {
 
     /// Its column in `samples.parquet`.
     pub fn name(self, system: &System) -> String {
-        String::from(match self {
-            Figure::TotalCost => "total_cost",
-            Figure::ProductionCost => "production_cost",
-            Figure::StartCost => "start_cost",
-            Figure::PenaltyCost => "penalty_cost",
-            Figure::Lolh => "lolh",
-            Figure::EueMwh => "eue_mwh",
-            Figure::LoleDays => "lole_days",
-            Figure::LossDays => "loss_days",
-            Figure::LossEvents => "loss_events",
-            Figure::MinReserveMargin => "min_reserve_margin",
-            Figure::DemandMwh => "demand_mwh",
-            Figure::PeakDemandMw => "peak_demand_mw",
-            Figure::Failures => "failures",
-            Figure::ForcedMaintenances => "forced_maintenances",
-            Figure::CurtailedMwh => "curtailed_mwh",
-            Figure::ReserveShortMwh => "reserve_short_mwh",
-            Figure::EmittedKg(pollutant) => return format!("emitted_kg_{}", system.pollutants[pollutant]),
-        })
+        match self {
+            Figure::EmittedKg(pollutant) => format!("emitted_kg_{}", system.pollutants[pollutant]),
+            _ => serde_json::json!(self).as_str().unwrap_or_default().into(),
+        }
     }
 }
 

@@ -2,13 +2,13 @@
 
 use super::{
     demand::{DemandYear, scaled, split_by_region, total_mw, with_noise},
-    failures::{Chain, Failure, chains},
+    failures::{ForcedOutage, MarkovChain, chains},
     losses::Days,
     streams::{Streams, Subject},
 };
 use crate::{
     estimate::{SEVEN_STEPS, daily_peak_hours, days},
-    model::{Demand, Span, System},
+    model::{Demand, Span, System, unbroken},
 };
 
 /// How samples are drawn, beyond the scenario's `[uncertainty]`.
@@ -33,7 +33,7 @@ pub struct Sampler {
     /// The historical years, or else the scenario's own demand.
     bases: Vec<Base>,
     historical: bool,
-    chains: Vec<Chain>,
+    chains: Vec<MarkovChain>,
     year_subject: Subject,
     level_subject: Subject,
 }
@@ -46,7 +46,7 @@ pub struct Draw<'a> {
     /// `None` where it is the scenario's own.
     pub(super) demand: Option<Demand>,
     pub(super) days: &'a Days,
-    pub(super) failures: Vec<Failure>,
+    pub(super) failures: Vec<ForcedOutage>,
 }
 
 impl Sampler {
@@ -111,10 +111,10 @@ impl Sampler {
             system.demand_forecast = self.forecast(draw);
             system.demand = demand.clone();
         }
-        for Failure { unit, hours } in &draw.failures {
+        for ForcedOutage { unit, hours } in &draw.failures {
             system.units[*unit].outages.push(Span { start: hours.start as i64, end: hours.end as i64 });
         }
-        system.units.iter_mut().for_each(|unit| join_overlaps(&mut unit.outages));
+        system.units.iter_mut().for_each(|unit| unit.outages = unbroken(&unit.outages));
         system
     }
 
@@ -130,15 +130,4 @@ impl Sampler {
 
 fn has_noise(system: &System) -> bool {
     system.settings.uncertainty.demand_hourly_sigma > 0.0
-}
-
-fn join_overlaps(spans: &mut Vec<Span>) {
-    spans.sort_unstable();
-    spans.dedup_by(|later, earlier| {
-        let touches = later.start <= earlier.end;
-        if touches {
-            earlier.end = earlier.end.max(later.end);
-        }
-        touches
-    });
 }

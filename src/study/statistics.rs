@@ -35,8 +35,9 @@ impl Moments {
     }
 }
 
+/// A figure over the samples: its mean, the standard error of that, and three quantiles.
 #[derive(Clone, Copy, Debug, serde::Serialize)]
-pub struct Spread {
+pub struct Distribution {
     pub mean: f64,
     pub stderr: Option<f64>,
     pub p05: f64,
@@ -44,13 +45,13 @@ pub struct Spread {
     pub p95: f64,
 }
 
-impl Spread {
+impl Distribution {
     /// Of values in the order of their samples; `None` without any.
-    pub fn of(mut values: Vec<f64>) -> Option<Spread> {
+    pub fn of(mut values: Vec<f64>) -> Option<Distribution> {
         let mut moments = Moments::default();
         values.iter().for_each(|&value| moments.add(value));
         values.sort_unstable_by(f64::total_cmp);
-        Some(Spread {
+        Some(Distribution {
             mean: moments.mean,
             stderr: moments.stderr(),
             p05: quantile(&values, 0.05)?,

@@ -132,3 +132,25 @@ fn rts79_gives_its_published_indices() {
         assert_near(sampled[key]["mean"].as_f64().unwrap(), value, 3.0 * sampled[key]["stderr"].as_f64().unwrap());
     }
 }
+
+#[test]
+fn each_method_warns_of_the_rules_that_the_scenario_uses_and_it_leaves_out() {
+    let sandbox = Sandbox::new();
+    let demand = hourly("system", [50; 336]);
+    let units = |ramp| format!("unit,bus,max_mw,maintenance_h,ramp_up_mw\na,b,100,168,{ramp}\nc,b,100,168,\n");
+    sandbox.scenario("plain", "", &[("units", &units("")), ("demand", &demand)]);
+    let reserve = hourly("system", [5; 336]);
+    sandbox.scenario("s", "", &[("units", &units("60")), ("demand", &demand), ("reserve", &reserve)]);
+    let (ramps, both) =
+        ("ramps and minimum up and down times\n", "ramps and minimum up and down times; spinning reserve\n");
+    let methods = [
+        ("estimate", both),
+        ("study --mode adequacy --samples 2", both),
+        ("plan --method ga", both),
+        ("plan --objective cost", ramps),
+    ];
+    for (command, left_out) in methods {
+        assert!(!sandbox.run(&format!("{command} plain")).exits(0).stderr.contains("leaves out"), "{command}");
+        sandbox.run(&format!("{command} s")).exits(0).says(&format!("leaves out {left_out}"));
+    }
+}

@@ -7,31 +7,15 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{
-    design::Design,
-    journal::{JOURNAL, JournalWriter, read_journal},
-    loaded::Study,
-    logs::{LOGS, copy_logs, prune_logs},
-    options::{StudyMode, StudyOptions},
-    samples_table::SamplesTable,
-    summary::{Results, describe, summarise},
-    tables::write_tables,
-};
-use crate::words::percent;
+use super::{loaded::Loaded, options::StudyOptions};
 use crate::{
     api::{Common, Error, Outcome, Progress},
-    output::{Fault, OutputFolder},
-    study::{Sample, Tally},
+    output::{
+        OutputFolder,
+        study::{Design, LOGS, Results, SamplesTable, copy_logs, describe, prune_logs, summarise, write_tables},
+    },
+    study::{JOURNAL, JournalWriter, Sample, StoppingRule, Study, StudyStatistics, read_journal},
 };
-
-/// The precision at which a study may stop.
-pub struct Target {
-    pub relative_stderr: f64,
-    /// Places among the study's figures.
-    pub figures: Vec<usize>,
-    /// Fewer samples than this say too little about their own spread.
-    fewest_samples: u64,
-}
 
 pub struct Collector {
     // The files close before the folder is tidied.
@@ -45,35 +29,9 @@ pub struct Collector {
 /// The samples so far, without a gap.
 struct Counted {
     wanted: Range<u64>,
-    target: Option<Target>,
-    tally: Tally,
+    target: Option<StoppingRule>,
+    tally: StudyStatistics,
     table: SamplesTable,
-}
-
-impl Target {
-    fn new(study: &Study, options: &StudyOptions) -> Result<Option<Self>, Error> {
-        let Some(relative_stderr) = options.until_stderr else { return Ok(None) };
-        let (usual, fewest_samples) = match options.mode {
-            StudyMode::Production => (vec!["total_cost".into()], 10),
-            StudyMode::Adequacy => (vec!["lolh".into(), "eue_mwh".into()], 100),
-        };
-        let names: Vec<String> = study.figures.iter().map(|figure| figure.name(study.system())).collect();
-        let place = |name: &String| {
-            let unknown = || format!("--until-figure `{name}` is not one of this study's: {}", names.join(", "));
-            names.iter().position(|known| known == name).ok_or_else(|| Error::Input(unknown()))
-        };
-        let watched = if options.until_figure.is_empty() { &usual } else { &options.until_figure };
-        Ok(Some(Target {
-            relative_stderr,
-            figures: watched.iter().map(place).collect::<Result<_, _>>()?,
-            fewest_samples,
-        }))
-    }
-
-    pub fn is_met(&self, tally: &Tally) -> bool {
-        tally.samples >= self.fewest_samples
-            && tally.precision(&self.figures).is_some_and(|p| p <= self.relative_stderr)
-    }
 }
 
 impl Counted {
@@ -88,20 +46,22 @@ impl Counted {
 
     fn add(&mut self, study: &Study, sample: Sample) -> Result<(), Error> {
         self.tally.add(&sample);
-        Ok(self.table.add(study, sample)?)
+        self.table.add(study, sample)
     }
 }
 
 impl Collector {
     /// Opens the output folder, with the samples that it has already if the study resumes.
-    pub fn open(study: &Study, options: &StudyOptions) -> Result<Self, Error> {
-        let (target, design) = (Target::new(study, options)?, &study.design);
+    pub fn open(loaded: &Loaded, options: &StudyOptions) -> Result<Self, Error> {
+        let Loaded { study, design, .. } = loaded;
+        let rule = |share| StoppingRule::new(study, share, &options.until_figure);
+        let target = options.until_stderr.map(rule).transpose()?;
         let name = match design.extent.shards {
             1 => design.name.clone(),
             shards => format!("{:.24}-shard-{}-of-{shards}", design.name, design.extent.shard),
         };
         let mut folder = OutputFolder::reopen(options.common.out.as_deref(), &name, "study")?;
-        let mut warnings = study.warnings.clone();
+        let mut warnings = loaded.warnings.clone();
         if !options.resume {
             folder.clear()?;
         } else if !recover(&mut folder, design)? {
@@ -112,11 +72,11 @@ impl Collector {
         let mut counted = Counted {
             wanted: design.extent.range(),
             target,
-            tally: Tally::new(study.plans.len(), study.figures.len()),
+            tally: StudyStatistics::new(study.plans.len(), study.figures.len()),
             table: SamplesTable::create(study, &staging)?,
         };
         let mut kept_bytes = 0;
-        for (sample, bytes) in read_journal(&staging, study.system()) {
+        for (sample, bytes) in read_journal(&staging, &study.system) {
             if counted.missing().next() != Some(sample.sample) || !study.fits(&sample) {
                 break;
             }
@@ -145,10 +105,7 @@ impl Collector {
     pub fn report(&self, progress: &dyn Progress) {
         let Counted { wanted, target, tally, .. } = &self.counted;
         let most = wanted.end - wanted.start;
-        let needed = target.as_ref().and_then(|target| {
-            let excess = tally.precision(&target.figures)? / target.relative_stderr;
-            Some(((tally.samples as f64 * excess * excess) as u64).max(target.fewest_samples).max(tally.samples))
-        });
+        let needed = target.as_ref().and_then(|target| target.samples_needed(tally));
         progress.update(tally.samples, needed.map_or(most, |needed| needed.min(most)));
     }
 
@@ -157,19 +114,19 @@ impl Collector {
         let missing = self.missing();
         self.waiting.extend(samples.into_iter().filter(|s| missing.contains(&s.sample)).map(|s| (s.sample, s)));
         while let Some(sample) = self.missing().next().and_then(|next| self.waiting.remove(&next)) {
-            self.journal.add(&sample, study.system())?;
+            self.journal.add(&sample, &study.system)?;
             self.counted.add(study, sample)?;
         }
-        Ok(self.journal.flush()?)
+        self.journal.flush()
     }
 
     /// Takes the samples and logs of another folder of this study, which must hold all of `expected`.
     pub fn accept_folder(&mut self, study: &Study, folder: &Path, expected: Range<u64>) -> Result<(), Error> {
         copy_logs(folder, &self.staging())?;
-        let mut records = read_journal(folder, study.system()).map(|record| record.0);
+        let mut records = read_journal(folder, &study.system).map(|record| record.0);
         let mut batch = Vec::new();
         for number in expected.clone() {
-            let damaged = || Fault::reading(&folder.join(JOURNAL))(format!("sample {number} is missing or damaged"));
+            let damaged = || Error::reading(&folder.join(JOURNAL))(format!("sample {number} is missing or damaged"));
             batch.push(records.next().filter(|s| s.sample == number && study.fits(s)).ok_or_else(damaged)?);
             if batch.len() == 256 || number + 1 == expected.end {
                 self.accept(study, std::mem::take(&mut batch))?;
@@ -182,7 +139,7 @@ impl Collector {
     pub fn abandon(self) -> Result<(), Error> {
         let Collector { journal, counted, mut folder, .. } = self;
         drop((journal, counted));
-        Ok(folder.clear()?)
+        folder.clear()
     }
 
     pub fn interruption(self) -> Error {
@@ -190,18 +147,12 @@ impl Collector {
         Error::Interrupted(format!("interrupted with {done} samples kept in {folder}; add --resume to go on"))
     }
 
-    pub fn finish(self, study: &Study, common: &Common) -> Result<Outcome, Error> {
+    pub fn finish(self, Loaded { study, design, .. }: &Loaded, common: &Common) -> Result<Outcome, Error> {
         let Collector { journal, counted: Counted { wanted, target, tally, table }, folder, mut warnings, .. } = self;
         drop(journal);
         prune_logs(&folder.file(LOGS), wanted.start..wanted.start + tally.samples)?;
-        if let Some(target) = target.as_ref().filter(|target| !target.is_met(&tally)) {
-            let reached = match tally.precision(&target.figures) {
-                Some(share) => format!("the standard error is {} of the mean", percent(share)),
-                None => "a watched figure is still zero".into(),
-            };
-            warnings.push(format!("--until-stderr was not met in {} samples: {reached}", tally.samples));
-        }
-        let results = Results { study, spreads: table.finish(study)?, tally, target };
+        warnings.extend(target.as_ref().and_then(|target| target.warning(&tally)));
+        let results = Results { study, design, spreads: table.finish(study)?, tally, target };
         write_tables(&results, &folder)?;
         common.publish(folder, summarise(&results), &describe(&results), warnings)
     }
@@ -226,7 +177,7 @@ fn recover(folder: &mut OutputFolder, design: &Design) -> Result<bool, Error> {
     if was_finished {
         folder.clear()?;
         let journal = folder.path().join(JOURNAL);
-        fs::copy(&journal, folder.file(JOURNAL)).map_err(Fault::reading(&journal))?;
+        fs::copy(&journal, folder.file(JOURNAL)).map_err(Error::reading(&journal))?;
         copy_logs(folder.path(), &folder.staging())?;
     }
     Ok(true)

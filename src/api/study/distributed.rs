@@ -11,15 +11,12 @@ use std::{
 use tempfile::TempDir;
 use zip::{CompressionMethod, ZipArchive, ZipWriter, write::SimpleFileOptions};
 
-use super::{
-    collector::Collector,
-    design::Design,
-    journal::{JournalWriter, read_journal},
-    loaded::Study,
-    logs::{LOGS, children},
-    options::StudyOptions,
-};
+use super::{collector::Collector, loaded::Loaded, options::StudyOptions};
 use crate::api::{Common, Error, Outcome, Progress};
+use crate::{
+    output::study::{Design, LOGS, children},
+    study::{JournalWriter, read_journal},
+};
 
 /// The coordinator of a study on a cluster. Send [`job`](Self::job) and ranges of [`missing`](Self::missing) to
 /// workers that call [`compute_samples`], and [`add`](Self::add) what they return. The results are exactly those of
@@ -37,7 +34,7 @@ use crate::api::{Common, Error, Outcome, Progress};
 /// # Ok::<(), gridreplay::Error>(())
 /// ```
 pub struct DistributedStudy {
-    study: Study,
+    loaded: Loaded,
     collector: Collector,
     common: Common,
 }
@@ -48,14 +45,14 @@ impl DistributedStudy {
         if options.sample.is_some() {
             return Err(Error::Input("--sample runs on one machine; leave the cluster out".into()));
         }
-        let study = options.common.on_threads(|| Study::from_options(scenario, options))?;
-        Ok(DistributedStudy { collector: Collector::open(&study, options)?, study, common: options.common.clone() })
+        let loaded = options.common.on_threads(|| Loaded::from_options(scenario, options))?;
+        Ok(DistributedStudy { collector: Collector::open(&loaded, options)?, loaded, common: options.common.clone() })
     }
 
     /// All that a worker needs, input files included. Only the same version of this crate reads it.
     pub fn job(&self) -> Result<Vec<u8>, Error> {
         let folder = TempDir::new().map_err(failed)?;
-        self.study.design.store(folder.path())?;
+        self.loaded.design.store(folder.path())?;
         pack(folder.path()).map_err(failed)
     }
 
@@ -67,13 +64,17 @@ impl DistributedStudy {
     /// Takes what [`compute_samples`] returned. Batches may come in any order, and more than once.
     pub fn add(&mut self, batch: &[u8]) -> Result<(), Error> {
         let (folder, design) = unpack(batch)?;
-        if let Some(difference) = self.study.design.difference(&design) {
+        if let Some(difference) = self.loaded.design.difference(&design) {
             return Err(Error::Input(format!("these samples are of another study: it differs in its {difference}")));
         }
         let numbers: Vec<u64> =
-            read_journal(folder.path(), self.study.system()).map(|record| record.0.sample).collect();
+            read_journal(folder.path(), &self.loaded.study.system).map(|record| record.0.sample).collect();
         let first = numbers.first().copied().unwrap_or(0);
-        self.collector.accept_folder(&self.study, folder.path(), first..first.saturating_add(numbers.len() as u64))
+        self.collector.accept_folder(
+            &self.loaded.study,
+            folder.path(),
+            first..first.saturating_add(numbers.len() as u64),
+        )
     }
 
     /// Writes the results, once nothing is [`missing`](Self::missing).
@@ -81,7 +82,7 @@ impl DistributedStudy {
         if !self.missing().is_empty() {
             return Err(self.collector.interruption());
         }
-        self.collector.finish(&self.study, &self.common)
+        self.collector.finish(&self.loaded, &self.common)
     }
 }
 
@@ -94,10 +95,10 @@ pub fn compute_samples(
 ) -> Result<Vec<u8>, Error> {
     Common { threads, ..Common::default() }.on_threads(|| {
         let ((inputs, design), batch) = (unpack(job)?, TempDir::new().map_err(failed)?);
-        let study = Study::from_folder(inputs.path(), &design)?;
+        let loaded = Loaded::from_folder(inputs.path(), &design)?;
         let samples = samples.start..samples.end.min(design.extent.samples);
         let computed = Mutex::new(Vec::new());
-        study.compute(samples.clone(), &batch.path().join(LOGS), progress, |more| {
+        loaded.compute(samples.clone(), &batch.path().join(LOGS), progress, |more| {
             let mut computed = computed.lock().unwrap_or_else(PoisonError::into_inner);
             computed.extend(more);
             progress.update(computed.len() as u64, samples.end - samples.start);
@@ -106,7 +107,7 @@ pub fn compute_samples(
         let mut computed = computed.into_inner().unwrap_or_else(PoisonError::into_inner);
         computed.sort_unstable_by_key(|sample| sample.sample);
         let mut journal = JournalWriter::open(batch.path(), 0)?;
-        computed.iter().try_for_each(|sample| journal.add(sample, study.system()))?;
+        computed.iter().try_for_each(|sample| journal.add(sample, &loaded.study.system))?;
         journal.flush()?;
         design.write(batch.path())?;
         pack(batch.path()).map_err(failed)

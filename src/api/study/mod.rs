@@ -1,17 +1,11 @@
 //! `study`
 
 mod collector;
-mod design;
 mod distributed;
-mod journal;
 mod loaded;
-mod logs;
+mod merge;
 mod options;
 mod rerun;
-mod samples_table;
-mod shards;
-mod summary;
-mod tables;
 
 use std::{
     path::Path,
@@ -19,12 +13,12 @@ use std::{
 };
 
 pub use distributed::{DistributedStudy, compute_samples};
-pub use options::{StudyMode, StudyOptions};
-pub(super) use shards::merge_shards;
+pub use merge::{MergeOptions, merge};
+pub use options::StudyOptions;
 
 use super::{Error, Outcome, Progress};
 use collector::Collector;
-use loaded::Study;
+use loaded::Loaded;
 
 /// Runs a Monte Carlo study of the scenario in the folder `scenario`.
 ///
@@ -44,21 +38,21 @@ pub fn study(scenario: &Path, options: &StudyOptions, progress: &dyn Progress) -
         return rerun::run_sample(scenario, sample, options, progress);
     }
     options.common.on_threads(|| {
-        let study = Study::from_options(scenario, options)?;
-        let collector = Collector::open(&study, options)?;
+        let loaded = Loaded::from_options(scenario, options)?;
+        let collector = Collector::open(&loaded, options)?;
         let (missing, logs) = (collector.missing(), collector.logs_folder());
         collector.report(progress);
         let collector = Mutex::new(collector);
-        let computed = study.compute(missing, &logs, progress, |samples| {
+        let computed = loaded.compute(missing, &logs, progress, |samples| {
             let mut collector = collector.lock().unwrap_or_else(PoisonError::into_inner);
-            collector.accept(&study, samples)?;
+            collector.accept(&loaded.study, samples)?;
             collector.report(progress);
             Ok(!collector.missing().is_empty())
         });
         let collector = collector.into_inner().unwrap_or_else(PoisonError::into_inner);
         match computed {
             Err(Error::Interrupted(_)) => Err(collector.interruption()),
-            other => other.and_then(|()| collector.finish(&study, &options.common)),
+            other => other.and_then(|()| collector.finish(&loaded, &options.common)),
         }
     })
 }

@@ -1,100 +1,79 @@
 //! What a study is asked to do.
 
-use std::{ops::Range, path::PathBuf, str::FromStr};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
 
 use crate::api::{Common, Error};
-
-/// What is asked of each sample.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum StudyMode {
-    /// The full simulation: cost, emissions, wear and lost load.
-    #[default]
-    Production,
-    /// Only whether the available capacity can meet demand.
-    Adequacy,
-}
-
-impl FromStr for StudyMode {
-    type Err = Error;
-
-    fn from_str(word: &str) -> Result<Self, Error> {
-        match word {
-            "production" => Ok(StudyMode::Production),
-            "adequacy" => Ok(StudyMode::Adequacy),
-            _ => Err(Error::Input(format!("the mode is `production` or `adequacy`, not `{word}`"))),
-        }
-    }
-}
+use crate::{
+    output::study::{Method, Request, named_plans, year_files},
+    study::{Sampling, Shard, StudyMode, parse_shard},
+};
 
 /// Options of [`study`](crate::study). Each field is the flag of the same name.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, clap::Args)]
 #[non_exhaustive]
 pub struct StudyOptions {
-    /// The options that every command takes.
-    pub common: Common,
     /// How many samples; with `until_stderr`, the most. By default 100, or 10,000 for adequacy, and a hundred times
     /// that with `until_stderr`.
+    #[arg(long, value_name = "N")]
+    #[arg(help = "Number of samples; the most, with --until-stderr [default: 100, or 10000 for adequacy]")]
     pub samples: Option<u64>,
-    /// Chooses the samples; 0 by default.
+    /// Chooses the samples [default: 0]
+    #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
-    /// What is asked of each sample.
+    /// Simulate each sample in full, or ask only whether capacity can meet demand
+    #[arg(long, default_value = "production", value_parser = mode_parser())]
     pub mode: StudyMode,
-    /// Maintenance plans, each in place of the scenario's. The others are compared with the first.
+    /// Maintenance plan to use in place of the scenario's; repeat it to compare plans on the same samples
+    #[arg(long, value_name = "FILE")]
     pub maintenance: Vec<PathBuf>,
-    /// A folder of demand tables, one for each historical year, from which each sample draws one.
+    /// Folder with a demand table for each historical year; each sample draws one
+    #[arg(long, value_name = "DIR")]
     pub demand_years: Option<PathBuf>,
-    /// Draw demand's level from the seven steps that `estimate` uses, not from the normal distribution.
+    /// Draw demand's level from the seven steps that `estimate` uses, not from the normal distribution
+    #[arg(long)]
     pub seven_steps: bool,
-    /// Commitment plans on the scenario's demand, not knowing the sample's year and level.
+    /// Commit on the scenario's demand, not knowing the sample's year and level
+    #[arg(long)]
     pub unforeseen_demand: bool,
-    /// Stop once the standard error is at most this share of the mean.
+    /// Stop once the standard error is at most this share of the mean, such as 0.02
+    #[arg(long, value_name = "SHARE")]
     pub until_stderr: Option<f64>,
-    /// The figures that `until_stderr` watches: by default `total_cost`, or `lolh` and `eue_mwh` for adequacy.
+    /// Figure that --until-stderr watches; repeatable [default: total_cost, or lolh and eue_mwh for adequacy]
+    #[arg(long, value_name = "NAME")]
     pub until_figure: Vec<String>,
-    /// Compute only part `I/N` of the samples, for [`merge`](crate::merge). `0/N` is the same as `N/N`.
+    /// Compute only part I of N, for `merge`; 0/N is the same as N/N
+    #[arg(long, value_name = "I/N")]
     pub shard: Option<String>,
-    /// Keep the samples that the output folder has already.
+    /// Keep the samples that the output folder has already
+    #[arg(long)]
     pub resume: bool,
-    /// Write every sample's hourly tables under `logs/`.
+    /// Write every sample's hourly tables, as a partitioned dataset
+    #[arg(long)]
     pub logs: bool,
-    /// Simulate only this sample, counted from 0, and write a run folder.
+    /// Simulate only this sample, counted from 0, and write a run folder
+    #[arg(long, value_name = "K")]
     pub sample: Option<u64>,
-    /// With `sample`, the name of the plan to use; the first by default.
+    /// With --sample, the name of the plan to use [default: the first]
+    #[arg(long, value_name = "NAME")]
     pub plan: Option<String>,
+    /// The options that every command takes.
+    #[command(flatten)]
+    pub common: Common,
 }
 
-/// Which samples a folder holds.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Extent {
-    /// In the whole study.
-    pub samples: u64,
-    /// From 1.
-    pub shard: u64,
-    pub shards: u64,
-}
-
-impl Extent {
-    pub fn is_valid(&self) -> bool {
-        (1..=self.shards).contains(&self.shard) && self.shards <= self.samples && i64::try_from(self.samples).is_ok()
-    }
-
-    pub fn range(&self) -> Range<u64> {
-        let end_of = |shard: u64| (u128::from(self.samples) * u128::from(shard) / u128::from(self.shards)) as u64;
-        end_of(self.shard - 1)..end_of(self.shard)
-    }
+fn mode_parser() -> impl TypedValueParser<Value = StudyMode> {
+    PossibleValuesParser::new(["production", "adequacy"]).try_map(|word| word.parse::<StudyMode>())
 }
 
 impl StudyOptions {
     /// Checks the options against each other, and gives the samples that they ask for.
-    pub(super) fn extent(&self) -> Result<Extent, Error> {
+    pub(super) fn extent(&self) -> Result<Shard, Error> {
         let usual = if self.mode == StudyMode::Adequacy { 10_000 } else { 100 };
         let samples = self.samples.unwrap_or(if self.until_stderr.is_some() { 100 * usual } else { usual });
         let (shard, shards) = self.shard.as_deref().map_or(Ok((1, 1)), parse_shard)?;
-        let extent = Extent { samples, shard, shards };
+        let extent = Shard { samples, shard, shards };
         let refusals = [
             (samples == 0, "--samples must be at least 1"),
             (shards > samples, "--shard asks for more shards than there are samples"),
@@ -120,12 +99,17 @@ impl StudyOptions {
         ];
         refusals.iter().find(|refusal| refusal.0).map_or(Ok(extent), |refusal| Err(Error::Input(refusal.1.into())))
     }
-}
 
-fn parse_shard(text: &str) -> Result<(u64, u64), Error> {
-    let numbers = text.split_once('/').and_then(|(i, n)| Some((i.trim().parse().ok()?, n.trim().parse().ok()?)));
-    match numbers {
-        Some((shard, shards @ 1..)) if shard <= shards => Ok((if shard == 0 { shards } else { shard }, shards)),
-        _ => Err(Error::Input(format!("--shard is I/N with I from 1 to N, such as 2/8, not `{text}`"))),
+    pub(super) fn request(&self, scenario: &Path) -> Result<Request, Error> {
+        let StudyOptions { mode, logs, seven_steps, unforeseen_demand, .. } = *self;
+        let sampling = Sampling { seed: self.seed.unwrap_or(0), seven_steps, unforeseen_demand };
+        Ok(Request {
+            extent: self.extent()?,
+            scenario: scenario.into(),
+            overrides: self.common.overrides(),
+            plans: named_plans(&self.maintenance),
+            years: self.demand_years.as_deref().map_or(Ok(Vec::new()), year_files)?,
+            method: Method { mode, sampling, logs },
+        })
     }
 }

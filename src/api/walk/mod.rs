@@ -9,23 +9,12 @@ use super::{Error, Progress};
 use crate::{
     audit::Checker,
     model::{HOURS_PER_WEEK, System},
-    output::{Checkpoint, RunWriter, Tally},
+    output::{Checkpoint, RunTotals, RunWriter, Stage, stage_at},
     simulation::{Guide, Simulation},
 };
 
 /// A large grid is saved before a week is over, once it has logged this many rows.
 const ROWS_BETWEEN_CHECKPOINTS: usize = 1 << 18;
-
-/// The system in force from one hour on. A run has one stage, and each branch adds another.
-pub struct Stage {
-    pub first_hour: usize,
-    pub system: System,
-}
-
-/// The stage in force at `hour`, by position. The first begins at hour 0.
-pub fn stage_at(stages: &[Stage], hour: usize) -> usize {
-    stages.iter().rposition(|stage| stage.first_hour <= hour).unwrap_or(0)
-}
 
 /// Simulates from `start`, whose rows are in `directory`, or else from hour 0, until the hour `end`.
 pub fn walk(
@@ -34,7 +23,7 @@ pub fn walk(
     start: Option<Checkpoint>,
     end: usize,
     progress: &dyn Progress,
-) -> Result<Tally, Error> {
+) -> Result<RunTotals, Error> {
     let guide = Guide::default();
     let first_hour = start.as_ref().map_or(0, |checkpoint| checkpoint.state.hour);
     let (mut saved_hour, mut stage) = (first_hour, stage_at(stages, first_hour));
@@ -66,7 +55,7 @@ pub fn walk(
         writer.add(record, checker.check(record))?;
     }
     progress.update(end as u64, end as u64);
-    Ok(writer.finish()?)
+    writer.finish()
 }
 
 fn checkpoint_hours(system: &System) -> usize {

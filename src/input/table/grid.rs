@@ -23,7 +23,7 @@ impl<'a> Cell<'a> {
             Cell::Blank => "".into(),
             Cell::Text(text) => text.into(),
             Cell::Number(number) => number.to_string().into(),
-            Cell::Time(wall_s, _) => super::time::label(wall_s).into(),
+            Cell::Time(wall_s, _) => super::calendar::label(wall_s).into(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The one table reader: any supported file, to a header and rows of cells.
 
+mod calendar;
 mod decimals;
 mod delimited;
 pub mod encoding;

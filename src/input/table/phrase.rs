@@ -1,6 +1,6 @@
 //! Taking a date or a time of day from the front of a text.
 
-use super::time::{clock_seconds, day_of, month_named};
+use super::calendar::{clock_seconds, day_of, month_named};
 
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 

@@ -1,34 +1,16 @@
 //! Dates and times as they are written around the world.
 
-use jiff::Timestamp;
-use jiff::civil::{Date, DateTime};
-use jiff::tz::Offset;
-
+pub use super::calendar::{DAY_S, civil, day_of, label, month_named};
+use super::calendar::{YEARS, clock_seconds, to_minute};
 use super::grid::Cell;
 use super::phrase::Rest;
 use crate::input::names::narrow;
 use crate::input::problems::shown;
 
-pub const DAY_S: i64 = 86_400;
-const YEARS: std::ops::RangeInclusive<i64> = 1800..=2999;
 /// Day numbers of spreadsheets that are taken as dates: 1927 to 2201. Smaller numbers are counts of hours.
 const SERIALS: std::ops::Range<f64> = 10_000.0..110_000.0;
 /// The spreadsheet day number of 1970-01-01.
 const SERIAL_1970: f64 = 25_569.0;
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DateOrder {
@@ -73,29 +55,6 @@ impl Written {
     }
 }
 
-pub fn civil(wall_s: i64) -> DateTime {
-    Offset::UTC.to_datetime(Timestamp::from_second(wall_s).unwrap_or(Timestamp::MAX))
-}
-
-pub fn label(wall_s: i64) -> String {
-    civil(wall_s).strftime("%Y-%m-%d %H:%M").to_string()
-}
-
-/// Spreadsheets hold times as fractions of a day, and drift: 00:59:59.995 means 01:00.
-fn to_minute(seconds: i64) -> i64 {
-    seconds.saturating_add(30).div_euclid(60).saturating_mul(60)
-}
-
-pub fn day_of(year: i64, month: i64, day: i64) -> Option<i32> {
-    let year = Some(year).filter(|year| YEARS.contains(year))?;
-    let date = Date::new(year as i16, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-    Some((date.duration_since(Date::constant(1970, 1, 1)).as_secs() / DAY_S) as i32)
-}
-
-pub fn month_named(word: &str) -> Option<i64> {
-    MONTHS.iter().position(|month| word.len() >= 3 && month.starts_with(word)).map(|index| index as i64 + 1)
-}
-
 pub fn parse(cell: Cell) -> Result<Written, String> {
     let written = match cell {
         Cell::Blank => return Err("the time is blank; fill it in, or remove the row".into()),
@@ -120,11 +79,6 @@ fn from_iso(text: &[u8]) -> Option<Written> {
     };
     let day = day_of(field(0, 4)?, field(5, 2)?, field(8, 2)?)?;
     Some(Written { clock_s: clock_seconds(field(11, 2)?, field(14, 2)?, 0)?, ..Written::on_day(day) })
-}
-
-pub(super) fn clock_seconds(hour: i64, minute: i64, second: i64) -> Option<i32> {
-    let fits = hour < 24 && minute < 60 && second < 60 || (hour, minute, second) == (24, 0, 0);
-    fits.then(|| to_minute(hour * 3600 + minute * 60 + second) as i32)
 }
 
 /// A spreadsheet's day number, or digits run together: 20200705, with hour, minute and second if given.

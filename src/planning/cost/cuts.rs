@@ -1,4 +1,6 @@
 //! A fast stand-in for each week's cost: the highest of the tangent planes met so far (Benders cuts).
+//!
+//! A cut is the relaxed cost of one plan, plus each unit's profit at that plan's LMPs for taking it out as well.
 
 use std::ops::Range;
 
@@ -20,19 +22,19 @@ struct WeekCuts {
     slopes: Vec<Planes>,
 }
 
-pub struct Cuts {
+pub struct BendersCuts {
     weeks: Vec<WeekCuts>,
     periods_per_week: usize,
 }
 
-impl Cuts {
+impl BendersCuts {
     pub fn new(first: &Estimate, grid: &Grid) -> Self {
         let week = |week: &WeekEstimate| WeekCuts {
             count: 1,
             intercepts: [intercept(week); PLANES],
             slopes: week.worth.iter().map(|&worth| [worth; PLANES]).collect(),
         };
-        Cuts {
+        BendersCuts {
             weeks: first.weeks.iter().map(|estimate| week(estimate)).collect(),
             periods_per_week: grid.periods_per_week(),
         }
@@ -85,8 +87,8 @@ pub struct Heights {
     total: f64,
 }
 
-impl Objective for Cuts {
-    type Tally = Heights;
+impl Objective for BendersCuts {
+    type State = Heights;
 
     fn empty(&self) -> Heights {
         let weeks: Vec<_> = self.weeks.iter().map(|week| (week.intercepts, highest(&week.intercepts))).collect();

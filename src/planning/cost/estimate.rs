@@ -83,7 +83,7 @@ impl<'a> Estimator<'a> {
                 let Some(planned) = planned.as_ref().filter(|_| !parts[week].is_empty()) else {
                     return Arc::new(whole);
                 };
-                // The outages are costed as fixed ones are. Cuts and EOH rates remain those of whole weeks.
+                // The outages are costed as fixed ones are. BendersCuts and EOH rates remain those of whole weeks.
                 let (day_types, bids) = levels_and_bids(planned, &self.weeks[week]);
                 let WeekEstimate { cost, start_cost, unserved_mwh, hours_on, starts, .. } =
                     self.week(lp, &day_types, &bids, vec![false; system.units.len()]);

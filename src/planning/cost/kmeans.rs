@@ -1,4 +1,6 @@
 //! Exact K-means in one dimension.
+//!
+//! best(k, end) = min over start of best(k − 1, start) + the scatter of values start..end.
 
 use std::ops::Range;
 

@@ -19,14 +19,14 @@ pub use replay::Replay;
 use super::outages::{on_coarsest_grid, with_outages};
 use super::search::Watch;
 use super::weeks::{Grid, weeks_of};
-use super::{Failure, Plan};
+use super::{Failure, MaintenancePlan};
 use crate::model::System;
 use planner::{Candidate, Planner};
 
 /// Refining gives up after this many replays.
 const MOST_REPLAYS: usize = 10;
 
-pub struct Costing {
+pub struct PlanCosting {
     pub estimate: Estimate,
     /// By week.
     pub day_types: Vec<Vec<DayType>>,
@@ -39,11 +39,22 @@ pub struct Costing {
 }
 
 /// With `refine`, plans and replays until no maintenance is forced. Failing that, the plan with the fewest stands.
-pub fn plan_cost(system: &System, refine: bool, seed: u64, watch: Watch) -> Result<(Plan, Costing), Failure> {
+pub fn plan_cost(
+    system: &System,
+    refine: bool,
+    seed: u64,
+    watch: Watch,
+) -> Result<(MaintenancePlan, PlanCosting), Failure> {
     on_coarsest_grid(system, |grid| plan_on(system, grid, refine, seed, watch))
 }
 
-fn plan_on(system: &System, grid: &Grid, refine: bool, seed: u64, watch: Watch) -> Result<(Plan, Costing), Failure> {
+fn plan_on(
+    system: &System,
+    grid: &Grid,
+    refine: bool,
+    seed: u64,
+    watch: Watch,
+) -> Result<(MaintenancePlan, PlanCosting), Failure> {
     let weeks = weeks_of(system);
     let mut planner = Planner::new(system, &weeks, grid, seed);
     let mut kept = planner.plan(watch)?;
@@ -68,6 +79,6 @@ fn plan_on(system: &System, grid: &Grid, refine: bool, seed: u64, watch: Watch) 
         }
     }
     let day_types = planner.estimator.day_types;
-    let plan = Plan { added: kept.added, steps: planner.steps, period_h: grid.period_h };
-    Ok((plan, Costing { estimate: kept.estimate, day_types, replays, kept_replay, obstacles }))
+    let plan = MaintenancePlan { added: kept.added, steps: planner.steps, period_h: grid.period_h };
+    Ok((plan, PlanCosting { estimate: kept.estimate, day_types, replays, kept_replay, obstacles }))
 }

@@ -2,7 +2,8 @@
 
 use super::estimate::Estimate;
 use crate::model::{HOURS_PER_WEEK, System};
-use crate::planning::search::{Stopped, Watch};
+use crate::planning::Failure;
+use crate::planning::search::Watch;
 use crate::simulation::{EventKind, Guide, Simulation, Totals, UnitState};
 
 /// A new plan shifts work between units, so each replay raises by this share the rates of those that it showed to be
@@ -21,7 +22,7 @@ pub struct Replay {
 }
 
 /// `planned` has the plan in its maintenance table.
-pub fn replay(planned: &System, planned_cost: f64, watch: Watch) -> Result<Replay, Stopped> {
+pub fn replay(planned: &System, planned_cost: f64, watch: Watch) -> Result<Replay, Failure> {
     let guide = Guide::default();
     let mut simulation = Simulation::new(planned, &guide);
     let mut counters: Vec<f64> = planned.units.iter().map(|unit| unit.eoh_initial).collect();

@@ -18,7 +18,7 @@ pub fn is_eoh_driven(unit: &Unit) -> bool {
 }
 
 /// One unit's counter, growing evenly through each week.
-pub struct Wear<'a> {
+pub struct EohCounter<'a> {
     pub system: &'a System,
     pub weeks: &'a [Period],
     pub grid: &'a Grid,
@@ -34,7 +34,7 @@ struct Due {
     hour: i64,
 }
 
-impl Wear<'_> {
+impl EohCounter<'_> {
     /// Whether the counter stays under its limit with these outages added to the fixed ones.
     pub fn holds_with(&self, added: &[Span]) -> bool {
         let unit = &self.system.units[self.unit];

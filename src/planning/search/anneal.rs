@@ -1,10 +1,13 @@
 //! Population annealing, finished by exact neighbourhoods.
+//!
+//! A move that raises objective + price·excess by Δ is accepted with probability exp(−Δ/T). T falls geometrically.
 
 use rand::RngExt;
 use rayon::prelude::*;
 
 use super::moves::{Move, Moves};
-use super::{Choice, Found, Objective, Position, Problem, Random, Score, Stopped, Watch, streams};
+use super::{Choice, Found, Objective, Position, Problem, Random, Score, Watch, streams};
+use crate::planning::Failure;
 
 /// After each stage. Harder selection settles on one family of plans too early.
 const REPLACED_ONE_IN: usize = 12;
@@ -16,8 +19,10 @@ pub struct Annealing {
     pub stages: usize,
     /// Moves of one replica in one stage.
     pub moves: usize,
-    /// The first and last temperature, as shares of the typical change that one move makes.
-    pub heat: (f64, f64),
+    /// As a share of the typical change that one move makes. Hotter strays further from the start.
+    pub first_temperature: f64,
+    /// Likewise. Colder ends nearer a local optimum, and leaves less time to find a good one.
+    pub last_temperature: f64,
     /// Where every replica begins; at random without it.
     pub start: Option<Choice>,
     /// Whether to finish by trying every placement of every pair of tasks, besides each task alone.
@@ -32,12 +37,12 @@ struct Replica {
 
 /// What a stage accepts: `excess_price` turns MW over the room into units of the objective.
 #[derive(Clone, Copy)]
-struct Climate {
+struct Metropolis {
     temperature: f64,
     excess_price: f64,
 }
 
-impl Climate {
+impl Metropolis {
     fn energy(self, score: Score) -> f64 {
         score.value + self.excess_price * score.excess_mw
     }
@@ -53,7 +58,7 @@ pub fn anneal<O: Objective>(
     work: &Annealing,
     seed: u64,
     watch: Watch,
-) -> Result<Found, Stopped> {
+) -> Result<Found, Failure> {
     let moves = Moves::new(problem);
     let mut replicas: Vec<Replica> = (streams(seed).take(work.replicas.max(1)))
         .map(|mut random| {
@@ -68,15 +73,16 @@ pub fn anneal<O: Objective>(
     let mut evaluations = 0;
     for stage in 0..work.stages {
         watch(stage as u64, work.stages as u64 + 1)?;
-        let cooled = libm::pow(work.heat.1 / work.heat.0, stage as f64 / (work.stages.max(2) - 1) as f64);
-        let climate = Climate { temperature: scale * work.heat.0 * cooled, excess_price };
-        let walk = |replica: &mut Replica| walk(problem, objective, &moves, replica, climate, work.moves);
+        let cooled =
+            libm::pow(work.last_temperature / work.first_temperature, stage as f64 / (work.stages.max(2) - 1) as f64);
+        let metropolis = Metropolis { temperature: scale * work.first_temperature * cooled, excess_price };
+        let walk = |replica: &mut Replica| walk(problem, objective, &moves, replica, metropolis, work.moves);
         for best in replicas.par_iter_mut().map(walk).collect::<Vec<_>>() {
             found.offer(&best.choice, best.score);
         }
         let feasible = replicas.iter().filter(|replica| replica.score.is_feasible()).count();
         excess_price *= if 2 * feasible < replicas.len() { 1.5 } else { 0.9 };
-        replace_worst(&mut replicas, climate);
+        replace_worst(&mut replicas, metropolis);
         evaluations += (work.moves * replicas.len()) as u64;
         found.log(evaluations);
     }
@@ -112,7 +118,7 @@ fn walk<O: Objective>(
     objective: &O,
     moves: &Moves,
     replica: &mut Replica,
-    climate: Climate,
+    metropolis: Metropolis,
     count: usize,
 ) -> Found {
     let mut position = Position::new(problem, objective, replica.choice.clone());
@@ -128,7 +134,7 @@ fn walk<O: Objective>(
         toggle(&mut position, &mut proposal);
         let proposed = position.score();
         best.offer(position.choice(), proposed);
-        if climate.accepts(climate.energy(proposed) - climate.energy(score), &mut replica.random) {
+        if metropolis.accepts(metropolis.energy(proposed) - metropolis.energy(score), &mut replica.random) {
             score = proposed;
         } else {
             toggle(&mut position, &mut proposal);
@@ -140,8 +146,8 @@ fn walk<O: Objective>(
 }
 
 /// The worst replicas go on from the plans of the best, each with its own random stream.
-fn replace_worst(replicas: &mut [Replica], climate: Climate) {
-    replicas.sort_by(|a, b| climate.energy(a.score).total_cmp(&climate.energy(b.score)));
+fn replace_worst(replicas: &mut [Replica], metropolis: Metropolis) {
+    replicas.sort_by(|a, b| metropolis.energy(a.score).total_cmp(&metropolis.energy(b.score)));
     let (kept, replaced) = replicas.split_at_mut(replicas.len() - replicas.len() / REPLACED_ONE_IN);
     for (replica, better) in replaced.iter_mut().zip(kept.iter()) {
         replica.choice.clone_from(&better.choice);
@@ -155,8 +161,8 @@ fn polish<O: Objective>(
     position: &mut Position<O>,
     movable: &[usize],
     pairs: bool,
-    watch: &dyn Fn() -> Result<(), Stopped>,
-) -> Result<u64, Stopped> {
+    watch: &dyn Fn() -> Result<(), Failure>,
+) -> Result<u64, Failure> {
     /// Bounds the work on a large fleet.
     const MOST_EVALUATIONS: u64 = 20_000_000;
     let count = |task: usize| problem.tasks[task].placements.len();

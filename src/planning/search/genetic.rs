@@ -1,9 +1,12 @@
 //! An elitist genetic algorithm: the baseline of Park and Kim.
+//!
+//! Each generation keeps the best plan, and breeds the rest by tournament, one-point crossover and mutation.
 
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::{Choice, Found, Objective, Position, Problem, Random, Score, Stopped, Watch};
+use super::{Choice, Found, Objective, Position, Problem, Random, Score, Watch};
+use crate::planning::Failure;
 
 const POPULATION: usize = 150;
 const GENERATIONS: usize = 400;
@@ -11,7 +14,7 @@ const CROSSOVER: f64 = 0.7;
 const MUTATION: f64 = 0.01;
 
 /// A gene is the placement of one task.
-pub fn genetic<O: Objective>(problem: &Problem, objective: &O, seed: u64, watch: Watch) -> Result<Found, Stopped> {
+pub fn genetic<O: Objective>(problem: &Problem, objective: &O, seed: u64, watch: Watch) -> Result<Found, Failure> {
     let mut random = Random::seed_from_u64(seed);
     let scored = |population: Vec<Choice>| -> Vec<(Choice, Score)> {
         let score = |choice: Choice| (choice.clone(), Position::new(problem, objective, choice).score());

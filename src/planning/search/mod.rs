@@ -11,6 +11,8 @@ use std::ops::Range;
 
 use rand::{RngExt, SeedableRng};
 
+use crate::planning::Failure;
+
 pub use anneal::{Annealing, anneal};
 pub use genetic::genetic;
 pub use position::{Position, Score};
@@ -58,15 +60,15 @@ pub struct Problem {
 
 /// A value to minimise, kept up to date as outages come and go.
 pub trait Objective: Sync {
-    type Tally: Clone + Send + Sync;
+    type State: Clone + Send + Sync;
 
     /// The tally with no task placed.
-    fn empty(&self) -> Self::Tally;
+    fn empty(&self) -> Self::State;
 
     /// Takes the task's unit out for `weeks` (`sign` 1), or gives it back (`sign` -1).
-    fn shift(&self, tally: &mut Self::Tally, task: &Task, weeks: Range<usize>, sign: f64);
+    fn shift(&self, tally: &mut Self::State, task: &Task, weeks: Range<usize>, sign: f64);
 
-    fn value(&self, tally: &Self::Tally) -> f64;
+    fn value(&self, tally: &Self::State) -> f64;
 }
 
 /// The best plan known after one generation or stage.
@@ -84,10 +86,7 @@ pub struct Found {
 }
 
 /// Told that `done` of `total` parts are finished. An error ends the search.
-pub type Watch<'a> = &'a (dyn Fn(u64, u64) -> Result<(), Stopped> + Sync);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Stopped;
+pub type Watch<'a> = &'a (dyn Fn(u64, u64) -> Result<(), Failure> + Sync);
 
 /// Streams that do not overlap, so that each searcher draws the same numbers on any thread.
 pub fn streams(seed: u64) -> impl Iterator<Item = Random> {

@@ -9,6 +9,11 @@ use super::{Problem, Random};
 /// Tasks and the placements that they go to. No task appears twice.
 pub type Move = Vec<(usize, usize)>;
 
+/// Of 100 proposals, so many shift a task by one placement, move it anywhere, or swap two. The rest exchange stretches.
+const SHIFTS: u32 = 25;
+const JUMPS: u32 = 20;
+const SWAPS: u32 = 35;
+
 pub struct Moves<'a> {
     problem: &'a Problem,
     /// Tasks that have a choice.
@@ -37,13 +42,13 @@ impl<'a> Moves<'a> {
         let Some(task) = self.draw_task(random) else { return };
         let count = self.problem.tasks[task].placements.len();
         let percentile = random.random_range(0..100u32);
-        let drawn = if percentile < 25 {
+        let drawn = if percentile < SHIFTS {
             let next = if random.random() { choice[task] + 1 } else { choice[task].wrapping_sub(1) };
             (next < count).then(|| proposal.push((task, next)))
-        } else if percentile < 45 {
+        } else if percentile < SHIFTS + JUMPS {
             proposal.push((task, random.random_range(0..count)));
             Some(())
-        } else if percentile < 80 {
+        } else if percentile < SHIFTS + JUMPS + SWAPS {
             self.swap(task, choice, random, proposal)
         } else {
             self.exchange_stretches(task, choice, random, proposal)

@@ -33,7 +33,7 @@ pub struct Position<'a, O: Objective> {
     over_w: Vec<f64>,
     excess_w: f64,
     bias: f64,
-    tally: O::Tally,
+    tally: O::State,
 }
 
 impl<'a, O: Objective> Position<'a, O> {

@@ -1,13 +1,18 @@
 //! Binary particle swarm optimisation, with the parameters of Park and Kim.
+//!
+//! v ← inertia·v + 2·r₁·(own best − x) + 2·r₂·(swarm's best − x), and a bit is set with probability 1/(1 + exp(−v)).
 
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::{Choice, Found, Objective, Position, Problem, Random, Stopped, Task, Watch, streams};
+use super::{Choice, Found, Objective, Position, Problem, Random, Task, Watch, streams};
+use crate::planning::Failure;
 
 const PARTICLES: usize = 150;
 const GENERATIONS: usize = 400;
-const INERTIA: (f32, f32) = (0.9, 0.4);
+/// High inertia explores, and low inertia settles.
+const FIRST_INERTIA: f32 = 0.9;
+const LAST_INERTIA: f32 = 0.4;
 const PULL: f32 = 2.0;
 const MAX_VELOCITY: f32 = 4.0;
 
@@ -20,7 +25,7 @@ struct Particle {
     random: Random,
 }
 
-pub fn swarm<O: Objective>(problem: &Problem, objective: &O, seed: u64, watch: Watch) -> Result<Found, Stopped> {
+pub fn swarm<O: Objective>(problem: &Problem, objective: &O, seed: u64, watch: Watch) -> Result<Found, Failure> {
     let score = |choice: &Choice| Position::new(problem, objective, choice.clone()).score();
     let mut particles: Vec<Particle> = (streams(seed).take(PARTICLES))
         .map(|mut random| {
@@ -35,7 +40,7 @@ pub fn swarm<O: Objective>(problem: &Problem, objective: &O, seed: u64, watch: W
     particles.iter().for_each(|particle| found.offer(&particle.choice, particle.best.score));
     for generation in 0..GENERATIONS {
         watch(generation as u64, GENERATIONS as u64)?;
-        let inertia = INERTIA.0 + (INERTIA.1 - INERTIA.0) * generation as f32 / (GENERATIONS - 1) as f32;
+        let inertia = FIRST_INERTIA + (LAST_INERTIA - FIRST_INERTIA) * generation as f32 / (GENERATIONS - 1) as f32;
         particles.par_iter_mut().for_each(|particle| {
             particle.fly(problem, &found.choice, inertia);
             particle.best.offer(&particle.choice, score(&particle.choice));

@@ -4,15 +4,15 @@ use std::{fmt::Write as _, fs::File, io::Write, path::Path};
 
 use super::{Sheet, looks_like_formula};
 use crate::{
+    error::Error,
     input::time_text,
-    output::Fault,
     report::cells::{Cell, clock_from},
 };
 
-pub fn write(sheet: &Sheet, file: &mut File, path: &Path) -> Result<(), Fault> {
+pub fn write(sheet: &Sheet, file: &mut File, path: &Path) -> Result<(), Error> {
     // Without this mark Excel reads a legacy code page. With it some scripts misread the header, so ASCII goes without.
     if !sheet.is_ascii {
-        file.write_all("\u{feff}".as_bytes()).map_err(Fault::writing(path))?;
+        file.write_all("\u{feff}".as_bytes()).map_err(Error::writing(path))?;
     }
     let mut writer = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(file);
     // By column. Hourly rows repeat their time, which is slow to spell.
@@ -25,11 +25,11 @@ pub fn write(sheet: &Sheet, file: &mut File, path: &Path) -> Result<(), Fault> {
             }
             *held_s = time_s;
         }
-        writer.write_record(fields.iter().map(|field| &field.1)).map_err(Fault::writing(path))
+        writer.write_record(fields.iter().map(|field| &field.1)).map_err(Error::writing(path))
     };
     write_row(&Vec::from_iter(sheet.header.iter().map(|name| Cell::Text(name))))?;
     sheet.each_row(&mut write_row)?;
-    writer.flush().map_err(Fault::writing(path))
+    writer.flush().map_err(Error::writing(path))
 }
 
 fn spell(cell: Cell, field: &mut String) {

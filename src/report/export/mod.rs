@@ -11,18 +11,18 @@ use std::{
 };
 
 use super::{Source, draft::Draft};
-use crate::output::Fault;
+use crate::error::Error;
 pub use sheet::{Selection, Sheet};
-pub use totals::Period;
+pub use totals::ExportTotals;
 
 /// Rows of an Excel sheet, less one for the header.
 pub const EXCEL_ROWS: usize = 1_048_575;
 
 /// The names of the folder's tables: facts with hours first, then the rest.
-pub fn tables_in(source: &Source) -> Result<Vec<String>, Fault> {
+pub fn tables_in(source: &Source) -> Result<Vec<String>, Error> {
     let mut tables = Vec::new();
-    for entry in fs::read_dir(&source.folder).map_err(Fault::reading(&source.folder))? {
-        let name = entry.map_err(Fault::reading(&source.folder))?.file_name();
+    for entry in fs::read_dir(&source.folder).map_err(Error::reading(&source.folder))? {
+        let name = entry.map_err(Error::reading(&source.folder))?.file_name();
         let table = name.to_str().and_then(|name| name.strip_suffix(".parquet"));
         tables.extend(table.filter(|table| !table.starts_with('.')).map(String::from));
     }
@@ -35,7 +35,7 @@ pub struct Drafts(Vec<Draft>);
 
 impl Drafts {
     /// A CSV file for each sheet, at the path that goes with it.
-    pub fn csv<'a>(sheets: impl Iterator<Item = (&'a Sheet<'a>, PathBuf)>) -> Result<Self, Fault> {
+    pub fn csv<'a>(sheets: impl Iterator<Item = (&'a Sheet<'a>, PathBuf)>) -> Result<Self, Error> {
         let write = |(sheet, path): (&Sheet, PathBuf)| {
             let mut draft = Draft::beside(&path)?;
             csv_file::write(sheet, draft.file(), &path).map(|()| draft)
@@ -44,14 +44,14 @@ impl Drafts {
     }
 
     /// One workbook, with the summary as a further sheet if `with_summary`.
-    pub fn workbook(source: &Source, sheets: &[Sheet], with_summary: bool, path: &Path) -> Result<Self, Fault> {
+    pub fn workbook(source: &Source, sheets: &[Sheet], with_summary: bool, path: &Path) -> Result<Self, Error> {
         let mut draft = Draft::beside(path)?;
         workbook::write(with_summary.then_some(&source.summary), sheets, draft.file(), path)?;
         Ok(Drafts(vec![draft]))
     }
 
     /// Names the files, and gives their paths. Unless `overwrite`, a different file of the same name is kept.
-    pub fn publish(self, source: &Source, overwrite: bool) -> Result<Vec<PathBuf>, Fault> {
+    pub fn publish(self, source: &Source, overwrite: bool) -> Result<Vec<PathBuf>, Error> {
         let publish = |draft: Draft| {
             let path = draft.target.clone();
             if let Some(kept) = if overwrite { None } else { draft.keep_earlier()? } {

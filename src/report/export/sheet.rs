@@ -2,23 +2,22 @@
 
 use std::ops::Range;
 
-use super::totals::{Period, Totals};
+use super::totals::{ExportTotals, PeriodTotals};
 use crate::{
+    error::Error,
     model::Clock,
-    output::{Fault, Table, TableReader},
+    output::{Table, TableReader},
     report::{
         Source,
-        cells::{Cell, Column},
+        cells::{Cell, Column, Visit},
     },
 };
-
-pub type Visit<'v> = &'v mut dyn FnMut(&[Cell]) -> Result<(), Fault>;
 
 /// What is asked of the tables that have hours. Others are exported whole.
 pub struct Selection {
     pub clock: Clock,
     pub hours: Range<i64>,
-    pub totals: Option<Period>,
+    pub totals: Option<ExportTotals>,
 }
 
 pub struct Sheet<'a> {
@@ -37,7 +36,7 @@ pub struct Sheet<'a> {
 
 impl<'a> Sheet<'a> {
     /// Goes through the rows once without writing, so that an export that cannot work fails before it begins.
-    pub fn survey(source: &'a Source, table: &'a str, selection: Option<&'a Selection>) -> Result<Self, Fault> {
+    pub fn survey(source: &'a Source, table: &'a str, selection: Option<&'a Selection>) -> Result<Self, Error> {
         let layout = TableReader::select(&source.path(table), None, Some(0..0))?
             .filtered(|rows| Ok(vec![false; rows.rows()]))?;
         let selection = selection.filter(|_| layout.int_column("hour").is_ok());
@@ -59,12 +58,12 @@ impl<'a> Sheet<'a> {
         self.selection.is_some()
     }
 
-    fn totals(&self) -> Option<Totals<'a>> {
+    fn totals(&self) -> Option<PeriodTotals<'a>> {
         let selection = self.selection.filter(|_| self.table != "calendar")?;
-        Some(Totals::new(self.table, &self.layout, selection.totals?, &selection.clock))
+        Some(PeriodTotals::new(self.table, &self.layout, selection.totals?, &selection.clock))
     }
 
-    pub(super) fn each_row(&self, visit: Visit) -> Result<(), Fault> {
+    pub(super) fn each_row(&self, visit: Visit) -> Result<(), Error> {
         let range = self.selection.map(|selection| selection.hours.clone());
         let mut totals = self.totals();
         self.source.scan(self.table, None, range.clone(), |rows| {

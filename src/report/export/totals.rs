@@ -4,27 +4,33 @@ use std::collections::{BTreeMap, HashMap};
 
 use jiff::civil::Date;
 
-use super::sheet::Visit;
 use crate::{
+    error::Error,
     model::Clock,
-    output::{Fault, Table},
-    report::cells::Cell,
+    output::Table,
+    report::cells::{Cell, Visit},
 };
 
 /// The columns that say what a row is about.
 const KEYS: [&str; 8] = ["unit", "bus", "line", "region", "pollutant", "rule", "kind", "subject"];
 
-#[derive(Clone, Copy)]
-pub enum Period {
-    Day,
-    Month,
+/// The period by which [`export`](crate::export) sums hourly rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum ExportTotals {
+    /// By local day
+    #[value(alias = "day")]
+    Daily,
+    /// By local month
+    #[value(alias = "month")]
+    Monthly,
 }
 
-impl Period {
-    pub fn adjective(self) -> &'static str {
+impl ExportTotals {
+    pub(crate) fn adjective(self) -> &'static str {
         match self {
-            Period::Day => "daily",
-            Period::Month => "monthly",
+            ExportTotals::Daily => "daily",
+            ExportTotals::Monthly => "monthly",
         }
     }
 }
@@ -73,8 +79,8 @@ struct Groups {
     places: HashMap<String, usize>,
 }
 
-pub struct Totals<'a> {
-    pub period: Period,
+pub struct PeriodTotals<'a> {
+    pub period: ExportTotals,
     clock: &'a Clock,
     /// A `*_hours` table is in order of time, so each period can be let go as the next begins.
     is_hourly: bool,
@@ -87,11 +93,11 @@ pub struct Totals<'a> {
     joined_keys: String,
 }
 
-impl<'a> Totals<'a> {
-    pub fn new(table: &str, layout: &Table, period: Period, clock: &'a Clock) -> Self {
+impl<'a> PeriodTotals<'a> {
+    pub fn new(table: &str, layout: &Table, period: ExportTotals, clock: &'a Clock) -> Self {
         let names = || layout.columns().map(|column| column.0).zip(0..);
         let measures = |(name, place)| totals_of(name).into_iter().map(move |(name, total)| (name, total, place));
-        Totals {
+        PeriodTotals {
             period,
             clock,
             is_hourly: table.ends_with("_hours"),
@@ -104,14 +110,14 @@ impl<'a> Totals<'a> {
     }
 
     pub fn header(&self) -> Vec<String> {
-        let period = if matches!(self.period, Period::Day) { "date" } else { "month" };
+        let period = if matches!(self.period, ExportTotals::Daily) { "date" } else { "month" };
         let keys = self.keys.iter().map(|key| key.0.as_str());
         let count = if self.is_hourly { "hours" } else { "count" };
         let measures = self.measures.iter().map(|measure| measure.0.as_str());
         [period].into_iter().chain(keys).chain([count]).chain(measures).map(String::from).collect()
     }
 
-    pub fn add(&mut self, hour: i64, cells: &[Cell], visit: Visit) -> Result<(), Fault> {
+    pub fn add(&mut self, hour: i64, cells: &[Cell], visit: Visit) -> Result<(), Error> {
         let period = self.enter(hour, visit)?;
         let keys = || self.keys.iter().map(|key| if let Cell::Text(text) = cells[key.1] { text } else { "" });
         self.joined_keys.clear();
@@ -143,24 +149,24 @@ impl<'a> Totals<'a> {
     }
 
     /// Gives the period of `hour`, having passed on the one before if that is over.
-    fn enter(&mut self, hour: i64, visit: Visit) -> Result<Date, Fault> {
+    fn enter(&mut self, hour: i64, visit: Visit) -> Result<Date, Error> {
         let last = self.last;
         if let Some((_, period)) = last.filter(|last| last.0 == hour) {
             return Ok(period);
         }
         let date = self.clock.civil(hour).date();
-        let period = if matches!(self.period, Period::Day) { date } else { date.first_of_month() };
+        let period = if matches!(self.period, ExportTotals::Daily) { date } else { date.first_of_month() };
         self.last = Some((hour, period));
         match last.filter(|_| self.is_hourly) {
-            Some((before, _)) if before > hour => Err(Fault::Refused("its rows are no longer in order of time".into())),
+            Some((before, _)) if before > hour => Err(Error::Input("its rows are no longer in order of time".into())),
             Some((_, before)) if before != period => self.flush(visit).map(|()| period),
             _ => Ok(period),
         }
     }
 
-    pub fn flush(&mut self, visit: Visit) -> Result<(), Fault> {
+    pub fn flush(&mut self, visit: Visit) -> Result<(), Error> {
         for (date, groups) in std::mem::take(&mut self.open) {
-            let period = if matches!(self.period, Period::Day) { Cell::Day(date) } else { Cell::Month(date) };
+            let period = if matches!(self.period, ExportTotals::Daily) { Cell::Day(date) } else { Cell::Month(date) };
             for group in groups.list {
                 let figures =
                     group.figures.iter().zip(&self.measures).map(|(figure, measure)| match (*figure, measure.1) {

@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::{Sheet, looks_like_formula};
 use crate::{
-    output::Fault,
+    error::Error,
     report::cells::{Cell, clock_from},
 };
 
@@ -27,7 +27,7 @@ struct Formats {
     month: Format,
 }
 
-pub fn write(summary: Option<&Value>, sheets: &[Sheet], file: &mut File, path: &Path) -> Result<(), Fault> {
+pub fn write(summary: Option<&Value>, sheets: &[Sheet], file: &mut File, path: &Path) -> Result<(), Error> {
     let formats = Formats {
         header: Format::new().set_bold(),
         quoted: Format::new().set_quote_prefix(),
@@ -35,21 +35,21 @@ pub fn write(summary: Option<&Value>, sheets: &[Sheet], file: &mut File, path: &
         day: Format::new().set_num_format("yyyy-mm-dd"),
         month: Format::new().set_num_format("yyyy-mm"),
     };
-    let mut workbook = new_workbook(path).map_err(Fault::writing(path))?;
+    let mut workbook = new_workbook(path).map_err(Error::writing(path))?;
     if let Some(summary) = summary {
-        add_summary(&mut workbook, summary, &formats).map_err(Fault::writing(path))?;
+        add_summary(&mut workbook, summary, &formats).map_err(Error::writing(path))?;
     }
     for sheet in sheets {
         let page = add_page(&mut workbook, &sheet.name, &sheet.header, sheet.rows, &formats);
-        let (page, mut row) = (page.map_err(Fault::writing(path))?, 0);
+        let (page, mut row) = (page.map_err(Error::writing(path))?, 0);
         sheet.each_row(&mut |cells| {
             row += 1;
-            write_row(page, row, cells, &formats).map_err(Fault::writing(path))
+            write_row(page, row, cells, &formats).map_err(Error::writing(path))
         })?;
     }
     let mut buffered = BufWriter::new(file);
-    workbook.save_to_writer(&mut buffered).map_err(Fault::writing(path))?;
-    buffered.into_inner().map(drop).map_err(Fault::writing(path))
+    workbook.save_to_writer(&mut buffered).map_err(Error::writing(path))?;
+    buffered.into_inner().map(drop).map_err(Error::writing(path))
 }
 
 fn new_workbook(path: &Path) -> Result<Workbook, XlsxError> {

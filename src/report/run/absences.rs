@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 
 use serde_json::{Value, json};
 
-use super::units::Fleet;
+use super::fleet::Fleet;
 use crate::words::number;
 use crate::{
+    error::Error,
     model::Span,
-    output::Fault,
     report::Source,
     simulation::{EventKind, UnitState},
 };
@@ -55,7 +55,7 @@ impl Absences {
         self.closed.truncate(MOST_BARS);
     }
 
-    pub fn finish(mut self, source: &Source, fleet: &Fleet) -> Result<Value, Fault> {
+    pub fn finish(mut self, source: &Source, fleet: &Fleet) -> Result<Value, Error> {
         self.closed.extend(self.open.drain(..).flatten());
         if self.closed.iter().any(|bar| bar.kind == UnitState::ForcedMaintenance.name()) {
             self.closed.extend(cancelled(source, fleet)?);
@@ -76,7 +76,7 @@ impl Absences {
 }
 
 /// The tables do not say how long a cancelled outage would have been, so the plan is read from the stored inputs.
-fn cancelled(source: &Source, fleet: &Fleet) -> Result<Vec<Bar>, Fault> {
+fn cancelled(source: &Source, fleet: &Fleet) -> Result<Vec<Bar>, Error> {
     let mut events = Vec::new();
     if source.has(&["events"]) {
         source.scan("events", Some(&["kind", "subject", "detail"]), None, |rows| {

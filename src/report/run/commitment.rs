@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::units::Fleet;
+use super::fleet::Fleet;
 use crate::{model::Clock, report::series::Steps, simulation::UnitState};
 
 const MOST_CELLS: usize = 2_000_000;
@@ -10,13 +10,13 @@ const MOST_CELLS: usize = 2_000_000;
 const LEVELS: f64 = 20.0;
 
 #[derive(Clone, Copy, Default)]
-struct Tally {
+struct UnitStep {
     output_mwh: f32,
     /// By state.
     hours: [u32; 5],
 }
 
-impl Tally {
+impl UnitStep {
     /// An absence that takes half of the step or more shows as such. Otherwise, hours off count as no output.
     fn letter(self, step_h: usize, max_mw: f64) -> char {
         let absences = [(UnitState::ForcedMaintenance, 'F'), (UnitState::Maintenance, 'M'), (UnitState::Outage, 'X')];
@@ -34,14 +34,14 @@ impl Tally {
 pub struct HeatMap {
     steps: Steps,
     /// By unit, then step. Empty for a unit that is not thermal.
-    rows: Vec<Vec<Tally>>,
+    rows: Vec<Vec<UnitStep>>,
 }
 
 impl HeatMap {
     pub fn new(fleet: &Fleet, clock: &Clock) -> Self {
         let thermal = || fleet.kinds.iter().map(|&kind| kind == "thermal");
         let steps = Steps::at_most(MOST_CELLS / thermal().filter(|&is| is).count().max(1), clock.hours);
-        let rows = thermal().map(|is| vec![Tally::default(); if is { steps.count() } else { 0 }]).collect();
+        let rows = thermal().map(|is| vec![UnitStep::default(); if is { steps.count() } else { 0 }]).collect();
         HeatMap { steps, rows }
     }
 
@@ -54,7 +54,8 @@ impl HeatMap {
 
     pub fn finish(self, fleet: &Fleet) -> Value {
         let rows = self.rows.iter().enumerate().filter(|row| !row.1.is_empty()).map(|(unit, tallies)| {
-            let letter = |(step, tally): (usize, &Tally)| tally.letter(self.steps.hours_in(step), fleet.max_mw[unit]);
+            let letter =
+                |(step, tally): (usize, &UnitStep)| tally.letter(self.steps.hours_in(step), fleet.max_mw[unit]);
             let mut record = fleet.record(unit);
             record["cells"] = json!(tallies.iter().enumerate().map(letter).collect::<String>());
             record

@@ -6,8 +6,8 @@ use jiff::civil::Date;
 use serde_json::{Value, json};
 
 use crate::{
+    error::Error,
     model::Clock,
-    output::Fault,
     report::{
         Source,
         series::{Steps, packed},
@@ -20,14 +20,14 @@ const MOST_POINTS: usize = 9_000;
 const SHORT_RUN_H: usize = 72;
 
 /// What has been emitted so far in a limit's period.
-struct Track<'a> {
+struct LimitChart<'a> {
     limit: &'a Value,
     region: &'a str,
     pollutant: &'a str,
     hourly_kg: Vec<f64>,
 }
 
-impl Track<'_> {
+impl LimitChart<'_> {
     /// Points that each cover an hour, a local day or several, with the highest running total in them.
     fn finish(self, clock: &Clock) -> Value {
         let period = self.limit["period"].as_str().unwrap_or_default();
@@ -64,7 +64,7 @@ impl Track<'_> {
     }
 }
 
-pub fn data(source: &Source, clock: &Clock) -> Result<Value, Fault> {
+pub fn data(source: &Source, clock: &Clock) -> Result<Value, Error> {
     if !source.has(&["emission_hours"]) {
         return Ok(Value::Null);
     }
@@ -92,14 +92,14 @@ pub fn data(source: &Source, clock: &Clock) -> Result<Value, Fault> {
     Ok(json!({"tracks": Value::from_iter(tracks), "by_region": Value::from_iter(by_region)}))
 }
 
-fn tightest_limits<'a>(summary: &'a Value, clock: &Clock) -> Vec<Track<'a>> {
+fn tightest_limits<'a>(summary: &'a Value, clock: &Clock) -> Vec<LimitChart<'a>> {
     let figure = |limit: &Value, key: &str| limit[key].as_f64().unwrap_or(0.0);
     let used = |limit: &Value| figure(limit, "peak_kg") / figure(limit, "limit_kg").max(f64::MIN_POSITIVE);
     let mut limits: Vec<&Value> = summary["emission_limits"].as_array().into_iter().flatten().collect();
     limits.sort_by(|a, b| used(b).total_cmp(&used(a)));
     let track = |limit: &'a Value| {
         let (region, pollutant) = (limit["region"].as_str()?, limit["pollutant"].as_str()?);
-        Some(Track { limit, region, pollutant, hourly_kg: vec![0.0; clock.hours] })
+        Some(LimitChart { limit, region, pollutant, hourly_kg: vec![0.0; clock.hours] })
     };
     limits.into_iter().take(MOST_CHARTS).filter_map(track).collect()
 }

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use crate::{
+    error::Error,
     model::Clock,
-    output::{Fault, Table},
+    output::Table,
     report::{Source, series::packed, source::Names},
 };
 
@@ -51,12 +52,12 @@ impl Usage {
     }
 }
 
-pub fn data(source: &Source, clock: &Clock) -> Result<Value, Fault> {
+pub fn data(source: &Source, clock: &Clock) -> Result<Value, Error> {
     if !source.has(&["lines", "buses", "line_hours"]) {
         return Ok(Value::Null);
     }
     let (lines, buses) = (Table::read(&source.path("lines"))?, Table::read(&source.path("buses"))?);
-    let names = Names::new(lines.text_column("line").map_err(Fault::reading(&source.path("lines")))?);
+    let names = Names::new(lines.text_column("line").map_err(Error::reading(&source.path("lines")))?);
     let mut usages = vec![Usage::default(); lines.rows()];
     source.scan_hours("line_hours", &["line", "flow_mw", "loading", "shadow_price"], clock.hours, |rows, _| {
         let (flow_mw, loading) = (rows.float_column("flow_mw")?, rows.float_column("loading")?);
@@ -72,11 +73,11 @@ pub fn data(source: &Source, clock: &Clock) -> Result<Value, Fault> {
     if usages.iter().all(|usage| usage.peak_mw == 0.0 && usage.hours_at_limit == 0) {
         return Ok(Value::Null);
     }
-    map(&lines, &buses, &usages, clock.hours).map_err(Fault::reading(&source.path("lines")))
+    map(&lines, &buses, &usages, clock.hours).map_err(Error::reading(&source.path("lines")))
 }
 
 /// Lines, the most congested first, and the buses that they join.
-fn map(lines: &Table, buses: &Table, usages: &[Usage], hours: usize) -> Result<Value, Fault> {
+fn map(lines: &Table, buses: &Table, usages: &[Usage], hours: usize) -> Result<Value, Error> {
     let mut drawn: Vec<usize> = (0..usages.len()).collect();
     drawn.sort_by(|&a, &b| {
         let (a, b) = (&usages[a], &usages[b]);
@@ -105,7 +106,7 @@ fn map(lines: &Table, buses: &Table, usages: &[Usage], hours: usize) -> Result<V
     Ok(json!({"count": usages.len(), "lines": Value::from_iter(records), "buses": bus_records(buses, &ends)?}))
 }
 
-fn bus_records(buses: &Table, wanted: &BTreeSet<&str>) -> Result<Value, Fault> {
+fn bus_records(buses: &Table, wanted: &BTreeSet<&str>) -> Result<Value, Error> {
     let (names, regions) = (buses.text_column("bus")?, buses.text_column("region")?);
     let (latitudes, longitudes) = (buses.optional_float_column("latitude")?, buses.optional_float_column("longitude")?);
     Ok(Value::from_iter((0..buses.rows()).filter(|&bus| wanted.contains(names[bus])).map(

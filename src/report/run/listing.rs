@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use crate::{model::Clock, output::Fault, report::Source};
+use crate::{error::Error, model::Clock, report::Source};
 
 const MOST_VIOLATIONS: usize = 10_000;
 const MOST_EVENTS: usize = 4_000;
@@ -36,16 +36,16 @@ impl Kind {
     }
 }
 
-pub fn violations(source: &Source, table: &str, clock: &Clock) -> Result<Value, Fault> {
+pub fn violations(source: &Source, table: &str, clock: &Clock) -> Result<Value, Error> {
     list(source, table, &["rule", "subject", "message", "value", "limit"], clock, MOST_VIOLATIONS)
 }
 
-pub fn events(source: &Source, clock: &Clock) -> Result<Value, Fault> {
+pub fn events(source: &Source, clock: &Clock) -> Result<Value, Error> {
     list(source, "events", &["kind", "subject", "detail"], clock, MOST_EVENTS)
 }
 
 /// `columns` are the kind, subject and text, and then a value and its limit if the table has them.
-fn list(source: &Source, table: &str, columns: &[&str], clock: &Clock, most: usize) -> Result<Value, Fault> {
+fn list(source: &Source, table: &str, columns: &[&str], clock: &Clock, most: usize) -> Result<Value, Error> {
     let mut kinds = BTreeMap::<String, Kind>::new();
     if !source.has(&[table]) {
         return Ok(json!([]));

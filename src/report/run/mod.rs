@@ -3,6 +3,7 @@
 mod absences;
 mod commitment;
 mod emissions;
+mod fleet;
 mod lines;
 mod listing;
 mod prices;
@@ -15,12 +16,13 @@ use serde_json::{Value, json};
 use super::{Source, series::page_clock};
 use crate::{
     audit::Rule,
+    error::Error,
     input,
     model::{Clock, System},
-    output::{Fault, Recipe},
+    output::Recipe,
 };
 
-pub fn data(source: &Source) -> Result<Value, Fault> {
+pub fn data(source: &Source) -> Result<Value, Error> {
     let clock = source.clock()?;
     let (by_unit, (network, prices)) = rayon::join(
         || units::data(source, &clock),
@@ -41,7 +43,7 @@ pub fn data(source: &Source) -> Result<Value, Fault> {
 }
 
 /// The part of [`data`] that a comparison draws for each side.
-pub fn outline(source: &Source) -> Result<Value, Fault> {
+pub fn outline(source: &Source) -> Result<Value, Error> {
     let clock = source.clock()?;
     let (fuels, prices) = rayon::join(|| units::fuels_alone(source, &clock), || prices::data(source, &clock));
     let mut data = system::data(source, &clock)?;
@@ -51,7 +53,7 @@ pub fn outline(source: &Source) -> Result<Value, Fault> {
     Ok(data)
 }
 
-fn add_listings(source: &Source, clock: &Clock, data: &mut Value) -> Result<(), Fault> {
+fn add_listings(source: &Source, clock: &Clock, data: &mut Value) -> Result<(), Error> {
     data["violations"] = listing::violations(source, "violations", clock)?;
     if source.summary["repair"].is_object() {
         data["supplied_violations"] = listing::violations(source, "supplied_violations", clock)?;
@@ -65,7 +67,7 @@ fn add_listings(source: &Source, clock: &Clock, data: &mut Value) -> Result<(), 
 }
 
 /// The system that was simulated, if the folder's stored inputs can still be read.
-fn stored_system(source: &Source) -> Result<Option<System>, Fault> {
+fn stored_system(source: &Source) -> Result<Option<System>, Error> {
     let Some(recipe) = Recipe::read(&source.folder)? else { return Ok(None) };
     let (inputs, mut overrides) = recipe.source(&source.folder);
     let repaired_plan = Some(source.folder.join("maintenance.csv")).filter(|_| source.summary["repair"].is_object());
@@ -74,7 +76,7 @@ fn stored_system(source: &Source) -> Result<Option<System>, Fault> {
 }
 
 /// The settings at the start, and what each branch set later.
-fn settings(source: &Source) -> Result<Value, Fault> {
+fn settings(source: &Source) -> Result<Value, Error> {
     let Some(recipe) = Recipe::read(&source.folder)? else { return Ok(Value::Null) };
     let later: Vec<_> = recipe.branches.iter().flat_map(|branch| &branch.set).collect();
     Ok(json!({"first": json!(recipe)["settings"], "later": later}))

@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::{
+    error::Error,
     model::Clock,
-    output::Fault,
     report::{
         Source,
         series::{MOST_CHART_STEPS, Steps, duration_curve},
@@ -26,7 +26,7 @@ impl Prices {
     }
 }
 
-pub fn data(source: &Source, clock: &Clock) -> Result<Value, Fault> {
+pub fn data(source: &Source, clock: &Clock) -> Result<Value, Error> {
     if !source.has(&["bus_hours"]) {
         return Ok(Value::Null);
     }
@@ -43,7 +43,7 @@ pub fn data(source: &Source, clock: &Clock) -> Result<Value, Fault> {
         Ok(())
     })?;
     let Some(by_hour) = by_hour.into_iter().collect::<Option<Vec<Prices>>>() else {
-        return Err(Fault::reading(&source.path("bus_hours"))("it lacks some of the run's hours"));
+        return Err(Error::reading(&source.path("bus_hours"))("it lacks some of the run's hours"));
     };
     let each = |pick: fn(Prices) -> f64| Vec::from_iter(by_hour.iter().copied().map(pick));
     let total = |pick| each(pick).iter().sum::<f64>();

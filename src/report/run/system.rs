@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use crate::{
+    error::Error,
     model::{Clock, HOURS_PER_WEEK, MarginHour, reserve_margin},
-    output::{Fault, Table},
+    output::Table,
     report::{
         Source,
         series::{MOST_CHART_STEPS, Steps},
@@ -15,7 +16,7 @@ const CHARTED: [&str; 4] = ["demand_mw", "unserved_mw", "surplus_mw", "curtailed
 /// Margins that differ by less are shown alike.
 const SAME_MARGIN: f64 = 5e-5;
 
-pub fn data(source: &Source, clock: &Clock) -> Result<Value, Fault> {
+pub fn data(source: &Source, clock: &Clock) -> Result<Value, Error> {
     if !source.has(&["system_hours", "units"]) {
         return Ok(json!({}));
     }

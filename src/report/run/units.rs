@@ -4,64 +4,37 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::{absences::Absences, commitment::HeatMap, wear::Wear};
+use super::{absences::Absences, commitment::HeatMap, fleet::Fleet, wear::EohChart};
 use crate::{
+    error::Error,
     model::Clock,
-    output::{Fault, Table},
+    output::Table,
     report::{
         Source,
         series::{MOST_CHART_STEPS, Steps},
-        source::Names,
     },
     simulation::UnitState,
 };
 
 /// As many as have colours that colour-blind readers can tell apart. One more band holds the rest.
 const MOST_FUELS: usize = 9;
-const STATES: [UnitState; 5] =
-    [UnitState::On, UnitState::Off, UnitState::Maintenance, UnitState::ForcedMaintenance, UnitState::Outage];
 
-/// The columns of `units.parquet`.
-pub struct Fleet<'a> {
-    pub names: Names<'a>,
-    pub kinds: Vec<&'a str>,
-    pub fuels: Vec<&'a str>,
-    pub max_mw: &'a [f64],
-    pub eoh_limits: Vec<Option<f64>>,
-}
-
-impl<'a> Fleet<'a> {
-    fn of(units: &'a Table) -> Result<Self, Fault> {
-        Ok(Fleet {
-            names: Names::new(units.text_column("unit")?),
-            kinds: units.text_column("kind")?,
-            fuels: units.text_column("fuel")?,
-            max_mw: units.float_column("max_mw")?,
-            eoh_limits: units.optional_float_column("eoh_limit")?,
-        })
-    }
-
-    pub fn record(&self, unit: usize) -> Value {
-        json!({"unit": self.names.list[unit], "fuel": self.fuels[unit], "max_mw": self.max_mw[unit]})
-    }
-}
-
-pub fn data(source: &Source, clock: &Clock) -> Result<Vec<(&'static str, Value)>, Fault> {
+pub fn data(source: &Source, clock: &Clock) -> Result<Vec<(&'static str, Value)>, Error> {
     if !source.has(&["unit_hours", "units", "unit_totals"]) {
         return Ok(Vec::new());
     }
     let units = Table::read(&source.path("units"))?;
-    let fleet = Fleet::of(&units).map_err(Fault::reading(&source.path("units")))?;
+    let fleet = Fleet::of(&units).map_err(Error::reading(&source.path("units")))?;
     let mut fuels = Fuels::new(source, &fleet, clock);
     let mut heat_map = HeatMap::new(&fleet, clock);
     let mut absences = Absences::new(&fleet);
-    let mut wear = Wear::new(source, &fleet, clock)?;
+    let mut wear = EohChart::new(source, &fleet, clock)?;
     source.scan_hours("unit_hours", &["unit", "state", "output_mw", "eoh"], clock.hours, |rows, hours| {
         let (units, states) = (fleet.names.positions(rows, "unit")?, rows.text_column("state")?);
         let (output_mw, eoh) = (rows.float_column("output_mw")?, rows.float_column("eoh")?);
         for (row, (&hour, unit)) in hours.iter().zip(units).enumerate() {
-            let state = STATES.into_iter().find(|state| state.name() == states[row]);
-            let state = state.ok_or_else(|| Fault::Refused(format!("it has an unknown state, {}", states[row])))?;
+            let state = UnitState::ALL.into_iter().find(|state| state.name() == states[row]);
+            let state = state.ok_or_else(|| Error::Input(format!("it has an unknown state, {}", states[row])))?;
             fuels.add(unit, hour, output_mw[row]);
             heat_map.add(unit, hour, state, output_mw[row]);
             absences.add(unit, hour, state);
@@ -77,12 +50,12 @@ pub fn data(source: &Source, clock: &Clock) -> Result<Vec<(&'static str, Value)>
     ])
 }
 
-pub fn fuels_alone(source: &Source, clock: &Clock) -> Result<Value, Fault> {
+pub fn fuels_alone(source: &Source, clock: &Clock) -> Result<Value, Error> {
     if !source.has(&["unit_hours", "units"]) {
         return Ok(Value::Null);
     }
     let units = Table::read(&source.path("units"))?;
-    let fleet = Fleet::of(&units).map_err(Fault::reading(&source.path("units")))?;
+    let fleet = Fleet::of(&units).map_err(Error::reading(&source.path("units")))?;
     let mut fuels = Fuels::new(source, &fleet, clock);
     source.scan_hours("unit_hours", &["unit", "output_mw"], clock.hours, |rows, hours| {
         let (units, output_mw) = (fleet.names.positions(rows, "unit")?, rows.float_column("output_mw")?);

@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::units::Fleet;
+use super::fleet::Fleet;
 use crate::{
+    error::Error,
     model::Clock,
-    output::{Fault, Table},
+    output::Table,
     report::{
         Source,
         series::{Steps, packed},
@@ -15,7 +16,7 @@ use crate::{
 const MOST_UNITS: usize = 60;
 const MOST_STEPS: usize = 800;
 
-pub struct Wear {
+pub struct EohChart {
     steps: Steps,
     units_with_limits: usize,
     /// The units that are drawn, the nearest to its limit first.
@@ -24,16 +25,16 @@ pub struct Wear {
     peaks: Vec<Vec<f64>>,
 }
 
-impl Wear {
-    pub fn new(source: &Source, fleet: &Fleet, clock: &Clock) -> Result<Self, Fault> {
+impl EohChart {
+    pub fn new(source: &Source, fleet: &Fleet, clock: &Clock) -> Result<Self, Error> {
         let path = source.path("unit_totals");
-        let mut shares = peak_shares(&Table::read(&path)?, fleet).map_err(Fault::reading(&path))?;
+        let mut shares = peak_shares(&Table::read(&path)?, fleet).map_err(Error::reading(&path))?;
         shares.sort_by(|a, b| b.1.total_cmp(&a.1));
         let steps = Steps::at_most(MOST_STEPS, clock.hours);
         let drawn: Vec<_> = shares.iter().take(MOST_UNITS).map(|share| share.0).collect();
         let mut peaks = vec![Vec::new(); fleet.kinds.len()];
         drawn.iter().for_each(|&unit| peaks[unit] = steps.zeros());
-        Ok(Wear { steps, units_with_limits: shares.len(), drawn, peaks })
+        Ok(EohChart { steps, units_with_limits: shares.len(), drawn, peaks })
     }
 
     pub fn add(&mut self, unit: usize, hour: usize, eoh: f64) {
@@ -54,7 +55,7 @@ impl Wear {
 }
 
 /// Each unit with a limit, and the most of it that it used.
-fn peak_shares(totals: &Table, fleet: &Fleet) -> Result<Vec<(usize, f64)>, Fault> {
+fn peak_shares(totals: &Table, fleet: &Fleet) -> Result<Vec<(usize, f64)>, Error> {
     let peaks = fleet.names.positions(totals, "unit")?.into_iter().zip(totals.float_column("peak_eoh")?);
     Ok(peaks.filter_map(|(unit, eoh)| Some((unit, eoh / fleet.eoh_limits[unit].filter(|&l| l > 0.0)?))).collect())
 }

@@ -1,13 +1,14 @@
 //! An adequacy trial: whether the available capacity can meet demand, whatever it costs.
 
+mod chronology;
+mod delivery;
 mod grid;
-mod outlook;
+mod margin;
 mod program;
 mod reservoirs;
-mod walk;
 
-use outlook::Outlook;
-use walk::Walk;
+use chronology::Chronology;
+use margin::CapacityMargin;
 
 use super::{
     Draw,
@@ -15,7 +16,13 @@ use super::{
 };
 use crate::{
     estimate::{is_budgeted, service_mw},
-    model::{HOURS_PER_WEEK, System},
+    model::{Feature, HOURS_PER_WEEK, Scope, System},
+};
+
+pub const SCOPE: Scope = Scope {
+    method: "adequacy mode",
+    honours: &[Feature::Network, Feature::LineOutages, Feature::UnitOutages, Feature::Storage, Feature::EnergyBudgets],
+    in_part: &[],
 };
 
 /// What every sample of one plan shares.
@@ -35,7 +42,7 @@ pub struct Adequacy {
     /// By week, the most that is in maintenance at once.
     maintenance_mw: Vec<f64>,
     /// For the scenario's own demand.
-    outlook: Outlook,
+    margin: CapacityMargin,
     grid: Option<grid::Grid>,
 }
 
@@ -62,16 +69,16 @@ impl Adequacy {
             firm_mw.iter_mut().zip(&unit_mw).for_each(|(total, mw)| *total += mw);
             firm_rank[index] = Some(firm.len());
             firm.push(index);
-            top_mw.push(outlook::highest(&unit_mw));
+            top_mw.push(margin::highest(&unit_mw));
         }
-        let maintenance_mw: Vec<f64> = maintenance_mw.chunks(HOURS_PER_WEEK).map(outlook::highest).collect();
+        let maintenance_mw: Vec<f64> = maintenance_mw.chunks(HOURS_PER_WEEK).map(margin::highest).collect();
         Adequacy {
             system: system.clone(),
             firm,
             limited,
             firm_rank,
             top_mw,
-            outlook: Outlook::new(&firm_mw, &capacity_mw, &maintenance_mw, &system.demand),
+            margin: CapacityMargin::new(&firm_mw, &capacity_mw, &maintenance_mw, &system.demand),
             firm_mw,
             capacity_mw,
             maintenance_mw,
@@ -89,13 +96,13 @@ impl Adequacy {
         let sampled = draw
             .demand
             .as_ref()
-            .map(|demand| Outlook::new(&self.firm_mw, &self.capacity_mw, &self.maintenance_mw, demand));
-        let outlook = sampled.as_ref().unwrap_or(&self.outlook);
-        let losses = Walk::new(self, draw, outlook).through_horizon(stopped)?;
+            .map(|demand| CapacityMargin::new(&self.firm_mw, &self.capacity_mw, &self.maintenance_mw, demand));
+        let margin = sampled.as_ref().unwrap_or(&self.margin);
+        let losses = Chronology::new(self, draw, margin).through_horizon(stopped)?;
         let value = |figure| match figure {
-            Figure::MinReserveMargin => outlook.min_reserve_margin,
-            Figure::DemandMwh => Some(outlook.demand_mwh),
-            Figure::PeakDemandMw => Some(outlook.peak_mw),
+            Figure::MinReserveMargin => margin.min_reserve_margin,
+            Figure::DemandMwh => Some(margin.demand_mwh),
+            Figure::PeakDemandMw => Some(margin.peak_mw),
             Figure::Failures => Some(draw.failures.len() as f64),
             other => losses.figure(other),
         };

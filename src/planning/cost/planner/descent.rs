@@ -1,6 +1,6 @@
 //! The last step of the search, on the full estimate.
 
-use super::{Candidate, Cuts, Planner, nearest};
+use super::{BendersCuts, Candidate, Planner, nearest};
 use crate::planning::Failure;
 use crate::planning::outages::{Alternatives, problem};
 use crate::planning::search::Position;
@@ -62,7 +62,7 @@ impl Planner<'_> {
 }
 
 /// The task's other feasible placements, the cheapest by the cuts first.
-fn ranked(position: &mut Position<Cuts>, task: usize, placements: usize) -> Vec<usize> {
+fn ranked(position: &mut Position<BendersCuts>, task: usize, placements: usize) -> Vec<usize> {
     let present = position.choice()[task];
     let mut scored = Vec::new();
     for index in (0..placements).filter(|&index| index != present) {

@@ -4,10 +4,10 @@
 
 mod descent;
 
-use super::cuts::Cuts;
+use super::cuts::BendersCuts;
 use super::estimate::{Estimate, Estimator};
 use super::replay::Corrections;
-use super::wear::{Wear, is_eoh_driven};
+use super::wear::{EohCounter, is_eoh_driven};
 use crate::model::{Span, System};
 use crate::planning::Failure;
 use crate::planning::diagnosis::{obstacles, overloads, unit_list};
@@ -37,7 +37,7 @@ pub struct Planner<'a> {
     pub estimator: Estimator<'a>,
     pub corrections: Corrections,
     pub steps: Vec<Step>,
-    cuts: Cuts,
+    cuts: BendersCuts,
     /// By unit and week: the EOH that outages are placed for.
     rates: Vec<Vec<f64>>,
     latest: Candidate,
@@ -59,7 +59,7 @@ impl<'a> Planner<'a> {
             estimator,
             corrections: Corrections::none(system),
             steps: Vec::new(),
-            cuts: Cuts::new(&estimate, grid),
+            cuts: BendersCuts::new(&estimate, grid),
             rates: Vec::new(),
             cost_per_mwh: (estimate.cost() / energy_mwh.max(1.0)).abs().max(1e-3),
             latest: Candidate { added, estimate },
@@ -119,7 +119,8 @@ impl<'a> Planner<'a> {
             replicas: 4,
             stages: 30,
             moves: 30 * problem.tasks.len().clamp(4, 200),
-            heat: (if wide { 0.3 } else { 0.01 }, 3e-4),
+            first_temperature: if wide { 0.3 } else { 0.01 },
+            last_temperature: 3e-4,
             start: Some(nearest(alternatives, &self.latest.added)),
             pairs: false,
         };
@@ -166,8 +167,8 @@ impl<'a> Planner<'a> {
         (0..self.system.units.len()).map(|unit| self.corrections.rates(unit, estimate)).collect()
     }
 
-    fn wear<'b>(&'b self, unit: usize, eoh: &'b [f64]) -> Wear<'b> {
-        Wear { system: self.system, weeks: self.weeks, grid: self.grid, unit, eoh }
+    fn wear<'b>(&'b self, unit: usize, eoh: &'b [f64]) -> EohCounter<'b> {
+        EohCounter { system: self.system, weeks: self.weeks, grid: self.grid, unit, eoh }
     }
 
     /// The units that pass their limit by the candidate's own estimate.

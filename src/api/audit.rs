@@ -1,0 +1,91 @@
+//! Auditing a supplied maintenance plan, commitment, dispatch or flows.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{Common, Error, Outcome, Progress};
+use crate::audit::DEFAULT_TOLERANCE_MW;
+use crate::input::{self, Overrides};
+use crate::output::audit::{AuditSettings, AuditedSchedule, assumptions, write_tables};
+use crate::output::{OutputFolder, Recipe};
+
+/// Options of [`audit()`]. Any mix of the four files may be given.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[non_exhaustive]
+pub struct AuditOptions {
+    /// Maintenance plan to check, in place of the scenario's
+    #[arg(long, value_name = "FILE")]
+    pub maintenance: Option<PathBuf>,
+    /// Which thermal units are on, hour by hour
+    #[arg(long, value_name = "FILE")]
+    pub commitment: Option<PathBuf>,
+    /// Output of each unit in MW, hour by hour
+    #[arg(long, value_name = "FILE")]
+    pub dispatch: Option<PathBuf>,
+    /// Flow on each line in MW, hour by hour
+    #[arg(long, value_name = "FILE")]
+    pub flows: Option<PathBuf>,
+    /// By how much a limit may be passed [default: 0.001]
+    #[arg(long, value_name = "MW", allow_negative_numbers = true)]
+    pub tolerance: Option<f64>,
+    /// Write a schedule that keeps the rules and stays near the supplied one, with the changes and their cost
+    #[arg(long)]
+    pub repair: bool,
+    /// The output folder, horizon, actual demand and settings.
+    #[command(flatten)]
+    pub common: Common,
+}
+
+/// Checks what is supplied against every rule, simulates what is not, and writes a run folder with
+/// `violations.parquet`.
+///
+/// [`Outcome::found_faults`] tells whether the schedule in that folder breaks a rule. With
+/// [`repair`](AuditOptions::repair), that is the repaired schedule.
+///
+/// # Errors
+/// [`Error::Input`] for a fault in the scenario, a supplied file or an option. A broken rule is not an error.
+pub fn audit(scenario: &Path, options: &AuditOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
+    let AuditOptions { common, maintenance, commitment, dispatch, flows, tolerance, repair } = options.clone();
+    let terms = AuditSettings { tolerance_mw: tolerance.unwrap_or(DEFAULT_TOLERANCE_MW), repair };
+    if !(terms.tolerance_mw.is_finite() && terms.tolerance_mw >= 0.0) {
+        return Err(Error::Input(format!("--tolerance is {}; give 0 or more MW, such as 0.01", terms.tolerance_mw)));
+    }
+    let overrides = Overrides { maintenance, commitment, dispatch, flows, ..common.overrides() };
+    common.on_threads(|| audit_on_terms(scenario, &overrides, terms, &common, progress))
+}
+
+/// Repeats an audit into `out`, from the inputs and `options` that its folder keeps.
+pub(crate) fn audit_again(
+    inputs: &Path,
+    overrides: &Overrides,
+    options: &Value,
+    out: &Path,
+    progress: &dyn Progress,
+) -> Result<Outcome, Error> {
+    let terms = AuditSettings::deserialize(options)
+        .map_err(|error| Error::Input(format!("run.json has been edited: {error}")))?;
+    audit_on_terms(inputs, overrides, terms, &Common { out: Some(out.into()), ..Common::default() }, progress)
+}
+
+fn audit_on_terms(
+    scenario: &Path,
+    overrides: &Overrides,
+    terms: AuditSettings,
+    common: &Common,
+    progress: &dyn Progress,
+) -> Result<Outcome, Error> {
+    let scenario = input::load(scenario, overrides)?;
+    let folder = OutputFolder::create(common.out.as_deref(), &scenario.system.name, "audit")?;
+    let directory = folder.staging();
+    let (stored, written) = rayon::join(
+        || Recipe::store(&directory, &scenario, overrides, json!(terms)),
+        || write_tables(&directory, &scenario, overrides, terms, progress),
+    );
+    let (AuditedSchedule { summary, verdict }, text) = stored.and(written)?;
+    let mut warnings = scenario.warnings.clone();
+    warnings.extend(assumptions(&scenario, overrides, &summary));
+    let outcome = common.publish(folder, summary, &text, warnings)?;
+    Ok(Outcome { found_faults: verdict.count() > 0, ..outcome })
+}

@@ -1,0 +1,167 @@
+//! A line's flow: who causes it, and what redispatch did about it.
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::{Answer, ExplainedHour, NEAR_MW, NEAR_PRICE, Reason, headed, mw, reason};
+use crate::{
+    model::{Line, LineId, NetworkModel},
+    network::Topology,
+    words::{number, percent},
+};
+
+/// Flows are positive from `from_bus` to `to_bus`.
+#[derive(Serialize)]
+struct Contribution<'a> {
+    unit: &'a str,
+    output_mw: f64,
+    factor: f64,
+    flow_mw: f64,
+}
+
+#[derive(Serialize)]
+struct Move<'a> {
+    unit: &'a str,
+    merit_output_mw: f64,
+    output_mw: f64,
+    /// Of the line's flow; unknown on a link.
+    flow_change_mw: Option<f64>,
+}
+
+pub(super) fn explain(moment: &ExplainedHour, id: LineId) -> Answer {
+    let (line, record) = (&moment.system.lines[id.0], moment.record.lines[id.0]);
+    let [from, to] = [line.from, line.to].map(|bus| &moment.system.buses[bus.0].name);
+    let topology = moment.topology();
+    let factors = topology.is_ac(id).then(|| moment.factors(&topology, id));
+    let mut answer = Answer {
+        heading: format!(
+            "Line {} (bus {from} to bus {to}) at {}: {}",
+            line.name,
+            moment.label(moment.record.hour),
+            mw(record.flow_mw)
+        ),
+        reasons: Vec::new(),
+        lists: Vec::new(),
+        figures: json!({
+            "line": line.name,
+            "from_bus": from,
+            "to_bus": to,
+            "flow_mw": record.flow_mw,
+            "limit_mw": limit_mw(line, record.flow_mw),
+            "loading": line.loading(record.flow_mw),
+            "shadow_price": record.shadow_price,
+        }),
+    };
+    if moment.system.settings.network.model == NetworkModel::Copperplate {
+        answer.reasons.push(reason("network", "The run's network model is copperplate, which leaves lines out."));
+        return answer;
+    }
+    if line.is_out(moment.record.hour) {
+        answer.reasons.push(reason("outage", "It has failed, and is out of service."));
+        return answer;
+    }
+    answer.reasons.push(limit_reason(moment, id));
+    match &factors {
+        Some(factors) => add_contributions(&mut answer, moment, &topology, id, factors),
+        None => {
+            let [here, there] = [line.from, line.to].map(|bus| moment.price(moment.record.buses[bus.0].price));
+            let text =
+                format!("It is a link, whose flow is chosen. The price is {here} at {from} and {there} at {to}.");
+            answer.reasons.push(reason("price", text));
+        }
+    }
+    add_redispatch(&mut answer, moment, id, factors.as_deref());
+    answer
+}
+
+fn limit_mw(line: &Line, flow_mw: f64) -> Option<f64> {
+    if flow_mw >= 0.0 { line.limit_mw } else { line.reverse_limit_mw }
+}
+
+fn limit_reason(moment: &ExplainedHour, id: LineId) -> Reason {
+    let (line, record) = (&moment.system.lines[id.0], moment.record.lines[id.0]);
+    let Some(limit) = limit_mw(line, record.flow_mw) else {
+        return reason("limit", "It has no limit in this direction.");
+    };
+    let (spare_mw, limit) = (limit - record.flow_mw.abs(), mw(limit));
+    let text = if spare_mw < -NEAR_MW {
+        format!("It is {} over its limit of {limit}.", mw(-spare_mw))
+    } else if record.shadow_price > NEAR_PRICE {
+        format!("It is at its limit of {limit}. One more MW of limit would save {}.", moment.price(record.shadow_price))
+    } else {
+        format!("It carries {} of its limit of {limit}.", percent(line.loading(record.flow_mw)))
+    };
+    reason("limit", text)
+}
+
+fn add_contributions(answer: &mut Answer, moment: &ExplainedHour, topology: &Topology, id: LineId, factors: &[f64]) {
+    let (system, record) = (moment.system, &moment.record);
+    let units = system.units.iter().zip(&record.units).filter(|(_, record)| record.output_mw.abs() > NEAR_MW);
+    let mut shares = Vec::from_iter(units.map(|(unit, record)| {
+        let factor = factors[unit.bus.0];
+        Contribution { unit: &unit.name, output_mw: record.output_mw, factor, flow_mw: factor * record.output_mw }
+    }));
+    shares.sort_by(|a, b| b.flow_mw.abs().total_cmp(&a.flow_mw.abs()));
+    let link_mw = |link: &LineId| {
+        let line = &system.lines[link.0];
+        record.lines[link.0].flow_mw * (factors[line.to.0] - factors[line.from.0])
+    };
+    let units_mw = shares.iter().fold(0.0, |sum, share| sum + share.flow_mw);
+    let links_mw = topology.links().iter().map(link_mw).fold(0.0, |sum, mw| sum + mw);
+    let shift_mw = topology.shift_flow_mw(id);
+    let other_mw = record.lines[id.0].flow_mw - units_mw - links_mw - shift_mw;
+    let others = [("links", links_mw), ("phase shifters", shift_mw), ("unbalanced demand", other_mw)];
+    let others =
+        others.iter().filter(|other| other.1.abs() >= 0.05).map(|&(source, flow)| format!(", {source} {}", mw(flow)));
+    let text = format!("Units contribute {} of the flow{}.", mw(units_mw), others.collect::<String>());
+    answer.reasons.push(reason("contribution", text));
+    let rows = shares.iter().map(|share| {
+        vec![share.unit.into(), number(share.output_mw, 1), number(share.factor, 4), number(share.flow_mw, 1)]
+    });
+    let title = "Contributions, each unit's output being sent to the demand of its island";
+    answer.lists.push((title, headed(&["unit", "output, MW", "factor", "flow, MW"], rows)));
+    answer.figures["contributions"] = json!(shares);
+    for (key, flow_mw) in [("link_flow_mw", links_mw), ("shift_flow_mw", shift_mw), ("other_flow_mw", other_mw)] {
+        answer.figures[key] = flow_mw.into();
+    }
+}
+
+fn add_redispatch(answer: &mut Answer, moment: &ExplainedHour, id: LineId, factors: Option<&[f64]>) {
+    let (system, record) = (moment.system, &moment.record);
+    let units = system.units.iter().zip(&record.units);
+    let moved = units.filter(|(_, record)| (record.output_mw - record.merit_output_mw).abs() > NEAR_MW);
+    let mut moves = Vec::from_iter(moved.map(|(unit, record)| Move {
+        unit: &unit.name,
+        merit_output_mw: record.merit_output_mw,
+        output_mw: record.output_mw,
+        flow_change_mw: factors.map(|factors| factors[unit.bus.0] * (record.output_mw - record.merit_output_mw)),
+    }));
+    let size = |moved: &Move| moved.flow_change_mw.unwrap_or(moved.output_mw - moved.merit_output_mw).abs();
+    moves.sort_by(|a, b| size(b).total_cmp(&size(a)));
+    answer.figures["redispatch"] = json!(moves);
+    answer.figures["redispatch_cost"] = record.redispatch_cost.into();
+    if moves.is_empty() {
+        return answer.reasons.push(reason("redispatch", "No unit was redispatched in this hour."));
+    }
+    let lowered_mw: f64 = moves.iter().map(|moved| (moved.merit_output_mw - moved.output_mw).max(0.0)).sum();
+    let binding: Vec<_> = moment.binding_lines().iter().map(|line| system.lines[line.0].name.as_str()).collect();
+    let purpose =
+        if binding.is_empty() { String::new() } else { format!(", to hold the limit of {}", binding.join(", ")) };
+    let mut text = format!(
+        "Redispatch moved {} out of merit order at a cost of {}{purpose}.",
+        mw(lowered_mw),
+        moment.money(record.redispatch_cost)
+    );
+    if factors.is_some() {
+        let merit_flow_mw =
+            record.lines[id.0].flow_mw - moves.iter().filter_map(|moved| moved.flow_change_mw).sum::<f64>();
+        text += &format!(" In merit order, with all else as it is, this line would carry {}.", mw(merit_flow_mw));
+        answer.figures["merit_flow_mw"] = merit_flow_mw.into();
+    }
+    answer.reasons.push(reason("redispatch", text));
+    let rows = moves.iter().map(|moved| {
+        let change = moved.flow_change_mw.map_or("-".into(), |change_mw| number(change_mw, 1));
+        vec![moved.unit.into(), number(moved.merit_output_mw, 1), number(moved.output_mw, 1), change]
+    });
+    answer.lists.push(("Redispatch", headed(&["unit", "merit order, MW", "output, MW", "change in flow, MW"], rows)));
+}

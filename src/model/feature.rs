@@ -1,0 +1,81 @@
+//! The rules that a scenario may use, and which of them a simpler method honours.
+
+use super::{EmissionMode, NetworkModel, System, Unit};
+
+type IsUsed = fn(&System) -> bool;
+
+macro_rules! features {
+    ($($name:ident, $label:literal, $is_used:expr;)*) => {
+        /// A rule that `run` applies. A new one is a row below: every [`Scope`] then warns of it until it is listed.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Feature { $($name),* }
+
+        const FEATURES: &[(Feature, &str, IsUsed)] = &[$((Feature::$name, $label, $is_used)),*];
+    };
+}
+
+features! {
+    Commitment, "start costs and minimum outputs", |system| any_unit(system, has_commitment);
+    Ramps, "ramps and minimum up and down times", |system| any_unit(system, couples_hours);
+    Network, "the network", has_network;
+    LineOutages, "line outages", |system| has_network(system) && system.lines.iter().any(|l| !l.outages.is_empty());
+    UnitOutages, "listed failures of units", |system| any_unit(system, |unit| !unit.outages.is_empty());
+    Storage, "storage", |system| any_unit(system, |unit| unit.storage().is_some());
+    SpinningReserve, "spinning reserve", |system| !system.reserves.is_empty();
+    EmissionLimits, "emission limits", limits_emissions;
+    EohLimits, "maintenance forced by EOH limits", |system| any_unit(system, |unit| unit.eoh_limit.is_some());
+    EnergyBudgets, "energy budgets", |system| any_unit(system, |unit| has_budget(system, unit));
+    Forecast, "the demand forecast", |system| system.demand_forecast.is_some();
+}
+
+/// What a method takes into account.
+pub struct Scope {
+    /// As the subject of a sentence.
+    pub method: &'static str,
+    pub honours: &'static [Feature],
+    /// Those that only some of its figures honour, each with the words for what is left out.
+    pub in_part: &'static [(Feature, &'static str)],
+}
+
+impl Scope {
+    /// What `system` uses and the method does not honour, with its words.
+    pub fn left_out(&self, system: &System) -> impl Iterator<Item = (Feature, &'static str)> {
+        let ignored =
+            FEATURES.iter().filter(|(feature, _, is_used)| !self.honours.contains(feature) && is_used(system));
+        ignored.map(|&(feature, label, _)| {
+            *self.in_part.iter().find(|part| part.0 == feature).unwrap_or(&(feature, label))
+        })
+    }
+
+    pub fn warning(&self, system: &System) -> Option<String> {
+        let labels: Vec<_> = self.left_out(system).map(|(_, label)| label).collect();
+        (!labels.is_empty()).then(|| format!("{} leaves out {}", self.method, labels.join("; ")))
+    }
+}
+
+fn any_unit(system: &System, test: impl Fn(&Unit) -> bool) -> bool {
+    system.units.iter().any(test)
+}
+
+fn has_commitment(unit: &Unit) -> bool {
+    let costs_to_cycle = unit.stop_cost > 0.0 || unit.start_costs.0.iter().any(|tier| tier.cost > 0.0);
+    let has_minimum = unit.min_mw > 0.0 || unit.min_output_mw.is_some();
+    unit.is_thermal() && (costs_to_cycle || has_minimum)
+}
+
+fn couples_hours(unit: &Unit) -> bool {
+    let ramps = [unit.ramp_up_mw, unit.ramp_down_mw, unit.start_limit_mw, unit.stop_limit_mw];
+    unit.is_thermal() && (unit.min_up_h > 1 || unit.min_down_h > 1 || ramps.iter().any(Option::is_some))
+}
+
+fn has_network(system: &System) -> bool {
+    system.settings.network.model != NetworkModel::Copperplate && system.buses.len() > 1
+}
+
+fn limits_emissions(system: &System) -> bool {
+    system.settings.emissions.mode != EmissionMode::Off && !system.emission_limits.is_empty()
+}
+
+fn has_budget(system: &System, unit: &Unit) -> bool {
+    unit.energy_budgets.iter().any(|budget| !budget.span.within(system.clock.hours).is_empty())
+}

@@ -1,0 +1,118 @@
+//! From one failure or repair to the next, looking only at the hours that could be short.
+
+use std::ops::Range;
+
+use super::{
+    Adequacy,
+    delivery::Delivery,
+    grid::Buses,
+    margin::CapacityMargin,
+    reservoirs::{self, Reservoir},
+};
+use crate::{
+    estimate::service_mw_at,
+    model::Demand,
+    study::{Draw, losses::Losses},
+};
+
+pub struct Chronology<'a> {
+    plan: &'a Adequacy,
+    draw: &'a Draw<'a>,
+    margin: &'a CapacityMargin,
+    demand: &'a Demand,
+    /// By unit.
+    is_failed: Vec<bool>,
+    /// Places in the plan's firm units, in order.
+    failed_firm: Vec<usize>,
+    reservoirs: Vec<Reservoir<'a>>,
+    order: Vec<usize>,
+    buses: Buses,
+    delivery: Option<Delivery<'a>>,
+    losses: Losses,
+}
+
+impl<'a> Chronology<'a> {
+    pub fn new(plan: &'a Adequacy, draw: &'a Draw, margin: &'a CapacityMargin) -> Self {
+        let system = &plan.system;
+        Chronology {
+            plan,
+            draw,
+            margin,
+            demand: draw.demand.as_ref().unwrap_or(&system.demand),
+            is_failed: vec![false; system.units.len()],
+            failed_firm: Vec::new(),
+            reservoirs: plan.limited.iter().map(|&unit| Reservoir::new(unit, &system.units[unit])).collect(),
+            order: Vec::new(),
+            buses: Buses::new(system.buses.len()),
+            delivery: plan.grid.as_ref().map(|grid| Delivery::new(system, grid)),
+            losses: Losses::default(),
+        }
+    }
+
+    pub fn through_horizon(mut self, stopped: &dyn Fn() -> bool) -> Option<Losses> {
+        let ends = self.draw.failures.iter().flat_map(|f| [(f.hours.start, f.unit), (f.hours.end, f.unit)]);
+        let mut events: Vec<(usize, usize)> = ends.collect();
+        events.sort_unstable_by_key(|event| event.0);
+        let mut start = 0;
+        for (hour, unit) in events {
+            self.cross(start..hour, stopped)?;
+            self.toggle(unit);
+            start = hour;
+        }
+        self.cross(start..self.margin.spare_mw.len(), stopped)?;
+        Some(self.losses)
+    }
+
+    fn toggle(&mut self, unit: usize) {
+        self.is_failed[unit] ^= true;
+        if let Some(rank) = self.plan.firm_rank[unit] {
+            match self.failed_firm.binary_search(&rank) {
+                Ok(place) => _ = self.failed_firm.remove(place),
+                Err(place) => self.failed_firm.insert(place, rank),
+            }
+        }
+    }
+
+    /// Hours in which no unit fails or returns.
+    fn cross(&mut self, mut hours: Range<usize>, stopped: &dyn Fn() -> bool) -> Option<()> {
+        let most_lost_mw: f64 = self.failed_firm.iter().map(|&rank| self.plan.top_mw[rank]).sum();
+        while !hours.is_empty() {
+            if self.delivery.is_none() && !self.reservoirs.iter().any(Reservoir::wants_charge) {
+                let Some(tight) = self.margin.first_short_of(most_lost_mw, hours.clone()) else { break };
+                hours.start = tight;
+            } else if hours.start.is_multiple_of(64) && stopped() {
+                return None;
+            }
+            self.serve(hours.start);
+            hours.start += 1;
+        }
+        Some(())
+    }
+
+    fn serve(&mut self, hour: usize) {
+        let system = &self.plan.system;
+        let failed = self.failed_firm.iter().map(|&rank| &system.units[self.plan.firm[rank]]);
+        let spare_mw = self.margin.spare_mw[hour] - failed.map(|unit| service_mw_at(unit, hour)).sum::<f64>();
+        self.reservoirs.iter_mut().for_each(|reservoir| reservoir.open(hour, self.is_failed[reservoir.index]));
+        reservoirs::rank(&self.reservoirs, &mut self.order);
+        let mut short_mw = reservoirs::balance(&mut self.reservoirs, &self.order, spare_mw);
+        if short_mw > 0.0 || self.delivery.is_some() {
+            self.demand.fill_by_bus(hour, &mut self.buses.demand_mw);
+            self.buses.share_shortage(short_mw);
+        }
+        if let Some(delivery) = &mut self.delivery {
+            self.buses.firm_mw.fill(0.0);
+            for unit in self.plan.firm.iter().filter(|&&unit| !self.is_failed[unit]).map(|&unit| &system.units[unit]) {
+                self.buses.firm_mw[unit.bus.0] += service_mw_at(unit, hour);
+            }
+            delivery.deliver(hour, &mut self.buses, &mut self.reservoirs, &self.order);
+            short_mw = self.buses.unserved_mw.iter().sum();
+        }
+        self.reservoirs.iter_mut().for_each(|reservoir| reservoir.close(hour));
+        if short_mw > 0.0 {
+            let mut region_mw = vec![0.0; system.regions.len()];
+            system.buses.iter().zip(&self.buses.unserved_mw).for_each(|(bus, mw)| region_mw[bus.region.0] += mw);
+            self.losses.add(self.draw.days, hour, &region_mw);
+        }
+    }
+}

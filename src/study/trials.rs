@@ -1,0 +1,123 @@
+//! A study ready to compute any of its samples, each under every plan.
+
+use std::{
+    ops::Range,
+    sync::atomic::{AtomicBool, Ordering},
+};
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+
+use super::{
+    adequacy::{self, Adequacy},
+    demand::DemandYear,
+    record::{Figure, Sample, StudyMode, Trial},
+    sampler::{Draw, Sampler, Sampling},
+};
+use crate::error::{Error, Progress};
+use crate::model::System;
+
+/// Adequacy samples without a network take microseconds, so threads take them in batches.
+const QUICK_SAMPLES_AT_ONCE: u64 = 128;
+
+/// Runs a production trial, given the plan's name, the sample, its system and draw, and what to ask each hour.
+type Simulate<'a> =
+    &'a (dyn Fn(&str, u64, &System, &Draw, &dyn Fn() -> Result<(), Error>) -> Result<Trial, Error> + Sync);
+
+/// The system under one maintenance plan.
+pub struct PlanCase {
+    pub name: String,
+    pub system: System,
+    adequacy: Option<Adequacy>,
+}
+
+pub struct Study {
+    pub system: System,
+    pub mode: StudyMode,
+    /// At least one.
+    pub plans: Vec<PlanCase>,
+    pub years: Vec<String>,
+    pub figures: Vec<Figure>,
+    pub sampler: Sampler,
+}
+
+impl Study {
+    /// `plans` are names and systems; without any, the study is of `system` as it is.
+    pub fn new(
+        system: &System,
+        mut plans: Vec<(String, System)>,
+        years: Vec<DemandYear>,
+        mode: StudyMode,
+        sampling: Sampling,
+    ) -> Self {
+        if plans.is_empty() {
+            plans.push(("scenario".into(), system.clone()));
+        }
+        let is_adequacy = mode == StudyMode::Adequacy;
+        let case = |(name, system)| PlanCase { name, adequacy: is_adequacy.then(|| Adequacy::new(&system)), system };
+        Study {
+            system: system.clone(),
+            mode,
+            plans: plans.into_iter().map(case).collect(),
+            figures: if is_adequacy { Figure::of_adequacy() } else { Figure::of_production(system) },
+            sampler: Sampler::new(system, &years, sampling),
+            years: years.into_iter().map(|year| year.name).collect(),
+        }
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let same = "every sample is the same: no unit fails (mttf_h, mttr_h) and demand is certain ([uncertainty])";
+        let left_out = adequacy::SCOPE.warning(&self.system).filter(|_| self.mode == StudyMode::Adequacy);
+        (!self.sampler.is_random()).then(|| same.into()).into_iter().chain(left_out)
+    }
+
+    /// Whether a record read from a file can be one of this study's.
+    pub fn fits(&self, sample: &Sample) -> bool {
+        sample.year.map_or(self.years.is_empty(), |year| year < self.years.len())
+            && sample.trials.len() == self.plans.len()
+            && sample.trials.iter().all(|trial| trial.fits(&self.system, self.figures.len()))
+    }
+
+    /// Computes `samples` on the pool, nearly in order, and hands them to `deliver` until it wants no more.
+    pub fn compute(
+        &self,
+        samples: Range<u64>,
+        simulate: Simulate,
+        progress: &dyn Progress,
+        deliver: impl Fn(Vec<Sample>) -> Result<bool, Error> + Sync,
+    ) -> Result<(), Error> {
+        let quick = self.plans[0].adequacy.as_ref().is_some_and(|adequacy| !adequacy.has_network());
+        let at_once = if quick { QUICK_SAMPLES_AT_ONCE } else { 1 };
+        let (ended, enough) = (AtomicBool::new(false), AtomicBool::new(false));
+        let stopped = || ended.load(Ordering::Relaxed) || progress.should_stop();
+        let firsts = samples.clone().step_by(at_once as usize).take_while(|_| !ended.load(Ordering::Relaxed));
+        let batch = |first: u64| {
+            let numbers = first..samples.end.min(first + at_once);
+            let computed = numbers.map(|number| self.sample(number, simulate, &stopped)).collect::<Result<_, _>>();
+            let wanted = computed.and_then(&deliver);
+            if matches!(wanted, Ok(true)) {
+                return None;
+            }
+            // Those that are stopped by the first to end have nothing to add.
+            let first_to_end = !ended.swap(true, Ordering::Relaxed);
+            enough.fetch_or(wanted.is_ok(), Ordering::Relaxed);
+            wanted.err().filter(|_| first_to_end)
+        };
+        let errors: Vec<Error> = firsts.par_bridge().filter_map(batch).collect();
+        errors.into_iter().next().filter(|_| !enough.into_inner()).map_or(Ok(()), Err)
+    }
+
+    fn sample(&self, sample: u64, simulate: Simulate, stopped: &dyn Fn() -> bool) -> Result<Sample, Error> {
+        let draw = self.sampler.draw(sample);
+        let go_on = || if stopped() { Err(interrupted()) } else { Ok(()) };
+        let trial = |plan: &PlanCase| match &plan.adequacy {
+            Some(adequacy) => adequacy.run(&draw, stopped).filter(|_| !stopped()).ok_or_else(interrupted),
+            None => simulate(&plan.name, sample, &self.sampler.apply(&plan.system, &draw), &draw, &go_on),
+        };
+        let trials = self.plans.iter().map(trial).collect::<Result<_, _>>()?;
+        Ok(Sample { sample, year: draw.year, level: draw.level, trials })
+    }
+}
+
+fn interrupted() -> Error {
+    Error::Interrupted("the study was interrupted".into())
+}
