@@ -44,6 +44,8 @@ mod dispatch;
 
 mod commitment;
 
+mod limits;
+
 mod simulation;
 
 mod audit;

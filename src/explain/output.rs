@@ -1,11 +1,7 @@
 //! Why a unit produces what it does.
 
 use super::{NEAR_MW, NEAR_PRICE, Reason, mw, reason, unit::ExplainedUnit};
-use crate::{
-    model::Storage,
-    simulation::{UnitState, horizon_share_mwh},
-    words::number,
-};
+use crate::{limits::horizon_share_mwh, model::Storage, simulation::UnitState, words::number};
 
 impl ExplainedUnit<'_> {
     pub(super) fn output_reasons(&self) -> Vec<Reason> {

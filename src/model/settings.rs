@@ -92,3 +92,6 @@ with_defaults! {
         pub outages: bool = true,
     }
 }
+
+/// Less unserved power than this is rounding, not lost load.
+pub const LOST_LOAD_MW: f64 = 1e-3;

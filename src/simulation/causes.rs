@@ -1,8 +1,8 @@
 //! Events that say what could not be met, where and why.
 
-use super::limits::standing_minimum_mw;
 use super::{Event, EventKind, Hour, LOST_LOAD_MW, State, UnitState};
 use crate::dispatch::{Before, HourDispatch, start_ceiling_mw, stop_ceiling_mw};
+use crate::limits::standing_minimum_mw;
 use crate::model::{BusId, System, Unit};
 use crate::network::Topology;
 

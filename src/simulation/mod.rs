@@ -1,10 +1,10 @@
 //! The walk through the hours.
 
 mod accounts;
+mod bookings;
 mod calendar;
 mod causes;
 mod guide;
-mod limits;
 mod record;
 mod redispatch;
 mod state;
@@ -13,7 +13,6 @@ mod totals;
 mod walk;
 
 pub use guide::Guide;
-pub use limits::horizon_share_mwh;
 pub use record::*;
 pub use state::State;
 pub use totals::*;

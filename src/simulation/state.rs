@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::Totals;
-use super::limits::Ledger;
 use crate::commitment::WarmStart;
 use crate::dispatch::Before;
+use crate::limits::Ledger;
 use crate::model::{Initial, System, Unit};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

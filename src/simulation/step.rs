@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::calendar::Calendar;
-use super::limits::{Limits, Request, Terms};
 use super::{Guide, State, StepRecord};
 use crate::commitment::{Depth, Plan, Planner, Steering};
 use crate::dispatch::{OFF, UnitWindow, Window};
+use crate::limits::{Limits, Request, WindowLimits};
 use crate::model::System;
 use crate::network::{Topologies, Topology};
 
@@ -25,7 +25,7 @@ pub enum Cause {
 pub struct Step<'a> {
     pub window: Window<'a>,
     pub plan: Plan,
-    pub terms: Terms,
+    pub terms: WindowLimits,
     /// The hours of the window that are carried out before the next planning step.
     pub fixed_h: usize,
 }
@@ -61,7 +61,7 @@ pub struct StepMaker<'a> {
 
 impl<'a> StepMaker<'a> {
     pub fn new(system: &'a System, guide: &'a Guide) -> Self {
-        let limits = Limits::new(system, guide);
+        let limits = Limits::new(system, if guide.change_cost.is_none() { &guide.commitment } else { &[] });
         StepMaker { system, guide, limits, planner: Planner::default(), topologies: Topologies::default() }
     }
 
@@ -82,7 +82,10 @@ impl<'a> StepMaker<'a> {
             (0..window.units.len()).map(|unit| self.steering(state, &window, unit, cause)).collect();
         let depth = if cause == Cause::Step { Depth::Full } else { Depth::Mend };
         let request = Request { steering, depth, fixed_h, is_on_forecast: self.system.demand_forecast.is_some() };
-        let (mut plan, terms) = self.limits.plan(&mut self.planner, &mut window, &request, (state, calendar));
+        let absence =
+            |unit, end: usize| calendar.foreseen_absence(self.system, unit, &state.units[unit], now, end - now);
+        let known = (&mut state.ledger, &state.warm_start, &absence as _);
+        let (mut plan, terms) = self.limits.plan(&mut self.planner, &mut window, &request, known);
         (state.warm_start, state.warm_start_hour) = (std::mem::take(&mut plan.warm_start), now);
         Step { window, plan, terms, fixed_h }
     }

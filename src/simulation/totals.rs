@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{EventKind, Hour, UnitState, emission_accounts};
 use crate::model::{Area, HOURS_PER_WEEK, InputOrder, MarginHour, System, reserve_margin};
 
-/// Less unserved power than this is rounding, not lost load.
-pub const LOST_LOAD_MW: f64 = 1e-3;
+pub use crate::model::LOST_LOAD_MW;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct UnitTotals {

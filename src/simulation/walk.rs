@@ -1,11 +1,11 @@
 //! Each hour: apply its events, plan again if one broke the plan, dispatch, advance the counters, emit.
 
 use super::calendar::{Calendar, Surprise};
-use super::limits::NO_EXCESS_MWH;
 use super::redispatch::Redispatcher;
 use super::step::{Cause, Step, StepMaker};
-use super::{Event, EventKind, Guide, Hour, LOST_LOAD_MW, State, accounts, causes, emission_accounts};
+use super::{Event, EventKind, Guide, Hour, LOST_LOAD_MW, State, accounts, bookings, causes, emission_accounts};
 use crate::dispatch::HourDispatch;
+use crate::limits::NO_EXCESS_MWH;
 use crate::model::{Area, NetworkModel, PollutantId, Redispatch, System};
 
 pub struct Simulation<'a> {
@@ -140,7 +140,7 @@ impl<'a> Simulation<'a> {
         accounts::record_network(window.demand_mw(hour), result, record);
         accounts::record_emissions(system, &self.emission_accounts, record);
         let prices = (&step.terms, &result.cap_price[..]);
-        self.maker.limits.book(&mut self.state.ledger, prices, &self.emission_accounts, record);
+        bookings::book(&self.maker.limits, &mut self.state.ledger, prices, &self.emission_accounts, record);
         causes::log_shortfalls(system, &window.topologies[hour], record);
         // Otherwise the plan's own dispatch stands for the whole step, and need not be solved again.
         let departs = system.settings.network.redispatch == Redispatch::Contribution;

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::Terms;
-use super::outlook::Ahead;
+use super::foresight::Foresight;
 use super::quota::{Subject, standing_minimum_mw};
+use super::window_limits::WindowLimits;
 use crate::commitment::Steering;
 use crate::dispatch::{Before, Dispatch, OFF, Window, stop_ceiling_mw};
 use crate::model::{Unit, overlap};
@@ -21,8 +21,8 @@ enum Remedy {
 
 /// A budget that the window touches.
 struct Watched {
-    /// The quota, and the place of the allowance in it.
-    key: (usize, usize),
+    /// Its place among the window's caps.
+    cap: usize,
     unit: usize,
     left_mwh: f64,
     /// The hours of the period after the window, and what the unit cannot avoid producing in them.
@@ -32,7 +32,7 @@ struct Watched {
     remedy: Remedy,
 }
 
-pub struct Guard {
+pub struct BudgetGuard {
     watched: Vec<Watched>,
     fixed_h: usize,
 }
@@ -64,7 +64,7 @@ fn least_output_mw(window: &Window, index: usize) -> Vec<f64> {
 }
 
 /// Keeps the unit off from the first of `hours` in which `output_mw` would pass what is left.
-fn shut(window: &mut Window, terms: &mut Terms, watched: &Watched, hours: Range<usize>, output_mw: &[f64]) {
+fn shut(window: &mut Window, terms: &mut WindowLimits, watched: &Watched, hours: Range<usize>, output_mw: &[f64]) {
     let mut left_mwh = watched.left_mwh.max(0.0) + SLACK_MWH;
     let spent = hours.clone().find(|&hour| {
         left_mwh -= output_mw[hour].max(0.0);
@@ -78,56 +78,58 @@ fn shut(window: &mut Window, terms: &mut Terms, watched: &Watched, hours: Range<
     }
 }
 
-impl Guard {
+impl BudgetGuard {
     /// A supplied commitment is followed even where it passes a budget, so those units are not watched.
-    pub fn new(ahead: &Ahead, window: &Window, steering: &[Steering]) -> Self {
-        let (seen, mut watched) = (window.first_hour..window.first_hour + window.hours, Vec::new());
-        for (index, quota) in ahead.limits.enforced() {
-            let Subject::Energy(unit) = quota.subject else { continue };
-            let model = &window.system.units[unit];
+    pub fn new(ahead: &Foresight, terms: &WindowLimits, steering: &[Steering]) -> Self {
+        let (seen, mut watched) = (ahead.now..ahead.now + ahead.window_h, Vec::new());
+        for (cap, term) in terms.list.iter().enumerate() {
+            let Subject::Energy(unit) = term.subject else { continue };
+            let model = &ahead.limits.system.units[unit];
             let is_fixed = model.is_thermal() && matches!(steering[unit], Steering::Fixed(_));
-            for place in quota.places_in(&seen).filter(|_| !is_fixed) {
-                let allowance = &quota.allowances[place];
+            if !is_fixed {
+                let allowance = &ahead.limits.quotas[term.quota].allowances[term.place];
                 let later = overlap(&allowance.hours, &(seen.end..usize::MAX));
                 let mut later_mwh = 0.0;
                 if later.clone().any(|hour| standing_minimum_mw(model, hour) > 0.0) {
-                    let away = ahead.absence(unit, later.end);
+                    let away = (ahead.absence)(unit, later.end);
                     let present = later.clone().filter(|hour| !away[hour - seen.start]);
                     later_mwh = present.map(|hour| standing_minimum_mw(model, hour)).sum();
                 }
-                let (left_mwh, later_h) = (ahead.state.ledger.left(index, allowance), later.len());
-                let (key, remedy) = ((index, place), Remedy::None);
-                watched.push(Watched { key, unit, left_mwh, later_h, later_mwh, holds_back: false, remedy });
+                let (left_mwh, later_h) = (ahead.ledger.left(term.quota, allowance), later.len());
+                watched.push(Watched {
+                    cap,
+                    unit,
+                    left_mwh,
+                    later_h,
+                    later_mwh,
+                    holds_back: false,
+                    remedy: Remedy::None,
+                });
             }
         }
-        Guard { watched, fixed_h: ahead.fixed_h }
-    }
-
-    fn cap_of(terms: &Terms, watched: &Watched) -> usize {
-        terms.list.partition_point(|term| (term.quota, term.place) < watched.key)
+        BudgetGuard { watched, fixed_h: ahead.fixed_h }
     }
 
     /// Keeps what later hours cannot avoid, and shuts a unit whose own rules would pass its budget.
-    pub fn restrict(&self, window: &mut Window, terms: &mut Terms) {
+    pub fn restrict(&self, window: &mut Window, terms: &mut WindowLimits) {
         for watched in &self.watched {
-            let hours = terms.list[Self::cap_of(terms, watched)].hours.clone();
+            let hours = terms.list[watched.cap].hours.clone();
             shut(window, terms, watched, hours, &least_output_mw(window, watched.unit));
         }
         self.watched.iter().for_each(|watched| Self::keep(window, terms, watched, watched.later_mwh));
     }
 
-    fn keep(window: &Window, terms: &mut Terms, watched: &Watched, kept_mwh: f64) {
-        let cap = Self::cap_of(terms, watched);
-        let term = &mut terms.list[cap];
+    fn keep(window: &Window, terms: &mut WindowLimits, watched: &Watched, kept_mwh: f64) {
+        let term = &mut terms.list[watched.cap];
         let least_mwh: f64 = least_output_mw(window, watched.unit)[term.hours.clone()].iter().sum();
         term.most = term.most.min(watched.left_mwh - kept_mwh).max(least_mwh);
     }
 
     /// True if the plan passes a budget, or commits the unit to passing it later, and the terms are now tighter.
-    pub fn tighten(&mut self, window: &mut Window, terms: &mut Terms, dispatch: &Dispatch) -> bool {
+    pub fn tighten(&mut self, window: &mut Window, terms: &mut WindowLimits, dispatch: &Dispatch) -> bool {
         let (fixed_h, mut changed) = (self.fixed_h, false);
         for watched in &mut self.watched {
-            let (cap, unit) = (Self::cap_of(terms, watched), &window.system.units[watched.unit]);
+            let (cap, unit) = (watched.cap, &window.system.units[watched.unit]);
             let hours = terms.list[cap].hours.clone();
             if hours.start >= fixed_h {
                 continue;

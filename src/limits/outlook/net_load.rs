@@ -1,15 +1,15 @@
-//! Grouping hours that are about equally tight.
+//! Grouping hours that are of about equal net load.
 
 use std::ops::Range;
 
 use super::offers::Offer;
 use crate::model::{Demand, NetworkModel, System};
 
-/// With more places than this, only the whole system's tightness is looked at.
+/// With more places than this, only the whole system's net load is looked at.
 const MOST_PLACES: usize = 24;
 
 /// By place, then hour from now: demand less available capacity. The first place is the whole system.
-pub struct Tightness(Vec<Vec<f64>>);
+pub struct NetLoad(Vec<Vec<f64>>);
 
 /// A set of hours, and how it would be halved.
 struct Group {
@@ -19,7 +19,7 @@ struct Group {
     spread: f64,
 }
 
-impl Tightness {
+impl NetLoad {
     pub fn new(system: &System, demand: &Demand, offers: &[Offer], hours: &Range<usize>) -> Self {
         let by_bus = system.buses.len() <= MOST_PLACES / 2;
         let place_of = |bus: usize| 1 + if by_bus { bus } else { system.buses[bus].region.0 };
@@ -41,11 +41,11 @@ impl Tightness {
         for (unit, offer) in system.units.iter().zip(offers) {
             [0, place_of(unit.bus.0)].into_iter().for_each(|place| add(place, -1.0, &offer.high_mw));
         }
-        Tightness(lists)
+        NetLoad(lists)
     }
 
-    /// At most `count` bands. The widest is halved first, so a short peak soon has a band of its own.
-    pub fn bands(&self, hours: Range<usize>, count: usize) -> Vec<Vec<usize>> {
+    /// At most `count` blocks. The widest is halved first, so a short peak soon has a block of its own.
+    pub fn blocks(&self, hours: Range<usize>, count: usize) -> Vec<Vec<usize>> {
         let mut groups = vec![self.group(hours.collect())];
         while groups.len() < count {
             let widest = (0..groups.len()).max_by(|&a, &b| groups[a].spread.total_cmp(&groups[b].spread));

@@ -1,13 +1,14 @@
 //! What each unit offers in the hours ahead, with commitment relaxed.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use super::Ahead;
 use crate::dispatch::quadratic_cost;
+use crate::limits::foresight::Foresight;
 use crate::model::{CostCurve, Unit};
 
-/// Chords for all quadratic costs together, and the least and most for one.
-const CHORDS: (usize, usize, usize) = (200, 2, 24);
+/// Chords for all quadratic costs together, and for one. More give truer prices and a slower LP.
+const ALL_CHORDS: usize = 200;
+const CHORDS: RangeInclusive<usize> = 2..=24;
 
 /// A stretch of output at one cost for each MWh.
 #[derive(Clone, Copy)]
@@ -36,18 +37,17 @@ pub struct Means {
 }
 
 impl Offer {
-    pub fn all(ahead: &Ahead, hours: &Range<usize>) -> Vec<Offer> {
+    pub fn all(ahead: &Foresight, hours: &Range<usize>) -> Vec<Offer> {
         let units = &ahead.limits.system.units;
         let quadratic = units.iter().filter(|unit| quadratic_cost(unit) > 0.0).count();
-        let chords = (CHORDS.0 / quadratic.max(1)).clamp(CHORDS.1, CHORDS.2);
+        let chords = (ALL_CHORDS / quadratic.max(1)).clamp(*CHORDS.start(), *CHORDS.end());
         let offer = |(index, unit): (usize, &Unit)| {
-            let guide = ahead.limits.guide;
-            let supplied = guide.commitment.get(index).and_then(Option::as_ref).filter(|_| guide.change_cost.is_none());
+            let supplied = ahead.limits.supplied.get(index).and_then(Option::as_ref);
             let high_at = |(hour, away): (usize, bool)| {
                 let is_blocked = unit.is_thermal() && unit.max_mw_at(hour) < unit.min_mw_at(hour);
                 if away || is_blocked || supplied.is_some_and(|on| !on[hour]) { 0.0 } else { unit.max_mw_at(hour) }
             };
-            let high_mw: Vec<f64> = hours.clone().zip(ahead.absence(index, hours.end)).map(high_at).collect();
+            let high_mw: Vec<f64> = hours.clone().zip((ahead.absence)(index, hours.end)).map(high_at).collect();
             let is_held = !unit.is_thermal() || unit.must_run || supplied.is_some();
             let pieces = pieces(unit, high_mw.iter().copied().fold(0.0, f64::max), chords, is_held);
             Offer { high_mw, is_held, pieces }

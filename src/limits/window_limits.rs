@@ -3,13 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::quota::{Quota, Subject, last_mwh_cost};
-use super::{Ledger, Limits};
+use super::foresight::Foresight;
+use super::quota::{Subject, dearest_mwh_cost};
 use crate::dispatch::{Cap, Dispatch, Rate, Tier, Window};
 use crate::model::{EmissionMode, Period, overlap};
 
-/// Multiples of the window's top price. The second outweighs even a ramp.
-const BUDGET_WEIGHTS: [f64; 2] = [100.0, 100_000.0];
+/// Less excess than this, in MWh of the dirtiest unit, is the solver's rounding.
+pub const NO_EXCESS_MWH: f64 = 1e-6;
+/// Passing a budget weighs this multiple of the window's top price, and the second, above even a ramp, once a plan has.
+const BUDGET_WEIGHT: f64 = 100.0;
+const PASSED_BUDGET_WEIGHT: f64 = 100_000.0;
 /// Energy that later demand needs is worth this share of the penalty, so that present demand comes first.
 const KEPT_FOR_DEMAND: f64 = 0.9;
 /// The share of a long period's allowance that is left unused, so that rounding cannot pass it.
@@ -21,7 +24,7 @@ const FORECAST_CUSHION: f64 = 0.05;
 const LONG_PERIOD_CUSHION: f64 = 0.5;
 
 /// One allowance, as a window sees it.
-pub(super) struct Term {
+pub(super) struct WindowLimit {
     pub quota: usize,
     /// The place of the allowance in its quota.
     pub place: usize,
@@ -35,30 +38,38 @@ pub(super) struct Term {
     /// The most that may be used at fuzzy level 0.
     pub most: f64,
     /// What each unit of fuzzy level adds to all amounts.
-    pub stretch: f64,
+    pub tolerance: f64,
     /// An excess that could not be avoided, and cushions that have been released.
     pub added: f64,
     cushion_per_h: f64,
-    /// A budget that an earlier try at this plan has passed.
+    /// A budget that an earlier trial at this plan has passed.
     pub was_passed: bool,
     /// A price on all use, in place of `steps`.
-    pub pressure: Option<f64>,
+    pub surcharge: Option<f64>,
     first_price: f64,
 }
 
-impl Term {
-    fn new(limits: &Limits, ledger: &Ledger, seen: &Range<usize>, fixed_h: usize, at: (usize, usize)) -> Self {
+impl WindowLimit {
+    fn new(&Foresight { limits, ledger, fixed_h, .. }: &Foresight, seen: &Range<usize>, at: (usize, usize)) -> Self {
         let (quota, place) = (&limits.quotas[at.0], at.1);
         let allowance = &quota.allowances[place];
         let hours = overlap(&allowance.hours, seen);
         let later_h = allowance.hours.end - hours.end;
         let is_long = quota.limit().is_some_and(|limit| matches!(limit.period, Period::Month | Period::Year));
         let left = ledger.left(at.0, allowance) - if is_long { ROUNDING_SHARE * allowance.amount } else { 0.0 };
-        let course = ledger.outlook.course(at.0, place, seen.end).filter(|_| later_h > 0);
-        let (steps, most) = match course {
-            Some(course) => course.steps(left + ledger.outlook.level * quota.stretch(allowance, later_h)),
+        let allocation = ledger.outlook.allocation(at.0, place, seen.end).filter(|_| later_h > 0);
+        let (steps, most) = match allocation {
+            Some((own, rest)) => {
+                let left = left + ledger.outlook.level * quota.tolerance(allowance, later_h);
+                (
+                    own.value_curve.iter().map(|&(far, price)| (left - rest.planned - far, price)).collect(),
+                    left - rest.floor,
+                )
+            }
+            // Only the look-ahead touches the period: its even share is free, and more costs as the dearest unit does.
             None if later_h > 0 => {
-                (even_share(limits, quota, left * hours.len() as f64 / allowance.hours.len() as f64), left)
+                let share = left * hours.len() as f64 / allowance.hours.len() as f64;
+                (vec![(share, 0.0), (f64::INFINITY, dearest_mwh_cost(limits.system, 0.0) / quota.use_per_mwh)], left)
             }
             None => (Vec::new(), left),
         };
@@ -75,7 +86,7 @@ impl Term {
         let is_hourly = quota.limit().is_some_and(|limit| limit.period == Period::Hour);
         let like = place.checked_sub(if is_hourly { 24 } else { 1 }).filter(|_| hours.start >= seen.start + fixed_h);
         let last_price = ledger.last_price(at.0, place).or_else(|| ledger.last_price(at.0, like?));
-        Term {
+        WindowLimit {
             quota: at.0,
             place,
             subject: quota.subject,
@@ -84,12 +95,12 @@ impl Term {
             use_per_mwh: quota.use_per_mwh,
             steps,
             most: most - cushion_per_h * (hours.len() - 1) as f64,
-            stretch: quota.stretch(allowance, hours.len()),
+            tolerance: quota.tolerance(allowance, hours.len()),
             added: 0.0,
             cushion_per_h,
             was_passed: false,
-            pressure: None,
-            first_price: course.map(|course| course.price()).or(last_price).unwrap_or(0.0),
+            surcharge: None,
+            first_price: allocation.map(|(own, _)| own.price).or(last_price).unwrap_or(0.0),
         }
     }
 
@@ -101,13 +112,14 @@ impl Term {
     fn cap(&self, window: &Window, level: f64, excess_per_mwh: f64) -> Cap {
         let excess_price = match self.subject {
             Subject::Emission(_) => excess_per_mwh / self.use_per_mwh,
-            Subject::Energy(_) => BUDGET_WEIGHTS[usize::from(self.was_passed)] * window.top_price(),
+            Subject::Energy(_) if self.was_passed => PASSED_BUDGET_WEIGHT * window.top_price(),
+            Subject::Energy(_) => BUDGET_WEIGHT * window.top_price(),
         };
         let is_for_demand = |price: f64| price >= KEPT_FOR_DEMAND * window.system.settings.penalty.unserved;
         let (mut free, mut tiers) = (self.most.min(0.0), Vec::<Tier>::new());
         let mut reached = free;
-        let pressed = self.pressure.map(|price| [(self.most, price)]);
-        let steps = pressed.as_ref().map_or(&self.steps[..], |step| step);
+        let surcharged = self.surcharge.map(|price| [(self.most, price)]);
+        let steps = surcharged.as_ref().map_or(&self.steps[..], |step| step);
         for (step, &(up_to, price)) in steps.iter().enumerate() {
             let up_to = if step + 1 == steps.len() { self.most } else { up_to.min(self.most) };
             let price = match self.subject {
@@ -123,21 +135,15 @@ impl Term {
             }
             reached += amount;
         }
-        free += self.most - reached + level * self.stretch + self.added;
+        free += self.most - reached + level * self.tolerance + self.added;
         Cap { hours: self.hours.clone(), rates: Arc::clone(&self.rates), free, tiers, excess_price }
     }
 }
 
-/// For a period that only the look-ahead touches: its even share is free, and more costs as the dearest unit does.
-fn even_share(limits: &Limits, quota: &Quota, share: f64) -> Vec<(f64, f64)> {
-    let dearest = limits.system.units.iter().map(last_mwh_cost).fold(0.0, f64::max);
-    vec![(share, 0.0), (f64::INFINITY, dearest / quota.use_per_mwh)]
-}
-
 /// The terms of one plan, in the order of its window's caps.
 #[derive(Default)]
-pub struct Terms {
-    pub(super) list: Vec<Term>,
+pub struct WindowLimits {
+    pub(super) list: Vec<WindowLimit>,
     /// Each unit and hour of the window in which a budget keeps it off against its own rules.
     pub(super) shut: Vec<(usize, usize)>,
     /// The level and the price of excess that the window's caps were last made for.
@@ -145,11 +151,11 @@ pub struct Terms {
     pub(super) excess_per_mwh: f64,
 }
 
-impl Terms {
-    pub(super) fn new(limits: &Limits, ledger: &Ledger, window: &Window, fixed_h: usize) -> Self {
-        let seen = window.first_hour..window.first_hour + window.hours;
+impl WindowLimits {
+    pub(super) fn new(ahead: &Foresight) -> Self {
+        let (limits, seen) = (ahead.limits, ahead.now..ahead.now + ahead.window_h);
         let places = limits.enforced().flat_map(|(index, quota)| quota.places_in(&seen).map(move |at| (index, at)));
-        Terms { list: places.map(|at| Term::new(limits, ledger, &seen, fixed_h, at)).collect(), ..Terms::default() }
+        WindowLimits { list: places.map(|at| WindowLimit::new(ahead, &seen, at)).collect(), ..WindowLimits::default() }
     }
 
     /// Gives the window its caps.
@@ -158,9 +164,25 @@ impl Terms {
     }
 
     /// Moves each term of a solved plan by `by`, after a change to the terms that adds as much.
-    pub(super) fn follow(&self, window: &mut Window, dispatch: &mut Dispatch, by: impl Fn(usize, &Term) -> f64) {
+    pub(super) fn follow(&self, window: &mut Window, dispatch: &mut Dispatch, by: impl Fn(usize, &WindowLimit) -> f64) {
         self.list.iter().enumerate().for_each(|(cap, term)| dispatch.shift_cap(cap, by(cap, term)));
         self.impose(window);
+    }
+
+    /// Adds `by` to each term of a solved plan.
+    pub(super) fn loosen(
+        &mut self,
+        window: &mut Window,
+        dispatch: &mut Dispatch,
+        by: impl Fn(usize, &WindowLimit) -> f64,
+    ) {
+        self.list.iter_mut().enumerate().for_each(|(cap, term)| term.added += by(cap, term));
+        self.follow(window, dispatch, by);
+    }
+
+    /// The place among the window's caps of a quota's allowance.
+    pub fn cap_of(&self, (quota, place): (usize, usize)) -> Option<usize> {
+        self.list.binary_search_by_key(&(quota, place), |term| (term.quota, term.place)).ok()
     }
 
     pub(super) fn first_prices(&self) -> Vec<f64> {
@@ -176,7 +198,12 @@ impl Terms {
     /// By how much a plan passes a term; negative if it keeps within it.
     pub(super) fn excess(&self, window: &Window, dispatch: &Dispatch, cap: usize) -> f64 {
         let term = &self.list[cap];
-        dispatch.cap_used(window, cap) - (term.most + self.level * term.stretch + term.added)
+        dispatch.cap_used(window, cap) - (term.most + self.level * term.tolerance + term.added)
+    }
+
+    /// Whether that is more than the solver's rounding.
+    pub(super) fn is_passed(&self, window: &Window, dispatch: &Dispatch, cap: usize) -> bool {
+        self.excess(window, dispatch, cap) > NO_EXCESS_MWH * self.list[cap].use_per_mwh
     }
 
     /// By how much a plan passes the emission limits that begin in its first `hours`, as MWh of the dirtiest unit.
@@ -187,10 +214,11 @@ impl Terms {
 
     /// Frees what was held back for `hour` of the window, now that its demand is known.
     pub fn release_cushion(&mut self, window: &mut Window, dispatch: &mut Dispatch, hour: usize) {
-        let due = |term: &Term| if term.hours.start < hour && hour < term.hours.end { term.cushion_per_h } else { 0.0 };
+        let due = |term: &WindowLimit| {
+            if term.hours.start < hour && hour < term.hours.end { term.cushion_per_h } else { 0.0 }
+        };
         if self.list.iter().any(|term| due(term) > 0.0) {
-            self.list.iter_mut().for_each(|term| term.added += due(term));
-            self.follow(window, dispatch, |_, term| due(term));
+            self.loosen(window, dispatch, |_, term| due(term));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::outlook::Outlook;
+use super::allocation::Outlook;
 use super::quota::{Allowance, Quota, Subject};
 use crate::model::{Order, System};
 
@@ -45,7 +45,7 @@ impl Ledger {
         order.arrange(&mut self.accounts);
         self.prices.iter_mut().for_each(|((quota, _), _)| *quota = order.position(*quota));
         self.prices.sort_by_key(|price| price.0);
-        self.outlook.arrange(&order);
+        self.outlook.allocations.iter_mut().for_each(|own| own.quota = order.position(own.quota));
     }
 
     pub(super) fn account(&self, quota: usize, allowance: &Allowance) -> Account {
@@ -60,16 +60,16 @@ impl Ledger {
     }
 
     /// Books an hour's use, and gives the period's use so far.
-    pub(super) fn book(&mut self, (index, quota): (usize, &Quota), allowance: &Allowance, used: f64) -> f64 {
+    pub fn book(&mut self, (index, quota): (usize, &Quota), allowance: &Allowance, used: f64) -> f64 {
         let mut account = self.account(index, allowance);
         account.used += used;
-        account.granted += self.level * quota.stretch(allowance, 1);
+        account.granted += self.level * quota.tolerance(allowance, 1);
         self.accounts.resize(self.accounts.len().max(index + 1), Account::default());
         self.accounts[index] = account;
         account.used
     }
 
-    pub(super) fn count_fuzzy_hour(&mut self) {
+    pub fn count_fuzzy_hour(&mut self) {
         self.level_sum += self.level;
         self.level_hours += 1.0;
     }

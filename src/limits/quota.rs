@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::dispatch::Rate;
-use crate::model::{Clock, EmissionLimit, EnergyBudget, Period, System, Unit};
+use crate::model::{Clock, EmissionLimit, EmissionMode, EnergyBudget, Period, System, Unit};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Subject {
@@ -38,6 +38,38 @@ pub fn horizon_share_mwh(unit: &Unit, budget: &EnergyBudget, horizon_h: usize) -
     share_mwh.max(least_mwh).min(budget.max_mwh)
 }
 
+/// A pure function of the scenario, so it need not be saved.
+pub struct Limits<'a> {
+    pub system: &'a System,
+    /// By unit, and may be empty: states that are followed whatever they cost.
+    pub(super) supplied: &'a [Option<Vec<bool>>],
+    pub quotas: Vec<Quota>,
+    /// A checksum of what a branch can change, which tells this scenario's outlook from an inherited one.
+    pub(super) basis: f64,
+}
+
+impl<'a> Limits<'a> {
+    pub fn new(system: &'a System, supplied: &'a [Option<Vec<bool>>]) -> Self {
+        let (quotas, settings) = (Quota::all_of(system), &system.settings);
+        let demand = system.demand_forecast.as_ref().unwrap_or(&system.demand);
+        let demand_mw = (0..system.clock.hours).filter(|_| !quotas.is_empty()).map(|hour| demand.total_mw(hour));
+        let modes = [settings.emissions.mode as u8, settings.network.model as u8].map(f64::from);
+        let figures = modes.into_iter().chain([settings.penalty.unserved]).chain(demand_mw);
+        let basis = figures.enumerate().map(|(place, figure)| figure * (1.0 + place as f64).sqrt()).sum();
+        Limits { system, supplied, quotas, basis }
+    }
+
+    pub fn mode(&self) -> EmissionMode {
+        self.system.settings.emissions.mode
+    }
+
+    /// The quotas that plans must respect, with their places.
+    pub(super) fn enforced(&self) -> impl Iterator<Item = (usize, &Quota)> {
+        let all = self.quotas.iter().enumerate();
+        all.filter(|(_, quota)| quota.limit().is_none() || self.mode() != EmissionMode::Off)
+    }
+}
+
 impl Quota {
     /// The budgets, then the emission limits. A unit whose budgets overlap has several quotas.
     pub fn all_of(system: &System) -> Vec<Quota> {
@@ -54,12 +86,9 @@ impl Quota {
             hours: budget.span.within(system.clock.hours),
             amount: horizon_share_mwh(&system.units[index], budget, system.clock.hours),
         };
-        Quota {
-            subject: Subject::Energy(index),
-            rates: (0..system.units.len()).map(rate).collect(),
-            allowances: budgets.iter().map(allowance).filter(|allowance| !allowance.hours.is_empty()).collect(),
-            use_per_mwh: 1.0,
-        }
+        let rates = (0..system.units.len()).map(rate).collect();
+        let allowances = budgets.iter().map(allowance).filter(|allowance| !allowance.hours.is_empty()).collect();
+        Quota { subject: Subject::Energy(index), rates, allowances, use_per_mwh: 1.0 }
     }
 
     fn of_limit(system: &System, limit: &EmissionLimit) -> Self {
@@ -74,16 +103,11 @@ impl Quota {
         };
         let rates: Arc<[Rate]> = system.units.iter().map(rate_of).collect();
         let uses = system.units.iter().zip(rates.iter()).map(|(unit, rate)| rate.running(1.0, last_mwh_cost(unit)));
-        let most = uses.fold(0.0, f64::max);
+        let use_per_mwh = uses.reduce(f64::max).filter(|&most| most > 0.0).unwrap_or(1.0);
         let allowances = calendar_periods(&system.clock, limit.period)
             .map(|(hours, share)| Allowance { hours, amount: limit.limit_kg * share })
             .collect();
-        Quota {
-            subject: Subject::Emission(*limit),
-            rates,
-            allowances,
-            use_per_mwh: if most > 0.0 { most } else { 1.0 },
-        }
+        Quota { subject: Subject::Emission(*limit), rates, allowances, use_per_mwh }
     }
 
     pub fn limit(&self) -> Option<&EmissionLimit> {
@@ -97,16 +121,21 @@ impl Quota {
     }
 
     /// What one unit of the fuzzy level adds to an allowance over `hours` of its hours.
-    pub fn stretch(&self, allowance: &Allowance, hours: usize) -> f64 {
+    pub fn tolerance(&self, allowance: &Allowance, hours: usize) -> f64 {
         self.limit()
             .map_or(0.0, |limit| allowance.amount / limit.weight * (hours as f64 / allowance.hours.len() as f64))
     }
 }
 
 /// What the unit's last MWh of an hour at full output costs.
-pub fn last_mwh_cost(unit: &Unit) -> f64 {
+fn last_mwh_cost(unit: &Unit) -> f64 {
     let width_mw = (1e-3 * (unit.max_mw - unit.min_mw).abs()).max(1e-6);
     ((unit.cost.at(unit.max_mw) - unit.cost.at(unit.max_mw - width_mw)) / width_mw).abs()
+}
+
+/// The highest marginal cost of any unit, or `least` if that is more.
+pub fn dearest_mwh_cost(system: &System, least: f64) -> f64 {
+    system.units.iter().map(last_mwh_cost).fold(least, f64::max)
 }
 
 /// What a unit that is available produces whatever the price.

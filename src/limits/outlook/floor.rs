@@ -1,44 +1,44 @@
 //! What the hours ahead must emit if demand is to be served.
 
-use super::program::Program;
+use super::program::BlockLp;
 use crate::model::Unit;
 
-/// A unit is needed in a band if it gives more than this.
+/// A unit is needed in a block if it gives more than this.
 const NEEDED_MW: f64 = 1e-3;
 
-/// By hour from now. The program runs units at any share of their minimum and never starts them, so what whole
+/// By hour from now. The LP runs units at any share of their minimum and never starts them, so what whole
 /// units add is put on top: minimum output, minimum up and down times, and starts.
-pub fn floor_by_hour(planned: &Program, steered: usize) -> Vec<f64> {
-    let (sketch, rates) = (planned.sketch, &planned.quota(steered).rates);
+pub fn floor_by_hour(planned: &BlockLp, long: usize) -> Vec<f64> {
+    let (model, rates) = (planned.model, &planned.quota(long).rates);
     let mut program = planned.clone();
     program.forbid_discharging();
-    program.allow(steered, 0.0);
+    program.allow(long, 0.0);
     program.solve();
-    let mut floor = program.use_by_hour(steered);
-    let mut band_of = vec![None; floor.len()];
-    // By band: each unit's output and use in an hour, and the use for each MWh of all together.
-    let mut bands = vec![(Vec::new(), 0.0); sketch.bands.len()];
-    for (band, _) in sketch.bands_of(steered) {
-        sketch.bands[band].hours.iter().for_each(|&hour| band_of[hour] = Some(band));
+    let mut floor = program.use_by_hour(long);
+    let mut block_of = vec![None; floor.len()];
+    // By block: each unit's output and use in an hour, and the use for each MWh of all together.
+    let mut blocks = vec![(Vec::new(), 0.0); model.blocks.len()];
+    for (block, _) in model.blocks_of(long) {
+        model.blocks[block].hours.iter().for_each(|&hour| block_of[hour] = Some(block));
         let mut units = vec![(0.0, 0.0); rates.len()];
-        for (unit, mw, cost) in program.outputs(band) {
+        for (unit, mw, cost) in program.outputs(block) {
             units[unit] = (units[unit].0 + mw, units[unit].1 + rates[unit].running(mw, cost));
         }
         let (mw, used) = units.iter().fold((0.0, 0.0), |sums, own| (sums.0 + own.0, sums.1 + own.1));
-        bands[band] = (units, used / f64::max(mw, NEEDED_MW));
+        blocks[block] = (units, used / f64::max(mw, NEEDED_MW));
     }
-    for (index, unit) in sketch.system.units.iter().enumerate() {
-        let (rate, offer) = (rates[index], &sketch.offers[index]);
+    for (index, unit) in model.system.units.iter().enumerate() {
+        let (rate, offer) = (rates[index], &model.offers[index]);
         if offer.is_held || rate == Default::default() {
             continue;
         }
-        let needed = |hour: usize| band_of[hour].is_some_and(|band| bands[band].0[index].0 > NEEDED_MW);
+        let needed = |hour: usize| block_of[hour].is_some_and(|block| blocks[block].0[index].0 > NEEDED_MW);
         let mut on: Vec<bool> = (0..floor.len()).map(|hour| needed(hour) && offer.high_mw[hour] > 0.0).collect();
         keep_minimum_times(unit, &mut on);
         let at_minimum = rate.running(unit.min_mw, unit.production_cost(unit.min_mw));
         let mut off_h = 0;
         for (hour, &on) in on.iter().enumerate() {
-            if let Some((units, mean_rate)) = band_of[hour].filter(|_| on).map(|band| &bands[band]) {
+            if let Some((units, mean_rate)) = block_of[hour].filter(|_| on).map(|block| &blocks[block]) {
                 let (mw, used) = units[index];
                 // Output that is forced on the system displaces other output.
                 floor[hour] += (at_minimum - used - mean_rate * (unit.min_mw - mw).max(0.0)).max(0.0);

@@ -1,0 +1,212 @@
+//! The least level of one commitment, and the levels at which others are tried.
+
+use crate::commitment::{Depth, WarmStart};
+use crate::limits::solver::{ExcessPenalty, Trial, WindowSolver};
+use crate::limits::surcharge::plan_within_caps;
+use crate::limits::window_limits::NO_EXCESS_MWH;
+use crate::model::{Effort, LOST_LOAD_MW};
+
+/// Newton's method ends sooner on a piecewise linear cost, unless rounding holds it up.
+const MOST_ROOT_STEPS: usize = 20;
+/// Until a trial misses, each keeps this share of the way from the level of cost up to the best level.
+const FIRST_STEP_SHARE: f64 = 0.3;
+/// Levels closer than this are one.
+pub const SAME_LEVEL: f64 = 1e-6;
+/// Windows of up to this many thermal unit-hours are searched thoroughly at any effort, or at least at full depth.
+const SMALL_UNIT_HOURS: usize = 400;
+const MIDDLING_UNIT_HOURS: usize = 2000;
+
+/// How hard commitments are searched for. Each field trades time for satisfaction.
+pub struct SearchEffort {
+    /// Whether each new best level gets a commitment of its own.
+    is_thorough: bool,
+    /// Of the first search. A low one finds sooner that a level is out of reach.
+    pub penalty: ExcessPenalty,
+    trials: usize,
+    /// A commitment is kept for a level that loosens no limit by more than this share from where it was made.
+    near_share: f64,
+    /// Of the plan without limits once limits have bound, and of all trials with them but the first.
+    pub depth: Depth,
+    first_depth: Depth,
+}
+
+impl SearchEffort {
+    pub fn new(solver: &WindowSolver) -> Self {
+        let thermal = solver.window.system.units.iter().filter(|unit| unit.is_thermal()).count();
+        let (asked, mend) = (solver.request.depth, Depth::Mend);
+        let (penalty, depth, first_depth) = (ExcessPenalty::BelowVoll, asked, asked);
+        let middling = Self { is_thorough: false, penalty, trials: 4, near_share: 5e-4, depth, first_depth };
+        let (penalty, depth, first_depth) = (ExcessPenalty::MarginalCost, mend, mend);
+        let large = Self { penalty, trials: 3, near_share: 1e-3, depth, first_depth, ..middling };
+        let thorough = Self { is_thorough: true, trials: 8, near_share: 1e-5, ..middling };
+        match (thermal * solver.window.hours, solver.window.system.settings.commitment.effort) {
+            (..=SMALL_UNIT_HOURS, _) | (_, Effort::Thorough) => thorough,
+            (..=MIDDLING_UNIT_HOURS, Effort::Normal) => middling,
+            (_, Effort::Normal) => large,
+            (_, Effort::Fast) => Self { trials: 2, near_share: 2e-3, first_depth: asked, ..large },
+        }
+    }
+}
+
+/// A commitment, dispatched at the least level that it can meet.
+pub struct Candidate {
+    pub trial: Trial,
+    pub unserved_mwh: f64,
+    pub level: f64,
+    /// The level of its cost alone. It is under `level` where an excess that cannot be avoided sets that.
+    pub cost_level: f64,
+}
+
+impl Candidate {
+    /// By demand served, then level, then cost.
+    pub fn beats(&self, other: &Candidate) -> bool {
+        if (self.unserved_mwh - other.unserved_mwh).abs() > LOST_LOAD_MW {
+            self.unserved_mwh < other.unserved_mwh
+        } else if (self.level - other.level).abs() > SAME_LEVEL {
+            self.level < other.level
+        } else {
+            self.cost_level < other.cost_level
+        }
+    }
+}
+
+/// A trial's lower bound on the objective, which falls by at most `slope` for each unit of level above the trial's.
+pub struct Bound {
+    level: f64,
+    value: f64,
+    slope: f64,
+}
+
+impl Bound {
+    fn of(solver: &WindowSolver, trial: &Trial) -> Self {
+        let prices = solver.terms.list.iter().zip(&trial.plan.warm_start.cap_prices).enumerate();
+        let slopes = prices.map(|(cap, (term, price))| term.tolerance * price.max(trial.plan.dispatch.cap_price(cap)));
+        Bound { level: solver.terms.level, value: trial.plan.lower_bound, slope: slopes.sum() }
+    }
+
+    pub fn at(&self, level: f64) -> f64 {
+        self.value - self.slope * (level - self.level).max(0.0)
+    }
+}
+
+pub struct Search<'a> {
+    /// The cost that satisfaction is measured from, with what budgets charge.
+    pub unlimited_cost: f64,
+    pub level_per_cost: f64,
+    /// The level at which the plan without limits keeps them.
+    pub unlimited_level: f64,
+    pub unlimited_start: &'a WarmStart,
+    pub effort: SearchEffort,
+    /// One for each trial.
+    pub bounds: Vec<Bound>,
+}
+
+impl Search<'_> {
+    /// Tries commitments at the best level so far, to make it cheapest, and under it, in case another can get there.
+    pub fn run(
+        &mut self,
+        solver: &mut WindowSolver,
+        penalty: ExcessPenalty,
+        warm: &WarmStart,
+        guess: f64,
+    ) -> Candidate {
+        let mut best = self.trial_at(solver, penalty, warm, guess.max(0.0).min(self.unlimited_level));
+        while let Some(level) = self.next_level(solver, &best) {
+            let is_nearly_free = self.unlimited_level > 0.0 && level > 0.5 * self.unlimited_level;
+            let warm = if is_nearly_free { self.unlimited_start } else { &best.trial.plan.warm_start };
+            let mut other = self.trial_at(solver, penalty, warm, level);
+            if other.beats(&best) {
+                std::mem::swap(&mut best, &mut other);
+            }
+            solver.planner.recycle(other.trial.plan);
+        }
+        best
+    }
+
+    fn next_level(&self, solver: &WindowSolver, best: &Candidate) -> Option<f64> {
+        let tries_left = self.effort.trials.checked_sub(self.bounds.len()).filter(|&left| left > 0)?;
+        let weight =
+            solver.window.system.emission_limits.iter().map(|limit| limit.weight).fold(f64::INFINITY, f64::min);
+        let tried = || self.bounds.iter().map(|bound| bound.level);
+        let is_new = |level: &f64| tried().all(|own| (own - level).abs() / weight > self.effort.near_share);
+        if best.level <= best.cost_level + SAME_LEVEL {
+            return Some(best.level).filter(is_new);
+        }
+        let missed = tried().filter(|&level| level < best.level - SAME_LEVEL).reduce(f64::max);
+        let high = if self.unlimited_level > 0.0 { best.level.min(self.unlimited_level) } else { best.level };
+        let low = missed.unwrap_or(0.0).max(best.cost_level).min(high);
+        let lower = low + (high - low) * if missed.is_some() { 0.5 } else { FIRST_STEP_SHARE };
+        // A commitment that missed the level it was made for is far from the cheapest at its own.
+        let is_rough = tried().all(|level| level < best.level - SAME_LEVEL);
+        let polishes = self.effort.is_thorough || is_rough && tries_left == 1;
+        polishes.then_some(high).into_iter().chain([lower]).find(is_new)
+    }
+
+    fn trial_at(
+        &mut self,
+        solver: &mut WindowSolver,
+        penalty: ExcessPenalty,
+        warm: &WarmStart,
+        level: f64,
+    ) -> Candidate {
+        solver.set(penalty, level);
+        let depth = if self.bounds.is_empty() { self.effort.first_depth } else { self.effort.depth };
+        let trial = plan_within_caps(solver, warm, depth);
+        self.bounds.push(Bound::of(solver, &trial));
+        self.least_level(solver, trial)
+    }
+
+    /// Newton's method, on the charge for excess while there is any, else on the level of cost less the level.
+    /// Both are convex and fall as the level rises.
+    pub fn least_level(&self, solver: &mut WindowSolver, mut trial: Trial) -> Candidate {
+        let cost_level = |solver: &mut WindowSolver, trial: &Trial| {
+            let parts = solver.cost_parts(trial);
+            (self.level_per_cost * (parts.cost + parts.energy_charge - self.unlimited_cost)).max(0.0)
+        };
+        let mut least: f64 = 0.0;
+        for _ in 0..MOST_ROOT_STEPS {
+            let (level, (charge, rise)) = (solver.terms.level, shortfall(solver, &trial));
+            // Where a tier sets a cap's price, moving the cap changes only what it charges.
+            let slope = |with_tiers: bool| -> f64 {
+                let caps = solver.window.caps().iter().zip(&solver.terms.list).enumerate();
+                let caps = caps.filter(|(_, (cap, _))| with_tiers || cap.tiers.is_empty());
+                caps.map(|(index, (_, term))| term.tolerance * trial.plan.dispatch.cap_price(index)).sum()
+            };
+            let next = if rise > 0.0 {
+                least = level + (charge / slope(true)).min(rise) + 0.1 * SAME_LEVEL;
+                least
+            } else {
+                let slope = 1.0 + self.level_per_cost * slope(false);
+                (level + (cost_level(solver, &trial) - level) / slope).max(least)
+            };
+            if rise == 0.0 && (next - level).abs() <= 0.1 * SAME_LEVEL {
+                break;
+            }
+            move_to(solver, &mut trial, next);
+        }
+        let rise = shortfall(solver, &trial).1;
+        if rise > 0.0 {
+            move_to(solver, &mut trial, solver.terms.level + rise);
+        }
+        let unserved_mwh = solver.imbalance_mwh(&trial, solver.window.hours).0;
+        Candidate { level: solver.terms.level, unserved_mwh, cost_level: cost_level(solver, &trial), trial }
+    }
+}
+
+/// What the limits that can be loosened charge for excess, and the rise in level that would cover all of it.
+pub fn shortfall(solver: &WindowSolver, trial: &Trial) -> (f64, f64) {
+    let caps =
+        solver.window.caps().iter().zip(&solver.terms.list).enumerate().filter(|(_, (_, term))| term.tolerance > 0.0);
+    caps.fold((0.0, 0.0), |(charge, rise), (index, (cap, term))| {
+        match solver.terms.excess(solver.window, &trial.plan.dispatch, index) {
+            excess if excess <= NO_EXCESS_MWH * term.use_per_mwh => (charge, rise),
+            excess => (charge + excess * cap.excess_price, f64::max(rise, excess / term.tolerance)),
+        }
+    })
+}
+
+fn move_to(solver: &mut WindowSolver, trial: &mut Trial, level: f64) {
+    let rise = level - std::mem::replace(&mut solver.terms.level, level);
+    solver.terms.follow(solver.window, &mut trial.plan.dispatch, |_, term| rise * term.tolerance);
+    trial.plan.dispatch.solve(solver.window);
+}

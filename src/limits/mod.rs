@@ -1,0 +1,69 @@
+//! Emission limits and energy budgets: what each plan may use, at what price, and what has been used.
+
+mod allocation;
+mod budgets;
+mod foresight;
+mod fuzzy;
+mod ledger;
+mod outlook;
+mod quota;
+mod solver;
+mod strict;
+mod surcharge;
+mod window_limits;
+
+use foresight::{Absence, Foresight};
+pub use ledger::Ledger;
+pub use quota::{Allowance, Limits, Quota, Subject, horizon_share_mwh, standing_minimum_mw};
+pub use solver::Request;
+pub use window_limits::{NO_EXCESS_MWH, WindowLimits};
+
+use crate::commitment::{Plan, Planner, WarmStart};
+use crate::dispatch::Window;
+use crate::model::EmissionMode;
+use budgets::BudgetGuard;
+use fuzzy::FuzzyPlan;
+use solver::WindowSolver;
+
+impl<'a> Limits<'a> {
+    /// Plans `window` within every limit and budget, and leaves it with the caps that the plan was made for.
+    /// The plan's objective and bound are costs: no charge of a cap is in them.
+    pub fn plan(
+        &self,
+        planner: &mut Planner,
+        window: &mut Window<'a>,
+        request: &Request,
+        (ledger, warm, absence): (&mut Ledger, &WarmStart, &Absence),
+    ) -> (Plan, WindowLimits) {
+        if self.enforced().next().is_none() {
+            ledger.level = 0.0;
+            let mut plan = planner.plan(window, &request.steering, warm, request.depth);
+            plan.dispatch.finish(window, request.finished_hours());
+            return (plan, WindowLimits::default());
+        }
+        let (now, fixed_h, window_h) = (window.first_hour, request.fixed_h, window.hours);
+        let ahead = Foresight { limits: self, ledger, absence, now, fixed_h, window_h };
+        if let Some(outlook) = outlook::renewed_outlook(&ahead) {
+            ledger.outlook = outlook;
+        }
+        let ahead = Foresight { limits: self, ledger, absence, now, fixed_h, window_h };
+        let mut terms = WindowLimits::new(&ahead);
+        let mut guard = BudgetGuard::new(&ahead, &terms, &request.steering);
+        guard.restrict(window, &mut terms);
+        let FuzzyPlan { plan, level, cost_level } = loop {
+            let mut solver = WindowSolver::new(planner, window, request, &mut terms);
+            let settled = match self.mode() {
+                EmissionMode::Fuzzy => fuzzy::plan(&mut solver, warm, ledger.guess),
+                _ => FuzzyPlan { plan: strict::plan(&mut solver, warm), level: 0.0, cost_level: 0.0 },
+            };
+            if !guard.tighten(window, &mut terms, &settled.plan.dispatch) {
+                break settled;
+            }
+            planner.recycle(settled.plan);
+        };
+        // An excess that set this plan's level may be over by the next.
+        (ledger.level, ledger.guess) = (level, 0.5 * (level + cost_level));
+        ledger.prices = terms.keyed(&plan.warm_start.cap_prices);
+        (plan, terms)
+    }
+}

@@ -1,0 +1,83 @@
+//! The hours ahead as blocks, with the means of demand and of each unit's range in them.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::net_load::NetLoad;
+use super::offers::{Means, Offer};
+use crate::limits::foresight::{Foresight, LongAllowance};
+use crate::model::System;
+use crate::network::Topology;
+
+/// The LP gets about this many columns, within the bounds on its blocks. More see shorter peaks, and take longer.
+const COLUMNS: usize = 6000;
+const BLOCKS: RangeInclusive<usize> = 24..=160;
+const LEAST_BLOCKS_OF_STAGE: usize = 6;
+
+pub struct LoadBlock {
+    /// Counted from now.
+    pub hours: Vec<usize>,
+    /// By bus.
+    pub demand_mw: Vec<f64>,
+    /// By unit.
+    pub units: Vec<Means>,
+}
+
+/// Hours in which no long allowance begins or ends.
+pub struct Stage {
+    pub hours: Range<usize>,
+    pub blocks: Range<usize>,
+    pub is_near: bool,
+}
+
+pub struct BlockModel<'a> {
+    pub ahead: &'a Foresight<'a>,
+    pub system: &'a System,
+    pub long: &'a [LongAllowance],
+    /// From now to the end of the longest long allowance.
+    pub hours: Range<usize>,
+    /// With every line in service.
+    pub topology: Topology,
+    pub offers: Vec<Offer>,
+    pub stages: Vec<Stage>,
+    pub blocks: Vec<LoadBlock>,
+}
+
+impl<'a> BlockModel<'a> {
+    pub fn new(ahead: &'a Foresight<'a>, long: &'a [LongAllowance], near_end: usize) -> Self {
+        let (system, now) = (ahead.limits.system, ahead.now);
+        let mut cuts: Vec<usize> = long.iter().flat_map(|own| [own.hours.start, own.hours.end]).collect();
+        cuts.extend([now, near_end]);
+        cuts.sort_unstable();
+        cuts.dedup();
+        let hours = now..cuts[cuts.len() - 1];
+        let demand = system.demand_forecast.as_ref().unwrap_or(&system.demand);
+        let offers = Offer::all(ahead, &hours);
+        let net_load = NetLoad::new(system, demand, &offers, &hours);
+        let pieces: usize = offers.iter().map(|offer| offer.pieces.len()).sum();
+        let count = (COLUMNS / pieces.max(1)).clamp(*BLOCKS.start(), *BLOCKS.end());
+        let size = |pair: &[usize]| ((pair[1] - pair[0]) as f64).sqrt().sqrt();
+        let total_size: f64 = cuts.windows(2).map(size).sum();
+        let (mut stages, mut blocks) = (Vec::new(), Vec::new());
+        for pair in cuts.windows(2) {
+            let own_count = ((count as f64 * size(pair) / total_size) as usize).max(LEAST_BLOCKS_OF_STAGE);
+            let first = blocks.len();
+            for hours in net_load.blocks(pair[0] - now..pair[1] - now, own_count) {
+                let mut demand_mw = vec![0.0; system.buses.len()];
+                for column in &demand.columns {
+                    let mw = hours.iter().map(|hour| column.mw[now + hour]).sum::<f64>() / hours.len() as f64;
+                    column.shares.iter().for_each(|&(bus, share)| demand_mw[bus.0] += share * mw);
+                }
+                let units = system.units.iter().zip(&offers).map(|(unit, offer)| offer.means(unit, now, &hours));
+                blocks.push(LoadBlock { units: units.collect(), hours, demand_mw });
+            }
+            stages.push(Stage { hours: pair[0]..pair[1], blocks: first..blocks.len(), is_near: pair[1] <= near_end });
+        }
+        BlockModel { ahead, system, long, hours, topology: Topology::new(system, &[]), offers, stages, blocks }
+    }
+
+    /// The blocks of a long allowance, each with whether it is near.
+    pub fn blocks_of(&self, long: usize) -> impl Iterator<Item = (usize, bool)> {
+        let stages = self.stages.iter().filter(move |stage| self.long[long].hours.contains(&stage.hours.start));
+        stages.flat_map(|stage| stage.blocks.clone().map(|block| (block, stage.is_near)))
+    }
+}

@@ -1,0 +1,207 @@
+//! The rows and columns that the outlook's LP starts with.
+
+use super::blocks::{BlockModel, LoadBlock, Stage};
+use crate::dispatch::Rate;
+use crate::limits::quota::{Quota, Subject, dearest_mwh_cost};
+use crate::lp::{Col, Lp, Row};
+use crate::model::{BusId, Period, Storage, overlap};
+
+/// Where it costs nothing, the near hours get an even share of an allowance. This is the weight of each MWh off it.
+const EVENNESS: f64 = 1e-4;
+/// Blocks have no order in time, so a store gets only the power that it could keep up for this long.
+const STORE_SPELL_H: f64 = 8.0;
+
+/// A column that injects at one bus, or carries power from one bus to another.
+#[derive(Clone, Copy)]
+pub struct Injection {
+    pub column: Col,
+    pub to: Option<BusId>,
+    pub from: Option<BusId>,
+    /// The unit that produces it, and its cost for each MWh.
+    pub source: Option<(usize, f64)>,
+}
+
+/// What does not change once the LP is built.
+#[derive(Default)]
+pub struct Layout {
+    /// A column's value is its MW times its block's hours over this.
+    pub unit_h: f64,
+    /// The penalty of a MWh that is not served.
+    pub voll: f64,
+    /// The penalty of emitting beyond an allowance as much as the dirtiest unit does for one MWh.
+    pub emission_penalty: f64,
+    /// By block.
+    pub injections: Vec<Vec<Injection>>,
+    /// By long allowance.
+    pub rows: Vec<Row>,
+    /// The columns in which stores give energy.
+    pub discharges: Vec<Col>,
+}
+
+impl Layout {
+    /// A budget outranks demand, and demand outranks a limit.
+    pub fn penalty(&self, quota: &Quota) -> f64 {
+        if quota.limit().is_some() { self.emission_penalty } else { 4.0 * self.voll }
+    }
+}
+
+struct Builder<'a> {
+    model: &'a BlockModel<'a>,
+    lp: Lp,
+    layout: Layout,
+    /// By unit, the rows of the block being built that it has a rate in, with that rate on the row's scale.
+    uses: Vec<Vec<(Row, Rate)>>,
+    /// By island, for the block being built.
+    balance: Vec<Row>,
+}
+
+pub fn build(model: &BlockModel) -> (Lp, Layout) {
+    let (system, limits) = (model.system, model.ahead.limits);
+    let voll = system.settings.penalty.unserved.max(100.0 * dearest_mwh_cost(system, 1.0));
+    let layout = Layout {
+        unit_h: model.hours.len() as f64 / model.blocks.len() as f64,
+        voll,
+        emission_penalty: voll / (1 + system.emission_limits.len()) as f64,
+        ..Layout::default()
+    };
+    let uses = vec![Vec::new(); system.units.len()];
+    let mut builder = Builder { model, lp: Lp::default(), layout, uses, balance: Vec::new() };
+    let even_rows: Vec<Row> = (0..model.long.len()).map(|long| builder.add_long(long)).collect();
+    for stage in &model.stages {
+        let mut rows: Vec<(Row, &Quota)> = Vec::new();
+        let mut hourly = Vec::new();
+        for (index, quota) in limits.enforced() {
+            let long = model.long.iter().position(|own| own.quota == index && own.hours.contains(&stage.hours.start));
+            match (long, quota.limit()) {
+                (Some(long), _) => {
+                    rows.push((builder.layout.rows[long], quota));
+                    rows.extend(stage.is_near.then_some((even_rows[long], quota)));
+                }
+                (None, Some(limit)) if limit.period == Period::Hour => hourly.push((quota, limit.limit_kg)),
+                (None, _) => rows.push((builder.add_quota_row(quota, pooled(model, index, stage)), quota)),
+            }
+        }
+        let stores: Vec<Option<Row>> =
+            system.units.iter().map(|unit| unit.storage().map(|_| builder.add_store_row())).collect();
+        for block in &model.blocks[stage.blocks.clone()] {
+            let mut rows = rows.clone();
+            rows.extend(
+                hourly.iter().map(|&(quota, kg)| (builder.add_quota_row(quota, kg * block.hours.len() as f64), quota)),
+            );
+            builder.add_block(block, &rows, &stores);
+        }
+    }
+    (builder.lp, builder.layout)
+}
+
+/// What the periods of a quota allow in a stage together, each spread evenly over its remaining hours.
+fn pooled(model: &BlockModel, index: usize, stage: &Stage) -> f64 {
+    let (quota, ledger) = (&model.ahead.limits.quotas[index], model.ahead.ledger);
+    let (mut amount, mut uncovered_h) = (0.0, stage.hours.len());
+    for allowance in &quota.allowances[quota.places_in(&stage.hours)] {
+        let shared_h = overlap(&allowance.hours, &stage.hours).len();
+        let remaining_h = allowance.hours.end - allowance.hours.start.max(model.hours.start);
+        amount += ledger.left(index, allowance).max(0.0) * shared_h as f64 / remaining_h as f64;
+        uncovered_h -= shared_h;
+    }
+    match quota.subject {
+        Subject::Energy(unit) => {
+            amount + uncovered_h as f64 * model.offers[unit].pieces.last().map_or(0.0, |top| top.to_mw)
+        }
+        Subject::Emission(_) => amount,
+    }
+}
+
+impl Builder<'_> {
+    fn add_quota_row(&mut self, quota: &Quota, amount: f64) -> Row {
+        let high = amount / (quota.use_per_mwh * self.layout.unit_h);
+        self.lp.add_row(f64::NEG_INFINITY, high, self.layout.penalty(quota), &[])
+    }
+
+    /// Adds the allowance's own row, and gives that of its even share.
+    fn add_long(&mut self, long: usize) -> Row {
+        let (model, own) = (self.model, &self.model.long[long]);
+        let quota = &model.ahead.limits.quotas[own.quota];
+        let row = self.add_quota_row(quota, own.left);
+        self.layout.rows.push(row);
+        let near = model.blocks_of(long).filter(|(_, is_near)| *is_near);
+        let near_h: usize = near.map(|(block, _)| model.blocks[block].hours.len()).sum();
+        let share = own.left * near_h as f64 / own.hours.len() as f64 / (quota.use_per_mwh * self.layout.unit_h);
+        self.lp.add_row(share, share, EVENNESS, &[])
+    }
+
+    /// Over a stage, a store gives no more than it keeps of what it takes.
+    fn add_store_row(&mut self) -> Row {
+        self.lp.add_row(f64::NEG_INFINITY, 0.0, 8.0 * self.layout.voll, &[])
+    }
+
+    fn add_block(&mut self, block: &LoadBlock, rows: &[(Row, &Quota)], stores: &[Option<Row>]) {
+        let BlockModel { system, topology, offers, .. } = self.model;
+        let weight = block.hours.len() as f64 / self.layout.unit_h;
+        let mut island_mw = vec![0.0; topology.island_count()];
+        block.demand_mw.iter().enumerate().for_each(|(bus, mw)| island_mw[topology.island_of(BusId(bus))] += mw);
+        self.balance.clear();
+        for mw in island_mw {
+            self.balance.push(self.lp.add_row(mw * weight, mw * weight, self.layout.voll, &[]));
+        }
+        for (unit, uses) in self.uses.iter_mut().enumerate() {
+            uses.clear();
+            for (row, quota) in rows.iter().filter(|(_, quota)| quota.rates[unit] != Rate::default()) {
+                let (rate, scale) = (quota.rates[unit], 1.0 / quota.use_per_mwh);
+                uses.push((*row, Rate { per_mwh: rate.per_mwh * scale, per_cost: rate.per_cost * scale, ..rate }));
+            }
+        }
+        self.layout.injections.push(Vec::new());
+        for (index, (unit, means)) in system.units.iter().zip(&block.units).enumerate() {
+            let weight = weight * means.present;
+            if let Some((storage, row)) = unit.storage().zip(stores[index]) {
+                self.add_store(index, (storage, row), means.high_mw, weight);
+                continue;
+            }
+            for piece in offers[index].pieces.iter().filter(|piece| piece.from_mw < means.high_mw) {
+                let filled = |mw: f64| (mw.min(piece.to_mw) - piece.from_mw).max(0.0) * weight;
+                let source = Some((index, piece.cost_per_mwh));
+                self.add_injection((None, Some(unit.bus)), source, (filled(means.low_mw), filled(means.high_mw)), None);
+            }
+        }
+        let ample_mw = system.installed_mw().abs() + block.demand_mw.iter().map(|mw| mw.abs()).sum::<f64>();
+        for line in topology.links().iter().map(|link| &system.lines[link.0]) {
+            let (low_mw, high_mw) = line.flow_range_mw();
+            for (from, to, mw) in [(line.from, line.to, high_mw), (line.to, line.from, -low_mw)] {
+                self.add_injection((Some(from), Some(to)), None, (0.0, mw.min(ample_mw) * weight), None);
+            }
+        }
+    }
+
+    fn add_store(&mut self, index: usize, (storage, row): (Storage, Row), high_mw: f64, weight: f64) {
+        let (unit, steady_mw) = (&self.model.system.units[index], storage.capacity_mwh / STORE_SPELL_H);
+        let (source, bus) = (Some((index, unit.production_cost(1.0))), Some(unit.bus));
+        let discharge =
+            self.add_injection((None, bus), source, (0.0, high_mw.min(steady_mw) * weight), Some((row, 1.0)));
+        self.layout.discharges.push(discharge.column);
+        let charge_mw = storage.charge_max_mw.min(steady_mw / storage.efficiency);
+        self.add_injection((bus, None), None, (0.0, charge_mw * weight), Some((row, -storage.efficiency)));
+    }
+
+    fn add_injection(
+        &mut self,
+        (from, to): (Option<BusId>, Option<BusId>),
+        source: Option<(usize, f64)>,
+        (low, high): (f64, f64),
+        entry: Option<(Row, f64)>,
+    ) -> Injection {
+        let [from_row, to_row] = [from, to].map(|bus| Some(self.balance[self.model.topology.island_of(bus?)]));
+        let mut entries: Vec<(Row, f64)> = entry.into_iter().collect();
+        if from_row != to_row {
+            entries.extend(from_row.map(|row| (row, -1.0)).into_iter().chain(to_row.map(|row| (row, 1.0))));
+        }
+        if let Some((unit, cost_per_mwh)) = source {
+            entries.extend(self.uses[unit].iter().map(|&(row, rate)| (row, rate.running(1.0, cost_per_mwh))));
+        }
+        let column = self.lp.add_column(source.map_or(0.0, |source| source.1), low, high, &entries);
+        let injection = Injection { column, to, from, source };
+        let block = self.layout.injections.len() - 1;
+        self.layout.injections[block].push(injection);
+        injection
+    }
+}

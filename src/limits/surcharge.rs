@@ -1,0 +1,102 @@
+//! Getting a commitment out of an excess that its search does not see, because it knows a cap only by its price.
+//!
+//! Where that price makes two units tie, the search sees no gain in stopping the one whose minimum output passes the
+//! cap. So the units are committed again at a multiple of the price on all use, and dispatched at the true prices.
+
+use super::quota::dearest_mwh_cost;
+use super::solver::{Trial, WindowSolver};
+use crate::commitment::{Depth, WarmStart};
+use crate::dispatch::OFF;
+
+/// Multiples of a cap's multiplier. The first finds out whether the excess can be lessened at all.
+const MULTIPLES: [f64; 3] = [f64::INFINITY, 1.15, 2.5];
+/// A multiplier counts as at least this share of the dearest unit's cost.
+const LEAST_SHARE: f64 = 0.02;
+const MOVING_ROUNDS: usize = 5;
+
+/// A plan under the penalties last `set`, made again with surcharges if it passes a cap of several hours.
+pub fn plan_within_caps(solver: &mut WindowSolver, warm: &WarmStart, depth: Depth) -> Trial {
+    let mut warm = warm.clone();
+    if warm.cap_prices.len() != solver.terms.list.len() {
+        warm.cap_prices = solver.terms.first_prices();
+    }
+    let first = solver.plan(&solver.request.steering, &warm, depth);
+    let passed = passed_caps(solver, &first);
+    if passed.is_empty() {
+        return first;
+    }
+    let dearest = dearest_mwh_cost(solver.window.system, 1.0);
+    let (warm, lower_bound, mut best) = (first.plan.warm_start.clone(), first.plan.lower_bound, first);
+    for multiple in MULTIPLES {
+        for &cap in &passed {
+            let term = &mut solver.terms.list[cap];
+            let price = warm.cap_prices.get(cap).copied().unwrap_or(0.0).max(LEAST_SHARE * dearest / term.use_per_mwh);
+            let most_per_mwh =
+                if term.is_emission() { solver.terms.excess_per_mwh } else { 0.5 * solver.window.penalty.unserved };
+            term.surcharge = Some((multiple * price).min(most_per_mwh / term.use_per_mwh));
+        }
+        solver.terms.impose(solver.window);
+        let mut start = warm.clone();
+        for (price, term) in start.cap_prices.iter_mut().zip(&solver.terms.list) {
+            *price = term.surcharge.unwrap_or(*price);
+        }
+        let surcharged = solver.plan(&solver.request.steering, &start, depth);
+        solver.terms.list.iter_mut().for_each(|term| term.surcharge = None);
+        solver.terms.impose(solver.window);
+        let mut other = solver.dispatch_again(surcharged);
+        (other.plan.lower_bound, other.plan.warm_start.cap_prices) = (lower_bound, warm.cap_prices.clone());
+        let holds = passed_caps(solver, &other).is_empty();
+        let gains = solver.keep_cheaper(&mut best, other);
+        let is_settled = if multiple.is_infinite() { !gains && !holds } else { holds };
+        if is_settled {
+            break;
+        }
+    }
+    best
+}
+
+/// The caps of several hours that are in force, begin in the fixed hours, and are passed.
+fn passed_caps(solver: &WindowSolver, trial: &Trial) -> Vec<usize> {
+    let is_passed = |&cap: &usize| {
+        let term = &solver.terms.list[cap];
+        let counts = term.hours.len() > 1
+            && term.hours.start < solver.request.fixed_h
+            && solver.window.caps()[cap].excess_price > 0.0;
+        counts && solver.terms.is_passed(solver.window, &trial.plan.dispatch, cap)
+    };
+    (0..solver.terms.list.len()).filter(is_passed).collect()
+}
+
+/// `best`, or a trial with a lower objective in which starts have left the hours that they put over an hourly limit.
+/// The search weighs a start at its hour's multiplier, so each round begins with those of the passed hours at the top.
+pub fn move_starts(solver: &mut WindowSolver, mut best: Trial) -> Trial {
+    let mut warm = best.plan.warm_start.clone();
+    for _ in 0..MOVING_ROUNDS {
+        let (window, dispatch) = (&*solver.window, &best.plan.dispatch);
+        let starts = |unit: usize, hour: usize| {
+            let was_on =
+                hour.checked_sub(1).map_or(window.units[unit].before.is_on(), |h| dispatch.mode(unit, h) != OFF);
+            !was_on && dispatch.mode(unit, hour) != OFF
+        };
+        let mut is_marked = false;
+        for (index, cap) in window.caps().iter().enumerate() {
+            let is_passed = cap.hours.len() == 1 && solver.terms.is_passed(window, dispatch, index);
+            let mut emitters = cap.rates.iter().enumerate().filter(|(_, rate)| rate.starting(1.0) > 0.0);
+            if is_passed && emitters.any(|(unit, _)| starts(unit, cap.hours.start)) {
+                (warm.cap_prices[index], is_marked) = (cap.excess_price, true);
+            }
+        }
+        if !is_marked {
+            break;
+        }
+        let mut other = solver.plan(&solver.request.steering, &warm, Depth::Mend);
+        let prices = std::mem::replace(&mut warm, other.plan.warm_start.clone()).cap_prices;
+        warm.cap_prices = prices;
+        other.plan.lower_bound = other.plan.lower_bound.max(best.plan.lower_bound);
+        other.plan.warm_start.cap_prices.clone_from(&best.plan.warm_start.cap_prices);
+        if !solver.keep_cheaper(&mut best, other) {
+            break;
+        }
+    }
+    best
+}
