@@ -64,7 +64,7 @@ fn synthetic_system(side: usize) -> System {
         units,
         demand: Demand { columns: vec![DemandColumn { name: "system".into(), mw: series(1.0), shares }] },
         demand_forecast: None,
-        reserves: vec![ReserveRequirement { area: Area::System, mw: series(0.03) }],
+        reserves: vec![ReserveProduct { area: Area::System, mw: series(0.03) }],
         emission_limits: Vec::new(),
         input_order: InputOrder::default(),
     }

@@ -1,6 +1,6 @@
 //! Moves for a cap that spans several hours, judged by the dispatch alone.
 //!
-//! The planes charge such a cap at one fixed price. At that price a cheap unit and a clean one tie, so the planes
+//! The cuts charge such a cap at one fixed price. At that price a cheap unit and a clean one tie, so the cuts
 //! are content with either alone, when the cap calls for some of each.
 
 use std::ops::Range;

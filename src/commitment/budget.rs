@@ -22,33 +22,38 @@ pub enum Depth {
     Mend,
 }
 
-pub struct Budget {
-    /// Of the relaxation, and its first step as a share of a price.
+pub struct SearchBudget {
+    /// Subgradient steps. More give a tighter bound and better roundings, in proportionate time.
     pub iterations: usize,
+    /// As a share of a price. A long one leaves poor prices sooner, and disturbs good ones.
     pub first_step: f64,
     /// Searches are independent, so they can run side by side and give the same on any number of threads.
     pub searches: usize,
     /// How often each search starts afresh, and how many roundings of the relaxation it compares when it does.
     pub rounds: usize,
     roundings: usize,
-    /// For each round, for each unit-hour of the window.
+    /// Local search for each round and unit-hour. It buys the last tenths of a percent.
     effort: usize,
 }
 
-impl Budget {
+impl SearchBudget {
     /// `is_cold` says that no earlier plan gives the relaxation multipliers to start from.
     pub fn new(effort: Effort, depth: Depth, is_cold: bool) -> Self {
-        let (iterations, first_step, searches, rounds, roundings, effort) = match (depth, effort) {
-            (Depth::Mend, Effort::Fast) => (6, 0.2, 1, 1, 0, 0),
-            (Depth::Mend, Effort::Normal) => (16, 0.2, 1, 1, 2, 70),
-            (Depth::Mend, Effort::Thorough) => (100, 0.2, 1, 1, 8, 2000),
-            (Depth::Full, Effort::Fast) => (16, 0.4, 1, 1, 3, 25),
-            (Depth::Full, Effort::Normal) => (66, 0.35, 1, 1, 10, 400),
-            (Depth::Full, Effort::Thorough) => (400, 0.4, 2, 4, 16, 4000),
+        let mending =
+            SearchBudget { iterations: 16, first_step: 0.2, searches: 1, rounds: 1, roundings: 2, effort: 70 };
+        let budget = match (depth, effort) {
+            (Depth::Mend, Effort::Fast) => SearchBudget { iterations: 6, roundings: 0, effort: 0, ..mending },
+            (Depth::Mend, Effort::Normal) => mending,
+            (Depth::Mend, Effort::Thorough) => SearchBudget { iterations: 100, roundings: 8, effort: 2000, ..mending },
+            (Depth::Full, Effort::Fast) => SearchBudget { first_step: 0.4, roundings: 3, effort: 25, ..mending },
+            (Depth::Full, Effort::Normal) => {
+                SearchBudget { iterations: 66, first_step: 0.35, roundings: 10, effort: 400, ..mending }
+            }
+            (Depth::Full, Effort::Thorough) => {
+                SearchBudget { iterations: 400, first_step: 0.4, searches: 2, rounds: 4, roundings: 16, effort: 4000 }
+            }
         };
-
-        let iterations = if is_cold { COLD_ITERATIONS.max(iterations) } else { iterations };
-        Budget { iterations, first_step, searches, rounds, roundings, effort }
+        SearchBudget { iterations: budget.iterations.max(if is_cold { COLD_ITERATIONS } else { 0 }), ..budget }
     }
 
     /// Fewer in a large window, where each takes longer and they differ less.

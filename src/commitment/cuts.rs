@@ -1,7 +1,11 @@
-//! A model of each hour's dispatch cost as the largest of a few planes over the units' modes.
+//! Benders cuts: a model of each hour's dispatch cost over the units' modes `u`.
 //!
-//! A plane is the Lagrangian at one set of prices, so it holds the network, reserve and caps. With them, what any
-//! one unit's change would do to every hour is a few vector instructions instead of a dispatch.
+//! ```text
+//! cost(u) ≈ max over cuts k of  height_k + Σ_units (slope_k[unit, u] − slope_k[unit, present mode])
+//! ```
+//!
+//! A cut is the hour's Lagrangian at one set of prices, so it holds the network, reserve and caps, and a slope is a
+//! unit's cost less its earnings there. What one unit's change would do to every hour then takes no dispatch.
 
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
@@ -11,40 +15,40 @@ use super::vector::{BLOCK_H, CHUNK_H, Prospects, hours_in_mode, load, prospects,
 use crate::dispatch::{Mode, STEADY};
 use crate::model::clone_by_field;
 
-pub const PLANES: usize = 24;
-/// Planes are passed over in groups of this many, whose maxima do not wait for each other.
+pub const CUTS: usize = 24;
+/// Cuts are passed over in groups of this many, whose maxima do not wait for each other.
 const GROUP: usize = 4;
-/// The height of a plane that is not in use.
+/// The height of a cut that is not in use.
 const UNUSED: f32 = -1e30;
 
 type Hours = [f32; BLOCK_H];
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Planes([Hours; PLANES]);
+struct ByCut([Hours; CUTS]);
 
 /// What changes with the schedule. Lists are by block of hours.
 #[derive(Default)]
 pub struct Heights {
     /// Over the hour's datum.
-    planes: Vec<Planes>,
+    by_cut: Vec<ByCut>,
     /// The highest of them.
     top: Vec<Hours>,
     /// By requirement, then block: the reserve that the units on could hold, less what is required. A lack of it
-    /// is charged apart from the planes, so that regions add up.
+    /// is charged apart from the cuts, so that regions add up.
     cover_mw: Vec<Hours>,
 }
 
-clone_by_field!(Heights { planes, top, cover_mw });
+clone_by_field!(Heights { by_cut, top, cover_mw });
 
 #[derive(Default)]
 pub struct Cuts {
     pub heights: Heights,
     blocks: usize,
-    /// By block: no later group of planes is in use, so no pass need go further.
+    /// By block: no later group of cuts is in use, so no pass need go further.
     groups: Vec<usize>,
-    /// By variant, then block: what the variant adds to each plane.
-    slopes: Vec<Planes>,
+    /// By variant, then block: what the variant adds to each cut.
+    slopes: Vec<ByCut>,
     /// By variant, then block.
     reserve_mw: Vec<Hours>,
     /// By hour. Heights are single precision, so they are counted from a cost near them.
@@ -64,30 +68,30 @@ fn by_mode<S: Simd>(simd: S, (modes, block): (&[Mode], usize), mode: Mode, when:
     in_mode.select(f32x16::splat(simd, when), f32x16::splat(simd, otherwise))
 }
 
-/// The top of the first `groups` of `planes` with `scales` times `slopes` added.
+/// The top of the first `groups` of `by_cut` with `scales` times `slopes` added.
 #[inline(always)]
-fn top_with<S: Simd>(simd: S, (planes, groups): (&Planes, usize), scales: f32x16<S>, slopes: &Planes) -> f32x16<S> {
+fn top_with<S: Simd>(simd: S, (by_cut, groups): (&ByCut, usize), scales: f32x16<S>, slopes: &ByCut) -> f32x16<S> {
     let mut tops = [f32x16::splat(simd, UNUSED); GROUP];
-    for (planes, slopes) in planes.0.as_chunks::<GROUP>().0[..groups].iter().zip(slopes.0.as_chunks::<GROUP>().0) {
+    for (by_cut, slopes) in by_cut.0.as_chunks::<GROUP>().0[..groups].iter().zip(slopes.0.as_chunks::<GROUP>().0) {
         for at in 0..GROUP {
-            tops[at] = tops[at].max(vector(simd, &planes[at]) + scales * vector(simd, &slopes[at]));
+            tops[at] = tops[at].max(vector(simd, &by_cut[at]) + scales * vector(simd, &slopes[at]));
         }
     }
     tops[0].max(tops[1]).max(tops[2].max(tops[3]))
 }
 
 impl Cuts {
-    /// Starts with no planes, at `schedule`.
+    /// Starts with no cuts, at `schedule`.
     pub fn reset(&mut self, problem: &Problem, schedule: &Schedule, shortfall_charge: ShortfallCharge) {
         let (window, blocks) = (problem.window, problem.stride / BLOCK_H);
         (self.blocks, self.shortfall_charge) = (blocks, shortfall_charge);
         let variants = problem.rules.len().checked_sub(1).map_or(0, |last| problem.bidders[last].variants.end);
-        // Slopes left from another window lie under unused planes, where they do no harm.
-        self.slopes.resize((variants * blocks).max(self.slopes.len()), Planes([[0.0; BLOCK_H]; PLANES]));
+        // Slopes left from another window lie under unused cuts, where they do no harm.
+        self.slopes.resize((variants * blocks).max(self.slopes.len()), ByCut([[0.0; BLOCK_H]; CUTS]));
         self.groups.clear();
         self.groups.resize(blocks, 0);
-        self.heights.planes.clear();
-        self.heights.planes.resize(blocks, Planes([[UNUSED; BLOCK_H]; PLANES]));
+        self.heights.by_cut.clear();
+        self.heights.by_cut.resize(blocks, ByCut([[UNUSED; BLOCK_H]; CUTS]));
         self.heights.top.resize(blocks, [0.0; BLOCK_H]);
         self.datum.resize(problem.hours, 0.0);
         self.reserve_mw.clear();
@@ -125,31 +129,31 @@ impl Cuts {
         -self.heights.cover_mw[requirement * self.blocks + hour / BLOCK_H][hour % BLOCK_H]
     }
 
-    /// The cost that a plane gives an hour at the present schedule.
-    pub fn height(&self, plane: usize, hour: usize) -> f64 {
-        self.datum[hour] + f64::from(self.heights.planes[hour / BLOCK_H].0[plane][hour % BLOCK_H])
+    /// The cost that a cut gives an hour at the present schedule.
+    pub fn height(&self, cut: usize, hour: usize) -> f64 {
+        self.datum[hour] + f64::from(self.heights.by_cut[hour / BLOCK_H].0[cut][hour % BLOCK_H])
     }
 
     /// Call `refresh` once all heights are set.
-    pub fn set_height(&mut self, plane: usize, hour: usize, cost: f64) {
+    pub fn set_height(&mut self, cut: usize, hour: usize, cost: f64) {
         let block = hour / BLOCK_H;
-        self.heights.planes[block].0[plane][hour % BLOCK_H] = (cost - self.datum[hour]) as f32;
-        self.groups[block] = self.groups[block].max(plane / GROUP + 1);
+        self.heights.by_cut[block].0[cut][hour % BLOCK_H] = (cost - self.datum[hour]) as f32;
+        self.groups[block] = self.groups[block].max(cut / GROUP + 1);
     }
 
-    /// `values` are by variant, then hour. `places` are pairs of a plane and an hour.
+    /// `values` are by variant, then hour. `places` are pairs of a cut and an hour.
     pub fn set_slopes(&mut self, places: &[(usize, usize)], values: &[f64]) {
         let variants = self.slopes.chunks_exact_mut(self.blocks).take(self.reserve_mw.len() / self.blocks);
         for (slopes, values) in variants.zip(values.chunks_exact(self.blocks * BLOCK_H)) {
-            for &(plane, hour) in places {
-                slopes[hour / BLOCK_H].0[plane][hour % BLOCK_H] = values[hour] as f32;
+            for &(cut, hour) in places {
+                slopes[hour / BLOCK_H].0[cut][hour % BLOCK_H] = values[hour] as f32;
             }
         }
     }
 
-    /// As `set_slopes`, for one plane in every hour.
-    pub fn set_all_slopes(&mut self, plane: usize, values: &[f64]) {
-        vectorised!(set_all_slopes, &mut self.slopes[..self.reserve_mw.len()], plane, values);
+    /// As `set_slopes`, for one cut in every hour.
+    pub fn set_all_slopes(&mut self, cut: usize, values: &[f64]) {
+        vectorised!(set_all_slopes, &mut self.slopes[..self.reserve_mw.len()], cut, values);
     }
 
     pub fn refresh(&mut self) {
@@ -178,16 +182,16 @@ impl Cuts {
 }
 
 #[inline(always)]
-fn set_all_slopes<S: Simd>(simd: S, slopes: &mut [Planes], plane: usize, values: &[f64]) {
+fn set_all_slopes<S: Simd>(simd: S, slopes: &mut [ByCut], cut: usize, values: &[f64]) {
     for (slopes, values) in slopes.iter_mut().zip(values.as_chunks::<BLOCK_H>().0) {
-        load(simd, values, 0).narrow(load(simd, values, CHUNK_H)).store_array(&mut slopes.0[plane]);
+        load(simd, values, 0).narrow(load(simd, values, CHUNK_H)).store_array(&mut slopes.0[cut]);
     }
 }
 
 #[inline(always)]
 fn refresh<S: Simd>(simd: S, heights: &mut Heights) {
-    for (top, planes) in heights.top.iter_mut().zip(&heights.planes) {
-        top_with(simd, (planes, PLANES / GROUP), f32x16::splat(simd, 0.0), planes).store_array(top);
+    for (top, by_cut) in heights.top.iter_mut().zip(&heights.by_cut) {
+        top_with(simd, (by_cut, CUTS / GROUP), f32x16::splat(simd, 0.0), by_cut).store_array(top);
     }
 }
 
@@ -204,19 +208,19 @@ fn fill_costs<S: Simd>(
     let costs = &mut costs[..variants.len() * problem.stride];
     let requirements = &problem.window.reserves_of[problem.bidders[thermal].unit][..];
     for block in 0..cuts.blocks {
-        let (planes, top) = (&cuts.heights.planes[block], vector(simd, &cuts.heights.top[block]));
+        let (by_cut, top) = (&cuts.heights.by_cut[block], vector(simd, &cuts.heights.top[block]));
         let (place, groups) = (|variant: usize| variant * cuts.blocks + block, cuts.groups[block]);
         if variants.len() == 1 {
-            // Switching each hour takes one pass over the planes, whichever way it goes.
+            // Switching each hour takes one pass over the cuts, whichever way it goes.
             let signs = by_mode(simd, (modes, block), STEADY, -1.0, 1.0);
-            let switched = top_with(simd, (planes, groups), signs, &cuts.slopes[place(variants.start)]);
+            let switched = top_with(simd, (by_cut, groups), signs, &cuts.slopes[place(variants.start)]);
             let change_mw = signs * vector(simd, &cuts.reserve_mw[place(variants.start)]);
             let charge = cuts.lack_charge(simd, requirements, block, change_mw)
                 - cuts.lack_charge(simd, requirements, block, f32x16::splat(simd, 0.0));
             widen(signs * (charge + (switched - top)), costs, block * BLOCK_H);
             continue;
         }
-        let (mut without, mut off, mut without_mw) = (*planes, top, f32x16::splat(simd, 0.0));
+        let (mut without, mut off, mut without_mw) = (*by_cut, top, f32x16::splat(simd, 0.0));
         for (variant, mode) in variants.clone().zip(STEADY..) {
             if hours_in_mode(simd, modes, block * BLOCK_H, mode) != 0 {
                 let scales = by_mode(simd, (modes, block), mode, -1.0, 0.0);
@@ -242,18 +246,13 @@ fn widen<S: Simd>(values: f32x16<S>, list: &mut [f64], first: usize) {
     store(late, list, first + CHUNK_H);
 }
 
-/// Adds `scales` times `slopes` to `planes`, and gives their top.
+/// Adds `scales` times `slopes` to `by_cut`, and gives their top.
 #[inline(always)]
-fn add_slopes<S: Simd>(
-    simd: S,
-    (planes, groups): (&mut Planes, usize),
-    scales: f32x16<S>,
-    slopes: &Planes,
-) -> f32x16<S> {
+fn add_slopes<S: Simd>(simd: S, (by_cut, groups): (&mut ByCut, usize), scales: f32x16<S>, slopes: &ByCut) -> f32x16<S> {
     let mut top = f32x16::splat(simd, UNUSED);
-    for (plane, slope) in planes.0[..groups * GROUP].iter_mut().zip(&slopes.0) {
-        let height = vector(simd, plane) + scales * vector(simd, slope);
-        height.store_array(plane);
+    for (cut, slope) in by_cut.0[..groups * GROUP].iter_mut().zip(&slopes.0) {
+        let height = vector(simd, cut) + scales * vector(simd, slope);
+        height.store_array(cut);
         top = top.max(height);
     }
     top
@@ -269,7 +268,7 @@ fn change<S: Simd>(simd: S, cuts: &mut Cuts, problem: &Problem, thermal: usize, 
                 continue;
             }
             let place = variant * cuts.blocks + block;
-            let top = add_slopes(simd, (&mut heights.planes[block], cuts.groups[block]), scales, &cuts.slopes[place]);
+            let top = add_slopes(simd, (&mut heights.by_cut[block], cuts.groups[block]), scales, &cuts.slopes[place]);
             top.store_array(&mut heights.top[block]);
             for &requirement in &problem.window.reserves_of[bidder.unit] {
                 let cover_mw = &mut heights.cover_mw[requirement * cuts.blocks + block];

@@ -7,14 +7,14 @@ use super::vector::{CHUNK_H, load, load_padded, store, vectorised};
 use crate::dispatch::Prices;
 use crate::model::BusId;
 
-/// Sets each hour's `value`, and the injections that go with it, links between islands apart. `nodal` and
+/// Sets each hour's `value`, and the injections that go with it, links between islands apart. `lmp` and
 /// `injection_mw` are by bus, then hour, and all three have the problem's stride.
-pub fn fill(problem: &Problem, prices: &Prices, nodal: &[f64], value: &mut Vec<f64>, injection_mw: &mut Vec<f64>) {
+pub fn fill(problem: &Problem, prices: &Prices, lmp: &[f64], value: &mut Vec<f64>, injection_mw: &mut Vec<f64>) {
     value.clear();
     value.resize(problem.stride, 0.0);
     injection_mw.resize(problem.net_demand_mw.len(), 0.0);
-    if vectorised!(fill_demand_and_supply, problem, nodal, value, injection_mw) {
-        add_shortfalls(problem, nodal, value, injection_mw);
+    if vectorised!(fill_demand_and_supply, problem, lmp, value, injection_mw) {
+        add_shortfalls(problem, lmp, value, injection_mw);
     }
     let (window, value) = (problem.window, &mut value[..problem.hours]);
     value.iter_mut().zip(&window.fixed_cost).for_each(|(value, cost)| *value += cost);
@@ -22,8 +22,8 @@ pub fn fill(problem: &Problem, prices: &Prices, nodal: &[f64], value: &mut Vec<f
         let terms = prices.iter().zip(&requirement.mw[window.first_hour..]);
         value.iter_mut().zip(terms).for_each(|(value, (price, mw))| *value += price * mw);
     }
-    add_lines(problem, prices, value);
-    add_links(problem, nodal, value, injection_mw);
+    add_flowgates(problem, prices, value);
+    add_links(problem, lmp, value, injection_mw);
 }
 
 /// True if any price passes a penalty.
@@ -31,7 +31,7 @@ pub fn fill(problem: &Problem, prices: &Prices, nodal: &[f64], value: &mut Vec<f
 fn fill_demand_and_supply<S: Simd>(
     simd: S,
     problem: &Problem,
-    nodal: &[f64],
+    lmp: &[f64],
     value: &mut [f64],
     injection_mw: &mut [f64],
 ) -> bool {
@@ -39,15 +39,15 @@ fn fill_demand_and_supply<S: Simd>(
     let (mut lowest, mut highest) = (zero, zero);
     for first in (0..problem.hours).step_by(CHUNK_H) {
         let mut sum = zero;
-        for place in (first..nodal.len()).step_by(problem.stride) {
-            let (price, demand_mw) = (load(simd, nodal, place), load(simd, &problem.net_demand_mw, place));
+        for place in (first..lmp.len()).step_by(problem.stride) {
+            let (price, demand_mw) = (load(simd, lmp, place), load(simd, &problem.net_demand_mw, place));
             (lowest, highest) = (lowest.min(price), highest.max(price));
             sum += price * demand_mw;
             store(-demand_mw, injection_mw, place);
         }
         for supplier in &problem.suppliers {
             let place = supplier.bus * problem.stride + first;
-            let margin = load(simd, nodal, place) - supplier.cost_per_mwh;
+            let margin = load(simd, lmp, place) - supplier.cost_per_mwh;
             let high_mw = load_padded(simd, &supplier.high_mw, first);
             let mw = margin.simd_gt(zero).select(high_mw, load_padded(simd, &supplier.low_mw, first));
             sum -= margin * mw;
@@ -58,11 +58,11 @@ fn fill_demand_and_supply<S: Simd>(
     highest.reduce_max() > problem.window.penalty.unserved || lowest.reduce_min() < -problem.window.penalty.surplus
 }
 
-fn add_shortfalls(problem: &Problem, nodal: &[f64], value: &mut [f64], injection_mw: &mut [f64]) {
+fn add_shortfalls(problem: &Problem, lmp: &[f64], value: &mut [f64], injection_mw: &mut [f64]) {
     let (window, penalty) = (problem.window, problem.window.penalty);
-    let buses = nodal.chunks_exact(problem.stride).zip(injection_mw.chunks_exact_mut(problem.stride));
-    for (bus, (nodal, injection_mw)) in buses.enumerate() {
-        for (hour, &price) in nodal[..problem.hours].iter().enumerate() {
+    let buses = lmp.chunks_exact(problem.stride).zip(injection_mw.chunks_exact_mut(problem.stride));
+    for (bus, (lmp, injection_mw)) in buses.enumerate() {
+        for (hour, &price) in lmp[..problem.hours].iter().enumerate() {
             let (penalty, mw) = match price {
                 _ if price > penalty.unserved => (penalty.unserved, window.demand_mw(hour)[bus].max(0.0)),
                 _ if price < -penalty.surplus => (-penalty.surplus, -window.most_surplus_mw(hour, BusId(bus))),
@@ -74,22 +74,20 @@ fn add_shortfalls(problem: &Problem, nodal: &[f64], value: &mut [f64], injection
     }
 }
 
-fn add_lines(problem: &Problem, prices: &Prices, value: &mut [f64]) {
-    for era in &problem.eras {
-        let topology = &problem.window.topologies[era.start];
-        for (line, multipliers) in prices.lines.iter().filter(|line| topology.is_ac(line.0)) {
-            let (low_mw, high_mw) = problem.window.system.lines[line.0].flow_range_mw();
-            let shift_mw = topology.shift_flow_mw(*line);
-            for (value, &multiplier) in value[era.clone()].iter_mut().zip(&multipliers[era.clone()]) {
-                // A limit may be infinite, but only where its multiplier is 0.
-                let term = multiplier * (if multiplier > 0.0 { low_mw } else { high_mw } - shift_mw);
-                *value += if multiplier == 0.0 { 0.0 } else { term };
+fn add_flowgates(problem: &Problem, prices: &Prices, value: &mut [f64]) {
+    for &(flowgate, ref multipliers) in &prices.flowgates {
+        // A limit may be infinite, but only where its multiplier is 0.
+        for (hour, &multiplier) in multipliers.iter().enumerate().filter(|(_, multiplier)| **multiplier != 0.0) {
+            let grid = problem.window.grid(hour);
+            if grid.has(flowgate) {
+                let (low_mw, high_mw) = grid.range_mw(flowgate);
+                value[hour] += multiplier * (if multiplier > 0.0 { low_mw } else { high_mw } - grid.shift_mw(flowgate));
             }
         }
     }
 }
 
-fn add_links(problem: &Problem, nodal: &[f64], value: &mut [f64], injection_mw: &mut [f64]) {
+fn add_links(problem: &Problem, lmp: &[f64], value: &mut [f64], injection_mw: &mut [f64]) {
     let window = problem.window;
     for era in &problem.eras {
         let topology = &window.topologies[era.start];
@@ -99,7 +97,7 @@ fn add_links(problem: &Problem, nodal: &[f64], value: &mut [f64], injection_mw: 
             let is_inside_island = topology.island_of(link.from) == topology.island_of(link.to);
             for hour in era.clone() {
                 let [from, to] = [link.from, link.to].map(|bus| bus.0 * problem.stride + hour);
-                let gain = nodal[to] - nodal[from];
+                let gain = lmp[to] - lmp[from];
                 let flow_mw = match gain {
                     0.0 => 0.0,
                     ..0.0 => low_mw,

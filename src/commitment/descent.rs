@@ -1,4 +1,4 @@
-//! Improving a schedule on the planes, one unit at a time.
+//! Improving a schedule on the cuts, one unit at a time.
 
 use super::cuts::{Cuts, Heights};
 use super::problem::{Problem, Schedule};
@@ -23,12 +23,12 @@ struct Standing {
     outline: Outline,
 }
 
-/// A schedule, and the planes at it.
+/// A schedule, and the cuts at it.
 #[derive(Default)]
 pub struct Descent {
     pub cuts: Cuts,
     pub schedule: Schedule,
-    /// How much the moves since `mark` have changed the cost on the planes.
+    /// How much the moves since `mark` have changed the cost on the cuts.
     pub change: f64,
     /// Unit-hours looked at.
     pub effort: u64,
@@ -39,7 +39,7 @@ pub struct Descent {
     standings: Vec<Standing>,
     /// Whether the unit may have a move: since it was last looked at, another has left an hour in which it is off,
     /// or joined one in which it is on.
-    restless: Vec<bool>,
+    is_candidate: Vec<bool>,
     /// By hour, its bit in an outline.
     bits: Vec<u64>,
     program: UnitProgram,
@@ -54,7 +54,7 @@ pub struct Descent {
 }
 
 impl Descent {
-    /// Call once the planes are seeded at `self.schedule`.
+    /// Call once the cuts are seeded at `self.schedule`.
     pub fn prepare(&mut self, problem: &Problem, cap_prices: &[f64]) {
         self.start_weights.resize_with(problem.rules.len(), Vec::new);
         self.bits.clear();
@@ -64,8 +64,8 @@ impl Descent {
             problem.fill_start_weights(thermal, cap_prices, &mut self.start_weights[thermal]);
             self.standings.push(self.standing(problem, thermal));
         }
-        self.restless.resize(problem.rules.len(), true);
-        self.stir();
+        self.is_candidate.resize(problem.rules.len(), true);
+        self.make_all_candidates();
         let most_variants = problem.bidders.iter().map(|bidder| bidder.variants.len()).max().unwrap_or(0);
         self.costs.resize(most_variants * problem.stride, 0.0);
         self.proposal.resize(problem.hours, OFF);
@@ -81,14 +81,14 @@ impl Descent {
         Standing { switching_cost: problem.switching_cost(thermal, modes, &self.start_weights[thermal]), outline }
     }
 
-    /// Has every unit looked at again, as after a change of the planes.
-    pub fn stir(&mut self) {
-        self.restless.fill(true);
+    /// Has every unit looked at again, as after a change of the cuts.
+    pub fn make_all_candidates(&mut self) {
+        self.is_candidate.fill(true);
     }
 
     /// Takes every unit to be content, so that only the next moves are answered.
-    pub fn calm(&mut self) {
-        self.restless.fill(false);
+    pub fn clear_candidates(&mut self) {
+        self.is_candidate.fill(false);
     }
 
     /// Remembers the present schedule for `undo`.
@@ -99,7 +99,7 @@ impl Descent {
         self.change = 0.0;
     }
 
-    /// Returns to the mark. The planes must not have been changed since.
+    /// Returns to the mark. The cuts must not have been changed since.
     pub fn undo(&mut self) {
         self.cuts.heights.clone_from(&self.marked_heights);
         for ((thermal, standing), modes) in
@@ -131,7 +131,7 @@ impl Descent {
     /// Finds the unit's best schedule, the others staying as they are, and gives what it saves.
     fn propose(&mut self, problem: &Problem, thermal: usize) -> f64 {
         let (rules, modes) = (&problem.rules[thermal], self.schedule.of(thermal));
-        self.restless[thermal] = false;
+        self.is_candidate[thermal] = false;
         let Prospects { present, gains, losses } = self.cuts.fill_costs(problem, thermal, modes, &mut self.costs);
         let variants = problem.bidders[thermal].variants.len();
         self.effort += (problem.stride * variants) as u64;
@@ -163,12 +163,12 @@ impl Descent {
             left |= if from != to && from != OFF { bit } else { 0 };
             joined |= if from != to && to != OFF { bit } else { 0 };
         }
-        for (restless, Standing { outline, .. }) in self.restless.iter_mut().zip(&self.standings) {
-            *restless |= (left & outline.off) | (joined & outline.on) != 0;
+        for (is_candidate, Standing { outline, .. }) in self.is_candidate.iter_mut().zip(&self.standings) {
+            *is_candidate |= (left & outline.off) | (joined & outline.on) != 0;
         }
         self.cuts.change(problem, thermal, modes, &self.proposal);
         modes.copy_from_slice(&self.proposal);
-        (self.standings[thermal], self.restless[thermal]) = (self.standing(problem, thermal), false);
+        (self.standings[thermal], self.is_candidate[thermal]) = (self.standing(problem, thermal), false);
         self.change += change;
         self.effort += 8 * problem.hours as u64;
     }
@@ -205,7 +205,7 @@ impl Descent {
         let after = vectorised!(prospects, &self.proposal, costs, problem.stride).present;
         self.adopt(problem, thermal, after - before);
         self.change += self.standings[thermal].switching_cost;
-        self.restless[thermal] = true;
+        self.is_candidate[thermal] = true;
         true
     }
 
@@ -242,7 +242,7 @@ impl Descent {
                 && last == Some(thermal - 1)
                 && self.schedule.of(thermal) == self.schedule.of(thermal - 1);
             last = Some(thermal);
-            if !std::mem::take(&mut self.restless[thermal]) {
+            if !std::mem::take(&mut self.is_candidate[thermal]) {
                 continue;
             }
             if repeats {

@@ -1,4 +1,9 @@
 //! The Lagrangian dual function: every unit solves alone at given prices.
+//!
+//! ```text
+//! Σ_units min (cost + starts − LMP·output − reserve price·reserve + cap price·use)
+//!   + Σ LMP·demand + Σ reserve price·requirement + Σ flowgate price·limit − Σ cap price·allowance
+//! ```
 
 use fearless_simd::{f64x8, prelude::*};
 
@@ -54,7 +59,7 @@ impl Dual {
             list.resize(length, 0.0);
         }
         self.pricing.price(problem, prices, 0..problem.hours, true);
-        demand_terms::fill(problem, prices, &self.pricing.nodal, &mut self.hourly, &mut response.injection_mw);
+        demand_terms::fill(problem, prices, &self.pricing.lmp, &mut self.hourly, &mut response.injection_mw);
         let mut value: f64 = self.hourly[..problem.hours].iter().sum();
         value += window.caps().iter().zip(&prices.caps).map(|(cap, &price)| cap.dual_value(price)).sum::<f64>();
         let mut bidder = 0;
@@ -110,7 +115,8 @@ impl Dual {
             self.response.injection_mw[unit.bus.0 * problem.stride + hour] += discharge_mw - charge_mw;
             for &cap in window.caps_at(hour) {
                 let rate = window.caps()[cap].rates[index];
-                self.response.used[cap] += rate.running(discharge_mw, unit.production_cost(discharge_mw));
+                self.response.used[cap] +=
+                    rate.running(discharge_mw, window.production_cost(index, hour, discharge_mw));
             }
         }
         value

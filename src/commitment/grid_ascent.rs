@@ -7,15 +7,18 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::pace::{Pace, Trend};
 use super::problem::Problem;
-use super::vector::{BLOCK_H, CHUNK_H, LINES_AT_ONCE, add_to, bits_in_chunk, chunks_of, load, pick, store, vectorised};
+use super::subgradient::{StepRule, Subgradient};
+use super::vector::{
+    BLOCK_H, CHUNK_H, FLOWGATES_AT_ONCE, add_to, bits_in_chunk, chunks_of, load, pick, store, vectorised,
+};
 use crate::dispatch::Prices;
-use crate::model::{BusId, LineId};
+use crate::model::BusId;
+use crate::network::{Flowgate, Overload};
 
-/// A line's multiplier acts through contributions well under 1, so it must move further than a price.
-const LINE_PACE: f64 = 2.5;
-/// Neighbouring hours overload the same lines.
+/// A flowgate's multiplier acts through PTDFs well under 1, so it must move further than a price.
+const FLOWGATE_STEP: f64 = 2.5;
+/// Neighbouring hours overload the same flowgates.
 const HOURS_BETWEEN_LOOKS: usize = 2;
 
 /// The limit on what a set of islands exports, during one era.
@@ -24,18 +27,19 @@ struct Bottleneck {
     inside: Vec<bool>,
     limit_mw: f64,
     multipliers: Vec<f64>,
-    trends: Vec<Trend>,
+    subgradients: Vec<Subgradient>,
 }
 
-/// Lists are by island, or by watched line, and then by hour.
+/// Lists are by island, or by watched flowgate, and then by hour.
 #[derive(Default)]
 pub struct GridAscent {
     /// Each island's price without bottlenecks, which is the same across its pool.
     pool_prices: Vec<Vec<f64>>,
     /// By era, then island: the first island of its pool.
     leaders: Vec<Vec<usize>>,
-    balance_trends: Vec<Trend>,
-    line_trends: Vec<Trend>,
+    balance_subgradients: Vec<Subgradient>,
+    flowgate_subgradients: Vec<Subgradient>,
+    ranges_mw: Vec<(f64, f64)>,
     bottlenecks: Vec<Bottleneck>,
     mean_injection_mw: Vec<f64>,
     island_mw: Vec<f64>,
@@ -62,16 +66,17 @@ impl GridAscent {
             self.leaders.push(leaders);
         }
         self.pool_prices.clone_from(&prices.energy);
-        self.balance_trends.clear();
-        self.balance_trends.resize(prices.energy.len() * problem.hours, Trend::default());
-        self.line_trends.clear();
+        self.balance_subgradients.clear();
+        self.balance_subgradients.resize(prices.energy.len() * problem.hours, Subgradient::default());
+        self.flowgate_subgradients.clear();
+        self.ranges_mw.clear();
         self.bottlenecks.clear();
         self.mean_injection_mw.clear();
     }
 
     /// `injection_mw` is by bus, then hour, and leaves out links between islands.
-    pub fn step(&mut self, problem: &Problem, pace: Pace, injection_mw: &[f64], prices: &mut Prices) {
-        vectorised!(Self::step_with, self, problem, pace, injection_mw, prices);
+    pub fn step(&mut self, problem: &Problem, rule: StepRule, injection_mw: &[f64], prices: &mut Prices) {
+        vectorised!(Self::step_with, self, problem, rule, injection_mw, prices);
     }
 
     #[inline(always)]
@@ -79,7 +84,7 @@ impl GridAscent {
         simd: S,
         ascent: &mut Self,
         problem: &Problem,
-        pace: Pace,
+        rule: StepRule,
         injection_mw: &[f64],
         prices: &mut Prices,
     ) {
@@ -88,14 +93,14 @@ impl GridAscent {
         for (mean, mw) in ascent.mean_injection_mw.iter_mut().zip(injection_mw) {
             *mean += weight * (mw - *mean);
         }
-        ascent.move_pools(simd, problem, pace, injection_mw);
+        ascent.move_pools(simd, problem, rule, injection_mw);
         prices.energy.clone_from(&ascent.pool_prices);
-        ascent.move_bottlenecks(problem, pace, prices);
-        ascent.move_lines(simd, problem, pace.times(LINE_PACE), injection_mw, prices);
+        ascent.move_bottlenecks(problem, rule, prices);
+        ascent.move_flowgates(simd, problem, rule.times(FLOWGATE_STEP), injection_mw, prices);
     }
 
     #[inline(always)]
-    fn move_pools<S: Simd>(&mut self, simd: S, problem: &Problem, pace: Pace, injection_mw: &[f64]) {
+    fn move_pools<S: Simd>(&mut self, simd: S, problem: &Problem, rule: StepRule, injection_mw: &[f64]) {
         let (stride, penalty, zero) = (problem.stride, problem.window.penalty, f64x8::splat(simd, 0.0));
         for sums in [&mut self.island_mw, &mut self.pool_mw] {
             sums.clear();
@@ -122,61 +127,63 @@ impl GridAscent {
                     own[era.clone()].copy_from_slice(&leading[era.clone()]);
                     continue;
                 }
-                let trends = &mut self.balance_trends[island * problem.hours..][era.clone()];
-                let hours = trends.iter_mut().zip(&self.pool_mw[island * stride..][era.clone()]);
-                for (price, (trend, &mw)) in self.pool_prices[island][era.clone()].iter_mut().zip(hours) {
-                    *price = pace.moved(*price, trend, mw, |mw| -mw).min(penalty.unserved).max(-penalty.surplus);
+                let subgradients = &mut self.balance_subgradients[island * problem.hours..][era.clone()];
+                let hours = subgradients.iter_mut().zip(&self.pool_mw[island * stride..][era.clone()]);
+                for (price, (subgradient, &mw)) in self.pool_prices[island][era.clone()].iter_mut().zip(hours) {
+                    *price = rule.moved(*price, subgradient, mw, |mw| -mw).min(penalty.unserved).max(-penalty.surplus);
                 }
             }
         }
     }
 
     #[inline(always)]
-    fn move_bottlenecks(&mut self, problem: &Problem, pace: Pace, prices: &mut Prices) {
-        for Bottleneck { era, inside, limit_mw, multipliers, trends } in &mut self.bottlenecks {
+    fn move_bottlenecks(&mut self, problem: &Problem, rule: StepRule, prices: &mut Prices) {
+        for Bottleneck { era, inside, limit_mw, multipliers, subgradients } in &mut self.bottlenecks {
             let members = || (0..inside.len()).filter(|&island| inside[island]);
             self.flow_mw.clear();
             self.flow_mw.resize(era.len(), 0.0);
             members().for_each(|island| {
                 add_to(&mut self.flow_mw, 1.0, &self.island_mw[island * problem.stride + era.start..])
             });
-            if trends.is_empty() {
-                trends.extend(self.flow_mw.iter().copied().map(Trend::starting_at));
+            if subgradients.is_empty() {
+                subgradients.extend(self.flow_mw.iter().copied().map(Subgradient::starting_at));
             }
-            for ((multiplier, trend), &export_mw) in multipliers.iter_mut().zip(trends).zip(&self.flow_mw) {
-                *multiplier = pace.moved_for_flow(*multiplier, trend, export_mw, (f64::NEG_INFINITY, *limit_mw));
+            for ((multiplier, subgradient), &export_mw) in multipliers.iter_mut().zip(subgradients).zip(&self.flow_mw) {
+                *multiplier = rule.moved_for_flow(*multiplier, subgradient, export_mw, (f64::NEG_INFINITY, *limit_mw));
             }
             members().for_each(|island| add_to(&mut prices.energy[island][era.clone()], 1.0, multipliers));
         }
     }
 
     #[inline(always)]
-    fn move_lines<S: Simd>(
+    fn move_flowgates<S: Simd>(
         &mut self,
         simd: S,
         problem: &Problem,
-        pace: Pace,
+        rule: StepRule,
         injection_mw: &[f64],
         prices: &mut Prices,
     ) {
-        self.flow_mw.resize(prices.lines.len() * problem.stride, 0.0);
-        let (groups, rest) = prices.lines.as_chunks::<LINES_AT_ONCE>();
-        let (grouped_mw, rest_mw) = self.flow_mw.split_at_mut(groups.len() * LINES_AT_ONCE * problem.stride);
-        for (lines, flow_mw) in groups.iter().zip(grouped_mw.chunks_exact_mut(LINES_AT_ONCE * problem.stride)) {
-            fill_flows(simd, problem, lines.each_ref().map(|line| line.0), injection_mw, flow_mw);
+        self.flow_mw.resize(prices.flowgates.len() * problem.stride, 0.0);
+        let (groups, rest) = prices.flowgates.as_chunks::<FLOWGATES_AT_ONCE>();
+        let (grouped_mw, rest_mw) = self.flow_mw.split_at_mut(groups.len() * FLOWGATES_AT_ONCE * problem.stride);
+        for (flowgates, flow_mw) in groups.iter().zip(grouped_mw.chunks_exact_mut(FLOWGATES_AT_ONCE * problem.stride)) {
+            fill_flows(simd, problem, flowgates.each_ref().map(|flowgate| flowgate.0), injection_mw, flow_mw);
         }
-        for (line, flow_mw) in rest.iter().zip(rest_mw.chunks_exact_mut(problem.stride)) {
-            fill_flows(simd, problem, [line.0], injection_mw, flow_mw);
+        for (flowgate, flow_mw) in rest.iter().zip(rest_mw.chunks_exact_mut(problem.stride)) {
+            fill_flows(simd, problem, [flowgate.0], injection_mw, flow_mw);
         }
-        for (place, (line, multipliers)) in prices.lines.iter_mut().enumerate() {
+        for (place, (flowgate, multipliers)) in prices.flowgates.iter_mut().enumerate() {
             let flow_mw = &self.flow_mw[place * problem.stride..][..problem.hours];
-            if self.line_trends.len() == place * problem.hours {
-                self.line_trends.extend(flow_mw.iter().copied().map(Trend::starting_at));
+            if self.flowgate_subgradients.len() == place * problem.hours {
+                self.flowgate_subgradients.extend(flow_mw.iter().copied().map(Subgradient::starting_at));
+                self.ranges_mw.extend((0..problem.hours).map(|hour| problem.window.grid(hour).range_mw(*flowgate)));
             }
-            let (range_mw, trends) =
-                (problem.window.system.lines[line.0].flow_range_mw(), &mut self.line_trends[place * problem.hours..]);
-            for ((multiplier, trend), &flow_mw) in multipliers.iter_mut().zip(trends).zip(flow_mw) {
-                *multiplier = pace.moved_for_flow(*multiplier, trend, flow_mw, range_mw);
+            let hours = self.flowgate_subgradients[place * problem.hours..]
+                .iter_mut()
+                .zip(&self.ranges_mw[place * problem.hours..]);
+            for ((multiplier, (subgradient, &range_mw)), &flow_mw) in multipliers.iter_mut().zip(hours).zip(flow_mw) {
+                *multiplier = rule.moved_for_flow(*multiplier, subgradient, flow_mw, range_mw);
             }
         }
     }
@@ -188,7 +195,7 @@ impl GridAscent {
             for hour in era.clone().step_by(HOURS_BETWEEN_LOOKS) {
                 if topology.ac_lines().len() > 0 {
                     let injection_mw = self.balanced_injections(problem, hour, |bus| topology.island_of(bus));
-                    self.watch_lines(problem, hour, &injection_mw, prices);
+                    self.watch_flowgates(problem, hour, &injection_mw, prices);
                 }
                 if topology.island_count() > 1 && !topology.links().is_empty() {
                     let injection_mw = self.balanced_injections(problem, hour, |bus| topology.pool_of(bus));
@@ -215,18 +222,18 @@ impl GridAscent {
         injection_mw
     }
 
-    fn watch_lines(&mut self, problem: &Problem, hour: usize, injection_mw: &[f64], prices: &mut Prices) {
-        let (lines, topology) = (&problem.window.system.lines, &problem.window.topologies[hour]);
-        self.flow_mw.resize(lines.len(), 0.0);
-        topology.fill_flows(injection_mw, &mut self.flow_mw);
-        let over_mw = |line: &LineId| {
-            let (low_mw, high_mw) = lines[line.0].flow_range_mw();
-            (self.flow_mw[line.0] - high_mw).max(low_mw - self.flow_mw[line.0])
-        };
-        let overloaded = topology.ac_lines().filter(|line| over_mw(line) > 0.0);
-        let unwatched = overloaded.filter(|line| prices.lines.iter().all(|known| known.0 != *line));
-        if let Some(line) = unwatched.max_by(|a, b| over_mw(a).total_cmp(&over_mw(b))) {
-            prices.line_mut(line, problem.hours);
+    fn watch_flowgates(&mut self, problem: &Problem, hour: usize, injection_mw: &[f64], prices: &mut Prices) {
+        let (grid, mut worst) = (problem.window.grid(hour), None::<Overload>);
+        self.flow_mw.resize(grid.system.lines.len(), 0.0);
+        grid.topology.fill_flows(injection_mw, &mut self.flow_mw);
+        grid.visit_overloads(&self.flow_mw, 0.0, |overload| {
+            let is_worst = worst.is_none_or(|worst| overload.excess_mw >= worst.excess_mw);
+            if is_worst && prices.flowgates.iter().all(|known| known.0 != overload.flowgate) {
+                worst = Some(overload);
+            }
+        });
+        if let Some(worst) = worst {
+            prices.flowgate_mut(worst.flowgate, problem.hours);
         }
     }
 
@@ -242,26 +249,25 @@ impl GridAscent {
                     inside,
                     limit_mw,
                     multipliers,
-                    trends: Vec::new(),
+                    subgradients: Vec::new(),
                 });
             }
         }
     }
 }
 
-/// Flows by line and then hour, from injections by bus and then hour.
+/// Flows by flowgate and then hour, from injections by bus and then hour.
 #[inline(always)]
 fn fill_flows<S: Simd, const COUNT: usize>(
     simd: S,
     problem: &Problem,
-    lines: [LineId; COUNT],
+    flowgates: [Flowgate; COUNT],
     injection_mw: &[f64],
     flow_mw: &mut [f64],
 ) {
     for era in &problem.eras {
-        let topology = &problem.window.topologies[era.start];
-        // A line that is out has no contributions.
-        let factors = lines.map(|line| topology.contributions(line));
+        let grid = problem.window.grid(era.start);
+        let factors = flowgates.map(|flowgate| grid.ptdf(flowgate));
         for first in (era.start / BLOCK_H * BLOCK_H..era.end).step_by(BLOCK_H) {
             let mut sums = [[f64x8::splat(simd, 0.0); 2]; COUNT];
             for (bus, injection_mw) in injection_mw.chunks_exact(problem.stride).enumerate() {
@@ -273,7 +279,7 @@ fn fill_flows<S: Simd, const COUNT: usize>(
                 }
             }
             for at in 0..COUNT {
-                let (flow_mw, shift_mw) = (&mut flow_mw[at * problem.stride..], topology.shift_flow_mw(lines[at]));
+                let (flow_mw, shift_mw) = (&mut flow_mw[at * problem.stride..], grid.shift_mw(flowgates[at]));
                 for (sum, first) in sums[at].into_iter().zip([first, first + CHUNK_H]) {
                     store(
                         pick(simd, bits_in_chunk(era, first), sum + shift_mw, load(simd, flow_mw, first)),

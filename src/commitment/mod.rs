@@ -1,5 +1,8 @@
-//! Which units run in a window, and a lower bound on its cost.
+//! Security-constrained unit commitment (SCUC): which units run in a window, and a lower bound on its cost.
+//!
+//! Lagrangian relaxation gives the bound and fractional schedules; local search on Benders cuts makes them whole.
 
+mod benders;
 mod blend;
 mod budget;
 mod cuts;
@@ -9,10 +12,8 @@ mod dual;
 mod first_prices;
 mod grid_ascent;
 mod kicks;
-mod learning;
 #[cfg(feature = "milp")]
 mod milp;
-mod pace;
 mod polish;
 mod pricing;
 mod problem;
@@ -21,6 +22,7 @@ mod rules;
 mod search;
 mod shortfall_charge;
 mod store_program;
+mod subgradient;
 mod unit_program;
 mod vector;
 mod warm_start;
@@ -32,7 +34,7 @@ pub use rules::Steering;
 pub use warm_start::WarmStart;
 
 use crate::dispatch::{Dispatch, Window};
-use budget::Budget;
+use budget::SearchBudget;
 use problem::{Problem, Schedule};
 use relaxation::Relaxation;
 use search::{Search, Task};
@@ -60,7 +62,7 @@ impl Planner {
     /// `steering` is by unit, and may be empty.
     pub fn plan(&mut self, window: &Window, steering: &[Steering], warm: &WarmStart, depth: Depth) -> Plan {
         let problem = Problem::new(window, steering);
-        let budget = Budget::new(window.system.settings.commitment.effort, depth, warm.hours() == 0);
+        let budget = SearchBudget::new(window.system.settings.commitment.effort, depth, warm.hours() == 0);
         let prices = first_prices::first_prices(&problem, warm);
         // With nothing to choose, the dispatch's own prices give the bound.
         let iterations = if problem.free.is_empty() && depth == Depth::Mend { 1 } else { budget.iterations };

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::{f64x8, mask64x8, prelude::*};
 
 use super::problem::{Bidder, Problem};
-use super::vector::{LINES_AT_ONCE, chunk_in_mode, chunks_of, load, load_padded, pick, store, vectorised};
+use super::vector::{FLOWGATES_AT_ONCE, chunk_in_mode, chunks_of, load, load_padded, pick, store, vectorised};
 use crate::dispatch::{Corner, Mode, Prices, STEADY};
 use crate::model::{BusId, overlap};
 
@@ -13,7 +13,7 @@ use crate::model::{BusId, overlap};
 #[derive(Default)]
 pub struct Pricing {
     /// By bus, then hour.
-    pub nodal: Vec<f64>,
+    pub lmp: Vec<f64>,
     /// By variant, then hour: cost less earnings at the best corner.
     pub values: Vec<f64>,
     /// By capped bidder, then hour: what each unit of its cost weighs, and what is added for each MWh.
@@ -50,8 +50,8 @@ impl<S: Simd> Faced<S> {
 
 impl Pricing {
     pub fn reset(&mut self, problem: &Problem) {
-        self.nodal.clear();
-        self.nodal.resize(problem.net_demand_mw.len(), 0.0);
+        self.lmp.clear();
+        self.lmp.resize(problem.net_demand_mw.len(), 0.0);
         self.values.clear();
         self.values.resize(problem.stretches.len() * problem.stride, 0.0);
         let weighed = if problem.window.caps().is_empty() { 0 } else { problem.bidders.len() * problem.stride };
@@ -59,10 +59,10 @@ impl Pricing {
         self.per_mwh.resize(weighed, 0.0);
     }
 
-    /// Sets `nodal` and `values` in `hours`. With `as_bound`, values never overstate a quadratic cost.
+    /// Sets `lmp` and `values` in `hours`. With `as_bound`, values never overstate a quadratic cost.
     pub fn price(&mut self, problem: &Problem, prices: &Prices, hours: Range<usize>, as_bound: bool) {
         self.weigh_caps(problem, prices, &hours);
-        vectorised!(price_buses, &mut self.nodal, problem, prices, &hours);
+        vectorised!(price_buses, &mut self.lmp, problem, prices, &hours);
         vectorised!(price_bidders, self, problem, prices, &hours, as_bound);
     }
 
@@ -88,7 +88,7 @@ impl Pricing {
     }
 
     pub fn at_bus(&self, problem: &Problem, bus: usize) -> &[f64] {
-        &self.nodal[bus * problem.stride..][..problem.hours]
+        &self.lmp[bus * problem.stride..][..problem.hours]
     }
 
     /// From the bidder's first variant on.
@@ -107,7 +107,7 @@ impl Pricing {
         let own = index * problem.stride + first;
         let weights =
             if is_capped { Some((load(simd, &self.cost_scale, own), load(simd, &self.per_mwh, own))) } else { None };
-        Faced { energy: load(simd, &self.nodal, bus * problem.stride + first), reserve, weights }
+        Faced { energy: load(simd, &self.lmp, bus * problem.stride + first), reserve, weights }
     }
 
     /// What a bidder that is no twin does, in its `modes`, in the chunk of hours from `first`. `prices` are those
@@ -144,48 +144,48 @@ impl Pricing {
 }
 
 #[inline(always)]
-fn price_buses<S: Simd>(simd: S, nodal: &mut [f64], problem: &Problem, prices: &Prices, hours: &Range<usize>) {
+fn price_buses<S: Simd>(simd: S, lmp: &mut [f64], problem: &Problem, prices: &Prices, hours: &Range<usize>) {
     let zero = f64x8::splat(simd, 0.0);
     for era in &problem.eras {
-        let topology = &problem.window.topologies[era.start];
+        let grid = problem.window.grid(era.start);
         for (first, bits) in chunks_of(&overlap(era, hours)) {
-            for (bus, nodal) in nodal.chunks_exact_mut(problem.stride).enumerate() {
-                let energy = load_padded(simd, &prices.energy[topology.island_of(BusId(bus))], first);
-                store(pick(simd, bits, energy, load(simd, nodal, first)), nodal, first);
+            for (bus, lmp) in lmp.chunks_exact_mut(problem.stride).enumerate() {
+                let energy = load_padded(simd, &prices.energy[grid.topology.island_of(BusId(bus))], first);
+                store(pick(simd, bits, energy, load(simd, lmp, first)), lmp, first);
             }
-            let (mut waiting, mut count) = ([(&[][..], zero); LINES_AT_ONCE], 0);
-            for (line, multipliers) in prices.lines.iter().filter(|line| topology.is_ac(line.0)) {
+            let (mut waiting, mut count) = ([(&[][..], zero); FLOWGATES_AT_ONCE], 0);
+            for (flowgate, multipliers) in prices.flowgates.iter().filter(|own| grid.has(own.0)) {
                 let multipliers = pick(simd, bits, load_padded(simd, multipliers, first), zero);
                 if multipliers.simd_eq(zero).all_true() {
                     continue;
                 }
-                waiting[count] = (topology.contributions(*line), multipliers);
-                count = (count + 1) % LINES_AT_ONCE;
+                waiting[count] = (grid.ptdf(*flowgate), multipliers);
+                count = (count + 1) % FLOWGATES_AT_ONCE;
                 if count == 0 {
-                    add_lines(simd, nodal, (problem.stride, first), waiting);
+                    add_flowgates(simd, lmp, (problem.stride, first), waiting);
                 }
             }
-            for &line in &waiting[..count] {
-                add_lines(simd, nodal, (problem.stride, first), [line]);
+            for &flowgate in &waiting[..count] {
+                add_flowgates(simd, lmp, (problem.stride, first), [flowgate]);
             }
         }
     }
 }
 
-/// Adds each line's contributions, by bus, times its multipliers in the chunk from `first`.
+/// Adds each flowgate's PTDFs, by bus, times its multipliers in the chunk from `first`.
 #[inline(always)]
-fn add_lines<S: Simd, const COUNT: usize>(
+fn add_flowgates<S: Simd, const COUNT: usize>(
     simd: S,
-    nodal: &mut [f64],
+    lmp: &mut [f64],
     (stride, first): (usize, usize),
-    lines: [(&[f64], f64x8<S>); COUNT],
+    flowgates: [(&[f64], f64x8<S>); COUNT],
 ) {
-    for (bus, nodal) in nodal.chunks_exact_mut(stride).enumerate() {
-        let mut price = load(simd, nodal, first);
-        for (factors, multipliers) in &lines {
+    for (bus, lmp) in lmp.chunks_exact_mut(stride).enumerate() {
+        let mut price = load(simd, lmp, first);
+        for (factors, multipliers) in &flowgates {
             price += *multipliers * factors[bus];
         }
-        store(price, nodal, first);
+        store(price, lmp, first);
     }
 }
 

@@ -129,7 +129,7 @@ impl<'a> Problem<'a> {
         (0..problem.rules.len()).for_each(|thermal| problem.add_bidder(problem.rules[thermal].unit));
         for &index in window.offering.iter().filter(|&&unit| !units[unit].is_thermal()) {
             let unit = &units[index];
-            let is_plain = unit.kind == UnitKind::Variable && window.units[index].target.is_none();
+            let is_plain = unit.kind == UnitKind::Variable && window.has_steady_cost(index);
             let never_draws = (0..hours).all(|hour| window.never_draws(index, hour));
             if is_plain && never_draws && !problem.is_capped(index) {
                 problem.add_supplier(index);
@@ -161,19 +161,19 @@ impl<'a> Problem<'a> {
     fn add_bidder(&mut self, unit: usize) {
         let (window, first_variant) = (self.window, self.stretches.len());
         let mut corners = Vec::new();
-        let is_steady = window.has_steady_limits(unit);
+        let (is_steady, has_steady_cost) = (window.has_steady_limits(unit), window.has_steady_cost(unit));
         for mode in STEADY..window.modes[unit].count() as Mode {
             let (mut stretches, mut last) = (Vec::<Stretch>::new(), None::<Envelope>);
             for hour in (0..self.hours).filter(|&hour| !window.units[unit].away[hour]) {
                 let envelope =
                     last.filter(|_| is_steady && hour > 1).unwrap_or_else(|| window.envelope(unit, hour, mode));
-                let same = last.replace(envelope) == Some(envelope) && window.units[unit].target.is_none();
+                let same = last.replace(envelope) == Some(envelope) && has_steady_cost;
                 if let Some(stretch) = stretches.last_mut().filter(|stretch| same && stretch.hours.end == hour) {
                     stretch.hours.end += 1;
                     continue;
                 }
                 window.fill_corners(unit, hour, &envelope, &mut corners);
-                let (first, chord_error) = (self.corners.len(), window.chord_error(unit, &envelope));
+                let (first, chord_error) = (self.corners.len(), window.chord_error(unit, hour, &envelope));
                 self.corners.extend_from_slice(&corners);
                 stretches.push(Stretch { hours: hour..hour + 1, corners: first..self.corners.len(), chord_error });
             }
@@ -201,7 +201,7 @@ impl<'a> Problem<'a> {
 
     fn add_supplier(&mut self, index: usize) {
         let (window, unit) = (self.window, &self.window.system.units[index]);
-        let (bus, cost_per_mwh) = (unit.bus.0, unit.production_cost(1.0));
+        let (bus, cost_per_mwh) = (unit.bus.0, window.production_cost(index, 0, 1.0));
         let known = self.suppliers.iter().position(|known| (known.bus, known.cost_per_mwh) == (bus, cost_per_mwh));
         let place = known.unwrap_or_else(|| {
             let zeros = vec![0.0; self.hours];
@@ -239,8 +239,10 @@ impl<'a> Problem<'a> {
             return;
         }
         let (window, unit) = (self.window, &self.window.system.units[index]);
-        let rises = unit.production_cost(unit.min_mw + 1e-3) >= unit.production_cost(unit.min_mw);
-        let cost_at_minimum = if rises { unit.production_cost(unit.min_mw) } else { 0.0 };
+        let cost_at_minimum = |hour: usize| {
+            let curve = window.cost_curve(index, hour);
+            if curve.marginal(unit.min_mw) >= 0.0 { curve.at(unit.min_mw) } else { 0.0 }
+        };
         let dearest_start = unit.start_costs.0.iter().map(|tier| tier.cost).fold(0.0, f64::max);
         weights.resize(self.hours, UNWEIGHED);
         for &place in priced_caps {
@@ -249,7 +251,7 @@ impl<'a> Problem<'a> {
             let most = (cap.free + cap.tiers.iter().map(|tier| tier.amount).sum::<f64>()).max(0.0);
             for (hour, [within, beyond]) in cap.hours.clone().zip(&mut weights[cap.hours.clone()]) {
                 let min_mw = unit.min_mw_at(window.first_hour + hour);
-                let room = most - rate.running(min_mw, if min_mw == unit.min_mw { cost_at_minimum } else { 0.0 });
+                let room = most - rate.running(min_mw, if min_mw == unit.min_mw { cost_at_minimum(hour) } else { 0.0 });
                 let (scale, extra) = (price * rate.per_cost, price * rate.per_start);
                 *within = (within.0 + scale, within.1 + extra);
                 *beyond = (beyond.0 + scale, beyond.1 + extra);

@@ -1,12 +1,12 @@
-//! The ascent of the dual function.
+//! Subgradient ascent of the dual function. The late iterates, averaged, approach the relaxed optimum.
 
 use fearless_simd::Simd;
 
 use super::dual::Dual;
 use super::first_prices::typical_price;
 use super::grid_ascent::GridAscent;
-use super::pace::{Pace, Trend};
 use super::problem::{Problem, Schedule};
+use super::subgradient::{StepRule, Subgradient};
 use super::vector::vectorised;
 use crate::dispatch::{OFF, Prices};
 
@@ -35,8 +35,8 @@ pub struct Relaxation {
     dual: Dual,
     grid: GridAscent,
     /// By requirement, then hour.
-    reserve_trends: Vec<Trend>,
-    cap_trends: Vec<Trend>,
+    reserve_subgradients: Vec<Subgradient>,
+    cap_subgradients: Vec<Subgradient>,
 }
 
 impl Relaxation {
@@ -44,8 +44,8 @@ impl Relaxation {
     pub fn solve(&mut self, problem: &Problem, mut prices: Prices, iterations: usize, first_step: f64) -> Relaxed {
         self.dual.reset(problem);
         self.grid.reset(problem, &mut prices);
-        self.reserve_trends = vec![Trend::default(); prices.reserve.len() * problem.hours];
-        self.cap_trends = vec![Trend::default(); prices.caps.len()];
+        self.reserve_subgradients = vec![Subgradient::default(); prices.reserve.len() * problem.hours];
+        self.cap_subgradients = vec![Subgradient::default(); prices.caps.len()];
         let mut relaxed = Relaxed {
             on_share: vec![0.0; problem.rules.len() * problem.hours],
             store_mw: vec![0.0; problem.window.stores.len() * problem.stride],
@@ -64,10 +64,10 @@ impl Relaxation {
             if let Some(earlier) = iteration.checked_sub(iterations / 2) {
                 vectorised!(blend, &self.dual, &mut relaxed, 1.0 / (earlier + 1) as f64);
             }
-            let pace = Pace::new(iteration, step, relaxed.typical_price);
-            self.grid.step(problem, pace, &self.dual.response.injection_mw, &mut prices);
-            vectorised!(move_reserve, self, problem, pace, &mut prices);
-            self.move_caps(problem, pace, &mut prices);
+            let rule = StepRule::new(iteration, step, relaxed.typical_price);
+            self.grid.step(problem, rule, &self.dual.response.injection_mw, &mut prices);
+            vectorised!(move_reserve, self, problem, rule, &mut prices);
+            self.move_caps(problem, rule, &mut prices);
             if iteration <= iterations / 2 && (iteration + 1).is_multiple_of((iterations / 8).max(6)) {
                 self.grid.watch_overloads(problem, &mut prices);
             }
@@ -83,11 +83,12 @@ impl Relaxation {
         self.dual.evaluate(problem, prices)
     }
 
-    fn move_caps(&mut self, problem: &Problem, pace: Pace, prices: &mut Prices) {
+    fn move_caps(&mut self, problem: &Problem, rule: StepRule, prices: &mut Prices) {
         for (index, cap) in problem.window.caps().iter().enumerate() {
             let (price, used) = (prices.caps[index], self.dual.response.used[index]);
-            let ((least, most), pace) = (cap.allowed_at(price), pace.times(problem.window.mwh_per_use(index)));
-            let moved = pace.moved(price, &mut self.cap_trends[index], used, |used| used - used.max(least).min(most));
+            let ((least, most), rule) = (cap.allowed_at(price), rule.times(problem.window.mwh_per_use(index)));
+            let moved =
+                rule.moved(price, &mut self.cap_subgradients[index], used, |used| used - used.max(least).min(most));
             // The dual function bends at each tier's price, so a step stops there.
             let bends = || cap.tiers.iter().map(|tier| tier.price);
             let floor = bends().filter(|&bend| bend < price).fold(0.0, f64::max);
@@ -107,14 +108,17 @@ fn blend<S: Simd>(_: S, dual: &Dual, relaxed: &mut Relaxed, weight: f64) {
 }
 
 #[inline(always)]
-fn move_reserve<S: Simd>(_: S, relaxation: &mut Relaxation, problem: &Problem, pace: Pace, prices: &mut Prices) {
+fn move_reserve<S: Simd>(_: S, relaxation: &mut Relaxation, problem: &Problem, rule: StepRule, prices: &mut Prices) {
     let window = problem.window;
-    let lists = prices.reserve.iter_mut().zip(relaxation.reserve_trends.chunks_exact_mut(problem.hours));
-    for (index, (prices, trends)) in lists.enumerate() {
+    let lists = prices.reserve.iter_mut().zip(relaxation.reserve_subgradients.chunks_exact_mut(problem.hours));
+    for (index, (prices, subgradients)) in lists.enumerate() {
         let held_mw = &relaxation.dual.response.reserve_mw[index * problem.stride..];
         let hours = held_mw.iter().zip(&window.system.reserves[index].mw[window.first_hour..]);
-        for ((price, trend), (&held_mw, &required_mw)) in prices.iter_mut().zip(trends).zip(hours) {
-            *price = pace.moved(*price, trend, held_mw, |mw| required_mw - mw).min(window.penalty.reserve).max(0.0);
+        for ((price, subgradient), (&held_mw, &required_mw)) in prices.iter_mut().zip(subgradients).zip(hours) {
+            *price = rule
+                .moved(*price, subgradient, held_mw, |mw| required_mw - mw)
+                .min(window.system.reserves[index].penalty)
+                .max(0.0);
         }
     }
 }

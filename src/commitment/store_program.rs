@@ -33,11 +33,12 @@ impl StoreProgram {
         self.first = 0;
         self.flows_mw.clear();
         (self.cost, self.level_mwh) = (0.0, window.units[unit].stored_mwh);
-        let (mut held_mwh, running_cost) = (self.level_mwh, window.system.units[unit].production_cost(1.0));
+        let mut held_mwh = self.level_mwh;
         for (hour, &price) in prices[..window.hours].iter().enumerate() {
             let offer = window.store_offer(unit, hour, storage);
             let (scale, per_mwh) = window.cost_weights(unit, hour, cap_prices);
-            let margin = price - offer.discharge_cost - (scale - 1.0) * running_cost - per_mwh;
+            let margin =
+                price - offer.discharge_cost - (scale - 1.0) * window.production_cost(unit, hour, 1.0) - per_mwh;
             // Start from discharging in full.
             self.flows_mw.push((offer.discharge_mw, 0.0));
             self.cost -= margin * offer.discharge_mw;

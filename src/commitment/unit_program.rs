@@ -1,6 +1,11 @@
 //! One unit's best schedule against given hourly costs: a dynamic program over its runs.
 //!
-//! The forward pass keeps only costs, which needs no branches. The schedule is traced back when it is wanted.
+//! ```text
+//! start[t] = min(first start at t, min over s ≤ t − min_down of stop[s] + start_cost(t − s))
+//! stop[t]  = min over s ≤ t − min_up of start[s] + Σ cost[s..t] + stop_cost
+//! ```
+//!
+//! Prefix sums of the costs make each minimum a running one. The forward pass keeps only costs, which needs no branches. The schedule is traced back when it is wanted.
 
 use super::rules::{Access, UnitRules};
 use crate::dispatch::{Before, Mode, OFF, STEADY};

@@ -23,7 +23,7 @@ pub const BLOCK_H: usize = 16;
 pub const CHUNK_H: usize = 8;
 
 /// Lines that share one pass over the buses, which is bound by memory.
-pub const LINES_AT_ONCE: usize = 4;
+pub const FLOWGATES_AT_ONCE: usize = 4;
 
 /// The chunks that `hours` touch, each as its first hour and a bit for each of `hours` in it.
 #[inline(always)]

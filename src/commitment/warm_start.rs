@@ -18,8 +18,8 @@ pub struct WarmStart {
 
 impl WarmStart {
     pub(super) fn new(window: &Window, dispatch: &Dispatch, mut prices: Prices, dispatch_prices: &Prices) -> Self {
-        prices.lines.retain(|line| line.1.iter().any(|&multiplier| multiplier != 0.0));
-        dispatch_prices.lines.iter().for_each(|line| _ = prices.line_mut(line.0, window.hours));
+        prices.flowgates.retain(|own| own.1.iter().any(|&multiplier| multiplier != 0.0));
+        dispatch_prices.flowgates.iter().for_each(|own| _ = prices.flowgate_mut(own.0, window.hours));
         let hours_on = |(index, unit): (usize, &crate::model::Unit)| {
             (0..window.hours).filter(|_| unit.is_thermal()).map(|hour| dispatch.mode(index, hour) != OFF).collect()
         };
@@ -37,8 +37,8 @@ impl WarmStart {
 
     /// Makes it fit a window that starts `hours` later.
     pub fn advance(&mut self, hours: usize) {
-        let Prices { energy, lines, reserve, .. } = &mut self.prices;
-        for list in energy.iter_mut().chain(reserve).chain(lines.iter_mut().map(|line| &mut line.1)) {
+        let Prices { energy, flowgates, reserve, .. } = &mut self.prices;
+        for list in energy.iter_mut().chain(reserve).chain(flowgates.iter_mut().map(|own| &mut own.1)) {
             list.drain(..hours.min(list.len()));
         }
         self.on.iter_mut().for_each(|list| _ = list.drain(..hours.min(list.len())));
@@ -47,6 +47,6 @@ impl WarmStart {
 
     /// Whether one that was read from a file names only what `system` has.
     pub fn fits(&self, system: &System) -> bool {
-        self.prices.lines.iter().all(|line| line.0.0 < system.lines.len())
+        self.prices.flowgates.iter().all(|own| own.0.line.0 < system.lines.len())
     }
 }

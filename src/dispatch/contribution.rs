@@ -1,4 +1,6 @@
 //! Redispatch by relative contribution indices, the heuristic of Bang, Ko and Chun.
+//!
+//! The relative contribution of two units to a line is the difference of their PTDFs: the relief for each MW moved.
 
 use super::{HourDispatch, UnitRange, Window};
 use crate::model::LineId;
@@ -54,7 +56,7 @@ impl Reliever {
     /// they do not depend on which bus is the reference.
     fn list_movers(&mut self, window: &Window, hour: usize, ranges: &[UnitRange], line: LineId, direction: f64) {
         let (system, topology) = (window.system, &window.topologies[hour]);
-        let (factors, island) = (topology.contributions(line), topology.island_of(system.lines[line.0].from));
+        let (factors, island) = (topology.ptdf(line), topology.island_of(system.lines[line.0].from));
         let loads = window.demand_mw(hour).iter().enumerate();
         let loads = loads.filter(|&(bus, _)| topology.island_of(crate::model::BusId(bus)) == island);
         let (drawn_mw, total_mw) = loads.fold((0.0, 0.0), |sum, (bus, mw)| (sum.0 + mw * factors[bus], sum.1 + mw));

@@ -44,7 +44,13 @@ impl MeritOrder {
         self.stretches.clear();
         for (unit, range) in ranges.iter().enumerate().filter(|(_, range)| range.high_mw > range.low_mw) {
             let weights = window.cost_weights(unit, hour, &planned.cap_price);
-            self.add_unit(window, unit, group_of(window.system.units[unit].bus), *range, weights);
+            self.add_unit(
+                window.cost_curve(unit, hour),
+                unit,
+                group_of(window.system.units[unit].bus),
+                *range,
+                weights,
+            );
         }
         self.stretches.sort_unstable_by_key(|stretch| (stretch.group, stretch.unit));
         output_mw.clear();
@@ -57,22 +63,20 @@ impl MeritOrder {
         }
     }
 
-    fn add_unit(&mut self, window: &Window, unit: usize, group: usize, range: UnitRange, (scale, per_mwh): (f64, f64)) {
-        let mut add = |width_mw: f64, from: f64, to: f64| {
-            let (from_price, to_price) = (scale * from + per_mwh, scale * to + per_mwh);
-            self.stretches.push(Stretch { unit, group, width_mw, from_price, to_price });
-        };
-        match &window.system.units[unit].cost {
-            CostCurve::Polynomial { linear, quadratic, .. } => {
-                let [from, to] = [range.low_mw, range.high_mw].map(|mw| linear + 2.0 * quadratic * mw);
-                add(range.high_mw - range.low_mw, from, to);
-            }
-            CostCurve::Points(points) => {
-                for pair in points.windows(2) {
-                    let slope = (pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0);
-                    add((pair[1].0.min(range.high_mw) - pair[0].0.max(range.low_mw)).max(0.0), slope, slope);
-                }
-            }
+    fn add_unit(
+        &mut self,
+        curve: &CostCurve,
+        unit: usize,
+        group: usize,
+        range: UnitRange,
+        (scale, per_mwh): (f64, f64),
+    ) {
+        let mut from_mw = range.low_mw;
+        for to_mw in curve.cuts_mw((range.low_mw, range.high_mw), 1).chain([range.high_mw]) {
+            let ends_mw = if curve.quadratic() > 0.0 { [from_mw, to_mw] } else { [0.5 * (from_mw + to_mw); 2] };
+            let [from_price, to_price] = ends_mw.map(|mw| scale * curve.marginal(mw) + per_mwh);
+            self.stretches.push(Stretch { unit, group, width_mw: to_mw - from_mw, from_price, to_price });
+            from_mw = to_mw;
         }
     }
 }

@@ -8,15 +8,17 @@ mod offer;
 mod prices;
 mod program;
 mod shedding;
+mod supply_curve;
 mod window;
 
 pub use cap::{Cap, Rate, Tier};
 pub use contribution::Reliever;
 pub use merit::MeritOrder;
 pub use mode::{Envelope, Mode, Modes, OFF, STEADY, start_ceiling_mw, stop_ceiling_mw};
-pub use offer::{Corner, quadratic_cost};
+pub use offer::Corner;
 pub use prices::Prices;
 #[cfg(feature = "milp")]
 pub use program::{BALANCE_WEIGHT, LINE_WEIGHT, RAMP_WEIGHT};
 pub use program::{Dispatch, HourDispatch, TransferPrices, UnitRange};
+pub use supply_curve::SupplyCurve;
 pub use window::{Before, UnitWindow, Window};

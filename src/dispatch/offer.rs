@@ -1,12 +1,10 @@
 //! A unit's range as a chain of corners, between which cost and reserve are linear.
 
 use super::{Envelope, Window};
-use crate::model::{CostCurve, Storage, Unit};
+use crate::model::{NEAR_MW, Storage};
 
 /// Chords that stand for a quadratic cost during commitment. The final dispatch refines them.
 const CHORDS: usize = 5;
-/// Corners closer than this are one.
-const NEAR_MW: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Corner {
@@ -17,19 +15,12 @@ pub struct Corner {
     pub reserve_mw: f64,
 }
 
-pub fn quadratic_cost(unit: &Unit) -> f64 {
-    match unit.cost {
-        CostCurve::Polynomial { quadratic, .. } => quadratic,
-        CostCurve::Points(_) => 0.0,
-    }
-}
-
 impl Window<'_> {
     pub fn corner(&self, unit: usize, hour: usize, envelope: &Envelope, mw: f64) -> Corner {
         let target = self.units[unit].target.as_ref();
         Corner {
             mw,
-            cost: self.system.units[unit].production_cost(mw),
+            cost: self.production_cost(unit, hour, mw),
             // Counted from being off, which then weighs nothing.
             deviation: target.map_or(0.0, |(target_mw, weight)| {
                 let target_mw = target_mw[self.first_hour + hour];
@@ -39,9 +30,14 @@ impl Window<'_> {
         }
     }
 
+    /// Whether the unit's corners depend on its envelope alone, so that they can be kept from hour to hour.
+    pub fn has_steady_cost(&self, unit: usize) -> bool {
+        self.units[unit].target.is_none()
+            && !self.system.units[unit].cost.changes_in(self.first_hour..self.first_hour + self.hours)
+    }
+
     /// Fills `corners` in rising order.
     pub fn fill_corners(&self, index: usize, hour: usize, envelope: &Envelope, corners: &mut Vec<Corner>) {
-        let unit = &self.system.units[index];
         let Envelope { low_mw, high_mw, .. } = *envelope;
         corners.clear();
         corners.push(self.corner(index, hour, envelope, low_mw));
@@ -53,11 +49,7 @@ impl Window<'_> {
                 }
             }
         };
-        if let CostCurve::Points(points) = &unit.cost {
-            points.iter().for_each(|point| bend(point.0));
-        } else if quadratic_cost(unit) > 0.0 {
-            (1..CHORDS).for_each(|chord| bend(low_mw + (high_mw - low_mw) * chord as f64 / CHORDS as f64));
-        }
+        self.cost_curve(index, hour).cuts_mw((low_mw, high_mw), CHORDS).for_each(&mut bend);
         bend(envelope.ceiling_mw - envelope.reserve_max_mw);
         bend(0.0);
         if let Some((target_mw, _)) = &self.units[index].target {
@@ -69,8 +61,8 @@ impl Window<'_> {
     }
 
     /// The most by which the chords between corners overstate the unit's cost.
-    pub fn chord_error(&self, unit: usize, envelope: &Envelope) -> f64 {
-        quadratic_cost(&self.system.units[unit]) * ((envelope.high_mw - envelope.low_mw) / CHORDS as f64).powi(2) / 4.0
+    pub fn chord_error(&self, unit: usize, hour: usize, envelope: &Envelope) -> f64 {
+        self.cost_curve(unit, hour).quadratic() * ((envelope.high_mw - envelope.low_mw) / CHORDS as f64).powi(2) / 4.0
     }
 }
 
@@ -100,7 +92,7 @@ impl Window<'_> {
         };
         StoreOffer {
             discharge_mw,
-            discharge_cost: unit.production_cost(1.0) + deviation(discharge_mw, 1.0),
+            discharge_cost: self.production_cost(index, hour, 1.0) + deviation(discharge_mw, 1.0),
             charge_mw: storage.charge_max_mw,
             charge_cost: deviation(storage.charge_max_mw, -1.0),
         }

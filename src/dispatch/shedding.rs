@@ -47,6 +47,5 @@ pub fn share_shortage(window: &Window, hour: usize, tied: &[usize], result: &mut
         lp.set_bounds(shared, 0.0, 0.0);
     }
     shed.iter().for_each(|&(bus, column, _)| result.unserved_mw[bus] = lp.value(column));
-    grid.topology.links().iter().for_each(|link| result.flow_mw[link.0] = 0.0);
-    network.add_link_flows(&lp, &mut result.flow_mw);
+    network.fill_link_flows(&lp, &mut result.flow_mw);
 }

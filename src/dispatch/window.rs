@@ -80,8 +80,7 @@ impl<'a> Window<'a> {
     ) -> Self {
         let (hours, buses) = (topologies.len(), system.buses.len());
         let counts_towards = |unit: &Unit| {
-            let counts = |index: &usize| system.reserves[*index].area.contains(system.region_of(unit));
-            (0..system.reserves.len()).filter(counts).filter(|_| unit.reserve_cap_mw() > 0.0).collect()
+            (0..system.reserves.len()).filter(|&product| system.reserves[product].admits(system, unit)).collect()
         };
         let mut window = Window {
             system,
@@ -135,7 +134,7 @@ impl<'a> Window<'a> {
                 let mw = self.fixed_output_mw(index, hour);
                 self.fixed_mw[hour * self.system.buses.len() + unit.bus.0] += mw;
                 self.fixed_production_mw[hour * self.system.buses.len() + unit.bus.0] += mw.max(0.0);
-                self.fixed_cost[hour] += unit.production_cost(mw);
+                self.fixed_cost[hour] += unit.production_cost(self.first_hour + hour, mw);
             }
         }
     }
@@ -159,8 +158,16 @@ impl<'a> Window<'a> {
         self.demand_mw(hour).iter().zip(fixed_mw).map(|(demand, fixed)| demand - fixed)
     }
 
+    pub fn cost_curve(&self, unit: usize, hour: usize) -> &CostCurve {
+        self.system.units[unit].cost.at(self.first_hour + hour)
+    }
+
+    pub fn production_cost(&self, unit: usize, hour: usize, mw: f64) -> f64 {
+        self.system.units[unit].production_cost(self.first_hour + hour, mw)
+    }
+
     pub fn grid(&self, hour: usize) -> GridHour<'_> {
-        GridHour { system: self.system, topology: &self.topologies[hour], hour: self.first_hour + hour }
+        self.topologies[hour].at(self.system, self.first_hour + hour)
     }
 
     /// What a bus may dump whatever its offering units and stores do: negative demand and fixed production.
@@ -192,7 +199,7 @@ impl<'a> Window<'a> {
         // Neighbours mostly share their rates.
         for same in caps.chunk_by(|a, b| Arc::ptr_eq(&a.rates, &b.rates)) {
             let uses = self.system.units.iter().zip(same[0].rates.iter());
-            let most = uses.map(|(unit, rate)| rate.per_mwh + rate.per_cost * steepest_cost(unit)).fold(0.0, f64::max);
+            let most = uses.map(|(unit, rate)| rate.per_mwh + rate.per_cost * unit.steepest_cost()).fold(0.0, f64::max);
             self.mwh_per_use.extend(same.iter().map(|_| if most > 0.0 { 1.0 / most } else { 1.0 }));
         }
         self.caps = caps;
@@ -222,7 +229,7 @@ impl<'a> Window<'a> {
     /// No MWh costs or saves more than this. Rules that must hold weigh a multiple of it.
     pub fn top_price(&self) -> f64 {
         let Penalties { unserved, surplus, reserve } = self.penalty;
-        self.system.units.iter().map(steepest_cost).chain([unserved, surplus, reserve]).fold(1.0, f64::max)
+        self.system.units.iter().map(Unit::steepest_cost).chain([unserved, surplus, reserve]).fold(1.0, f64::max)
     }
 
     /// The weight of each MWh by which a store ends the window emptier than it began the horizon. That is a rule at
@@ -230,14 +237,5 @@ impl<'a> Window<'a> {
     pub fn refill_penalty(&self, efficiency: f64) -> f64 {
         let is_last = self.first_hour + self.hours == self.system.clock.hours;
         if is_last { 100.0 * self.top_price() } else { 0.5 * efficiency * self.penalty.unserved }
-    }
-}
-
-fn steepest_cost(unit: &Unit) -> f64 {
-    match &unit.cost {
-        CostCurve::Polynomial { linear, quadratic, .. } => linear.abs() + 2.0 * quadratic * unit.max_mw.abs(),
-        CostCurve::Points(points) => {
-            points.windows(2).map(|pair| ((pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0)).abs()).fold(0.0, f64::max)
-        }
     }
 }

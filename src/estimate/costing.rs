@@ -141,7 +141,7 @@ impl<'a> Model<'a> {
                 let offer = self.offers[unit][index];
                 units[unit].energy_mwh += serve_mwh(offer.supply(offer.forced_mw));
                 units[unit].cost +=
-                    length_h * offer.availability * self.system.units[unit].production_cost(offer.forced_mw);
+                    length_h * offer.availability * self.system.units[unit].production_cost(0, offer.forced_mw);
             }
             for (unit, mw) in self.budgeted.iter().zip(schedule) {
                 units[unit.unit].energy_mwh += serve_mwh(unit.supply(index, mw[index]));

@@ -156,14 +156,14 @@ impl ExplainedUnit<'_> {
     }
 
     fn full_cost(&self, output_mw: f64) -> f64 {
-        self.with_charges(self.unit.production_cost(output_mw), output_mw)
+        self.with_charges(self.unit.production_cost(self.hour, output_mw), output_mw)
     }
 
     /// The outputs among which lie the lowest average cost and the highest earnings at `price`.
     fn outputs_to_try(&self, hour: usize, price: f64) -> Vec<f64> {
         let hour = hour.min(self.moment.system.clock.hours - 1);
         let (least_mw, most_mw) = (self.unit.min_mw_at(hour), self.unit.max_mw_at(hour));
-        let inner = match self.unit.cost {
+        let inner = match *self.unit.cost.at(hour) {
             CostCurve::Points(ref points) => points.iter().map(|point| point.0).collect(),
             CostCurve::Polynomial { fixed, linear, quadratic } => {
                 vec![(fixed / quadratic).sqrt(), (price - linear) / (2.0 * quadratic)]

@@ -26,7 +26,7 @@ impl ExplainedHour<'_> {
     pub fn factors(&self, topology: &Topology, line: LineId) -> Vec<f64> {
         let island = topology.island_of(self.system.lines[line.0].from);
         let is_inside = |bus: usize| topology.island_of(BusId(bus)) == island;
-        let to_reference = topology.contributions(line);
+        let to_reference = topology.ptdf(line);
         let (mut taken_mw, mut weighted_mw) = (0.0, 0.0);
         for (_, (bus, factor)) in self.record.buses.iter().zip(to_reference).enumerate().filter(|bus| is_inside(bus.0))
         {

@@ -8,7 +8,7 @@ use super::{Answer, ExplainedHour, NEAR_MW, Reason, mw, reason};
 use crate::words::number;
 use crate::{
     error::Error,
-    model::{CostCurve, EmissionRate, Initial, Unit, UnitId},
+    model::{EmissionRate, Initial, Unit, UnitId},
     output::read_unit_history,
     simulation::{UnitHour, UnitState, emission_accounts},
 };
@@ -118,19 +118,9 @@ impl ExplainedUnit<'_> {
     /// Of the last MW and of the next, without charges. They differ at a corner of a cost curve.
     pub fn marginal_costs(&self) -> (f64, f64) {
         let output_mw = self.now.output_mw.max(self.unit.min_mw_at(self.hour)).max(0.0);
-        match &self.unit.cost {
-            CostCurve::Polynomial { linear, quadratic, .. } => {
-                let slope = linear + 2.0 * quadratic * output_mw;
-                (slope, slope)
-            }
-            CostCurve::Points(points) => {
-                let slope_at = |at_mw: f64| {
-                    let segment = points.windows(2).find(|ends| at_mw <= ends[1].0).or(points.windows(2).last());
-                    segment.map_or(0.0, |ends| (ends[1].1 - ends[0].1) / (ends[1].0 - ends[0].0))
-                };
-                (slope_at(output_mw - NEAR_MW), slope_at(output_mw + NEAR_MW))
-            }
-        }
+        let curve = self.unit.cost.at(self.hour);
+        let near_mw = if curve.quadratic() > 0.0 { 0.0 } else { NEAR_MW };
+        (curve.marginal(output_mw - near_mw), curve.marginal(output_mw + near_mw))
     }
 
     fn absence(&self) -> Reason {

@@ -95,7 +95,8 @@ impl Loader<'_> {
         let demand = cut(&columns::DEMAND).map(|cut| cut.demand(&places));
         let forecast = cut(&columns::DEMAND_FORECAST).filter(|cut| !cut.table.columns.is_empty());
         let demand_forecast = forecast.map(|cut| cut.demand(&places));
-        let (reserves, reserve_order) = cut(&columns::RESERVE).map(|cut| cut.reserves(&places)).unwrap_or_default();
+        let (reserves, reserve_order) =
+            cut(&columns::RESERVE).map(|cut| cut.reserves(&places, settings.penalty.reserve)).unwrap_or_default();
         let schedules = [
             cut(&columns::COMMITMENT).map(|cut| cut.schedule(&unit_names, |unit| units[unit].is_thermal())),
             cut(&columns::DISPATCH).map(|cut| cut.schedule(&unit_names, |_| true)),

@@ -127,10 +127,10 @@ impl Quota {
     }
 }
 
-/// What the unit's last MWh of an hour at full output costs.
+/// What the unit's last MWh of an hour at full output costs at first: a scale for prices.
 fn last_mwh_cost(unit: &Unit) -> f64 {
     let width_mw = (1e-3 * (unit.max_mw - unit.min_mw).abs()).max(1e-6);
-    ((unit.cost.at(unit.max_mw) - unit.cost.at(unit.max_mw - width_mw)) / width_mw).abs()
+    ((unit.cost.first.at(unit.max_mw) - unit.cost.first.at(unit.max_mw - width_mw)) / width_mw).abs()
 }
 
 /// The highest marginal cost of any unit, or `least` if that is more.

@@ -67,7 +67,7 @@ pub struct NetworkLp {
     demand_mw: Vec<f64>,
     /// Both are empty until flows are first computed.
     injection_mw: Vec<f64>,
-    flow_mw: Vec<f64>,
+    pub flow_mw: Vec<f64>,
     by_bus: Vec<f64>,
     entries: Vec<(Row, f64)>,
     terms: Vec<(Col, f64)>,
@@ -163,8 +163,9 @@ impl NetworkLp {
         self.transfers.push(transfer);
     }
 
-    /// Adds what each link carries to its place in `flow_mw`.
-    pub fn add_link_flows(&self, lp: &Lp, flow_mw: &mut [f64]) {
+    /// Sets the links' places in `flow_mw`.
+    pub fn fill_link_flows(&self, lp: &Lp, flow_mw: &mut [f64]) {
+        self.transfers.iter().for_each(|transfer| flow_mw[transfer.link.0] = 0.0);
         for &Transfer { column, link, direction } in &self.transfers {
             flow_mw[link.0] += direction * lp.value(column) / self.weights.duration;
         }
@@ -172,7 +173,7 @@ impl NetworkLp {
 
     /// Solves, and adds rows, until no flowgate without a row is overloaded.
     pub fn solve(&mut self, lp: &mut Lp, grid: GridHour) {
-        while lp.solve() && self.add_overloaded(lp, grid) {}
+        while lp.solve() & self.add_overloaded(lp, grid) {}
     }
 
     /// Gives rows to the worst of the flowgates that the solution overloads. False if there is none.
@@ -241,6 +242,11 @@ impl NetworkLp {
         let bound = |limit_mw: f64| (limit_mw + (drawn_mw - grid.shift_mw(flowgate))) * self.weights.duration;
         let (low_mw, high_mw) = grid.range_mw(flowgate);
         self.flowgates.push((flowgate, lp.add_row(bound(low_mw), bound(high_mw), self.weights.overload, &self.terms)));
+    }
+
+    /// What the rows' penalties come to.
+    pub fn cost(&self, lp: &Lp) -> f64 {
+        self.rows().map(|row| lp.penalty_paid(row)).sum()
     }
 
     /// The balance rows, then those of flowgates.

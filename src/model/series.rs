@@ -1,10 +1,33 @@
 //! Hourly values. Every series has one value for each hour of the horizon, and is cheap to clone.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Area, Bus, BusId};
 
 pub type Series = Arc<[f64]>;
+
+/// A value that changes now and then.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Steps<T> {
+    pub first: T,
+    /// Each holds from its hour of the horizon on. Hours rise.
+    pub later: Vec<(usize, T)>,
+}
+
+impl<T> Steps<T> {
+    pub fn constant(first: T) -> Self {
+        Steps { first, later: Vec::new() }
+    }
+
+    pub fn at(&self, hour: usize) -> &T {
+        self.later[..self.later.partition_point(|step| step.0 <= hour)].last().map_or(&self.first, |step| &step.1)
+    }
+
+    pub fn changes_in(&self, hours: Range<usize>) -> bool {
+        !hours.is_empty() && !std::ptr::eq(self.at(hours.start), self.at(hours.end - 1))
+    }
+}
 
 /// One column of a demand table and how it spreads over buses.
 #[derive(Clone, Debug)]
@@ -49,10 +72,4 @@ impl Demand {
     pub fn total_mw(&self, hour: usize) -> f64 {
         self.columns.iter().map(|column| column.mw[hour]).sum()
     }
-}
-
-#[derive(Clone, Debug)]
-pub struct ReserveRequirement {
-    pub area: Area,
-    pub mw: Series,
 }

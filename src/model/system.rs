@@ -1,6 +1,6 @@
 //! A whole scenario, cut to its horizon.
 
-use super::{Area, Bus, Clock, Demand, EmissionLimit, InputOrder, Line, RegionId, ReserveRequirement, Settings, Unit};
+use super::{Area, Bus, Clock, Demand, EmissionLimit, InputOrder, Line, RegionId, ReserveProduct, Settings, Unit};
 
 /// Lists are sorted by name, or by what they cover. Cloning shares the hourly series.
 #[derive(Clone, Debug)]
@@ -16,7 +16,7 @@ pub struct System {
     pub units: Vec<Unit>,
     pub demand: Demand,
     pub demand_forecast: Option<Demand>,
-    pub reserves: Vec<ReserveRequirement>,
+    pub reserves: Vec<ReserveProduct>,
     pub emission_limits: Vec<EmissionLimit>,
     /// Only for listing results: no value may depend on it.
     pub input_order: InputOrder,

@@ -1,6 +1,6 @@
 //! Generating and storage units.
 
-use super::{BusId, CostCurve, PollutantId, Series, Span, StartCosts};
+use super::{BusId, CostCurve, CostSegment, NEAR_MW, PollutantId, Series, Span, StartCosts, Steps};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum UnitKind {
@@ -72,7 +72,7 @@ pub struct Unit {
     /// Replaces `max_mw` hour by hour. A thermal unit cannot run in an hour where this is under its minimum.
     pub max_output_mw: Option<Series>,
     /// For units that are not thermal, a polynomial with only a linear term.
-    pub cost: CostCurve,
+    pub cost: Steps<CostCurve>,
     pub start_costs: StartCosts,
     pub stop_cost: f64,
     /// At least 1, as is `min_down_h`.
@@ -113,7 +113,7 @@ impl Unit {
             max_mw,
             min_output_mw: None,
             max_output_mw: None,
-            cost: CostCurve::Polynomial { fixed: 0.0, linear: 0.0, quadratic: 0.0 },
+            cost: Steps::constant(CostCurve::Polynomial { fixed: 0.0, linear: 0.0, quadratic: 0.0 }),
             start_costs: StartCosts::default(),
             stop_cost: 0.0,
             min_up_h: 1,
@@ -166,7 +166,24 @@ impl Unit {
     }
 
     /// The cost of an hour at `mw`: for a thermal unit, an hour on. Other kinds pay only for what they produce.
-    pub fn production_cost(&self, mw: f64) -> f64 {
-        self.cost.at(if self.is_thermal() { mw } else { mw.max(0.0) })
+    pub fn production_cost(&self, hour: usize, mw: f64) -> f64 {
+        self.cost.at(hour).at(if self.is_thermal() { mw } else { mw.max(0.0) })
+    }
+
+    /// The hour's cost between two outputs, with `chords` for a quadratic one.
+    pub fn cost_segments(&self, hour: usize, (low_mw, high_mw): (f64, f64), chords: usize) -> Vec<CostSegment> {
+        let (mut last_mw, last) = (low_mw, (high_mw > low_mw + NEAR_MW).then_some(high_mw));
+        let segment = |to_mw: f64| {
+            let from_mw = std::mem::replace(&mut last_mw, to_mw);
+            let rise = self.production_cost(hour, to_mw) - self.production_cost(hour, from_mw);
+            CostSegment { from_mw, to_mw, cost_per_mwh: rise / (to_mw - from_mw) }
+        };
+        self.cost.at(hour).cuts_mw((low_mw, high_mw), chords).chain(last).map(segment).collect()
+    }
+
+    /// The most that one MWh costs or saves in any hour.
+    pub fn steepest_cost(&self) -> f64 {
+        let curves = self.cost.later.iter().map(|step| &step.1).chain([&self.cost.first]);
+        curves.flat_map(|curve| [self.min_mw, self.max_mw].map(|mw| curve.marginal(mw).abs())).fold(0.0, f64::max)
     }
 }

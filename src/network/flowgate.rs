@@ -30,6 +30,12 @@ pub struct Overload {
     pub excess_mw: f64,
 }
 
+impl Topology {
+    pub fn at<'a>(&'a self, system: &'a System, hour: usize) -> GridHour<'a> {
+        GridHour { system, topology: self, hour }
+    }
+}
+
 impl<'a> GridHour<'a> {
     /// Whether the flowgate is in service.
     pub fn has(self, flowgate: Flowgate) -> bool {
@@ -38,7 +44,7 @@ impl<'a> GridHour<'a> {
 
     /// By bus. Empty for a flowgate that is not in service.
     pub fn ptdf(self, flowgate: Flowgate) -> &'a [f64] {
-        self.topology.contributions(flowgate.line)
+        self.topology.ptdf(flowgate.line)
     }
 
     /// The flow that phase shifters drive when nothing is injected.

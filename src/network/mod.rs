@@ -1,4 +1,4 @@
-//! Islands, DC flows and contribution factors.
+//! Islands, DC flows, power transfer distribution factors (PTDFs) and flowgates.
 
 mod bottleneck;
 mod factor;

@@ -9,8 +9,8 @@ use sprs::TriMat;
 use super::factor::Factor;
 use crate::model::{BASE_MVA, BusId, Line, LineId, LineKind, NetworkModel, System};
 
-/// Contributions smaller than this are rounding.
-const NEGLIGIBLE_CONTRIBUTION: f64 = 1e-11;
+/// PTDFs smaller than this are rounding.
+const NEGLIGIBLE_PTDF: f64 = 1e-11;
 
 thread_local! {
     static ANGLES: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
@@ -166,9 +166,9 @@ impl Topology {
         self.shift_flow_mw[line.0]
     }
 
-    /// By bus, the flow on `line` for each MW injected there and taken at the island's first bus. It is computed
+    /// The line's PTDFs: by bus, its flow for each MW injected there and taken at the island's first bus. It is computed
     /// when first asked for. Empty unless the line is one of [`Self::ac_lines`].
-    pub fn contributions(&self, line: LineId) -> &[f64] {
+    pub fn ptdf(&self, line: LineId) -> &[f64] {
         let Some(index) = self.branch_of_line[line.0] else { return &[] };
         let branch = &self.branches[index];
         self.rows[index].get_or_init(|| {
@@ -176,12 +176,12 @@ impl Topology {
                 right_side[branch.from] += branch.mw_per_radian;
                 right_side[branch.to] -= branch.mw_per_radian;
             };
-            let cleaned = |&value: &f64| if value.abs() < NEGLIGIBLE_CONTRIBUTION { 0.0 } else { value };
+            let cleaned = |&value: &f64| if value.abs() < NEGLIGIBLE_PTDF { 0.0 } else { value };
             self.with_angles(inject, |angles| angles.iter().map(cleaned).collect())
         })
     }
 
-    /// By line, the flow for each MW injected at `bus`: the same factors as [`Self::contributions`], across.
+    /// By line, the flow for each MW injected at `bus`: the same factors as [`Self::ptdf`], across.
     pub fn flows_per_mw(&self, bus: BusId) -> &[f64] {
         self.columns[bus.0].get_or_init(|| {
             let mut flow_mw = vec![0.0; self.branch_of_line.len()];

@@ -13,15 +13,15 @@ pub fn record_units(system: &System, calendar: &Calendar, result: &HourDispatch,
         let running = if on { UnitState::On } else { UnitState::Off };
         let state = calendar.absence(index, status, record.hour).unwrap_or(running);
         record.units[index] = UnitHour { state, output_mw, reserve_mw, ..UnitHour::default() };
-        advance_unit(unit, status, &mut record.units[index]);
+        advance_unit(unit, record.hour, status, &mut record.units[index]);
     }
 }
 
-fn advance_unit(unit: &Unit, status: &mut UnitStatus, record: &mut UnitHour) {
+fn advance_unit(unit: &Unit, hour: usize, status: &mut UnitStatus, record: &mut UnitHour) {
     let on = record.state == UnitState::On;
     if on {
         status.eoh += status.eoh_to_run(unit);
-        record.production_cost = unit.production_cost(record.output_mw);
+        record.production_cost = unit.production_cost(hour, record.output_mw);
     }
     match status.before {
         Before::Off { hours } if on && unit.is_thermal() => {

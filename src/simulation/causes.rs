@@ -19,13 +19,8 @@ pub fn log_shortfalls(system: &System, topology: &Topology, record: &mut Hour) {
     }
     for (requirement, own) in system.reserves.iter().zip(&record.reserves).filter(|pair| pair.1.short_mw > LOST_LOAD_MW)
     {
-        let members = system
-            .units
-            .iter()
-            .zip(&record.units)
-            .filter(|(unit, _)| requirement.area.contains(system.region_of(unit)));
-        let idle = members
-            .filter(|(unit, own)| unit.is_thermal() && unit.reserve_cap_mw() > 0.0 && own.state == UnitState::Off);
+        let members = system.units.iter().zip(&record.units).filter(|(unit, _)| requirement.admits(system, unit));
+        let idle = members.filter(|(unit, own)| unit.is_thermal() && own.state == UnitState::Off);
         let cause = match idle.count() {
             0 => "every available unit is on and holds all it can".to_string(),
             count => format!("the {count} idle unit(s) cannot start, or would cost more than the penalty"),

@@ -191,9 +191,9 @@ impl Hour {
         }
         sum.reserve_short_mw = self.reserves.iter().fold(0.0, |mw, reserve| mw + reserve.short_mw);
         let penalty = system.settings.penalty;
-        sum.penalty_cost = penalty.unserved * sum.unserved_mw
-            + penalty.surplus * sum.surplus_mw
-            + penalty.reserve * sum.reserve_short_mw;
+        let reserves = system.reserves.iter().zip(&self.reserves).map(|(product, own)| product.penalty * own.short_mw);
+        sum.penalty_cost =
+            penalty.unserved * sum.unserved_mw + penalty.surplus * sum.surplus_mw + reserves.sum::<f64>();
         sum
     }
 }

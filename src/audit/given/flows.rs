@@ -89,7 +89,7 @@ impl<'a> FlowSolver<'a> {
         } else {
             self.links.take_if(|links| !links.is_for(&topology));
             let links = self.links.get_or_insert_with(|| LinkChooser::new(system, topology));
-            links.fill_flows(system, &self.injection_mw, &mut self.flow_mw);
+            links.fill_flows((system, hour.hour), &self.injection_mw, &mut self.flow_mw);
         }
         hour.lines.iter_mut().zip(&self.flow_mw).for_each(|(record, &mw)| record.flow_mw = mw);
         &self.imbalances

@@ -46,7 +46,7 @@ impl GivenUnit {
             merit_output_mw: output_mw,
             stored_mwh: self.stored_mwh,
             eoh: self.wear.eoh,
-            production_cost: if on { unit.production_cost(output_mw) } else { 0.0 },
+            production_cost: if on { unit.production_cost(hour, output_mw) } else { 0.0 },
             ..UnitHour::default()
         };
         if self.absence.is_none() && (on || !unit.is_thermal()) && unit.reserve_cap_mw() > 0.0 {

@@ -74,7 +74,7 @@ fn guide_near(system: &System, supplied: Supplied, baseline: &Baseline) -> Guide
     if supplied.dispatch.is_none() && supplied.commitment.is_empty() {
         return Guide::default();
     }
-    let weight_per_mwh = system.units.iter().map(dearest_mwh).fold(1.0, f64::max);
+    let weight_per_mwh = system.units.iter().map(Unit::steepest_cost).fold(1.0, f64::max);
     let thermal = system.units.iter().filter(|unit| unit.is_thermal());
     let weight_per_unit_hour =
         thermal.map(|unit| most_saved_by_an_hour(unit, weight_per_mwh)).fold(weight_per_mwh, f64::max);
@@ -93,19 +93,9 @@ fn guide_near(system: &System, supplied: Supplied, baseline: &Baseline) -> Guide
     }
 }
 
-/// The cost of the unit's last MW.
-fn dearest_mwh(unit: &Unit) -> f64 {
-    let step_mw = (unit.max_mw - unit.min_mw).min(1.0);
-    if step_mw > 0.0 {
-        ((unit.cost.at(unit.max_mw) - unit.cost.at(unit.max_mw - step_mw)) / step_mw).abs()
-    } else {
-        0.0
-    }
-}
-
 /// By starting the unit to replace the dearest output, or by stopping it, or by sparing it a start.
 fn most_saved_by_an_hour(unit: &Unit, dearest_per_mwh: f64) -> f64 {
-    let running = (unit.max_mw * dearest_per_mwh).max(unit.cost.at(unit.max_mw));
+    let running = (unit.max_mw * dearest_per_mwh).max(unit.production_cost(0, unit.max_mw));
     running + (unit.start_costs.after(u32::MAX) + unit.stop_cost) / f64::from(unit.min_up_h.min(unit.min_down_h))
 }
 

@@ -2,17 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::program::{Column, NO_LIMIT, Program, Terms};
-use super::switching::Switches;
-use crate::commitment::problem::{Problem, Schedule};
+use super::program::{Column, Milp, NO_LIMIT, Terms};
 use crate::dispatch::{Rate, Window};
 use crate::model::Storage;
+use crate::network::Flowgate;
 
 pub struct Formulation<'a> {
     pub window: &'a Window<'a>,
-    pub program: Program,
-    /// By thermal unit.
-    pub switches: Vec<Switches>,
+    pub program: Milp,
     /// A column fixed at 1, which carries constants.
     pub one: Column,
     /// By hour, then bus: what feeds it, until `add_buses` sums that into `injections`.
@@ -22,49 +19,28 @@ pub struct Formulation<'a> {
     pub production: Vec<Vec<Terms>>,
     /// By hour, then requirement.
     pub reserves: Vec<Vec<Terms>>,
-    /// The lines and hours that have a row.
-    pub line_rows: BTreeSet<(usize, usize)>,
+    /// The flowgates and hours that have a row.
+    pub flowgate_rows: BTreeSet<(Flowgate, usize)>,
     pub top_price: f64,
     /// By cap.
     uses: Vec<Terms>,
 }
 
 impl<'a> Formulation<'a> {
-    pub fn new(problem: &Problem<'a>, incumbent: &Schedule) -> Self {
-        let (window, mut program) = (problem.window, Program::default());
-        let system = window.system;
-        let mut model = Formulation {
+    pub fn new(window: &'a Window<'a>) -> Self {
+        let (system, mut program) = (window.system, Milp::default());
+        Formulation {
             window,
             one: program.column(window.fixed_cost.iter().sum(), 1.0, 1.0),
             program,
-            switches: Vec::new(),
             feeds: vec![vec![Vec::new(); system.buses.len()]; window.hours],
             injections: Vec::new(),
             production: vec![vec![Vec::new(); system.buses.len()]; window.hours],
             reserves: vec![vec![Vec::new(); system.reserves.len()]; window.hours],
-            line_rows: BTreeSet::new(),
+            flowgate_rows: BTreeSet::new(),
             top_price: window.top_price(),
             uses: vec![Vec::new(); window.caps().len()],
-        };
-        for (thermal, rules) in problem.rules.iter().enumerate() {
-            let switches = model.add_switching(rules, incumbent.of(thermal));
-            model.add_thermal(rules, &switches);
-            model.switches.push(switches);
         }
-        window
-            .offering
-            .iter()
-            .filter(|&&unit| !system.units[unit].is_thermal())
-            .for_each(|&unit| model.add_plain(unit));
-        for &unit in &window.stores {
-            system.units[unit].storage().into_iter().for_each(|storage| model.add_store(unit, storage));
-        }
-        for hour in 0..window.hours {
-            model.add_buses(hour);
-            model.add_reserves(hour);
-        }
-        model.add_caps();
-        model
     }
 
     /// Enters a column in the caps of its hour, with the use that `used` finds at the unit's rate.
@@ -75,7 +51,7 @@ impl<'a> Formulation<'a> {
     }
 
     /// As in the search, a store may charge and discharge at once here. The final dispatch forbids that.
-    fn add_store(&mut self, index: usize, storage: Storage) {
+    pub fn add_store(&mut self, index: usize, storage: Storage) {
         let (window, unit) = (self.window, &self.window.system.units[index]);
         let mut last = (self.one, window.units[index].stored_mwh);
         for hour in 0..window.hours {
@@ -86,22 +62,24 @@ impl<'a> Formulation<'a> {
             self.program.row(0.0, vec![last, (charge, storage.efficiency), (discharge, -1.0), (level, -1.0)], 0.0);
             self.feeds[hour][unit.bus.0].extend([(discharge, 1.0), (charge, -1.0)]);
             self.production[hour][unit.bus.0].push((discharge, 1.0));
-            self.enter_in_caps((index, hour), discharge, |rate| rate.running(1.0, unit.production_cost(1.0)));
+            self.enter_in_caps((index, hour), discharge, |rate| {
+                rate.running(1.0, window.production_cost(index, hour, 1.0))
+            });
             last = (level, 1.0);
         }
         let missing = self.program.column(window.refill_penalty(storage.efficiency), 0.0, storage.initial_mwh);
         self.program.row(storage.initial_mwh, vec![last, (missing, 1.0)], NO_LIMIT);
     }
 
-    fn add_reserves(&mut self, hour: usize) {
+    pub fn add_reserves(&mut self, hour: usize) {
         for (requirement, mut held) in std::mem::take(&mut self.reserves[hour]).into_iter().enumerate() {
-            held.push((self.program.column(self.window.penalty.reserve, 0.0, NO_LIMIT), 1.0));
+            held.push((self.program.column(self.window.system.reserves[requirement].penalty, 0.0, NO_LIMIT), 1.0));
             self.program.row(self.window.required_reserve_mw(requirement, hour), held, NO_LIMIT);
         }
     }
 
     /// Each row is scaled to MWh.
-    fn add_caps(&mut self) {
+    pub fn add_caps(&mut self) {
         for (index, mut terms) in std::mem::take(&mut self.uses).into_iter().enumerate() {
             let (cap, per_mwh) = (&self.window.caps()[index], 1.0 / self.window.mwh_per_use(index));
             terms.iter_mut().for_each(|term| term.1 /= per_mwh);

@@ -1,13 +1,17 @@
-//! Balance at each bus and island, and rows for the lines that solutions overload.
+//! Balance at each bus and island, and rows for the flowgates that solutions overload.
+
+use std::collections::BTreeSet;
 
 use super::formulation::Formulation;
 use super::program::{Integers, NO_LIMIT, Solution, Terms};
 use crate::dispatch::{BALANCE_WEIGHT, LINE_WEIGHT};
-use crate::model::{BusId, LineId};
+use crate::model::BusId;
+use crate::network::Flowgate;
 
 const OVERLOAD_MW: f64 = 1e-5;
-/// A line that is overloaded in one hour gets rows wherever it is this loaded, since each new search is dear.
-const WATCHED_LOADING: f64 = 0.6;
+/// A flowgate that is overloaded in one hour gets rows wherever it is within this share of that flow of a limit,
+/// since each new search is dear.
+const WATCHED_SHARE: f64 = 0.4;
 
 impl Formulation<'_> {
     pub fn add_buses(&mut self, hour: usize) {
@@ -39,43 +43,47 @@ impl Formulation<'_> {
     }
 
     /// Solves a linear program again and again, until it overloads no line that lacks a row.
-    pub fn solve_with_lines(&mut self, integers: Integers) -> Option<Solution> {
+    pub fn solve_with_flowgates(&mut self, integers: Integers) -> Option<Solution> {
         loop {
             let solution = self.program.solve(integers)?;
-            if !self.add_overloaded_lines(&solution.values) {
+            if !self.add_overloaded(&solution.values) {
                 return Some(solution);
             }
         }
     }
 
     /// Whether any row was added.
-    pub fn add_overloaded_lines(&mut self, values: &[f64]) -> bool {
-        let lines = &self.window.system.lines;
-        let (mut flow_mw, mut is_overloaded) = (vec![0.0; lines.len()], vec![false; lines.len()]);
-        let mut loaded = Vec::new();
-        for (hour, topology) in self.window.topologies.iter().enumerate() {
-            let injection_mw: Vec<f64> = self.injections[hour].iter().map(|&column| values[column]).collect();
-            topology.fill_flows(&injection_mw, &mut flow_mw);
-            for line in topology.ac_lines().filter(|line| !self.line_rows.contains(&(line.0, hour))) {
-                let (mw, (low_mw, high_mw)) = (flow_mw[line.0], lines[line.0].flow_range_mw());
-                is_overloaded[line.0] |= mw < low_mw - OVERLOAD_MW || mw > high_mw + OVERLOAD_MW;
-                if mw < WATCHED_LOADING * low_mw || mw > WATCHED_LOADING * high_mw {
-                    loaded.push((line, hour));
+    pub fn add_overloaded(&mut self, values: &[f64]) -> bool {
+        let (window, mut overloaded) = (self.window, BTreeSet::new());
+        let injections: Vec<Vec<f64>> =
+            self.injections.iter().map(|columns| columns.iter().map(|&column| values[column]).collect()).collect();
+        let mut flow_mw = vec![0.0; window.system.lines.len()];
+        for (hour, injection_mw) in injections.iter().enumerate() {
+            window.topologies[hour].fill_flows(injection_mw, &mut flow_mw);
+            window.grid(hour).visit_overloads(&flow_mw, OVERLOAD_MW, |overload| {
+                overloaded.extend(Some(overload.flowgate).filter(|&own| !self.flowgate_rows.contains(&(own, hour))));
+            });
+        }
+        for (hour, injection_mw) in injections.iter().enumerate() {
+            let grid = window.grid(hour);
+            for &flowgate in overloaded.iter().filter(|&&flowgate| grid.has(flowgate)) {
+                let parts = grid.ptdf(flowgate).iter().zip(injection_mw).map(|(factor, mw)| factor * mw);
+                let (mw, (low_mw, high_mw)) = (parts.sum::<f64>() + grid.shift_mw(flowgate), grid.range_mw(flowgate));
+                if (mw - low_mw).min(high_mw - mw) < WATCHED_SHARE * mw.abs()
+                    && self.flowgate_rows.insert((flowgate, hour))
+                {
+                    self.add_flowgate(flowgate, hour);
                 }
             }
         }
-        loaded.retain(|(line, _)| is_overloaded[line.0]);
-        loaded.iter().for_each(|&(line, hour)| self.add_line(line, hour));
-        !loaded.is_empty()
+        !overloaded.is_empty()
     }
 
-    fn add_line(&mut self, line: LineId, hour: usize) {
-        let topology = &self.window.topologies[hour];
-        let factors = topology.contributions(line).iter().copied();
-        let mut terms: Terms = self.injections[hour].iter().copied().zip(factors).collect();
+    fn add_flowgate(&mut self, flowgate: Flowgate, hour: usize) {
+        let grid = self.window.grid(hour);
+        let mut terms: Terms = self.injections[hour].iter().copied().zip(grid.ptdf(flowgate).iter().copied()).collect();
         terms.extend([1.0, -1.0].map(|sign| (self.program.breach(LINE_WEIGHT * self.top_price), sign)));
-        let (low_mw, high_mw) = self.window.system.lines[line.0].flow_range_mw();
-        self.program.row(low_mw - topology.shift_flow_mw(line), terms, high_mw - topology.shift_flow_mw(line));
-        self.line_rows.insert((line.0, hour));
+        let ((low_mw, high_mw), shift_mw) = (grid.range_mw(flowgate), grid.shift_mw(flowgate));
+        self.program.row(low_mw - shift_mw, terms, high_mw - shift_mw);
     }
 }

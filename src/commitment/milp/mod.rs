@@ -10,35 +10,57 @@ use super::problem::{Problem, Schedule};
 use crate::dispatch::{OFF, STEADY};
 use formulation::Formulation;
 use program::{Integers, Solution};
+use switching::Switches;
 
 /// A schedule within `commitment.milp_gap` of the best and no worse than `incumbent`, and a lower bound on the
 /// objective of any. `None` if HiGHS gives no answer.
 pub fn solve(problem: &Problem, incumbent: &Schedule) -> Option<(Schedule, f64)> {
     let gap = problem.window.system.settings.commitment.milp_gap;
-    let mut model = Formulation::new(problem, incumbent);
+    let (mut model, switches) = formulate(problem, incumbent);
     let start = model.program.start.clone();
-    let mut best = model.solve_with_lines(Integers::Fixed(&start)).or_else(|| {
+    let mut best = model.solve_with_flowgates(Integers::Fixed(&start)).or_else(|| {
         model.program.rules_may_break = true;
-        model.solve_with_lines(Integers::Fixed(&start))
+        model.solve_with_flowgates(Integers::Fixed(&start))
     })?;
     // The relaxation shows cheaply most of the lines that the search would meet.
-    let mut lower_bound = model.solve_with_lines(Integers::Relaxed)?.lower_bound;
+    let mut lower_bound = model.solve_with_flowgates(Integers::Relaxed)?.lower_bound;
     while best.objective - lower_bound > gap * best.objective.abs() {
         let found = model.program.solve(Integers::Searched { start: &best.values, gap })?;
         lower_bound = lower_bound.max(found.lower_bound);
-        if !model.add_overloaded_lines(&found.values) {
+        if !model.add_overloaded(&found.values) {
             best = if found.objective < best.objective { found } else { best };
             break;
         }
-        let mended = model.solve_with_lines(Integers::Fixed(&found.values));
+        let mended = model.solve_with_flowgates(Integers::Fixed(&found.values));
         best = mended.filter(|mended| mended.objective < best.objective).unwrap_or(best);
     }
-    Some((schedule_of(problem, &model, &best), lower_bound))
+    Some((schedule_of(problem, &switches, &best), lower_bound))
 }
 
-fn schedule_of(problem: &Problem, model: &Formulation, solution: &Solution) -> Schedule {
+/// With each thermal unit's binaries.
+fn formulate<'a>(problem: &Problem<'a>, incumbent: &Schedule) -> (Formulation<'a>, Vec<Switches>) {
+    let (window, system) = (problem.window, problem.window.system);
+    let (mut model, mut all_switches) = (Formulation::new(window), Vec::new());
+    for (thermal, rules) in problem.rules.iter().enumerate() {
+        let switches = model.add_switching(rules, incumbent.of(thermal));
+        model.add_thermal(rules, &switches);
+        all_switches.push(switches);
+    }
+    window.offering.iter().filter(|&&unit| !system.units[unit].is_thermal()).for_each(|&unit| model.add_plain(unit));
+    for &unit in &window.stores {
+        system.units[unit].storage().into_iter().for_each(|storage| model.add_store(unit, storage));
+    }
+    for hour in 0..window.hours {
+        model.add_buses(hour);
+        model.add_reserves(hour);
+    }
+    model.add_caps();
+    (model, all_switches)
+}
+
+fn schedule_of(problem: &Problem, switches: &[Switches], solution: &Solution) -> Schedule {
     let mut schedule = problem.blank_schedule();
-    for (thermal, (rules, switches)) in problem.rules.iter().zip(&model.switches).enumerate() {
+    for (thermal, (rules, switches)) in problem.rules.iter().zip(switches).enumerate() {
         let modes = schedule.of_mut(thermal);
         for (mode, &on) in modes.iter_mut().zip(&switches.on) {
             *mode = if solution.values[on] > 0.5 { STEADY } else { OFF };

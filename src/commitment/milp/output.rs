@@ -4,7 +4,7 @@ use super::formulation::Formulation;
 use super::program::{Column, Terms};
 use super::switching::Switches;
 use crate::commitment::rules::{Access, UnitRules};
-use crate::dispatch::{Corner, Envelope, OFF, RAMP_WEIGHT, STEADY, quadratic_cost, start_ceiling_mw, stop_ceiling_mw};
+use crate::dispatch::{Corner, Envelope, OFF, RAMP_WEIGHT, STEADY, start_ceiling_mw, stop_ceiling_mw};
 
 /// The most tangents that take the place of one chord of a quadratic cost.
 const MOST_TANGENTS: f64 = 8.0;
@@ -113,10 +113,10 @@ impl Formulation<'_> {
 
     /// The unit's corners, with tangents for a quadratic cost: no cost is overstated, so the bound is valid.
     fn corners_from_below(&self, unit: usize, hour: usize, envelope: &Envelope) -> Vec<Corner> {
-        let (window, model) = (self.window, &self.window.system.units[unit]);
-        let (mut chords, quadratic) = (Vec::new(), quadratic_cost(model));
+        let (window, curve) = (self.window, self.window.cost_curve(unit, hour));
+        let (mut chords, quadratic) = (Vec::new(), curve.quadratic());
         window.fill_corners(unit, hour, envelope, &mut chords);
-        let allowed = 0.25 * window.system.settings.commitment.milp_gap * model.production_cost(envelope.high_mw).abs();
+        let allowed = 0.25 * window.system.settings.commitment.milp_gap * curve.at(envelope.high_mw).abs();
         let mut corners = vec![chords[0]];
         for (from, &to) in chords.iter().zip(&chords[1..]) {
             let error = quadratic * (to.mw - from.mw).powi(2) / 4.0;

@@ -41,7 +41,7 @@ pub struct Solution {
 }
 
 #[derive(Default)]
-pub struct Program {
+pub struct Milp {
     /// By column, the incumbent's value of each binary.
     pub start: Vec<f64>,
     /// Breaches have weights that hurt the solver's accuracy, so they are left out unless rules conflict.
@@ -50,7 +50,7 @@ pub struct Program {
     rows: Vec<(f64, Terms, f64)>,
 }
 
-impl Program {
+impl Milp {
     fn add(&mut self, variable: Variable, start: f64) -> Column {
         self.variables.push(variable);
         self.start.push(start);

@@ -1,4 +1,4 @@
-//! The end of a search: moves that the planes cannot see, judged by the dispatch alone.
+//! The end of a search: moves that the cuts cannot see, judged by the dispatch alone.
 
 use super::{FAIR_GAP, LEAST_GAIN, Search, Task};
 use crate::commitment::blend::{Switcher, ever_shorter_spans};
@@ -11,7 +11,7 @@ const CLOSE_GAP: f64 = 0.001;
 const BLENDING_EFFORT: u64 = 500_000;
 
 impl Search {
-    pub(super) fn finish_without_planes(&mut self, task: &Task) {
+    pub(super) fn finish_without_cuts(&mut self, task: &Task) {
         if task.problem.window.caps().iter().any(|cap| cap.hours.len() > 1) && self.gap(task) > CLOSE_GAP {
             self.blend(task);
         }
@@ -20,11 +20,11 @@ impl Search {
         }
     }
 
-    /// The true cost of `trial`, which becomes the best if it is. It leaves the planes out of date.
+    /// The true cost of `trial`, which becomes the best if it is. It leaves the cuts out of date.
     fn weigh(&mut self, problem: &Problem, trial: &Schedule) -> f64 {
         self.descent.schedule.clone_from(trial);
         self.solve(problem);
-        self.judgements += 1;
+        self.evaluations += 1;
         if self.solved.cost < self.best.cost - self.descent.least_gain {
             self.best.clone_from(&self.solved);
         }
@@ -37,8 +37,8 @@ impl Search {
         let Task { problem, relaxed, .. } = task;
         let (is_far_off, cost_before) = (self.gap(task) > FAIR_GAP, self.best.cost);
         let most_effort = self.effort() + BLENDING_EFFORT.max(task.budget.effort_for(SMALLEST_WINDOW, self.gap(task)));
-        let (mut switcher, mut home) = (Switcher::default(), (self.best.schedule.clone(), f64::INFINITY));
-        let mut trial = home.0.clone();
+        let (mut switcher, mut current) = (Switcher::default(), (self.best.schedule.clone(), f64::INFINITY));
+        let mut trial = current.0.clone();
         for everywhere in [false, true].into_iter().filter(|&everywhere| is_far_off || !everywhere) {
             for &thermal in &problem.free {
                 let shares = &relaxed.on_share[thermal * problem.hours..];
@@ -46,11 +46,11 @@ impl Search {
                     .switch(problem, &mut trial, thermal, |hour| (everywhere || shares[hour] > 0.0).then_some(true));
             }
             let cost = self.weigh(problem, &trial);
-            if cost < home.1 {
-                home = (trial.clone(), cost);
+            if cost < current.1 {
+                current = (trial.clone(), cost);
             }
         }
-        if home.1 > cost_before && problem.free.len() * problem.hours > SMALLEST_WINDOW {
+        if current.1 > cost_before && problem.free.len() * problem.hours > SMALLEST_WINDOW {
             return;
         }
         for (span, &thermal) in
@@ -59,25 +59,25 @@ impl Search {
             if self.effort() > most_effort || self.gap(task) < 10.0 * LEAST_GAIN {
                 break;
             }
-            trial.clone_from(&home.0);
+            trial.clone_from(&current.0);
             switcher.switch(problem, &mut trial, thermal, |hour| span.contains(&hour).then_some(false));
-            let cost = if trial == home.0 { home.1 } else { self.weigh(problem, &trial) };
-            if cost < home.1 - self.descent.least_gain {
-                home = (trial.clone(), cost);
+            let cost = if trial == current.0 { current.1 } else { self.weigh(problem, &trial) };
+            if cost < current.1 - self.descent.least_gain {
+                current = (trial.clone(), cost);
             }
         }
     }
 
-    /// Spends one more round's effort on moves that the planes cannot see. It leaves them out of date.
+    /// Spends one more round's effort on moves that the cuts cannot see. It leaves them out of date.
     fn polish(&mut self, task: &Task) {
         let most_effort = self.effort() + task.budget.effort_for(SMALLEST_WINDOW, self.gap(task));
         while self.effort() < most_effort && self.gap(task) > 10.0 * LEAST_GAIN {
-            let home = self.best.clone();
+            let current = self.best.clone();
             let judge = |trial: &Schedule| {
-                let gains = self.weigh(task.problem, trial) < home.cost - self.descent.least_gain;
+                let gains = self.weigh(task.problem, trial) < current.cost - self.descent.least_gain;
                 (gains || self.effort() < most_effort).then_some(gains)
             };
-            if !try_moves(task.problem, &home.schedule, judge) {
+            if !try_moves(task.problem, &current.schedule, judge) {
                 break;
             }
         }

@@ -1,13 +1,13 @@
-//! Local search: moves are found on the planes, and judged by the dispatch of the whole window.
+//! Local search: moves are found on the cuts, and judged by the dispatch of the whole window.
 
 mod direct;
 
 use rand::RngExt;
 
-use super::budget::Budget;
+use super::benders::CutMaker;
+use super::budget::SearchBudget;
 use super::descent::Descent;
-use super::kicks::Kicker;
-use super::learning::Learner;
+use super::kicks::Perturber;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
 use crate::dispatch::{Dispatch, OFF};
@@ -16,15 +16,15 @@ use crate::model::clone_by_field;
 /// As a share of the cost, the least gain that is worth a move.
 const LEAST_GAIN: f64 = 1e-7;
 /// As shares of the gap to the bound: the mean loss that is accepted at first, and a loss that a kick cannot recover.
-const HEAT: f64 = 0.02;
+const TEMPERATURE: f64 = 0.02;
 const HOPELESS: f64 = 0.1;
 /// A schedule further than this share from the bound may be shedding load, and gets more patience.
 const FAIR_GAP: f64 = 0.03;
-/// Judgements that gain next to nothing, after which settling needs effort to go on.
+/// Evaluations that gain next to nothing, after which settling needs effort to go on.
 const FAILURES: usize = 2;
 const FAILURES_FAR_OFF: usize = 7;
-const REROLL_SHARE: f64 = 0.45;
-/// The most judgements in settling the first schedule, in settling a later one, and in mending a failed kick.
+const ROUNDING_SHARE: f64 = 0.45;
+/// The most evaluations in settling the first schedule, in settling a later one, and in mending a failed kick.
 const FIRST_SETTLING: usize = 40;
 const LATER_SETTLING: usize = 3;
 const REPAIRS: usize = 2;
@@ -35,37 +35,37 @@ const MOST_MENDS: usize = 12;
 pub struct Task<'a> {
     pub problem: &'a Problem<'a>,
     pub relaxed: &'a Relaxed,
-    pub budget: &'a Budget,
+    pub budget: &'a SearchBudget,
 }
 
 /// A schedule whose true cost is known.
 #[derive(Default)]
-pub struct Judged {
+pub struct Costed {
     pub schedule: Schedule,
     /// With the surcharge on short reserve.
     pub cost: f64,
-    /// By hour, the height that the planes should have at it.
+    /// By hour, the height that the cuts should have at it.
     heights: Vec<f64>,
     /// The hours that bear a surcharge.
     short_hours: Vec<usize>,
 }
 
-clone_by_field!(Judged { schedule, cost, heights, short_hours });
+clone_by_field!(Costed { schedule, cost, heights, short_hours });
 
 #[derive(Default)]
 pub struct Search {
     pub dispatch: Dispatch,
-    pub best: Judged,
+    pub best: Costed,
     descent: Descent,
-    learner: Learner,
+    cut_maker: CutMaker,
     /// The schedule in `dispatch`.
-    solved: Judged,
+    solved: Costed,
     /// The schedule that kicks start from.
-    home: Judged,
+    current: Costed,
     /// By thermal unit, for `solved`.
     switching_cost: Vec<f64>,
     hours: Vec<usize>,
-    judgements: u64,
+    evaluations: u64,
 }
 
 impl Search {
@@ -81,30 +81,30 @@ impl Search {
     }
 
     fn effort(&self) -> u64 {
-        // Each judgement also reads the dispatch and prices new planes.
-        let judging = self.judgements * (5 * self.switching_cost.len() * self.solved.heights.len() / 2) as u64;
+        // Each evaluation also reads the dispatch and prices new cuts.
+        let judging = self.evaluations * (5 * self.switching_cost.len() * self.solved.heights.len() / 2) as u64;
         self.descent.effort + self.dispatch.effort() + judging
     }
 
     /// Searches from the relaxation. `known` gives, by thermal unit and hour, states that an earlier plan chose.
     pub fn run(&mut self, task: &Task, seed: u64, known: impl Fn(usize, usize) -> Option<bool>) {
-        let mut kicker = Kicker::new(seed);
+        let mut perturber = Perturber::new(seed);
         self.best.cost = f64::INFINITY;
         for round in 0..task.budget.rounds {
-            self.begin(task, &mut kicker, |thermal, hour| known(thermal, hour).filter(|_| round == 0));
-            self.explore(task, &mut kicker);
+            self.begin(task, &mut perturber, |thermal, hour| known(thermal, hour).filter(|_| round == 0));
+            self.explore(task, &mut perturber);
             self.mend_shortfalls(task.problem);
         }
-        self.finish_without_planes(task);
+        self.finish_without_cuts(task);
     }
 
-    /// Rounds the relaxation in several ways, and starts from the one that the planes like best.
-    fn begin(&mut self, task: &Task, kicker: &mut Kicker, known: impl Fn(usize, usize) -> Option<bool>) {
+    /// Rounds the relaxation in several ways, and starts from the one that the cuts like best.
+    fn begin(&mut self, task: &Task, perturber: &mut Perturber, known: impl Fn(usize, usize) -> Option<bool>) {
         let Task { problem, relaxed, budget } = task;
         self.descent.schedule.clone_from(&relaxed.schedule);
         self.descent.least_gain = LEAST_GAIN * relaxed.lower_bound.abs().max(relaxed.typical_price);
-        (self.descent.effort, self.judgements) = (0, 0);
-        self.learner.seed(problem, &mut self.descent.cuts, &self.descent.schedule, relaxed);
+        (self.descent.effort, self.evaluations) = (0, 0);
+        self.cut_maker.seed(problem, &mut self.descent.cuts, &self.descent.schedule, relaxed);
         self.descent.prepare(problem, &relaxed.prices.caps);
         for &thermal in &problem.free {
             let shares = &relaxed.on_share[thermal * problem.hours..];
@@ -113,7 +113,7 @@ impl Search {
         self.descent.descend(problem);
         for _ in 0..budget.roundings_for(problem.free.len() * problem.hours) {
             self.descent.mark();
-            kicker.reroll(problem, &mut self.descent, relaxed, true);
+            perturber.round_afresh(problem, &mut self.descent, relaxed, true);
             if self.descent.change > 0.0 {
                 self.descent.undo();
             }
@@ -127,8 +127,8 @@ impl Search {
         self.solved.schedule = Schedule::default();
         self.solved.heights.resize(problem.hours, 0.0);
         self.switching_cost.resize(problem.rules.len(), 0.0);
-        self.judge(problem);
-        self.home.clone_from(&self.solved);
+        self.evaluate(problem);
+        self.current.clone_from(&self.solved);
         self.settle(task, FIRST_SETTLING);
     }
 
@@ -163,27 +163,28 @@ impl Search {
         }
     }
 
-    /// Finds the true cost of the schedule, and teaches it to the planes.
-    fn judge(&mut self, problem: &Problem) {
+    /// Finds the true cost of the schedule, and teaches it to the cuts.
+    fn evaluate(&mut self, problem: &Problem) {
         self.solve(problem);
-        self.judgements += 1;
+        self.evaluations += 1;
 
         self.hours.clear();
         for hour in 0..problem.hours {
             if self.dispatch.take_changed(hour) {
-                self.solved.heights[hour] = self.learner.true_height(problem, &self.descent.cuts, &self.dispatch, hour);
+                self.solved.heights[hour] =
+                    self.cut_maker.true_height(problem, &self.descent.cuts, &self.dispatch, hour);
                 self.hours.push(hour);
             }
         }
-        self.learner.learn(problem, &mut self.descent.cuts, &self.dispatch, &self.hours, &self.solved.heights);
+        self.cut_maker.add_cuts(problem, &mut self.descent.cuts, &self.dispatch, &self.hours, &self.solved.heights);
         self.descent.mark();
-        self.descent.stir();
+        self.descent.make_all_candidates();
         if self.solved.cost < self.best.cost || self.best.cost.is_infinite() {
             self.best.clone_from(&self.solved);
         }
     }
 
-    /// Descends and judges in turn, until the planes see no gain, and goes to the best schedule found. With the
+    /// Descends and judges in turn, until the cuts see no gain, and goes to the best schedule found. With the
     /// budget spent, it goes on only while that pays.
     fn settle(&mut self, task: &Task, most_rounds: usize) {
         let mut failures = 0;
@@ -196,19 +197,19 @@ impl Search {
             if !self.descent.differs_from_mark() {
                 break;
             }
-            self.judge(task.problem);
-            failures += usize::from(self.solved.cost > self.home.cost - 1e-4 * self.home.cost.abs());
-            if self.solved.cost < self.home.cost {
-                self.home.clone_from(&self.solved);
+            self.evaluate(task.problem);
+            failures += usize::from(self.solved.cost > self.current.cost - 1e-4 * self.current.cost.abs());
+            if self.solved.cost < self.current.cost {
+                self.current.clone_from(&self.solved);
             }
         }
-        self.go_home(task.problem);
+        self.return_to_current(task.problem);
     }
 
-    fn go_home(&mut self, problem: &Problem) {
-        self.descent.go_to(problem, &self.home.schedule);
-        for (hour, &truth) in self.home.heights.iter().enumerate() {
-            let (nearest, _) = self.learner.lower_to(&mut self.descent.cuts, hour, truth);
+    fn return_to_current(&mut self, problem: &Problem) {
+        self.descent.go_to(problem, &self.current.schedule);
+        for (hour, &truth) in self.current.heights.iter().enumerate() {
+            let (nearest, _) = self.cut_maker.lower_to(&mut self.descent.cuts, hour, truth);
             self.descent.cuts.set_height(nearest, hour, truth);
         }
         self.descent.cuts.refresh();
@@ -216,10 +217,10 @@ impl Search {
     }
 
     /// Kicks until the effort is spent. Slightly worse schedules are accepted, ever more rarely.
-    fn explore(&mut self, task: &Task, kicker: &mut Kicker) {
+    fn explore(&mut self, task: &Task, perturber: &mut Perturber) {
         let Task { problem, relaxed, .. } = task;
         if self.effort_left(task) > 0.0 {
-            kicker.aim(problem, &self.descent, relaxed);
+            perturber.aim(problem, &self.descent, relaxed);
         }
         while self.effort_left(task) > 0.0 && !problem.free.is_empty() {
             let gap = self.best.cost - relaxed.lower_bound;
@@ -227,20 +228,21 @@ impl Search {
                 break;
             }
             let left = self.effort_left(task);
-            let slack = HEAT * gap * left * -libm::log(1.0 - kicker.random.random::<f64>()) - self.descent.least_gain;
-            let moved = if kicker.random.random::<f64>() < REROLL_SHARE {
-                kicker.reroll(problem, &mut self.descent, relaxed, false)
+            let slack =
+                TEMPERATURE * gap * left * -libm::log(1.0 - perturber.random.random::<f64>()) - self.descent.least_gain;
+            let moved = if perturber.random.random::<f64>() < ROUNDING_SHARE {
+                perturber.round_afresh(problem, &mut self.descent, relaxed, false)
             } else {
-                kicker.kick(problem, &mut self.descent, slack + HOPELESS * gap)
+                perturber.kick(problem, &mut self.descent, slack + HOPELESS * gap)
             };
             if !moved || self.descent.change > slack {
                 self.descent.undo();
-            } else if self.confirm(problem, self.home.cost + slack) {
-                self.home.clone_from(&self.solved);
+            } else if self.confirm(problem, self.current.cost + slack) {
+                self.current.clone_from(&self.solved);
                 self.settle(task, LATER_SETTLING);
-                kicker.aim(problem, &self.descent, relaxed);
+                perturber.aim(problem, &self.descent, relaxed);
             } else {
-                self.go_home(problem);
+                self.return_to_current(problem);
             }
         }
     }
@@ -253,30 +255,30 @@ impl Search {
             if self.best.short_hours.is_empty() || failures == FAILED_MENDS {
                 break;
             }
-            self.home.clone_from(&self.best);
-            self.go_home(problem);
-            let Judged { schedule, short_hours, .. } = &self.home;
+            self.current.clone_from(&self.best);
+            self.return_to_current(problem);
+            let Costed { schedule, short_hours, .. } = &self.current;
             let could_help = |&thermal: &usize| short_hours.iter().any(|&hour| schedule.of(thermal)[hour] == OFF);
             if !self.descent.make_best_move(problem, problem.free.iter().copied().filter(could_help)) {
                 break;
             }
-            self.judge(problem);
-            failures += usize::from(self.solved.cost >= self.home.cost);
+            self.evaluate(problem);
+            failures += usize::from(self.solved.cost >= self.current.cost);
         }
     }
 
-    /// Whether the schedule truly costs no more than `acceptable`, if need be after mending what the planes missed.
+    /// Whether the schedule truly costs no more than `acceptable`, if need be after mending what the cuts missed.
     fn confirm(&mut self, problem: &Problem, acceptable: f64) -> bool {
-        self.judge(problem);
+        self.evaluate(problem);
         for _ in 0..REPAIRS {
             if self.solved.cost <= acceptable {
                 break;
             }
             self.descent.descend(problem);
-            if self.solved.cost + self.descent.change > acceptable || self.descent.schedule == self.home.schedule {
+            if self.solved.cost + self.descent.change > acceptable || self.descent.schedule == self.current.schedule {
                 break;
             }
-            self.judge(problem);
+            self.evaluate(problem);
         }
         self.solved.cost <= acceptable
     }

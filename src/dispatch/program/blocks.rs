@@ -46,7 +46,7 @@ impl Dispatch {
         let envelope = window.envelope(unit, hour, mode);
         let mut corners = std::mem::take(&mut self.corners);
         // A unit's hours are mostly added in a row, and mostly alike.
-        if self.corners_for.replace((unit, envelope)) != Some((unit, envelope)) || window.units[unit].target.is_some() {
+        if self.corners_for.replace((unit, envelope)) != Some((unit, envelope)) || !window.has_steady_cost(unit) {
             window.fill_corners(unit, hour, &envelope, &mut corners);
         }
         let (low, model) = (corners[0], &window.system.units[unit]);

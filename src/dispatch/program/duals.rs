@@ -24,9 +24,9 @@ impl Dispatch {
         {
             rows.iter().zip(lists).for_each(|(&row, list)| list[hour] = self.lp.dual(row));
         }
-        prices.lines.iter_mut().for_each(|line| line.1[hour] = 0.0);
-        for &(flowgate, row) in program.network.flowgates.iter().filter(|line| self.lp.dual(line.1).abs() > 1e-6) {
-            prices.line_mut(flowgate.line, window.hours)[hour] = self.lp.dual(row);
+        prices.flowgates.iter_mut().for_each(|own| own.1[hour] = 0.0);
+        for &(flowgate, row) in program.network.flowgates.iter().filter(|own| self.lp.dual(own.1).abs() > 1e-6) {
+            prices.flowgate_mut(flowgate, window.hours)[hour] = self.lp.dual(row);
         }
         for &cap in window.caps_at(hour) {
             prices.caps[cap] = (-self.lp.dual(self.caps[cap].row) * self.caps[cap].scale).max(0.0);

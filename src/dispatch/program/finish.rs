@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Dispatch, Segment};
-use crate::dispatch::{Window, quadratic_cost};
+use crate::dispatch::Window;
 use crate::lp::{ADD_ROW_MW, Lp};
 
 /// A chord at the margin is split until the price along it varies by less than this share.
@@ -54,7 +54,7 @@ impl Dispatch {
 
     /// Splits the chord on which a quadratic unit's marginal cost meets its price.
     fn refine(&mut self, window: &Window, unit: usize, hour: usize, cap_prices: &[f64]) -> bool {
-        let quadratic = quadratic_cost(&window.system.units[unit]);
+        let quadratic = window.cost_curve(unit, hour).quadratic();
         let Some(index) = self.slot(unit, hour).active_block.filter(|_| quadratic > 0.0) else { return false };
         let block = self.blocks[index as usize].clone();
         let curvature = 2.0 * quadratic * window.cost_weights(unit, hour, cap_prices).0;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::Dispatch;
-use crate::dispatch::{Window, quadratic_cost};
+use crate::dispatch::Window;
 use crate::lp::{Blocker, Lp, NetworkLp, Row};
 use crate::network::GridHour;
 
@@ -79,12 +79,12 @@ impl Dispatch {
     /// The first MW along a chord of a quadratic cost is priced by the tangent at that end.
     fn use_tangents(&self, window: &Window, lp: &mut Lp) {
         for &unit in &window.offering {
-            let quadratic = quadratic_cost(&window.system.units[unit]);
-            for hour in (0..window.hours).filter(|_| quadratic > 0.0) {
-                let scale = window.cost_weights(unit, hour, &self.cap_prices).0;
+            for hour in 0..window.hours {
+                let curvature =
+                    window.cost_weights(unit, hour, &self.cap_prices).0 * window.cost_curve(unit, hour).quadratic();
                 for segment in self.active_block(unit, hour).iter().flat_map(|own| &self.segments[own.segments.clone()])
                 {
-                    lp.narrow_margin(segment.column, scale * quadratic * segment.width_mw);
+                    lp.narrow_margin(segment.column, curvature * segment.width_mw);
                 }
             }
         }

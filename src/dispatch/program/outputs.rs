@@ -79,7 +79,7 @@ impl Dispatch {
             let (discharge_mw, charge_mw) = (self.lp.value(discharge), self.lp.value(charge));
             cost += self.lp.cost(discharge) * discharge_mw + self.lp.cost(charge) * charge_mw;
             outputs.mw[first + unit] = discharge_mw - charge_mw;
-            outputs.production_cost[first + unit] = window.system.units[unit].production_cost(discharge_mw);
+            outputs.production_cost[first + unit] = window.production_cost(unit, hour, discharge_mw);
         }
         for &(unserved, surplus) in &self.hours[hour].shortfalls {
             cost += window.penalty.unserved * self.lp.value(unserved) + window.penalty.surplus * self.lp.value(surplus);

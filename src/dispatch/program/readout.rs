@@ -102,7 +102,7 @@ impl Dispatch {
         }
         window.fixed.iter().for_each(|&unit| result.output_mw[unit] = window.fixed_output_mw(unit, hour));
         zero(&mut result.flow_mw, window.system.lines.len());
-        self.hours[hour].network.add_link_flows(&self.lp, &mut result.flow_mw);
+        self.hours[hour].network.fill_link_flows(&self.lp, &mut result.flow_mw);
         self.read_shortfalls(window, hour, result);
         self.share_out_reserve(window, hour, result);
         self.read_prices(window, hour, result);

@@ -132,9 +132,8 @@ impl Dispatch {
         let [imbalance, overload] = [BALANCE_WEIGHT, LINE_WEIGHT].map(|weight| weight * self.top_price);
         let weights = NetworkWeights { imbalance, overload, duration: 1.0 };
         program.network.open(&mut self.lp, grid, window.net_demand_mw(hour), weights);
-        for requirement in 0..window.system.reserves.len() {
-            let required_mw = window.required_reserve_mw(requirement, hour);
-            program.reserves.push(self.lp.add_row(required_mw, f64::INFINITY, window.penalty.reserve, &[]));
+        for product in &window.system.reserves {
+            program.reserves.push(self.lp.add_row(product.mw[grid.hour], f64::INFINITY, product.penalty, &[]));
         }
         program.network.add_links(&mut self.lp, grid, window.ample_mw);
         self.owners.resize(self.lp.next_column().0 as usize, Owner { hour: hour as u32, unit: None });
@@ -154,7 +153,7 @@ impl Dispatch {
             let offer = window.store_offer(index, hour, storage);
             let row = rows[hour];
             self.entries.push((row, 1.0));
-            self.enter_in_caps(window, index, hour, 1.0, unit.production_cost(1.0));
+            self.enter_in_caps(window, index, hour, 1.0, window.production_cost(index, hour, 1.0));
             let discharge = self.add_feed(window, hour, (unit.bus, 1.0), offer.discharge_cost, offer.discharge_mw);
             self.entries.push((row, -storage.efficiency));
             let charge = self.add_feed(window, hour, (unit.bus, -1.0), offer.charge_cost, offer.charge_mw);

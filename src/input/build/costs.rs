@@ -57,7 +57,7 @@ pub fn add_start_costs(records: &Records, units: &mut [Unit], names: &Names) {
 pub fn add_curves(records: &Records, units: &mut [Unit], names: &Names) {
     for (unit, rows) in by_unit(records, "mw", units, names) {
         let unit = &mut units[unit];
-        if let CostCurve::Polynomial { fixed, linear, quadratic } = unit.cost {
+        if let CostCurve::Polynomial { fixed, linear, quadratic } = unit.cost.first {
             let terms = [("cost_fixed", fixed), ("cost_linear", linear), ("cost_quadratic", quadratic)];
             for (column, _) in terms.into_iter().filter(|&(_, cost)| cost != 0.0) {
                 warn_of_replaced(records, unit, column);
@@ -83,7 +83,7 @@ pub fn add_curves(records: &Records, units: &mut [Unit], names: &Names) {
             row.error("cost", format_args!("the curve is not convex: the cost of each further MW falls after {mw} MW; lower {cost} to {most:.2} or less"));
         } else if is_sound {
             stretch(&mut points, unit.min_mw, unit.max_mw);
-            unit.cost = lower_hull(&points);
+            unit.cost.first = lower_hull(&points);
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::input::horizon::{describe, span_on};
 use crate::input::hourly::{Hourly, HourlyColumn};
 use crate::input::names::Names;
 use crate::input::problems::shown;
-use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, Order, ReserveRequirement, Series, Span, Unit};
+use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, Order, ReserveProduct, Series, Span, Unit};
 
 /// A table, and which of its hours are wanted. With `None`, after an error, only its names are checked.
 pub struct Cut<'a> {
@@ -116,7 +116,7 @@ impl<'a> Cut<'a> {
         Demand { columns: columns.into_iter().filter_map(spread).collect() }
     }
 
-    pub fn reserves(&self, places: &Places) -> (Vec<ReserveRequirement>, Order) {
+    pub fn reserves(&self, places: &Places, penalty: f64) -> (Vec<ReserveProduct>, Order) {
         let columns = self.resolve(|column| {
             let area = places
                 .area(&column.name)
@@ -127,9 +127,9 @@ impl<'a> Cut<'a> {
             }
             area
         });
-        let requirement = |(area, column)| Some(ReserveRequirement { area, mw: self.series(column)? });
+        let requirement = |(area, column)| Some(ReserveProduct { area, mw: self.series(column)?, penalty });
         let mut reserves = columns.into_iter().filter_map(requirement).collect();
-        let order = Order::sort(&mut reserves, |reserve: &ReserveRequirement| reserve.area);
+        let order = Order::sort(&mut reserves, |reserve: &ReserveProduct| reserve.area);
         (reserves, order)
     }
 
@@ -197,7 +197,7 @@ pub fn add_output_limits(tables: [Option<Cut>; 2], units: &mut [Unit], names: &N
 /// Reports a unit's first hour in error, and mends what only rounding has put out of order.
 fn check_output_limits(unit: &mut Unit, [min, max]: [Option<(&Cut, &HourlyColumn)>; 2]) {
     let hours = unit.max_output_mw.as_ref().or(unit.min_output_mw.as_ref()).map_or(0, |series| series.len());
-    let curve = match &unit.cost {
+    let curve = match &unit.cost.first {
         CostCurve::Points(points) => points.first().zip(points.last()).map(|(first, last)| (first.0, last.0)),
         CostCurve::Polynomial { .. } => None,
     };
@@ -236,8 +236,8 @@ fn check_output_limits(unit: &mut Unit, [min, max]: [Option<(&Cut, &HourlyColumn
         };
         unit.max_output_mw = Some((0..hours).map(mended).collect());
     }
-    if let (CostCurve::Points(points), 1..) = (&mut unit.cost, hours) {
+    if let (CostCurve::Points(points), 1..) = (&mut unit.cost.first, hours) {
         stretch(points, lowest_mw, highest_mw);
-        unit.cost = lower_hull(points);
+        unit.cost.first = lower_hull(points);
     }
 }

@@ -40,7 +40,7 @@ fn unit(name: String, row: Record, buses: &Names) -> Unit {
         (unit.min_mw, unit.max_mw) = (f64::NEG_INFINITY, f64::INFINITY);
     }
     unit.min_mw = unit.min_mw.min(unit.max_mw);
-    unit.cost = CostCurve::Polynomial { fixed: 0.0, linear: amount(row, "cost_linear"), quadratic: 0.0 };
+    unit.cost.first = CostCurve::Polynomial { fixed: 0.0, linear: amount(row, "cost_linear"), quadratic: 0.0 };
     if matches!(unit.kind, UnitKind::Thermal | UnitKind::Hydro) {
         unit.reserve_max_mw = row.number("reserve_max_mw");
     }
@@ -60,7 +60,7 @@ fn amount(row: Record, column: &str) -> f64 {
 
 fn add_thermal_rules(unit: &mut Unit, row: Record) {
     let [fixed, linear, quadratic] = ["cost_fixed", "cost_linear", "cost_quadratic"].map(|column| amount(row, column));
-    unit.cost = CostCurve::Polynomial { fixed, linear, quadratic };
+    unit.cost.first = CostCurve::Polynomial { fixed, linear, quadratic };
     unit.start_costs = StartCosts::flat(amount(row, "start_cost"));
     unit.stop_cost = amount(row, "stop_cost");
     [unit.min_up_h, unit.min_down_h] = ["min_up_h", "min_down_h"].map(|column| (amount(row, column) as u32).max(1));

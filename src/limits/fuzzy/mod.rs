@@ -10,7 +10,6 @@ use super::solver::{ExcessPenalty, Trial, WindowSolver};
 use super::surcharge::plan_within_caps;
 use super::window_limits::NO_EXCESS_MWH;
 use crate::commitment::{Plan, WarmStart};
-use crate::dispatch::quadratic_cost;
 use crate::model::LOST_LOAD_MW;
 use search::{Candidate, SAME_LEVEL, Search, SearchEffort, shortfall};
 
@@ -56,7 +55,7 @@ pub fn plan(solver: &mut WindowSolver, warm: &WarmStart, guess: f64) -> FuzzyPla
     }
     solver.set(penalty, best.level);
     solver.finish(&mut best.trial);
-    if solver.window.system.units.iter().any(|unit| quadratic_cost(unit) > 0.0) {
+    if solver.window.system.units.iter().any(|unit| unit.cost.at(solver.window.first_hour).quadratic() > 0.0) {
         // Finishing has made quadratic costs exact, which moves the root a little.
         best = search.least_level(solver, best.trial);
         solver.finish(&mut best.trial);

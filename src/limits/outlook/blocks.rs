@@ -6,7 +6,7 @@ use super::net_load::NetLoad;
 use super::offers::{Means, Offer};
 use crate::limits::foresight::{Foresight, LongAllowance};
 use crate::model::System;
-use crate::network::Topology;
+use crate::network::{GridHour, Topology};
 
 /// The LP gets about this many columns, within the bounds on its blocks. More see shorter peaks, and take longer.
 const COLUMNS: usize = 6000;
@@ -73,6 +73,12 @@ impl<'a> BlockModel<'a> {
             stages.push(Stage { hours: pair[0]..pair[1], blocks: first..blocks.len(), is_near: pair[1] <= near_end });
         }
         BlockModel { ahead, system, long, hours, topology: Topology::new(system, &[]), offers, stages, blocks }
+    }
+
+    /// A block's limits are those of its middle hour.
+    pub fn grid(&self, block: usize) -> GridHour<'_> {
+        let hours = &self.blocks[block].hours;
+        self.topology.at(self.system, self.hours.start + hours[hours.len() / 2])
     }
 
     /// The blocks of a long allowance, each with whether it is near.

@@ -35,7 +35,7 @@ pub fn floor_by_hour(planned: &BlockLp, long: usize) -> Vec<f64> {
         let needed = |hour: usize| block_of[hour].is_some_and(|block| blocks[block].0[index].0 > NEEDED_MW);
         let mut on: Vec<bool> = (0..floor.len()).map(|hour| needed(hour) && offer.high_mw[hour] > 0.0).collect();
         keep_minimum_times(unit, &mut on);
-        let at_minimum = rate.running(unit.min_mw, unit.production_cost(unit.min_mw));
+        let at_minimum = rate.running(unit.min_mw, unit.production_cost(model.hours.start, unit.min_mw));
         let mut off_h = 0;
         for (hour, &on) in on.iter().enumerate() {
             if let Some((units, mean_rate)) = block_of[hour].filter(|_| on).map(|block| &blocks[block]) {

@@ -2,28 +2,19 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use crate::dispatch::quadratic_cost;
 use crate::limits::foresight::Foresight;
-use crate::model::{CostCurve, Unit};
+use crate::model::{CostSegment, Unit, with_commitment_relaxed};
 
 /// Chords for all quadratic costs together, and for one. More give truer prices and a slower LP.
 const ALL_CHORDS: usize = 200;
 const CHORDS: RangeInclusive<usize> = 2..=24;
-
-/// A stretch of output at one cost for each MWh.
-#[derive(Clone, Copy)]
-pub struct Piece {
-    pub from_mw: f64,
-    pub to_mw: f64,
-    pub cost_per_mwh: f64,
-}
 
 pub struct Offer {
     /// By hour from now, the most that the unit can give: 0 while it is away.
     pub high_mw: Vec<f64>,
     /// Whether it produces its minimum whatever the price.
     pub is_held: bool,
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<CostSegment>,
 }
 
 /// A unit's means over some hours.
@@ -39,7 +30,7 @@ pub struct Means {
 impl Offer {
     pub fn all(ahead: &Foresight, hours: &Range<usize>) -> Vec<Offer> {
         let units = &ahead.limits.system.units;
-        let quadratic = units.iter().filter(|unit| quadratic_cost(unit) > 0.0).count();
+        let quadratic = units.iter().filter(|unit| unit.cost.at(hours.start).quadratic() > 0.0).count();
         let chords = (ALL_CHORDS / quadratic.max(1)).clamp(*CHORDS.start(), *CHORDS.end());
         let offer = |(index, unit): (usize, &Unit)| {
             let supplied = ahead.limits.supplied.get(index).and_then(Option::as_ref);
@@ -49,7 +40,7 @@ impl Offer {
             };
             let high_mw: Vec<f64> = hours.clone().zip((ahead.absence)(index, hours.end)).map(high_at).collect();
             let is_held = !unit.is_thermal() || unit.must_run || supplied.is_some();
-            let pieces = pieces(unit, high_mw.iter().copied().fold(0.0, f64::max), chords, is_held);
+            let pieces = pieces(unit, hours.start, high_mw.iter().copied().fold(0.0, f64::max), chords, is_held);
             Offer { high_mw, is_held, pieces }
         };
         units.iter().enumerate().map(offer).collect()
@@ -69,24 +60,9 @@ impl Offer {
 }
 
 /// From 0 to `top_mw`. A unit that is free to stop offers all up to its best average cost at that cost.
-fn pieces(unit: &Unit, top_mw: f64, chords: usize, is_held: bool) -> Vec<Piece> {
-    let min_mw = if unit.is_thermal() { unit.min_mw.max(0.0) } else { 0.0 };
-    let mut corners_mw: Vec<f64> = match &unit.cost {
-        CostCurve::Points(points) => points.iter().map(|point| point.0).collect(),
-        CostCurve::Polynomial { quadratic, .. } if *quadratic > 0.0 => {
-            (0..chords).map(|chord| min_mw + (top_mw - min_mw) * chord as f64 / chords as f64).collect()
-        }
-        CostCurve::Polynomial { .. } => vec![min_mw],
-    };
-    corners_mw.retain(|&mw| mw > 0.0 && mw < top_mw);
-    corners_mw.extend((top_mw > 0.0).then_some(top_mw));
-    let average = |place: &usize| unit.production_cost(corners_mw[*place]) / corners_mw[*place];
-    let best = (0..corners_mw.len()).rev().min_by(|a, b| average(a).total_cmp(&average(b))).filter(|_| !is_held);
-    let mut from = (0.0, if is_held && min_mw == 0.0 { unit.production_cost(0.0) } else { 0.0 });
-    let piece = |&to_mw: &f64| {
-        let cost = unit.production_cost(to_mw);
-        let (from_mw, from_cost) = std::mem::replace(&mut from, (to_mw, cost));
-        (to_mw > from_mw).then(|| Piece { from_mw, to_mw, cost_per_mwh: (cost - from_cost) / (to_mw - from_mw) })
-    };
-    corners_mw[best.unwrap_or(0)..].iter().filter_map(piece).collect()
+fn pieces(unit: &Unit, hour: usize, top_mw: f64, chords: usize, is_held: bool) -> Vec<CostSegment> {
+    let min_mw = if unit.is_thermal() { unit.min_mw.max(0.0).min(top_mw) } else { 0.0 };
+    let (base, above) =
+        ((min_mw, unit.production_cost(hour, min_mw)), unit.cost_segments(hour, (min_mw, top_mw), chords));
+    if is_held { [with_commitment_relaxed(base, &[]), above].concat() } else { with_commitment_relaxed(base, &above) }
 }

@@ -6,11 +6,8 @@ use std::rc::Rc;
 use super::blocks::BlockModel;
 use super::setup::{Layout, build};
 use crate::limits::quota::Quota;
-use crate::lp::{Col, Lp};
-use crate::model::BusId;
+use crate::lp::{Col, Lp, NetworkLp};
 
-/// A line's row is added once its limit is passed by this much.
-const OVERLOAD_MW: f64 = 1e-3;
 /// Prices under this, for each MWh, come from the breaking of ties.
 const NO_PRICE: f64 = 1e-3;
 
@@ -21,25 +18,25 @@ pub struct BlockLp<'a> {
     layout: Rc<Layout>,
     /// By long allowance, the bound of its row.
     allowed: Vec<f64>,
-    /// By block, then line: whether it has a row.
-    watched: Vec<bool>,
+    /// By block.
+    networks: Vec<NetworkLp>,
     /// The blocks that can still change.
     open: Range<usize>,
 }
 
 impl<'a> BlockLp<'a> {
     pub fn new(model: &'a BlockModel<'a>) -> Self {
-        let (lp, layout) = build(model);
+        let (lp, networks, layout) = build(model);
         let allowed = model.long.iter().map(|own| own.left).collect();
-        let watched = vec![false; model.blocks.len() * model.system.lines.len()];
-        BlockLp { model, lp, layout: Rc::new(layout), allowed, watched, open: 0..model.blocks.len() }
+        BlockLp { model, lp, layout: Rc::new(layout), allowed, networks, open: 0..model.blocks.len() }
     }
 
     pub fn solve(&mut self) {
         loop {
             // Should rounding defeat the solver, prices are poor but every window still holds its hard bound.
             self.lp.solve();
-            if self.open.clone().filter(|&block| self.watch_overloads(block)).count() == 0 {
+            let add_rows = |&block: &usize| self.networks[block].add_overloaded(&mut self.lp, self.model.grid(block));
+            if self.open.clone().filter(add_rows).count() == 0 {
                 break;
             }
         }
@@ -47,41 +44,6 @@ impl<'a> BlockLp<'a> {
 
     fn weight(&self, block: usize) -> f64 {
         self.model.blocks[block].hours.len() as f64 / self.layout.unit_h
-    }
-
-    /// Adds a row for the block's worst overload, if it has one.
-    fn watch_overloads(&mut self, block: usize) -> bool {
-        let BlockModel { system, topology, .. } = self.model;
-        if topology.ac_lines().len() == 0 {
-            return false;
-        }
-        let (weight, demand_mw) = (self.weight(block), &self.model.blocks[block].demand_mw);
-        let mut injection_mw: Vec<f64> = demand_mw.iter().map(|mw| -mw).collect();
-        for injection in &self.layout.injections[block] {
-            let mw = self.lp.value(injection.column) / weight;
-            injection.to.iter().for_each(|bus| injection_mw[bus.0] += mw);
-            injection.from.iter().for_each(|bus| injection_mw[bus.0] -= mw);
-        }
-        let mut flow_mw = vec![0.0; system.lines.len()];
-        topology.fill_flows(&injection_mw, &mut flow_mw);
-        let watched = &mut self.watched[block * system.lines.len()..];
-        let overloads = topology.ac_lines().filter(|line| !watched[line.0]).map(|line| {
-            let (low_mw, high_mw) = system.lines[line.0].flow_range_mw();
-            (line, (flow_mw[line.0] - high_mw).max(low_mw - flow_mw[line.0]))
-        });
-        let worst = overloads.filter(|overload| overload.1 > OVERLOAD_MW).max_by(|a, b| a.1.total_cmp(&b.1));
-        let Some((line, _)) = worst else { return false };
-        watched[line.0] = true;
-        let factors = topology.contributions(line);
-        let factor = |bus: Option<BusId>| bus.map_or(0.0, |bus| factors[bus.0]);
-        let entries = self.layout.injections[block]
-            .iter()
-            .map(|injection| (injection.column, factor(injection.to) - factor(injection.from)));
-        let base_mw = topology.shift_flow_mw(line) - demand_mw.iter().zip(factors).map(|(mw, f)| mw * f).sum::<f64>();
-        let (low_mw, high_mw) = system.lines[line.0].flow_range_mw();
-        let (low, high) = ((low_mw - base_mw) * weight, (high_mw - base_mw) * weight);
-        self.lp.add_row(low, high, 2.0 * self.layout.voll, &entries.collect::<Vec<_>>());
-        true
     }
 
     pub fn quota(&self, long: usize) -> &'a Quota {

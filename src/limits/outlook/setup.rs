@@ -3,7 +3,7 @@
 use super::blocks::{BlockModel, LoadBlock, Stage};
 use crate::dispatch::Rate;
 use crate::limits::quota::{Quota, Subject, dearest_mwh_cost};
-use crate::lp::{Col, Lp, Row};
+use crate::lp::{Col, Lp, NetworkLp, NetworkWeights, Row};
 use crate::model::{BusId, Period, Storage, overlap};
 
 /// Where it costs nothing, the near hours get an even share of an allowance. This is the weight of each MWh off it.
@@ -11,12 +11,10 @@ const EVENNESS: f64 = 1e-4;
 /// Blocks have no order in time, so a store gets only the power that it could keep up for this long.
 const STORE_SPELL_H: f64 = 8.0;
 
-/// A column that injects at one bus, or carries power from one bus to another.
+/// A column that injects at one bus.
 #[derive(Clone, Copy)]
 pub struct Injection {
     pub column: Col,
-    pub to: Option<BusId>,
-    pub from: Option<BusId>,
     /// The unit that produces it, and its cost for each MWh.
     pub source: Option<(usize, f64)>,
 }
@@ -51,11 +49,11 @@ struct Builder<'a> {
     layout: Layout,
     /// By unit, the rows of the block being built that it has a rate in, with that rate on the row's scale.
     uses: Vec<Vec<(Row, Rate)>>,
-    /// By island, for the block being built.
-    balance: Vec<Row>,
+    /// By block.
+    networks: Vec<NetworkLp>,
 }
 
-pub fn build(model: &BlockModel) -> (Lp, Layout) {
+pub fn build(model: &BlockModel) -> (Lp, Vec<NetworkLp>, Layout) {
     let (system, limits) = (model.system, model.ahead.limits);
     let voll = system.settings.penalty.unserved.max(100.0 * dearest_mwh_cost(system, 1.0));
     let layout = Layout {
@@ -65,7 +63,7 @@ pub fn build(model: &BlockModel) -> (Lp, Layout) {
         ..Layout::default()
     };
     let uses = vec![Vec::new(); system.units.len()];
-    let mut builder = Builder { model, lp: Lp::default(), layout, uses, balance: Vec::new() };
+    let mut builder = Builder { model, lp: Lp::default(), layout, uses, networks: Vec::new() };
     let even_rows: Vec<Row> = (0..model.long.len()).map(|long| builder.add_long(long)).collect();
     for stage in &model.stages {
         let mut rows: Vec<(Row, &Quota)> = Vec::new();
@@ -91,7 +89,7 @@ pub fn build(model: &BlockModel) -> (Lp, Layout) {
             builder.add_block(block, &rows, &stores);
         }
     }
-    (builder.lp, builder.layout)
+    (builder.lp, builder.networks, builder.layout)
 }
 
 /// What the periods of a quota allow in a stage together, each spread evenly over its remaining hours.
@@ -136,14 +134,12 @@ impl Builder<'_> {
     }
 
     fn add_block(&mut self, block: &LoadBlock, rows: &[(Row, &Quota)], stores: &[Option<Row>]) {
-        let BlockModel { system, topology, offers, .. } = self.model;
+        let BlockModel { system, offers, .. } = self.model;
         let weight = block.hours.len() as f64 / self.layout.unit_h;
-        let mut island_mw = vec![0.0; topology.island_count()];
-        block.demand_mw.iter().enumerate().for_each(|(bus, mw)| island_mw[topology.island_of(BusId(bus))] += mw);
-        self.balance.clear();
-        for mw in island_mw {
-            self.balance.push(self.lp.add_row(mw * weight, mw * weight, self.layout.voll, &[]));
-        }
+        let (grid, mut network, voll) = (self.model.grid(self.networks.len()), NetworkLp::default(), self.layout.voll);
+        let weights = NetworkWeights { imbalance: voll, overload: 2.0 * voll, duration: weight };
+        network.open(&mut self.lp, grid, block.demand_mw.iter().copied(), weights);
+        self.networks.push(network);
         for (unit, uses) in self.uses.iter_mut().enumerate() {
             uses.clear();
             for (row, quota) in rows.iter().filter(|(_, quota)| quota.rates[unit] != Rate::default()) {
@@ -161,46 +157,37 @@ impl Builder<'_> {
             for piece in offers[index].pieces.iter().filter(|piece| piece.from_mw < means.high_mw) {
                 let filled = |mw: f64| (mw.min(piece.to_mw) - piece.from_mw).max(0.0) * weight;
                 let source = Some((index, piece.cost_per_mwh));
-                self.add_injection((None, Some(unit.bus)), source, (filled(means.low_mw), filled(means.high_mw)), None);
+                self.add_injection((unit.bus, 1.0), source, (filled(means.low_mw), filled(means.high_mw)), None);
             }
         }
         let ample_mw = system.installed_mw().abs() + block.demand_mw.iter().map(|mw| mw.abs()).sum::<f64>();
-        for line in topology.links().iter().map(|link| &system.lines[link.0]) {
-            let (low_mw, high_mw) = line.flow_range_mw();
-            for (from, to, mw) in [(line.from, line.to, high_mw), (line.to, line.from, -low_mw)] {
-                self.add_injection((Some(from), Some(to)), None, (0.0, mw.min(ample_mw) * weight), None);
-            }
-        }
+        self.networks.last_mut().into_iter().for_each(|network| network.add_links(&mut self.lp, grid, ample_mw));
     }
 
     fn add_store(&mut self, index: usize, (storage, row): (Storage, Row), high_mw: f64, weight: f64) {
         let (unit, steady_mw) = (&self.model.system.units[index], storage.capacity_mwh / STORE_SPELL_H);
-        let (source, bus) = (Some((index, unit.production_cost(1.0))), Some(unit.bus));
+        let (source, bus) = (Some((index, unit.production_cost(self.model.hours.start, 1.0))), unit.bus);
         let discharge =
-            self.add_injection((None, bus), source, (0.0, high_mw.min(steady_mw) * weight), Some((row, 1.0)));
+            self.add_injection((bus, 1.0), source, (0.0, high_mw.min(steady_mw) * weight), Some((row, 1.0)));
         self.layout.discharges.push(discharge.column);
         let charge_mw = storage.charge_max_mw.min(steady_mw / storage.efficiency);
-        self.add_injection((bus, None), None, (0.0, charge_mw * weight), Some((row, -storage.efficiency)));
+        self.add_injection((bus, -1.0), None, (0.0, charge_mw * weight), Some((row, -storage.efficiency)));
     }
 
     fn add_injection(
         &mut self,
-        (from, to): (Option<BusId>, Option<BusId>),
+        at: (BusId, f64),
         source: Option<(usize, f64)>,
         (low, high): (f64, f64),
         entry: Option<(Row, f64)>,
     ) -> Injection {
-        let [from_row, to_row] = [from, to].map(|bus| Some(self.balance[self.model.topology.island_of(bus?)]));
-        let mut entries: Vec<(Row, f64)> = entry.into_iter().collect();
-        if from_row != to_row {
-            entries.extend(from_row.map(|row| (row, -1.0)).into_iter().chain(to_row.map(|row| (row, 1.0))));
-        }
+        let (block, mut entries) = (self.networks.len() - 1, Vec::from_iter(entry));
         if let Some((unit, cost_per_mwh)) = source {
             entries.extend(self.uses[unit].iter().map(|&(row, rate)| (row, rate.running(1.0, cost_per_mwh))));
         }
-        let column = self.lp.add_column(source.map_or(0.0, |source| source.1), low, high, &entries);
-        let injection = Injection { column, to, from, source };
-        let block = self.layout.injections.len() - 1;
+        let offer = (source.map_or(0.0, |source| source.1), low, high);
+        let column = self.networks[block].add_feed(&mut self.lp, self.model.grid(block), at, offer, &entries);
+        let injection = Injection { column, source };
         self.layout.injections[block].push(injection);
         injection
     }

@@ -4,7 +4,7 @@ use super::levels::Level;
 use super::market::{Cleared, Market};
 use super::supply::Supply;
 use crate::lp::Lp;
-use crate::model::{Area, System, Unit};
+use crate::model::{ReserveProduct, System, Unit};
 
 /// Branches are followed while they could gain this share of the cost, and until this many are tried.
 const GAP: f64 = 1e-3;
@@ -20,7 +20,7 @@ pub struct Bid {
 impl Bid {
     pub fn all(system: &System, level: &Level) -> Vec<Bid> {
         let bid = |(unit, &offer): (&Unit, _)| {
-            let on = Supply::on(unit, offer);
+            let on = Supply::on(unit, level.middle_hour(), offer);
             Bid { relaxed: (unit.is_thermal() && !unit.must_run).then(|| on.or_off()), on }
         };
         system.units.iter().zip(&level.offers).map(bid).collect()
@@ -79,7 +79,7 @@ impl Commitment<'_> {
             Some(on) => on.then_some(&bid.on),
             None => Some(bid.undecided()),
         });
-        self.market.clear(self.lp, &self.level.bus_demand_mw, &supplies.collect::<Vec<_>>())
+        self.market.clear(self.lp, self.level, &supplies.collect::<Vec<_>>())
     }
 
     fn dispatch(&mut self, on: &[bool]) -> Cleared {
@@ -114,19 +114,19 @@ impl Commitment<'_> {
     /// Starts the units that give headroom most cheaply until each requirement is met, and prices what is left.
     fn hold_reserves(&mut self, out: &[bool], best: &mut Committed) {
         let system = self.market.system;
-        let requirements = || system.reserves.iter().map(|reserve| reserve.area).zip(&self.level.reserve_mw);
-        for (area, &required_mw) in requirements() {
-            let mut short_mw = required_mw - self.held_mw(area, best);
+        let requirements = || system.reserves.iter().zip(&self.level.reserve_mw);
+        for (product, &required_mw) in requirements() {
+            let mut short_mw = required_mw - self.held_mw(product, best);
             if short_mw <= 0.0 {
                 continue;
             }
             let idle = (0..out.len()).filter(|&unit| !out[unit] && !best.on[unit]);
             let offer = |unit: usize| {
-                let (supply, mw) = (&self.bids[unit].on, self.headroom_mw(area, unit, self.bids[unit].on.base_mw));
+                let (supply, mw) = (&self.bids[unit].on, self.headroom_mw(product, unit, self.bids[unit].on.base_mw));
                 let loss = supply.base_cost - supply.base_mw * best.relaxed.prices[system.units[unit].bus.0];
                 (loss / mw, mw, unit)
             };
-            let worthwhile = |offer: &(f64, f64, usize)| offer.1 > 0.0 && offer.0 < system.settings.penalty.reserve;
+            let worthwhile = |offer: &(f64, f64, usize)| offer.1 > 0.0 && offer.0 < product.penalty;
             let mut offers: Vec<_> = idle.map(offer).filter(worthwhile).collect();
             offers.sort_by(|a, b| a.0.total_cmp(&b.0));
             for (_, mw, unit) in offers {
@@ -135,18 +135,19 @@ impl Commitment<'_> {
             }
             best.dispatch = self.dispatch(&best.on);
         }
-        let short_mw: f64 = requirements().map(|(area, mw)| (mw - self.held_mw(area, best)).max(0.0)).sum();
-        best.dispatch.cost += system.settings.penalty.reserve * short_mw;
+        let penalties =
+            requirements().map(|(product, mw)| product.penalty * (mw - self.held_mw(product, best)).max(0.0));
+        best.dispatch.cost += penalties.sum::<f64>();
     }
 
-    fn held_mw(&self, area: Area, committed: &Committed) -> f64 {
+    fn held_mw(&self, product: &ReserveProduct, committed: &Committed) -> f64 {
         let on = (0..self.bids.len()).filter(|&unit| committed.on[unit]);
-        on.map(|unit| self.headroom_mw(area, unit, committed.dispatch.output_mw[unit])).sum()
+        on.map(|unit| self.headroom_mw(product, unit, committed.dispatch.output_mw[unit])).sum()
     }
 
-    fn headroom_mw(&self, area: Area, index: usize, output_mw: f64) -> f64 {
+    fn headroom_mw(&self, product: &ReserveProduct, index: usize, output_mw: f64) -> f64 {
         let (system, unit) = (self.market.system, &self.market.system.units[index]);
         let headroom_mw = (self.bids[index].on.max_mw() - output_mw).min(unit.reserve_cap_mw());
-        if area.contains(system.region_of(unit)) { headroom_mw.max(0.0) } else { 0.0 }
+        if product.admits(system, unit) { headroom_mw.max(0.0) } else { 0.0 }
     }
 }

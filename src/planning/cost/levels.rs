@@ -42,6 +42,11 @@ pub struct DayType {
 }
 
 impl Level {
+    /// The hour whose costs and limits stand for all.
+    pub fn middle_hour(&self) -> usize {
+        self.hours.get(self.hours.len() / 2).copied().unwrap_or(0)
+    }
+
     pub fn weight_h(&self) -> f64 {
         self.hours.len() as f64
     }

@@ -1,6 +1,7 @@
 //! Gives units that are short of energy a share of each level, by peak shaving, so that levels dispatch alone.
 
 use super::levels::{DayType, Level, Offer};
+use crate::dispatch::SupplyCurve;
 use crate::model::{Storage, System, Unit, UnitKind};
 
 const BISECTIONS: usize = 40;
@@ -69,7 +70,8 @@ fn cycle(system: &System, index: usize, storage: Storage, day_type: &mut DayType
     let most_mw =
         power_mw.min(stored_mwh / high.weight_h()).min(storage.charge_max_mw / charge_per_mw).min(levelling_mw);
     let pays = |&mw: &f64| {
-        let earned = merit_price(system, high, high.net_demand_mw - mw) - system.units[index].production_cost(1.0);
+        let earned = merit_price(system, high, high.net_demand_mw - mw)
+            - system.units[index].production_cost(high.middle_hour(), 1.0);
         earned * storage.efficiency > merit_price(system, low, low.net_demand_mw + mw * charge_per_mw)
     };
     let mut cycles = (1..=CYCLE_STEPS).rev().map(|step| most_mw.max(0.0) * f64::from(step) / f64::from(CYCLE_STEPS));
@@ -85,15 +87,8 @@ fn merit_price(system: &System, level: &Level, demand_mw: f64) -> f64 {
     let is_firm =
         |unit: &Unit| matches!(unit.kind, UnitKind::Thermal | UnitKind::Hydro) && unit.energy_budgets.is_empty();
     let offers = system.units.iter().zip(&level.offers).filter(|(unit, offer)| is_firm(unit) && offer.max_mw > 0.0);
-    let mut stack: Vec<(f64, f64)> = offers
-        .map(|(unit, offer)| (unit.production_cost(offer.max_mw) / offer.max_mw, offer.max_mw * offer.available))
-        .collect();
-    stack.push((0.0, 0.0));
-    stack.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut unmet_mw = demand_mw;
-    let marginal = stack.into_iter().find(|&(_, mw)| {
-        unmet_mw -= mw;
-        unmet_mw <= 0.0
+    let sources = offers.map(|(unit, offer)| {
+        (unit.production_cost(level.middle_hour(), offer.max_mw) / offer.max_mw, offer.max_mw * offer.available)
     });
-    marginal.map_or(system.settings.penalty.unserved, |(price, _)| price)
+    SupplyCurve::new(sources.chain([(0.0, 0.0)])).price_at(demand_mw).unwrap_or(system.settings.penalty.unserved)
 }

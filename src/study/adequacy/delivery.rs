@@ -1,13 +1,14 @@
 //! Whether the network can deliver what is available: a cheap screen, and then a linear program.
 
 use super::{
-    grid::{Buses, Flows, Grid, TOLERANCE_MW},
-    program::{Program, Sharing},
+    grid::{Buses, Grid},
+    program::{DeliveryLp, Sharing},
     reservoirs::Reservoir,
 };
 use crate::{
+    lp::ADD_ROW_MW,
     model::{BusId, System},
-    network::Topology,
+    network::GridHour,
     simulation::LOST_LOAD_MW,
 };
 
@@ -18,18 +19,28 @@ const HOURS_WITHOUT_SCREEN: usize = 6;
 pub struct Delivery<'a> {
     system: &'a System,
     grid: &'a Grid,
-    flows: Flows,
+    injection_mw: Vec<f64>,
+    flow_mw: Vec<f64>,
     /// For the topology last met.
     topology: usize,
-    least_loss: Option<Program<'a>>,
-    shared_loss: Option<Program<'a>>,
+    least_loss: Option<DeliveryLp>,
+    shared_loss: Option<DeliveryLp>,
     next_screen: usize,
 }
 
 impl<'a> Delivery<'a> {
     pub fn new(system: &'a System, grid: &'a Grid) -> Self {
-        let flows = Flows { injection_mw: vec![0.0; system.buses.len()], flow_mw: vec![0.0; system.lines.len()] };
-        Delivery { system, grid, flows, topology: 0, least_loss: None, shared_loss: None, next_screen: 0 }
+        let (injection_mw, flow_mw) = (vec![0.0; system.buses.len()], vec![0.0; system.lines.len()]);
+        Delivery {
+            system,
+            grid,
+            injection_mw,
+            flow_mw,
+            topology: 0,
+            least_loss: None,
+            shared_loss: None,
+            next_screen: 0,
+        }
     }
 
     /// Takes the outputs and unserved power that hold without a network, and changes them if it cannot carry them.
@@ -37,26 +48,25 @@ impl<'a> Delivery<'a> {
         if std::mem::replace(&mut self.topology, self.grid.topology_at[hour]) != self.topology {
             (self.least_loss, self.shared_loss) = (None, None);
         }
-        let (system, topology) = (self.system, &self.grid.topologies[self.topology]);
+        let grid = self.grid.topologies[self.topology].at(self.system, hour);
         let is_short = |buses: &Buses| buses.unserved_mw.iter().sum::<f64>() > LOST_LOAD_MW;
         if hour >= self.next_screen || is_short(buses) {
-            if self.carries_proportional_dispatch(topology, buses, reservoirs) {
+            if self.carries_proportional_dispatch(grid, buses, reservoirs) {
                 return;
             }
             self.next_screen = hour + HOURS_WITHOUT_SCREEN;
         }
-        let program = self.least_loss.get_or_insert_with(|| Program::new(system, topology, reservoirs, Sharing::Any));
-        program.solve(buses, reservoirs, order, &mut self.flows);
-        if is_short(buses) && system.regions.len() > 1 {
-            let program =
-                self.shared_loss.get_or_insert_with(|| Program::new(system, topology, reservoirs, Sharing::Even));
-            program.solve(buses, reservoirs, order, &mut self.flows);
+        let program = self.least_loss.get_or_insert_with(|| DeliveryLp::new(grid, reservoirs, Sharing::Any));
+        program.solve(buses, reservoirs, order, grid);
+        if is_short(buses) && self.system.regions.len() > 1 {
+            let program = self.shared_loss.get_or_insert_with(|| DeliveryLp::new(grid, reservoirs, Sharing::Even));
+            program.solve(buses, reservoirs, order, grid);
         }
     }
 
     /// The cheap screen: in each island, every firm unit runs at the same share of its capacity.
-    fn carries_proportional_dispatch(&mut self, topology: &Topology, buses: &Buses, reservoirs: &[Reservoir]) -> bool {
-        let injection_mw = &mut self.flows.injection_mw;
+    fn carries_proportional_dispatch(&mut self, grid: GridHour, buses: &Buses, reservoirs: &[Reservoir]) -> bool {
+        let (injection_mw, topology) = (&mut self.injection_mw, grid.topology);
         for (bus, mw) in injection_mw.iter_mut().enumerate() {
             *mw = buses.unserved_mw[bus] - buses.demand_mw[bus];
         }
@@ -66,13 +76,16 @@ impl<'a> Delivery<'a> {
             let island = &mut need_and_firm_mw[topology.island_of(BusId(bus))];
             *island = (island.0 - mw, island.1 + buses.firm_mw[bus]);
         }
-        if need_and_firm_mw.iter().any(|&(need_mw, firm_mw)| !(0.0..=firm_mw + TOLERANCE_MW).contains(&need_mw)) {
+        if need_and_firm_mw.iter().any(|&(need_mw, firm_mw)| !(0.0..=firm_mw + ADD_ROW_MW).contains(&need_mw)) {
             return false;
         }
         for (bus, mw) in injection_mw.iter_mut().enumerate().filter(|&(bus, _)| buses.firm_mw[bus] > 0.0) {
             let (need_mw, firm_mw) = need_and_firm_mw[topology.island_of(BusId(bus))];
             *mw += buses.firm_mw[bus] * need_mw / firm_mw;
         }
-        self.flows.overloads(self.system, topology).next().is_none()
+        topology.fill_flows(injection_mw, &mut self.flow_mw);
+        let mut carries = true;
+        grid.visit_overloads(&self.flow_mw, ADD_ROW_MW, |_| carries = false);
+        carries
     }
 }

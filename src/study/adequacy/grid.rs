@@ -1,14 +1,11 @@
-//! The network in each hour, and what flows on it.
+//! The network in each hour, and what its buses have and need.
 
 use std::collections::HashMap;
 
 use crate::{
-    model::{LineId, NetworkModel, System},
+    model::{NetworkModel, System},
     network::Topology,
 };
-
-/// A flow or a balance may be off by this much.
-pub const TOLERANCE_MW: f64 = 1e-6;
 
 /// The network in each hour, with the scenario's listed line outages.
 pub struct Grid {
@@ -53,21 +50,5 @@ impl Buses {
         for (unserved_mw, demand_mw) in self.unserved_mw.iter_mut().zip(&self.demand_mw) {
             *unserved_mw = if short_mw > 0.0 && *demand_mw > 0.0 { short_mw * (demand_mw / load_mw) } else { 0.0 };
         }
-    }
-}
-
-/// Flows that follow from injections.
-pub struct Flows {
-    pub injection_mw: Vec<f64>,
-    pub flow_mw: Vec<f64>,
-}
-
-impl Flows {
-    pub fn overloads(&mut self, system: &System, topology: &Topology) -> impl Iterator<Item = LineId> {
-        topology.fill_flows(&self.injection_mw, &mut self.flow_mw);
-        topology.ac_lines().filter(|line| {
-            let (low_mw, high_mw) = system.lines[line.0].flow_range_mw();
-            !(low_mw - TOLERANCE_MW..=high_mw + TOLERANCE_MW).contains(&self.flow_mw[line.0])
-        })
     }
 }

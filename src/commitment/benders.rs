@@ -1,6 +1,6 @@
-//! Where the planes come from: first a spread of prices, then the prices of each dispatch that is solved.
+//! Where the cuts come from: first a spread of prices, then the prices of each dispatch that is solved.
 
-use super::cuts::{Cuts, PLANES};
+use super::cuts::{CUTS, Cuts};
 use super::demand_terms;
 use super::pricing::Pricing;
 use super::problem::{Problem, Schedule};
@@ -8,7 +8,7 @@ use super::relaxation::Relaxed;
 use super::shortfall_charge::ShortfallCharge;
 use crate::dispatch::{Dispatch, OFF, Prices, STEADY, TransferPrices};
 
-/// A plane's prices, from a central set.
+/// A cut's prices, from a central set.
 #[derive(Clone, Copy)]
 enum Seed {
     /// Every multiplier times this.
@@ -35,11 +35,11 @@ const SEEDS: [Seed; 11] = [
 ];
 
 #[derive(Default)]
-pub struct Learner {
+pub struct CutMaker {
     pub transfer: TransferPrices,
     pricing: Pricing,
     prices: Prices,
-    /// By hour, then plane: when it was last the highest at a solved schedule.
+    /// By hour, then cut: when it was last the highest at a solved schedule.
     last_used: Vec<u32>,
     clock: u32,
     heights: Vec<f64>,
@@ -47,30 +47,30 @@ pub struct Learner {
     places: Vec<(usize, usize)>,
 }
 
-impl Learner {
+impl CutMaker {
     /// Starts the model afresh at `schedule`.
     pub fn seed(&mut self, problem: &Problem, cuts: &mut Cuts, schedule: &Schedule, centre: &Relaxed) {
         cuts.reset(problem, schedule, ShortfallCharge::new(problem.window.penalty.reserve, centre.lower_bound));
         self.pricing.reset(problem);
         self.last_used.clear();
-        self.last_used.resize(problem.hours * PLANES, 0);
+        self.last_used.resize(problem.hours * CUTS, 0);
         self.clock = 0;
         self.transfer.caps.clone_from(&centre.prices.caps);
-        for (plane, seed) in SEEDS.into_iter().enumerate() {
+        for (cut, seed) in SEEDS.into_iter().enumerate() {
             self.set_prices(problem, seed, centre);
             self.pricing.price(problem, &self.prices, 0..problem.hours, false);
-            if plane == 0 {
+            if cut == 0 {
                 self.value_stored_energy(problem);
             }
             self.fill_heights(problem, schedule);
             self.add_stores(problem, centre, seed);
             for (hour, &height) in self.heights.iter().enumerate() {
-                if plane == 0 {
+                if cut == 0 {
                     cuts.set_datum(hour, height);
                 }
-                cuts.set_height(plane, hour, height);
+                cuts.set_height(cut, hour, height);
             }
-            cuts.set_all_slopes(plane, &self.pricing.values);
+            cuts.set_all_slopes(cut, &self.pricing.values);
         }
         cuts.refresh();
     }
@@ -90,7 +90,7 @@ impl Learner {
             *price = (scale * *price + energy).min(penalty.unserved).max(-penalty.surplus);
         }
         prices.reserve.iter_mut().flatten().for_each(|price| *price = (scale * *price + reserve).min(penalty.reserve));
-        prices.lines.iter_mut().flat_map(|line| &mut line.1).for_each(|multiplier| *multiplier *= scale);
+        prices.flowgates.iter_mut().flat_map(|own| &mut own.1).for_each(|multiplier| *multiplier *= scale);
         for (price, cap) in prices.caps.iter_mut().zip(problem.window.caps()).filter(|pair| pair.1.hours.len() == 1) {
             *price = (scale * *price).min(cap.excess_price);
         }
@@ -107,7 +107,7 @@ impl Learner {
 
     /// The Lagrangian of each hour at `schedule`, stores apart.
     fn fill_heights(&mut self, problem: &Problem, schedule: &Schedule) {
-        demand_terms::fill(problem, &self.prices, &self.pricing.nodal, &mut self.heights, &mut self.injection_mw);
+        demand_terms::fill(problem, &self.prices, &self.pricing.lmp, &mut self.heights, &mut self.injection_mw);
         self.heights.truncate(problem.hours);
         for bidder in 0..problem.bidders.len() {
             let values = self.pricing.values_of(problem, bidder).chunks_exact(problem.stride);
@@ -133,12 +133,12 @@ impl Learner {
         let helps = matches!(seed, Seed::Scarce | Seed::Surplus);
         for (place, &unit) in window.stores.iter().enumerate() {
             let Some(storage) = window.system.units[unit].storage() else { continue };
-            let (nodal, worth) =
+            let (lmp, worth) =
                 (self.pricing.at_bus(problem, window.system.units[unit].bus.0), self.transfer.stored[place]);
             for (hour, height) in self.heights.iter_mut().enumerate() {
                 let offer = window.store_offer(unit, hour, storage);
-                let discharging = offer.discharge_cost + worth - nodal[hour];
-                let charging = offer.charge_cost - storage.efficiency * worth + nodal[hour];
+                let discharging = offer.discharge_cost + worth - lmp[hour];
+                let charging = offer.charge_cost - storage.efficiency * worth + lmp[hour];
                 let mw = centre.store_mw[place * problem.stride + hour];
                 *height += if helps {
                     (discharging * offer.discharge_mw).min(charging * offer.charge_mw).min(0.0)
@@ -149,7 +149,7 @@ impl Learner {
         }
     }
 
-    /// What the planes should give an hour of the solved dispatch.
+    /// What the cuts should give an hour of the solved dispatch.
     pub fn true_height(&self, problem: &Problem, cuts: &Cuts, dispatch: &Dispatch, hour: usize) -> f64 {
         let window = problem.window;
         let apart =
@@ -158,27 +158,34 @@ impl Learner {
         dispatch.hour_cost(window, hour, &self.transfer) + surcharge - f64::from(apart.sum::<f32>())
     }
 
-    /// Lowers the planes that lie above an hour's true height, and gives the highest plane and how far under it is.
-    /// Planes can be too high because each takes stores, ramps and caps as they were when it was made.
+    /// Lowers the cuts that lie above an hour's true height, and gives the highest cut and how far under it is.
+    /// Cuts can be too high because each takes stores, ramps and caps as they were when it was made.
     pub fn lower_to(&mut self, cuts: &mut Cuts, hour: usize, truth: f64) -> (usize, f64) {
         let mut top = (0, f64::NEG_INFINITY);
-        for plane in 0..PLANES {
-            let height = cuts.height(plane, hour);
+        for cut in 0..CUTS {
+            let height = cuts.height(cut, hour);
             if height > truth {
-                cuts.set_height(plane, hour, truth);
+                cuts.set_height(cut, hour, truth);
             }
-            // Of several planes that were too high, the least wrong counts as used.
+            // Of several cuts that were too high, the least wrong counts as used.
             let closeness = -(height - truth).abs();
             if closeness > top.1 {
-                top = (plane, closeness);
+                top = (cut, closeness);
             }
         }
-        self.last_used[hour * PLANES + top.0] = self.clock;
+        self.last_used[hour * CUTS + top.0] = self.clock;
         (top.0, -top.1)
     }
 
     /// Makes the model exact in `hours` at the schedule that `dispatch` has solved; `truths` are by hour.
-    pub fn learn(&mut self, problem: &Problem, cuts: &mut Cuts, dispatch: &Dispatch, hours: &[usize], truths: &[f64]) {
+    pub fn add_cuts(
+        &mut self,
+        problem: &Problem,
+        cuts: &mut Cuts,
+        dispatch: &Dispatch,
+        hours: &[usize],
+        truths: &[f64],
+    ) {
         self.clock += 1;
         self.places.clear();
         for &hour in hours {
@@ -191,11 +198,11 @@ impl Learner {
             for (requirement, prices) in self.prices.reserve.iter_mut().enumerate() {
                 prices[hour] = if cuts.lack_mw(requirement, hour) > 1e-3 { 0.0 } else { prices[hour] };
             }
-            let last_used = &mut self.last_used[hour * PLANES..][..PLANES];
-            let plane = (SEEDS.len()..PLANES).min_by_key(|&plane| last_used[plane]).unwrap_or(PLANES - 1);
-            last_used[plane] = self.clock;
-            cuts.set_height(plane, hour, truths[hour]);
-            self.places.push((plane, hour));
+            let last_used = &mut self.last_used[hour * CUTS..][..CUTS];
+            let cut = (SEEDS.len()..CUTS).min_by_key(|&cut| last_used[cut]).unwrap_or(CUTS - 1);
+            last_used[cut] = self.clock;
+            cuts.set_height(cut, hour, truths[hour]);
+            self.places.push((cut, hour));
         }
         if let (Some(first), Some(last)) = (self.places.first(), self.places.last()) {
             self.pricing.price(problem, &self.prices, first.1..last.1 + 1, false);
