@@ -19,7 +19,8 @@ from ._tables import is_path, write_table
 Progress: TypeAlias = Callable[[int, int], object]
 Finished: TypeAlias = tuple[str, str, Path | None, list[str], bool]
 
-TABLE_FLAGS = {"demand", "maintenance", "outages", "commitment", "dispatch", "flows"}
+SCHEDULE_FLAGS = {"commitment", "dispatch", "flows"}
+TABLE_FLAGS = {"demand", "maintenance", "outages", *SCHEDULE_FLAGS}
 
 
 def call(
@@ -114,9 +115,19 @@ def _values(key: str, value: Any, scratch: Path) -> list[Any]:
         return [scratch / key]
     if key == "maintenance":
         return _plans(value, scratch)
+    if key == "with":
+        changes = value if isinstance(value, list | tuple) else [value]
+        return [_operand(change, scratch / f"with-{number}") for number, change in enumerate(changes, 1)]
+    if key in SCHEDULE_FLAGS and isinstance(value, list | tuple) and not any(map(_is_row, value)):
+        return [part if is_path(part) else write_table(part, scratch, f"{key}-{n}") for n, part in enumerate(value, 1)]
     if key in TABLE_FLAGS and not is_path(value):
         return [write_table(value, scratch, key)]
     return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _is_row(item: Any) -> bool:
+    """A dict of single values, not of columns."""
+    return isinstance(item, Mapping) and all(isinstance(v, str) or not hasattr(v, "__len__") for v in item.values())
 
 
 def _plans(value: Any, scratch: Path) -> list[Any]:
@@ -125,12 +136,9 @@ def _plans(value: Any, scratch: Path) -> list[Any]:
     def table(plan: Any) -> Any:
         return Path(plan, "maintenance.csv") if is_path(plan) and Path(plan).is_dir() else plan
 
-    def is_row(item: Any) -> bool:
-        return isinstance(item, Mapping) and isinstance(item.get("unit"), str | int)
-
     if isinstance(value, Mapping) and "unit" not in value:
         return [write_table(table(plan), scratch / "plans", str(name)) for name, plan in value.items()]
-    if isinstance(value, list | tuple) and not any(map(is_row, value)):
+    if isinstance(value, list | tuple) and not any(map(_is_row, value)):
         return [
             plan if isinstance(plan, str | Path) else write_table(table(plan), scratch / "plans", f"plan-{number}")
             for number, plan in enumerate(value, 1)

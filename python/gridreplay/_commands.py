@@ -1,4 +1,4 @@
-"""One function for each command. Keywords are the flags, with `_` for `-`, and `from_` for `--from`."""
+"""One function for each command. Keywords are the flags: `_` for `-`, `from_` for `--from` and `with_` for `--with`."""
 
 from __future__ import annotations
 
@@ -28,6 +28,8 @@ class Network(Protocol):
 Path: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = Path | Scenario | Mapping[str, Any] | Network
 """A scenario folder, a `Scenario`, a dict of its tables (and `settings`), or a PyPSA network."""
+Changes: TypeAlias = Path | Scenario | Mapping[str, Any]
+"""A folder for `--with`, or its tables (and `settings`) in a `Scenario` or a dict."""
 
 
 class Common(TypedDict, total=False):
@@ -36,6 +38,7 @@ class Common(TypedDict, total=False):
     hours: int | None
     demand: Table
     set: Mapping[str, Any] | Sequence[str] | None
+    with_: Changes | Sequence[Changes] | None
     threads: int | None
     report: bool
 
@@ -47,9 +50,9 @@ class RunFlags(Common, total=False):
 
 class AuditFlags(Common, total=False):
     maintenance: Table
-    commitment: Table
-    dispatch: Table
-    flows: Table
+    commitment: Table | Sequence[Table]
+    dispatch: Table | Sequence[Table]
+    flows: Table | Sequence[Table]
     repair: bool
     tolerance: float | None
 

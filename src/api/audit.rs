@@ -18,15 +18,24 @@ pub struct AuditOptions {
     /// Maintenance plan to check, in place of the scenario's
     #[arg(long, value_name = "FILE")]
     pub maintenance: Option<PathBuf>,
-    /// Which thermal units are on, hour by hour
-    #[arg(long, value_name = "FILE")]
+    /// Which thermal units are on, hour by hour.
+    #[arg(skip)]
     pub commitment: Option<PathBuf>,
-    /// Output of each unit in MW, hour by hour
-    #[arg(long, value_name = "FILE")]
+    /// Output of each unit in MW, hour by hour.
+    #[arg(skip)]
     pub dispatch: Option<PathBuf>,
-    /// Flow on each line in MW, hour by hour
-    #[arg(long, value_name = "FILE")]
+    /// Flow on each line in MW, hour by hour.
+    #[arg(skip)]
     pub flows: Option<PathBuf>,
+    /// Further files of the commitment, each with other units.
+    #[arg(long = "commitment", value_name = "FILE", help = "Which thermal units are on, hour by hour; repeatable")]
+    pub more_commitment: Vec<PathBuf>,
+    /// Further files of the dispatch, each with other units.
+    #[arg(long = "dispatch", value_name = "FILE", help = "Output of each unit in MW, hour by hour; repeatable")]
+    pub more_dispatch: Vec<PathBuf>,
+    /// Further files of the flows, each with other lines.
+    #[arg(long = "flows", value_name = "FILE", help = "Flow on each line in MW, hour by hour; repeatable")]
+    pub more_flows: Vec<PathBuf>,
     /// By how much a limit may be passed [default: 0.001]
     #[arg(long, value_name = "MW", allow_negative_numbers = true)]
     pub tolerance: Option<f64>,
@@ -47,7 +56,10 @@ pub struct AuditOptions {
 /// # Errors
 /// [`Error::Input`] for a fault in the scenario, a supplied file or an option. A broken rule is not an error.
 pub fn audit(scenario: &Path, options: &AuditOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
-    let AuditOptions { common, maintenance, commitment, dispatch, flows, tolerance, repair } = options.clone();
+    let AuditOptions { common, maintenance, tolerance, repair, .. } = options.clone();
+    let all = |first: &Option<PathBuf>, more: &[PathBuf]| [first.as_slice(), more].concat();
+    let commitment = all(&options.commitment, &options.more_commitment);
+    let (dispatch, flows) = (all(&options.dispatch, &options.more_dispatch), all(&options.flows, &options.more_flows));
     let terms = AuditSettings { tolerance_mw: tolerance.unwrap_or(DEFAULT_TOLERANCE_MW), repair };
     if !(terms.tolerance_mw.is_finite() && terms.tolerance_mw >= 0.0) {
         return Err(Error::Input(format!("--tolerance is {}; give 0 or more MW, such as 0.01", terms.tolerance_mw)));

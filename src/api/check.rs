@@ -32,7 +32,8 @@ pub fn check(scenario: &Path, options: &CheckOptions, _progress: &dyn Progress) 
     let mut warnings = if options.all_warnings { warnings_in_full } else { warnings };
     warnings.extend(shortage(&system));
     let (mut summary, contents) = overview(&system, "check", &warnings);
-    summary["tables"] = files.iter().map(|file| file.table).filter(|&table| table != "scenario").collect();
+    let mut seen = std::collections::HashSet::from(["scenario"]);
+    summary["tables"] = files.iter().map(|file| file.table).filter(|&table| seen.insert(table)).collect();
     summary["fingerprint"] = fingerprint(&system).into();
     Ok(Outcome { summary, text: format!("{} is valid.\n{contents}", system.name), warnings, ..Outcome::default() })
 }
@@ -104,8 +105,8 @@ fn shortage(system: &System) -> Option<String> {
 
 impl Common {
     pub(crate) fn overrides(&self) -> Overrides {
-        let Common { from, hours, demand, set, .. } = self.clone();
-        Overrides { from, hours, demand, set, ..Overrides::default() }
+        let Common { from, hours, demand, set, with, .. } = self.clone();
+        Overrides { from, hours, demand, set, with, ..Overrides::default() }
     }
 
     pub(crate) fn load(&self, folder: &Path) -> Result<Scenario, Error> {

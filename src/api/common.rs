@@ -27,6 +27,9 @@ pub struct Common {
     /// Override a setting; repeatable
     #[arg(long, value_name = "SECTION.KEY=VALUE")]
     pub set: Vec<String>,
+    /// Folder of changed tables and settings to lay over the scenario; repeatable
+    #[arg(long, value_name = "DIR")]
+    pub with: Vec<PathBuf>,
     /// Worker threads; one for each core by default. Results do not depend on it.
     #[arg(long, value_name = "N", help = "Worker threads [default: one for each core]")]
     pub threads: Option<usize>,

@@ -78,6 +78,9 @@ pub fn import(
                 .into(),
         ));
     }
+    if !common.with.is_empty() {
+        return Err(Error::Input("--with applies to the commands that take the imported scenario".into()));
+    }
     let out = common
         .out
         .clone()

@@ -39,6 +39,10 @@ pub struct ReplayOptions {
 pub fn replay(run: &Path, options: &ReplayOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
     let common = &options.common;
     refuse_same_folder(run, common.out.as_deref())?;
+    if !common.with.is_empty() {
+        let inputs = run.join("inputs");
+        return Err(Error::Input(format!("a replay keeps the run's system; for --with, run {}", inputs.display())));
+    }
     if common.hours == Some(0) {
         return Err(Error::Input("--hours must be at least 1".into()));
     }

@@ -44,7 +44,7 @@ pub fn explain_hour(
         folder: run,
         system,
         record: read_hour(run, system, hour)?,
-        is_supplied: supplied.commitment.is_some() || supplied.dispatch.is_some(),
+        is_supplied: !supplied.commitment.is_empty() || !supplied.dispatch.is_empty(),
     };
     let mut answer = match (unit, line) {
         (Some(_), Some(_)) => return Err(Error::Input("give --unit or --line, not both".into())),

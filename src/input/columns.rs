@@ -13,7 +13,7 @@ pub enum Blank {
 }
 use Blank::*;
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Column {
     pub name: &'static str,
     pub kind: Kind,
@@ -49,6 +49,18 @@ pub struct RecordTable {
     /// The first names the row in messages.
     pub columns: &'static [Column],
 }
+
+impl RecordTable {
+    /// The first column, in a table that has one row for each name and is called after it: `buses` and `bus`,
+    /// `reserve_products` and `product`. A column of that name in another table, or one that ends in it, refers to it.
+    pub fn key(&self) -> Option<&'static str> {
+        let first = self.columns.first()?.name;
+        matches!(self.name.rsplit('_').next()?.strip_prefix(first), Some("s" | "es")).then_some(first)
+    }
+}
+
+/// In a folder of changes, a further column of each table that has a [key](RecordTable::key).
+pub const ACTIVE: Column = column("active", Flag, Is("true"), "False removes it, with all that refers to it");
 
 const fn table(name: &'static str, columns: &'static [Column]) -> RecordTable {
     RecordTable { name, most_rows: 5_000_000, columns }
@@ -236,13 +248,13 @@ pub const COMMITMENT: HourlyTable = HourlyTable {
     name: "commitment",
     kind: Flag,
     subjects: &["unit"],
-    values: &["state", "commitment", "on", "status"],
+    values: &["state", "commitment", "on", "status", "unit_state"],
     help: "For `--commitment`: 1 or 0, `on` or `off`, or a state that a run writes",
 };
 
 pub const DISPATCH: HourlyTable = HourlyTable {
     name: "dispatch",
-    values: &["output_mw", "dispatch", "generation"],
+    values: &["output_mw", "dispatch", "generation", "output"],
     help: "For `--dispatch`: a unit's MW, negative when charging",
     ..MAX_OUTPUT
 };

@@ -23,12 +23,16 @@ struct Entry {
 pub struct Config(BTreeMap<String, Entry>);
 
 impl Config {
-    /// `None` if the folder is of a newer format, in which case nothing else can be judged.
-    pub fn read(file: Option<&Path>, overrides: &[String], log: &mut Log) -> Option<Self> {
+    /// Later files override earlier ones. `None` if the folder is of a newer format, in which case nothing else can be judged.
+    pub fn read<'a>(files: impl IntoIterator<Item = &'a Path>, overrides: &[String], log: &mut Log) -> Option<Self> {
         let mut config = Config::default();
-        let mut entries = file.map(|file| read_file(file, overrides, log)).unwrap_or_default();
-        if let Some(file) = file.filter(|_| entries.is_empty() && !log.has_errors()) {
-            log.warn(format!("{}: the file is empty, so every setting has its default", file.display()));
+        let mut entries = Vec::new();
+        for file in files {
+            let own = read_file(file, overrides, log);
+            if own.is_empty() && !log.has_errors() {
+                log.warn(format!("{}: the file is empty, so it changes no setting", file.display()));
+            }
+            entries.extend(own);
         }
         for assignment in overrides {
             let place = format!("--set {}", shown(assignment));
@@ -148,6 +152,9 @@ fn find_key(typed: &str) -> Result<(String, &'static Key), String> {
         [section, table, leaf] if section == "input" => {
             let table = tables.find(|name| keyword(name) == *table);
             table.zip(named(&[section, leaf])).map(|(table, key)| (key.name.replace('.', &format!(".{table}.")), key))
+        }
+        [section, leaf] if section == "input" && leaf == "columns" => {
+            return Err("input.columns is for one table; name it, as in `input.demand.columns`".into());
         }
         parts => named(&parts.iter().collect::<Vec<_>>()).map(|key| (key.name.to_owned(), key)),
     };

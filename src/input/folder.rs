@@ -7,7 +7,20 @@ use std::path::{Path, PathBuf};
 use super::columns::{HOURLY_TABLES, RECORD_TABLES};
 use super::names::keyword;
 use super::problems::Log;
-use super::table::EXTENSIONS;
+use super::table::{is_table_file, parts};
+
+/// With a number, the folder in which a result's `inputs` keeps one `--with`. A scenario applies those that it holds.
+pub const APPLIED: &str = "applied-with-";
+
+/// How a file stands to the others of its table.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Own,
+    /// The second or a later file of a schedule, with its number.
+    Further(usize),
+    /// Of the folder of changes with this number.
+    Change(usize),
+}
 
 /// A file that a scenario was read from.
 #[derive(Clone, Debug)]
@@ -15,13 +28,36 @@ pub struct InputFile {
     /// `scenario` for the settings, else the table's name.
     pub table: &'static str,
     pub path: PathBuf,
+    pub role: Role,
 }
 
 impl InputFile {
     /// The name under which a copy in a scenario folder is read as this file was.
     pub fn name(&self) -> String {
         let known = self.table == "scenario" || is_table_file(&self.path);
-        format!("{}.{}", self.table, if known { extension(&self.path) } else { "csv".into() })
+        let (table, extension) = (self.table, if known { extension(&self.path) } else { "csv".into() });
+        match self.role {
+            Role::Own => format!("{table}.{extension}"),
+            Role::Further(number) => format!("{table}-{number}.{extension}"),
+            Role::Change(number) => format!("{APPLIED}{number}/{table}.{extension}"),
+        }
+    }
+
+    /// Each file on disk that this one is read from, with the name of its copy.
+    pub fn copies(&self) -> Vec<(PathBuf, String)> {
+        copies_of(&self.path, &self.name())
+    }
+}
+
+/// Each file that the table at `path` is read from, with its name in a copy of that table called `name`.
+pub fn copies_of(path: &Path, name: &str) -> Vec<(PathBuf, String)> {
+    let spelled = |path: &Path| Vec::from_iter(path.iter().map(|part| part.to_string_lossy())).join("/");
+    match parts::parts_of(path) {
+        Ok(parts) => parts.iter().map(|part| (path.join(part), format!("{name}/{}", spelled(part)))).collect(),
+        Err(_) => {
+            let snapshots = parts::snapshots_of(path).map(|file| (file, spelled(&parts::own_snapshots(name.as_ref()))));
+            [(path.into(), name.into())].into_iter().chain(snapshots).collect()
+        }
     }
 }
 
@@ -32,26 +68,29 @@ pub struct Overrides {
     pub hours: Option<usize>,
     /// Each is `section.key=value`.
     pub set: Vec<String>,
+    /// Folders of changes, in the order in which they are laid over the scenario.
+    pub with: Vec<PathBuf>,
     /// This and the next two replace the table of their name.
     pub demand: Option<PathBuf>,
     pub maintenance: Option<PathBuf>,
     pub outages: Option<PathBuf>,
-    /// This and the next two are supplied schedules. The horizon defaults to the hours that they all cover.
-    pub commitment: Option<PathBuf>,
-    pub dispatch: Option<PathBuf>,
-    pub flows: Option<PathBuf>,
+    /// This and the next two are the files of supplied schedules. The horizon defaults to the hours that they all cover.
+    pub commitment: Vec<PathBuf>,
+    pub dispatch: Vec<PathBuf>,
+    pub flows: Vec<PathBuf>,
 }
 
 impl Overrides {
+    /// The files that flags supply in place of a table, or as a schedule.
     pub fn files(&self) -> Vec<InputFile> {
         let Overrides { demand, maintenance, outages, commitment, dispatch, flows, .. } = self;
         let tables = ["demand", "maintenance", "outages", "commitment", "dispatch", "flows"];
-        let paths = [demand, maintenance, outages, commitment, dispatch, flows];
-        tables
-            .into_iter()
-            .zip(paths)
-            .filter_map(|(table, path)| Some(InputFile { table, path: path.clone()? }))
-            .collect()
+        let paths = [demand.as_slice(), maintenance.as_slice(), outages.as_slice(), commitment, dispatch, flows];
+        let role = |number| if number == 1 { Role::Own } else { Role::Further(number) };
+        let numbered = tables.into_iter().zip(paths).flat_map(|(table, paths)| {
+            (1..).zip(paths).map(move |(number, path)| InputFile { table, path: path.clone(), role: role(number) })
+        });
+        numbered.collect()
     }
 }
 
@@ -63,13 +102,9 @@ pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// Hidden files and Excel's lock files are not tables.
-pub fn is_table_file(path: &Path) -> bool {
-    EXTENSIONS.contains(&extension(path).as_str()) && !stem(path).starts_with(['.', '~'])
-}
-
 /// The settings and tables in `folder`, with each of `replaced` in place of the folder's own.
-pub fn find_files(folder: &Path, replaced: &[InputFile], log: &mut Log) -> Result<Vec<InputFile>, String> {
+/// Only a scenario's own folder needs any.
+pub fn find_files(folder: &Path, replaced: &[InputFile], role: Role, log: &mut Log) -> Result<Vec<InputFile>, String> {
     let unreadable = |error| {
         format!(
             "{}: cannot read this scenario folder: {error}; `gridreplay init DIR` writes an example",
@@ -102,6 +137,7 @@ pub fn find_files(folder: &Path, replaced: &[InputFile], log: &mut Log) -> Resul
             ([], Some(other)) => {
                 log.error(format!("{}: this format is not read; save it as .xlsx or .csv", other.display()))
             }
+            ([], None) if role != Role::Own => {}
             ([], None) if table == "scenario" => {
                 log.error(format!("{}: scenario.toml is missing; add it, with the line `format = 1`", folder.display()))
             }
@@ -113,7 +149,7 @@ pub fn find_files(folder: &Path, replaced: &[InputFile], log: &mut Log) -> Resul
             }
             _ => {}
         }
-        files.extend(readable.first().map(|&path| InputFile { table, path: path.clone() }));
+        files.extend(readable.first().map(|&path| InputFile { table, path: path.clone(), role }));
     }
     files.extend_from_slice(replaced);
     warn_of_unread(&paths, &files, &tables, log);
@@ -122,7 +158,8 @@ pub fn find_files(folder: &Path, replaced: &[InputFile], log: &mut Log) -> Resul
 
 /// Names the tables among `paths` that are not among `files`, unless a flag replaced them.
 fn warn_of_unread(paths: &[PathBuf], files: &[InputFile], tables: &[&str], log: &mut Log) {
-    let read: Vec<PathBuf> = files.iter().filter_map(|file| file.path.canonicalize().ok()).collect();
+    let read: Vec<PathBuf> =
+        files.iter().flat_map(InputFile::copies).filter_map(|copy| copy.0.canonicalize().ok()).collect();
     let is_unread = |path: &&PathBuf| path.is_file() && path.canonicalize().is_ok_and(|path| !read.contains(&path));
     for path in paths.iter().filter(is_unread).filter(|path| !stem(path).starts_with(['.', '~'])) {
         // `unit.csv`, `demand.csv.txt` and `outages.csv.gz` were surely meant to be read.

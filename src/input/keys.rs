@@ -54,5 +54,9 @@ pub const KEYS: &[Key] = &[
     key("input.date_order", Keyword(&["day_first", "month_first"]), "detected", "Where the dates do not show it"),
     key("input.time_label", Keyword(&["start", "end"]), "detected", "Which end of its interval a time in an hourly table marks"),
     key("input.sheet", Text, "detected", "The sheet to read in a workbook"),
+    key("input.first_day", Time, "none", "The date of the first row, in an hourly table that has hours and no dates"),
+    key("input.totals", Keyword(&["skip", "add"]), "skip", "For a column of demand that equals the sum of its parts"),
+    key("input.leap_day", Keyword(&["repeat", "skip"]), "none", "For an hourly table without 29 February: `repeat` the day before, or `skip` it, so that later days move up"),
+    key("input.columns", Text, "none", "As `input.TABLE.columns`: the columns to read, each `HEADER` or `HEADER as NAME`"),
     key("input.ignore_columns", Text, "none", "A list of columns to skip"),
 ];

@@ -14,6 +14,10 @@ pub const SETTINGS_BYTES: u64 = 1 << 20;
 pub const WORKBOOK_UNPACKED_BYTES: u64 = 1 << 30;
 /// A Parquet file, once unpacked.
 pub const UNPACKED_BYTES: u64 = 2 << 30;
+/// Room for a column for each of [`LINES`].
+pub const COLUMNS: usize = 500_000;
+/// The files in a folder of parts.
+pub const PARTS: usize = 50_000;
 pub const CELLS: usize = 200_000_000;
 /// Beyond this, a number is a stand-in for "none" or a slip, and would swamp the arithmetic.
 pub const MAGNITUDE: f64 = 1e12;

@@ -7,9 +7,10 @@ use jiff::tz::TimeZone;
 use super::build::areas::Places;
 use super::build::series::{self, Cut};
 use super::build::{costs, emissions, grid, spans, units};
+use super::changes::find_changes;
 use super::columns::{self, HourlyTable};
 use super::config::Config;
-use super::folder::{Overrides, find_files};
+use super::folder::{Overrides, Role, find_files};
 use super::horizon;
 use super::names::Names;
 use super::problems::Log;
@@ -31,9 +32,11 @@ pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Error> {
         _ => folder,
     };
     let mut log = Log::default();
-    let files = find_files(folder, &overrides.files(), &mut log).map_err(Error::Input)?;
-    let settings_file = files.iter().find(|file| file.table == "scenario").map(|file| file.path.as_path());
-    let scenario = Config::read(settings_file, &overrides.set, &mut log).and_then(|config| {
+    let replaced = overrides.files();
+    let mut files = find_files(folder, &replaced, Role::Own, &mut log).map_err(Error::Input)?;
+    files.extend(find_changes(folder, &overrides.with, &replaced, &mut log));
+    let settings_files = files.iter().filter(|file| file.table == "scenario").map(|file| file.path.as_path());
+    let scenario = Config::read(settings_files, &overrides.set, &mut log).and_then(|config| {
         let declared_zone = config.time_zone(&mut log);
         let tables = Tables::read(&files, &config, declared_zone.as_ref());
         let loader = Loader { tables: &tables, config: &config, zone: declared_zone.as_ref() };
@@ -97,10 +100,13 @@ impl Loader<'_> {
         let demand_forecast = forecast.map(|cut| cut.demand(&places));
         let (reserves, reserve_order) =
             cut(&columns::RESERVE).map(|cut| cut.reserves(&places, settings.penalty.reserve)).unwrap_or_default();
+        let parts = |spec| {
+            self.tables.each_hourly(spec).map(|table| Cut::to_horizon(table, clock.as_ref(), self.zone.is_some()))
+        };
         let schedules = [
-            cut(&columns::COMMITMENT).map(|cut| cut.schedule(&unit_names, |unit| units[unit].is_thermal())),
-            cut(&columns::DISPATCH).map(|cut| cut.schedule(&unit_names, |_| true)),
-            cut(&columns::FLOWS).map(|cut| cut.schedule(&line_names, |_| true)),
+            series::schedule(parts(&columns::COMMITMENT), &unit_names, |unit| units[unit].is_thermal()),
+            series::schedule(parts(&columns::DISPATCH), &unit_names, |_| true),
+            series::schedule(parts(&columns::FLOWS), &line_names, |_| true),
         ];
 
         let clock = clock?;
@@ -139,7 +145,8 @@ impl Loader<'_> {
     }
 
     fn horizon(&self, whole: &Clock, overrides: &Overrides, log: &mut Log) -> Option<Clock> {
-        let schedules: Vec<_> = columns::SCHEDULE_TABLES.iter().filter_map(|spec| self.tables.hourly(spec)).collect();
+        let schedules: Vec<_> =
+            columns::SCHEDULE_TABLES.iter().flat_map(|spec| self.tables.each_hourly(spec)).collect();
         let spans: Vec<Option<Span>> =
             schedules.iter().map(|table| horizon::span_on(table, whole, self.zone.is_some())).collect();
         let spans: Vec<Span> = spans.into_iter().collect::<Option<_>>()?;

@@ -1,9 +1,11 @@
 //! Scenario folders and supplied files, read and checked into the model.
 
 mod build;
+mod changes;
 pub mod columns;
 pub mod config;
 mod folder;
+mod headings;
 mod horizon;
 pub mod hourly;
 pub mod keys;
@@ -22,8 +24,9 @@ mod value;
 
 pub use build::costs::{is_rounding, lower_hull};
 pub use build::grid::LEAST_REACTANCE_PU;
-pub use folder::{InputFile, Overrides, is_table_file, stem};
+pub use folder::{InputFile, Overrides, Role, copies_of, stem};
 pub use horizon::{clock_of, parse_hour, time_text};
 pub use load::load;
 pub use reference::reference;
 pub use scenario::Scenario;
+pub use table::is_table_file;

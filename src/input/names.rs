@@ -123,7 +123,9 @@ impl Names {
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.find_exact(name).or_else(|| *self.loose.get(&loose(name))?)
+        // Our CSV export puts an apostrophe before what a spreadsheet would take for a formula.
+        let unguarded = || self.find_exact(name.strip_prefix('\'')?);
+        self.find_exact(name).or_else(|| *self.loose.get(&loose(name))?).or_else(unguarded)
     }
 
     pub fn list(&self) -> &[String] {

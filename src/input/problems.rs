@@ -10,6 +10,9 @@ pub use crate::words::listed;
 /// Errors shown for one file; the rest are counted.
 const SHOWN: usize = 100;
 
+/// More errors than this, behind one that explains them, are noise.
+const FEW: usize = 10;
+
 /// One line, however many things it concerns.
 #[derive(Clone, Debug)]
 struct Warning {
@@ -109,29 +112,65 @@ pub struct FileLog {
     errors: std::cell::RefCell<Vec<(u32, String)>>,
     warnings: std::cell::RefCell<Vec<Warning>>,
     error_count: std::cell::Cell<usize>,
+    is_led: std::cell::Cell<bool>,
 }
 
 impl FileLog {
     pub fn new(file: String) -> Self {
-        FileLog { file, errors: Default::default(), warnings: Default::default(), error_count: Default::default() }
+        let (errors, warnings, error_count, is_led) = Default::default();
+        FileLog { file, errors, warnings, error_count, is_led }
     }
 
     fn push(&self, row: u32, message: fmt::Arguments) {
         if self.error_count.replace(self.error_count.get() + 1) < SHOWN {
-            self.errors.borrow_mut().push((row, format!("{}{message}", self.file)));
+            self.errors.borrow_mut().push((row, message.to_string()));
         }
     }
 
     pub fn error(&self, message: impl fmt::Display) {
-        self.push(0, format_args!(": {message}"));
+        self.error_of(&self.file, message);
+    }
+
+    /// For a `file` that changes this one.
+    pub fn error_of(&self, file: &str, message: impl fmt::Display) {
+        self.push(0, format_args!("{file}: {message}"));
     }
 
     pub fn error_in_row(&self, row: u32, message: impl fmt::Display) {
-        self.push(row, format_args!(", row {row}: {message}"));
+        self.push(row, format_args!("{}, row {row}: {message}", self.file));
     }
 
     pub fn error_at(&self, row: u32, column: impl fmt::Display, message: impl fmt::Display) {
-        self.push(row, format_args!(", row {row}, column {column}: {message}"));
+        self.error_in(&self.file, row, column, message);
+    }
+
+    /// For a row or a column that a change brought from another `file`.
+    pub fn error_in(&self, file: &str, row: u32, column: impl fmt::Display, message: impl fmt::Display) {
+        self.push(row, format_args!("{file}, row {row}, column {column}: {message}"));
+    }
+
+    /// An error that explains the others, and names its own place. It comes first, and instead of a flood of them.
+    pub fn lead(&self, message: impl fmt::Display) {
+        if self.is_led.replace(true) {
+            return;
+        }
+        let mut errors = self.errors.borrow_mut();
+        if self.error_count.get() > FEW {
+            errors.clear();
+        }
+        errors.insert(0, (0, message.to_string()));
+        self.error_count.set(errors.len());
+    }
+
+    pub fn is_led(&self) -> bool {
+        self.is_led.get()
+    }
+
+    /// Takes over what was found in a file that changes this one.
+    pub fn absorb(&self, other: &FileLog) {
+        self.errors.borrow_mut().extend(other.errors.take());
+        self.warnings.borrow_mut().extend(other.warnings.take());
+        self.error_count.set(self.error_count.get() + other.error_count.take());
     }
 
     /// A warning is given once, however often it is met.
@@ -159,10 +198,11 @@ impl FileLog {
 
     pub fn drain_into(&self, log: &mut Log) {
         let mut errors = self.errors.take();
+        let shown = errors.len();
         errors.sort_by_key(|error| error.0);
         log.errors.extend(errors.into_iter().map(|error| error.1));
         log.warnings.extend(self.warnings.take());
-        if let Some(more) = self.error_count.take().checked_sub(SHOWN).filter(|&more| more > 0) {
+        if let Some(more) = self.error_count.take().checked_sub(shown).filter(|&more| more > 0) {
             log.error(format!("{}: and {more} more errors", self.file));
         }
     }

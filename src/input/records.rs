@@ -3,63 +3,34 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::Arc;
 
-use super::columns::{Blank, Column, RecordTable};
+use super::columns::{ACTIVE, Blank, Column, RecordTable};
+use super::headings::{Heading, match_headers};
 use super::kinds::Kind;
-use super::names::{Names, keyword, nearest};
-use super::problems::{FileLog, listed, shown};
+use super::names::Names;
+use super::problems::{FileLog, shown};
 use super::table::time::{self, DateOrder, Written};
-use super::table::{Cell, Dialect, Grid, Header, Shape, TITLE_ROWS, Table};
+use super::table::{Dialect, Table};
 use super::value::{Value, read_cell};
 
 pub struct Records {
-    spec: &'static RecordTable,
+    pub(super) spec: &'static RecordTable,
     /// For each column of `spec`, the value that a blank takes.
     defaults: Vec<Value>,
-    /// Each row's number, and a value for each column of `spec`.
-    rows: Vec<(u32, Vec<Value>)>,
+    pub(super) rows: Vec<Row>,
     date_order: DateOrder,
     /// False if the file exists but could not be read in full.
     pub complete: bool,
     pub log: FileLog,
 }
 
-impl RecordTable {
-    /// `Max MW` and `max_mw (MW)` are both `max_mw`, but `max_mw (kW)` is not.
-    fn position(&self, header: &str) -> Option<usize> {
-        let (before, measure) = header.split_once(['(', '[']).unwrap_or((header, ""));
-        let (whole, before, measure) = (keyword(header), keyword(before), keyword(measure));
-        self.columns.iter().position(|column| {
-            let key = column.name.replace('_', "");
-            key == whole || key == before && column.name.ends_with(&format!("_{measure}"))
-        })
-    }
-}
-
-impl Shape for RecordTable {
-    fn name(&self) -> &str {
-        self.name
-    }
-
-    /// The first of the rows that name the most columns.
-    fn header_row(&self, grid: &Grid) -> Option<usize> {
-        let known = |row: usize| {
-            let texts = grid
-                .filled(row)
-                .take(200)
-                .filter(|cell| matches!(cell, Cell::Text(text) if !text.starts_with(|c: char| c.is_ascii_digit())));
-            texts.filter_map(|cell| self.position(&cell.text())).collect::<BTreeSet<_>>().len()
-        };
-        let scores = (0..grid.len().min(TITLE_ROWS)).rev().map(|row| (known(row), row));
-        scores.filter(|score| score.0 > 0).max_by_key(|score| score.0).map(|score| score.1)
-    }
-
-    fn expected(&self) -> String {
-        format!(
-            "a header with the columns {}",
-            listed(&self.columns.iter().map(|column| column.name).collect::<Vec<_>>())
-        )
-    }
+pub struct Row {
+    pub number: u32,
+    /// One for each column of the table.
+    pub values: Vec<Value>,
+    /// The change that brought or last altered it.
+    pub file: Option<Arc<str>>,
 }
 
 impl Records {
@@ -77,6 +48,34 @@ impl Records {
     }
 
     pub fn read(spec: &'static RecordTable, path: &Path, dialect: &Dialect) -> Self {
+        Records::read_columns(spec, spec.columns, path, dialect)
+    }
+
+    /// A change to a table. If that has a key, no other cell is required, and each row ends with [`ACTIVE`].
+    pub fn read_change(spec: &'static RecordTable, path: &Path, dialect: &Dialect) -> Self {
+        let mut columns = spec.columns.to_vec();
+        if spec.key().is_some() {
+            columns[1..].iter_mut().for_each(|column| column.blank = Blank::Means("unchanged"));
+            columns.push(ACTIVE);
+        }
+        Records::read_columns(spec, &columns, path, dialect)
+    }
+
+    /// The rows, fit to stand among those of another file.
+    pub(super) fn take_settled_rows(&mut self) -> Vec<Row> {
+        let file: Arc<str> = self.log.file.as_str().into();
+        for row in &mut self.rows {
+            row.file = Some(file.clone());
+            for value in &mut row.values {
+                if let Value::Time(written) = value {
+                    *written = written.in_order(self.date_order);
+                }
+            }
+        }
+        std::mem::take(&mut self.rows)
+    }
+
+    fn read_columns(spec: &'static RecordTable, columns: &[Column], path: &Path, dialect: &Dialect) -> Self {
         let log = FileLog::new(path.display().to_string());
         let mut records = Records { complete: false, ..Records::absent(spec) };
         match Table::read(path, spec, dialect, &log) {
@@ -90,15 +89,19 @@ impl Records {
             }
             Some(table) => {
                 let all_rows_kept = !log.has_errors();
-                let headers = match_headers(spec, &table);
+                let headers = match_headers(spec.name, columns, &table);
                 let values = |row| {
-                    spec.columns
+                    columns
                         .iter()
                         .zip(&headers)
                         .map(|(column, &header)| read_cell(&table, row, column, header, headers[0]))
                         .collect()
                 };
-                records.rows = table.rows.iter().map(|&row| (table.grid.row_number(row), values(row))).collect();
+                records.rows = table
+                    .rows
+                    .iter()
+                    .map(|&row| Row { number: table.grid.row_number(row), values: values(row), file: None })
+                    .collect();
                 records.complete = all_rows_kept && headers[0].is_some();
                 records.settle_date_order(&table, &headers);
             }
@@ -108,9 +111,9 @@ impl Records {
     }
 
     /// Where the dates fit either order, only one may put every end after its start.
-    fn settle_date_order(&mut self, table: &Table, headers: &[Option<&Header>]) {
+    fn settle_date_order(&mut self, table: &Table, headers: &[Option<Heading>]) {
         let times = |values: &[Value]| values.iter().filter_map(Value::time).collect::<Vec<_>>();
-        let spans: Vec<Vec<Written>> = self.rows.iter().map(|row| times(&row.1)).collect();
+        let spans: Vec<Vec<Written>> = self.rows.iter().map(|row| times(&row.values)).collect();
         let mut orders = time::possible_orders(spans.iter().flatten().copied(), table.dialect.date_order);
         let runs_forward =
             |&order: &DateOrder| spans.iter().all(|span| span.is_sorted_by_key(|time| time.wall_s(order)));
@@ -125,9 +128,9 @@ impl Records {
         let is_telling = spans.iter().flatten().any(|time| time.depends_on_order());
         table.dialect.habits.date_order.set((is_telling && orders.len() == 1).then_some(self.date_order));
         let mut reported = false;
-        for (&row, (_, values)) in table.rows.iter().zip(&mut self.rows) {
+        for (&row, Row { values, .. }) in table.rows.iter().zip(&mut self.rows) {
             for (value, header) in values.iter_mut().zip(headers) {
-                let (Some(written), Some(header)) = (value.time(), header) else { continue };
+                let (Some(written), Some(Heading { header, .. })) = (value.time(), header) else { continue };
                 if written.day(self.date_order).is_none() {
                     table.error_at(row, header, time::MIXED_ORDER);
                 } else if orders.len() == 1 || !written.depends_on_order() {
@@ -142,7 +145,12 @@ impl Records {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Record<'_>> {
-        self.rows.iter().map(|(number, values)| Record { records: self, number: *number, values })
+        self.rows.iter().map(|row| Record {
+            records: self,
+            number: row.number,
+            values: &row.values,
+            file: row.file.as_deref(),
+        })
     }
 
     /// Warns of values in columns that their row's `kind` does not use.
@@ -178,38 +186,12 @@ fn evenly_spaced(spans: &[Vec<Written>], orders: &[DateOrder]) -> Option<DateOrd
     }
 }
 
-/// For each column of `spec`, its header in the file.
-fn match_headers<'t>(spec: &RecordTable, table: &'t Table) -> Vec<Option<&'t Header>> {
-    let mut found = vec![None; spec.columns.len()];
-    for header in &table.headers {
-        let problem = match spec.position(&header.name) {
-            Some(index) if found[index].replace(header).is_none() => continue,
-            Some(index) => format!("{} is given twice; remove one", spec.columns[index].name),
-            None if header.name.is_empty() => "this column has values but no header; name it or remove it".into(),
-            None => format!(
-                "unknown column; the nearest valid one is `{}` (to skip a column, list it in input.ignore_columns)",
-                nearest(&header.name, spec.columns.iter().map(|column| column.name)).unwrap_or_default()
-            ),
-        };
-        table.error_at(table.header_row, header, problem);
-    }
-    for (column, _) in
-        spec.columns.iter().zip(&found).filter(|(column, header)| column.blank == Blank::Refused && header.is_none())
-    {
-        table.log.error_at(
-            table.grid.row_number(table.header_row),
-            column.name,
-            "this required column is missing; add it",
-        );
-    }
-    found
-}
-
 /// One row. A getter gives the column's default for a blank, and `None` where there is none or the cell is bad.
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
     records: &'a Records,
     values: &'a [Value],
+    file: Option<&'a str>,
     pub number: u32,
 }
 
@@ -235,7 +217,7 @@ impl<'a> Record<'a> {
     }
 
     pub fn text(self, column: &str) -> Option<&'a str> {
-        if let Value::Text(text) = self.value(column) { Some(text) } else { None }
+        self.value(column).text()
     }
 
     /// Seconds on the wall clock, and the offset if one was written.
@@ -256,11 +238,10 @@ impl<'a> Record<'a> {
 
     pub fn error(self, column: &str, message: impl Display) {
         let noun = self.records.spec.columns[0].name;
+        let (log, file) = (&self.records.log, self.file.unwrap_or(&self.records.log.file));
         match self.text(noun).filter(|_| column != noun) {
-            Some(name) => {
-                self.records.log.error_at(self.number, column, format_args!("{noun} {}: {message}", shown(name)))
-            }
-            None => self.records.log.error_at(self.number, column, message),
+            Some(name) => log.error_in(file, self.number, column, format_args!("{noun} {}: {message}", shown(name))),
+            None => log.error_in(file, self.number, column, message),
         }
     }
 

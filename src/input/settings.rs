@@ -8,8 +8,8 @@ use super::limits;
 use super::names::{keyword, nearest};
 use super::problems::{Log, shown};
 use super::table::number::Decimal;
-use super::table::time::DateOrder;
-use super::table::{Dialect, encoding};
+use super::table::time::{DateOrder, LeapDay};
+use super::table::{Dialect, Picks, encoding};
 use crate::model::{NetworkModel, Settings, Solver};
 
 impl Config {
@@ -78,6 +78,10 @@ impl Config {
             ignore_columns: setting("ignore_columns")
                 .map(|list| list.split(',').map(keyword).collect())
                 .unwrap_or_default(),
+            columns: setting("columns").map(Picks::parse).unwrap_or_default(),
+            first_day: setting("first_day").map(str::to_owned),
+            adds_totals: setting("totals").is_some_and(|way| way == "add"),
+            leap_day: setting("leap_day").map(|way| if way == "skip" { LeapDay::Skip } else { LeapDay::Repeat }),
             habits: Default::default(),
         }
     }

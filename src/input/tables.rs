@@ -1,13 +1,15 @@
-//! All the files of a scenario, read side by side.
+//! All the files of a scenario, read side by side, with each folder of changes laid over them.
 
 use jiff::tz::TimeZone;
 use rayon::prelude::*;
 
-use super::columns::{HOURLY_TABLES, HourlyTable, RECORD_TABLES, RecordTable, SCHEDULE_TABLES};
+use super::changes::{Removed, lay_columns, lay_rows};
+use super::columns::{DEMAND, HOURLY_TABLES, HourlyTable, RECORD_TABLES, RecordTable, SCHEDULE_TABLES};
 use super::config::Config;
-use super::folder::InputFile;
+use super::folder::{InputFile, Role};
+use super::horizon::{clock_of, span_on};
 use super::hourly::Hourly;
-use super::problems::Log;
+use super::problems::{FileLog, Log};
 use super::records::Records;
 use super::table::Dialect;
 
@@ -18,78 +20,132 @@ fn unanimous<T: PartialEq>(mut votes: impl Iterator<Item = T>) -> Option<T> {
     votes.next().filter(|first| votes.all(|vote| vote == *first))
 }
 
+/// What one file holds.
+enum Content {
+    Records(Records),
+    Hourly(Hourly),
+}
+
+impl Content {
+    /// `None` for the settings.
+    fn read(file: &InputFile, dialect: &Dialect, zone: Option<&TimeZone>) -> Option<Self> {
+        let Some(spec) = RECORD_TABLES.into_iter().find(|spec| spec.name == file.table) else {
+            let spec = HOURLY_TABLES.into_iter().chain(SCHEDULE_TABLES).find(|spec| spec.name == file.table)?;
+            return Some(Content::Hourly(Hourly::read(spec, &file.path, dialect, zone)));
+        };
+        let read = if matches!(file.role, Role::Change(_)) { Records::read_change } else { Records::read };
+        Some(Content::Records(read(spec, &file.path, dialect)))
+    }
+
+    fn log(&self) -> &FileLog {
+        match self {
+            Content::Records(records) => &records.log,
+            Content::Hourly(hourly) => &hourly.log,
+        }
+    }
+}
+
+/// A file that leaves its decimal mark or date order open is read again, as the others are written.
+fn read_all(files: &[InputFile], config: &Config, zone: Option<&TimeZone>) -> Vec<(Role, Content)> {
+    let read = |at: usize| {
+        let file = &files[at];
+        let dialect = config.dialect(file.table);
+        Some((file, Content::read(file, &dialect, zone)?, dialect))
+    };
+    let all: Vec<_> = (0..files.len()).into_par_iter().with_max_len(1).filter_map(read).collect();
+    let decimal = unanimous(all.iter().filter_map(|entry| entry.2.habits.decimal.get()));
+    let date_order = unanimous(all.iter().filter_map(|entry| entry.2.habits.date_order.get()));
+    let settled = all.into_iter().map(|(file, content, own)| {
+        let was_unclear = own.habits.was_unclear.get();
+        let borrowed = Dialect { decimal: own.decimal.or(decimal), date_order: own.date_order.or(date_order), ..own };
+        let again = was_unclear.then(|| Content::read(file, &borrowed, zone)).flatten();
+        (file.role, again.inspect(|again| again.log().warn(BORROWED)).unwrap_or(content))
+    });
+    settled.collect()
+}
+
 pub struct Tables {
-    records: Vec<(&'static str, Records)>,
-    hourly: Vec<(&'static str, Hourly)>,
+    /// One for each of [`RECORD_TABLES`].
+    records: Vec<Records>,
+    /// A schedule may have several.
+    hourly: Vec<Hourly>,
 }
 
 impl Tables {
     pub fn read(files: &[InputFile], config: &Config, zone: Option<&TimeZone>) -> Self {
-        let path = |table: &str| files.iter().find(|file| file.table == table).map(|file| &file.path);
-        let read_records = |spec: &'static RecordTable, dialect: &Dialect| {
-            let mut records =
-                path(spec.name).map_or_else(|| Records::absent(spec), |path| Records::read(spec, path, dialect));
-            records.complete &= path(spec.name).is_some() || !matches!(spec.name, "buses" | "units");
+        let absent = |spec: &'static RecordTable| {
+            let mut records = Records::absent(spec);
+            records.complete = !matches!(spec.name, "buses" | "units");
             records
         };
-        let read_hourly =
-            |spec: &HourlyTable, dialect: &Dialect| Some(Hourly::read(spec, path(spec.name)?, dialect, zone));
-        let (mut hourly, mut records): (Vec<_>, Vec<_>) = rayon::join(
-            || {
-                let specs = HOURLY_TABLES.into_par_iter().chain(SCHEDULE_TABLES).with_max_len(1);
-                specs
-                    .map(|spec| (spec, config.dialect(spec.name)))
-                    .filter_map(|(spec, dialect)| Some((spec, read_hourly(spec, &dialect)?, dialect)))
-                    .collect()
-            },
-            || {
-                let specs = RECORD_TABLES.into_par_iter().map(|spec| (spec, config.dialect(spec.name)));
-                specs.map(|(spec, dialect)| (spec, read_records(spec, &dialect), dialect)).collect()
-            },
-        );
+        let mut tables = Tables { records: RECORD_TABLES.map(absent).into(), hourly: Vec::new() };
+        let mut changes = std::collections::BTreeMap::<usize, Vec<Content>>::new();
+        for (role, content) in read_all(files, config, zone) {
+            match (role, content) {
+                (Role::Change(number), content) => changes.entry(number).or_default().push(content),
+                (_, Content::Hourly(hourly)) => tables.hourly.push(hourly),
+                (_, Content::Records(records)) => {
+                    let position = tables.position(records.spec);
+                    tables.records[position] = records;
+                }
+            }
+        }
+        changes.into_values().for_each(|change| tables.apply(change, zone));
+        tables
+    }
 
-        let habits = || hourly.iter().map(|entry| &entry.2.habits).chain(records.iter().map(|entry| &entry.2.habits));
-        let decimal = unanimous(habits().filter_map(|habits| habits.decimal.get()));
-        let date_order = unanimous(habits().filter_map(|habits| habits.date_order.get()));
-        let like_the_rest = |own: &Dialect| {
-            let borrowed =
-                Dialect { decimal: own.decimal.or(decimal), date_order: own.date_order.or(date_order), ..own.clone() };
-            own.habits.was_unclear.get().then_some(borrowed)
-        };
-        for (spec, table, dialect) in &mut hourly {
-            if let Some(again) = like_the_rest(dialect).and_then(|dialect| read_hourly(spec, &dialect)) {
-                again.log.warn(BORROWED);
-                *table = again;
+    /// Lays one folder of changes over the tables.
+    fn apply(&mut self, change: Vec<Content>, zone: Option<&TimeZone>) {
+        let (mut inactive, mut series) = (Vec::new(), Vec::new());
+        for content in change {
+            match content {
+                Content::Hourly(hourly) => series.push(hourly),
+                Content::Records(records) => {
+                    let (spec, position) = (records.spec, self.position(records.spec));
+                    let names = lay_rows(&mut self.records[position], records);
+                    inactive.extend(names.into_iter().filter_map(|name| Some((spec.key()?, name))));
+                }
             }
         }
-        for (spec, table, dialect) in &mut records {
-            if let Some(dialect) = like_the_rest(dialect) {
-                *table = read_records(spec, &dialect);
-                table.log.warn(BORROWED);
+        let removed = Removed::from_tables(&mut self.records, &inactive);
+        for change in series {
+            let clock = self.hourly(&DEMAND).and_then(|demand| clock_of(demand, zone));
+            let span_of = |table: &Hourly| span_on(table, clock.as_ref()?, zone.is_some());
+            match self.hourly.iter_mut().find(|base| base.spec.name == change.spec.name) {
+                Some(base) => lay_columns(base, change, &removed, span_of),
+                None => self.hourly.push(change),
             }
         }
-        Tables {
-            records: records.into_iter().map(|(spec, table, _)| (spec.name, table)).collect(),
-            hourly: hourly.into_iter().map(|(spec, table, _)| (spec.name, table)).collect(),
-        }
+        // A supplied schedule that still uses what was removed is not a schedule of this system.
+        let is_scenario = |table: &&mut Hourly| SCHEDULE_TABLES.iter().all(|spec| spec.name != table.spec.name);
+        self.hourly.iter_mut().filter(is_scenario).for_each(|table| removed.drop_columns(table));
+    }
+
+    fn position(&self, spec: &RecordTable) -> usize {
+        self.records.iter().position(|records| records.spec.name == spec.name).expect("every record table is listed")
     }
 
     /// A table that the scenario lacks has no rows.
     pub fn records(&self, spec: &RecordTable) -> &Records {
-        let position = self.records.iter().position(|entry| entry.0 == spec.name);
-        &self.records[position.expect("every record table is listed")].1
+        &self.records[self.position(spec)]
     }
 
     pub fn hourly(&self, spec: &HourlyTable) -> Option<&Hourly> {
-        self.hourly.iter().find(|entry| entry.0 == spec.name).map(|entry| &entry.1)
+        self.each_hourly(spec).next()
+    }
+
+    /// The files of a schedule.
+    pub fn each_hourly(&self, spec: &HourlyTable) -> impl Iterator<Item = &Hourly> + use<'_> {
+        let name = spec.name;
+        self.hourly.iter().filter(move |table| table.spec.name == name)
     }
 
     pub fn has_errors(&self) -> bool {
-        self.records.iter().any(|entry| entry.1.log.has_errors())
+        self.records.iter().any(|records| records.log.has_errors())
     }
 
     pub fn drain_into(&self, log: &mut Log) {
-        self.records.iter().for_each(|entry| entry.1.log.drain_into(log));
-        self.hourly.iter().for_each(|entry| entry.1.log.drain_into(log));
+        self.records.iter().for_each(|records| records.log.drain_into(log));
+        self.hourly.iter().for_each(|table| table.log.drain_into(log));
     }
 }

@@ -1,11 +1,12 @@
 //! One cell of a table of records, checked against its column.
 
 use super::columns::{Blank, Column};
+use super::headings::Heading;
 use super::kinds::{Kind, means_no_limit, parse_flag, parse_keyword};
 use super::names::tidy;
 use super::problems::shown;
 use super::table::time::{self, Written};
-use super::table::{Cell, Header, Table};
+use super::table::{Cell, Table};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
@@ -21,10 +22,11 @@ pub enum Value {
 }
 
 /// `id` is the column that names the row.
-pub fn read_cell(table: &Table, row: usize, column: &Column, header: Option<&Header>, id: Option<&Header>) -> Value {
-    let Some(header) = header else { return Value::Blank };
-    parse_cell(table, row, column, header.column).unwrap_or_else(|problem| {
-        let id = id.map(|id| (&id.name, table.grid.cell(row, id.column))).filter(|id| id.1 != Cell::Blank);
+pub fn read_cell(table: &Table, row: usize, column: &Column, heading: Option<Heading>, id: Option<Heading>) -> Value {
+    let Some(heading @ Heading { header, .. }) = heading else { return Value::Blank };
+    parse_cell(table, row, column, heading).unwrap_or_else(|problem| {
+        let id =
+            id.map(|id| (&id.header.name, table.grid.cell(row, id.header.column))).filter(|id| id.1 != Cell::Blank);
         let subject =
             id.map(|(noun, name)| format!("{} {}: ", noun.to_lowercase(), shown(&name.text()))).unwrap_or_default();
         table.error_at(row, header, format_args!("{subject}{problem}"));
@@ -32,7 +34,8 @@ pub fn read_cell(table: &Table, row: usize, column: &Column, header: Option<&Hea
     })
 }
 
-fn parse_cell(table: &Table, row: usize, column: &Column, at: usize) -> Result<Value, String> {
+fn parse_cell(table: &Table, row: usize, column: &Column, heading: Heading) -> Result<Value, String> {
+    let at = heading.header.column;
     let cell = table.grid.cell(row, at);
     let text = tidy(&cell.text());
     Ok(match column.kind {
@@ -41,7 +44,7 @@ fn parse_cell(table: &Table, row: usize, column: &Column, at: usize) -> Result<V
         }
         _ if text.is_empty() => Value::Blank,
         Kind::Text => Value::Text(text),
-        Kind::Time => Value::Time(time::parse(cell)?),
+        Kind::Time => Value::Time(time::parse(table.grid.time_cell(row, at))?),
         Kind::Flag => Value::Flag(parse_flag(&text)?),
         Kind::Keyword(words) => Value::Text(parse_keyword(&text, words)?.into()),
         Kind::Cap if means_no_limit(&text) => Value::Unlimited,
@@ -51,7 +54,13 @@ fn parse_cell(table: &Table, row: usize, column: &Column, at: usize) -> Result<V
                     table.number_in(percent.trim(), at)? / 100.0
                 }
                 (Err(_), _, Some(bare)) => table.number_in(bare, at)?,
-                (number, ..) => number?.unwrap_or_default(),
+                (Err(problem), ..) if column.name.ends_with("_h") || column.name.ends_with("_hours") => {
+                    f64::from(time::parse_duration(&text).ok_or(problem)?) / 3600.0
+                }
+                (number, ..) => {
+                    let number = number?.unwrap_or_default();
+                    heading.measure.map_or(number, |measure| measure.in_mega(number))
+                }
             };
             if kind == Kind::Hours && number.fract() != 0.0 {
                 table.log.warn(format!("{} is rounded up to whole hours", column.name));
@@ -72,6 +81,10 @@ fn without_measure<'a>(text: &'a str, column: &str) -> Option<&'a str> {
 }
 
 impl Value {
+    pub fn text(&self) -> Option<&str> {
+        if let Value::Text(text) = self { Some(text) } else { None }
+    }
+
     pub fn time(&self) -> Option<Written> {
         if let Value::Time(written) = self { Some(*written) } else { None }
     }

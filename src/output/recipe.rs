@@ -16,11 +16,13 @@ use super::{
     folder::{read_json, write_json},
 };
 use crate::error::Error;
-use crate::input::{InputFile, Overrides, Scenario};
+use crate::input::{InputFile, Overrides, Role, Scenario, copies_of};
 use crate::words::hexadecimal;
 
 const RECIPE: &str = "run.json";
 const INPUTS: &str = "inputs";
+/// With a number, the folder in `inputs/` of one branch's files.
+const BRANCH: &str = "branch-";
 
 /// Files are named by their path within `inputs/`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -32,7 +34,7 @@ pub struct Recipe {
     from: Option<String>,
     hours: Option<usize>,
     set: Vec<String>,
-    /// The files that flags supplied, by flag.
+    /// The files that flags supplied, by flag; a flag's later files as `dispatch-2` and so on.
     supplied: BTreeMap<String, String>,
     /// Options of the command beyond its inputs, such as an audit's tolerance.
     pub options: Value,
@@ -58,13 +60,17 @@ impl Recipe {
     /// Copies the files that `scenario` was loaded from into `directory`, and writes `run.json` there.
     pub fn store(directory: &Path, scenario: &Scenario, overrides: &Overrides, options: Value) -> Result<(), Error> {
         let mut recipe = Recipe::without_hashes(scenario, overrides, options);
-        for file in &scenario.files {
-            recipe.keep(&file.path, file.name(), directory)?;
+        for (path, name) in scenario.files.iter().flat_map(InputFile::copies) {
+            recipe.keep(&path, name, directory)?;
         }
         write_json(&directory.join(RECIPE), &recipe)
     }
 
     fn without_hashes(scenario: &Scenario, overrides: &Overrides, options: Value) -> Self {
+        let stored = |file: InputFile| match file.role {
+            Role::Further(number) => (format!("{}-{number}", file.table), file.name()),
+            _ => (file.table.into(), file.name()),
+        };
         Recipe {
             format: FORMAT,
             version: VERSION.into(),
@@ -72,7 +78,7 @@ impl Recipe {
             from: overrides.from.clone(),
             hours: overrides.hours,
             set: overrides.set.clone(),
-            supplied: overrides.files().iter().map(|file| (file.table.into(), file.name())).collect(),
+            supplied: overrides.files().into_iter().map(stored).collect(),
             options,
             settings: serde_json::to_value(&scenario.system.settings).unwrap_or_default(),
             branches: Vec::new(),
@@ -114,14 +120,15 @@ impl Recipe {
     pub fn copy(&self, source: &Path, directory: &Path) -> Result<(), Error> {
         let mut copy =
             Recipe { version: VERSION.into(), sha256: BTreeMap::new(), branches: Vec::new(), ..self.clone() };
-        for name in self.sha256.keys().filter(|name| !name.contains('/')) {
+        for name in self.sha256.keys().filter(|name| !name.starts_with(BRANCH)) {
             copy.keep(&source.join(INPUTS).join(name), name.clone(), directory)?;
         }
         for (number, mut branch) in (1..).zip(self.branches.iter().cloned()) {
             for (table, file) in [("demand", &mut branch.demand), ("outages", &mut branch.outages)] {
                 let Some(path) = file else { continue };
-                let name = format!("branch-{number}/{}", InputFile { table, path: path.clone() }.name());
-                copy.keep(path, name.clone(), directory)?;
+                let name =
+                    format!("{BRANCH}{number}/{}", InputFile { table, path: path.clone(), role: Role::Own }.name());
+                copies_of(path, &name).into_iter().try_for_each(|(path, name)| copy.keep(&path, name, directory))?;
                 *path = name.into();
             }
             copy.branches.push(branch);
@@ -133,16 +140,22 @@ impl Recipe {
     pub fn source(&self, directory: &Path) -> (PathBuf, Overrides) {
         let inputs = directory.join(INPUTS);
         let file = |flag: &str| Some(inputs.join(self.supplied.get(flag)?));
+        let files = |flag: &str| {
+            let later = (2..).map_while(|number| file(&format!("{flag}-{number}")));
+            file(flag).into_iter().chain(later).collect()
+        };
         let overrides = Overrides {
             from: self.from.clone(),
             hours: self.hours,
             set: self.set.clone(),
+            // The stored folder holds its changes, and applies them itself.
+            with: Vec::new(),
             demand: file("demand"),
             maintenance: file("maintenance"),
             outages: file("outages"),
-            commitment: file("commitment"),
-            dispatch: file("dispatch"),
-            flows: file("flows"),
+            commitment: files("commitment"),
+            dispatch: files("dispatch"),
+            flows: files("flows"),
         };
         (inputs, overrides)
     }
@@ -156,8 +169,9 @@ impl Recipe {
 
     /// What would make a run of `scenario` differ from this one, in words.
     pub fn difference(&self, scenario: &Scenario, overrides: &Overrides) -> Result<Option<String>, Error> {
-        let hash = |file: &InputFile| Ok((file.name(), sha256(&file.path).map_err(Error::reading(&file.path))?));
-        let hashes: BTreeMap<_, _> = scenario.files.iter().map(hash).collect::<Result<_, Error>>()?;
+        let hash = |(path, name): (PathBuf, String)| Ok((name, sha256(&path).map_err(Error::reading(&path))?));
+        let hashes: BTreeMap<_, _> =
+            scenario.files.iter().flat_map(InputFile::copies).map(hash).collect::<Result<_, Error>>()?;
         let has_changed = |name: &&String| self.sha256.get(*name) != hashes.get(*name);
         Ok(if !self.branches.is_empty() {
             Some("it is a branch of another run".into())

@@ -11,6 +11,7 @@ use arrow::{
     datatypes::{DataType, Field, Float64Type, Int64Type, Schema, TimeUnit},
     error::ArrowError,
 };
+use jiff::{Timestamp, tz::TimeZone};
 
 use crate::error::Error;
 use crate::model::Clock;
@@ -150,11 +151,31 @@ pub(super) fn repeats(data_type: &DataType) -> bool {
     )
 }
 
+/// Zones whose offsets are not whole hours. Those without summer time come first.
+#[rustfmt::skip]
+const PART_HOUR_ZONES: [&str; 12] = [
+    "Asia/Kolkata", "Asia/Kathmandu", "Asia/Yangon", "Asia/Kabul", "Asia/Tehran", "Australia/Darwin", "Australia/Eucla",
+    "Pacific/Marquesas", "America/St_Johns", "Australia/Adelaide", "Australia/Lord_Howe", "Pacific/Chatham",
+];
+
+/// Polars takes no offset but whole hours, so any other goes by the name of a zone that keeps it all through the horizon.
+fn zone_at_offset(clock: &Clock, offset_s: i32) -> Option<&'static str> {
+    let start = Timestamp::from_second(clock.start_unix_s).ok().filter(|_| offset_s % 3600 != 0)?;
+    PART_HOUR_ZONES.into_iter().find(|name| {
+        TimeZone::get(name).is_ok_and(|zone| {
+            let mut changes = zone.following(start).map(|change| change.timestamp().as_second());
+            zone.to_offset(start).seconds() == offset_s
+                && changes.next().is_none_or(|at_s| at_s > clock.unix_s(clock.hours as i64))
+        })
+    })
+}
+
 /// As Arrow names zones: `Asia/Seoul` or `+09:00`.
 fn zone_name(clock: &Clock) -> Option<String> {
     let zone = clock.zone.as_ref()?;
-    Some(zone.iana_name().map(String::from).unwrap_or_else(|| {
-        let minutes = zone.to_fixed_offset().map_or(0, |offset| offset.seconds() / 60);
+    let offset_s = zone.to_fixed_offset().map_or(0, |offset| offset.seconds());
+    Some(zone.iana_name().or_else(|| zone_at_offset(clock, offset_s)).map(String::from).unwrap_or_else(|| {
+        let minutes = offset_s / 60;
         format!("{}{:02}:{:02}", if minutes < 0 { '-' } else { '+' }, minutes.abs() / 60, minutes.abs() % 60)
     }))
 }

@@ -87,3 +87,73 @@ fn a_broken_formula_is_an_error_at_its_cell() {
         .exits(2)
         .says("units.xlsx, row 5, column cost_linear: unit `gas`: `#DIV/0!` is not a number");
 }
+
+#[test]
+fn a_formula_that_was_never_computed_is_refused() {
+    let with_result = |result: &str| {
+        let (sandbox, mut units) = (scenario("", &[]), workbook(&[("units", UNITS)]));
+        units.worksheet_from_index(0).unwrap().write(4, 6, Formula::new("=5*11").set_result(result)).unwrap();
+        replace(&sandbox, "units", &mut units);
+        sandbox
+    };
+    with_result("0").run("check s").exits(2).says("row 5 has a formula that was never computed");
+    assert_eq!(fingerprint(&with_result("55"), ""), fingerprint(&scenario("", &[]), ""));
+}
+
+#[test]
+fn running_times_are_read_as_the_sheet_shows_them() {
+    let units = |hours: &str| format!("unit,bus,max_mw,min_up_h\ng,1,5000,{hours}\n");
+    let sandbox = scenario("", &[("units", &units("36")), ("demand", &crate::common::hourly("system", 100..148))]);
+    let clean = fingerprint(&sandbox, "");
+    let mut fleet = workbook(&[("units", &units(""))]);
+    fleet
+        .worksheet_from_index(0)
+        .unwrap()
+        .write_with_format(3, 4, 1.5, &Format::new().set_num_format("[h]:mm"))
+        .unwrap();
+    replace(&sandbox, "units", &mut fleet);
+    // Filled down from 0:00 as starts, and from 1:00 as ends.
+    for first in [0, 1] {
+        let rows = (0..48).map(|hour| format!("2030-01-0{},,{}\n", 1 + hour / 24, 100 + hour));
+        let mut demand = workbook(&[("demand", &format!("date,time,system\n{}", rows.collect::<String>()))]);
+        for hour in 0..48 {
+            let (days, format) = (f64::from(hour + first) / 24.0, Format::new().set_num_format("h:mm"));
+            demand.worksheet_from_index(0).unwrap().write_with_format(3 + hour, 2, days, &format).unwrap();
+        }
+        replace(&sandbox, "demand", &mut demand);
+        assert_eq!(fingerprint(&sandbox, ""), clean);
+    }
+}
+
+#[test]
+fn other_ways_to_store_times_give_the_same_hours() {
+    let sandbox = scenario("", &[]);
+    let files: [&[u8]; 3] = [
+        include_bytes!("data/periods.parquet"),
+        include_bytes!("data/durations.parquet"),
+        include_bytes!("data/1904.xlsx"),
+    ];
+    for bytes in files {
+        sandbox.write("d", bytes);
+        assert_eq!(fingerprint(&sandbox, "--demand d"), fingerprint(&sandbox, ""));
+    }
+    sandbox.write("d", include_bytes!("data/int96.parquet"));
+    let in_seoul = sandbox.run("check s --json --demand d --set horizon.time_zone=Asia/Seoul").exits(0).json();
+    assert!(in_seoul["start"].as_str().unwrap().starts_with("2030-01-01 09:00"));
+}
+
+#[test]
+fn a_folder_of_parts_is_one_table() {
+    let sandbox = scenario("", &[]);
+    std::fs::remove_file(sandbox.path("s/demand.csv")).unwrap();
+    sandbox.write("s/demand.parquet/_SUCCESS", "");
+    for region in ["north", "south"] {
+        sandbox.write(&format!("s/demand.parquet/region={region}/part-0.snappy.parquet"), PARQUET_FILES[1]);
+    }
+    sandbox.run("study s --samples 1 --out o").exits(0);
+    for folder in ["s", "o/inputs"] {
+        assert_eq!(sandbox.run(&format!("check {folder} --json")).exits(0).json()["demand_mwh"], 2.0 * 3234.5);
+    }
+    sandbox.write("s/demand.parquet/z.csv", "time,other\n2030-01-01 00:00,1\n");
+    sandbox.run("check s").exits(2).says("the columns are not those of");
+}

@@ -55,7 +55,7 @@ fn each_rule_on_units_is_enforced() {
         ("kind,storage_mwh,charge_max_mw,storage_initial_mwh", "storage,5,5,6", "6 is above storage_mwh"),
         ("fuel", "\"coal", "never closed"),
         ("cost_linear", "1,200", "5 values stand under 4 headers"),
-        ("min_mw (kW)", "5", "unknown column"),
+        ("min_mw (kVA)", "5", "unknown column"),
     ] {
         refused("", &[("units", &format!("unit,bus,max_mw,{columns}\ng,1,100,{values}\n"))]).says(message);
     }

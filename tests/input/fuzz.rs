@@ -85,6 +85,25 @@ fn owned(folder: &str, files: &[(&str, &str)]) -> Vec<(String, Vec<u8>)> {
     files.iter().map(|(name, text)| (format!("{folder}{name}"), text.as_bytes().to_vec())).collect()
 }
 
+#[test]
+fn changes_parts_and_picked_columns() {
+    let settings = "[input.demand]\ncolumns = [\"Load (GWh) as north\", \"Zone = a\"]\n[input]\nleap_day = \"repeat\"\nfirst_day = 2032-02-28";
+    let sandbox = scenario(settings, &[]);
+    let steps = ["02-28 22:00", "02-28 23:00", "03-01 00:00", "03-01 01:00", "03-01 01:30"];
+    let demand = String::from_iter(steps.map(|time| format!("2032-{time} - 2032-03-02 00:00,a,1.5\n")));
+    let files = [
+        ("demand.csv", &*format!("time,Zone,Load (GWh)\n{demand}")),
+        ("applied-with-1/scenario.toml", "[horizon]\nhours = 2\n"),
+        ("applied-with-1/buses.csv", "bus,demand_share,active\n2,,false\n3,1,\n"),
+        ("applied-with-1/units.csv", "unit,bus,Max (kW),min_up_h\ncoal,,900000,2:00\nnew,3,5,\n"),
+        ("applied-with-1/demand.csv", ",3\n0,1\n1,2\n"),
+        ("applied-with-1/snapshots.csv", ",snapshot\n0,2032-02-28 22:00\n1,2032-02-28 23:00\n"),
+        ("reserve.csv/day_1.csv", "hour,system\n22,1\n23,1\n"),
+        ("reserve.csv/day_2.csv", "hour,system\n0,1\n1,1\n"),
+    ];
+    fuzz(&sandbox, &owned("s/", &files), |_| check(&sandbox, None));
+}
+
 fn check(sandbox: &Sandbox, demand: Option<&str>) -> Result<Outcome, Error> {
     let mut options = CheckOptions::default();
     (options.common.threads, options.common.demand) = (Some(1), demand.map(|path| sandbox.path(path)));

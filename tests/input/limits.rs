@@ -19,6 +19,8 @@ fn too_many_units_or_hours_are_refused() {
         .says("100001 rows are more than the limit of 100000");
     let sparse = format!("time{}\n{}", ",a".repeat(20_000), "2030-01-01\n".repeat(20_000));
     refused("", &[("demand", &sparse)]).says("beyond the limit of 200000000 cells");
+    let wide = format!("time{}\n", ",a".repeat(500_000));
+    refused("", &[("demand", &wide)]).says("500001 columns are beyond the limit of 500000");
     refused("[horizon]\nhours = 1000001", &[]).says("from 1 to 1000000");
     let window = "[commitment]\nstep_hours = 8784\nlookahead_hours = 24";
     refused(window, &[("demand", &hourly("system", vec![1; 9000]))])

@@ -4,11 +4,14 @@
 mod common;
 
 mod binary_formats;
+mod changes;
 mod errors;
 mod fuzz;
+mod headers;
 mod importers;
 mod limits;
 mod matpower;
+mod schedules;
 mod spellings;
 mod times;
 mod warnings;

@@ -128,7 +128,7 @@ fn units_of_measure_and_totals_are_not_data() {
     let clean = fingerprint(&scenario("", &[]), "");
     let demand = hourly("Load (MW)", [900.0, 1234.5, 1100.0]).replacen('\n', "\n,MW\n", 1) + "Total,3234.5\n";
     assert_eq!(fingerprint(&scenario("", &[("demand", &demand), ("buses", &format!("{BUSES}Total,,3\n"))]), ""), clean);
-    refused("", &[("demand", &demand.replace(",MW", ",kW"))]).says("row 2");
+    refused("", &[("demand", &demand.replace(",MW", ",MVA"))]).says("row 2");
     let named_total = scenario("", &[("units", &format!("{UNITS}Total,1,thermal,0,77,9,false\n"))]);
     assert_eq!(named_total.run("check s --json").exits(0).json()["units"], 4);
 }

@@ -194,3 +194,89 @@ fn periods_with_unclear_dates_follow_other_evidence() {
     let day_first = iso.replace("2030-01-13", "13/01/2030");
     assert_eq!(loaded(&day_first, &["01/01/2030", "01/02/2030"]), loaded(iso, &["2030-01-01", "2030-02-01"]));
 }
+
+#[test]
+fn an_interval_is_read_by_its_start() {
+    for (start, end) in [("%d.%m.%Y %H:%M - ", "%d.%m.%Y %H:%M"), ("%FT%H:%M/", "%FT%H:%M"), ("%F %H:%M - ", "%H:%M")] {
+        let label = |hour: usize| format!("{}{}", at(60 * hour).strftime(start), at(60 * hour + 60).strftime(end));
+        assert_two_days("", &two_days("Period ending,system", label));
+    }
+    let both = |hour: usize| format!("{},{}", at(60 * hour + 60), at(60 * hour));
+    assert_two_days("", &two_days("period_end,period_start,system", both));
+}
+
+#[test]
+fn marks_of_a_clock_change_are_understood() {
+    let mwh = |demand: &str| {
+        scenario(BERLIN, &[("demand", demand)]).run("check s --json").exits(0).json()["demand_mwh"].clone()
+    };
+    let spring = "time,Load forecast,Actual load\n2030-03-31 01:00,9,1\n2030-03-31 02:00,,N/A\n2030-03-31 03:00,,2\n";
+    assert_eq!(mwh(spring), 3.0);
+    refused("", &[("demand", spring)]).says("if the clock skips this hour");
+    refused(BERLIN, &[("demand", &spring.replace("N/A", "5"))]).says("does not exist");
+    assert_eq!(mwh("Hour Ending,system\n10/27/2030 02:00,1\n10/27/2030 03:00,2\n10/27/2030 03:00 DST,4\n"), 7.0);
+    assert_eq!(mwh("time,system\n2030-10-27 02:00 (CET),1\n2030-10-27 02:00 (CEST),2\n2030-10-27 03:00,4\n"), 7.0);
+}
+
+#[test]
+fn the_step_may_change_but_rows_may_not_go_missing() {
+    // The first day is hourly and the second in quarters, or the reverse.
+    for (finer_day, header) in [(0, "time"), (1, "time"), (0, "end time"), (1, "end time")] {
+        let rows = (0..48).flat_map(|hour| {
+            let step = if hour / 24 == finer_day { 15 } else { 60 };
+            let lag = if header == "time" { 0 } else { step };
+            (0..60).step_by(step).map(move |minute| format!("{},{}\n", at(60 * hour + minute + lag), 100 + hour))
+        });
+        assert_two_days("", &format!("{header},system\n{}", rows.collect::<String>()));
+    }
+    let quarters = |missing: std::ops::Range<usize>| {
+        let rows = (0..16).filter(|index| !missing.contains(index)).map(|index| format!("{},1\n", at(15 * index)));
+        format!("time,system\n{}", rows.collect::<String>())
+    };
+    refused("", &[("demand", &quarters(5..8))]).says("3 intervals missing");
+    refused("", &[("demand", &quarters(13..16))]).says("only part of the hour");
+}
+
+#[test]
+fn a_missing_leap_day_needs_its_setting() {
+    let day = |date: &str, mw: usize| {
+        String::from_iter((0..24).map(|hour| format!("2032-{date} {hour:02}:00,{}\n", mw + hour)))
+    };
+    let table = |days: &[(&str, usize)]| {
+        format!("time,system\n{}", String::from_iter(days.iter().map(|&(date, mw)| day(date, mw))))
+    };
+    let loaded = |days: &[(&str, usize)], flags| fingerprint(&scenario("", &[("demand", &table(days))]), flags);
+    let short = [("02-28", 100), ("03-01", 200)];
+    refused("", &[("demand", &table(&short))]).says("29 February 2032 is missing").says("input.leap_day");
+    assert_eq!(loaded(&short, "--set input.leap_day=repeat"), loaded(&[short[0], ("02-29", 100), short[1]], ""));
+    assert_eq!(loaded(&short, "--set input.leap_day=skip"), loaded(&[short[0], ("02-29", 200)], ""));
+    refused("[input]\nleap_day = \"repeat\"", &[("demand", &table(&[("02-27", 1), ("02-29", 1)]))])
+        .says("24 hours missing");
+}
+
+#[test]
+fn days_without_dates_are_counted_from_the_first() {
+    let first_day = "[input.demand]\nfirst_day = 2030-01-01";
+    let daily = two_days("hour,system", |hour| (hour % 24 + 1).to_string());
+    refused("", &[("demand", &daily)]).says("input.demand.first_day");
+    assert_two_days(first_day, &daily);
+    assert_two_days(first_day, &two_days("hour,system", |hour| hour.to_string()));
+    assert_two_days(first_day, &two_days("Time,system", |hour| format!("{}:00", hour % 24)));
+
+    let sandbox = scenario(first_day, &[("demand", &daily)]);
+    let lines: Vec<&str> = daily.lines().collect();
+    sandbox.write("days/day_9.csv", lines[..25].join("\n"));
+    sandbox.write("days/day_10.csv", [&lines[..1], &lines[25..]].concat().join("\n"));
+    assert_eq!(fingerprint(&sandbox, "--demand days"), fingerprint(&sandbox, ""));
+    sandbox.run("run s --demand days --out o").exits(0);
+    sandbox.write("days/day_12.csv", lines[..25].join("\n"));
+    sandbox.run("check s --demand days").exits(2).says("day_12.csv does not follow on day_10.csv");
+    assert_eq!(sandbox.run("replay o --json").exits(0).json()["identical"], true);
+}
+
+#[test]
+fn results_at_a_half_hour_offset_name_a_zone() {
+    let sandbox = scenario("", &[("demand", &hourly("system", [200, 300]).replace(":00,", ":00+05:30,"))]);
+    sandbox.run("run s --out o").exits(0);
+    assert!(sandbox.table("o", "unit_hours").0["time"].data_type().to_string().contains("Asia/Kolkata"));
+}

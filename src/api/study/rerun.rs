@@ -39,7 +39,8 @@ pub fn run_sample(
         from: Some(time_text(&system.clock, 0)),
         hours: Some(system.clock.hours),
         demand: None,
-        set: design.request(source).overrides.set,
+        set: [design.request(source).overrides.set, settings_for_written_tables()].concat(),
+        with: Vec::new(),
         ..options.common.clone()
     };
     let mut outcome = run(&folder, &RunOptions { common, resume: options.resume, maintenance: None }, progress)?;
@@ -51,8 +52,11 @@ pub fn run_sample(
 fn load(source: &Path, sample: u64, options: &StudyOptions) -> Result<Loaded, Error> {
     let Some(design) = Design::read(source)? else { return Loaded::from_options(source, options) };
     let StudyOptions { common, maintenance, demand_years, seed, .. } = options;
-    let other_inputs =
-        common.from.is_some() || common.hours.is_some() || common.demand.is_some() || !common.set.is_empty();
+    let other_inputs = common.from.is_some()
+        || common.hours.is_some()
+        || common.demand.is_some()
+        || !common.set.is_empty()
+        || !common.with.is_empty();
     let other_samples = demand_years.is_some() || options.seven_steps || options.unforeseen_demand;
     if other_inputs
         || other_samples
@@ -68,4 +72,11 @@ fn load(source: &Path, sample: u64, options: &StudyOptions) -> Result<Loaded, Er
         return Err(Error::Input(format!("the study's samples run from 0 to {}", design.extent.samples - 1)));
     }
     Loaded::from_folder(source, &design)
+}
+
+/// The settings that describe the user's own files of demand must not apply to those written for a sample.
+fn settings_for_written_tables() -> Vec<String> {
+    let plain =
+        |table| ["columns=", "time_label=start", "totals=add"].map(|setting| format!("input.{table}.{setting}"));
+    ["demand", "demand_forecast"].into_iter().flat_map(plain).collect()
 }

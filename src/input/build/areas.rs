@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::input::names::{Names, keyword, loose};
 use crate::input::problems::shown;
+use crate::input::table::measure::Stated;
 use crate::model::{Area, Bus, BusId, RegionId, demand_shares};
 
 /// Headers that mean `system` when they head the only column of values.
@@ -78,6 +79,11 @@ impl Places<'_> {
     }
 }
 
+/// As `Load`, `GW`, or `Actual Total Load [MW] - BZN|FR`.
 pub fn means_whole_system(header: &str) -> bool {
-    WHOLE_SYSTEM.contains(&&*keyword(header.split(['(', '[']).next().unwrap_or(header)))
+    let stated = Stated::in_text(header);
+    let name = stated.rest().unwrap_or(header);
+    let key = keyword(name.split(" - ").next().and_then(|name| name.split(['(', '[']).next()).unwrap_or(name));
+    let key = ["actual", "dayahead", "forecast"].iter().fold(key, |key, word| key.replace(word, ""));
+    stated != Stated::Unclear && (WHOLE_SYSTEM.contains(&&*key) || name.is_empty() && !header.is_empty())
 }

@@ -4,6 +4,7 @@
 
 pub mod areas;
 pub mod costs;
+mod coverage;
 pub mod emissions;
 pub mod grid;
 pub mod series;

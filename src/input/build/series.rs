@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::areas::{Place, Places, means_whole_system};
 use super::costs::{SHORTFALL_MW, lower_hull, stretch};
-use super::exceeds;
+use super::{coverage, exceeds};
 use crate::input::horizon::{describe, span_on};
 use crate::input::hourly::{Hourly, HourlyColumn};
 use crate::input::names::Names;
@@ -23,9 +23,14 @@ impl<'a> Cut<'a> {
     pub fn to_horizon(table: &'a Hourly, clock: Option<&Clock>, zone_declared: bool) -> Self {
         let hours = clock.and_then(|clock| {
             let (span, horizon) = (span_on(table, clock, zone_declared)?, Span { start: 0, end: clock.hours as i64 });
-            if span.start > 0 || span.end < horizon.end {
+            let of_change = |column: &'a HourlyColumn| {
+                let own = column.covers?;
+                Some((&column.origin.file, Span { start: span.start + own.start, end: span.start + own.end }))
+            };
+            let mut files = [(&table.log.file, span)].into_iter().chain(table.columns.iter().filter_map(of_change));
+            if let Some((file, span)) = files.find(|(_, span)| span.start > 0 || span.end < horizon.end) {
                 let (covered, needed) = (describe(span, clock), describe(horizon, clock));
-                table.log.error(format!("it covers {covered}, but the horizon is {needed}; add the missing hours, or shorten the horizon with --from and --hours"));
+                table.log.error_of(file, format!("it covers {covered}, but the horizon is {needed}; add the missing hours, or shorten the horizon with --from and --hours"));
                 return None;
             }
             Some(-span.start as usize..(horizon.end - span.start) as usize)
@@ -34,43 +39,81 @@ impl<'a> Cut<'a> {
     }
 
     fn series(&self, column: &HourlyColumn) -> Option<Series> {
-        Some(column.values.get(self.hours.clone()?)?.into())
+        let (values, converted_from) = column.settled();
+        if let Some(measure) = converted_from {
+            self.table.log.warn(format!("values in {measure} are converted to MW"));
+        }
+        Some(values.get(self.hours.clone()?)?.into())
+    }
+
+    /// Where the name of `column` is written.
+    fn place_of(column: &HourlyColumn) -> (&str, u32, &str) {
+        let header = match &column.origin.long {
+            Some((subjects, _)) => subjects,
+            None if column.name.is_empty() => "without a header",
+            None => &column.name,
+        };
+        (&column.origin.file, column.named_in_row, header)
     }
 
     fn error(&self, column: &HourlyColumn, message: impl std::fmt::Display) {
-        let name = self.table.subjects.as_deref().unwrap_or(if column.name.is_empty() {
-            "without a header"
-        } else {
-            &column.name
-        });
-        self.table.log.error_at(column.named_in_row, name, message);
+        let (file, row, header) = Self::place_of(column);
+        self.table.log.error_in(file, row, header, message);
     }
 
-    /// Each column with what `find` makes of it. Two columns for one subject are an error.
+    /// Each column with what `find` makes of it. Two columns for one subject are an error. So is one for none, unless
+    /// it is the total of the rest: `unknown` gives the words, or `None` to let it pass.
     fn resolve<T: Copy + Eq + Hash>(
         &self,
-        mut find: impl FnMut(&HourlyColumn) -> Option<T>,
+        find: impl Fn(&HourlyColumn) -> Option<T>,
+        unknown: impl Fn(&HourlyColumn) -> Option<String>,
     ) -> Vec<(T, &'a HourlyColumn)> {
-        let mut seen = HashMap::new();
-        let resolved = |column: &'a HourlyColumn| {
-            let subject = find(column)?;
+        let (mut seen, mut found, mut others) = (HashMap::new(), Vec::new(), Vec::new());
+        for column in &self.table.columns {
+            let Some(subject) = find(column) else {
+                others.push(column);
+                continue;
+            };
             if let Some(earlier) = seen.insert(subject, &column.name) {
                 self.error(
                     column,
                     format_args!("{} is a duplicate of {}; remove one", shown(&column.name), shown(earlier)),
                 );
             }
-            Some((subject, column))
-        };
-        self.table.columns.iter().filter_map(resolved).collect()
+            found.push((subject, column));
+        }
+        if !others.is_empty() {
+            self.report_unknown(others, &Vec::from_iter(found.iter().map(|found| found.1)), unknown);
+        }
+        found
     }
 
-    fn named(&self, names: &Names, column: &HourlyColumn) -> Option<usize> {
-        let position = names.find(&column.name).or_else(|| names.find(without_mw(&column.name)));
-        if position.is_none() && names.complete {
-            self.error(column, names.unknown(&column.name));
+    fn report_unknown(
+        &self,
+        mut columns: Vec<&HourlyColumn>,
+        known: &[&HourlyColumn],
+        unknown: impl Fn(&HourlyColumn) -> Option<String>,
+    ) {
+        let (log, sum) = (&self.table.log, coverage::sum_of(known.iter().copied()));
+        columns.retain(|column| !coverage::is_total(self.table, column, &sum, known.len()));
+        for (at, column) in columns.iter().enumerate() {
+            let Some(problem) = (!log.is_led()).then(|| unknown(column)).flatten() else { continue };
+            let advice = self.table.advice_on(&columns[at..], known);
+            match (advice, Self::place_of(column)) {
+                (Some(advice), (file, row, header)) => {
+                    log.lead(format_args!("{file}, row {row}, column {header}: {problem}{advice}"))
+                }
+                (None, _) => self.error(column, problem),
+            }
         }
-        position
+    }
+
+    /// Each column with its position in `names`.
+    fn by_name(&self, names: &Names, may_pass: impl Fn(&HourlyColumn) -> bool) -> Vec<(usize, &'a HourlyColumn)> {
+        self.resolve(
+            |column| column.find(|name| names.find(name)),
+            |column| (names.complete && !may_pass(column)).then(|| names.unknown(&column.name)),
+        )
     }
 
     fn only_column_as_system(&self, column: &HourlyColumn) -> Option<Area> {
@@ -84,22 +127,17 @@ impl<'a> Cut<'a> {
         if self.table.columns.is_empty() && self.table.extent.is_some() {
             self.table.log.error("the table has no column of demand; add one named `system`, or for a region or a bus");
         }
-        let by_bus = self.table.subjects.as_deref() == Some("bus");
-        let mut columns = self.resolve(|column| {
-            let place = places.place(&column.name, by_bus).or_else(|| places.place(without_mw(&column.name), by_bus));
-            let place = place.or_else(|| self.only_column_as_system(column).map(Place::Area));
-            if place.is_none() && places.bus_names.complete {
-                let unknown = if self.table.log.is_full() { String::new() } else { places.unknown_place(&column.name) };
-                let advice = if self.table.columns.len() == 1 {
-                    "; if this is all the demand, name the column `system`"
-                } else {
-                    ""
-                };
-                self.error(column, format_args!("{unknown}{advice}"));
-            }
-            place
+        let place = |column: &HourlyColumn| {
+            let place = column.find(|name| places.place(name, column.is_by_bus()));
+            place.or_else(|| self.only_column_as_system(column).map(Place::Area))
+        };
+        let mut columns = self.resolve(place, |column| {
+            let words = || if self.table.log.is_full() { String::new() } else { places.unknown_place(&column.name) };
+            places.bus_names.complete.then(words)
         });
         columns.sort_by_key(|column| column.0);
+        coverage::drop_totals(self.table, &mut columns, places);
+        coverage::warn_of_missing(self.table, &columns, places);
         let spread = |(place, column): (Place, &HourlyColumn)| {
             let name = match place {
                 Place::Area(Area::System) => "system",
@@ -117,61 +155,62 @@ impl<'a> Cut<'a> {
     }
 
     pub fn reserves(&self, places: &Places, penalty: f64) -> (Vec<ReserveProduct>, Order) {
-        let columns = self.resolve(|column| {
-            let area = places
-                .area(&column.name)
-                .or_else(|| places.area(without_mw(&column.name)))
-                .or_else(|| self.only_column_as_system(column));
-            if area.is_none() && places.regions.complete {
-                self.error(column, places.unknown_area(&column.name));
-            }
-            area
-        });
+        let columns = self.resolve(
+            |column| column.find(|name| places.area(name)).or_else(|| self.only_column_as_system(column)),
+            |column| places.regions.complete.then(|| places.unknown_area(&column.name)),
+        );
         let requirement = |(area, column)| Some(ReserveProduct { area, mw: self.series(column)?, penalty });
         let mut reserves = columns.into_iter().filter_map(requirement).collect();
         let order = Order::sort(&mut reserves, |reserve: &ReserveProduct| reserve.area);
         (reserves, order)
     }
 
-    /// A supplied schedule, by position in `names`. Tools list things that a scenario leaves out, so an unknown column of zeros may pass.
-    pub fn schedule(&self, names: &Names, is_wanted: impl Fn(usize) -> bool) -> Vec<Option<Series>> {
-        let columns = self.resolve(|column| {
-            if names.find(&column.name).is_none()
-                && names.find(without_mw(&column.name)).is_none()
-                && column.bad_state.is_none()
-                && column.values.iter().all(|&value| value == 0.0)
-            {
-                self.table.log.warn_of("column", &column.name, "ignored {}: unknown to the scenario, and all zero");
-                return None;
-            }
-            self.named(names, column)
-        });
-        if columns.is_empty() && !self.table.log.has_errors() && names.complete {
-            self.table.log.error("no column names anything in the scenario; check that this is the right file");
-        }
-        let mut by_position = vec![None; names.list().len()];
-        for (position, column) in columns.into_iter().filter(|entry| is_wanted(entry.0)) {
-            if let Some((row, problem)) = &column.bad_state {
-                self.table.log.error_at(*row, &column.name, problem);
-            }
-            by_position[position] = self.series(column);
-        }
-        by_position
-    }
-
     fn error_in_hour(&self, column: &HourlyColumn, hour: usize, message: impl std::fmt::Display) {
         let row = self.hours.as_ref().and_then(|hours| column.rows.get(hours.start + hour));
-        self.table.log.error_at(row.copied().unwrap_or(column.named_in_row), &column.name, message);
+        self.table.log.error_in(
+            &column.origin.file,
+            row.copied().unwrap_or(column.named_in_row),
+            &column.name,
+            message,
+        );
     }
 }
 
-/// `North (MW)` is `North`.
-fn without_mw(header: &str) -> &str {
-    ["(MW)", "[MW]", "(mw)", " MW", "_mw", "_MW"]
-        .iter()
-        .find_map(|suffix| header.strip_suffix(suffix))
-        .unwrap_or(header)
-        .trim_end()
+/// A schedule that is supplied in `files`, by position in `names`.
+pub fn schedule<'a>(
+    files: impl Iterator<Item = Cut<'a>>,
+    names: &Names,
+    is_wanted: impl Fn(usize) -> bool,
+) -> Option<Vec<Option<Series>>> {
+    let (mut by_position, mut sources) = (None, HashMap::new());
+    for cut in files {
+        let (log, by_position) = (&cut.table.log, by_position.get_or_insert_with(|| vec![None; names.list().len()]));
+        // Tools list things that a scenario leaves out.
+        let columns = cut.by_name(names, |column| {
+            let is_idle =
+                column.bad_state.is_none() && column.values.iter().all(|&value| value == 0.0) && !log.has_errors();
+            if is_idle {
+                log.warn_of("column", &column.name, "ignored {}: unknown to the scenario, and all zero");
+            }
+            is_idle
+        });
+        if columns.is_empty() && !log.has_errors() && names.complete {
+            log.error("no column names anything in the scenario; check that this is the right file");
+        }
+        for (position, column) in columns.into_iter().filter(|entry| is_wanted(entry.0)) {
+            if let Some((row, problem)) = &column.bad_state {
+                log.error_at(*row, &column.name, problem);
+            }
+            if let Some(other) = sources.insert(position, log).filter(|&other| !std::ptr::eq(other, log)) {
+                cut.error(
+                    column,
+                    format_args!("{} is also in {}; keep it in one file", shown(&column.name), other.file),
+                );
+            }
+            by_position[position] = cut.series(column);
+        }
+    }
+    by_position
 }
 
 /// Adds `min_output` and `max_output`, in that order, to the units.
@@ -179,11 +218,14 @@ pub fn add_output_limits(tables: [Option<Cut>; 2], units: &mut [Unit], names: &N
     let mut sources: Vec<[Option<(&Cut, &HourlyColumn)>; 2]> = vec![[None; 2]; units.len()];
     for (side, cut) in tables.iter().enumerate() {
         let Some(cut) = cut else { continue };
-        for (position, column) in cut.resolve(|column| cut.named(names, column)) {
+        for (position, column) in cut.by_name(names, |_| false) {
             let unit = &mut units[position];
             if side == 0 && unit.storage().is_some() {
                 cut.table.log.warn_of("unit", &unit.name, "the values of {} are ignored: storage has no minimum");
                 continue;
+            }
+            if side == 1 {
+                coverage::warn_of_scale(cut.table, column, unit);
             }
             *[&mut unit.min_output_mw, &mut unit.max_output_mw][side] = cut.series(column);
             sources[position][side] = Some((cut, column));

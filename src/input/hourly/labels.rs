@@ -1,11 +1,17 @@
 //! The time that each value of an hourly table is labelled with.
 
-use super::layout::{Dates, Layout, Values, hour_in_header};
+use std::collections::HashMap;
+
+use super::layout::{Dates, Layout, Values};
+use super::words::{self, hour_in_header};
 use crate::input::names::keyword;
 use crate::input::problems::shown;
 use crate::input::table::number::Readings;
 use crate::input::table::time::{self, DAY_S, Written};
 use crate::input::table::{Cell, Header, Table};
+
+/// Hours may be counted on for about fifty years.
+const LAST_RUNNING_HOUR: i64 = 500_000;
 
 /// A labelled row, or one cell of a row that holds a whole day.
 #[derive(Clone, Copy)]
@@ -33,8 +39,8 @@ pub struct Labels {
 }
 
 /// A place within a day.
-#[derive(Clone, Copy)]
-enum Tick {
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Tick {
     Number(i32),
     Clock(i32, Option<i32>),
 }
@@ -44,10 +50,15 @@ fn whole_number(cell: Cell) -> Option<i64> {
     readings.point.or(readings.comma).filter(|number| number.fract() == 0.0).map(|number| number as i64)
 }
 
-fn parse_tick(cell: Cell) -> Result<Tick, String> {
-    let clock = || time::parse_clock(&cell.text()).map(|(clock_s, offset_s)| Tick::Clock(clock_s, offset_s));
+/// Where there are no dates, hours `may_run_on` past the first day.
+pub fn parse_tick(cell: Cell, may_run_on: bool) -> Result<Tick, String> {
+    let clock = || {
+        let running = || Some((time::parse_duration(&cell.text())?, None));
+        time::parse_clock(&cell.text()).or_else(running).map(|(clock_s, offset_s)| Tick::Clock(clock_s, offset_s))
+    };
+    let last = if may_run_on { LAST_RUNNING_HOUR } else { 300 };
     let tick = match whole_number(cell) {
-        Some(number) => (0..=300).contains(&number).then_some(Tick::Number(number as i32)),
+        Some(number) => (0..=last).contains(&number).then_some(Tick::Number(number as i32)),
         None => {
             clock().or_else(|| hour_in_header(&cell.text())?.parse().ok().map(|hour: u8| Tick::Number(hour.into())))
         }
@@ -62,9 +73,13 @@ fn read<T>(table: &Table, row: usize, header: &Header, parse: impl Fn(Cell) -> R
     parse(table.grid.cell(row, header.column)).map_err(|problem| table.error_at(row, header, problem)).ok()
 }
 
-fn read_date(table: &Table, dates: &Dates, row: usize) -> Option<Written> {
+/// With whether it starts an interval whose end is written too.
+fn read_date(table: &Table, dates: &Dates, row: usize) -> Option<(Written, bool)> {
     match dates {
-        Dates::Column(header) => read(table, row, header, time::parse),
+        Dates::Column(header) => {
+            read(table, row, header, |_| time::parse_label(table.grid.time_cell(row, header.column)))
+        }
+        Dates::Counted(_, day) => Some((Written::on_day(*day), false)),
         Dates::YearMonthDay(headers) => {
             let cells = headers.map(|header| table.grid.cell(row, header.column));
             let month = whole_number(cells[1]).or_else(|| time::month_named(&keyword(&cells[1].text())));
@@ -76,7 +91,7 @@ fn read_date(table: &Table, dates: &Dates, row: usize) -> Option<Written> {
                 let [year, month, day] = cells.map(|cell| shown(&cell.text()));
                 table.error_at(row, headers[2], format_args!("year {year}, month {month}, day {day} is not a date"));
             }
-            day.map(Written::on_day)
+            day.map(|day| (Written::on_day(day), false))
         }
     }
 }
@@ -87,21 +102,23 @@ pub fn read_labels(table: &Table, layout: &Layout, has_zone: bool) -> Option<Lab
     let hour_columns = if let Values::ByDay(headers) = &layout.values { headers.as_slice() } else { &[] };
     let tick_of = |header: &&Header| {
         read(table, table.header_row, header, |_| {
-            parse_tick(Cell::Text(&hour_in_header(&header.name).unwrap_or_default()))
+            parse_tick(Cell::Text(&hour_in_header(&header.name).unwrap_or_default()), false)
         })
     };
     let column_ticks: Vec<Tick> = hour_columns.iter().map(tick_of).collect::<Option<_>>()?;
     let (mut failed, mut date, mut date_cell) = (false, None, &[][..]);
+    let (is_undated, mut has_intervals) = (matches!(layout.dates, Dates::Counted(..)), false);
     for &row in &table.rows {
         // In the long form, one time stands on many rows.
         let cell = table.grid.raw(row, layout.time_header().column);
         if date.is_none() || cell != date_cell || matches!(layout.dates, Dates::YearMonthDay(_)) {
             (date, date_cell) = (read_date(table, &layout.dates, row), cell);
         }
-        let Some(mut written) = date else {
+        let Some((mut written, is_interval)) = date else {
             failed = true;
             continue;
         };
+        has_intervals |= is_interval;
         if let Some(header) = layout.hours {
             let minute = |cell: Cell| {
                 whole_number(cell)
@@ -109,7 +126,7 @@ pub fn read_labels(table: &Table, layout: &Layout, has_zone: bool) -> Option<Lab
                     .ok_or_else(|| "this is not a minute from 0 to 59".into())
             };
             let minutes = layout.minutes.map_or(Some(0), |header| read(table, row, header, minute));
-            let tick = read(table, row, header, parse_tick);
+            let tick = read(table, row, header, |cell| parse_tick(cell, is_undated));
             failed |= tick.is_none() || minutes.is_none();
             ticks.extend(tick);
             written.clock_s = 60 * minutes.unwrap_or(0) as i32;
@@ -131,14 +148,38 @@ pub fn read_labels(table: &Table, layout: &Layout, has_zone: bool) -> Option<Lab
     if failed {
         return None;
     }
-    place_ticks(table, layout, points, &ticks).map_err(|problem| table.log.error(problem)).ok()
+    if let Dates::Counted(_, first_day) = layout.dates {
+        count_days(table, layout, first_day, &mut points, &ticks);
+    }
+    place_ticks(table, layout, points, &ticks, has_intervals).map_err(|problem| table.log.error(problem)).ok()
+}
+
+/// A subject's next day begins where its hours start again. An hour that repeats is that of a clock change.
+fn count_days(table: &Table, layout: &Layout, first_day: i32, points: &mut [Point], ticks: &[Tick]) {
+    let mut latest = HashMap::new();
+    for (point, &tick) in points.iter_mut().zip(ticks) {
+        let subject = layout.subjects.map(|header| table.grid.raw(point.row as usize, header.column));
+        let (day, before) = latest.entry(subject).or_insert((first_day, tick));
+        *day += i32::from(tick < std::mem::replace(before, tick));
+        point.written = Written::on_day(*day).at_clock(point.written.clock_s);
+    }
 }
 
 /// Adds each tick to its date, and settles whether labels are starts or ends.
-fn place_ticks(table: &Table, layout: &Layout, mut points: Vec<Point>, ticks: &[Tick]) -> Result<Labels, String> {
-    let key = &layout.hours.unwrap_or(layout.time_header()).key;
-    let named_ending = key == "he" || ["ending", "endtime", "intervalend"].iter().any(|word| key.contains(word));
-    let declared = table.dialect.hour_ending.or(named_ending.then_some(true));
+fn place_ticks(
+    table: &Table,
+    layout: &Layout,
+    mut points: Vec<Point>,
+    ticks: &[Tick],
+    has_intervals: bool,
+) -> Result<Labels, String> {
+    let header = layout.hours.unwrap_or(layout.time_header());
+    let key = &header.key;
+    let declared = if has_intervals {
+        Some(false)
+    } else {
+        table.dialect.hour_ending.or(words::marks_ends(header).then_some(true))
+    };
     let numbers = || ticks.iter().filter_map(|tick| if let Tick::Number(number) = tick { Some(*number) } else { None });
     let numbering = numbers().min().zip(numbers().max());
     let first_number = match (numbering, declared) {
@@ -150,6 +191,7 @@ fn place_ticks(table: &Table, layout: &Layout, mut points: Vec<Point>, ticks: &[
     };
     let slot_s = match numbering.map_or(0, |(_, last)| last) {
         ..=25 => 3600,
+        last if matches!(layout.dates, Dates::Counted(..)) && (last > 300 || words::counts_hours(header)) => 3600,
         47..=50 => 1800,
         95..=100 => 900,
         287.. => 300,
@@ -167,8 +209,8 @@ fn place_ticks(table: &Table, layout: &Layout, mut points: Vec<Point>, ticks: &[
             }
         }
     }
-    if layout.time_header().key.ends_with("utc") || layout.time_header().key.starts_with("utc") {
-        points.iter_mut().for_each(|point| point.written.offset_s = point.written.offset_s.or(Some(0)));
+    if let Some(offset_s) = words::offset_in(layout.time_header()).or_else(|| words::offset_in(header)) {
+        points.iter_mut().for_each(|point| point.written.offset_s = point.written.offset_s.or(Some(offset_s)));
     }
     let has_clock = |clock_s: i64| points.iter().any(|point| i64::from(point.written.clock_s) == clock_s);
     let ending = numbering.is_none() && declared.unwrap_or(has_clock(DAY_S) && !has_clock(0));

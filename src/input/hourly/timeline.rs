@@ -1,15 +1,19 @@
 //! Labelled values, put in order as an unbroken run of hours.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, TimeZone};
 
 use super::labels::Point;
+use super::steps::{self, Placed, Steps};
 use crate::input::limits;
-use crate::input::table::time::{self, DAY_S, DateOrder};
+use crate::input::table::time::{self, DAY_S, DateOrder, LeapDay};
 use crate::model::SECONDS_PER_HOUR as HOUR_S;
 use crate::words::counted;
+
+/// More breaks than this are not looked for.
+const MOST_FAULTS: usize = 1000;
 
 /// How a local time is counted across a clock change.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +33,7 @@ pub struct Reading<'a> {
     pub counting: Counting,
     pub ending: bool,
     pub zone: Option<&'a TimeZone>,
+    pub leap_day: Option<LeapDay>,
 }
 
 /// A row of the grid, and what is wrong with its time.
@@ -38,11 +43,21 @@ pub type Fault = (u32, String);
 pub struct Timeline {
     /// Without offsets or a zone, the wall clock counted as if it were UTC.
     pub start_s: i64,
-    /// Indices of the points in order of time, `per_hour` for each hour.
+    /// Indices of the points in order of time.
     pub order: Vec<u32>,
-    pub per_hour: usize,
+    pub steps: Steps,
+    /// The years whose 29 February was missing.
+    pub leap_years: Vec<i16>,
     /// The offsets written at the start, and whether they change later.
     pub offset: Option<(i32, bool)>,
+}
+
+impl Timeline {
+    /// The indices of each hour's points.
+    pub fn hours(&self) -> impl Iterator<Item = &[u32]> {
+        let mut rest = &self.order[..];
+        self.steps.points_by_hour().map_while(move |count| rest.split_off(..count))
+    }
 }
 
 /// The offsets that a wall-clock time has the first and the second time it is passed. They are equal but in autumn.
@@ -58,24 +73,9 @@ pub fn offsets_at(zone: &TimeZone, wall_s: i64) -> Result<[i32; 2], String> {
     }
 }
 
-/// The commonest distance between neighbours, if that divides an hour; else an hour.
-fn step_of(mut times_s: Vec<i64>) -> i64 {
-    times_s.sort_unstable();
-    let mut counts = BTreeMap::new();
-    for distance in times_s.windows(2).map(|pair| pair[1] - pair[0]).filter(|&distance| distance > 0) {
-        *counts.entry(distance.min(HOUR_S)).or_insert(0) += 1;
-    }
-    let commonest = counts.into_iter().max_by_key(|&(_, count)| count).map(|(distance, _)| distance);
-    commonest.filter(|distance| HOUR_S % distance == 0).unwrap_or(HOUR_S)
-}
-
-/// A point's start as an instant, the offset of its clock, and its index.
-type Placed = (i64, i32, u32);
-
 impl Reading<'_> {
-    fn place(self, points: &[Point], faults: &mut Vec<Fault>) -> (Vec<Placed>, i64) {
+    fn place(self, points: &[Point], step_s: i64, faults: &mut Vec<Fault>) -> Vec<Placed> {
         let wall = |point: &Point| point.written.wall_s(self.order);
-        let step_s = step_of(points.iter().filter_map(wall).collect());
         let has_offsets = points.iter().any(|point| point.written.offset_s.is_some());
         let backwards = points.first().and_then(wall) > points.last().and_then(wall);
         let mut passed = HashSet::new();
@@ -116,43 +116,69 @@ impl Reading<'_> {
             }
         }
         placed.sort_by_key(|placed| placed.0);
-        (placed, step_s)
+        placed
     }
 
+    /// Points at one step; failing that, at a step that changes.
     pub fn timeline(self, points: &[Point]) -> Result<Timeline, Vec<Fault>> {
+        let walls_s = points.iter().filter_map(|point| point.written.wall_s(self.order)).collect();
+        let (usual_s, least_s) = steps::usual_and_least_s(walls_s);
+        let even = self.timeline_by(points, usual_s, |placed| self.even_steps(points, placed, usual_s));
+        let Err(faults) = even else { return even };
+        let changing = self.timeline_by(points, least_s, |placed| {
+            let stretches = steps::stretches(placed, least_s, self.ending).ok_or_else(Vec::new)?;
+            let breaks =
+                stretches.breaks.iter().map(|&(before, after, step_s)| self.fault(points, before, after, step_s));
+            let breaks: Vec<Fault> = breaks.take(MOST_FAULTS).collect();
+            if breaks.is_empty() { Ok((stretches.start_s, stretches.steps)) } else { Err(breaks) }
+        });
+        changing.map_err(|others| if (1..faults.len()).contains(&others.len()) { others } else { faults })
+    }
+
+    /// `group` gives the start of the first hour, and the points in each.
+    fn timeline_by(
+        self,
+        points: &[Point],
+        step_s: i64,
+        group: impl Fn(&[Placed]) -> Result<(i64, Steps), Vec<Fault>>,
+    ) -> Result<Timeline, Vec<Fault>> {
         let mut faults = Vec::new();
-        let (placed, step_s) = self.place(points, &mut faults);
+        let mut placed = self.place(points, step_s, &mut faults);
         let (Some(&first), Some(&last), true) = (placed.first(), placed.last(), faults.is_empty()) else {
             return Err(faults);
         };
-        let point = |placed: Placed| points[placed.2 as usize];
-        let has_offsets = point(first).written.offset_s.is_some();
-        for pair in placed.windows(2).filter(|pair| pair[1].0 - pair[0].0 != step_s).take(1000) {
-            let unexplained = self.zone.is_none() && !has_offsets;
-            faults.push((
-                point(pair[1]).row,
-                describe_break(pair[0], pair[1], step_s, point(pair[0]).row_number, unexplained),
-            ));
+        let leap_years = self.leap_day.map(|way| steps::mend_leap_days(&mut placed, way)).unwrap_or_default();
+        let (start_s, steps) = group(&placed)?;
+        if steps.hours() > limits::HOURS {
+            let problem = format!("the table has {} hours, more than the limit of {}", steps.hours(), limits::HOURS);
+            return Err(vec![(points[last.2 as usize].row, problem)]);
         }
+        let has_offsets = points[first.2 as usize].written.offset_s.is_some();
+        let offset = has_offsets.then(|| (first.1, placed.iter().any(|placed| placed.1 != first.1)));
+        Ok(Timeline { start_s, order: placed.iter().map(|placed| placed.2).collect(), steps, leap_years, offset })
+    }
+
+    fn even_steps(self, points: &[Point], placed: &[Placed], step_s: i64) -> Result<(i64, Steps), Vec<Fault>> {
+        let (first, last) = (placed[0], placed[placed.len() - 1]);
+        let breaks = placed.windows(2).filter(|pair| pair[1].0 - pair[0].0 != step_s).take(MOST_FAULTS);
+        let mut faults: Vec<Fault> = breaks.map(|pair| self.fault(points, pair[0], pair[1], step_s)).collect();
         let per_hour = (HOUR_S / step_s) as usize;
         for (edge, boundary_s) in [(first, first.0), (last, last.0 + step_s)] {
             if per_hour > 1 && (boundary_s + i64::from(edge.1)) % HOUR_S != 0 {
                 let advice = "complete or remove that hour; if times mark the ends of intervals, set input.time_label to \"end\"";
                 faults.push((
-                    point(edge).row,
+                    points[edge.2 as usize].row,
                     format!("the table covers only part of the hour around {}; {advice}", wall_label(edge)),
                 ));
             }
         }
-        if placed.len() / per_hour > limits::HOURS {
-            faults.push((
-                point(last).row,
-                format!("the table has {} hours, more than the limit of {}", placed.len() / per_hour, limits::HOURS),
-            ));
-        }
-        let offset = has_offsets.then(|| (first.1, placed.iter().any(|placed| placed.1 != first.1)));
-        let order = placed.iter().map(|placed| placed.2).collect();
-        if faults.is_empty() { Ok(Timeline { start_s: first.0, order, per_hour, offset }) } else { Err(faults) }
+        if faults.is_empty() { Ok((first.0, Steps::even(placed.len() / per_hour, per_hour))) } else { Err(faults) }
+    }
+
+    fn fault(self, points: &[Point], before: Placed, after: Placed, step_s: i64) -> Fault {
+        let (earlier, later) = (points[before.2 as usize], points[after.2 as usize]);
+        let unexplained = self.zone.is_none() && later.written.offset_s.is_none();
+        (later.row, describe_break(before, after, step_s, earlier.row_number, unexplained))
     }
 }
 
@@ -162,6 +188,12 @@ fn wall_label((start_s, offset_s, _): Placed) -> String {
 
 fn describe_break(before: Placed, after: Placed, step_s: i64, row_before: u32, may_be_clock_change: bool) -> String {
     let distance_s = after.0 - before.0;
+    if let Some(year) = steps::missing_leap_day(before, after) {
+        return format!(
+            "29 February {year} is missing before this row; set input.leap_day to \"repeat\" to give it the values of the \
+             day before, or to \"skip\" to move the days after it up by one"
+        );
+    }
     let (at_s, problem) = if distance_s == 0 {
         (after.0, format!("{} is a duplicate of row {row_before}; remove one", wall_label(after)))
     } else if distance_s % step_s != 0 {
@@ -179,14 +211,18 @@ fn describe_break(before: Placed, after: Placed, step_s: i64, row_before: u32, m
             format!("there is a gap before this row: {missing} missing from {from}; add what is missing"),
         )
     };
-    let is_night = matches!(at_s.rem_euclid(DAY_S) / HOUR_S, 0..=3 | 23);
-    let is_season = matches!(time::civil(at_s).month(), 3 | 4 | 9 | 10 | 11);
-    if may_be_clock_change && is_night && is_season && (distance_s == 0 || distance_s == HOUR_S + step_s) {
+    if may_be_clock_change && is_time_of_clock_changes(at_s) && (distance_s == 0 || distance_s == HOUR_S + step_s) {
         return format!(
             "{problem}. If this is a daylight saving clock change, set horizon.time_zone (such as \"Europe/Berlin\") or give the times offsets"
         );
     }
     problem
+}
+
+/// A night in spring or autumn.
+pub fn is_time_of_clock_changes(wall_s: i64) -> bool {
+    matches!(wall_s.rem_euclid(DAY_S) / HOUR_S, 0..=3 | 23)
+        && matches!(time::civil(wall_s).month(), 3 | 4 | 9 | 10 | 11)
 }
 
 /// The wall clock of `zone` at an instant, as a label. Without a zone, the instant is the wall clock.

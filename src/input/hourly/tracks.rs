@@ -6,11 +6,12 @@ use std::sync::Arc;
 use super::labels::Point;
 use super::layout::Values;
 use super::timeline::Timeline;
-use super::{HourlyColumn, Reader};
+use super::{HourlyColumn, Reader, advice};
 use crate::input::kinds::{Kind, parse_flag};
 use crate::input::limits;
 use crate::input::names::{keyword, tidy};
 use crate::input::problems::shown;
+use crate::input::table::measure::Stated;
 use crate::input::table::{Cell, Header};
 
 /// Points that share one run of times: all the rows of a wide table, or those of one subject.
@@ -23,14 +24,12 @@ pub struct Track {
 
 impl Track {
     pub fn into_hours(mut self, timeline: &Timeline, kind: Kind) -> Vec<HourlyColumn> {
-        let hours = || timeline.order.chunks_exact(timeline.per_hour);
+        let hours = || timeline.hours();
         let rows: Arc<[u32]> = hours().map(|hour| self.points[hour[0] as usize].row_number).collect();
-        let is_hourly_already = timeline.per_hour == 1 && timeline.order.is_sorted();
+        let is_hourly_already =
+            rows.len() == self.points.len() && timeline.order.iter().copied().eq(0..rows.len() as u32);
         for column in &mut self.columns {
             column.rows = rows.clone();
-            if is_hourly_already {
-                continue;
-            }
             let mean = |(hour, &row): (&[u32], &u32)| {
                 // Summing differences keeps the mean of equal values exact.
                 let first = column.values[hour[0] as usize];
@@ -41,36 +40,42 @@ impl Track {
                 }
                 first + drift / hour.len() as f64
             };
-            column.values = hours().zip(rows.iter()).map(mean).collect();
+            if !is_hourly_already {
+                column.values = hours().zip(rows.iter()).map(mean).collect();
+            }
+            column.convert(timeline.steps.points_by_hour());
         }
         self.columns
     }
 }
 
-fn column(name: &str, named_in_row: u32, capacity: usize) -> HourlyColumn {
-    HourlyColumn {
-        name: name.into(),
-        values: Vec::with_capacity(capacity),
-        rows: Arc::default(),
-        named_in_row,
-        bad_state: None,
-    }
-}
-
 impl Reader<'_> {
+    /// `header` stands over its values.
+    fn column(&self, name: &str, header: &Header, named_in_row: u32) -> HourlyColumn {
+        let mut column = HourlyColumn::named(name, named_in_row, self.origin.clone());
+        if self.kind == Kind::Flag {
+            return column;
+        }
+        let stated = self.layout.unit_of(self.table, header, &self.unit_in_titles);
+        let is_in_name = header.written == name && self.table.unit_beside(header) == Stated::Nothing;
+        // In a name, `(500 MW)` may be just that. If it is not, the name is not found.
+        if stated == Stated::Unclear && !is_in_name {
+            self.table.log.lead(format_args!("{}: {}", self.origin.file, advice::for_unit(self.spec, header)));
+        }
+        column.state_unit(stated.measure(), is_in_name);
+        column
+    }
+
     pub(super) fn read_tracks(&self, points: &[Point]) -> Vec<Track> {
-        let header_row = self.table.grid.row_number(self.table.header_row);
-        let (headers, mut columns) = match (&self.layout.values, self.layout.subjects) {
-            (Values::Long(header), Some(subjects)) => return self.read_by_subject(points, subjects, &[header]),
-            (Values::ByDay(headers), Some(subjects)) => return self.read_by_subject(points, subjects, headers),
-            (Values::Long(header), None) => {
-                (std::slice::from_ref(header), vec![column("system", header_row, points.len())])
+        let (headers, header_row) = (self.layout.value_headers(), self.table.grid.row_number(self.table.header_row));
+        let mut columns: Vec<HourlyColumn> = match (&self.layout.values, self.layout.subjects) {
+            (Values::Wide(_), _) => {
+                headers.iter().map(|header| self.column(&header.name, header, header_row)).collect()
             }
-            (Values::ByDay(headers), None) => (&headers[..], vec![column("system", header_row, points.len())]),
-            (Values::Wide(headers), _) => {
-                (&headers[..], headers.iter().map(|header| column(&header.name, header_row, points.len())).collect())
-            }
+            (_, Some(subjects)) => return self.read_by_subject(points, subjects, headers),
+            (_, None) => vec![self.column("system", headers[0], header_row)],
         };
+        columns.iter_mut().for_each(|column| column.values.reserve_exact(points.len()));
         for point in points {
             for (column, header) in columns.iter_mut().zip(&headers[usize::from(point.hour_column)..]) {
                 let value = self.value(point.row as usize, header, &mut column.bad_state);
@@ -91,7 +96,7 @@ impl Reader<'_> {
             index = expected.unwrap_or_else(|| {
                 *by_cell.entry(cell).or_insert_with(|| {
                     *by_name.entry(tidy(&grid.cell(row, subjects.column).text())).or_insert_with_key(|name| {
-                        let columns = vec![column(name, point.row_number, 0)];
+                        let columns = vec![self.column(name, headers[0], point.row_number)];
                         tracks.push(Track { subject: Some(name.clone()), points: Vec::new(), columns });
                         cells.push(cell);
                         tracks.len() - 1

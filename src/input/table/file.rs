@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Dialect, Grid, Shape, delimited, encoding, parquet, workbook};
+use super::{Dialect, Grid, Shape, delimited, encoding, parquet, parts, workbook};
 use crate::input::limits;
 use crate::input::problems::FileLog;
 
@@ -32,14 +32,25 @@ fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, String> {
     if bytes.len() as u64 > most_bytes { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// The format is told by the content, because exports are often misnamed.
 pub fn read_grid(path: &Path, shape: &dyn Shape, dialect: &Dialect, log: &FileLog) -> Result<Grid, String> {
+    if path.is_dir() {
+        return parts::read_folder(path, shape, dialect, log);
+    }
+    let grid = read_file(path, shape, dialect, log)?;
+    let Some(snapshots) = parts::snapshots_of(path).filter(|_| shape.is_series()) else { return Ok(grid) };
+    let snapshots =
+        read_file(&snapshots, shape, dialect, log).map_err(|problem| format!("snapshots.csv: {problem}"))?;
+    parts::with_snapshots(grid, &snapshots)
+}
+
+/// The format is told by the content, because exports are often misnamed.
+pub fn read_file(path: &Path, shape: &dyn Shape, dialect: &Dialect, log: &FileLog) -> Result<Grid, String> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let bytes =
         read_bytes(path, if extension.starts_with("xls") { limits::WORKBOOK_BYTES } else { limits::FILE_BYTES })?;
     match bytes.as_slice() {
         [] => Ok(Grid::default()),
-        [b'P', b'A', b'R', b'1', ..] => contained("Parquet file", || parquet::parse(bytes, shape)),
+        [b'P', b'A', b'R', b'1', ..] => contained("Parquet file", || parquet::parse(bytes, shape, dialect, log)),
         [b'P', b'K', 3, 4, ..] => contained("workbook", || workbook::parse(&bytes, shape, dialect, log)),
         [0xD0, 0xCF, 0x11, 0xE0, ..] => {
             Err("this is an old .xls workbook or has a password; save it as plain .xlsx".into())

@@ -37,6 +37,10 @@ pub struct Grid {
     rows: Vec<(u32, u32)>,
     /// The separator of a text file.
     pub delimiter: Option<u8>,
+    /// Whether day numbers are a workbook's that counts from 1904.
+    pub counts_from_1904: bool,
+    /// In a folder of parts, the first place where their names do not count on by one.
+    pub broken_series: Option<String>,
 }
 
 impl Grid {
@@ -77,6 +81,7 @@ impl Grid {
             return Err(format!("the table is beyond the limit of {} cells or 2 GB; split it", limits::CELLS));
         }
         self.rows.push((self.cell_ends.len() as u32, number));
+        check_width(self.width(self.rows.len() - 1))?;
         if self.cells(self.rows.len() - 1).all(|cell| cell == Cell::Blank) {
             self.rows.pop();
             self.cell_ends.truncate(self.rows.last().map_or(0, |row| row.0 as usize));
@@ -125,6 +130,14 @@ impl Grid {
         }
     }
 
+    /// The cell, for a reader that takes numbers as days counted from 1900.
+    pub fn time_cell(&self, row: usize, column: usize) -> Cell<'_> {
+        match self.cell(row, column) {
+            Cell::Number(days) if self.counts_from_1904 => Cell::Number(super::time::days_from_1900(days)),
+            cell => cell,
+        }
+    }
+
     pub fn cells(&self, row: usize) -> impl Iterator<Item = Cell<'_>> {
         (0..self.width(row)).map(move |column| self.cell(row, column))
     }
@@ -137,6 +150,13 @@ impl Grid {
     pub fn holds_byte(&self, byte: u8) -> bool {
         self.bytes.contains(&byte)
     }
+}
+
+pub fn check_width(columns: usize) -> Result<(), String> {
+    if columns > limits::COLUMNS {
+        return Err(format!("{columns} columns are beyond the limit of {}; use the long form", limits::COLUMNS));
+    }
+    Ok(())
 }
 
 fn is_padding(letter: char) -> bool {

@@ -5,32 +5,40 @@ use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray, Float64Array, Int64Array, StringArray};
 use arrow::compute::cast;
-use arrow::datatypes::{DataType, TimeUnit};
+use arrow::datatypes::{DataType, Field, TimeUnit};
 use bytes::Bytes;
 use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReader};
 use parquet::arrow::{ProjectionMask, parquet_to_arrow_field_levels};
+use parquet::basic::Type;
 use parquet::file::metadata::FileMetaData;
 
 use super::pages::Pages;
-use super::{Cell, Grid, Shape, time};
+use super::{Cell, Dialect, Grid, Shape, grid, time};
 use crate::input::limits;
+use crate::input::problems::FileLog;
 
 const BATCH_ROWS: usize = 4096;
 
-pub fn parse(bytes: Vec<u8>, shape: &dyn Shape) -> Result<Grid, String> {
-    read(bytes.into(), shape).map_err(|error| match error.downcast::<parquet::errors::ParquetError>() {
+pub fn parse(bytes: Vec<u8>, shape: &dyn Shape, dialect: &Dialect, log: &FileLog) -> Result<Grid, String> {
+    read(bytes.into(), shape, dialect, log).map_err(|error| match error.downcast::<parquet::errors::ParquetError>() {
         Ok(error) => format!("the Parquet file is damaged or cut short ({error}); export it again"),
         Err(other) => other.to_string(),
     })
 }
 
-fn read(bytes: Bytes, shape: &dyn Shape) -> Result<Grid, Box<dyn Error>> {
+fn read(bytes: Bytes, shape: &dyn Shape, dialect: &Dialect, log: &FileLog) -> Result<Grid, Box<dyn Error>> {
     let file = ArrowReaderMetadata::load(&bytes, Default::default())?;
     let names: Vec<String> = file.schema().fields().iter().map(|field| field.name().clone()).collect();
-    let wanted: Vec<usize> =
-        shape.wanted(&names).into_iter().enumerate().filter_map(|(at, wanted)| wanted.then_some(at)).collect();
+    grid::check_width(names.len())?;
+    let wanted = if dialect.columns.is_empty() { shape.wanted(&names) } else { vec![true; names.len()] };
+    let wanted: Vec<usize> = wanted.into_iter().enumerate().filter_map(|(at, wanted)| wanted.then_some(at)).collect();
+    let fields: Vec<&Field> = wanted.iter().map(|&at| file.schema().field(at)).collect();
+    let instants = bare_instants(file.metadata().file_metadata());
+    if !instants.is_empty() {
+        log.warn("its INT96 times name no zone, and are read as UTC, in which Spark and Hive write them");
+    }
     let groups = file.metadata().row_groups();
     let rows: u128 = groups.iter().map(|group| u128::from(group.num_rows().unsigned_abs())).sum();
     let unpacked: u128 = groups.iter().map(|group| u128::from(group.total_byte_size().unsigned_abs())).sum();
@@ -52,15 +60,23 @@ fn read(bytes: Bytes, shape: &dyn Shape) -> Result<Grid, Box<dyn Error>> {
     let mut number = 1;
     for batch in ParquetRecordBatchReader::try_new_with_row_groups(&levels, &pages, BATCH_ROWS, None)? {
         let batch = batch.map_err(|error| parquet::errors::ParquetError::General(error.to_string()))?;
-        let named = batch.columns().iter().zip(batch.schema_ref().fields());
-        let columns = named.map(|(array, field)| {
-            Column::of(array).ok_or_else(|| {
-                format!("column {} holds {}, which is not a number, text or time", field.name(), field.data_type())
+        let columns = batch.columns().iter().zip(&fields).map(|(array, field)| {
+            let column = match (Column::of(array), period_of(field)) {
+                (_, Some(frequency)) => Column::of_periods(array, &frequency),
+                (Some(Column::Times(ticks, per_second, None)), _) if instants.contains(&field.name().as_str()) => {
+                    Some(Column::Times(ticks, per_second, Some(TimeZone::UTC)))
+                }
+                (column, _) => column,
+            };
+            column.ok_or_else(|| {
+                let kind =
+                    period_of(field).map_or(field.data_type().to_string(), |name| format!("periods of `{name}`"));
+                format!("column {} holds {kind}, which is not a number, text or time", field.name())
             })
         });
         let columns: Vec<Column> = columns.collect::<Result<_, _>>()?;
         for row in 0..batch.num_rows() {
-            columns.iter().for_each(|column| grid.push(column.cell(row)));
+            columns.iter().for_each(|column| column.push(row, &mut grid));
             counted.iter().for_each(|(_, start, step)| grid.push(Cell::Number(start + step * f64::from(number - 1))));
             number += 1;
             grid.end_row(number)?;
@@ -77,6 +93,20 @@ fn counted_index(file: &FileMetaData) -> Option<(String, f64, f64)> {
     Some((index["name"].as_str()?.into(), index["start"].as_f64()?, index["step"].as_f64()?))
 }
 
+/// The INT96 columns of a file that Arrow's schema does not describe. Theirs are instants, not wall-clock times.
+fn bare_instants(file: &FileMetaData) -> Vec<&str> {
+    let is_described = file.key_value_metadata().into_iter().flatten().any(|entry| entry.key == "ARROW:schema");
+    let columns = file.schema_descr().columns().iter().filter(|column| column.physical_type() == Type::INT96);
+    columns.filter(|_| !is_described).map(|column| column.name()).collect()
+}
+
+/// The frequency of a column of pandas' periods.
+fn period_of(field: &Field) -> Option<String> {
+    field.extension_type_name().filter(|&name| name == "pandas.period")?;
+    let about: serde_json::Value = serde_json::from_str(field.extension_type_metadata()?).ok()?;
+    about["freq"].as_str().map(String::from)
+}
+
 pub fn ticks_per_second(unit: TimeUnit) -> i64 {
     match unit {
         TimeUnit::Second => 1,
@@ -91,9 +121,24 @@ enum Column {
     Texts(StringArray),
     /// Ticks since 1970, ticks in a second, and the zone in which to show them.
     Times(Int64Array, i64, Option<TimeZone>),
+    /// Ticks, and ticks in a second.
+    Durations(Int64Array, i64),
 }
 
 impl Column {
+    /// A period is stored as the count of its frequency's unit since 1970: minutes for `15min`.
+    fn of_periods(array: &ArrayRef, frequency: &str) -> Option<Self> {
+        let unit_s = match frequency.trim_start_matches(|letter: char| letter.is_ascii_digit()) {
+            "D" => time::DAY_S,
+            "h" | "H" => 3600,
+            "min" | "T" => 60,
+            "s" | "S" => 1,
+            _ => return None,
+        };
+        let counts: &Int64Array = array.as_primitive_opt()?;
+        Some(Column::Times(counts.unary(|count| count.saturating_mul(unit_s)), 1, None))
+    }
+
     fn of(array: &ArrayRef) -> Option<Self> {
         let to = |array: &ArrayRef, kind: DataType| cast(array, &kind).ok();
         Some(match array.data_type() {
@@ -109,6 +154,9 @@ impl Column {
                     zone.as_deref().map(zone_named),
                 )
             }
+            DataType::Duration(unit) => {
+                Column::Durations(to(array, DataType::Int64)?.as_primitive_opt()?.clone(), ticks_per_second(*unit))
+            }
             // By way of text, a single-precision 0.1 stays 0.1.
             DataType::Float32 | DataType::Decimal128(..) => {
                 Column::of(&to(&to(array, DataType::Utf8)?, DataType::Float64)?)?
@@ -119,8 +167,11 @@ impl Column {
         })
     }
 
-    fn cell(&self, row: usize) -> Cell<'_> {
-        match self {
+    fn push(&self, row: usize, grid: &mut Grid) {
+        let cell = match self {
+            Column::Durations(ticks, per_second) if ticks.is_valid(row) => {
+                return grid.push(Cell::Text(&time::duration_text(ticks.value(row) / per_second)));
+            }
             Column::Numbers(numbers) if numbers.is_valid(row) => Cell::Number(numbers.value(row)),
             Column::Texts(texts) if texts.is_valid(row) => Cell::Text(texts.value(row)),
             Column::Times(ticks, per_second, zone) if ticks.is_valid(row) => {
@@ -132,7 +183,8 @@ impl Column {
                 Cell::Time(seconds.saturating_add(offset_s.unwrap_or(0).into()), offset_s)
             }
             _ => Cell::Blank,
-        }
+        };
+        grid.push(cell);
     }
 }
 

@@ -4,6 +4,13 @@ use super::calendar::{clock_seconds, day_of, month_named};
 
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
+/// Names of clocks that mean one offset wherever they are used, in hours. `CST` and `IST` do not.
+#[rustfmt::skip]
+const ZONES: [(&str, i32); 14] = [
+    ("kst", 9), ("jst", 9), ("cest", 2), ("cet", 1), ("eest", 3), ("eet", 2), ("west", 1), ("wet", 0),
+    ("edt", -4), ("est", -5), ("mdt", -6), ("mst", -7), ("pdt", -7), ("pst", -8),
+];
+
 /// What is left of a text in lower case.
 pub struct Rest<'a>(pub &'a str);
 
@@ -104,15 +111,21 @@ impl<'a> Rest<'a> {
             Some(afternoon) => fields[0] % 12 + 12 * i64::from(afternoon),
             None => fields[0],
         };
+        let in_brackets = self.eat(&["("]);
         let offset_s = self.offset()?;
+        // The mark of a repeated hour says no more than its place in the file.
+        self.eat(&["dst", "*"]);
+        if in_brackets && !self.eat(&[")"]) {
+            return None;
+        }
         let only_zone_name_left = self.0.trim().is_empty() || offset_s.is_some() && self.0.starts_with('[');
         only_zone_name_left.then_some((clock_seconds(hour, fields[1], fields[2])?, offset_s))
     }
 
     /// `None` for a broken offset, and `Some(None)` for none.
     fn offset(&mut self) -> Option<Option<i32>> {
-        if self.eat(&["kst"]) {
-            return Some(Some(9 * 3600));
+        if let Some((_, hours)) = ZONES.iter().find(|(name, _)| self.eat(&[name])) {
+            return Some(Some(hours * 3600));
         }
         let is_utc = self.eat(&["z", "utc", "gmt"]);
         let is_west = self.eat(&["-", "−"]);

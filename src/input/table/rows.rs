@@ -1,18 +1,20 @@
 //! Telling rows of data from titles, comments, units of measure and totals.
 
 use super::grid::{Cell, Grid};
+use super::measure::Stated;
 use super::number::Readings;
 use crate::input::names::keyword;
 use crate::input::problems::FileLog;
 use crate::words::counted;
 
-const MEASURES: [&str; 22] = [
-    "", "mw", "mwh", "mwmin", "mwperh", "h", "hr", "hrs", "hour", "hours", "kg", "kgmwh", "pu", "deg", "weeks", "usd",
-    "eur", "krw", "usdmwh", "eurmwh", "krwmwh", "utc",
+const MEASURES: [&str; 21] = [
+    "", "mw", "mwh", "mwperh", "h", "hr", "hrs", "hour", "hours", "kg", "kgmwh", "pu", "deg", "weeks", "usd", "eur",
+    "krw", "usdmwh", "eurmwh", "krwmwh", "utc",
 ];
 const TOTALS: [&str; 10] = ["total", "totals", "grandtotal", "sum", "summe", "gesamt", "합계", "총계", "계", "총합계"];
 
-pub fn data_rows(grid: &Grid, header_row: usize, log: &FileLog) -> Vec<usize> {
+/// The rows of data, and the row of units of measure.
+pub fn data_rows(grid: &Grid, header_row: usize, is_series: bool, log: &FileLog) -> (Vec<usize>, Option<usize>) {
     let titles = (0..header_row).filter(|&row| !is_comment(grid, row)).count();
     if titles > 0 {
         log.warn(format!("skipped {} above the header in row {}", counted(titles, "row"), grid.row_number(header_row)));
@@ -23,8 +25,9 @@ pub fn data_rows(grid: &Grid, header_row: usize, log: &FileLog) -> Vec<usize> {
     };
     let mut rows: Vec<usize> =
         (header_row + 1..grid.len()).filter(|&row| !is_comment(grid, row) && !repeats_header(row)).collect();
-    if let Some(&first) = rows.first().filter(|&&row| rows.len() > 1 && holds_measures(grid, row)) {
-        log.warn(format!("skipped row {}, which holds units of measure", grid.row_number(first)));
+    let measures_row = rows.first().copied().filter(|&row| rows.len() > 1 && holds_measures(grid, row, is_series));
+    if let Some(first) = measures_row {
+        log.warn(format!("row {} is read as units of measure", grid.row_number(first)));
         rows.remove(0);
     }
     if let Some((&last, others)) = rows.split_last().filter(|&(&last, others)| holds_totals(grid, last, others)) {
@@ -43,7 +46,7 @@ pub fn data_rows(grid: &Grid, header_row: usize, log: &FileLog) -> Vec<usize> {
         }
         !surplus
     });
-    rows
+    (rows, measures_row)
 }
 
 /// `#1` may be a unit's name and `#N/A` a broken cell, so a comment has a space after its `#` or stands alone.
@@ -54,12 +57,14 @@ fn is_comment(grid: &Grid, row: usize) -> bool {
             && grid.filled(row).count() == 1
 }
 
-/// Only measures that the tables use: a row that says `kW` must stop the reading.
-fn holds_measures(grid: &Grid, row: usize) -> bool {
+/// Only measures that the tables use or convert: a row that says `$/kWh` must stop the reading.
+fn holds_measures(grid: &Grid, row: usize, is_series: bool) -> bool {
+    let is_power = |cell: Cell| Stated::in_cell(&cell.text()).measure().is_some();
     let is_measure = |cell: Cell| matches!(cell, Cell::Text(text) if MEASURES.contains(&&*keyword(text)));
-    // A bus may be named `h`.
-    grid.filled(row).all(is_measure)
-        && (keyword(&grid.cell(row, 0).text()).is_empty()
+    // A bus may be named `h`, and its region `GW`.
+    grid.filled(row).all(|cell| is_measure(cell) || is_power(cell))
+        && (is_series
+            || keyword(&grid.cell(row, 0).text()).is_empty()
             || grid.filled(row).any(|cell| keyword(&cell.text()).starts_with("mw")))
 }
 

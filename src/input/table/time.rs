@@ -11,11 +11,22 @@ use crate::input::problems::shown;
 const SERIALS: std::ops::Range<f64> = 10_000.0..110_000.0;
 /// The spreadsheet day number of 1970-01-01.
 const SERIAL_1970: f64 = 25_569.0;
+/// The days by which a workbook that counts from 1904 lags.
+const LAG_1904_DAYS: f64 = 1_462.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DateOrder {
     DayFirst,
     MonthFirst,
+}
+
+/// What is done for a table that leaves out 29 February.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LeapDay {
+    /// It takes the values of the day before.
+    Repeat,
+    /// The days after it move up.
+    Skip,
 }
 
 /// A time as a cell gives it.
@@ -31,6 +42,10 @@ pub struct Written {
 impl Written {
     pub fn on_day(day: i32) -> Self {
         Written { days: [Some(day); 2], clock_s: 0, offset_s: None }
+    }
+
+    pub fn at_clock(self, clock_s: i32) -> Self {
+        Written { clock_s, ..self }
     }
 
     fn at(wall_s: i64, offset_s: Option<i32>) -> Option<Self> {
@@ -50,6 +65,11 @@ impl Written {
         Some(i64::from(self.day(order)?) * DAY_S + i64::from(self.clock_s))
     }
 
+    /// The same time, with no doubt left of its date.
+    pub fn in_order(self, order: DateOrder) -> Self {
+        Written { days: [self.day(order); 2], ..self }
+    }
+
     pub fn depends_on_order(self) -> bool {
         self.days[0] != self.days[1]
     }
@@ -63,6 +83,60 @@ pub fn parse(cell: Cell) -> Result<Written, String> {
         Cell::Text(text) => from_iso(text.as_bytes()).or_else(|| from_text(text)),
     };
     written.ok_or_else(|| format!("{} is not a date and time; write it like 2020-07-05 13:00", shown(&cell.text())))
+}
+
+/// The time of a row, and whether it was written as an interval, `start - end`, of which it is the start.
+pub fn parse_label(cell: Cell) -> Result<(Written, bool), String> {
+    let start = if let Cell::Text(text) = cell { interval_start(text) } else { None };
+    start.map_or_else(|| Ok((parse(cell)?, false)), |start| Ok((start, true)))
+}
+
+fn interval_start(text: &str) -> Option<Written> {
+    let after_clock = text.find(':').filter(|_| (20..120).contains(&text.len()))?;
+    let marks = text.char_indices().filter(|&(at, _)| at > after_clock).filter_map(|(at, _)| {
+        Some((at, ["-", "–", "~", "/", " to "].into_iter().find(|mark| text[at..].starts_with(mark))?))
+    });
+    marks.into_iter().find_map(|(at, mark)| {
+        let (start, end) = (from_text(text[..at].trim())?, &text[at + mark.len()..]);
+        // `13:00-14:00` could as well end in an offset.
+        let end_of_day = parse_clock(end.trim()).filter(|_| mark != "-" || end.starts_with(' '));
+        let is_near = end_of_day.is_some_and(|end| is_interval(start.clock_s, end.0));
+        (is_near || end.contains(':') && from_text(end.trim()).is_some()).then_some(start)
+    })
+}
+
+fn is_interval(start_s: i32, end_s: i32) -> bool {
+    (1..=3600).contains(&(end_s - start_s).rem_euclid(DAY_S as i32))
+}
+
+/// A date that could not be taken for an ordinary number.
+pub fn is_plainly_date(cell: Cell) -> bool {
+    cell.text().replace(',', ".").parse::<f64>().is_err() && parse_label(cell).is_ok()
+}
+
+/// A day number of a workbook that counts from 1904, as other workbooks have it. Any other number stays.
+pub(super) fn days_from_1900(days: f64) -> f64 {
+    if SERIALS.contains(&days) { days + LAG_1904_DAYS } else { days }
+}
+
+/// Whether a spreadsheet's day number is too small to be meant as a date.
+pub(super) fn is_running_time(days: f64) -> bool {
+    (0.0..SERIALS.start).contains(&days)
+}
+
+/// A length of time as `36:00`.
+pub(super) fn duration_text(seconds: i64) -> String {
+    let minutes = to_minute(seconds).unsigned_abs() / 60;
+    format!("{}{:02}:{:02}", if seconds < 0 { "-" } else { "" }, minutes / 60, minutes % 60)
+}
+
+/// The seconds of `36:00`, `36:00:00`, or pandas' `1 days 12:00:00`.
+pub fn parse_duration(text: &str) -> Option<i32> {
+    let (days, clock) = text.split_once(" days ").unwrap_or(("0", text));
+    let (hours, rest) = clock.split_once(':')?;
+    let (within_s, None) = Rest(&format!("0:{rest}")).clock()? else { return None };
+    let hours = u32::from(days.parse::<u16>().ok()?) * 24 + u32::from(hours.parse::<u16>().ok()?);
+    i32::try_from(hours).ok()?.checked_mul(3600)?.checked_add(within_s)
 }
 
 /// The quick path: exactly `2020-07-05 13:00`, with or without `:00`.
@@ -113,7 +187,7 @@ pub fn parse_clock(text: &str) -> Option<(i32, Option<i32>)> {
         .split_once(['-', '–', '~'])
         .and_then(|(start, end)| Some((Rest(start).clock()?, Rest(end.trim()).clock()?)));
     match range {
-        Some((start, end)) if (1..=3600).contains(&(end.0 - start.0).rem_euclid(DAY_S as i32)) => Some(start),
+        Some((start, end)) if is_interval(start.0, end.0) => Some(start),
         _ => Rest(&text).clock(),
     }
 }

@@ -1,7 +1,7 @@
 //! Excel workbooks.
 
-use std::collections::HashMap;
-use std::io::Cursor;
+use std::collections::{HashMap, HashSet};
+use std::io::{Cursor, Read};
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx};
 
@@ -16,9 +16,50 @@ fn damaged(error: impl std::fmt::Display) -> String {
     format!("this is not a readable .xlsx workbook ({error}); save it again")
 }
 
-/// The sheet that `input.sheet` names, else the one named for the table, else the only one with its header.
 pub fn parse(bytes: &[u8], shape: &dyn Shape, dialect: &Dialect, log: &FileLog) -> Result<Grid, String> {
     check_size(bytes)?;
+    let Sheet { grid, formulas } = choose_sheet(bytes, shape, dialect, log)?;
+    // A program that writes formulas leaves their values to the next spreadsheet that opens the file.
+    const ADVICE: &str = "open the workbook in a spreadsheet, recalculate all of it, and save it";
+    match (formulas.first_blank, formulas.first_zero.filter(|_| asks_to_be_computed(bytes))) {
+        (Some(row), _) => return Err(format!("row {row} has a formula with no stored value; {ADVICE}")),
+        (_, Some(row)) if !formulas.has_other_value => {
+            return Err(format!("row {row} has a formula that was never computed, and holds 0; {ADVICE}"));
+        }
+        (_, Some(row)) => {
+            log.warn(format!("the formula in row {row} holds 0, and may never have been computed; {ADVICE}"))
+        }
+        _ => {}
+    }
+    Ok(grid)
+}
+
+#[derive(Default)]
+struct Sheet {
+    grid: Grid,
+    formulas: Formulas,
+}
+
+/// What the formulas of a sheet hold, with the numbers of rows.
+#[derive(Default)]
+struct Formulas {
+    first_blank: Option<u32>,
+    first_zero: Option<u32>,
+    has_other_value: bool,
+}
+
+/// Libraries that store 0 for every formula set this flag, and a spreadsheet clears it as it saves.
+fn asks_to_be_computed(bytes: &[u8]) -> bool {
+    let about = || {
+        let (mut archive, mut text) = (zip::ZipArchive::new(Cursor::new(bytes)).ok()?, String::new());
+        archive.by_name("xl/workbook.xml").ok()?.take(limits::WORKBOOK_BYTES).read_to_string(&mut text).ok()?;
+        Some(text)
+    };
+    about().is_some_and(|text| text.contains("fullCalcOnLoad=\"1\"") || text.contains("fullCalcOnLoad=\"true\""))
+}
+
+/// The sheet that `input.sheet` names, else the one named for the table, else the only one with its header.
+fn choose_sheet(bytes: &[u8], shape: &dyn Shape, dialect: &Dialect, log: &FileLog) -> Result<Sheet, String> {
     let mut workbook: Workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let sheets = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let (names, visible): (Vec<String>, Vec<bool>) =
@@ -33,13 +74,13 @@ pub fn parse(bytes: &[u8], shape: &dyn Shape, dialect: &Dialect, log: &FileLog) 
         }
         _ => {}
     }
-    let (mut fitting, mut chosen) = (Vec::new(), Grid::default());
+    let (mut fitting, mut chosen) = (Vec::new(), Sheet::default());
     for (name, _) in names.iter().zip(visible).filter(|sheet| sheet.1) {
-        let grid = read_sheet(&mut workbook, name)?;
-        let fits = shape.header_row(&grid).is_some_and(|row| grid.filled(row).count() > 1);
+        let sheet = read_sheet(&mut workbook, name)?;
+        let fits = super::header_row(&sheet.grid, shape, dialect).is_some_and(|row| sheet.grid.filled(row).count() > 1);
         fitting.extend(fits.then_some(name));
-        if fits || chosen.len() == 0 {
-            chosen = grid;
+        if fits || chosen.grid.len() == 0 {
+            chosen = sheet;
         }
     }
     match fitting.as_slice() {
@@ -70,13 +111,15 @@ fn check_size(bytes: &[u8]) -> Result<(), String> {
 }
 
 /// Cells are streamed: one stray cell far from the table must not cost a matrix of that size.
-fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid, String> {
+fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Sheet, String> {
+    let (mut grid, mut formulas) = (Grid::default(), Formulas::default());
+    grid.counts_from_1904 = workbook.has_1904_epoch();
     let merges = workbook.merge_cells_by_sheet_name(name).map_err(damaged)?;
     let merged_down: HashMap<(u32, u32), u32> = merges.iter().map(|merge| (merge.start, merge.end.0)).collect();
     // By column, the last row and the value of a cell that is merged with those below it.
     let mut carried: HashMap<u32, (u32, DataRef)> = HashMap::new();
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
-    let (mut grid, mut row, mut values) = (Grid::default(), 0, Vec::<DataRef>::new());
+    let (mut row, mut values, mut from_midnight) = (0, Vec::<DataRef>::new(), HashSet::new());
     loop {
         let cell = cells.next_cell_with_formula_metadata().map_err(damaged)?;
         if cell.as_ref().is_none_or(|cell| cell.pos.0 != row) {
@@ -84,22 +127,29 @@ fn read_sheet(workbook: &mut Workbook, name: &str) -> Result<Grid, String> {
             if !values.is_empty() {
                 carried.iter().for_each(|(&column, (_, value))| put(&mut values, column, value.clone()));
             }
-            values.drain(..).for_each(|value| push(&mut grid, &value));
+            for (column, value) in values.drain(..).enumerate() {
+                if matches!(&value, DataRef::DateTime(time) if time.as_f64() == 0.0) {
+                    from_midnight.insert(column);
+                }
+                push(&mut grid, &value, || from_midnight.contains(&column));
+            }
             grid.end_row(row.saturating_add(1))?;
         }
-        let Some(cell) = cell else { return Ok(grid) };
+        let Some(cell) = cell else { return Ok(Sheet { grid, formulas }) };
         row = cell.pos.0;
-        let value = match (cell.value, cell.formula) {
-            (DataRef::Empty, None) => continue,
-            // A program that writes formulas leaves their values to the next spreadsheet that opens the file.
-            (DataRef::Empty, Some(_)) => {
-                return Err(format!(
-                    "row {} has a formula with no stored value; open the workbook in a spreadsheet and save it",
-                    row.saturating_add(1)
-                ));
+        let value = cell.value;
+        match value {
+            _ if cell.formula.is_none() => {}
+            DataRef::Empty => _ = formulas.first_blank.get_or_insert(row.saturating_add(1)),
+            DataRef::Float(0.0) | DataRef::Int(0) => _ = formulas.first_zero.get_or_insert(row.saturating_add(1)),
+            DataRef::DateTime(time) if time.as_f64() == 0.0 => {
+                _ = formulas.first_zero.get_or_insert(row.saturating_add(1))
             }
-            (value, _) => value,
-        };
+            _ => formulas.has_other_value = true,
+        }
+        if value == DataRef::Empty {
+            continue;
+        }
         if cell.pos.1 >= 16_384 {
             return Err(damaged("a cell lies past the last column"));
         }
@@ -115,7 +165,8 @@ fn put<'a>(values: &mut Vec<DataRef<'a>>, column: u32, value: DataRef<'a>) {
     values[column as usize] = value;
 }
 
-fn push(grid: &mut Grid, value: &DataRef) {
+/// A time is read as the sheet shows it. A whole day is `24:00`, unless the column began its days at `00:00`.
+fn push(grid: &mut Grid, value: &DataRef, began_at_midnight: impl Fn() -> bool) {
     match value {
         DataRef::Empty => grid.push(Cell::Blank),
         DataRef::Int(number) => grid.push(Cell::Number(*number as f64)),
@@ -124,9 +175,14 @@ fn push(grid: &mut Grid, value: &DataRef) {
         DataRef::SharedString(text) => grid.push(Cell::Text(text)),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => grid.push(Cell::Text(text)),
         DataRef::Error(error) => grid.push(Cell::Text(&error.to_string())),
-        DataRef::DateTime(time) if (0.0..=1.0).contains(&time.as_f64()) => {
-            let minutes = (time.as_f64() * 1440.0).round() as u32;
-            grid.push(Cell::Text(&format!("{:02}:{:02}", minutes / 60, minutes % 60)));
+        DataRef::DateTime(time) if time::is_running_time(time.as_f64()) => {
+            let seconds = (time.as_f64() * 1440.0).round() as i64 * 60;
+            let shown_s = match seconds % time::DAY_S {
+                _ if time.is_duration() => seconds,
+                0 if !began_at_midnight() => time::DAY_S,
+                within_s => within_s,
+            };
+            grid.push(Cell::Text(&time::duration_text(shown_s)));
         }
         DataRef::DateTime(time) => {
             grid.push(wall_s(time).map_or(Cell::Number(time.as_f64()), |wall_s| Cell::Time(wall_s, None)))

@@ -8,9 +8,9 @@ use crate::words::{counted, listed};
 
 /// The flags that carried a file to check.
 pub fn supplied_files(overrides: &Overrides) -> Vec<&'static str> {
-    let Overrides { maintenance, commitment, dispatch, flows, .. } = overrides;
-    let files = [("maintenance", maintenance), ("commitment", commitment), ("dispatch", dispatch), ("flows", flows)];
-    files.into_iter().filter_map(|(flag, path)| path.as_ref().map(|_| flag)).collect()
+    let files = overrides.files();
+    let flags = ["maintenance", "commitment", "dispatch", "flows"];
+    flags.into_iter().filter(|&flag| files.iter().any(|file| file.table == flag)).collect()
 }
 
 /// `the supplied commitment, dispatch and flows`

@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::{
     error::Error,
-    input::{Overrides, Scenario, is_table_file, stem, time_text},
+    input::{Overrides, Scenario, copies_of, is_table_file, stem, time_text},
     output::{
         FORMAT, VERSION,
         folder::{read_json, write_json},
@@ -110,7 +110,7 @@ impl Design {
     pub fn new(request: &Request, scenario: &Scenario) -> Result<Self, Error> {
         let mut sources = BTreeMap::new();
         let mut copy_of = |path: &Path, copy: String| {
-            sources.insert(copy.clone(), path.to_path_buf());
+            sources.extend(copies_of(path, &copy).into_iter().map(|(path, name)| (name, path)));
             copy
         };
         scenario.files.iter().for_each(|file| _ = copy_of(&file.path, format!("{INPUTS}/{}", file.name())));

@@ -16,7 +16,9 @@ pub fn write_scenario(scenario: &Scenario, system: &System, folder: &Path) -> Re
         ("outages", Some(outage_rows(system))),
     ];
     for file in scenario.files.iter().filter(|file| tables.iter().all(|table| table.0 != file.table)) {
-        write_file(&folder.join(file.name()), &fs::read(&file.path).map_err(Error::reading(&file.path))?)?;
+        for (path, name) in file.copies() {
+            write_file(&folder.join(name), &fs::read(&path).map_err(Error::reading(&path))?)?;
+        }
     }
     for (table, rows) in tables {
         let Some(rows) = rows.filter(|rows| rows.len() > 1) else { continue };
