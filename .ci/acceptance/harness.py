@@ -59,6 +59,13 @@ def verify(scenario: Path, run: Path, *flags: str) -> dict[str, Any]:
     return dict(json.loads(ran.stdout.splitlines()[-1]))
 
 
+def audit_own_schedule(scenario: Path) -> None:
+    """Asserts that the schedule which an import wrote breaks no rule."""
+    files = [path for name in ("commitment", "dispatch", "flows") if (path := scenario / f"{name}.csv").exists()]
+    flags = [word for path in files for word in (f"--{path.stem}", path)]
+    gridreplay("audit", scenario, *flags, "--out", f"{scenario}-audit")
+
+
 def summary(folder: Path) -> dict[str, Any]:
     return dict(json.loads((folder / "summary.json").read_text()))
 

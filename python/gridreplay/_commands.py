@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypedDict, 
 
 from . import _native
 from ._call import Progress, call
-from ._pypsa import from_pypsa, is_network, schedule_on
+from ._pypsa import from_pypsa, is_network, with_schedule
 from ._result import Result
 from ._scenario import Scenario
 from ._tables import Table
@@ -97,8 +97,8 @@ def audit(scenario: Source, *, progress: Progress | None = None, **flags: Unpack
     """
     supplied = any(flags.get(key) is not None for key in ("maintenance", "commitment", "dispatch", "flows"))
     if is_network(scenario) and not supplied:
-        imported = from_pypsa(scenario)
-        return _on_scenario("audit", imported, {**flags, **schedule_on(scenario, imported)}, progress)
+        imported, schedule = with_schedule(scenario)
+        return _on_scenario("audit", imported, {**flags, **schedule}, progress)
     return _on_scenario("audit", scenario, flags, progress)
 
 

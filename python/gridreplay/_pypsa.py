@@ -2,86 +2,69 @@
 
 import tempfile
 import tomllib
-from collections.abc import Iterator, Sequence
+import warnings
 from pathlib import Path
 from typing import Any
 
 from . import _native
-from ._call import call, warn
+from ._call import call
 from ._native import InputError
+from ._result import InputWarning
 from ._scenario import Scenario
 from ._tables import Table, read_csv
 
-UNITS = ("generators", "storage_units", "stores")
-BRANCHES = ("lines", "transformers", "links")
+SCHEDULE = ("commitment", "dispatch", "flows")
 
 
 def is_network(value: object) -> bool:
     return hasattr(value, "export_to_csv_folder")
 
 
-def from_pypsa(network: Any) -> Scenario:
-    """The scenario that `gridreplay import pypsa` makes of `network`. Its `notes` say what was approximated."""
-    scenario = _imported(network)
-    losses = [note for note in scenario.notes if note.startswith("left out")]
-    if losses:
-        warn("from the PyPSA network, " + "; ".join(losses))
-    return scenario
+def from_pypsa(network: Any, *, per_snapshot: bool = False) -> Scenario:
+    """The scenario that `gridreplay import pypsa` makes of `network`. It warns of what may change the optimum."""
+    return _imported(network, per_snapshot)[0]
 
 
-def _imported(network: Any) -> Scenario:
+def pypsa_schedule(network: Any, *, per_snapshot: bool = False) -> dict[str, Table]:
+    """The `commitment`, `dispatch` and `flows` of a solved network, as keywords for `audit`."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        return with_schedule(network, per_snapshot)[1]
+
+
+def with_schedule(network: Any, per_snapshot: bool = False) -> tuple[Scenario, dict[str, Table]]:
+    hours = network.snapshot_weightings.objective.to_numpy()
+    if not per_snapshot and (hours != hours.round()).any():
+        raise InputError("only snapshots that last whole hours can be audited; for these, use per_snapshot=True")
+    scenario, schedule = _imported(network, per_snapshot)
+    if "dispatch" not in schedule:
+        raise InputError("the PyPSA network has no solution to audit; call its optimize() first")
+    return scenario, schedule
+
+
+def _imported(network: Any, per_snapshot: bool) -> tuple[Scenario, dict[str, Table]]:
     with tempfile.TemporaryDirectory(prefix="gridreplay-") as scratch:
         source, folder = Path(scratch, "pypsa"), Path(scratch, "scenario")
-        source.mkdir()
-        network.export_to_csv_folder(source)
+        _export(network, source)
+        flags = {"out": folder, "per_snapshot": per_snapshot}
         try:
-            result = call("import", ["pypsa", source], {"out": folder}, lambda words: _native.run_command(words, None))
+            result = call("import", ["pypsa", source], flags, lambda words: _native.run_command(words, None))
         except InputError as error:
             raise InputError(str(error).replace(str(source), "network")) from None
-        tables = {path.stem: read_csv(path, ("time", "start", "end")) for path in sorted(folder.glob("*.csv"))}
+        tables: dict[str, Table] = {
+            path.stem: read_csv(path, ("time", "start", "end")) for path in sorted(folder.glob("*.csv"))
+        }
+        schedule = {name: tables.pop(name) for name in SCHEDULE if name in tables}
         scenario = Scenario(tomllib.loads((folder / "scenario.toml").read_text(encoding="utf-8")), **tables)
         scenario.notes = result.summary["notes"]
-        return scenario
+        return scenario, schedule
 
 
-def pypsa_schedule(network: Any) -> dict[str, Table]:
-    """The `commitment`, `dispatch` and `flows` of a solved network, as keywords for `audit`."""
-    return schedule_on(network, _imported(network))
-
-
-def schedule_on(network: Any, scenario: Scenario) -> dict[str, Table]:
-    """`scenario` is the network's own, and gives the hours."""
-    if all(getattr(network, f"{component}_t").p.empty for component in UNITS):
-        raise InputError("the PyPSA network has no solution to audit; call its optimize() first")
-    hours = network.snapshot_weightings.objective.to_numpy()
-    if (hours != hours.round()).any():
-        raise InputError("only snapshots that last whole hours can be audited; these have other objective weightings")
-
-    def hourly(component: str, attribute: str, asset: str, default: float) -> Any:
-        values = getattr(network, f"{component}_t")[attribute].reindex(index=network.snapshots, columns=[asset])
-        return values[asset].fillna(default).to_numpy(float).repeat(hours.astype(int))
-
-    commitment, dispatch = {}, {}
-    for component, asset, row, name in _assets(network, UNITS):
-        dispatch[name] = hourly(component, "p", asset, 0.0) * (row["sign"] if component == "generators" else 1.0)
-        if component == "generators":
-            status = hourly(component, "status", asset, 1.0)
-            # A generator that PyPSA does not commit is on in every hour, even at zero output.
-            commitment[name] = ((status > 0.5) | (not row["committable"])).astype(int)
-    flows = {name: hourly(component, "p0", asset, 0.0) for component, asset, _, name in _assets(network, BRANCHES)}
-    times = scenario.tables["demand"]["time"].to_pylist()
-    schedule = {"commitment": commitment, "dispatch": dispatch, "flows": flows}
-    return {flag: {"time": times, **columns} for flag, columns in schedule.items() if columns}
-
-
-def _assets(network: Any, components: Sequence[str]) -> Iterator[tuple[str, str, Any, str]]:
-    """The component, name, row and name in the scenario of each asset that the importer keeps."""
-    taken = set()
-    for component in components:
-        for asset, row in getattr(network, component).iterrows():
-            if row["active"] and (component in UNITS or row["bus0"] != row["bus1"]):
-                name = str(asset)
-                while name in taken:
-                    name += " " + component.removesuffix("s")
-                taken.add(name)
-                yield component, asset, row, name
+def _export(network: Any, folder: Path) -> None:
+    """PyPSA's export drops a series that is all at the default, though it overrides the static value."""
+    folder.mkdir()
+    network.export_to_csv_folder(folder)
+    for component in ("generators", "loads", "storage_units", "stores", "lines", "transformers", "links"):
+        for attribute, series in getattr(network, f"{component}_t").items():
+            if attribute in getattr(network, component) and not series.empty:
+                series.reset_index(drop=True).to_csv(folder / f"{component}-{attribute}.csv")

@@ -71,6 +71,17 @@ def test_an_unsolved_network_is_refused_and_losses_are_told() -> None:
     n = network()
     with pytest.raises(gridreplay.InputError, match="optimize"):
         gridreplay.audit(n)
-    n.storage_units.standing_loss = 0.01
-    with pytest.warns(gridreplay.InputWarning, match="standing_loss"):
+    n.storage_units.spill_cost = 1
+    with pytest.warns(gridreplay.InputWarning, match="spill_cost"):
         assert gridreplay.from_pypsa(n).tables["units"].num_rows == 5
+
+
+def test_a_series_at_the_default_overrides_the_static_value() -> None:
+    n: Any = pypsa.Network()
+    n.set_snapshots(pd.date_range("2030-01-01", periods=2, freq="h"))
+    n.add("Bus", "a")
+    n.add("Load", "load", bus="a", p_set=100)
+    n.add("Generator", ["cheap", "dear"], bus="a", p_nom=100, marginal_cost=[10, 50], p_max_pu=[0.5, 1])
+    n.generators_t.p_max_pu["cheap"] = 1.0
+    assert gridreplay.run(n).summary["total_cost"] == pytest.approx(2000)
+    assert not gridreplay.audit(solved(n)).found_faults

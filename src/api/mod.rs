@@ -28,7 +28,7 @@ pub use compare::{CompareOptions, compare};
 pub use estimate::{EstimateOptions, estimate};
 pub use explain::{ExplainOptions, explain};
 pub use export::{ExportFormat, ExportOptions, export};
-pub use import::{ImportFormat, ImportOptions, ProfileMeaning, import};
+pub use import::{ImportFormat, ImportOptions, ProfileMeaning, Rating, import};
 pub(crate) use init::describe_examples;
 pub use init::{InitOptions, init};
 pub use plan::{PlanOptions, plan};

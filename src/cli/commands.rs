@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap_complete::Shell;
 
 use crate::api::{
-    self, AuditOptions, Common, EstimateOptions, ExplainOptions, ExportOptions, ImportFormat, InitOptions,
-    MergeOptions, PlanOptions, ProfileMeaning, ReplayOptions, RunOptions, StudyOptions,
+    self, AuditOptions, Common, EstimateOptions, ExplainOptions, ExportOptions, InitOptions, MergeOptions, PlanOptions,
+    ReplayOptions, RunOptions, StudyOptions,
 };
 
 #[derive(clap::Parser)]
@@ -196,40 +196,12 @@ Outages already in the scenario's maintenance table stay as they are.")]
     #[command(after_help = "Examples:
   gridreplay import matpower case118.m --out case118          then `run case118` is a DC optimal power flow
   gridreplay import matpower case118.m --demand load.xlsx --commit --out year
-  gridreplay import pypsa my-network --out my-scenario
+  gridreplay import pypsa network.nc --out my-scenario
+  gridreplay import psse summer-peak.raw --out summer
 
-What is left out or approximated is printed, and kept in the folder's import.json.")]
-    Import {
-        /// What the source is
-        #[arg(ignore_case = true)]
-        format: ImportFormat,
-        /// The file or folder to read
-        source: PathBuf,
-        /// Scenario folder to write [default: outputs/<source's name>]
-        #[arg(long, value_name = "DIR")]
-        out: Option<PathBuf>,
-        /// matpower: an hourly profile that scales the loads
-        #[arg(long, value_name = "FILE")]
-        demand: Option<PathBuf>,
-        /// matpower: what the profile's values mean [default: told by their size]
-        #[arg(long, value_name = "MEANING", requires = "demand", ignore_case = true)]
-        demand_as: Option<ProfileMeaning>,
-        /// matpower: let units start and stop, where otherwise all must run
-        #[arg(long)]
-        commit: bool,
-        /// First hour of the scenario's horizon
-        #[arg(long, value_name = "TIME")]
-        from: Option<String>,
-        /// Length of the scenario's horizon
-        #[arg(long, value_name = "N")]
-        hours: Option<usize>,
-        /// A setting for scenario.toml, or under `input` for reading the source; repeatable
-        #[arg(long, value_name = "SECTION.KEY=VALUE")]
-        set: Vec<String>,
-        /// Worker threads [default: one for each core]
-        #[arg(long, value_name = "N")]
-        threads: Option<usize>,
-    },
+A warning names each thing that may make a run differ from the source tool's own optimum. All notes are kept in
+the folder's import.json.")]
+    Import(super::import::ImportArguments),
     /// Write a built-in example scenario, to run or to edit
     #[command(after_help = init_examples())]
     Init {

@@ -4,7 +4,7 @@ use clap::CommandFactory;
 use serde_json::json;
 
 use super::commands::{Command, CommandLine, StudyArguments, ThreadsFlag};
-use crate::api::{self, CheckOptions, Common, CompareOptions, Error, ImportOptions, Outcome, Progress, ReportOptions};
+use crate::api::{self, CheckOptions, Common, CompareOptions, Error, Outcome, Progress, ReportOptions};
 
 impl Command {
     pub fn execute(self, progress: &dyn Progress) -> Result<Outcome, Error> {
@@ -23,10 +23,7 @@ impl Command {
             Command::Merge { shards, options, .. } => api::merge(&shards, &options, progress),
             Command::Estimate { scenario, options } => api::estimate(&scenario, &options, progress),
             Command::Plan { scenario, options } => api::plan(&scenario, &options, progress),
-            Command::Import { format, source, out, demand, demand_as, commit, from, hours, set, threads } => {
-                let common = Common { out, demand, from, hours, set, threads, ..Common::default() };
-                api::import(format, &source, &ImportOptions { common, demand_as, commit }, progress)
-            }
+            Command::Import(arguments) => arguments.execute(progress),
             Command::Init { dir, options } => api::init(&dir, &options, progress),
             Command::Check { scenario: Some(scenario), common, all_warnings, .. } => {
                 api::check(&scenario, &CheckOptions { common, all_warnings }, progress)

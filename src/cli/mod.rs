@@ -2,6 +2,7 @@
 
 mod commands;
 mod execute;
+mod import;
 mod terminal;
 mod watch;
 

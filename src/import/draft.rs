@@ -1,15 +1,27 @@
 //! A scenario being put together, and its files as clean CSV.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
-use crate::input::columns::{HourlyTable, RecordTable};
+use super::notes::Notes;
+use super::planned::COST_ADDERS;
+use crate::input::columns::{HourlyTable, RECORD_TABLES, RecordTable, SCHEDULE_TABLES};
 use crate::input::config::Config;
-use crate::input::problems::listed;
+use crate::input::table::{Cell, time};
 use crate::input::time_text;
 use crate::model::Clock;
 
 /// 2020-01-01 00:00, the start given to a source that has no dates.
 pub const UNDATED_START_S: i64 = 1_577_836_800;
+
+/// The start of an instance whose file may be named for a date.
+pub fn start_named_in(name: &str) -> i64 {
+    name.get(..10).and_then(date_s).unwrap_or(UNDATED_START_S)
+}
+
+/// A date, with or without a time, as programs write it.
+pub fn date_s(text: &str) -> Option<i64> {
+    time::parse(Cell::Text(text)).ok().filter(|_| text.contains('-'))?.wall_s(time::DateOrder::MonthFirst)
+}
 
 /// One row of a table. A column that is never set stays blank.
 #[derive(Clone, Default)]
@@ -37,6 +49,23 @@ impl Row {
         self.number(column, (value != 0.0).then_some(value))
     }
 
+    /// For the hours from `start` up to `end`.
+    pub fn span(self, clock: &Clock, start: i64, end: i64) -> Self {
+        self.text("start", time_text(clock, start)).text("end", time_text(clock, end))
+    }
+
+    /// What the row is about: its first cell.
+    pub fn subject(&self) -> &str {
+        self.0.first().map_or("", |cell| &cell.1)
+    }
+
+    /// Whether the column was set.
+    pub(super) fn remove(&mut self, column: &str) -> bool {
+        let was_set = self.get(column).is_some();
+        self.0.retain(|cell| cell.0 != column);
+        was_set
+    }
+
     fn get(&self, column: &str) -> Option<&str> {
         self.0.iter().rev().find(|cell| cell.0 == column).map(|cell| cell.1.as_str()).filter(|value| !value.is_empty())
     }
@@ -48,23 +77,50 @@ fn spelled(value: f64) -> String {
     if shortest.len() <= 16 { shortest } else { format!("{value:.14e}").parse().unwrap_or(value).to_string() }
 }
 
+pub fn lowest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::INFINITY, f64::min)
+}
+
+pub fn highest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+}
+
+pub fn varies(values: &[f64]) -> bool {
+    lowest(values) < highest(values)
+}
+
+/// A table of a scenario, of any layout.
+pub trait Named {
+    fn name(&self) -> &'static str;
+}
+
+impl Named for RecordTable {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+}
+
+impl Named for HourlyTable {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+}
+
 pub struct Draft {
     pub clock: Clock,
-    settings: BTreeMap<String, toml::Value>,
-    records: BTreeMap<&'static str, (&'static RecordTable, Vec<Row>)>,
-    hourly: BTreeMap<&'static str, Vec<(String, Vec<f64>)>>,
-    /// What was left out or approximated, each with the names that it concerns.
-    notes: Vec<(String, Vec<String>)>,
-    noted: HashSet<(String, String)>,
+    pub(super) settings: BTreeMap<String, toml::Value>,
+    pub(super) records: BTreeMap<&'static str, Vec<Row>>,
+    pub(super) hourly: BTreeMap<&'static str, Vec<(String, Vec<f64>)>>,
+    pub notes: Notes,
     /// Files that are copied as they are, such as a licence.
     pub copies: Vec<(String, Vec<u8>)>,
 }
 
 impl Draft {
     pub fn new(name: &str, start_unix_s: i64, hours: usize) -> Self {
-        let (settings, records, hourly, notes, noted, copies) = Default::default();
+        let (settings, records, hourly, notes, copies) = Default::default();
         let mut draft =
-            Draft { clock: Clock { start_unix_s, hours, zone: None }, settings, records, hourly, notes, noted, copies };
+            Draft { clock: Clock { start_unix_s, hours, zone: None }, settings, records, hourly, notes, copies };
         draft.set("format", crate::input::keys::FORMAT);
         draft.set("name", name);
         draft
@@ -97,50 +153,77 @@ impl Draft {
         ["unserved", "surplus", "reserve"].iter().for_each(|name| self.set(&format!("penalty.{name}"), per_mwh));
     }
 
-    pub fn add(&mut self, table: &'static RecordTable, row: Row) {
-        debug_assert!(row.0.iter().all(|cell| table.columns.iter().any(|column| column.name == cell.0)));
-        self.records.entry(table.name).or_insert((table, Vec::new())).1.push(row);
+    pub fn add(&mut self, table: &impl Named, row: Row) {
+        self.records.entry(table.name()).or_default().push(row);
     }
 
-    /// `values` has one for each hour of the clock.
-    pub fn add_series(&mut self, table: &HourlyTable, column: impl ToString, values: Vec<f64>) {
-        self.hourly.entry(table.name).or_default().push((column.to_string(), values));
+    /// Adds cells to the rows so far.
+    pub fn amend(&mut self, table: &impl Named, mut change: impl FnMut(Row) -> Row) {
+        for row in self.records.get_mut(table.name()).into_iter().flatten() {
+            *row = change(std::mem::take(row));
+        }
     }
 
-    pub fn note(&mut self, note: impl Into<String>) {
-        self.notes.push((note.into(), Vec::new()));
+    pub fn subjects(&self, table: &impl Named) -> impl Iterator<Item = &str> {
+        self.records.get(table.name()).into_iter().flatten().map(Row::subject)
+    }
+
+    /// `values` has one for each hour of the clock; in a step table, one may stand for them all.
+    pub fn add_series(&mut self, table: &impl Named, column: impl ToString, values: Vec<f64>) {
+        self.hourly.entry(table.name()).or_default().push((column.to_string(), values));
+    }
+
+    /// A series is written only if it says more than a cell of `units` or `lines` can.
+    pub fn add_if_varying(&mut self, table: &impl Named, column: &str, values: Vec<f64>) {
+        if varies(&values) {
+            self.add_series(table, column, values);
+        }
+    }
+
+    /// Gives a unit its cost of a MWh in each hour: the lowest in its row, and the rest as adders.
+    pub fn with_hourly_cost(&mut self, unit: Row, per_mwh: &[f64]) -> Row {
+        let least = lowest(per_mwh);
+        self.add_if_varying(&COST_ADDERS, unit.subject(), per_mwh.iter().map(|cost| cost - least).collect());
+        unit.nonzero("cost_linear", least)
+    }
+
+    /// The tables of the source's own schedule that are written beside the scenario.
+    pub fn schedule(&self) -> Vec<&'static str> {
+        SCHEDULE_TABLES.iter().map(|table| table.name).filter(|name| self.hourly.contains_key(name)).collect()
+    }
+
+    /// Says how the source was read, where that leaves its optimum as it is.
+    pub fn note(&mut self, note: impl AsRef<str>) {
+        self.notes.add(note.as_ref(), None, false);
     }
 
     /// A note that is given once, with every name that it was made for.
     pub fn note_for(&mut self, name: impl ToString, note: &str) {
-        if !self.noted.insert((note.into(), name.to_string())) {
-            return;
-        }
-        match self.notes.iter_mut().find(|entry| entry.0 == note) {
-            Some(entry) => entry.1.push(name.to_string()),
-            None => self.notes.push((note.into(), vec![name.to_string()])),
-        }
+        self.notes.add(note, Some(name.to_string()), false);
     }
 
-    /// With `in_full`, long lists of names are not cut short.
-    pub fn notes(&self, in_full: bool) -> Vec<String> {
-        let line = |(note, names): &(String, Vec<String>)| match names.as_slice() {
-            [] => note.clone(),
-            names => format!("{note}: {}", if in_full { names.join(", ") } else { listed(names) }),
-        };
-        self.notes.iter().map(line).collect()
+    /// Says why a run may differ from the source tool's own optimum.
+    pub fn warn(&mut self, warning: impl AsRef<str>) {
+        self.notes.add(warning.as_ref(), None, true);
+    }
+
+    pub fn warn_for(&mut self, name: impl ToString, warning: &str) {
+        self.notes.add(warning, Some(name.to_string()), true);
     }
 
     /// Each file's name and content.
     pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>, csv::Error> {
         let mut files = vec![("scenario.toml".to_owned(), self.settings_text().into_bytes())];
-        for (name, (table, rows)) in &self.records {
-            let columns: Vec<&str> = table
-                .columns
-                .iter()
-                .map(|column| column.name)
-                .filter(|name| rows.iter().any(|row| row.get(name).is_some()))
-                .collect();
+        for (name, rows) in &self.records {
+            let documented = RECORD_TABLES.iter().filter(|table| table.name == *name).flat_map(|table| table.columns);
+            let order: Vec<&str> = documented.map(|column| column.name).collect();
+            let mut columns: Vec<&str> = Vec::new();
+            for (column, value) in rows.iter().flat_map(|row| &row.0) {
+                if !value.is_empty() && !columns.contains(column) {
+                    columns.push(column);
+                }
+            }
+            columns.sort_by_key(|column| order.iter().position(|name| name == column).unwrap_or(order.len()));
             let cells = rows.iter().map(|row| columns.iter().map(|column| row.get(column).unwrap_or_default()));
             files.push((format!("{name}.csv"), csv_text(&columns, cells)?));
         }
@@ -152,7 +235,8 @@ impl Draft {
                     columns.iter().map(move |column| column.1.get(hour).copied().map(spelled).unwrap_or_default());
                 [time_text(&self.clock, hour as i64)].into_iter().chain(values)
             };
-            files.push((format!("{name}.csv"), csv_text(&header, (0..self.clock.hours).map(row))?));
+            let hours = columns.iter().map(|column| column.1.len()).max().unwrap_or(0).min(self.clock.hours);
+            files.push((format!("{name}.csv"), csv_text(&header, (0..hours).map(row))?));
         }
         files.extend(self.copies.iter().cloned());
         Ok(files)

@@ -8,10 +8,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Draft;
-use crate::input::{self, Overrides, Scenario};
+use crate::input::{self, IMPORT_RECORD, Overrides, Scenario};
 use crate::words::hexadecimal;
-
-const RECORD: &str = "import.json";
 
 /// What an import wrote, so that the next knows which files it may replace.
 #[derive(Serialize, Deserialize)]
@@ -44,8 +42,8 @@ pub fn write(draft: &Draft, importer: &str, source: &Path, out: &Path) -> Result
     let earlier = replaceable_files(out, &files)?;
     let source_name = source.file_name().unwrap_or(source.as_os_str()).to_string_lossy().into_owned();
     let sha256 = files.iter().map(|(name, bytes)| (name.clone(), sha256(bytes))).collect();
-    let record = Record { importer: importer.into(), source: source_name, notes: draft.notes(true), sha256 };
-    files.push((RECORD.into(), serde_json::to_vec_pretty(&record)?));
+    let record = Record { importer: importer.into(), source: source_name, notes: draft.notes.all(), sha256 };
+    files.push((IMPORT_RECORD.into(), serde_json::to_vec_pretty(&record)?));
 
     let nearest_existing = out.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new("."));
     let staging = tempfile::Builder::new().prefix(".import-").tempdir_in(nearest_existing)?;
@@ -86,7 +84,7 @@ fn replaceable_files(out: &Path, new_files: &[(String, Vec<u8>)]) -> Result<Vec<
     }
     let mut present: Vec<String> =
         fs::read_dir(out)?.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    let record = fs::read(out.join(RECORD)).ok().and_then(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
+    let record = fs::read(out.join(IMPORT_RECORD)).ok().and_then(|bytes| serde_json::from_slice::<Record>(&bytes).ok());
     let Some(record) = record else {
         return if present.is_empty() {
             Ok(present)

@@ -6,11 +6,11 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use super::draft::{Draft, Row, UNDATED_START_S};
+use super::draft::{Draft, Row, start_named_in};
 use crate::input::columns::{BUSES, COST_CURVES, DEMAND, MAX_OUTPUT, MIN_OUTPUT, RESERVE, START_COSTS, UNITS};
 use crate::input::limits;
 use crate::input::problems::{FileLog, Log, shown};
-use crate::input::table::{self, Cell, Dialect, time};
+use crate::input::table::{self, Dialect};
 
 const BUS: &str = "grid";
 
@@ -89,9 +89,7 @@ fn convert(instance: Instance, path: &Path, file: &FileLog) -> Option<Draft> {
         return None;
     }
     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    let named_date =
-        name.get(..10).and_then(|date| time::parse(Cell::Text(date)).ok()?.wall_s(time::DateOrder::DayFirst));
-    let mut draft = Draft::new(&name, named_date.unwrap_or(UNDATED_START_S), hours);
+    let mut draft = Draft::new(&name, start_named_in(&name), hours);
     draft.note(format!("an instance has no dates and no network, so it starts at {} on one bus", draft.clock.label(0)));
     draft.note("demand and reserve, which the published problem must meet, have penalties of 1e6 for each MWh instead");
     draft.plan_in_one_step();
@@ -151,11 +149,11 @@ fn add_thermal(draft: &mut Draft, name: &str, mut unit: Thermal) {
     let is_on = unit.unit_on_t0 != 0.0;
     let hours_before = if is_on { unit.time_up_t0 } else { unit.time_down_t0 };
     if hours_before < 1.0 {
-        draft.note_for(name, "an initial state of 0 hours is taken as 1 hour");
+        draft.warn_for(name, "an initial state of 0 hours is taken as 1 hour");
     }
     let initial_mw = unit.power_output_t0.max(unit.power_output_minimum).min(unit.power_output_maximum);
     if is_on && initial_mw != unit.power_output_t0 {
-        draft.note_for(name, "an initial output outside the unit's limits is moved to the nearer limit");
+        draft.warn_for(name, "an initial output outside the unit's limits is moved to the nearer limit");
     }
     let row = Row::of("unit", name)
         .text("bus", BUS)

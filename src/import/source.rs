@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use crate::input::names::{keyword, tidy};
-use crate::input::problems::{FileLog, Log};
+use crate::input::problems::{FileLog, Log, shown};
 use crate::input::table::{Dialect, Grid, Shape, TITLE_ROWS, Table};
 
 /// A table whose header is its first row, but for titles of one cell.
@@ -45,9 +45,47 @@ pub fn find_path(base: &Path, relative: &str) -> Option<PathBuf> {
     })
 }
 
-struct Value {
+/// The rows of data. A program may well name a thing `# 1`, so a comment is only a row of one cell among wider ones.
+pub fn data_rows(table: &Table) -> Vec<usize> {
+    let grid = &table.grid;
+    let is_narrow = grid.width(table.header_row) == 1;
+    let is_named_so = |row: usize| {
+        grid.raw(row, 0).starts_with(b"#")
+            && (is_narrow || grid.width(row) == grid.width(table.header_row) && grid.filled(row).count() > 1)
+    };
+    (table.header_row + 1..grid.len())
+        .filter(|&row| table.rows.binary_search(&row).is_ok() || is_named_so(row))
+        .collect()
+}
+
+#[derive(Clone)]
+pub struct Value {
     text: String,
     number: Result<Option<f64>, String>,
+}
+
+impl From<f64> for Value {
+    fn from(number: f64) -> Self {
+        let number = Some(number).filter(|number| !number.is_nan());
+        Value { text: number.map(|number| number.to_string()).unwrap_or_default(), number: Ok(number) }
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        let number = match &*text.to_lowercase() {
+            "" | "nan" => Ok(None),
+            "true" => Ok(Some(1.0)),
+            "false" => Ok(Some(0.0)),
+            other => other.parse().map(Some).map_err(|_| format!("{} is not a number", shown(&text))),
+        };
+        Value { text: tidy(&text), number }
+    }
+}
+
+fn header(name: String) -> (String, String, Cell<bool>) {
+    let (key, is_label) = (keyword(&name), name.is_empty() || name == "name");
+    (name, key, Cell::new(is_label))
 }
 
 pub struct Source {
@@ -67,20 +105,14 @@ impl Source {
             Some(Some(table)) => {
                 let columns = 0..table.grid.width(table.header_row);
                 let text = |row, column| tidy(&table.grid.cell(row, column).text());
-                headers = columns
-                    .clone()
-                    .map(|column| {
-                        let name = text(table.header_row, column);
-                        (name.clone(), keyword(&name), Cell::new(name.is_empty() || name == "name"))
-                    })
-                    .collect();
+                headers = columns.clone().map(|column| header(text(table.header_row, column))).collect();
                 let values = |row| {
                     columns
                         .clone()
                         .map(|column| Value { text: text(row, column), number: number_in(&table, row, column) })
                         .collect()
                 };
-                rows = table.rows.iter().map(|&row| (table.grid.row_number(row), values(row))).collect();
+                rows = data_rows(&table).into_iter().map(|row| (table.grid.row_number(row), values(row))).collect();
             }
             None if !needed.is_empty() => log.error("this file is missing"),
             _ => {}
@@ -92,6 +124,17 @@ impl Source {
             source.rows.clear();
         }
         source
+    }
+
+    /// A table that was read from another kind of file. Rows end with the shortest column.
+    pub fn of_columns(name: String, columns: &[(String, Vec<Value>)]) -> Self {
+        let row = |row: usize| (row as u32 + 1, columns.iter().map(|column| column.1[row].clone()).collect());
+        let rows = (0..columns.iter().map(|column| column.1.len()).min().unwrap_or(0)).map(row).collect();
+        Source {
+            headers: columns.iter().map(|column| header(column.0.clone())).collect(),
+            rows,
+            log: FileLog::new(name),
+        }
     }
 
     fn position(&self, column: &str) -> Option<usize> {
@@ -159,6 +202,18 @@ impl<'a> SourceRow<'a> {
             self.error(column, "a number is required here");
         }
         self.or(column, 0.0)
+    }
+
+    /// A whole number that must be there. After an error it is the least allowed.
+    pub fn whole(self, column: &str, allowed: std::ops::RangeInclusive<i64>) -> i64 {
+        let number = self.number(column).filter(|&number| number.fract() == 0.0 && allowed.contains(&(number as i64)));
+        number.map(|number| number as i64).unwrap_or_else(|| {
+            self.error(
+                column,
+                format_args!("a whole number from {} to {} is required here", allowed.start(), allowed.end()),
+            );
+            *allowed.start()
+        })
     }
 
     pub fn error(self, column: &str, message: impl std::fmt::Display) {

@@ -4,13 +4,16 @@ use serde::{Deserialize, Serialize};
 
 use std::path::{Path, PathBuf};
 
-use super::columns::{HOURLY_TABLES, RECORD_TABLES};
+use super::columns::{HOURLY_TABLES, RECORD_TABLES, SCHEDULE_TABLES};
 use super::names::keyword;
 use super::problems::Log;
 use super::table::{is_table_file, parts};
 
 /// With a number, the folder in which a result's `inputs` keeps one `--with`. A scenario applies those that it holds.
 pub const APPLIED: &str = "applied-with-";
+
+/// The record that an import leaves in its folder.
+pub const IMPORT_RECORD: &str = "import.json";
 
 /// How a file stands to the others of its table.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -170,12 +173,14 @@ fn warn_of_unread(paths: &[PathBuf], files: &[InputFile], tables: &[&str], log: 
         let is_replaced = is_table_file(path) && files.iter().any(|file| keyword(file.table) == keyword(&stem(path)));
         // A `.txt` file is more often a note or a licence.
         let is_table = is_table_file(path) && extension(path) != "txt" || is_other_workbook(path);
+        let is_imported_schedule =
+            SCHEDULE_TABLES.iter().any(|table| table.name == stem(path)) && path.with_file_name(IMPORT_RECORD).exists();
         if let Some(table) = meant {
             log.warn(format!(
                 "{} is not read; if it is the {table} table, name it {table}.csv, .parquet or .xlsx",
                 path.display()
             ));
-        } else if is_table && !is_replaced {
+        } else if is_table && !is_replaced && !is_imported_schedule {
             let message = "nothing is read from {}; `gridreplay check --reference` lists a scenario's tables";
             log.warn_of("file", path.file_name().unwrap_or_default().display(), message);
         }

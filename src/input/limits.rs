@@ -8,7 +8,7 @@ pub const UNITS: usize = 100_000;
 pub const WINDOW_HOURS: usize = 8_784;
 pub const FILE_BYTES: u64 = 1 << 30;
 pub const WORKBOOK_BYTES: u64 = 100 << 20;
-/// A MATPOWER case or a PGLib-UC instance.
+/// A file to import, packed or unpacked, other than a table or a PyPSA network.
 pub const SOURCE_BYTES: u64 = 200 << 20;
 pub const SETTINGS_BYTES: u64 = 1 << 20;
 pub const WORKBOOK_UNPACKED_BYTES: u64 = 1 << 30;

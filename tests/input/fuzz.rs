@@ -11,8 +11,8 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use crate::binary_formats::{PARQUET_FILES, workbook};
 use crate::common::{Sandbox, hourly};
 use crate::importers::{INSTANCE, PYPSA, RTS_GMLC};
-use crate::matpower::CASE;
-use crate::{UNITS, scenario};
+use crate::matpower::{CASE, MAT_FILES};
+use crate::{UNITS, kpg, psse, pypsa, scenario, unitcommitment_jl};
 
 #[rustfmt::skip]
 const TOKENS: [&str; 60] = [
@@ -31,7 +31,7 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
         bytes[..start].iter().rposition(is_break).map_or(0, |at| at + 1)
             ..bytes[start..].iter().position(is_break).map_or(bytes.len(), |at| start + at)
     };
-    let is_binary = bytes.starts_with(b"PAR1") || bytes.starts_with(b"PK");
+    let is_binary = [&b"PAR1"[..], b"PK", b"MATLAB", b"\x89HDF"].iter().any(|magic| bytes.starts_with(magic));
     match if is_binary { 0 } else { random.random_range(0..12) } {
         0 => bytes.iter_mut().skip(start).take(1).for_each(|byte| *byte = random.random()),
         1 => drop(bytes.drain(start..end)),
@@ -178,16 +178,48 @@ fn parquet_and_workbooks() {
     fuzz(&sandbox, &files, |path| check(&sandbox, Some(path)));
 }
 
-fn fuzz_importer(format: ImportFormat, source: &str, files: &[(&str, &str)]) {
+/// Without a `source`, each file is one.
+fn fuzz_sources(format: ImportFormat, source: Option<&str>, files: &[(String, Vec<u8>)]) {
     let (sandbox, mut options) = (Sandbox::new(), ImportOptions::default());
     (options.common.threads, options.common.out) = (Some(1), Some(sandbox.path("s")));
-    fuzz(&sandbox, &owned("in/", files), |_| gridreplay::import(format, &sandbox.path(source), &options, &()));
+    fuzz(&sandbox, files, |path| gridreplay::import(format, &sandbox.path(source.unwrap_or(path)), &options, &()));
+}
+
+fn fuzz_importer(format: ImportFormat, source: &str, files: &[(&str, &str)]) {
+    fuzz_sources(format, Some(source), &owned("in/", files));
+}
+
+#[test]
+fn binary_sources() {
+    let cases: Vec<_> =
+        MAT_FILES.iter().zip(0..).map(|(bytes, kind)| (format!("{kind}.mat"), bytes.to_vec())).collect();
+    fuzz_sources(ImportFormat::Matpower, None, &cases);
+    fuzz_sources(ImportFormat::Pypsa, None, &[("n.nc".into(), pypsa::NETCDF.into())]);
+}
+
+#[test]
+fn psse_cases() {
+    let transformers = [psse::TWO_WINDINGS, psse::THREE_WINDINGS].concat();
+    let cases = [30, 33, 35]
+        .map(|version| (format!("{version}.raw"), psse::case(version, &transformers, psse::DC_LINES).into()));
+    fuzz_sources(ImportFormat::Psse, None, &cases);
+}
+
+#[test]
+fn kpg_and_unitcommitment_jl() {
+    let files: Vec<_> = kpg::files().into_iter().map(|(name, text)| (format!("in/{name}"), text.into())).collect();
+    fuzz_sources(ImportFormat::Kpg, Some("in"), &files);
+    let storage = r#""Storage units": {"s": {"Bus": "b1", "Maximum level (MWh)": 9, "Loss factor": 0.1,
+        "Maximum charge rate (MW)": 2, "Maximum discharge rate (MW)": [1, 2]}}, "Contingencies": {"c": {"Affected lines": ["l1"]}}, "Buses""#;
+    let instance = unitcommitment_jl::INSTANCE.replace(r#""Buses""#, storage);
+    fuzz_importer(ImportFormat::UnitcommitmentJl, "in/i.json", &[("i.json", &instance)]);
 }
 
 #[test]
 fn matpower_cases() {
-    let case =
-        format!("{CASE}mpc.dcline = [1 2 1 0 0 0 0 1 1 2 9 0 0 0 0 1 0.01];\nmpc.genfuel = {{'coal'; 'gas'}};\n");
+    let case = format!(
+        "{CASE}mpc.dcline = [1 2 1 0 0 0 0 1 1 2 9 0 0 0 0 1 0.01];\nmpc.genfuel = {{'coal'; 'gas'}};\nmpc.dclinecost = [2 0 0 2 8 0];\nx = 0;\nif x\nmpc.gen(1) = 2;\nelse\nend\n"
+    );
     fuzz_importer(
         ImportFormat::Matpower,
         "in/case.m",
@@ -200,7 +232,12 @@ fn other_importers() {
     fuzz_importer(ImportFormat::PglibUc, "in/i.json", &[("i.json", INSTANCE)]);
     let storage = [
         ("storage_units.csv", "name,bus,p_nom,max_hours,p_min_pu,inflow\ns,a,5,2,-1,1\n"),
-        ("stores.csv", "name,bus,e_nom,e_cyclic\ns,b,5,True\n"),
+        ("stores.csv", "name,bus,e_nom,e_cyclic,e_min_pu,standing_loss\ns,b,5,True,0.2,0.1\n"),
+        ("storage_units-state_of_charge_set.csv", ",s\n0,2\n1,\n"),
+        (
+            "generators-marginal_cost-pw.csv",
+            "name,dear,dear\nattribute,p_pu,marginal_cost\nbreakpoint,,\n0,0,0\n1,0.5,20\n2,1,60\n",
+        ),
     ];
     fuzz_importer(ImportFormat::Pypsa, "in", &[&PYPSA[..], &storage].concat());
     fuzz_importer(ImportFormat::RtsGmlc, "in", &RTS_GMLC);

@@ -22,7 +22,7 @@ pub const PYPSA: [(&str, &str); 8] = [
     ),
     ("buses.csv", "name,v_nom\na,100\nb,100\n"),
     ("lines.csv", "name,bus0,bus1,x,r,s_nom,s_max_pu\n0,a,b,10,1,100,0.3\n"),
-    ("links.csv", "name,bus0,bus1,p_nom,efficiency\n0,a,b,10,0.97\n"),
+    ("links.csv", "name,bus0,bus1,p_nom,efficiency\n0,a,b,10,1.5\n"),
     ("generators.csv", "Edited\nbus,name,p_nom,marginal_cost,capital_cost\na,cheap,100,10,5\nb,dear,100,50,5\n"),
     ("loads.csv", "name,bus\nd,b\n"),
     ("loads-p_set.csv", ",d\n0,25.0\n1,70.0\n"),
@@ -44,6 +44,15 @@ pub const RTS_GMLC: [(&str, &str); 5] = [
     ),
     ("series/day.csv", "Year,Month,Day,Period,1,sun\n2030,1,1,1,60,0\n2030,1,1,2,100,30\n"),
 ];
+
+/// Imports a format and source into `s`, runs that and asserts the cost. Gives the import's warnings.
+#[track_caller]
+pub fn assert_cost(sandbox: &Sandbox, import: &str, cost: f64) -> String {
+    let imported = sandbox.run(&format!("import {import} --out s")).exits(0);
+    sandbox.run("run s --out o").exits(0);
+    assert_near(sandbox.summary("o")["total_cost"].as_f64().unwrap(), cost, 1e-6);
+    imported.stderr
+}
 
 /// Imports `source` from among `files`, runs it and asserts the cost.
 fn imports_at_cost(format: &str, source: &str, files: &[(&str, &str)], cost: f64) -> (Sandbox, Ran) {
@@ -77,7 +86,7 @@ fn pypsa_snapshots_last_their_weighting_and_nothing_is_dropped_in_silence() {
     let (sandbox, imported) = imports_at_cost("pypsa", "in", &PYPSA, 2.0 * 250.0 + 400.0 + 30.0 * 50.0);
     assert!(sandbox.read("s/units.csv").contains("\ncheap,a,"));
     imported
-        .says("efficiency of links: 0")
+        .says("efficiency that is out of a link's range (links): 0")
         .says("columns of generators.csv: capital_cost")
         .says("files: shunt_impedances.csv")
         .says("0 link");
@@ -90,4 +99,28 @@ fn rts_gmlc_costs_come_from_heat_rates() {
         imports_at_cost("rts-gmlc", "in", &RTS_GMLC, 2.0 * (480.0 + 180.0) + 2.0 * (480.0 + 270.0));
     imported.says("synchronous condensers: spin").says("REAL_TIME").says("Bus Name");
     assert_eq!(sandbox.read("s/start_costs.csv"), "unit,after_off_h,cost\nsteam,3,20\nsteam,5,40\nsteam,9,60\n");
+}
+
+/// RTS_GMLC, but for what `change` does to `gen.csv`, and with `files` added.
+fn rts_gmlc(change: impl Fn(&str) -> String, files: &[(&str, &str)]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    RTS_GMLC.iter().chain(files).for_each(|(name, text)| sandbox.write(&format!("in/{name}"), text));
+    sandbox.write("in/SourceData/gen.csv", change(RTS_GMLC[2].1));
+    sandbox
+}
+
+#[test]
+fn rts_gmlc_placeholders_are_no_data_and_only_eligible_kinds_hold_reserve() {
+    let reserves = "Reserve Product,Eligible Regions,Eligible Device SubCategories\nSpin_Up_R1,1,\"(Gas CT,Coal)\"\n";
+    let sandbox = rts_gmlc(
+        |units| units.replace("5,9,5,30,20,10", "5,9999,9999,30,0,9999"),
+        &[("SourceData/reserves.csv", reserves)],
+    );
+    sandbox.run("import rts-gmlc in --out s").exits(0);
+    assert_eq!(sandbox.read("s/start_costs.csv"), "unit,after_off_h,cost\nsteam,3,60\n");
+    assert!(
+        sandbox
+            .read("s/units.csv")
+            .contains("ramp_down_mw,reserve_max_mw,maintenance_h\nsteam,11,thermal,40,100,1,3,300,300,0,")
+    );
 }

@@ -9,11 +9,15 @@ mod errors;
 mod fuzz;
 mod headers;
 mod importers;
+mod kpg;
 mod limits;
 mod matpower;
+mod psse;
+mod pypsa;
 mod schedules;
 mod spellings;
 mod times;
+mod unitcommitment_jl;
 mod warnings;
 
 use common::{Ran, Sandbox, hourly};

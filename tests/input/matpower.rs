@@ -1,6 +1,10 @@
 //! MATPOWER's conventions, on a case small enough to solve by hand.
 
 use crate::common::{Sandbox, assert_near, hourly};
+use crate::importers::assert_cost;
+
+pub const MAT_FILES: [&[u8]; 3] =
+    [include_bytes!("data/v6.mat"), include_bytes!("data/v7.mat"), include_bytes!("data/v73.mat")];
 
 /// Bus 2 takes 100 MW and a shunt of 10. On a 100 MVA base, both branches have a reactance of 0.2: L2 through its tap.
 /// L1 holds 40 MW and L2 has no limit, so 80 MW come from G1 at 10, and 30 from G2 at 30 plus 5 for being on.
@@ -103,6 +107,13 @@ fn a_case_that_cannot_be_read_exactly_is_refused_at_its_line() {
         (CASE.replace("  2 3 0 0.1", "  2 9 0 0.1"), "row 23: there is no bus 9"),
         (CASE.replace("1 0 0 2 10", "1 0 0 1e18 10"), "row 26: NCOST"),
         (CASE[..CASE.find("  3 4 55").unwrap()].to_owned(), "row 8: a bracket that opens here is never closed"),
+        (format!("{CASE}[mpc.bus, x] = scale_load(2, mpc.bus);"), "row 31: `[mpc.bus, x] = scale"),
+        (format!("{CASE}if rand > 0.5\n mpc.baseMVA = 1;\nend"), "row 32: `mpc.baseMVA = 1` computes"),
+        (
+            format!("{CASE}on = 0;\non = rand;\nif on mpc.gen(1, 9) = 0; end"),
+            "row 33: `if on mpc.gen(1, 9) = 0` computes",
+        ),
+        (format!("{CASE}eval('mpc.baseMVA = 1');"), "row 31: `eval"),
         ("hello".into(), "not a whole MATPOWER case"),
     ] {
         let sandbox = Sandbox::new();
@@ -124,4 +135,54 @@ fn an_import_replaces_only_what_an_import_wrote() {
     sandbox.run("import matpower case.m --out .").exits(2).says("no import wrote it");
     sandbox.run("import matpower case.m --out case.m").exits(2).says("is a file");
     assert_eq!((sandbox.read("s/units.csv"), sandbox.read("case.m")), ("edited".into(), CASE.into()));
+}
+
+#[test]
+fn only_what_reaches_the_returned_case_counts() {
+    let free = "gencost = [2 0 0 1 0; 2 0 0 1 0; 2 0 0 1 0; 2 0 0 1 0];";
+    for (ending, expected) in [
+        (format!("old.{free}\n{free}"), 1705.0),
+        (format!("function mpc = other\nmpc.{free}"), 1705.0),
+        (format!("return\nmpc.{free}"), 1705.0),
+        (format!("fixed = 0;\nif fixed\n mpc.gen(1, 9) = 0;\nelseif fixed == 2, mpc.{free}\nend"), 1705.0),
+        (
+            "if nargout == 0\n [a, b] = fileparts(x);\n if exist(a) ~= 7, a = b; end\n save(a, 'mpc');\nend".into(),
+            1705.0,
+        ),
+        (format!("fixed = 0;\nif fixed\nelse\n {free}\n mpc.gencost = gencost;\nend"), 0.0),
+    ] {
+        assert_near(cost(&format!("{CASE}{ending}"), ""), expected, 1e-6);
+    }
+}
+
+#[test]
+fn mat_files_of_each_kind_are_read() {
+    for bytes in MAT_FILES {
+        let sandbox = Sandbox::new();
+        sandbox.write("case.mat", bytes);
+        assert_eq!(assert_cost(&sandbox, "matpower case.mat", 2600.0), "");
+        assert!(sandbox.read("s/units.csv").contains("G2,2,gas"));
+        sandbox.write("case.mat", &bytes[..bytes.len() * 2 / 3]);
+        sandbox.run("import matpower case.mat --out t").exits(2).says("damaged");
+    }
+}
+
+#[test]
+fn columns_of_a_profile_are_added_up_only_on_request() {
+    let sandbox = imported(CASE, "");
+    sandbox.write("two.csv", hourly("actual,planned", ["60,70"]));
+    let import = |flags: &str| sandbox.run(&format!("import matpower case.m --out t --json --demand two.csv {flags}"));
+    import("").exits(2).says("`actual`, `planned`").says("--demand-column");
+    assert_eq!(import("--demand-column actual").exits(0).json()["peak_demand_mw"], 70.0);
+    assert_eq!(import("--demand-column actual --demand-column planned").exits(0).json()["peak_demand_mw"], 140.0);
+    sandbox.write("two.csv", hourly("actual,forecast,source", ["60,70,metered"]));
+    assert_eq!(import("--demand-column forecast").exits(0).json()["peak_demand_mw"], 80.0);
+}
+
+#[test]
+fn commit_says_how_to_keep_units_that_are_off() {
+    // G3, at 1, serves all 110 MW.
+    let sandbox = imported(CASE, "");
+    assert!(assert_cost(&sandbox, "matpower case.m --commit", 1705.0).contains("--keep-off-units: G3"));
+    assert_cost(&sandbox, "matpower case.m --commit --keep-off-units", 110.0);
 }

@@ -18,9 +18,9 @@ use crate::input::table::Dialect;
 const CHOICES: [&str; 6] = [
     "minimum up and down times are rounded up to whole hours, and each unit's reserve is capped at ten minutes of its ramp",
     "costs come from heat rates and fuel prices, with hot, warm and cold starts from start heat",
-    "only thermal units hold reserve, fail or need maintenance; hydro and rooftop solar are fixed to their series",
+    "only thermal units fail, need maintenance or, if of an eligible kind, hold reserve; hydro and rooftop solar are fixed to their series",
     "only CO2 is counted, in proportion to cost",
-    "reactances are taken without tap ratios, and lines at their continuous rating",
+    "reactances are taken without tap ratios, and lines at their continuous and long-term emergency ratings",
     "the initial state is free, and simulation_objects.csv is left out: the horizon is all of the day-ahead load",
 ];
 
@@ -47,7 +47,7 @@ pub fn import(folder: &Path, dialect: &Dialect, log: &mut Log) -> Option<Draft> 
     add_grid(&mut draft, buses, branches, links);
     let mut series = Series { data: &data, dialect, files: BTreeMap::new(), extent: None };
     let with_series = series.add_all(&mut draft, pointers, units, stores, reserves);
-    units.rows().for_each(|unit| add_unit(&mut draft, unit, stores, &with_series));
+    units.rows().for_each(|unit| add_unit(&mut draft, unit, stores, reserves, &with_series));
     for (name, source) in &sources {
         source
             .finish(log)
@@ -84,7 +84,8 @@ fn add_grid(draft: &mut Draft, buses: &Source, branches: &Source, links: &Source
             line(row)
                 .text("kind", "ac")
                 .number("reactance_pu", row.need("X"))
-                .number("limit_mw", row.need("Cont Rating")),
+                .number("limit_mw", row.need("Cont Rating"))
+                .number("emergency_limit_mw", row.number("LTE Rating")),
         );
     }
     for row in links.rows() {

@@ -8,8 +8,10 @@ use crate::input::columns::{COST_CURVES, EMISSION_RATES, START_COSTS, UNITS};
 use crate::input::problems::shown;
 
 const KG_PER_LB: f64 = 0.453_592_37;
+/// What the data has for a start time or heat that does not apply.
+const PLACEHOLDER: f64 = 9999.0;
 
-pub fn add_unit(draft: &mut Draft, unit: SourceRow, stores: &Source, with_series: &HashSet<String>) {
+pub fn add_unit(draft: &mut Draft, unit: SourceRow, stores: &Source, reserves: &Source, with_series: &HashSet<String>) {
     let (name, max_mw) = (unit.text("GEN UID"), unit.need("PMax MW"));
     let row = Row::of("unit", name)
         .text("bus", unit.text("Bus ID"))
@@ -35,7 +37,7 @@ pub fn add_unit(draft: &mut Draft, unit: SourceRow, stores: &Source, with_series
             }
             row.text("kind", "variable").number("min_mw", 0.0)
         }
-        _ => thermal(draft, unit, row),
+        _ => thermal(draft, unit, row, may_spin(reserves, unit)),
     };
     draft.add(&UNITS, row);
 }
@@ -44,19 +46,12 @@ fn rounded(value: f64, decimals: i32) -> f64 {
     (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals)
 }
 
-fn thermal(draft: &mut Draft, unit: SourceRow, row: Row) -> Row {
+fn thermal(draft: &mut Draft, unit: SourceRow, row: Row, may_spin: bool) -> Row {
     let (name, price) = (unit.text("GEN UID"), unit.need("Fuel Price $/MMBTU"));
     let (min_down_h, ramp_mw_per_min) = (unit.need("Min Down Time Hr").ceil().max(1.0), unit.need("Ramp Rate MW/Min"));
     add_curve(draft, unit, price);
-    // A unit is hot as soon as it may start again. A colder tier that begins as early takes the place of a warmer one.
-    let mut tiers = BTreeMap::new();
-    for (state, hours) in
-        [("Hot", 0.0), ("Warm", unit.need("Start Time Warm Hr")), ("Cold", unit.need("Start Time Cold Hr"))]
-    {
-        let cost = unit.need(&format!("Start Heat {state} MBTU")) * price + unit.or("Non Fuel Start Cost $", 0.0);
-        tiers.insert(hours.ceil().max(min_down_h) as u32, rounded(cost, 4));
-    }
-    for (hours, cost) in tiers {
+    for (hours, mmbtu) in start_heats(unit, min_down_h) {
+        let cost = rounded(mmbtu * price + unit.or("Non Fuel Start Cost $", 0.0), 4);
         draft.add(&START_COSTS, Row::of("unit", name).text("after_off_h", hours).number("cost", cost));
     }
     let co2_kg_per_mmbtu = unit.or("Emissions CO2 Lbs/MMBTU", 0.0) * KG_PER_LB;
@@ -74,10 +69,32 @@ fn thermal(draft: &mut Draft, unit: SourceRow, row: Row) -> Row {
         .number("min_down_h", min_down_h)
         .number("ramp_up_mw", 60.0 * ramp_mw_per_min)
         .number("ramp_down_mw", 60.0 * ramp_mw_per_min)
-        .number("reserve_max_mw", 10.0 * ramp_mw_per_min)
+        .number("reserve_max_mw", if may_spin { 10.0 * ramp_mw_per_min } else { 0.0 })
         .number("mttf_h", mttf_h)
         .number("mttr_h", mttf_h.map(|_| unit.need("MTTR Hr")))
         .number("maintenance_h", (168.0 * unit.or("Scheduled Maint Weeks", 0.0)).round())
+}
+
+/// By hours off, the heat of a start. A unit is hot as soon as it may start again, and a colder state that begins as
+/// early, or has no time of its own, takes the place of a warmer one.
+fn start_heats(unit: SourceRow, min_down_h: f64) -> BTreeMap<u32, f64> {
+    let states = [("Hot", 0.0), ("Warm", unit.need("Start Time Warm Hr")), ("Cold", unit.need("Start Time Cold Hr"))];
+    let tier = |(state, hours): (&str, f64)| {
+        let hours = if hours == PLACEHOLDER { min_down_h } else { hours.ceil().max(min_down_h) };
+        (hours as u32, unit.need(&format!("Start Heat {state} MBTU")))
+    };
+    states.into_iter().map(tier).filter(|tier| tier.1 != PLACEHOLDER).collect()
+}
+
+/// Whether a spinning reserve lists the unit's kind, in a cell such as `(Gas CT,Coal)`. A blank one allows all.
+fn may_spin(reserves: &Source, unit: SourceRow) -> bool {
+    let lists_it = |product: SourceRow| {
+        let kinds = product.text("Eligible Device SubCategories").trim_matches(['(', ')']);
+        kinds.is_empty() || kinds.split(',').any(|kind| kind.trim() == unit.text("Category"))
+    };
+    let mut spinning =
+        reserves.rows().filter(|product| product.text("Reserve Product").starts_with("Spin_Up")).peekable();
+    spinning.peek().is_none() || spinning.any(lists_it)
 }
 
 /// Heat rates are in Btu/kWh: the average up to the first point, then the increment up to each next one.

@@ -72,13 +72,15 @@ fn line_kind(row: Record, model: NetworkModel) -> LineKind {
     LineKind::Link
 }
 
-/// Shares spread only the demand of a region or the system.
+/// Shares spread only the demand of a region or the system. Where all demand is by bus, as after an import, a bus with
+/// a column may keep its share for `--demand`.
 pub fn warn_of_unused_shares(system: &System, records: &Records) {
+    let columns = || std::iter::once(&system.demand).chain(&system.demand_forecast).flat_map(|demand| &demand.columns);
+    let is_spread = |name: &String| name == "system" || system.regions.contains(name);
+    let is_all_by_bus = !columns().any(|column| is_spread(&column.name));
     let mut is_used = vec![false; system.buses.len()];
-    for column in std::iter::once(&system.demand).chain(&system.demand_forecast).flat_map(|demand| &demand.columns) {
-        if column.name == "system" || system.regions.contains(&column.name) {
-            column.shares.iter().for_each(|(bus, _)| is_used[bus.0] = true);
-        }
+    for column in columns().filter(|column| is_all_by_bus || is_spread(&column.name)) {
+        column.shares.iter().for_each(|(bus, _)| is_used[bus.0] = true);
     }
     for (bus, _) in system.buses.iter().zip(is_used).filter(|(bus, is_used)| bus.demand_share != 0.0 && !is_used) {
         let message = "demand_share is ignored for {}: demand has no column for the region or the system";

@@ -17,7 +17,7 @@ pub fn read_text(
 }
 
 /// A file's bytes, refused by its size before any is read.
-fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, String> {
+pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, String> {
     use std::io::Read;
     let unreadable = |error: std::io::Error| format!("cannot be read: {error}");
     let too_large = || format!("the file is larger than the limit of {} MB", most_bytes >> 20);
@@ -62,7 +62,7 @@ pub fn read_file(path: &Path, shape: &dyn Shape, dialect: &Dialect, log: &FileLo
 }
 
 /// Runs a decoder of a binary format. These panic on some damaged files, which must be an input error like any other.
-fn contained(format: &str, decode: impl FnOnce() -> Result<Grid, String>) -> Result<Grid, String> {
+pub fn contained<T>(format: &str, decode: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     thread_local!(static DECODING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
     static QUIET_HOOK: std::sync::Once = std::sync::Once::new();
     QUIET_HOOK.call_once(|| {

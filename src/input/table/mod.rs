@@ -19,7 +19,7 @@ mod workbook;
 
 use std::path::Path;
 
-pub use file::read_text;
+pub use file::{contained, read_bytes, read_text};
 pub use grid::{Cell, Grid};
 use measure::Stated;
 use number::Decimal;
