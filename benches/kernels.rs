@@ -64,7 +64,7 @@ fn synthetic_system(side: usize) -> System {
         units,
         demand: Demand { columns: vec![DemandColumn { name: "system".into(), mw: series(1.0), shares }] },
         demand_forecast: None,
-        reserves: vec![ReserveProduct { area: Area::System, mw: series(0.03) }],
+        reserves: vec![ReserveProduct { area: Area::System, mw: series(0.03), penalty: 1000.0 }],
         emission_limits: Vec::new(),
         input_order: InputOrder::default(),
     }
@@ -77,7 +77,7 @@ fn synthetic_unit(bus: usize, random: &mut Xoshiro256PlusPlus) -> Unit {
     let point = |share: f64| (share * max_mw, price * max_mw * (0.1 + 0.7 * share + 0.2 * share * share));
     Unit {
         min_mw,
-        cost: CostCurve::Points([0.4, 0.6, 0.8, 1.0].map(point).to_vec()),
+        cost: Steps::constant(CostCurve::Points([0.4, 0.6, 0.8, 1.0].map(point).to_vec())),
         start_costs: StartCosts::flat(40.0 * max_mw),
         min_up_h: 1 + (max_mw / 50.0) as u32,
         min_down_h: 1 + (max_mw / 70.0) as u32,

@@ -65,7 +65,7 @@ pub fn audit(scenario: &Path, options: &AuditOptions, progress: &dyn Progress) -
         return Err(Error::Input(format!("--tolerance is {}; give 0 or more MW, such as 0.01", terms.tolerance_mw)));
     }
     let overrides = Overrides { maintenance, commitment, dispatch, flows, ..common.overrides() };
-    common.on_threads(|| audit_on_terms(scenario, &overrides, terms, &common, progress))
+    common.on_threads_heeding(progress, || audit_on_terms(scenario, &overrides, terms, &common, progress))
 }
 
 /// Repeats an audit into `out`, from the inputs and `options` that its folder keeps.

@@ -1,12 +1,19 @@
 //! What every command takes and gives.
 
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Error, Progress};
+use crate::lp::Halt;
 use crate::output::OutputFolder;
 use crate::report::{Source, write_report};
 
 const MOST_THREADS: usize = 1024;
+/// How often a request to stop is looked for, and how long work then has to stop between two hours.
+const PATIENCE: Duration = Duration::from_millis(200);
 
 /// Options shared by the commands that read a scenario. Each field is the flag of the same name.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -41,11 +48,39 @@ pub struct Common {
 impl Common {
     /// Does `work` on a pool with the requested number of threads.
     pub(crate) fn on_threads<T: Send>(&self, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+        self.pool(Halt::default())?.install(work)
+    }
+
+    /// As `on_threads`. Work that does not stop soon after `progress` asks is halted in the middle of a solve.
+    pub(crate) fn on_threads_heeding<T: Send>(
+        &self,
+        progress: &dyn Progress,
+        work: impl FnOnce() -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        let (halt, (working, ended)) = (Halt::default(), channel::<()>());
+        let pool = self.pool(halt.clone())?;
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                let goes_on = || ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout);
+                while goes_on() {
+                    if progress.should_stop() && goes_on() {
+                        return halt.raise();
+                    }
+                }
+            });
+            let outcome = Halt::catch(|| pool.install(work));
+            drop(working);
+            outcome.unwrap_or_else(|| Err(Error::Interrupted("interrupted in the middle of a planning step".into())))
+        })
+    }
+
+    fn pool(&self, halt: Halt) -> Result<ThreadPool, Error> {
         if self.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
             return Err(Error::Input(format!("--threads must be from 1 to {MOST_THREADS}")));
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build();
-        pool.map_err(|error| Error::Failed(format!("cannot start worker threads: {error}")))?.install(work)
+        let builder = ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0));
+        let pool = builder.start_handler(move |_| halt.heed()).build();
+        pool.map_err(|error| Error::Failed(format!("cannot start worker threads: {error}")))
     }
 
     /// Completes `folder` with `summary`, and gives the outcome. `text` gains a last line that names the folder.

@@ -38,7 +38,7 @@ pub struct PlanOptions {
 pub fn plan(scenario: &Path, options: &PlanOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
     check_options(options)?;
     let common = &options.common;
-    common.on_threads(|| {
+    common.on_threads_heeding(progress, || {
         let scenario = common.load(scenario)?;
         let system = &scenario.system;
         let folder = OutputFolder::create(common.out.as_deref(), &system.name, "plan")?;

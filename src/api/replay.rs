@@ -46,7 +46,7 @@ pub fn replay(run: &Path, options: &ReplayOptions, progress: &dyn Progress) -> R
     if common.hours == Some(0) {
         return Err(Error::Input("--hours must be at least 1".into()));
     }
-    common.on_threads(|| {
+    common.on_threads_heeding(progress, || {
         let (summary, recipe) = open_run(run)?;
         let altered = recipe.altered_files(run);
         let has_change = !common.set.is_empty() || common.demand.is_some() || options.outages.is_some();

@@ -35,7 +35,7 @@ pub struct RunOptions {
 /// After [`Error::Interrupted`] or [`Error::Failed`], [`RunOptions::resume`] goes on from the last checkpoint.
 pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
     let common = &options.common;
-    common.on_threads(|| {
+    common.on_threads_heeding(progress, || {
         let overrides = Overrides { maintenance: options.maintenance.clone(), ..common.overrides() };
         let scenario = input::load(scenario, &overrides)?;
         let mut folder = OutputFolder::reopen(common.out.as_deref(), &scenario.system.name, "run")?;

@@ -5,6 +5,8 @@ use std::sync::{
     atomic::{AtomicBool, Ordering::Relaxed},
 };
 
+use std::time::Duration;
+
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::api::Progress;
@@ -29,7 +31,8 @@ impl Watch {
         // Without the handler Ctrl-C ends the process at once, which loses nothing either.
         HANDLER.call_once(|| drop(ctrlc::set_handler(on_ctrl_c)));
         let target = if quiet { ProgressDrawTarget::hidden() } else { ProgressDrawTarget::stderr() };
-        let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len}, {eta} left");
+        let style =
+            ProgressStyle::with_template("{spinner} {elapsed} {wide_bar} {human_pos} of {human_len}, {eta} left");
         Watch {
             bar: ProgressBar::with_draw_target(None, target)
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())),
@@ -50,6 +53,8 @@ impl Progress for Watch {
         let is_new_task = self.bar.length() != Some(total);
         if is_new_task {
             self.bar.set_length(total);
+            // So that the clock goes on in a long step.
+            self.bar.enable_steady_tick(Duration::from_millis(250));
         }
         self.bar.set_position(done);
         if is_new_task {

@@ -5,6 +5,7 @@ use super::problem::{Problem, Schedule};
 use super::unit_program::{StartWeights, UnitProgram};
 use super::vector::{Prospects, prospects, vectorised};
 use crate::dispatch::{Mode, OFF};
+use crate::lp::Halt;
 
 /// Rounding could let two moves undo each other for ever.
 const MOST_SWEEPS: usize = 12;
@@ -235,6 +236,7 @@ impl Descent {
 
     /// Makes the moves that gain among `units`, largest gain first. False if there was none.
     pub fn sweep(&mut self, problem: &Problem, units: impl Iterator<Item = usize>) -> bool {
+        Halt::check();
         self.gains.clear();
         let mut last = None;
         for thermal in units {

@@ -214,10 +214,11 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Whether there are so many stores, in so large a system, that the search holds them at the relaxation's use.
+    /// Whether there are so many stores, in so large a system, that they are held at the relaxation's use until
+    /// the commitment is chosen.
     pub fn holds_stores(&self) -> bool {
         let stores = self.window.stores.len();
-        stores > 1 && stores * self.window.offering.len() > MOST_STORES_TIMES_UNITS && !self.free.is_empty()
+        stores > 1 && stores * self.window.offering.len() > MOST_STORES_TIMES_UNITS
     }
 
     /// Units with no choice as they must be, and all others off, whether or not they may be.

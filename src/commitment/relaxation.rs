@@ -9,6 +9,7 @@ use super::problem::{Problem, Schedule};
 use super::subgradient::{StepRule, Subgradient};
 use super::vector::vectorised;
 use crate::dispatch::{OFF, Prices};
+use crate::lp::Halt;
 
 /// Over the number of iterations, the last step as a share of a price.
 const LAST_STEP: f64 = 1.2;
@@ -55,6 +56,7 @@ impl Relaxation {
         let shrink = libm::pow((LAST_STEP / iterations as f64 / first_step).min(1.0), 1.0 / iterations as f64);
         let mut step = first_step;
         for iteration in 0..iterations {
+            Halt::check();
             let value = self.dual.evaluate(problem, &prices);
             if value > relaxed.lower_bound || iteration == 0 {
                 relaxed.lower_bound = value;

@@ -16,7 +16,7 @@ pub struct Blocker {
 impl Lp {
     /// Visits each blocker with the rate at which it passes its bound as the bounds of `row` rise.
     pub fn visit_blockers(&mut self, row: Row, mut visit: impl FnMut(Blocker, f64)) {
-        let mut work = std::mem::take(&mut self.work);
+        let work = &mut self.work;
         work.shifts.clear(self.rows.len());
         work.rates.clear(self.rows.len());
         if self.rows[row.0 as usize].is_tight() {
@@ -24,7 +24,8 @@ impl Lp {
         } else {
             work.rates.add(row.0, -1.0)
         }
-        self.inverse.respond(&work.shifts, &mut work.moves);
+        self.respond();
+        let mut work = std::mem::take(&mut self.work);
         let mut check = |variable: Variable, rate: f64| {
             let Some((value, low, high)) = self.range_of_basic(variable) else { return };
             for (is_at_low, room, outward) in [(true, value - low, -rate), (false, high - value, rate)] {
@@ -43,6 +44,7 @@ impl Lp {
 
     /// False if rounding left no variable to take its place.
     pub fn pivot_out(&mut self, blocker: Blocker) -> bool {
+        self.sieve.is_lifted = self.sieve.margin.is_some();
         self.pivot(blocker.variable, if blocker.is_at_low { 0.1 } else { -0.1 } * FEASIBILITY)
     }
 

@@ -1,41 +1,10 @@
 //! The sparse inverse of the working basis: how each basic column moves with each tight row.
 
 use super::Variable;
-use super::lists::Lists;
+use super::lists::{Gathered, Lists};
 
 /// Entries smaller than this are cancellations.
 const DROP: f64 = 1e-12;
-
-/// A sparse vector that is summed into by position.
-#[derive(Clone, Default)]
-pub struct Gathered {
-    pub entries: Vec<(u32, f64)>,
-    /// One more than the place in `entries`, or 0.
-    place: Vec<u32>,
-}
-
-impl Gathered {
-    pub fn clear(&mut self, size: usize) {
-        self.entries.drain(..).for_each(|(index, _)| self.place[index as usize] = 0);
-        if self.place.len() < size {
-            self.place.resize(size, 0);
-        }
-    }
-
-    pub fn add(&mut self, index: u32, value: f64) {
-        match self.place[index as usize] {
-            0 => {
-                self.entries.push((index, value));
-                self.place[index as usize] = self.entries.len() as u32;
-            }
-            place => self.entries[place as usize - 1].1 += value,
-        }
-    }
-
-    fn get(&self, index: u32) -> f64 {
-        self.entries.get((self.place[index as usize] as usize).wrapping_sub(1)).map_or(0.0, |entry| entry.1)
-    }
-}
 
 #[derive(Clone, Default)]
 pub struct Inverse {
@@ -66,9 +35,8 @@ impl Inverse {
         })
     }
 
-    /// Sets `moves` to how the basic columns follow `shifts` of the tight rows.
+    /// Sets `moves`, which comes empty, to how the basic columns follow `shifts` of the tight rows.
     pub fn respond(&self, shifts: &Gathered, moves: &mut Gathered) {
-        moves.clear(self.by_column.0.len());
         for &(row, _) in &shifts.entries {
             self.dependents.0[row as usize].iter().for_each(|&column| moves.add(column, 0.0));
         }

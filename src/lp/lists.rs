@@ -1,4 +1,4 @@
-//! Many short lists that keep their memory when a problem is cleared.
+//! Many short lists, and sparse vectors, that keep their memory when a problem is cleared.
 
 /// Lists that each have an allocation of their own.
 #[derive(Clone)]
@@ -67,5 +67,63 @@ impl PackedLists {
     pub fn get(&self, index: usize) -> &[(u32, f64)] {
         let Span { start, length, .. } = self.spans[index];
         &self.entries[start as usize..(start + length) as usize]
+    }
+}
+
+/// A sparse vector that is summed into by position.
+#[derive(Clone, Default)]
+pub struct Gathered {
+    pub entries: Vec<(u32, f64)>,
+    /// One more than the place in `entries`, or 0.
+    pub place: Vec<u32>,
+}
+
+impl Gathered {
+    pub fn clear(&mut self, size: usize) {
+        self.entries.drain(..).for_each(|(index, _)| self.place[index as usize] = 0);
+        if self.place.len() < size {
+            self.place.resize(size, 0);
+        }
+    }
+
+    pub fn add(&mut self, index: u32, value: f64) {
+        match self.place[index as usize] {
+            0 => {
+                self.entries.push((index, value));
+                self.place[index as usize] = self.entries.len() as u32;
+            }
+            place => self.entries[place as usize - 1].1 += value,
+        }
+    }
+
+    pub fn add_all(&mut self, scale: f64, entries: &[(u32, f64)]) {
+        entries.iter().for_each(|&(index, value)| self.add(index, scale * value));
+    }
+
+    pub fn dot(&self, entries: &[(u32, f64)]) -> f64 {
+        entries.iter().map(|&(index, value)| value * self.get(index)).sum()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (u32, f64)> {
+        self.entries.iter().copied()
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Also drops what has cancelled.
+    pub fn retain(&mut self, keeps: impl Fn(u32) -> bool) {
+        let mut count = 0;
+        self.entries.retain(|&(index, value)| {
+            let stays = value.abs() > super::lu::DROP && keeps(index);
+            count += u32::from(stays);
+            self.place[index as usize] = if stays { count } else { 0 };
+            stays
+        });
+    }
+
+    pub fn get(&self, index: u32) -> f64 {
+        self.entries.get((self.place[index as usize] as usize).wrapping_sub(1)).map_or(0.0, |entry| entry.1)
     }
 }

@@ -2,19 +2,26 @@
 //!
 //! Every column has finite bounds and every row is soft: its activity may leave its range at a penalty. So any
 //! problem has an optimum, and any basis can be made dual feasible, which makes each change a warm start. Only the
-//! rows at a bound are in the working basis, whose inverse is held explicitly: it is tiny for one hour and close to
-//! block diagonal for many.
+//! rows at a bound are in the working basis, which `basis` solves with.
 
+mod basis;
 mod degenerate;
+mod factors;
+mod halt;
 mod inverse;
 mod lists;
+mod lu;
 mod network;
 mod pivot;
+mod sifting;
 #[cfg(test)]
 mod tests;
 mod upkeep;
 
+use std::cell::{OnceCell, RefCell};
+
 pub use degenerate::Blocker;
+pub use halt::Halt;
 use inverse::Inverse;
 use lists::{Lists, PackedLists};
 pub use network::{ADD_ROW_MW, NetworkLp, NetworkWeights};
@@ -48,13 +55,6 @@ enum Zone {
     Above,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Plain,
-    Preferred,
-    Constant,
-}
-
 #[derive(Clone, Copy)]
 struct Column {
     cost: f64,
@@ -62,9 +62,14 @@ struct Column {
     high: f64,
     value: f64,
     basic: bool,
-    kind: Kind,
+    is_constant: bool,
+    /// How strongly it wins ties.
+    preference: f32,
     suspect: bool,
     moved: bool,
+    is_asleep: bool,
+    /// While basic, an estimate of the squared length of its row of the inverse.
+    edge: f32,
 }
 
 /// The part of a column that every pivot reads, kept apart so that more of it fits in the cache.
@@ -85,6 +90,10 @@ struct Constraint {
     penalty: f64,
     activity: f64,
     dual: f64,
+    /// The dual that the reduced costs of sleeping columns were last computed with.
+    caught_up_dual: f64,
+    /// While loose, as for a column.
+    edge: f32,
     zone: Zone,
     /// Waiting in `unsettled`.
     queued: bool,
@@ -108,6 +117,16 @@ pub struct Lp {
     /// Without the constants, which no pivot needs to see.
     row_entries: Lists<(u32, f64)>,
     inverse: Inverse,
+    /// In use, in place of `inverse`, while `is_factorised`. Reading an exact dual borrows its memory.
+    factors: RefCell<factors::Factors>,
+    is_factorised: bool,
+    /// The running mean of the entries that an exchange changes in `inverse`.
+    exchange_size: f64,
+    /// Whether the last pivot showed that solves with the basis have lost accuracy.
+    is_inaccurate: bool,
+    /// By row, what the tie-break adds to its dual.
+    dual_offsets: OnceCell<Vec<f64>>,
+    sieve: sifting::Sieve,
     /// Basic columns and loose rows that may be out of bounds.
     suspects: Vec<Variable>,
     /// Rows whose activity changed since the basic columns last followed.
@@ -119,9 +138,9 @@ pub struct Lp {
     pub effort: u64,
 }
 
-fn tie_break(column: usize, kind: Kind) -> f64 {
+fn tie_break(column: usize, preference: f32) -> f64 {
     let scrambled = (column as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 44;
-    TIE_BREAK * (1.0 + scrambled as f64 / f64::from(1 << 20)) + if kind == Kind::Preferred { PREFERENCE } else { 0.0 }
+    TIE_BREAK * (1.0 + scrambled as f64 / f64::from(1 << 20)) + PREFERENCE * f64::from(preference)
 }
 
 impl Lp {
@@ -135,16 +154,21 @@ impl Lp {
         self.unsettled.clear();
         self.moved.clear();
         (self.pivots_since_check, self.effort) = (0, 0);
+        self.return_to_inverse();
     }
 
     /// Bounds must be finite. Each row may be named once.
     pub fn add_column(&mut self, cost: f64, low: f64, high: f64, entries: &[(Row, f64)]) -> Col {
-        self.push_column(cost, (low, high), entries, Kind::Plain)
+        self.push_column(cost, (low, high), entries, false)
     }
 
-    /// A column at no cost that is as high as it can be among solutions that cost the same.
-    pub fn add_preferred(&mut self, low: f64, high: f64, entries: &[(Row, f64)]) -> Col {
-        self.push_column(0.0, (low, high), entries, Kind::Preferred)
+    /// Among solutions that cost the same, the sum of the columns at their `weight` is as high as it can be.
+    /// Call before the column is first solved.
+    pub fn prefer(&mut self, column: Col, weight: f64) {
+        let index = column.0 as usize;
+        self.columns[index].preference = weight as f32;
+        self.margins[index].reduced_cost += PREFERENCE * f64::from(weight as f32);
+        self.rest_on_cheaper_bound(index);
     }
 
     /// The column that will be added next.
@@ -154,14 +178,14 @@ impl Lp {
 
     /// A column at 0 whose value is only ever set, by `set_bounds` with equal bounds.
     pub fn add_constant(&mut self, cost: f64, entries: &[(Row, f64)]) -> Col {
-        self.push_column(cost, (0.0, 0.0), entries, Kind::Constant)
+        self.push_column(cost, (0.0, 0.0), entries, true)
     }
 
-    fn push_column(&mut self, cost: f64, (low, high): (f64, f64), entries: &[(Row, f64)], kind: Kind) -> Col {
+    fn push_column(&mut self, cost: f64, (low, high): (f64, f64), entries: &[(Row, f64)], is_constant: bool) -> Col {
         let index = self.columns.len();
-        let mut reduced_cost = cost + tie_break(index, kind);
+        let mut reduced_cost = cost + tie_break(index, 0.0);
         self.column_entries.add(entries.iter().filter(|entry| entry.1 != 0.0).map(|&(row, weight)| (row.0, weight)));
-        for &(row, weight) in self.column_entries.get(index).iter().filter(|_| kind != Kind::Constant) {
+        for &(row, weight) in self.column_entries.get(index).iter().filter(|_| !is_constant) {
             self.row_entries.0[row as usize].push((index as u32, weight));
             reduced_cost -= self.rows[row as usize].dual * weight;
         }
@@ -172,9 +196,12 @@ impl Lp {
             high: high.max(low),
             value: 0.0,
             basic: false,
-            kind,
+            is_constant,
+            preference: 0.0,
             suspect: false,
             moved: false,
+            is_asleep: self.sieve.margin.is_some(),
+            edge: 1.0,
         });
         self.margins.push(Margin { reduced_cost, rate: 0.0, freedom: 0.0 });
         if low != 0.0 || high > 0.0 {
@@ -188,14 +215,18 @@ impl Lp {
     pub fn add_row(&mut self, low: f64, high: f64, penalty: f64, entries: &[(Col, f64)]) -> Row {
         let index = self.rows.len();
         let mut activity = 0.0;
-        let own = self.row_entries.open(index);
+        let (own, awake) =
+            (self.row_entries.open(index), self.sieve.margin.map(|_| self.sieve.row_entries.open(index)));
         for &(column, weight) in entries.iter().filter(|entry| entry.1 != 0.0) {
-            let Column { value, kind, .. } = self.columns[column.0 as usize];
-            if kind != Kind::Constant {
+            let Column { value, is_constant, .. } = self.columns[column.0 as usize];
+            if !is_constant {
                 own.push((column.0, weight));
             }
             self.column_entries.push(column.0 as usize, (index as u32, weight));
             activity += value * weight;
+        }
+        if let Some(awake) = awake {
+            awake.extend(own.iter().filter(|entry| !self.columns[entry.0 as usize].is_asleep));
         }
         self.inverse.open_row(index);
         self.rows.push(Constraint {
@@ -204,6 +235,8 @@ impl Lp {
             penalty,
             activity,
             dual: 0.0,
+            caught_up_dual: 0.0,
+            edge: 1.0,
             zone: Zone::Inside,
             queued: false,
             suspect: false,
@@ -292,9 +325,17 @@ impl Lp {
         if self.dual(row) == 0.0 {
             return 0.0;
         }
-        let offset = |(column, weight): (usize, f64)| tie_break(column, self.columns[column].kind) * weight;
-        let offsets = self.inverse.column_of(row.0 as usize).map(offset);
-        self.dual(row) - offsets.sum::<f64>()
+        let offset = |column: usize| tie_break(column, self.columns[column].preference);
+        self.dual(row)
+            - if self.is_factorised {
+                self.dual_offsets
+                    .get_or_init(|| self.spread_over_rows(offset))
+                    .get(row.0 as usize)
+                    .copied()
+                    .unwrap_or(0.0)
+            } else {
+                self.inverse.column_of(row.0 as usize).map(|(column, weight)| offset(column) * weight).sum()
+            }
     }
 
     /// Hands over the columns whose value has changed since the last call.
@@ -310,6 +351,9 @@ impl Lp {
         let (bound, freedom) = if margin.reduced_cost < 0.0 { (column.high, -1.0) } else { (column.low, 1.0) };
         margin.freedom = if column.high > column.low { freedom } else { 0.0 };
         self.move_column(index, bound);
+        if self.columns[index].is_asleep {
+            self.wake_if_near(index);
+        }
     }
 
     fn move_column(&mut self, index: usize, to: f64) {

@@ -1,14 +1,18 @@
 //! One step of the dual simplex, with a ratio test that passes as many breakpoints as pay.
 
-use super::inverse::Gathered;
+use super::lists::Gathered;
 use super::{FEASIBILITY, Lp, Variable, Zone};
 
 /// Smaller rates are never pivots.
 const LEAST_PIVOT: f64 = 1e-8;
+/// A pivot is computed by its row and by its column. They differ by more than this share only if accuracy is lost.
+const PIVOT_AGREEMENT: f64 = 1e-6;
 /// Stands for a rate that has cancelled. Products of it stay clear of subnormal numbers, which are slow.
 const NO_RATE: f64 = 1e-150;
 /// The worst of this many recent faults leaves: near the best choice, without a scan of every hour.
 const FAULTS_COMPARED: usize = 6;
+/// A step that moves a reduced cost by more than this many of the sieve's margins would pass sleeping columns.
+const TRUSTED_STEP: f64 = 3.0;
 /// Breakpoints are picked by scanning until this many have passed, and sorted after that.
 const SCANS_BEFORE_SORTING: usize = 8;
 
@@ -24,6 +28,7 @@ pub struct Work {
     pub rates: Gathered,
     pub shifts: Gathered,
     pub moves: Gathered,
+    pub weights: Gathered,
     /// The first `touched_count` are the columns that have a rate.
     touched: Vec<u32>,
     touched_count: usize,
@@ -43,7 +48,7 @@ impl Lp {
                 _ => {}
             }
         }
-        self.inverse.respond(&self.work.shifts, &mut self.work.moves);
+        self.respond();
         for place in 0..self.work.moves.entries.len() {
             let (column, change) = self.work.moves.entries[place];
             if change.abs() > 1e-11 {
@@ -69,6 +74,9 @@ impl Lp {
 
     /// Takes the variable that leaves next, with its fault, off the suspects.
     pub(super) fn take_leaving(&mut self) -> Option<(Variable, f64)> {
+        if self.is_factorised {
+            return self.take_steepest();
+        }
         let (mut worst, mut compared) = (None::<(usize, f64)>, 0);
         let mut place = self.suspects.len();
         while place > 0 && compared < FAULTS_COMPARED {
@@ -83,6 +91,48 @@ impl Lp {
             }
         }
         worst.map(|(place, fault)| (self.release_suspect(place), fault))
+    }
+
+    /// Where a pivot reaches far, it pays to compare all faults, each over the length of its edge.
+    fn take_steepest(&mut self) -> Option<(Variable, f64)> {
+        let (mut best, mut place) = (None::<(usize, f64, f64)>, 0);
+        while let Some(&variable) = self.suspects.get(place) {
+            let fault = self.fault(variable);
+            if fault == 0.0 {
+                let last = self.suspects.len() - 1;
+                self.suspects.swap(place, last);
+                self.release_suspect(last);
+                continue;
+            }
+            let slope = fault * fault / f64::from(*self.edge(variable));
+            best = best.filter(|best| best.2 >= slope).or(Some((place, fault, slope)));
+            place += 1;
+        }
+        best.map(|(place, fault, _)| (self.release_suspect(place), fault))
+    }
+
+    fn edge(&mut self, variable: Variable) -> &mut f32 {
+        match variable {
+            Variable::Column(index) => &mut self.columns[index].edge,
+            Variable::Row(index) => &mut self.rows[index].edge,
+        }
+    }
+
+    /// Devex estimates of the steepest edges, from the true length of the leaving variable's.
+    fn update_edges(&mut self, entering: Variable, pivot: f64) {
+        let length = self.work.rates.iter().map(|(_, rate)| rate * rate).sum::<f64>().max(1e-4) / (pivot * pivot);
+        let grown = |edge: f32, rate: f64| edge.max((rate * rate * length).min(1e30) as f32);
+        for &(column, rate) in &self.work.moves.entries {
+            self.columns[column as usize].edge = grown(self.columns[column as usize].edge, rate);
+        }
+        let by_row = &mut self.work.shifts;
+        by_row.clear(self.rows.len());
+        let entered = if let Variable::Column(column) = entering { Some((column as u32, 1.0)) } else { None };
+        for (column, rate) in self.work.moves.iter().chain(entered) {
+            by_row.add_all(rate, self.column_entries.get(column as usize));
+        }
+        by_row.iter().for_each(|(row, rate)| self.rows[row as usize].edge = grown(self.rows[row as usize].edge, rate));
+        *self.edge(entering) = grown(1e-2, 1.0);
     }
 
     fn release_suspect(&mut self, place: usize) -> Variable {
@@ -103,12 +153,30 @@ impl Lp {
         let own_limit = if let Variable::Row(index) = leaving { self.rows[index].penalty } else { f64::INFINITY };
         self.list_breakpoints(fault, own_limit);
         let (step, entering) = self.pass_breakpoints(fault.abs(), own_limit);
+        if self
+            .sieve
+            .margin
+            .is_some_and(|margin| !self.sieve.is_lifted && step * self.largest_rate() > TRUSTED_STEP * margin)
+        {
+            self.lift_sieve(leaving);
+            return true;
+        }
         let pivot = match entering {
             Some(Variable::Column(index)) => self.margins[index].rate,
             Some(Variable::Row(index)) => self.rate_of_row(index),
             None => 0.0,
         };
         self.move_duals(if step.is_finite() { sign * step } else { 0.0 }, leaving);
+        if std::mem::take(&mut self.sieve.is_lifted) {
+            let own = if let Variable::Row(row) = leaving { Some(row) } else { None };
+            for row in self.work.rates.iter().map(|entry| entry.0 as usize).chain(own) {
+                self.rows[row].caught_up_dual = self.rows[row].dual;
+            }
+            if let Some(Variable::Column(index)) = entering {
+                self.wake(index);
+            }
+            (0..self.work.touched_count).for_each(|place| self.wake_if_near(self.work.touched[place] as usize));
+        }
         while let Some(index) = self.work.passed.pop() {
             let (column, margin) = (&self.columns[index as usize], &mut self.margins[index as usize]);
             let bound = if margin.freedom > 0.0 { column.high } else { column.low };
@@ -132,35 +200,54 @@ impl Lp {
         true
     }
 
+    fn largest_rate(&self) -> f64 {
+        let touched = self.work.touched[..self.work.touched_count].iter();
+        let rates = touched.map(|&index| self.margins[index as usize].rate);
+        rates.fold(1.0, |most, rate| if rate.abs() > most { rate.abs() } else { most })
+    }
+
+    /// Gives up a pivot whose step would pass sleeping columns, and has the next one look at them all.
+    fn lift_sieve(&mut self, leaving: Variable) {
+        self.move_duals(0.0, leaving);
+        self.work.passed.clear();
+        match leaving {
+            Variable::Column(index) => self.suspect_column(index),
+            Variable::Row(index) => self.queue_row(index),
+        }
+        self.catch_up();
+        self.sieve.is_lifted = true;
+        self.settle();
+    }
+
     fn rate_of_row(&self, row: usize) -> f64 {
-        self.work.rates.entries.iter().find(|entry| entry.0 as usize == row).map_or(0.0, |entry| entry.1)
+        self.work.rates.get(row as u32)
     }
 
     /// Finds how the leaving variable moves with each tight row and each column.
     fn price_row(&mut self, leaving: Variable) {
-        let Work { rates, touched, .. } = &mut self.work;
-        rates.clear(self.rows.len());
+        self.work.weights.clear(self.columns.len());
+        let is_sifted = self.sieve.margin.is_some() && !self.sieve.is_lifted;
         let own = match leaving {
             Variable::Column(index) => {
-                self.inverse.row_of(index).iter().for_each(|&(row, weight)| rates.add(row, weight));
+                self.work.weights.add(index as u32, 1.0);
                 None
             }
             Variable::Row(index) => {
-                for &(column, entry) in &self.row_entries.0[index] {
-                    if self.columns[column as usize].basic {
-                        let weights = self.inverse.row_of(column as usize);
-                        weights.iter().for_each(|&(row, weight)| rates.add(row, entry * weight));
-                    }
-                }
+                let entries = if is_sifted { &self.sieve.row_entries } else { &self.row_entries }.0[index].iter();
+                let basic = entries.filter(|entry| self.columns[entry.0 as usize].basic);
+                basic.for_each(|&(column, entry)| self.work.weights.add(column, entry));
                 Some((index as u32, -1.0))
             }
         };
+        self.price_weights();
+        let Work { rates, touched, .. } = &mut self.work;
+        let row_entries = if is_sifted { &self.sieve.row_entries } else { &self.row_entries };
         if touched.len() <= self.margins.len() {
             touched.resize(2 * self.margins.len() + 1, 0);
         }
         let (margins, touched, mut count) = (&mut self.margins[..], &mut touched[..], 0);
         for (row, rate) in rates.entries.iter().copied().chain(own).filter(|entry| entry.1.abs() > 1e-13) {
-            let entries = &self.row_entries.0[row as usize];
+            let entries = &row_entries.0[row as usize];
             self.effort += entries.len() as u64;
             for &(index, entry) in entries {
                 // Whether a column is new cannot be predicted, so it is listed without a branch.
@@ -173,7 +260,7 @@ impl Lp {
             }
         }
         self.work.touched_count = count;
-        self.effort += 100;
+        self.effort += 100 + std::mem::take(&mut self.factors.get_mut().effort) as u64;
     }
 
     /// Lists those that the dual step may reach. It cannot pass `limit`, a row, or a column that mends `fault` alone.
@@ -250,7 +337,7 @@ impl Lp {
     }
 
     fn exchange(&mut self, leaving: Variable, entering: Variable, pivot: f64, sign: f64) {
-        let Work { rates, shifts, moves, .. } = &mut self.work;
+        let shifts = &mut self.work.shifts;
         shifts.clear(self.rows.len());
         match entering {
             Variable::Column(index) => {
@@ -260,8 +347,14 @@ impl Lp {
             }
             Variable::Row(index) => shifts.add(index as u32, 1.0),
         }
-        self.inverse.respond(shifts, moves);
-        self.inverse.exchange(leaving, entering, pivot, rates, moves);
+        self.respond();
+        if let Variable::Column(index) = leaving {
+            self.is_inaccurate = (self.work.moves.get(index as u32) - pivot).abs() > PIVOT_AGREEMENT * pivot.abs();
+        }
+        if self.is_factorised {
+            self.update_edges(entering, pivot);
+        }
+        self.update_basis(leaving, entering, pivot);
         match entering {
             Variable::Column(index) => {
                 self.columns[index].basic = true;

@@ -1,12 +1,14 @@
 //! The solving loop, and the checks that keep rounding from building up in it.
 
-use super::{Kind, Lp, Zone, tie_break};
+use super::{Lp, Zone, tie_break};
 
 pub const PIVOTS_BETWEEN_CHECKS: usize = 2000;
 /// Attempts from the empty basis before the solver gives up.
 const RESTARTS: usize = 2;
 /// A precise solve checks again after the pivots that a check caused, this many times at most.
 const CHECKS: usize = 4;
+/// Sleeping columns catch up this often: a catch-up costs a pass over all entries, and a late one a few pivots.
+const PIVOTS_BETWEEN_CATCH_UPS: usize = 200;
 
 impl Lp {
     pub(super) fn solve_checking_every(&mut self, pivots: usize) -> bool {
@@ -20,40 +22,63 @@ impl Lp {
     }
 
     fn attempt(&mut self, pivots_between_checks: usize) -> bool {
-        let mut pivots_left = 1000 + 50 * self.rows.len() + 5 * self.columns.len();
-        for _ in 0..CHECKS {
-            self.settle();
-            while let Some((leaving, fault)) = self.take_leaving() {
-                if pivots_left == 0 || !self.pivot(leaving, fault) {
-                    return false;
-                }
-                pivots_left -= 1;
-                self.pivots_since_check += 1;
+        let mut pivots_left = 1000 + 100 * self.rows.len() + 10 * self.columns.len();
+        self.sieve.caught.clear();
+        for check in 0.. {
+            if !self.pivot_to_optimum(&mut pivots_left) {
+                return false;
             }
-            if self.pivots_since_check < pivots_between_checks {
-                return true;
+            if self.pivots_since_check < pivots_between_checks || check == CHECKS {
+                break;
             }
-            if !self.recompute() {
+            if !(self.recompute() || (self.factorise() && self.recompute())) {
                 return false;
             }
         }
-        self.settle();
-        self.suspects.is_empty() || self.attempt(usize::MAX)
+        true
     }
 
-    /// Computes activities and duals afresh. False if they show that the inverse has decayed.
-    fn recompute(&mut self) -> bool {
-        self.pivots_since_check = 0;
-        for index in 0..self.columns.len() {
-            if self.columns[index].basic {
-                let residual = self.priced(index).0;
-                for &(row, weight) in self.inverse.row_of(index) {
-                    self.rows[row as usize].dual += residual * weight;
+    /// False if rounding stopped it, or the pivots ran out.
+    fn pivot_to_optimum(&mut self, pivots_left: &mut usize) -> bool {
+        loop {
+            self.settle();
+            while let Some((leaving, fault)) = self.take_leaving() {
+                if *pivots_left == 0 || !self.pivot(leaving, fault) {
+                    return false;
+                }
+                *pivots_left -= 1;
+                super::Halt::check();
+                self.pivots_since_check += 1;
+                if self.needs_factorising() {
+                    if !self.factorise() {
+                        return false;
+                    }
+                    self.sift();
+                    self.settle();
+                } else if pivots_left.is_multiple_of(PIVOTS_BETWEEN_CATCH_UPS) && self.catch_up() {
+                    self.settle();
                 }
             }
+            self.sieve.is_lifted = false;
+            if !self.catch_up() {
+                return true;
+            }
         }
+    }
+
+    /// Computes activities and duals afresh. False if they show that the basis has lost accuracy.
+    fn recompute(&mut self) -> bool {
+        self.pivots_since_check = 0;
+        self.work.weights.clear(self.columns.len());
+        for index in (0..self.columns.len()).filter(|&index| self.columns[index].basic) {
+            let residual = self.priced(index).0;
+            self.work.weights.add(index as u32, residual);
+        }
+        self.price_weights();
+        self.work.rates.iter().for_each(|(row, change)| self.rows[row as usize].dual += change);
+        self.rows.iter_mut().for_each(|row| row.caught_up_dual = row.dual);
         for index in 0..self.columns.len() {
-            if self.columns[index].kind == Kind::Constant {
+            if self.columns[index].is_constant {
                 continue;
             }
             let (reduced_cost, magnitude) = self.priced(index);
@@ -74,7 +99,7 @@ impl Lp {
 
     /// A column's reduced cost from the duals, and the size of the terms in it.
     fn priced(&self, index: usize) -> (f64, f64) {
-        let cost = self.columns[index].cost + tie_break(index, self.columns[index].kind);
+        let cost = self.columns[index].cost + tie_break(index, self.columns[index].preference);
         self.column_entries.get(index).iter().fold((cost, cost.abs()), |(sum, magnitude), &(row, weight)| {
             let term = self.rows[row as usize].dual * weight;
             (sum - term, magnitude + term.abs())
@@ -95,14 +120,15 @@ impl Lp {
         self.suspects.clear();
         self.unsettled.clear();
         self.pivots_since_check = 0;
+        self.return_to_inverse();
         for (index, row) in self.rows.iter_mut().enumerate() {
             (row.zone, row.dual, row.queued, row.suspect) = (Zone::Inside, 0.0, false, false);
             self.inverse.open_row(index);
         }
         for index in 0..self.columns.len() {
             let column = &mut self.columns[index];
-            (column.basic, column.suspect) = (false, false);
-            self.margins[index].reduced_cost = column.cost + tie_break(index, column.kind);
+            (column.basic, column.suspect, column.is_asleep) = (false, false, false);
+            self.margins[index].reduced_cost = column.cost + tie_break(index, column.preference);
             self.inverse.open_column(index);
             self.rest_on_cheaper_bound(index);
         }

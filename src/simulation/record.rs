@@ -93,6 +93,7 @@ named_enum! {
         EmissionExcess = "emission_excess",
         RuleConflict = "rule_conflict",
         RedispatchStalled = "redispatch_stalled",
+        SolverFailed = "solver_failed",
     }
 }
 

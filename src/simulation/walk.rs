@@ -126,6 +126,10 @@ impl<'a> Simulation<'a> {
         let (system, window, dispatch) = (self.system, &step.window, &mut step.plan.dispatch);
         let (hour, record, result) = (self.state.hour - window.first_hour, &mut self.record, &mut self.result);
         record.redispatch_cost = self.redispatcher.apply((window, hour), dispatch, result, &mut record.events);
+        if dispatch.is_unsolved {
+            let detail = "rounding defeated the solver, so this hour's dispatch and prices may not be optimal".into();
+            record.events.push(Event { kind: EventKind::SolverFailed, subject: "system".into(), detail });
+        }
         let away = |unit: usize| self.calendar.absence(unit, &self.state.units[unit], self.state.hour).is_some();
         causes::log_conflicts(
             system,

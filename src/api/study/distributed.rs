@@ -93,7 +93,7 @@ pub fn compute_samples(
     threads: Option<usize>,
     progress: &dyn Progress,
 ) -> Result<Vec<u8>, Error> {
-    Common { threads, ..Common::default() }.on_threads(|| {
+    Common { threads, ..Common::default() }.on_threads_heeding(progress, || {
         let ((inputs, design), batch) = (unpack(job)?, TempDir::new().map_err(failed)?);
         let loaded = Loaded::from_folder(inputs.path(), &design)?;
         let samples = samples.start..samples.end.min(design.extent.samples);

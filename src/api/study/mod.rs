@@ -7,6 +7,7 @@ mod merge;
 mod options;
 mod rerun;
 
+use crate::lp::Halt;
 use std::{
     path::Path,
     sync::{Mutex, PoisonError},
@@ -37,22 +38,24 @@ pub fn study(scenario: &Path, options: &StudyOptions, progress: &dyn Progress) -
     if let Some(sample) = options.sample {
         return rerun::run_sample(scenario, sample, options, progress);
     }
-    options.common.on_threads(|| {
+    options.common.on_threads_heeding(progress, || {
         let loaded = Loaded::from_options(scenario, options)?;
         let collector = Collector::open(&loaded, options)?;
         let (missing, logs) = (collector.missing(), collector.logs_folder());
         collector.report(progress);
         let collector = Mutex::new(collector);
-        let computed = loaded.compute(missing, &logs, progress, |samples| {
-            let mut collector = collector.lock().unwrap_or_else(PoisonError::into_inner);
-            collector.accept(&loaded.study, samples)?;
-            collector.report(progress);
-            Ok(!collector.missing().is_empty())
+        let computed = Halt::catch(|| {
+            loaded.compute(missing, &logs, progress, |samples| {
+                let mut collector = collector.lock().unwrap_or_else(PoisonError::into_inner);
+                collector.accept(&loaded.study, samples)?;
+                collector.report(progress);
+                Ok(!collector.missing().is_empty())
+            })
         });
         let collector = collector.into_inner().unwrap_or_else(PoisonError::into_inner);
         match computed {
-            Err(Error::Interrupted(_)) => Err(collector.interruption()),
-            other => other.and_then(|()| collector.finish(&loaded, &options.common)),
+            None | Some(Err(Error::Interrupted(_))) => Err(collector.interruption()),
+            Some(other) => other.and_then(|()| collector.finish(&loaded, &options.common)),
         }
     })
 }

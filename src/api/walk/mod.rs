@@ -8,6 +8,7 @@ use std::path::Path;
 use super::{Error, Progress};
 use crate::{
     audit::Checker,
+    lp::Halt,
     model::{HOURS_PER_WEEK, System},
     output::{Checkpoint, RunTotals, RunWriter, Stage, stage_at},
     simulation::{Guide, Simulation},
@@ -48,10 +49,9 @@ pub fn walk(
             writer.checkpoint(simulation.state(), checker.memory())?;
             saved_hour = hour;
         }
-        if progress.should_stop() {
-            return Err(Error::Interrupted(format!("interrupted at {}", system.clock.label(hour as i64))));
-        }
-        let Some(record) = simulation.next_hour() else { break };
+        let next = if progress.should_stop() { None } else { Halt::catch(|| simulation.next_hour()) };
+        let interrupted = || Error::Interrupted(format!("interrupted at {}", system.clock.label(hour as i64)));
+        let Some(record) = next.ok_or_else(interrupted)? else { break };
         writer.add(record, checker.check(record))?;
     }
     progress.update(end as u64, end as u64);

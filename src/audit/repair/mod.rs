@@ -36,7 +36,7 @@ impl Repair {
         let guide = guide_near(system, supplied, baseline);
         let mut steered = system.clone();
         if guide.change_cost.is_some() {
-            steered.settings.penalty = outranking(system.settings.penalty, guide.deviation_cost_per_mwh);
+            outrank(&mut steered, guide.deviation_cost_per_mwh);
             steered.demand_forecast = None;
         }
         if let Some(cover) = supplied.plan {
@@ -58,7 +58,15 @@ impl Repair {
                 }
             }
         }
-        Ok(Repair { system: System { settings: system.settings.clone(), ..steered.clone() }, steered, guide })
+        Ok(Repair {
+            system: System {
+                units: steered.units.clone(),
+                demand_forecast: steered.demand_forecast.clone(),
+                ..system.clone()
+            },
+            steered,
+            guide,
+        })
     }
 
     /// Walks the repaired schedule, with whatever violations it could not avoid.
@@ -100,9 +108,11 @@ fn most_saved_by_an_hour(unit: &Unit, dearest_per_mwh: f64) -> f64 {
 }
 
 /// Scales all penalties alike, which keeps their order.
-fn outranking(penalty: Penalties, weight_per_mwh: f64) -> Penalties {
-    let Penalties { unserved, surplus, reserve } = penalty;
-    let least = [unserved, surplus, reserve].into_iter().filter(|&price| price > 0.0).fold(f64::INFINITY, f64::min);
+fn outrank(system: &mut System, weight_per_mwh: f64) {
+    let Penalties { unserved, surplus, reserve } = &mut system.settings.penalty;
+    let products = system.reserves.iter_mut().map(|product| &mut product.penalty);
+    let prices: Vec<&mut f64> = [unserved, surplus, reserve].into_iter().chain(products).collect();
+    let least = prices.iter().map(|price| **price).filter(|&price| price > 0.0).fold(f64::INFINITY, f64::min);
     let scale = (DEVIATION_PER_SHORTFALL * weight_per_mwh / least).max(1.0);
-    Penalties { unserved: unserved * scale, surplus: surplus * scale, reserve: reserve * scale }
+    prices.into_iter().for_each(|price| *price *= scale);
 }

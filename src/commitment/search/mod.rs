@@ -288,7 +288,7 @@ impl Search {
         self.descent.schedule.clone_from(schedule);
         self.solve(problem);
         if problem.holds_stores() {
-            self.dispatch.improve_held_stores(problem.window);
+            self.dispatch.free_stores(problem.window);
         }
         self.dispatch.cost(problem.window) + self.switching_cost.iter().sum::<f64>()
     }

@@ -1,6 +1,6 @@
 //! The least-cost dispatch of a whole window, as one linear program that follows changes of commitment.
 //!
-//! It starts with balance, reserve, storage and cap rows. Lines, ramps, and the columns for unserved and surplus
+//! It starts with balance, reserve, storage and cap rows. Lines, ramps, levels, and the columns for unserved and surplus
 //! power are added only when a solution needs them, and a unit gets columns only for the modes that it is tried in.
 
 mod blocks;
@@ -25,6 +25,7 @@ use crate::model::BusId;
 pub use duals::TransferPrices;
 use outputs::Outputs;
 pub use readout::{HourDispatch, UnitRange};
+use stores::StoreHour;
 
 /// Multiples of the window's top price. Each outweighs what breaking it could save, so they give way in this order.
 pub const RAMP_WEIGHT: f64 = 200.0;
@@ -74,12 +75,6 @@ struct Owner {
     hour: u32,
     /// The offering unit whose output it is part of.
     unit: Option<u32>,
-}
-
-#[derive(Clone, Copy)]
-struct StoreHour {
-    discharge: Col,
-    charge: Col,
 }
 
 #[derive(Clone, Default)]
@@ -137,6 +132,8 @@ pub struct Dispatch {
     /// A limit gets its row once it is passed by this much.
     row_margin_mw: f64,
     has_ramp_rows: bool,
+    /// Whether rounding defeated the last solve, so that the dispatch may be neither optimal nor within the rules.
+    pub is_unsolved: bool,
     corners: Vec<Corner>,
     /// The unit and envelope that `corners` were last filled for.
     corners_for: Option<(usize, Envelope)>,
@@ -183,8 +180,10 @@ impl Dispatch {
     fn solve_and_extend(&mut self, window: &Window, solve: fn(&mut Lp) -> bool) {
         let mut stale = std::mem::take(&mut self.stale_hours);
         loop {
-            // Should rounding defeat the solver, the rows that it leaves broken show as unserved or surplus power.
-            solve(&mut self.lp);
+            self.is_unsolved = !solve(&mut self.lp);
+            if self.add_broken_levels(window) {
+                continue;
+            }
             self.read_moved_outputs(window);
             stale.clear();
             stale.extend((self.first_open_hour..window.hours).filter(|&hour| self.hours[hour].stale));

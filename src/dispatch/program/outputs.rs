@@ -75,7 +75,7 @@ impl Dispatch {
         let (fours, rest) = outputs.weight[first..][..self.unit_count].as_chunks::<4>();
         let sums = fours.iter().fold([0.0; 4], |sums, four| std::array::from_fn(|at| sums[at] + four[at]));
         let mut cost = window.fixed_cost[hour] + sums.iter().chain(rest).sum::<f64>();
-        for (&unit, &StoreHour { discharge, charge }) in window.stores.iter().zip(&self.hours[hour].stores) {
+        for (&unit, &StoreHour { discharge, charge, .. }) in window.stores.iter().zip(&self.hours[hour].stores) {
             let (discharge_mw, charge_mw) = (self.lp.value(discharge), self.lp.value(charge));
             cost += self.lp.cost(discharge) * discharge_mw + self.lp.cost(charge) * charge_mw;
             outputs.mw[first + unit] = discharge_mw - charge_mw;

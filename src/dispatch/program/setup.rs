@@ -1,9 +1,9 @@
 //! The rows and columns that a window starts with.
 
-use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, LINE_WEIGHT, Owner, Slot, StoreHour};
+use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, LINE_WEIGHT, Owner, Slot};
 use crate::dispatch::{STEADY, Window};
-use crate::lp::{ADD_ROW_MW, Col, NetworkWeights, Row};
-use crate::model::{BusId, Storage};
+use crate::lp::{ADD_ROW_MW, Col, NetworkWeights};
+use crate::model::BusId;
 
 impl HourProgram {
     fn clear(&mut self) {
@@ -44,11 +44,7 @@ impl Dispatch {
             self.hours[hour].clear();
             self.add_hour_rows(window, hour);
         }
-        for &unit in &window.stores {
-            if let Some(storage) = window.system.units[unit].storage() {
-                self.add_store(window, unit, storage);
-            }
-        }
+        self.add_stores(window);
         for hour in 0..window.hours {
             for &unit in &window.offering {
                 let (model, at) = (&window.system.units[unit], window.first_hour + hour);
@@ -137,31 +133,5 @@ impl Dispatch {
         }
         program.network.add_links(&mut self.lp, grid, window.ample_mw);
         self.owners.resize(self.lp.next_column().0 as usize, Owner { hour: hour as u32, unit: None });
-    }
-
-    fn add_store(&mut self, window: &Window, index: usize, storage: Storage) {
-        let (unit, own) = (&window.system.units[index], &window.units[index]);
-        let penalty = 2.0 * BALANCE_WEIGHT * self.top_price;
-        let carried_mwh = |hour: usize| if hour == 0 { own.stored_mwh } else { 0.0 };
-        let mut add_row = |hour: usize| self.lp.add_row(carried_mwh(hour), carried_mwh(hour), penalty, &[]);
-        let mut rows: Vec<Row> = (0..window.hours).map(&mut add_row).collect();
-        let refill =
-            self.lp.add_row(storage.initial_mwh, f64::INFINITY, window.refill_penalty(storage.efficiency), &[]);
-        self.hours[window.hours - 1].rules.push(refill);
-        rows.push(refill);
-        for hour in 0..window.hours {
-            let offer = window.store_offer(index, hour, storage);
-            let row = rows[hour];
-            self.entries.push((row, 1.0));
-            self.enter_in_caps(window, index, hour, 1.0, window.production_cost(index, hour, 1.0));
-            let discharge = self.add_feed(window, hour, (unit.bus, 1.0), offer.discharge_cost, offer.discharge_mw);
-            self.entries.push((row, -storage.efficiency));
-            let charge = self.add_feed(window, hour, (unit.bus, -1.0), offer.charge_cost, offer.charge_mw);
-            // Where it costs nothing, as when free energy would be curtailed, a store fills early and empties late.
-            let carried = (rows[hour + 1], if hour + 1 < window.hours { -1.0 } else { 1.0 });
-            self.lp.add_preferred(0.0, storage.capacity_mwh, &[(row, 1.0), carried]);
-            self.owners.push(Owner { hour: hour as u32, unit: None });
-            self.hours[hour].stores.push(StoreHour { discharge, charge });
-        }
     }
 }
