@@ -1,4 +1,4 @@
-"""Every table of rts24, as pandas, Arrow, Polars, DuckDB and openpyxl write it, loads as the clean CSV does."""
+"""Tables as pandas, Arrow, Polars, DuckDB, openpyxl and Prescient write them load as clean CSV does."""
 
 import json
 import shutil
@@ -9,7 +9,7 @@ import duckdb
 import openpyxl
 import pandas as pd
 import polars as pl
-from harness import ROOT, gridreplay, scratch
+from harness import CASES, ROOT, SHARED, gridreplay, scratch, summary
 
 RTS24 = ROOT / "scenarios" / "rts24"
 TIMES = ("time", "start", "end")
@@ -81,7 +81,32 @@ def formula_without_value(work: Path) -> None:
     assert "no stored value" in gridreplay("check", RTS24, "--demand", work / "formula.xlsx", code=2).stderr
 
 
+def half_hour_offset_in_polars(work: Path) -> None:
+    (work / "india.csv").write_text("time,system\n2018-01-02T00:00+05:30,1000\n")
+    gridreplay("run", RTS24, "--demand", work / "india.csv", "--out", work / "india")
+    assert pl.read_parquet(work / "india" / "unit_hours.parquet")["time"][0].isoformat() == "2018-01-02T00:00:00+05:30"
+
+
+def prescient(work: Path) -> None:
+    """Its week of one area of RTS-GMLC balances and has our flows, once the other areas are taken out."""
+    output, area = SHARED / "data" / "prescient", work / "area"
+    buses = pd.read_csv(SHARED / "data" / "rts-gmlc" / "SourceData" / "bus.csv").rename(columns={"Bus ID": "bus"})
+    area.mkdir()
+    buses.assign(active=buses.Area == 1)[["bus", "active"]].to_csv(area / "buses.csv", index=False)
+    demand = pd.read_csv(output / "bus_detail.csv")
+    demand["Bus"] = demand.Bus.map(buses.set_index("Bus Name").bus)
+    demand["Demand"] += demand.Overgeneration - demand.Shortfall
+    demand.to_csv(work / "demand.csv", index=False)
+    files = [("commitment", "thermal"), ("dispatch", "thermal"), ("dispatch", "renewables"), ("flows", "line")]
+    flags = [word for flag, name in files for word in (f"--{flag}", output / f"{name}_detail.csv")]
+    flags += ["--with", area, "--demand", work / "demand.csv", "--out", work / "prescient"]
+    gridreplay("audit", CASES / "rts-gmlc", *flags, "--tolerance", 0.01, code=1)
+    found = summary(work / "prescient")
+    print(f"Prescient: {found['hours']} hours, {found['violations']}")
+    assert found["hours"] == 168 and not {"balance", "flow_mismatch", "line_limit"} & set(found["violations"])
+
+
 if __name__ == "__main__":
     with scratch() as folder:
-        for step in (every_writer, zoned_parquet, formula_without_value):
+        for step in (every_writer, zoned_parquet, formula_without_value, half_hour_offset_in_polars, prescient):
             step(folder)

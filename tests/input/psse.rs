@@ -93,6 +93,17 @@ fn dc_lines_carry_their_schedule() {
 }
 
 #[test]
+fn taking_out_the_losses_pushes_no_machine_past_a_limit() {
+    // 93 MW meet 90 MW of load. The swing machine has 1 MW of room, and the other gives up the 2 MW that are left.
+    let both_on =
+        case(33, "", "").replace("'G',93", "'G',73").replace("200,5", "200,72").replace("2,'G',0", "2,'G',20");
+    let sandbox = Sandbox::new();
+    sandbox.write("case.raw", both_on.replace("1,0,100,30", "1,1,100,30"));
+    sandbox.run("import psse case.raw --out s").exits(0).says("1_G by -1.00 MW, 2_G by -2.00 MW");
+    sandbox.run("audit s --dispatch s/dispatch.csv --out a").exits(0);
+}
+
+#[test]
 fn a_file_that_cannot_be_read_whole_is_refused() {
     let whole = case(33, TWO_WINDINGS, "");
     for (case, message) in [

@@ -159,7 +159,7 @@ impl Importer<'_> {
         }
         let unit = Row::of("unit", &name).text("bus", bus).number("min_mw", min_mw).number("max_mw", max_mw);
         self.grid.draft.add(&UNITS, unit.text("must_run", is_on && !self.grid.choices.commit));
-        self.snapshot.machines.push(Machine { name, bus, mw: is_on.then(|| record.or(3, 0.0)) });
+        self.snapshot.machines.push(Machine { name, bus, mw: is_on.then(|| record.or(3, 0.0)), min_mw, max_mw });
         Some(())
     }
 
