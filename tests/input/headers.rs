@@ -26,7 +26,15 @@ fn as_advised(sandbox: &Sandbox, error_lines: usize) -> Value {
 
 #[test]
 fn power_is_converted_wherever_its_unit_is_stated() {
-    for header in ["Load (GW)", "load_gw", "north [in GW]", "LoadGW", "GW", "Actual Total Load [GW] - BZN|XX"] {
+    for header in [
+        "Load (GW)",
+        "load_gw",
+        "north [in GW]",
+        "LoadGW",
+        "GW",
+        "Load in gigawatts",
+        "Actual Total Load [GW] - BZN|XX",
+    ] {
         assert_mwh(&hourly(header, [1.5, 2.0]), 3500.0);
     }
     assert_mwh(&hourly("north (K W)", [500, 1500]), 2.0);
@@ -36,12 +44,22 @@ fn power_is_converted_wherever_its_unit_is_stated() {
     assert_mwh(&hourly("region,value,unit", ["north,1.5,GW"; 2]), 3000.0);
     assert_mwh(&hourly("north", [1.5, 2.0]).replacen('\n', "\n,GW\n", 1), 3500.0);
     assert_mwh(&format!("Demand (unit: kW)\n{}", hourly("north", [1500, 2000])), 3.5);
-    for header in ["Load (1000 kW)", "Load (GWh/d)", "Load (MW x 10)"] {
+    for header in ["Load (1000 kW)", "Load (GWh/d)", "Load (MW x 10)", "Load (kVA)", "Load [%]", "Load (p.u.)"] {
         refused("", &[("demand", &hourly(header, [1, 2]))]).says("(MW)");
         refused("", &[("demand", &hourly(&format!("region,{header}"), ["north,1"; 2]))]).says("state their unit");
     }
+    refused("", &[("demand", &hourly("region,value,unit", ["north,1.5,GJ"; 2]))]).says("state their unit");
+    let picked = "[input.demand]\ncolumns = [\"value as system\"]";
+    assert_eq!(checked(picked, &hourly("value,value-units", ["1.5,gigawatthours"; 2]))["demand_mwh"], 3000.0);
     let stated = "[input.demand]\ncolumns = [\"Load as system (GW)\"]";
     assert_eq!(checked(stated, &hourly("Load", [1, 2]))["demand_mwh"], 3000.0);
+}
+
+#[test]
+fn the_advice_prefers_a_column_with_a_unit_and_takes_clock_times_for_times() {
+    let by_area = "time,LOAD_TYPE,AREA,MW\n2030-01-01 00:00,0,north,5\n2030-01-01 00:00,0,south,7\n";
+    assert_eq!(as_advised(&scenario("", &[("demand", by_area)]), 9)["demand_mwh"], 12.0);
+    assert_mwh("Date,Heures,north\n2030-01-01,00:00,4\n2030-01-01,00:30,6\n", 5.0);
 }
 
 #[test]
@@ -58,6 +76,7 @@ fn energy_in_a_shorter_step_is_added_up() {
         format!("time,{header}\n{}", rows.concat())
     };
     assert_mwh(&quarters("Load [MWh]"), 400.0);
+    assert_mwh(&quarters("Load (Kilowatt-hours)"), 0.4);
     assert_mwh(&quarters("north\n,kWh"), 0.4);
     assert_mwh(&quarters("Load (MWh/h)"), 100.0);
     assert_mwh(&format!("{}2030-01-01 01:00,7\n2030-01-01 02:00,9\n", quarters("Load [MWh]")), 416.0);

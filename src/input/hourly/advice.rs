@@ -22,7 +22,9 @@ fn likeliest<T>(
     choices.rev().max_by_key(|choice| {
         let words = words(header(choice));
         let has = |word: &str| words.iter().any(|own| own.starts_with(word));
-        (has("forecast") == spec.name.ends_with("forecast"), spec.values.iter().any(|word| has(word)), has("actual"))
+        let has_unit = Stated::in_text(header(choice)).measure().is_some();
+        let is_named = spec.values.iter().any(|word| has(word));
+        (has("forecast") == spec.name.ends_with("forecast"), has_unit, is_named, has("actual"))
     })
 }
 

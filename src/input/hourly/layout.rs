@@ -188,6 +188,11 @@ fn holds_plain_dates(table: &Table, header: &Header) -> bool {
     sample(table, header).any(is_plainly_date)
 }
 
+fn holds_clock_times(table: &Table, header: &Header) -> bool {
+    let is_clock = |cell: Cell| cell.text().contains(':') && super::labels::parse_tick(cell, true).is_ok();
+    !table.rows.is_empty() && sample(table, header).all(is_clock)
+}
+
 pub fn holds_names(table: &Table, header: &Header) -> bool {
     table.rows.first().is_some_and(|&row| table.number(row, header.column).is_err())
 }
@@ -230,7 +235,10 @@ impl<'t> Layout<'t> {
         let holds_hours = |header: &Header| dates_only && !(is_one_day && is_constant(table, header));
         let hours = match dates {
             Dates::Counted(hours, _) => Some(hours),
-            _ => HOURS.iter().find_map(|word| rest.take_if(|header, stem| stem == *word && holds_hours(header))),
+            _ => HOURS
+                .iter()
+                .find_map(|word| rest.take_if(|header, stem| stem == *word && holds_hours(header)))
+                .or_else(|| rest.take_if(|header, _| holds_hours(header) && holds_clock_times(table, header))),
         };
         let minutes = hours.and_then(|_| rest.take(&MINUTES));
         let redundant = rest.take_all(|header, stem| {
@@ -242,7 +250,7 @@ impl<'t> Layout<'t> {
         let is_by_day =
             dates_only && hours.is_none() && matches!(hour_columns, 23..=25 | 48 | 96 | 288) && !is_one_hour;
         let subject_stems = spec.subject_stems();
-        rest.take_all(|header, stem| {
+        let unlisted = rest.take_all(|header, stem| {
             let tells_subjects_apart = subject_stems.iter().any(|word| word == stem) && !is_constant(table, header);
             table.is_unlisted(header) && !tells_subjects_apart && !(is_by_day && is_hour(header))
         });
@@ -272,7 +280,10 @@ impl<'t> Layout<'t> {
             rest.skip_other_demand(table, spec);
             Values::Wide(rest.take_all(|_, _| true))
         };
-        Ok(Layout { dates, hours, minutes, subjects, values, others: rest.take_all(|_, _| true) })
+        // A column of units holds for the values that were picked, whether or not it is listed with them.
+        let mut others = rest.take_all(|_, _| true);
+        others.extend(unlisted.into_iter().filter(|header| words::MEASURES.contains(&&*header.key)));
+        Ok(Layout { dates, hours, minutes, subjects, values, others })
     }
 
     pub fn value_headers(&self) -> &[&'t Header] {

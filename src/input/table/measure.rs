@@ -5,6 +5,10 @@ use crate::input::names::{keyword, narrow};
 /// Units of power, each with its power of ten in MW. An `h` after one makes it energy.
 const POWERS: [(&str, i32); 9] =
     [("W", -6), ("kW", -3), ("MW", 0), ("GW", 3), ("TW", 6), ("천kW", 0), ("千kW", 0), ("만kW", 1), ("万kW", 1)];
+/// Units in words, each with its symbol.
+const IN_WORDS: [(&str, &str); 4] = [("kilowatt", "kW"), ("megawatt", "MW"), ("gigawatt", "GW"), ("terawatt", "TW")];
+/// Units of like quantities, which are not converted.
+const FOREIGN: [&str; 7] = ["kva", "gva", "kj", "mj", "gj", "tj", "mmbtu"];
 const MULTIPLES: [&str; 8] = ["thousand", "thousands", "million", "millions", "천", "백만", "만", "万"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,17 +52,17 @@ pub enum Stated {
     Nothing,
     /// With the rest of the text.
     Unit(Measure, String),
-    /// A multiple or a rate, such as `1000 kW` or `GWh/d`.
+    /// A multiple, a rate, a share or another quantity, such as `1000 kW`, `GWh/d`, `%` or `GJ`.
     Unclear,
 }
 
 impl Stated {
     /// `Load (GW)`, `Load [in kW] north`, `load_gw`, `LoadGW`, or `GW` alone.
     pub fn in_text(text: &str) -> Self {
-        if !text.contains(['w', 'W', 'ｗ', 'Ｗ', '㎾', '㎿']) {
+        if !text.contains(['w', 'W', 'ｗ', 'Ｗ', '㎾', '㎿', '(', '[']) {
             return Stated::Nothing;
         }
-        let text = narrow(text).replace("Wh/h", "W");
+        let text = in_symbols(&narrow(text)).replace("Wh/h", "W");
         // Headers hold few brackets, and a hostile one must not cost its length squared.
         for (open, _) in text.match_indices(['(', '[']).take(8) {
             let Some((remark, after)) = text[open + 1..].split_once([')', ']']) else { break };
@@ -96,6 +100,7 @@ impl Stated {
     pub fn in_cell(text: &str) -> Self {
         match Stated::in_text(text) {
             Stated::Unit(_, rest) if !rest.is_empty() => Stated::Nothing,
+            Stated::Nothing if FOREIGN.contains(&&*keyword(text)) => Stated::Unclear,
             stated => stated,
         }
     }
@@ -109,12 +114,30 @@ impl Stated {
     }
 }
 
+/// `Load in gigawatt-hours` is `Load in GWh`.
+fn in_symbols(text: &str) -> String {
+    let lower = text.to_ascii_lowercase();
+    let Some((at, word, symbol)) = IN_WORDS.iter().find_map(|&(word, symbol)| Some((lower.find(word)?, word, symbol)))
+    else {
+        return text.into();
+    };
+    let after = &lower[at + word.len()..];
+    let energy = ["hours", "hour", "stunden"]
+        .iter()
+        .find_map(|hours| after.trim_start_matches([' ', '-', '_']).strip_prefix(hours));
+    let rest = energy.or(after.strip_prefix('s')).unwrap_or(after);
+    format!("{}{symbol}{}{}", &text[..at], if energy.is_some() { "h" } else { "" }, &text[text.len() - rest.len()..])
+}
+
 /// Whether the word `before` a `W` may be its prefix.
 fn is_split(before: &str, measure: Measure) -> bool {
     measure.power == "W" && ["k", "m", "g"].iter().any(|prefix| prefix.eq_ignore_ascii_case(before))
 }
 
 fn in_remark(remark: &str, rest: &str) -> Stated {
+    if remark.trim() == "%" || matches!(&*keyword(remark), "pu" | "perunit") || FOREIGN.contains(&&*keyword(remark)) {
+        return Stated::Unclear;
+    }
     // `k W` and `MW·h` are one word.
     if let Some(measure) = Measure::named(remark).filter(|_| !remark.contains('/')) {
         return Stated::Unit(measure, rest.into());
