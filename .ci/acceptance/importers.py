@@ -85,10 +85,13 @@ def pypsa_examples(work: Path) -> None:
             network.optimize.fix_optimal_capacities()
             solved(network)
         network.export_to_netcdf(work / f"{name}.nc")
-        gridreplay("import", "pypsa", work / f"{name}.nc", "--out", work / name, "--per-snapshot")
+        told = gridreplay("import", "pypsa", work / f"{name}.nc", "--out", work / name, "--per-snapshot").stderr
         gridreplay("run", work / name, "--out", work / f"{name}-run")
         error = summary(work / f"{name}-run")["total_cost"] / network.objective - 1
         print(f"PyPSA's {name}: {error:+.1e} from its {network.objective:.2f}")
+        if name == "storage-hvdc":  # A scenario cannot hold its storage, so the import must say why it differs.
+            assert all(f"left out: {lost}" in told for lost in ("inflow", "standing_loss", "state_of_charge_set"))
+            continue
         assert abs(error) <= 1e-5
         audit_own_schedule(work / name)
 

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::notes::Notes;
-use super::planned::COST_ADDERS;
 use crate::input::columns::{HourlyTable, RECORD_TABLES, RecordTable, SCHEDULE_TABLES};
 use crate::input::config::Config;
 use crate::input::table::{Cell, time};
@@ -180,11 +179,16 @@ impl Draft {
         }
     }
 
-    /// Gives a unit its cost of a MWh in each hour: the lowest in its row, and the rest as adders.
-    pub fn with_hourly_cost(&mut self, unit: Row, per_mwh: &[f64]) -> Row {
-        let least = lowest(per_mwh);
-        self.add_if_varying(&COST_ADDERS, unit.subject(), per_mwh.iter().map(|cost| cost - least).collect());
-        unit.nonzero("cost_linear", least)
+    /// Gives a unit one cost of a MWh for all hours. The source calls it `what`.
+    pub fn with_steady_cost(&mut self, unit: Row, what: &str, per_mwh: &[f64]) -> Row {
+        if !varies(per_mwh) {
+            return unit.nonzero("cost_linear", lowest(per_mwh));
+        }
+        self.warn_for(
+            unit.subject(),
+            &format!("{what} cannot change by the hour, so its series is replaced by its mean"),
+        );
+        unit.nonzero("cost_linear", per_mwh.iter().sum::<f64>() / per_mwh.len() as f64)
     }
 
     /// The tables of the source's own schedule that are written beside the scenario.

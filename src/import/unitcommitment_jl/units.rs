@@ -13,12 +13,15 @@ fn unit(entry: &Entry, kind: &str) -> Row {
     Row::of("unit", entry.name).text("bus", entry.text(entry.need("Bus"))).text("kind", kind)
 }
 
-/// A unit that is free between two series, at a cost for each MWh.
-fn add_ranged(draft: &mut Draft, row: Row, min_mw: Vec<f64>, max_mw: Vec<f64>, cost: Vec<f64>) {
+fn with_cost(draft: &mut Draft, row: Row, entry: &Entry, field: &'static str) -> Row {
+    draft.with_steady_cost(row, &format!("`{field}`"), &entry.series(field, 0.0))
+}
+
+/// A unit that is free between two series.
+fn add_ranged(draft: &mut Draft, row: Row, min_mw: Vec<f64>, max_mw: Vec<f64>) {
     let row = row.number("min_mw", lowest(&min_mw)).number("max_mw", highest(&max_mw));
     draft.add_if_varying(&MIN_OUTPUT, row.subject(), min_mw);
     draft.add_if_varying(&MAX_OUTPUT, row.subject(), max_mw);
-    let row = draft.with_hourly_cost(row, &cost);
     draft.add(&UNITS, row);
 }
 
@@ -26,9 +29,9 @@ pub fn add_generator(draft: &mut Draft, entry: &Entry, reserves: &Reserves) {
     match &*entry.text("Type").to_lowercase() {
         "" | "thermal" => add_thermal(draft, entry, reserves),
         "profiled" => {
-            let [max_mw, cost] =
-                ["Maximum power (MW)", "Cost ($/MW)"].map(|field| entry.series(entry.need(field), 0.0));
-            add_ranged(draft, unit(entry, "variable"), entry.series("Minimum power (MW)", 0.0), max_mw, cost);
+            let row = with_cost(draft, unit(entry, "variable"), entry, entry.need("Cost ($/MW)"));
+            let max_mw = entry.series(entry.need("Maximum power (MW)"), 0.0);
+            add_ranged(draft, row, entry.series("Minimum power (MW)", 0.0), max_mw);
         }
         _ => entry.error("Type", "this must be Thermal or Profiled"),
     }
@@ -36,10 +39,11 @@ pub fn add_generator(draft: &mut Draft, entry: &Entry, reserves: &Reserves) {
 
 /// A load that is served only where that pays is a unit whose output is negative, and whose cost is the revenue.
 pub fn add_load(draft: &mut Draft, entry: &Entry) {
-    let [mw, revenue] = ["Demand (MW)", "Revenue ($/MW)"].map(|field| entry.series(entry.need(field), 0.0));
+    let mw = entry.series(entry.need("Demand (MW)"), 0.0);
     draft.note_for(entry.name, "price-sensitive loads are units with negative output");
     let row = unit(entry, "thermal").text("must_run", true).number("reserve_max_mw", 0.0);
-    add_ranged(draft, row, mw.iter().map(|mw| -mw).collect(), vec![0.0], revenue);
+    let row = with_cost(draft, row, entry, entry.need("Revenue ($/MW)"));
+    add_ranged(draft, row, mw.iter().map(|mw| -mw).collect(), vec![0.0]);
 }
 
 fn add_thermal(draft: &mut Draft, entry: &Entry, reserves: &Reserves) {
@@ -127,16 +131,21 @@ fn offer_reserve(draft: &mut Draft, entry: &Entry, reserves: &Reserves) -> bool 
 pub fn add_storage(draft: &mut Draft, entry: &Entry) {
     let mut steady = |field, default| entry.steady(field, default, draft);
     let (low_mwh, high_mwh) = (steady("Minimum level (MWh)", 0.0), steady(entry.need("Maximum level (MWh)"), 0.0));
-    let (charging, discharging, loss) =
-        (steady("Charge efficiency", 1.0), steady("Discharge efficiency", 1.0), steady("Loss factor", 0.0));
+    let (charging, discharging) = (steady("Charge efficiency", 1.0), steady("Discharge efficiency", 1.0));
     let charge_max_mw = steady(entry.need("Maximum charge rate (MW)"), 0.0);
     let level = |field| entry.number(field).map(|mwh| (mwh.min(high_mwh) - low_mwh).max(0.0) * discharging);
     let (initial_mwh, final_mwh) =
         (level("Initial level (MWh)").unwrap_or(0.0), level("Last period minimum level (MWh)").unwrap_or(0.0));
-    if low_mwh > 0.0 && (loss > 0.0 || entry.number("Initial level (MWh)").unwrap_or(0.0) < low_mwh) {
-        draft.warn_for(entry.name, "the `Minimum level (MWh)` is there from the start, and nothing of it is lost");
+    if entry.number("Initial level (MWh)").unwrap_or(0.0) < low_mwh {
+        draft.warn_for(entry.name, "the `Minimum level (MWh)` is there from the start");
     }
-    for field in ["Charge cost ($/MW)", "Minimum charge rate (MW)", "Minimum discharge rate (MW)"] {
+    if final_mwh != initial_mwh {
+        draft.warn_for(
+            entry.name,
+            "storage ends no emptier than it began, whatever its `Last period minimum level (MWh)`",
+        );
+    }
+    for field in ["Loss factor", "Charge cost ($/MW)", "Minimum charge rate (MW)", "Minimum discharge rate (MW)"] {
         entry.leave_out(field, 0.0, draft);
     }
     entry.leave_out("Last period maximum level (MWh)", high_mwh, draft);
@@ -150,10 +159,8 @@ pub fn add_storage(draft: &mut Draft, entry: &Entry) {
         .number("charge_max_mw", charge_max_mw)
         .number("storage_mwh", (high_mwh - low_mwh) * discharging)
         .nonzero("storage_initial_mwh", initial_mwh)
-        .number("storage_final_mwh", (final_mwh != initial_mwh).then_some(final_mwh))
-        .number("efficiency", charging * discharging)
-        .nonzero("standing_loss", 1.0 - (1.0 - loss).powi(entry.steps.per_hour as i32));
+        .number("efficiency", charging * discharging);
     draft.add_if_varying(&MAX_OUTPUT, entry.name, max_mw);
-    let row = draft.with_hourly_cost(row, &entry.series("Discharge cost ($/MW)", 0.0));
+    let row = with_cost(draft, row, entry, "Discharge cost ($/MW)");
     draft.add(&UNITS, row);
 }
