@@ -151,3 +151,14 @@ def test_progress_reaches_the_total(folder: Path) -> None:
 
 def test_the_command_is_of_the_package_s_version() -> None:
     assert shell("--version").stdout.split() == ["gridreplay", gridreplay.__version__]
+
+
+def test_changes_and_a_schedule_in_parts(folder: Path, tables: dict[str, Any]) -> None:
+    dearer, closed = {"units": [{"unit": "peak", "cost_linear": 60}]}, {"units": [{"unit": "base", "active": False}]}
+    assert gridreplay.run(folder, with_=dearer).summary["total_cost"] == pytest.approx(COST + 24 * 50 * 20)
+    both = gridreplay.run(folder, with_=[dearer, closed])
+    assert both.summary["total_cost"] == pytest.approx(24 * (180 * 60 + 50 * 1000))
+    base = tables["demand"].system.clip(upper=100)
+    parts = [base.to_frame("base"), (tables["demand"].system - base).to_frame("peak")]
+    audited = gridreplay.audit(folder, dispatch=parts)
+    assert not audited.found_faults and audited.summary["total_cost"] == pytest.approx(COST)
