@@ -31,6 +31,7 @@ PEER_DAYS = tuple(f"2020-{month:02}-15" for month in range(1, 13))
 @dataclass
 class Measured:
     seconds: float
+    cpu_s: float
     peak_mb: float
     summary: dict[str, Any]
 
@@ -46,12 +47,17 @@ class Bench:
         return self.shared / "cases" / "rts-gmlc"
 
     def command(self, *arguments: object) -> Measured:
-        """Wall time and peak memory of one command, by GNU time: a child of Python would inherit Python's peak."""
+        """Times and peak memory of one command, by GNU time: a child of Python would inherit Python's peak."""
         usage = self.scratch / "usage"
         words = [os.fspath(BINARY), *map(str, arguments), "--json"]
         began = time.perf_counter()
-        done = subprocess.run(["time", "-f", "%M", "-o", usage, *words], capture_output=True, text=True, check=True)
-        return Measured(time.perf_counter() - began, int(usage.read_text()) / 1024, json.loads(done.stdout))
+        timed = ["time", "-q", "-f", "%U %S %M", "-o", os.fspath(usage), *words]
+        done = subprocess.run(timed, capture_output=True, text=True, check=False)
+        # An audit that finds violations exits with 1.
+        if done.returncode not in (0, 1):
+            sys.exit(done.stderr)
+        user_s, system_s, peak_kb = map(float, usage.read_text().split())
+        return Measured(time.perf_counter() - began, user_s + system_s, peak_kb / 1024, json.loads(done.stdout))
 
     def run(self, scenario: Path, effort: str, *flags: object, repeats: int = 1) -> Measured:
         """The median of `repeats` runs, logs written."""
@@ -168,16 +174,19 @@ def loading_mb(bench: Bench, scenario: Path) -> float:
     return bench.command("check", scenario).peak_mb
 
 
-PARTS: dict[str, Callable[[Bench], None]] = {part.__name__: part for part in (year, peer, windows, days, pglib, scale)}
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=["year", "peer", "windows", "pglib"], metavar="PART")
+def main(description: str, parts: list[Callable[[Bench], None]], defaults: list[Callable[[Bench], None]]) -> None:
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", default=[part.__name__ for part in defaults], metavar="PART")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", help="the folder of reference cases")
     parser.add_argument("--verify", action="store_true", help="also put the runs through verify.py")
     options = parser.parse_args()
-    if unknown := set(options.parts) - set(PARTS):
-        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(PARTS)}")
+    if unknown := set(options.parts) - set(by_name):
+        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(by_name)}")
     with tempfile.TemporaryDirectory(prefix="gridreplay-") as folder:
         for name in options.parts:
-            PARTS[name](Bench(options.shared, Path(folder), options.verify))
+            by_name[name](Bench(options.shared.resolve(), Path(folder), options.verify))
+
+
+if __name__ == "__main__":
+    main(__doc__, [year, peer, windows, days, pglib, scale], [year, peer, windows, pglib])

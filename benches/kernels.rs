@@ -36,14 +36,9 @@ fn synthetic_system(side: usize) -> System {
         |bus| Bus { name: format!("b{bus}"), region: RegionId(0), demand_share: 1.0, latitude: None, longitude: None };
     let across = (0..count).filter(|bus| (bus + 1) % side != 0).map(|bus| (bus, bus + 1));
     let ends = across.chain((side..count).map(|bus| (bus - side, bus)));
-    let lines = ends.map(|(from, to)| Line {
-        name: format!("l{from}-{to}"),
-        from: BusId(from),
-        to: BusId(to),
-        kind: LineKind::Ac { reactance_pu: random.random_range(0.02..0.2), shift_deg: 0.0 },
-        limit_mw: Some(160.0),
-        reverse_limit_mw: Some(160.0),
-        outages: Vec::new(),
+    let lines = ends.map(|(from, to)| {
+        let kind = LineKind::Ac { reactance_pu: random.random_range(0.02..0.2), shift_deg: 0.0 };
+        Line::new(format!("l{from}-{to}"), [from, to].map(BusId), kind, 160.0)
     });
     let lines = lines.collect();
     let units: Vec<Unit> = (0..count).map(|bus| synthetic_unit(bus, &mut random)).collect();
@@ -61,6 +56,8 @@ fn synthetic_system(side: usize) -> System {
         pollutants: Vec::new(),
         buses: (0..count).map(bus).collect(),
         lines,
+        contingencies: Vec::new(),
+        interfaces: Vec::new(),
         units,
         demand: Demand { columns: vec![DemandColumn { name: "system".into(), mw: series(1.0), shares }] },
         demand_forecast: None,

@@ -91,7 +91,7 @@ impl<'a> Checker<'a> {
     pub fn check(&mut self, hour: &Hour) -> &[Violation] {
         self.check_all_but_network(hour);
         balance::check_simulated(self.system, hour, &mut self.findings);
-        self.check_lines(hour.lines.iter().map(|line| line.flow_mw));
+        self.check_network(hour);
         self.findings.settle()
     }
 
@@ -99,19 +99,22 @@ impl<'a> Checker<'a> {
     pub(super) fn check_dispatched(&mut self, hour: &Hour, imbalances: &[Imbalance]) -> &[Violation] {
         self.check_all_but_network(hour);
         imbalances.iter().for_each(|imbalance| imbalance.check(self.system, &mut self.findings));
-        self.check_lines(hour.lines.iter().map(|line| line.flow_mw));
+        self.check_network(hour);
         self.check_flows_match(hour.lines.iter().map(|line| line.flow_mw));
         self.findings.settle()
     }
 
-    /// For a simulated hour beside flows that came without their dispatch. They are judged on their own:
-    /// against the limits, and against `consistent_mw`, the flows that their own injections give.
-    pub(super) fn check_beside_flows(&mut self, hour: &Hour, consistent_mw: Option<&[f64]>) -> &[Violation] {
+    /// For a simulated hour beside flows that came without their dispatch. They are judged on their own: against the
+    /// limits, as `judged` holds them, and against `consistent_mw`, the flows that their own injections give.
+    pub(super) fn check_beside_flows(
+        &mut self,
+        hour: &Hour,
+        judged: &Hour,
+        consistent_mw: Option<&[f64]>,
+    ) -> &[Violation] {
         self.check_all_but_network(hour);
         balance::check_simulated(self.system, hour, &mut self.findings);
-        let supplied = self.supplied;
-        let flows = hour.lines.iter().enumerate();
-        self.check_lines(flows.map(|(line, record)| supplied.flow_mw(line, hour.hour).unwrap_or(record.flow_mw)));
+        self.check_network(judged);
         self.check_flows_match(consistent_mw.into_iter().flatten().copied());
         self.findings.settle()
     }
@@ -151,11 +154,16 @@ impl<'a> Checker<'a> {
         emissions::check(system, accounts, &mut memory.emissions, hour, findings);
     }
 
-    fn check_lines(&mut self, flows_mw: impl Iterator<Item = f64>) {
-        if self.system.settings.network.model != NetworkModel::Copperplate {
-            for (line, flow_mw) in self.system.lines.iter().zip(flows_mw) {
-                lines::check_limit(self.system, line, flow_mw, &mut self.findings);
-            }
+    fn check_network(&mut self, hour: &Hour) {
+        let Checker { system, findings, .. } = self;
+        if system.settings.network.model != NetworkModel::Copperplate {
+            system
+                .lines
+                .iter()
+                .zip(&hour.lines)
+                .for_each(|(line, own)| lines::check_limit(system, line, own.flow_mw, findings));
+            lines::check_contingencies(system, hour, findings);
+            system.interfaces.iter().for_each(|interface| lines::check_interface(interface, hour, findings));
         }
     }
 

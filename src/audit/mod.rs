@@ -13,7 +13,7 @@ mod walk;
 pub use checker::{Checker, Memory};
 use findings::Findings;
 pub use findings::{DEFAULT_TOLERANCE_MW, Figure};
-pub use given::{is_link, loops_covered};
+pub use given::loops_covered;
 pub use repair::{Baseline, Change, Repair};
 pub use rules::plan::PlanCover;
 pub use supplied::Supplied;

@@ -44,6 +44,8 @@ rules! {
     MaintenanceWindow "maintenance_window" "an outage lies outside its window",
     CrewLimit "crew_limit" "too much capacity is in maintenance at once",
     ReserveMargin "reserve_margin" "a week's reserve margin is too low",
+    ContingencyLimit "contingency_limit" "a line would be overloaded if others were lost",
+    InterfaceLimit "interface_limit" "an interface is outside its range",
 }
 
 /// A row of `violations.parquet`. `hour` always lies in the horizon, and `value` and `limit` are finite.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::given::{FlowSolver, GivenHours, is_link};
+use super::given::{FlowSolver, GivenHours};
 use super::rules::availability::Wear;
 use super::{Checker, Supplied, Violation};
-use crate::model::{BusId, DemandColumn, Series, Span, System, Unit, unbroken};
+use crate::model::{BusId, DemandColumn, Series, Span, Steps, System, Unit, unbroken};
 use crate::simulation::{Guide, Hour, Simulation};
 
 /// Takes each hour with the violations that came to light in it. An error ends the walk.
@@ -25,6 +25,7 @@ pub fn walk<E>(system: &System, supplied: Supplied, visit: Visit<E>) -> Result<(
         return simulate(&simulated, &guide, |hour| visit(hour, checker.check(hour)));
     }
     let (mut flows, mut record) = (FlowSolver::new(system, supplied), Hour::empty(system));
+    let mut judged = record.clone();
     let mut demand_mw = vec![0.0; system.buses.len()];
     simulate(&simulated, &guide, |hour| {
         record.clone_from(hour);
@@ -33,7 +34,9 @@ pub fn walk<E>(system: &System, supplied: Supplied, visit: Visit<E>) -> Result<(
         for (link, flow_mw) in supplied_links(system, supplied) {
             (record.lines[link].flow_mw, record.lines[link].shadow_price) = (flow_mw[hour.hour], 0.0);
         }
-        visit(&record, checker.check_beside_flows(&record, flows.consistent_flows(hour.hour)))
+        judged.clone_from(&record);
+        flows.put_supplied(&mut judged);
+        visit(&record, checker.check_beside_flows(&record, &judged, flows.consistent_flows(hour.hour)))
     })
 }
 
@@ -79,7 +82,7 @@ fn absences_allowed_for(unit: &Unit, commitment: &[bool]) -> Vec<Span> {
 
 fn supplied_links<'a>(system: &'a System, supplied: Supplied<'a>) -> impl Iterator<Item = (usize, &'a Series)> {
     let columns = system.lines.iter().zip(supplied.flows).enumerate();
-    columns.filter_map(|(index, (line, column))| Some((index, column.as_ref().filter(|_| is_link(system, line))?)))
+    columns.filter_map(|(index, (line, column))| Some((index, column.as_ref().filter(|_| system.is_link(line))?)))
 }
 
 /// The system as the simulator is to see it. A forecast serves only to commit units, so a whole commitment needs none.
@@ -92,10 +95,20 @@ fn system_around(system: &System, supplied: Supplied) -> System {
     }
     for (index, flow_mw) in supplied_links(system, supplied) {
         let line = &mut fixed.lines[index];
-        (line.limit_mw, line.reverse_limit_mw) = (Some(0.0), Some(0.0));
+        (line.limit_mw, line.reverse_limit_mw, line.changing_limit_mw) = (0.0, None, None);
         let column =
             |bus: BusId, mw: Series| DemandColumn { name: line.name.clone(), mw, shares: Arc::new([(bus, 1.0)]) };
-        let ends = [column(line.from, flow_mw.clone()), column(line.to, flow_mw.iter().map(|mw| -mw).collect())];
+        let taken_mw = |end: usize| flow_mw.iter().map(|&mw| -line.injections_mw(mw)[end]).collect();
+        let ends = [column(line.from, taken_mw(0)), column(line.to, taken_mw(1))];
+        for interface in &mut fixed.interfaces {
+            let Some(&(_, weight)) = interface.lines.iter().find(|term| term.0.0 == index) else { continue };
+            let left_mw = |hour: usize| {
+                let (min_mw, max_mw) = *interface.range_mw.at(hour);
+                (min_mw - weight * flow_mw[hour], max_mw - weight * flow_mw[hour])
+            };
+            let later = (1..system.clock.hours).map(|hour| (hour, left_mw(hour))).collect();
+            interface.range_mw = Steps { first: left_mw(0), later };
+        }
         for demand in std::iter::once(&mut fixed.demand).chain(&mut fixed.demand_forecast) {
             demand.columns.extend_from_slice(&ends);
         }

@@ -91,6 +91,7 @@ impl CutMaker {
         }
         prices.reserve.iter_mut().flatten().for_each(|price| *price = (scale * *price + reserve).min(penalty.reserve));
         prices.flowgates.iter_mut().flat_map(|own| &mut own.1).for_each(|multiplier| *multiplier *= scale);
+        prices.cap_soft_flowgates(problem.window);
         for (price, cap) in prices.caps.iter_mut().zip(problem.window.caps()).filter(|pair| pair.1.hours.len() == 1) {
             *price = (scale * *price).min(cap.excess_price);
         }
@@ -100,7 +101,7 @@ impl CutMaker {
     fn value_stored_energy(&mut self, problem: &Problem) {
         let window = problem.window;
         let worth = |&unit: &usize| {
-            self.pricing.at_bus(problem, window.system.units[unit].bus.0).iter().sum::<f64>() / problem.hours as f64
+            self.pricing.at_bus(problem, window.node_of(unit).0).iter().sum::<f64>() / problem.hours as f64
         };
         self.transfer.stored = window.stores.iter().map(worth).collect();
     }
@@ -133,8 +134,7 @@ impl CutMaker {
         let helps = matches!(seed, Seed::Scarce | Seed::Surplus);
         for (place, &unit) in window.stores.iter().enumerate() {
             let Some(storage) = window.system.units[unit].storage() else { continue };
-            let (lmp, worth) =
-                (self.pricing.at_bus(problem, window.system.units[unit].bus.0), self.transfer.stored[place]);
+            let (lmp, worth) = (self.pricing.at_bus(problem, window.node_of(unit).0), self.transfer.stored[place]);
             for (hour, height) in self.heights.iter_mut().enumerate() {
                 let offer = window.store_offer(unit, hour, storage);
                 let discharging = offer.discharge_cost + worth - lmp[hour];

@@ -6,9 +6,10 @@ use super::problem::Problem;
 use super::vector::{CHUNK_H, load, load_padded, store, vectorised};
 use crate::dispatch::Prices;
 use crate::model::BusId;
+use crate::network::Side;
 
 /// Sets each hour's `value`, and the injections that go with it, links between islands apart. `lmp` and
-/// `injection_mw` are by bus, then hour, and all three have the problem's stride.
+/// `injection_mw` are by node, then hour, and all three have the problem's stride.
 pub fn fill(problem: &Problem, prices: &Prices, lmp: &[f64], value: &mut Vec<f64>, injection_mw: &mut Vec<f64>) {
     value.clear();
     value.resize(problem.stride, 0.0);
@@ -61,7 +62,7 @@ fn fill_demand_and_supply<S: Simd>(
 fn add_shortfalls(problem: &Problem, lmp: &[f64], value: &mut [f64], injection_mw: &mut [f64]) {
     let (window, penalty) = (problem.window, problem.window.penalty);
     let buses = lmp.chunks_exact(problem.stride).zip(injection_mw.chunks_exact_mut(problem.stride));
-    for (bus, (lmp, injection_mw)) in buses.enumerate() {
+    for (bus, (lmp, injection_mw)) in buses.enumerate().take(window.system.buses.len()) {
         for (hour, &price) in lmp[..problem.hours].iter().enumerate() {
             let (penalty, mw) = match price {
                 _ if price > penalty.unserved => (penalty.unserved, window.demand_mw(hour)[bus].max(0.0)),
@@ -91,22 +92,26 @@ fn add_links(problem: &Problem, lmp: &[f64], value: &mut [f64], injection_mw: &m
     let window = problem.window;
     for era in &problem.eras {
         let topology = &window.topologies[era.start];
-        for link in topology.links().iter().map(|link| &window.system.lines[link.0]) {
-            let (low_mw, high_mw) = link.flow_range_mw();
-            let (low_mw, high_mw) = (low_mw.max(-window.ample_mw), high_mw.min(window.ample_mw));
-            let is_inside_island = topology.island_of(link.from) == topology.island_of(link.to);
+        for &link in topology.links() {
+            let line = &window.system.lines[link.0];
+            let is_inside_island = topology.island_of(line.from) == topology.island_of(line.to);
             for hour in era.clone() {
-                let [from, to] = [link.from, link.to].map(|bus| bus.0 * problem.stride + hour);
-                let gain = lmp[to] - lmp[from];
-                let flow_mw = match gain {
-                    0.0 => 0.0,
-                    ..0.0 => low_mw,
-                    _ => high_mw,
-                };
-                value[hour] -= gain * flow_mw;
-                if is_inside_island {
-                    injection_mw[from] -= flow_mw;
-                    injection_mw[to] += flow_mw;
+                let (grid, place) = (window.grid(hour), |node: BusId| node.0 * problem.stride + hour);
+                for side in [Side::Low, Side::High] {
+                    let gain = grid.gain_per_mw(link, side.outward(), |node| lmp[place(node)]);
+                    if gain > 0.0 {
+                        let sent_mw = side.of(line.rating(grid.hour).normal_mw).abs().min(window.ample_mw);
+                        let [sender, receiver] = window.nodes().ends(link, side.outward());
+                        value[hour] -= gain * sent_mw;
+                        injection_mw[place(sender)] -= sent_mw;
+                        // Between islands, only a meter sees it.
+                        let (node, kept) = if is_inside_island {
+                            (receiver, 1.0 - line.loss)
+                        } else {
+                            (window.nodes().bus_of(sender), 1.0)
+                        };
+                        injection_mw[place(node)] += kept * sent_mw;
+                    }
                 }
             }
         }

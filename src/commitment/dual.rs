@@ -107,12 +107,12 @@ impl Dual {
 
     fn solve_store(&mut self, problem: &Problem, place: usize, prices: &Prices) -> f64 {
         let (window, index) = (problem.window, problem.window.stores[place]);
-        let unit = &window.system.units[index];
-        let Some(storage) = unit.storage() else { return 0.0 };
-        let value = self.store.solve(window, index, storage, self.pricing.at_bus(problem, unit.bus.0), &prices.caps);
+        let node = window.node_of(index).0;
+        let Some(storage) = window.system.units[index].storage() else { return 0.0 };
+        let value = self.store.solve(window, index, storage, self.pricing.at_bus(problem, node), &prices.caps);
         for (hour, &(discharge_mw, charge_mw)) in self.store.flows_mw.iter().enumerate() {
             self.response.store_mw[place * problem.stride + hour] = discharge_mw - charge_mw;
-            self.response.injection_mw[unit.bus.0 * problem.stride + hour] += discharge_mw - charge_mw;
+            self.response.injection_mw[node * problem.stride + hour] += discharge_mw - charge_mw;
             for &cap in window.caps_at(hour) {
                 let rate = window.caps()[cap].rates[index];
                 self.response.used[cap] +=

@@ -41,7 +41,8 @@ pub fn first_prices(problem: &Problem, warm: &WarmStart) -> Prices {
     for ((list, known), product) in prices.reserve.iter_mut().zip(&warm.prices.reserve).zip(&window.system.reserves) {
         list.iter_mut().zip(known).for_each(|(price, known)| *price = known.min(product.penalty).max(0.0));
     }
-    for &(flowgate, ref known) in &warm.prices.flowgates {
+    let is_in_service = |flowgate| problem.eras.iter().any(|era| window.grid(era.start).has(flowgate));
+    for &(flowgate, ref known) in warm.prices.flowgates.iter().filter(|own| is_in_service(own.0)) {
         let multipliers = &mut prices.flowgate_mut(flowgate, problem.hours)[..known_h];
         for (hour, (multiplier, &known)) in multipliers.iter_mut().zip(known).enumerate() {
             let (low_mw, high_mw) = window.grid(hour).range_mw(flowgate);
@@ -49,5 +50,6 @@ pub fn first_prices(problem: &Problem, warm: &WarmStart) -> Prices {
             *multiplier = if has_limit && window.grid(hour).has(flowgate) { known } else { 0.0 };
         }
     }
+    prices.cap_soft_flowgates(window);
     prices
 }

@@ -13,8 +13,8 @@ use super::vector::{
     BLOCK_H, CHUNK_H, FLOWGATES_AT_ONCE, add_to, bits_in_chunk, chunks_of, load, pick, store, vectorised,
 };
 use crate::dispatch::Prices;
-use crate::model::BusId;
-use crate::network::{Flowgate, Overload};
+use crate::model::{BusId, UNLIMITED};
+use crate::network::{Flowgate, GridHour, Overload};
 
 /// A flowgate's multiplier acts through PTDFs well under 1, so it must move further than a price.
 const FLOWGATE_STEP: f64 = 2.5;
@@ -25,7 +25,8 @@ const HOURS_BETWEEN_LOOKS: usize = 2;
 struct Bottleneck {
     era: Range<usize>,
     inside: Vec<bool>,
-    limit_mw: f64,
+    /// By hour of the era, as the next two.
+    limits_mw: Vec<f64>,
     multipliers: Vec<f64>,
     subgradients: Vec<Subgradient>,
 }
@@ -97,6 +98,7 @@ impl GridAscent {
         prices.energy.clone_from(&ascent.pool_prices);
         ascent.move_bottlenecks(problem, rule, prices);
         ascent.move_flowgates(simd, problem, rule.times(FLOWGATE_STEP), injection_mw, prices);
+        prices.cap_soft_flowgates(problem.window);
     }
 
     #[inline(always)]
@@ -138,7 +140,7 @@ impl GridAscent {
 
     #[inline(always)]
     fn move_bottlenecks(&mut self, problem: &Problem, rule: StepRule, prices: &mut Prices) {
-        for Bottleneck { era, inside, limit_mw, multipliers, subgradients } in &mut self.bottlenecks {
+        for Bottleneck { era, inside, limits_mw, multipliers, subgradients } in &mut self.bottlenecks {
             let members = || (0..inside.len()).filter(|&island| inside[island]);
             self.flow_mw.clear();
             self.flow_mw.resize(era.len(), 0.0);
@@ -148,7 +150,10 @@ impl GridAscent {
             if subgradients.is_empty() {
                 subgradients.extend(self.flow_mw.iter().copied().map(Subgradient::starting_at));
             }
-            for ((multiplier, subgradient), &export_mw) in multipliers.iter_mut().zip(subgradients).zip(&self.flow_mw) {
+            let hours = self.flow_mw.iter().zip(&*limits_mw);
+            for ((multiplier, subgradient), (&export_mw, limit_mw)) in
+                multipliers.iter_mut().zip(subgradients).zip(hours)
+            {
                 *multiplier = rule.moved_for_flow(*multiplier, subgradient, export_mw, (f64::NEG_INFINITY, *limit_mw));
             }
             members().for_each(|island| add_to(&mut prices.energy[island][era.clone()], 1.0, multipliers));
@@ -177,7 +182,8 @@ impl GridAscent {
             let flow_mw = &self.flow_mw[place * problem.stride..][..problem.hours];
             if self.flowgate_subgradients.len() == place * problem.hours {
                 self.flowgate_subgradients.extend(flow_mw.iter().copied().map(Subgradient::starting_at));
-                self.ranges_mw.extend((0..problem.hours).map(|hour| problem.window.grid(hour).range_mw(*flowgate)));
+                let range_mw = |grid: GridHour| if grid.has(*flowgate) { grid.range_mw(*flowgate) } else { UNLIMITED };
+                self.ranges_mw.extend((0..problem.hours).map(|hour| range_mw(problem.window.grid(hour))));
             }
             let hours = self.flowgate_subgradients[place * problem.hours..]
                 .iter_mut()
@@ -193,13 +199,13 @@ impl GridAscent {
         for era in &problem.eras {
             let topology = &problem.window.topologies[era.start];
             for hour in era.clone().step_by(HOURS_BETWEEN_LOOKS) {
-                if topology.ac_lines().len() > 0 {
+                if topology.ac_lines().len() > 0 || !problem.window.system.applied_interfaces().is_empty() {
                     let injection_mw = self.balanced_injections(problem, hour, |bus| topology.island_of(bus));
                     self.watch_flowgates(problem, hour, &injection_mw, prices);
                 }
                 if topology.island_count() > 1 && !topology.links().is_empty() {
                     let injection_mw = self.balanced_injections(problem, hour, |bus| topology.pool_of(bus));
-                    self.watch_links(problem, era, &injection_mw);
+                    self.watch_links(problem, era, hour, &injection_mw);
                 }
             }
         }
@@ -211,10 +217,8 @@ impl GridAscent {
             self.mean_injection_mw.iter().skip(hour).step_by(problem.stride).copied().collect();
         let weights = || problem.window.demand_mw(hour).iter().map(|mw| mw.abs() + 1e-6).enumerate();
         let mut sums = vec![(0.0, 0.0); problem.window.topologies[hour].island_count()];
-        for (bus, weight) in weights() {
-            let sum = &mut sums[group_of(BusId(bus))];
-            *sum = (sum.0 + injection_mw[bus], sum.1 + weight);
-        }
+        injection_mw.iter().enumerate().for_each(|(node, mw)| sums[group_of(BusId(node))].0 += mw);
+        weights().for_each(|(bus, weight)| sums[group_of(BusId(bus))].1 += weight);
         for (bus, weight) in weights() {
             let (excess_mw, total) = sums[group_of(BusId(bus))];
             injection_mw[bus] -= excess_mw * weight / total;
@@ -226,7 +230,7 @@ impl GridAscent {
         let (grid, mut worst) = (problem.window.grid(hour), None::<Overload>);
         self.flow_mw.resize(grid.system.lines.len(), 0.0);
         grid.topology.fill_flows(injection_mw, &mut self.flow_mw);
-        grid.visit_overloads(&self.flow_mw, 0.0, |overload| {
+        grid.visit_overloads(injection_mw, &self.flow_mw, 0.0, |overload| {
             let is_worst = worst.is_none_or(|worst| overload.excess_mw >= worst.excess_mw);
             if is_worst && prices.flowgates.iter().all(|known| known.0 != overload.flowgate) {
                 worst = Some(overload);
@@ -237,17 +241,18 @@ impl GridAscent {
         }
     }
 
-    fn watch_links(&mut self, problem: &Problem, era: &Range<usize>, injection_mw: &[f64]) {
-        let (system, topology) = (problem.window.system, &problem.window.topologies[era.start]);
+    fn watch_links(&mut self, problem: &Problem, era: &Range<usize>, hour: usize, injection_mw: &[f64]) {
+        let (window, topology) = (problem.window, &problem.window.topologies[hour]);
         let mut surplus_mw = vec![0.0; topology.island_count()];
         injection_mw.iter().enumerate().for_each(|(bus, mw)| surplus_mw[topology.island_of(BusId(bus))] += mw);
-        for inside in topology.bottlenecks(system, &mut surplus_mw) {
+        for inside in window.grid(hour).bottlenecks(&mut surplus_mw) {
             if self.bottlenecks.iter().all(|known| (&known.era, &known.inside) != (era, &inside)) {
-                let (limit_mw, multipliers) = (topology.export_limit_mw(system, &inside), vec![0.0; era.len()]);
+                let limits_mw = era.clone().map(|hour| window.grid(hour).export_limit_mw(&inside)).collect();
+                let multipliers = vec![0.0; era.len()];
                 self.bottlenecks.push(Bottleneck {
                     era: era.clone(),
                     inside,
-                    limit_mw,
+                    limits_mw,
                     multipliers,
                     subgradients: Vec::new(),
                 });

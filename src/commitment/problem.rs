@@ -21,6 +21,7 @@ pub struct Stretch {
 /// A unit that offers corners. Each of its modes but `OFF` is a *variant*, numbered across all units.
 pub struct Bidder {
     pub unit: usize,
+    /// Or its meter.
     pub bus: usize,
     pub variants: Range<usize>,
     /// Whether it has a rate in any cap.
@@ -82,7 +83,7 @@ pub struct Problem<'a> {
     pub stretches: Vec<Vec<Stretch>>,
     pub corners: Vec<Corner>,
     pub suppliers: Vec<Supplier>,
-    /// By bus, then hour.
+    /// By node, then hour.
     pub net_demand_mw: Vec<f64>,
     /// The hours over which the topology stays the same.
     pub eras: Vec<Range<usize>>,
@@ -97,7 +98,7 @@ impl<'a> Problem<'a> {
     pub fn new(window: &'a Window<'a>, steering: &[Steering]) -> Self {
         let (hours, units) = (window.hours, &window.system.units);
         let stride = hours.next_multiple_of(BLOCK_H);
-        let mut net_demand_mw = vec![0.0; window.system.buses.len() * stride];
+        let mut net_demand_mw = vec![0.0; window.nodes().count() * stride];
         for hour in 0..hours {
             window.net_demand_mw(hour).enumerate().for_each(|(bus, mw)| net_demand_mw[bus * stride + hour] = mw);
         }
@@ -179,7 +180,7 @@ impl<'a> Problem<'a> {
             }
             self.stretches.push(stretches);
         }
-        let (bus, variants) = (window.system.units[unit].bus.0, first_variant..self.stretches.len());
+        let (bus, variants) = (window.node_of(unit).0, first_variant..self.stretches.len());
         let is_priced =
             |&cap: &usize| window.caps()[cap].excess_price > 0.0 && window.caps()[cap].rates[unit] != Rate::default();
         let priced_caps = (0..window.caps().len()).filter(is_priced).collect();
@@ -201,7 +202,7 @@ impl<'a> Problem<'a> {
 
     fn add_supplier(&mut self, index: usize) {
         let (window, unit) = (self.window, &self.window.system.units[index]);
-        let (bus, cost_per_mwh) = (unit.bus.0, window.production_cost(index, 0, 1.0));
+        let (bus, cost_per_mwh) = (window.node_of(index).0, window.production_cost(index, 0, 1.0));
         let known = self.suppliers.iter().position(|known| (known.bus, known.cost_per_mwh) == (bus, cost_per_mwh));
         let place = known.unwrap_or_else(|| {
             let zeros = vec![0.0; self.hours];

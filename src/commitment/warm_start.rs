@@ -47,6 +47,6 @@ impl WarmStart {
 
     /// Whether one that was read from a file names only what `system` has.
     pub fn fits(&self, system: &System) -> bool {
-        self.prices.flowgates.iter().all(|own| own.0.line.0 < system.lines.len())
+        self.prices.flowgates.iter().filter_map(|own| own.0.line()).all(|line| line.0 < system.lines.len())
     }
 }

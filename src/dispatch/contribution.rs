@@ -39,7 +39,7 @@ impl Reliever {
         for moves in 0.. {
             dispatch.compute_flows(window, hour);
             let overloads = window.topologies[hour].ac_lines().map(|line| {
-                let (low_mw, high_mw) = window.system.lines[line.0].flow_range_mw();
+                let (low_mw, high_mw) = window.grid(hour).range_mw(crate::network::Flowgate::Line(line));
                 (line, dispatch.flow_mw[line.0] - dispatch.flow_mw[line.0].max(low_mw).min(high_mw))
             });
             let worst = overloads.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Cap, Modes};
-use crate::model::{BusId, CostCurve, Demand, Penalties, Series, System, Unit};
-use crate::network::{GridHour, Topology};
+use crate::model::{BusId, CostCurve, Demand, Penalties, Series, System, Unit, UnitId};
+use crate::network::{GridHour, Nodes, Topology};
 
 /// A unit's state in the hour before a window.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -124,7 +124,11 @@ impl<'a> Window<'a> {
         if unit.storage().is_some() {
             self.stores.push(index);
             self.capacity_mw[unit.bus.0] += largest_mw;
-        } else if unit.is_thermal() || has_choice || !unit.emission_rates.is_empty() || !unit.energy_budgets.is_empty()
+        } else if unit.is_thermal()
+            || has_choice
+            || !unit.emission_rates.is_empty()
+            || !unit.energy_budgets.is_empty()
+            || self.node_of(index) != unit.bus
         {
             self.offering.push(index);
             self.capacity_mw[unit.bus.0] += largest_mw;
@@ -137,6 +141,15 @@ impl<'a> Window<'a> {
                 self.fixed_cost[hour] += unit.production_cost(self.first_hour + hour, mw);
             }
         }
+    }
+
+    pub fn nodes(&self) -> &Nodes {
+        self.topologies[0].nodes()
+    }
+
+    /// Where a unit injects: at its bus, or at a meter there.
+    pub fn node_of(&self, unit: usize) -> BusId {
+        self.nodes().of_unit(UnitId(unit))
     }
 
     pub fn fixed_output_mw(&self, unit: usize, hour: usize) -> f64 {
@@ -168,6 +181,11 @@ impl<'a> Window<'a> {
 
     pub fn grid(&self, hour: usize) -> GridHour<'_> {
         self.topologies[hour].at(self.system, self.first_hour + hour)
+    }
+
+    /// As the dispatch's linear program sees it.
+    pub(super) fn lp_grid(&self, hour: usize) -> GridHour<'_> {
+        self.grid(hour).meshed()
     }
 
     /// What a bus may dump whatever its offering units and stores do: negative demand and fixed production.
@@ -228,8 +246,10 @@ impl<'a> Window<'a> {
 
     /// No MWh costs or saves more than this. Rules that must hold weigh a multiple of it.
     pub fn top_price(&self) -> f64 {
-        let Penalties { unserved, surplus, reserve } = self.penalty;
-        self.system.units.iter().map(Unit::steepest_cost).chain([unserved, surplus, reserve]).fold(1.0, f64::max)
+        let Penalties { unserved, surplus, reserve, overload } = self.penalty;
+        let penalties = [unserved, surplus, reserve, if self.system.prices_overloads() { overload } else { 0.0 }];
+        let links = self.topologies[0].links().iter().map(|link| self.system.lines[link.0].cost_per_mwh);
+        self.system.units.iter().map(Unit::steepest_cost).chain(links).chain(penalties).fold(1.0, f64::max)
     }
 
     /// The weight of each MWh by which a store ends the window emptier than it began the horizon. That is a rule at

@@ -34,7 +34,15 @@ impl ExplainedUnit<'_> {
             )
         });
         let must_run = unit.must_run.then(|| reason("must_run", "It is a must-run unit."));
-        vec![must_run, min_up, self.too_high_to_stop(), self.needed(), Some(self.earnings()), self.restart()]
+        vec![
+            must_run,
+            min_up,
+            self.too_high_to_stop(),
+            self.needed(),
+            self.needed_for_network(),
+            Some(self.earnings()),
+            self.restart(),
+        ]
     }
 
     fn too_high_to_stop(&self) -> Option<Reason> {

@@ -3,10 +3,10 @@
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Answer, ExplainedHour, NEAR_MW, NEAR_PRICE, Reason, headed, mw, reason};
+use super::{Answer, ExplainedHour, NEAR_MW, Reason, headed, mw, reason};
 use crate::{
-    model::{Line, LineId, NetworkModel},
-    network::Topology,
+    model::{LineId, NetworkModel},
+    network::{Flowgate, Topology},
     words::{number, percent},
 };
 
@@ -32,7 +32,7 @@ pub(super) fn explain(moment: &ExplainedHour, id: LineId) -> Answer {
     let (line, record) = (&moment.system.lines[id.0], moment.record.lines[id.0]);
     let [from, to] = [line.from, line.to].map(|bus| &moment.system.buses[bus.0].name);
     let topology = moment.topology();
-    let factors = topology.is_ac(id).then(|| moment.factors(&topology, id));
+    let factors = topology.is_ac(id).then(|| moment.factors(&topology, Flowgate::Line(id)));
     let mut answer = Answer {
         heading: format!(
             "Line {} (bus {from} to bus {to}) at {}: {}",
@@ -47,8 +47,8 @@ pub(super) fn explain(moment: &ExplainedHour, id: LineId) -> Answer {
             "from_bus": from,
             "to_bus": to,
             "flow_mw": record.flow_mw,
-            "limit_mw": limit_mw(line, record.flow_mw),
-            "loading": line.loading(record.flow_mw),
+            "limit_mw": line.limit_along(moment.record.hour, record.flow_mw),
+            "loading": line.loading(moment.record.hour, record.flow_mw),
             "shadow_price": record.shadow_price,
         }),
     };
@@ -57,10 +57,18 @@ pub(super) fn explain(moment: &ExplainedHour, id: LineId) -> Answer {
         return answer;
     }
     if line.is_out(moment.record.hour) {
-        answer.reasons.push(reason("outage", "It has failed, and is out of service."));
+        let is_planned = line.maintenance.iter().any(|span| span.contains(moment.record.hour));
+        let cause = if is_planned { "is in maintenance" } else { "has failed" };
+        answer.reasons.push(reason("outage", format!("It {cause}, and is out of service.")));
         return answer;
     }
     answer.reasons.push(limit_reason(moment, id));
+    answer.reasons.extend(moment.security_reasons(|flowgate| match flowgate {
+        Flowgate::Interface { interface } => {
+            moment.system.interfaces[interface.0].lines.iter().any(|term| term.0 == id)
+        }
+        _ => flowgate.line() == Some(id),
+    }));
     match &factors {
         Some(factors) => add_contributions(&mut answer, moment, &topology, id, factors),
         None => {
@@ -74,22 +82,18 @@ pub(super) fn explain(moment: &ExplainedHour, id: LineId) -> Answer {
     answer
 }
 
-fn limit_mw(line: &Line, flow_mw: f64) -> Option<f64> {
-    if flow_mw >= 0.0 { line.limit_mw } else { line.reverse_limit_mw }
-}
-
 fn limit_reason(moment: &ExplainedHour, id: LineId) -> Reason {
     let (line, record) = (&moment.system.lines[id.0], moment.record.lines[id.0]);
-    let Some(limit) = limit_mw(line, record.flow_mw) else {
+    let Some(limit) = line.limit_along(moment.record.hour, record.flow_mw) else {
         return reason("limit", "It has no limit in this direction.");
     };
     let (spare_mw, limit) = (limit - record.flow_mw.abs(), mw(limit));
     let text = if spare_mw < -NEAR_MW {
         format!("It is {} over its limit of {limit}.", mw(-spare_mw))
-    } else if record.shadow_price > NEAR_PRICE {
-        format!("It is at its limit of {limit}. One more MW of limit would save {}.", moment.price(record.shadow_price))
+    } else if let Some(own) = moment.binding_limits().iter().find(|own| own.flowgate == Flowgate::Line(id)) {
+        format!("It is at its limit of {limit}. One more MW of limit would save {}.", moment.price(own.shadow_price))
     } else {
-        format!("It carries {} of its limit of {limit}.", percent(line.loading(record.flow_mw)))
+        format!("It carries {} of its limit of {limit}.", percent(line.loading(moment.record.hour, record.flow_mw)))
     };
     reason("limit", text)
 }
@@ -104,7 +108,8 @@ fn add_contributions(answer: &mut Answer, moment: &ExplainedHour, topology: &Top
     shares.sort_by(|a, b| b.flow_mw.abs().total_cmp(&a.flow_mw.abs()));
     let link_mw = |link: &LineId| {
         let line = &system.lines[link.0];
-        record.lines[link.0].flow_mw * (factors[line.to.0] - factors[line.from.0])
+        let [from_mw, to_mw] = line.injections_mw(record.lines[link.0].flow_mw);
+        from_mw * factors[line.from.0] + to_mw * factors[line.to.0]
     };
     let units_mw = shares.iter().fold(0.0, |sum, share| sum + share.flow_mw);
     let links_mw = topology.links().iter().map(link_mw).fold(0.0, |sum, mw| sum + mw);
@@ -144,7 +149,7 @@ fn add_redispatch(answer: &mut Answer, moment: &ExplainedHour, id: LineId, facto
         return answer.reasons.push(reason("redispatch", "No unit was redispatched in this hour."));
     }
     let lowered_mw: f64 = moves.iter().map(|moved| (moved.merit_output_mw - moved.output_mw).max(0.0)).sum();
-    let binding: Vec<_> = moment.binding_lines().iter().map(|line| system.lines[line.0].name.as_str()).collect();
+    let binding: Vec<_> = moment.binding_limits().iter().map(|own| own.flowgate.in_words(system)).collect();
     let purpose =
         if binding.is_empty() { String::new() } else { format!(", to hold the limit of {}", binding.join(", ")) };
     let mut text = format!(

@@ -5,6 +5,7 @@ mod grid;
 mod line;
 mod output;
 mod overview;
+mod security;
 mod unit;
 
 use std::path::Path;

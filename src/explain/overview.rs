@@ -34,6 +34,7 @@ pub(super) fn explain(moment: &ExplainedHour) -> Answer {
     ];
     let shortfalls = shortfalls.into_iter().filter(|shortfall| shortfall.1 > NEAR_MW);
     reasons.extend(shortfalls.map(|(kind, amount_mw, what)| reason(kind, format!("{} {what}.", mw(amount_mw)))));
+    reasons.extend(moment.security_reasons(|_| true));
     let binding =
         Vec::from_iter(moment.binding_lines().iter().map(|line| (&system.lines[line.0].name, record.lines[line.0])));
     let lines = binding

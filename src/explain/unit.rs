@@ -9,6 +9,7 @@ use crate::words::number;
 use crate::{
     error::Error,
     model::{EmissionRate, Initial, Unit, UnitId},
+    network::Overload,
     output::read_unit_history,
     simulation::{UnitHour, UnitState, emission_accounts},
 };
@@ -142,7 +143,7 @@ impl ExplainedUnit<'_> {
 
     fn line_reasons(&self) -> Vec<Reason> {
         let (moment, mut reasons) = (self.moment, Vec::new());
-        let (binding, moved_mw) = (moment.binding_lines(), self.now.output_mw - self.now.merit_output_mw);
+        let (binding, moved_mw) = (moment.binding_limits(), self.now.output_mw - self.now.merit_output_mw);
         if moved_mw.abs() > NEAR_MW {
             let (way, merit) = (if moved_mw > 0.0 { "raised" } else { "lowered" }, mw(self.now.merit_output_mw));
             let text =
@@ -150,11 +151,12 @@ impl ExplainedUnit<'_> {
             reasons.push(reason("redispatch", text));
         }
         let topology = moment.topology();
-        for id in binding.into_iter().take(super::LISTED) {
-            let (line, record) = (&moment.system.lines[id.0], moment.record.lines[id.0]);
-            let effect = if topology.is_ac(id) {
-                let loading =
-                    moment.factors(&topology, id)[self.unit.bus.0] * if record.flow_mw < 0.0 { -1.0 } else { 1.0 };
+        let grid = topology.at(moment.system, self.hour);
+        for record in binding.into_iter().take(super::LISTED) {
+            let (flowgate, node) = (record.flowgate, topology.nodes().of_unit(self.id));
+            let effect = if grid.has(flowgate) {
+                let side = Overload::new(flowgate, record.flow_mw, grid.range_mw(flowgate)).side;
+                let loading = moment.factors(&topology, flowgate)[node.0] * side.outward();
                 let (verb, way) = if loading > 0.0 { ("loads", "lowers") } else { ("relieves", "raises") };
                 let change = loading.abs() * record.shadow_price;
                 let (loading, worth) = (number(loading.abs(), 3), moment.price(change));
@@ -163,13 +165,16 @@ impl ExplainedUnit<'_> {
                 })
             } else {
                 // Within one island, a link's limit reaches prices only through the lines that bind.
+                let Some(line) = flowgate.line().map(|link| &moment.system.lines[link.0]) else { continue };
                 let [from, to] =
                     [line.from, line.to].map(|end| topology.island_of(end) == topology.island_of(self.unit.bus));
                 (from != to)
                     .then(|| format!("it parts the prices at its ends by {}", moment.price(record.shadow_price)))
             };
-            reasons
-                .extend(effect.map(|effect| reason("line", format!("Line {} is at its limit: {effect}.", line.name))));
+            let what = format!("{} is at its limit", flowgate.in_words(moment.system));
+            reasons.extend(
+                effect.map(|effect| reason("line", format!("{}{}: {effect}.", what[..1].to_uppercase(), &what[1..]))),
+            );
         }
         reasons
     }

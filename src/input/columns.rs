@@ -67,6 +67,8 @@ const fn table(name: &'static str, columns: &'static [Column]) -> RecordTable {
 }
 
 const UNIT: Column = column("unit", Text, Refused, "A name from `units`");
+const OR_UNIT: Column = Column { blank: Means("`line` is used"), ..UNIT };
+const OR_LINE: Column = column("line", Text, Means("`unit` is used"), "A name from `lines`");
 const START: Column = column("start", Time, Refused, "The first hour");
 const END: Column = column("end", Time, Refused, "The first hour after it");
 const NONE: Blank = Means("none");
@@ -90,7 +92,31 @@ pub const LINES: RecordTable = RecordTable { name: "lines", most_rows: limits::L
     column("limit_mw", Cap, NONE, "The most flow from `from_bus` to `to_bus`; 0 allows none"),
     column("reverse_limit_mw", Cap, Means("as `limit_mw`"), "The most flow the other way"),
     column("shift_deg", Between(-360.0, 360.0), Is("0"), "Phase shift").only(&["ac"]),
+    column("emergency_limit_mw", Cap, Means("the normal limits"), "The most flow either way after a contingency").only(&["ac"]),
+    column("loss", Between(0.0, 0.99), Is("0"), "The share of power sent that does not arrive").only(&["link"]),
+    column("cost_linear", NotNegative, Is("0"), "Cost of each MWh sent either way").only(&["link"]),
 ]};
+
+#[rustfmt::skip]
+pub const CONTINGENCIES: RecordTable = table("contingencies", &[
+    column("contingency", Text, Refused, "The lines of one name are lost together"),
+    column("line", Text, Refused, "An ac line"),
+]);
+
+#[rustfmt::skip]
+pub const INTERFACES: RecordTable = RecordTable { name: "interfaces", most_rows: limits::LINES, columns: &[
+    column("interface", Text, Refused, "A unique name, which no line has"),
+    column("min_mw", Number, NONE, "The least that its terms may add up to"),
+    column("max_mw", Number, NONE, "The most"),
+]};
+
+#[rustfmt::skip]
+pub const INTERFACE_TERMS: RecordTable = table("interface_terms", &[
+    column("interface", Text, Refused, "A name from `interfaces`"),
+    OR_LINE,
+    OR_UNIT,
+    column("weight", Number, Is("1"), "Times the line's flow or the unit's output"),
+]);
 
 #[rustfmt::skip]
 pub const UNITS: RecordTable = RecordTable { name: "units", most_rows: limits::UNITS, columns: &[
@@ -143,7 +169,8 @@ pub const START_COSTS: RecordTable = table("start_costs", &[
 
 #[rustfmt::skip]
 pub const MAINTENANCE: RecordTable = table("maintenance", &[
-    UNIT,
+    OR_UNIT,
+    OR_LINE,
     Column { blank: Means("`start_week` is used"), ..START },
     Column { blank: Means("`weeks` is used"), ..END },
     column("start_week", Whole(1, 10_000), Means("`start` is used"), "Week 1 is the horizon's first 168 hours"),
@@ -152,13 +179,7 @@ pub const MAINTENANCE: RecordTable = table("maintenance", &[
 
 pub const MAINTENANCE_WINDOWS: RecordTable = table("maintenance_windows", &[UNIT, START, END]);
 
-#[rustfmt::skip]
-pub const OUTAGES: RecordTable = table("outages", &[
-    Column { blank: Means("`line` is used"), ..UNIT },
-    column("line", Text, Means("`unit` is used"), "A name from `lines`"),
-    START,
-    END,
-]);
+pub const OUTAGES: RecordTable = table("outages", &[OR_UNIT, OR_LINE, START, END]);
 
 #[rustfmt::skip]
 pub const ENERGY_BUDGETS: RecordTable = table("energy_budgets", &[
@@ -186,9 +207,12 @@ pub const EMISSION_LIMITS: RecordTable = table("emission_limits", &[
     column("weight", Positive, Is("12"), "How fast satisfaction falls past the limit, in `fuzzy` mode"),
 ]);
 
-pub const RECORD_TABLES: [&RecordTable; 11] = [
+pub const RECORD_TABLES: [&RecordTable; 14] = [
     &BUSES,
     &LINES,
+    &CONTINGENCIES,
+    &INTERFACES,
+    &INTERFACE_TERMS,
     &UNITS,
     &COST_CURVES,
     &START_COSTS,
@@ -209,6 +233,8 @@ pub struct HourlyTable {
     pub subjects: &'static [&'static str],
     /// In the long form, the headers that the column of values may have, the preferred first.
     pub values: &'static [&'static str],
+    /// Whether each row holds until the next, however far off that is.
+    pub is_stepped: bool,
     pub help: &'static str,
 }
 
@@ -217,6 +243,7 @@ pub const DEMAND: HourlyTable = HourlyTable {
     kind: Number,
     subjects: &["bus", "region"],
     values: &["demand_mw", "demand", "load"],
+    is_stepped: false,
     help: "MW for `system`, else a region, else a bus; the columns add up",
 };
 
@@ -228,6 +255,7 @@ pub const MAX_OUTPUT: HourlyTable = HourlyTable {
     kind: Number,
     subjects: &["unit"],
     values: &["max_mw"],
+    is_stepped: false,
     help: "Replaces a unit's `max_mw`",
 };
 
@@ -239,16 +267,28 @@ pub const RESERVE: HourlyTable = HourlyTable {
     kind: NotNegative,
     subjects: &["region"],
     values: &["reserve_mw"],
+    is_stepped: false,
     help: "Spinning reserve required, in MW, for `system` or a region",
 };
 
-pub const HOURLY_TABLES: [&HourlyTable; 5] = [&DEMAND, &DEMAND_FORECAST, &MAX_OUTPUT, &MIN_OUTPUT, &RESERVE];
+pub const LINE_LIMITS: HourlyTable = HourlyTable {
+    name: "line_limits",
+    kind: Number,
+    subjects: &["line", "interface"],
+    values: &["limit_mw", "max_mw"],
+    is_stepped: true,
+    help: "Each row holds until the next. Replaces an interface's `max_mw`, or a line's `limit_mw` and its other limits in proportion",
+};
+
+pub const HOURLY_TABLES: [&HourlyTable; 6] =
+    [&DEMAND, &DEMAND_FORECAST, &MAX_OUTPUT, &MIN_OUTPUT, &RESERVE, &LINE_LIMITS];
 
 pub const COMMITMENT: HourlyTable = HourlyTable {
     name: "commitment",
     kind: Flag,
     subjects: &["unit"],
     values: &["state", "commitment", "on", "status", "unit_state"],
+    is_stepped: false,
     help: "For `--commitment`: 1 or 0, `on` or `off`, or a state that a run writes",
 };
 
@@ -264,6 +304,7 @@ pub const FLOWS: HourlyTable = HourlyTable {
     kind: Number,
     subjects: &["line"],
     values: &["flow_mw", "flow"],
+    is_stepped: false,
     help: "For `--flows`: a line's MW",
 };
 

@@ -6,14 +6,15 @@ use jiff::tz::TimeZone;
 
 use super::build::areas::Places;
 use super::build::series::{self, Cut};
-use super::build::{costs, emissions, grid, spans, units};
+use super::build::{costs, emissions, grid, security, spans, units};
 use super::changes::find_changes;
 use super::columns::{self, HourlyTable};
 use super::config::Config;
-use super::folder::{Overrides, Role, find_files};
+use super::folder::{InputFile, Overrides, Role, find_files};
 use super::horizon;
 use super::names::Names;
 use super::problems::Log;
+use super::records::Records;
 use super::scenario::{Scenario, Supplied};
 use super::tables::Tables;
 use crate::error::Error;
@@ -91,6 +92,16 @@ impl Loader<'_> {
             clock.as_ref().or(whole.as_ref()),
             whole.as_ref(),
         );
+        let contingencies = security::contingencies(records(&columns::CONTINGENCIES), (&lines, &line_names), &settings);
+        let (mut interfaces, interface_names) = security::interfaces(
+            [&columns::INTERFACES, &columns::INTERFACE_TERMS].map(records),
+            &line_names,
+            &unit_names,
+        );
+        if let Some(table) = self.tables.hourly(&columns::LINE_LIMITS) {
+            let clock = (clock.as_ref(), self.zone.is_some());
+            security::add_changing_limits(table, clock, (&mut lines, &line_names), (&mut interfaces, &interface_names));
+        }
         let cut = |spec: &HourlyTable| {
             self.tables.hourly(spec).map(|table| Cut::to_horizon(table, clock.as_ref(), self.zone.is_some()))
         };
@@ -122,6 +133,8 @@ impl Loader<'_> {
             pollutants: pollutants.list().to_vec(),
             buses,
             lines,
+            contingencies,
+            interfaces,
             units,
             demand: demand?,
             demand_forecast,
@@ -140,8 +153,21 @@ impl Loader<'_> {
         if !self.tables.has_errors() {
             grid::check_flows_exist(&system, records(&columns::LINES));
             grid::warn_of_unused_shares(&system, records(&columns::BUSES));
+            security::warn_of_skipped(&system, log);
+        }
+        let has_no_lines = system.lines.iter().all(|line| line.maintenance.is_empty());
+        if overrides.maintenance.is_some() && has_no_lines && self.plans_lines(folder) {
+            log.warn(spans::LINES_DROPPED);
         }
         Some((system, schedules))
+    }
+
+    /// Whether the folder's own maintenance table names a line.
+    fn plans_lines(&self, folder: &Path) -> bool {
+        let (spec, files) = (&columns::MAINTENANCE, find_files(folder, &[], Role::Own, &mut Log::default()));
+        let read = |file: &InputFile| Records::read(spec, &file.path, &self.config.dialect(spec.name));
+        let mut tables = files.iter().flatten().filter(|file| file.table == spec.name).map(read);
+        tables.any(|records| records.iter().any(|row| !row.is_blank("line")))
     }
 
     fn horizon(&self, whole: &Clock, overrides: &Overrides, log: &mut Log) -> Option<Clock> {
@@ -175,26 +201,24 @@ impl Loader<'_> {
         whole: Option<&Clock>,
     ) {
         let records = |spec| self.tables.records(spec);
-        let maintenance = spans::maintenance(records(&columns::MAINTENANCE), units.1, clock);
+        let maintenance = spans::maintenance(records(&columns::MAINTENANCE), units.1, lines.1, clock);
         let windows = spans::windows(records(&columns::MAINTENANCE_WINDOWS), units.1, clock);
         let outages = spans::outages(records(&columns::OUTAGES), units.1, lines.1, clock);
         spans::add_budgets(records(&columns::ENERGY_BUDGETS), units.0, units.1, clock);
         if let Some((clock, whole)) = clock.zip(whole) {
             let start = (whole.start_unix_s - clock.start_unix_s) / SECONDS_PER_HOUR;
             let demand = Span { start, end: start + whole.hours as i64 };
-            spans::warn_if_all_outside(records(&columns::MAINTENANCE), &maintenance, demand, clock);
-            spans::warn_if_all_outside(
-                records(&columns::OUTAGES),
-                outages.units.iter().chain(&outages.lines),
-                demand,
-                clock,
-            );
+            for (spec, own) in [(&columns::MAINTENANCE, &maintenance), (&columns::OUTAGES, &outages)] {
+                spans::warn_if_all_outside(records(spec), own.units.iter().chain(&own.lines), demand, clock);
+            }
         }
         for (((unit, maintenance), windows), outages) in
-            units.0.iter_mut().zip(maintenance).zip(windows).zip(outages.units)
+            units.0.iter_mut().zip(maintenance.units).zip(windows).zip(outages.units)
         {
             (unit.maintenance, unit.maintenance_windows, unit.outages) = (maintenance, windows, outages);
         }
-        lines.0.iter_mut().zip(outages.lines).for_each(|(line, outages)| line.outages = outages);
+        for (line, periods) in lines.0.iter_mut().zip(maintenance.lines.into_iter().zip(outages.lines)) {
+            (line.maintenance, line.outages) = periods;
+        }
     }
 }

@@ -59,17 +59,25 @@ impl Scenario {
         Names::of("unit", self.system.units.iter().map(|unit| &unit.name))
     }
 
-    /// A maintenance plan, as each unit's periods sorted by start.
-    pub fn read_maintenance(&self, path: &Path) -> Result<Read<Vec<Vec<Span>>>, Error> {
-        let records = self.read_records(&MAINTENANCE, path);
-        let plan = spans::maintenance(&records, &self.unit_names(), Some(&self.system.clock));
-        finish(&records.log, Some(plan))
+    fn line_names(&self) -> Names {
+        Names::of("line", self.system.lines.iter().map(|line| &line.name))
+    }
+
+    /// The system with another maintenance table.
+    pub fn with_maintenance(&self, path: &Path) -> Result<Read<System>, Error> {
+        let (records, mut system) = (self.read_records(&MAINTENANCE, path), self.system.clone());
+        let plan = spans::maintenance(&records, &self.unit_names(), &self.line_names(), Some(&system.clock));
+        if plan.lines.iter().all(Vec::is_empty) && system.lines.iter().any(|line| !line.maintenance.is_empty()) {
+            records.log.warn(spans::LINES_DROPPED);
+        }
+        system.units.iter_mut().zip(plan.units).for_each(|(unit, spans)| unit.maintenance = spans);
+        system.lines.iter_mut().zip(plan.lines).for_each(|(line, spans)| line.maintenance = spans);
+        finish(&records.log, Some(system))
     }
 
     pub fn read_outages(&self, path: &Path) -> Result<Read<Outages>, Error> {
         let records = self.read_records(&OUTAGES, path);
-        let lines = Names::of("line", self.system.lines.iter().map(|line| &line.name));
-        let outages = spans::outages(&records, &self.unit_names(), &lines, Some(&self.system.clock));
+        let outages = spans::outages(&records, &self.unit_names(), &self.line_names(), Some(&self.system.clock));
         finish(&records.log, Some(outages))
     }
 

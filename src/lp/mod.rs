@@ -24,7 +24,7 @@ pub use degenerate::Blocker;
 pub use halt::Halt;
 use inverse::Inverse;
 use lists::{Lists, PackedLists};
-pub use network::{ADD_ROW_MW, NetworkLp, NetworkWeights};
+pub use network::{ADD_ROW_MW, FlowgateRow, NetworkLp, NetworkWeights};
 
 /// A value may pass a bound by this much.
 const FEASIBILITY: f64 = 1e-7;

@@ -1,6 +1,6 @@
 //! The rules that a scenario may use, and which of them a simpler method honours.
 
-use super::{EmissionMode, NetworkModel, System, Unit};
+use super::{EmissionMode, Line, NetworkModel, System, Unit};
 
 type IsUsed = fn(&System) -> bool;
 
@@ -18,7 +18,12 @@ features! {
     Commitment, "start costs and minimum outputs", |system| any_unit(system, has_commitment);
     Ramps, "ramps and minimum up and down times", |system| any_unit(system, couples_hours);
     Network, "the network", has_network;
-    LineOutages, "line outages", |system| has_network(system) && system.lines.iter().any(|l| !l.outages.is_empty());
+    LineOutages, "line outages", |system| any_line(system, |line| line.absences().next().is_some());
+    Ratings, "line limits that change", |system| any_line(system, |line| line.changing_limit_mw.is_some());
+    LinkLosses, "the losses of links", |system| any_line(system, |line| line.loss > 0.0);
+    Contingencies, "contingencies", |system| !system.applied_contingencies().is_empty();
+    Interfaces, "interfaces", |system| system.applied_interfaces().iter().any(|own| own.units.is_empty());
+    Nomograms, "interfaces that count units", |system| system.applied_interfaces().iter().any(|own| !own.units.is_empty());
     UnitOutages, "listed failures of units", |system| any_unit(system, |unit| !unit.outages.is_empty());
     Storage, "storage", |system| any_unit(system, |unit| unit.storage().is_some());
     SpinningReserve, "spinning reserve", |system| !system.reserves.is_empty();
@@ -55,6 +60,10 @@ impl Scope {
 
 fn any_unit(system: &System, test: impl Fn(&Unit) -> bool) -> bool {
     system.units.iter().any(test)
+}
+
+fn any_line(system: &System, test: impl Fn(&Line) -> bool) -> bool {
+    has_network(system) && system.lines.iter().any(test)
 }
 
 fn has_commitment(unit: &Unit) -> bool {

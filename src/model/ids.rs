@@ -9,7 +9,7 @@ macro_rules! position {
     )*};
 }
 
-position!(BusId, LineId, UnitId, RegionId, PollutantId);
+position!(BusId, LineId, UnitId, RegionId, PollutantId, ContingencyId, InterfaceId);
 
 /// The part of the system that a reserve requirement or an emission limit covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

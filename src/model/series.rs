@@ -24,6 +24,10 @@ impl<T> Steps<T> {
         self.later[..self.later.partition_point(|step| step.0 <= hour)].last().map_or(&self.first, |step| &step.1)
     }
 
+    pub fn map<U>(&self, change: impl Fn(&T) -> U) -> Steps<U> {
+        Steps { first: change(&self.first), later: self.later.iter().map(|step| (step.0, change(&step.1))).collect() }
+    }
+
     pub fn changes_in(&self, hours: Range<usize>) -> bool {
         !hours.is_empty() && !std::ptr::eq(self.at(hours.start), self.at(hours.end - 1))
     }

@@ -32,6 +32,15 @@ keywords! {
     EmissionMode { Off, Strict, Fuzzy }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Security {
+    None,
+    Listed,
+    #[serde(rename = "n-1")]
+    EveryLine,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
     pub commitment: CommitmentSettings,
@@ -59,6 +68,9 @@ with_defaults! {
     pub struct NetworkSettings {
         pub model: NetworkModel = NetworkModel::Copperplate,
         pub redispatch: Redispatch = Redispatch::Optimal,
+        pub security: Security = Security::Listed,
+        /// Whether an AC line may pass its normal limit, at `penalty.overload`.
+        pub soft_limits: bool = false,
     }
 
     /// Each is per MWh.
@@ -67,6 +79,7 @@ with_defaults! {
         pub unserved: f64 = 10_000.0,
         pub surplus: f64 = 1_000.0,
         pub reserve: f64 = 1_000.0,
+        pub overload: f64 = 5_000.0,
     }
 
     #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,11 @@
 //! A whole scenario, cut to its horizon.
 
-use super::{Area, Bus, Clock, Demand, EmissionLimit, InputOrder, Line, RegionId, ReserveProduct, Settings, Unit};
+use std::collections::BTreeMap;
+
+use super::{
+    Area, Bus, Clock, Contingency, Demand, EmissionLimit, InputOrder, Interface, Line, LineKind, NetworkModel,
+    RegionId, ReserveProduct, Settings, Unit,
+};
 
 /// Lists are sorted by name, or by what they cover. Cloning shares the hourly series.
 #[derive(Clone, Debug)]
@@ -13,6 +18,9 @@ pub struct System {
     pub pollutants: Vec<String>,
     pub buses: Vec<Bus>,
     pub lines: Vec<Line>,
+    /// Those that `network.security` asks for: the listed ones, then each other AC line alone.
+    pub contingencies: Vec<Contingency>,
+    pub interfaces: Vec<Interface>,
     pub units: Vec<Unit>,
     pub demand: Demand,
     pub demand_forecast: Option<Demand>,
@@ -32,6 +40,46 @@ impl System {
             Area::System => "system",
             Area::Region(region) => &self.regions[region.0],
         }
+    }
+
+    /// Whether the line's flow is chosen, under the network model.
+    pub fn is_link(&self, line: &Line) -> bool {
+        match self.settings.network.model {
+            NetworkModel::Dc => line.kind == LineKind::Link,
+            NetworkModel::Transport => true,
+            NetworkModel::Copperplate => false,
+        }
+    }
+
+    /// Each set of lines, marked by line, that is out at some time, with the first such hour.
+    pub fn line_states(&self) -> BTreeMap<Vec<bool>, usize> {
+        let changes = self.lines.iter().flat_map(Line::absences).map(|span| span.within(self.clock.hours));
+        let mut hours: Vec<usize> = changes.flat_map(|hours| [hours.start, hours.end]).chain([0]).collect();
+        hours.sort_unstable();
+        hours.dedup();
+        let hours = hours.into_iter().rev().filter(|&hour| hour < self.clock.hours);
+        hours.map(|hour| (self.lines_out(hour), hour)).collect()
+    }
+
+    /// By line.
+    pub fn lines_out(&self, hour: usize) -> Vec<bool> {
+        self.lines.iter().map(|line| line.is_out(hour)).collect()
+    }
+
+    /// The contingencies that the network model can apply.
+    pub fn applied_contingencies(&self) -> &[Contingency] {
+        if self.settings.network.model == NetworkModel::Dc { &self.contingencies } else { &[] }
+    }
+
+    pub fn applied_interfaces(&self) -> &[Interface] {
+        if self.settings.network.model == NetworkModel::Copperplate { &[] } else { &self.interfaces }
+    }
+
+    /// Whether any limit may be passed at `penalty.overload`.
+    pub fn prices_overloads(&self) -> bool {
+        self.settings.network.soft_limits
+            || !self.applied_contingencies().is_empty()
+            || !self.applied_interfaces().is_empty()
     }
 
     pub fn installed_mw(&self) -> f64 {

@@ -2,8 +2,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::Topology;
-use crate::model::System;
+use super::{Flowgate, GridHour};
 
 const NEGLIGIBLE_MW: f64 = 1e-6;
 
@@ -12,14 +11,14 @@ struct Arc {
     room_mw: f64,
 }
 
-impl Topology {
+impl GridHour<'_> {
     /// The most that links can carry out of the islands marked `inside`.
-    pub fn export_limit_mw(&self, system: &System, inside: &[bool]) -> f64 {
-        let limits = self.links().iter().map(|link| {
-            let line = &system.lines[link.0];
-            match [line.from, line.to].map(|bus| inside[self.island_of(bus)]) {
-                [true, false] => line.flow_range_mw().1,
-                [false, true] => -line.flow_range_mw().0,
+    pub fn export_limit_mw(self, inside: &[bool]) -> f64 {
+        let limits = self.topology.links().iter().map(|&link| {
+            let line = &self.system.lines[link.0];
+            match [line.from, line.to].map(|bus| inside[self.topology.island_of(bus)]) {
+                [true, false] => self.range_mw(Flowgate::Line(link)).1,
+                [false, true] => -self.range_mw(Flowgate::Line(link)).0,
                 _ => 0.0,
             }
         });
@@ -28,12 +27,12 @@ impl Topology {
 
     /// Each set is marked by island, and is joined by links. `surplus_mw` is by island and adds up to zero in each
     /// pool; it is left as what could not be moved.
-    pub fn bottlenecks(&self, system: &System, surplus_mw: &mut [f64]) -> Vec<Vec<bool>> {
+    pub fn bottlenecks(self, surplus_mw: &mut [f64]) -> Vec<Vec<bool>> {
         // Arcs come in pairs: each is the reverse of its neighbour.
         let (mut arcs, mut leaving) = (Vec::new(), vec![Vec::new(); surplus_mw.len()]);
-        for line in self.links().iter().map(|link| &system.lines[link.0]) {
-            let (from, to, (low_mw, high_mw)) =
-                (self.island_of(line.from), self.island_of(line.to), line.flow_range_mw());
+        for line in self.topology.links().iter().map(|link| &self.system.lines[link.0]) {
+            let [from, to] = [line.from, line.to].map(|bus| self.topology.island_of(bus));
+            let (low_mw, high_mw) = line.rating(self.hour).normal_mw;
             leaving[from].push(arcs.len());
             leaving[to].push(arcs.len() + 1);
             arcs.extend([Arc { to, room_mw: high_mw }, Arc { to: from, room_mw: -low_mw }]);

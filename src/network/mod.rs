@@ -1,9 +1,17 @@
-//! Islands, DC flows, power transfer distribution factors (PTDFs) and flowgates.
+//! Islands, DC flows, power transfer and line outage distribution factors (PTDFs and LODFs), and flowgates.
 
 mod bottleneck;
+mod constraints;
+mod contingency;
 mod factor;
 mod flowgate;
+mod grid_hour;
+mod nodes;
+mod screen;
 mod topology;
 
-pub use flowgate::{Flowgate, GridHour, Overload};
+pub use constraints::Constraint;
+pub use flowgate::{Flowgate, Overload, Side};
+pub use grid_hour::GridHour;
+pub use nodes::Nodes;
 pub use topology::{Topologies, Topology};

@@ -1,25 +1,32 @@
 //! The network with a given set of lines out of service.
 
 use std::cell::RefCell;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, RwLock};
 
 use petgraph::unionfind::UnionFind;
 use sprs::TriMat;
 
+use super::Nodes;
+use super::contingency::Outages;
 use super::factor::Factor;
-use crate::model::{BASE_MVA, BusId, Line, LineId, LineKind, NetworkModel, System};
+use super::screen::Screen;
+use crate::model::{BASE_MVA, BusId, InterfaceId, LineId, LineKind, NetworkModel, RangeMw, System, UNLIMITED};
 
 /// PTDFs smaller than this are rounding.
 const NEGLIGIBLE_PTDF: f64 = 1e-11;
+
+/// Bounds the spread of a mesh's susceptances, and with it the flows that circulate between a line and its link.
+const STIFFEST_MESH_MW: f64 = 1e4;
 
 thread_local! {
     static ANGLES: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
 }
 
-struct Branch {
-    line: LineId,
-    from: usize,
-    to: usize,
+#[derive(Clone, Copy)]
+pub(super) struct Branch {
+    pub line: LineId,
+    pub from: usize,
+    pub to: usize,
     mw_per_radian: f64,
     shift_rad: f64,
 }
@@ -27,34 +34,41 @@ struct Branch {
 /// An *island* is a set of buses joined by AC lines, which balances as one; links carry power between islands or
 /// beside lines. So under `transport` every bus is an island, and under `copperplate` there is one and no line.
 pub struct Topology {
+    nodes: Nodes,
+    bus_count: usize,
+    /// By node, as the next but one.
     island_of_bus: Vec<usize>,
     island_count: usize,
     /// Islands joined by links share a pool.
     pool_of_bus: Vec<usize>,
     links: Vec<LineId>,
     branches: Vec<Branch>,
-    branch_of_line: Vec<Option<usize>>,
+    branch_of_line: Vec<Option<Branch>>,
     /// One bus of each island, whose angle is 0.
     references: Vec<usize>,
     factor: Option<Factor>,
     shift_flow_mw: Vec<f64>,
-    ac_ranges_mw: Vec<(f64, f64)>,
+    lowest_ranges_mw: Vec<RangeMw>,
+    rerated_lines: Vec<LineId>,
+    /// PTDFs by line, by bus and by interface, each computed when first asked for.
     rows: Vec<OnceLock<Vec<f64>>>,
     columns: Vec<OnceLock<Vec<f64>>>,
+    interface_rows: Vec<OnceLock<(Vec<f64>, f64)>>,
+    pub(super) outages: Outages,
+    pub(super) screen: RwLock<Screen>,
+    mesh: OnceLock<Option<Box<Topology>>>,
 }
 
 impl Topology {
     /// `out` says, by line, which are out of service; lines past its end are in service.
     pub fn new(system: &System, out: &[bool]) -> Self {
-        let (buses, model) = (system.buses.len(), system.settings.network.model);
-        let (mut links, mut branches) = (Vec::new(), Vec::new());
-        let mut branch_of_line = vec![None; system.lines.len()];
+        let model = system.settings.network.model;
+        let (mut links, mut branch_of_line) = (Vec::new(), vec![None; system.lines.len()]);
         for (index, line) in system.lines.iter().enumerate().filter(|&(index, _)| out.get(index) != Some(&true)) {
             match (model, line.kind) {
                 (NetworkModel::Copperplate, _) => {}
                 (NetworkModel::Dc, LineKind::Ac { reactance_pu, shift_deg }) => {
-                    branch_of_line[index] = Some(branches.len());
-                    branches.push(Branch {
+                    branch_of_line[index] = Some(Branch {
                         line: LineId(index),
                         from: line.from.0,
                         to: line.to.0,
@@ -65,24 +79,40 @@ impl Topology {
                 _ => links.push(LineId(index)),
             }
         }
-        let mut joined = UnionFind::new(buses);
+        Self::of_lines(system, links, branch_of_line)
+    }
+
+    fn of_lines(system: &System, links: Vec<LineId>, branch_of_line: Vec<Option<Branch>>) -> Self {
+        let (buses, model) = (system.buses.len(), system.settings.network.model);
+        let branches: Vec<Branch> = branch_of_line.iter().flatten().copied().collect();
+        let nodes = Nodes::new(system, |line| system.is_link(&system.lines[line.0]));
+        let mut joined = UnionFind::new(nodes.count());
+        (buses..nodes.count()).for_each(|meter| _ = joined.union(nodes.bus_of(BusId(meter)).0, meter));
         if model == NetworkModel::Copperplate {
             (1..buses).for_each(|bus| _ = joined.union(0, bus));
         }
         branches.iter().for_each(|branch| _ = joined.union(branch.from, branch.to));
         let (island_of_bus, references) = number_groups(&joined);
         links.iter().map(|link| &system.lines[link.0]).for_each(|link| _ = joined.union(link.from.0, link.to.0));
-        let range_mw = |(line, branch): (&Line, &Option<usize>)| {
-            if branch.is_some() { line.flow_range_mw() } else { (f64::NEG_INFINITY, f64::INFINITY) }
+        let range_mw = |branch: &Option<Branch>| {
+            branch.map_or(UNLIMITED, |own| system.lines[own.line.0].lowest_rating().normal_mw)
         };
+        let is_rerated = |line: &LineId| system.lines[line.0].changing_limit_mw.is_some();
         let mut topology = Topology {
-            ac_ranges_mw: system.lines.iter().zip(&branch_of_line).map(range_mw).collect(),
+            lowest_ranges_mw: branch_of_line.iter().map(range_mw).collect(),
+            rerated_lines: (0..system.lines.len()).map(LineId).filter(is_rerated).collect(),
+            interface_rows: system.applied_interfaces().iter().map(|_| OnceLock::new()).collect(),
+            outages: Outages::new(system.applied_contingencies(), &branch_of_line),
+            screen: RwLock::default(),
+            mesh: OnceLock::new(),
+            nodes,
+            bus_count: buses,
             island_of_bus,
             island_count: references.len(),
             pool_of_bus: number_groups(&joined).0,
             links,
             factor: factorise(buses, &branches, &references),
-            rows: branches.iter().map(|_| OnceLock::new()).collect(),
+            rows: system.lines.iter().map(|_| OnceLock::new()).collect(),
             columns: (0..buses).map(|_| OnceLock::new()).collect(),
             shift_flow_mw: vec![0.0; system.lines.len()],
             branches,
@@ -93,8 +123,31 @@ impl Topology {
         topology
     }
 
+    /// Where there are only links: the same network with its free links as AC lines, each as stiff as it is large.
+    ///
+    /// Those balance as one island, and few are ever overloaded. Give each that is a link beside it, whose flow counts
+    /// in the same limit, and the optimum and its prices are those of the links alone: prices can then differ only
+    /// across such lines. So a program needs a few rows, in place of one for each bus.
+    pub fn as_mesh(&self, system: &System) -> Option<&Topology> {
+        let mesh = self.mesh.get_or_init(|| {
+            let is_metered = |link: LineId| self.nodes.ends(link, 1.0)[0] != system.lines[link.0].from;
+            let (free, others): (Vec<LineId>, _) =
+                self.links.iter().partition(|&&link| system.lines[link.0].is_free() && !is_metered(link));
+            let mut branch_of_line = vec![None; system.lines.len()];
+            for &line in &free {
+                let (own, (low_mw, high_mw)) = (&system.lines[line.0], system.lines[line.0].lowest_rating().normal_mw);
+                let mw_per_radian = (0.5 * (high_mw - low_mw)).clamp(1.0, STIFFEST_MESH_MW);
+                branch_of_line[line.0] =
+                    Some(Branch { line, from: own.from.0, to: own.to.0, mw_per_radian, shift_rad: 0.0 });
+            }
+            (self.branches.is_empty() && !free.is_empty())
+                .then(|| Box::new(Self::of_lines(system, others, branch_of_line)))
+        });
+        mesh.as_deref()
+    }
+
     fn flows_from_shifts(&self) -> Vec<f64> {
-        let mut injection_mw = vec![0.0; self.island_of_bus.len()];
+        let mut injection_mw = vec![0.0; self.bus_count];
         for branch in &self.branches {
             injection_mw[branch.from] += branch.mw_per_radian * branch.shift_rad;
             injection_mw[branch.to] -= branch.mw_per_radian * branch.shift_rad;
@@ -110,6 +163,18 @@ impl Topology {
     /// Whether negative reactances cancel so that flows have no one value. Lines then carry nothing.
     pub fn is_singular(&self) -> bool {
         self.factor.is_none()
+    }
+
+    pub fn nodes(&self) -> &Nodes {
+        &self.nodes
+    }
+
+    pub(super) fn branches(&self) -> &[Branch] {
+        &self.branches
+    }
+
+    pub(super) fn line_count(&self) -> usize {
+        self.branch_of_line.len()
     }
 
     pub fn island_count(&self) -> usize {
@@ -135,9 +200,14 @@ impl Topology {
         self.branches.iter().map(|branch| branch.line)
     }
 
-    /// By line. Only [`Self::ac_lines`] have limits here.
-    pub(super) fn ac_ranges_mw(&self) -> &[(f64, f64)] {
-        &self.ac_ranges_mw
+    /// By line, the narrowest of the horizon. Only [`Self::ac_lines`] have limits here.
+    pub(super) fn lowest_ranges_mw(&self) -> &[RangeMw] {
+        &self.lowest_ranges_mw
+    }
+
+    /// The lines whose limits change by the hour.
+    pub(super) fn rerated_lines(&self) -> &[LineId] {
+        &self.rerated_lines
     }
 
     pub fn is_ac(&self, line: LineId) -> bool {
@@ -145,13 +215,18 @@ impl Topology {
     }
 
     /// Sets the flow of each of [`Self::ac_lines`], phase shifts included, and leaves other lines alone.
-    /// Injections include what links bring and take. An island's imbalance lands on its first bus.
+    /// Injections are by bus or by node, and include what links bring and take.
+    /// An island's imbalance lands on its first bus.
     pub fn fill_flows(&self, injection_mw: &[f64], flow_mw: &mut [f64]) {
         if self.branches.is_empty() {
             return;
         }
         self.with_angles(
-            |right_side| right_side.copy_from_slice(injection_mw),
+            |right_side| {
+                right_side.copy_from_slice(&injection_mw[..self.bus_count]);
+                let meters = injection_mw.iter().enumerate().skip(self.bus_count);
+                meters.for_each(|(meter, mw)| right_side[self.nodes.bus_of(BusId(meter)).0] += mw);
+            },
             |angle_rad| {
                 for branch in &self.branches {
                     let drop_rad = angle_rad[branch.from] - angle_rad[branch.to];
@@ -166,39 +241,65 @@ impl Topology {
         self.shift_flow_mw[line.0]
     }
 
-    /// The line's PTDFs: by bus, its flow for each MW injected there and taken at the island's first bus. It is computed
-    /// when first asked for. Empty unless the line is one of [`Self::ac_lines`].
+    /// The line's PTDFs: by node, its flow for each MW injected there and taken at the island's first bus. All are 0
+    /// unless the line is one of [`Self::ac_lines`].
     pub fn ptdf(&self, line: LineId) -> &[f64] {
-        let Some(index) = self.branch_of_line[line.0] else { return &[] };
-        let branch = &self.branches[index];
-        self.rows[index].get_or_init(|| {
-            let inject = |right_side: &mut [f64]| {
-                right_side[branch.from] += branch.mw_per_radian;
-                right_side[branch.to] -= branch.mw_per_radian;
-            };
-            let cleaned = |&value: &f64| if value.abs() < NEGLIGIBLE_PTDF { 0.0 } else { value };
-            self.with_angles(inject, |angles| angles.iter().map(cleaned).collect())
-        })
+        self.rows[line.0].get_or_init(|| self.factors_of(&[(line, 1.0)]).0)
     }
 
-    /// By line, the flow for each MW injected at `bus`: the same factors as [`Self::ptdf`], across.
-    pub fn flows_per_mw(&self, bus: BusId) -> &[f64] {
-        self.columns[bus.0].get_or_init(|| {
-            let mut flow_mw = vec![0.0; self.branch_of_line.len()];
-            self.with_angles(
-                |right_side| right_side[bus.0] = 1.0,
-                |angles| {
-                    for branch in &self.branches {
-                        flow_mw[branch.line.0] = branch.mw_per_radian * (angles[branch.from] - angles[branch.to]);
-                    }
-                },
-            );
+    /// The PTDFs of a weighted sum of flows on AC lines, and that sum when nothing is injected.
+    pub(super) fn factors_of(&self, terms: &[(LineId, f64)]) -> (Vec<f64>, f64) {
+        let mut shift_mw = 0.0;
+        let inject = |right_side: &mut [f64]| {
+            for (branch, weight) in terms.iter().filter_map(|term| Some((self.branch_of_line[term.0.0]?, term.1))) {
+                right_side[branch.from] += weight * branch.mw_per_radian;
+                right_side[branch.to] -= weight * branch.mw_per_radian;
+                shift_mw += weight * self.shift_flow_mw[branch.line.0];
+            }
+        };
+        let cleaned = |value: f64| if value.abs() < NEGLIGIBLE_PTDF { 0.0 } else { value };
+        let buses = (0..self.nodes.count()).map(|node| self.nodes.bus_of(BusId(node)));
+        (self.with_angles(inject, |angles| buses.map(|bus| cleaned(angles[bus.0])).collect()), shift_mw)
+    }
+
+    pub(super) fn interface_factors(&self, system: &System, id: InterfaceId) -> (&[f64], f64) {
+        let (ptdf, shift_mw) = self.interface_rows[id.0].get_or_init(|| {
+            let interface = &system.interfaces[id.0];
+            let (mut ptdf, shift_mw) = self.factors_of(&interface.lines);
+            interface.units.iter().for_each(|&(unit, weight)| ptdf[self.nodes.of_unit(unit).0] += weight);
+            for &(link, weight) in interface.lines.iter().filter(|term| system.is_link(&system.lines[term.0.0])) {
+                // What is sent is a negative injection at its meter.
+                [1.0, -1.0].into_iter().for_each(|way| ptdf[self.nodes.ends(link, way)[0].0] -= way * weight);
+            }
+            (ptdf, shift_mw)
+        });
+        (ptdf, *shift_mw)
+    }
+
+    /// By line, the flow for each MW injected at `node`: the same factors as [`Self::ptdf`], across.
+    pub fn flows_per_mw(&self, node: BusId) -> &[f64] {
+        let bus = self.nodes.bus_of(node).0;
+        self.columns[bus].get_or_init(|| {
+            let mut flow_mw = vec![0.0; self.line_count()];
+            self.fill_flows_per_mw(&[(bus, 1.0)], &mut flow_mw);
             flow_mw
         })
     }
 
+    /// Sets the flows on AC lines that `injections` at a few buses drive, phase shifts apart.
+    pub(super) fn fill_flows_per_mw(&self, injections: &[(usize, f64)], flow_mw: &mut [f64]) {
+        self.with_angles(
+            |right_side| injections.iter().for_each(|&(bus, mw)| right_side[bus] += mw),
+            |angles| {
+                for branch in &self.branches {
+                    flow_mw[branch.line.0] = branch.mw_per_radian * (angles[branch.from] - angles[branch.to]);
+                }
+            },
+        );
+    }
+
     fn with_angles<T>(&self, inject: impl FnOnce(&mut [f64]), read: impl FnOnce(&[f64]) -> T) -> T {
-        let buses = self.island_of_bus.len();
+        let buses = self.bus_count;
         ANGLES.with_borrow_mut(|memory| {
             memory.clear();
             memory.resize(2 * buses, 0.0);

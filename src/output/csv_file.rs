@@ -28,9 +28,17 @@ pub fn span_rows<'a, const N: usize>(
 /// The `maintenance` table of `system`.
 pub fn maintenance_rows(system: &System) -> Rows {
     let units = system.input_order.units.listed(&system.units);
-    span_rows(
-        &system.clock,
-        ["unit"],
-        units.flat_map(|unit| unit.maintenance.iter().map(|&span| ([&*unit.name], span))),
-    )
+    plan_rows(system, units.flat_map(|unit| unit.maintenance.iter().map(|&span| (&*unit.name, span))))
+}
+
+/// A `maintenance` table with these outages of units, and those that `system` has of lines.
+pub fn plan_rows<'a>(system: &'a System, units: impl Iterator<Item = (&'a str, Span)>) -> Rows {
+    let lines = system.input_order.lines.listed(&system.lines);
+    let mut lines = lines.flat_map(|line| line.maintenance.iter().map(|&span| (["", &*line.name], span))).peekable();
+    match lines.peek() {
+        None => span_rows(&system.clock, ["unit"], units.map(|(name, span)| ([name], span))),
+        Some(_) => {
+            span_rows(&system.clock, ["unit", "line"], units.map(|(name, span)| ([name, ""], span)).chain(lines))
+        }
+    }
 }

@@ -11,11 +11,11 @@ use arrow::{
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Table, TableReader, folder::entries};
+use super::{Table, TableReader, folder::entries, hour_tables::ADDED_FILE};
 use crate::error::Error;
 
 /// The columns that say what a row is about.
-const SUBJECTS: [&str; 5] = ["unit", "line", "bus", "subject", "region"];
+const SUBJECTS: [&str; 6] = ["unit", "line", "bus", "subject", "region", "constraint"];
 
 #[derive(Debug, Default, Serialize)]
 pub struct Difference {
@@ -36,7 +36,8 @@ pub fn first_table_difference(
 ) -> Result<Option<Difference>, Error> {
     let mut differences = Vec::new();
     for file in entries(replayed).map_err(Error::reading(replayed))? {
-        if file.ends_with(".parquet") && !(may_end_early && file == "unit_totals.parquet") {
+        let is_added = file == ADDED_FILE && !stored.join(&file).exists();
+        if file.ends_with(".parquet") && !is_added && !(may_end_early && file == "unit_totals.parquet") {
             let found = compare_files(&stored.join(&file), TableReader::open(&replayed.join(&file))?, may_end_early)?;
             differences.extend(found.map(|difference| Difference { file, ..difference }));
         }

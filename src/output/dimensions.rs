@@ -78,8 +78,11 @@ fn lines(system: &System) -> Table {
         .texts("to_bus", lines().map(|line| &system.buses[line.to.0].name))
         .texts("kind", lines().map(|line| if line.kind == LineKind::Link { "link" } else { "ac" }))
         .optional_floats("reactance_pu", lines().map(|line| reactance_pu(line.kind)))
-        .optional_floats("limit_mw", lines().map(|line| line.limit_mw))
-        .optional_floats("reverse_limit_mw", lines().map(|line| line.reverse_limit_mw))
+        .optional_floats("limit_mw", lines().map(|line| Some(line.limit_mw).filter(|mw| mw.is_finite())))
+        .optional_floats(
+            "reverse_limit_mw",
+            lines().map(|line| Some(line.reverse_limit_mw.unwrap_or(line.limit_mw)).filter(|mw| mw.is_finite())),
+        )
 }
 
 fn calendar(clock: &Clock, hours: std::ops::Range<usize>) -> Table {

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// In the order of [`tables`].
-pub const FILES: [&str; 8] = [
+pub const FILES: [&str; 9] = [
     "unit_hours.parquet",
     "bus_hours.parquet",
     "line_hours.parquet",
@@ -19,7 +19,11 @@ pub const FILES: [&str; 8] = [
     "reserve_hours.parquet",
     "events.parquet",
     "violations.parquet",
+    "constraint_hours.parquet",
 ];
+
+/// A folder of release 0.1.0 lacks this one.
+pub const ADDED_FILE: &str = FILES[8];
 
 pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; FILES.len()] {
     [
@@ -31,6 +35,7 @@ pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; 
         reserve_hours(system, hours),
         events(system, hours),
         violations(system, broken),
+        constraint_hours(system, hours),
     ]
 }
 
@@ -81,11 +86,27 @@ fn bus_hours(system: &System, hours: &[Hour]) -> Table {
 
 fn line_hours(system: &System, hours: &[Hour]) -> Table {
     let order = &system.input_order.lines;
-    let rows = flattened(hours, |hour| order.listed(&hour.lines).zip(order.listed(&system.lines)));
+    let rows = flattened(hours, |hour| {
+        order
+            .listed(&hour.lines)
+            .zip(order.listed(&system.lines))
+            .map(|(row, line)| (row, line.loading(hour.hour, row.flow_mw)))
+    });
     by_subject(system, hours, "line", order.listed(&system.lines).map(|line| line.name.as_str()))
         .floats("flow_mw", rows.iter().map(|(row, _)| row.flow_mw))
-        .floats("loading", rows.iter().map(|(row, line)| line.loading(row.flow_mw)))
+        .floats("loading", rows.iter().map(|row| row.1))
         .floats("shadow_price", rows.iter().map(|(row, _)| row.shadow_price))
+}
+
+fn constraint_hours(system: &System, hours: &[Hour]) -> Table {
+    let rows = flattened(hours, |hour| hour.constraints.iter());
+    Table::hourly(&system.clock, hours.iter().flat_map(|hour| repeat_n(hour.hour, hour.constraints.len())))
+        .texts("constraint", rows.iter().map(|row| row.flowgate.name(system)))
+        .optional_texts("contingency", rows.iter().map(|row| row.flowgate.contingency(system)))
+        .floats("flow_mw", rows.iter().map(|row| row.flow_mw))
+        .floats("limit_mw", rows.iter().map(|row| row.limit_mw))
+        .floats("shadow_price", rows.iter().map(|row| row.shadow_price))
+        .floats("overload_mw", rows.iter().map(|row| row.paid_mw))
 }
 
 fn system_hours(system: &System, hours: &[Hour]) -> Table {

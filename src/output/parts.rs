@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Table, TableWriter,
     folder::{entries, remove},
-    hour_tables::FILES,
+    hour_tables::{ADDED_FILE, FILES},
     parquet_file::{join_files, read_footer},
 };
 use crate::error::Error;
@@ -23,7 +23,20 @@ const PARTS: &str = "parts";
 
 /// How many row groups each of [`FILES`] has so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Vec<usize>")]
 pub struct RowGroups([usize; FILES.len()]);
+
+/// An earlier release had fewer files.
+impl From<Vec<usize>> for RowGroups {
+    fn from(counts: Vec<usize>) -> Self {
+        RowGroups(std::array::from_fn(|file| counts.get(file).copied().unwrap_or(0)))
+    }
+}
+
+/// The copies of `file` in `folders`, but for those that an earlier release did not write.
+fn copies(folders: &[PathBuf], file: &str) -> Vec<PathBuf> {
+    folders.iter().map(|folder| folder.join(file)).filter(|path| file != ADDED_FILE || path.exists()).collect()
+}
 
 pub struct Parts {
     directory: PathBuf,
@@ -66,10 +79,10 @@ impl Parts {
         let groups = self.close()?;
         let parts = part_paths(&self.directory)?;
         // The solver is done by now, so its threads are free to copy.
-        FILES.par_iter().zip(groups.0).try_for_each(|(file, groups)| {
-            let sources: Vec<_> = parts.iter().map(|part| part.join(file)).collect();
-            join_files(&sources, groups, &self.directory.join(file))
-        })?;
+        FILES
+            .par_iter()
+            .zip(groups.0)
+            .try_for_each(|(file, groups)| join_files(&copies(&parts, file), groups, &self.directory.join(file)))?;
         parts.par_iter().try_for_each(|part| remove(part).map_err(Error::writing(part)))?;
         let parts = self.directory.join(PARTS);
         remove(&parts).map_err(Error::writing(&parts))
@@ -92,8 +105,8 @@ pub fn parts_hold(directory: &Path, hour: usize, groups: RowGroups) -> bool {
     let Ok(mut parts) = part_paths(directory) else { return false };
     parts.retain(|part| *part < part_path(directory, hour));
     FILES.iter().zip(groups.0).all(|(file, groups)| {
-        let count = |part: &PathBuf| Some(read_footer(&part.join(file)).ok()?.1.num_row_groups());
-        parts.iter().map(count).sum::<Option<usize>>() == Some(groups)
+        let count = |path: &PathBuf| Some(read_footer(path).ok()?.1.num_row_groups());
+        copies(&parts, file).iter().map(count).sum::<Option<usize>>() == Some(groups)
     })
 }
 
@@ -104,5 +117,5 @@ pub fn copy_past(finished: &Path, groups: RowGroups, directory: &Path) -> Result
     FILES
         .iter()
         .zip(groups.0)
-        .try_for_each(|(file, groups)| join_files(&[finished.join(file)], groups, &part.join(file)))
+        .try_for_each(|(file, groups)| join_files(&copies(&[finished.into()], file), groups, &part.join(file)))
 }

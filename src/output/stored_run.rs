@@ -2,11 +2,15 @@
 
 use std::{ops::Range, path::Path};
 
-use super::{Table, TableReader, hour_tables::listed_accounts};
+use super::{
+    Table, TableReader,
+    hour_tables::{ADDED_FILE, listed_accounts},
+};
 use crate::{
     error::Error,
     input::names::loose,
-    model::System,
+    model::{LineId, System},
+    network::{Constraint, Flowgate},
     simulation::{BusHour, EmissionHour, Hour, LineHour, ReserveHour, UnitHour, UnitState},
 };
 
@@ -66,7 +70,34 @@ pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Er
     order.lines.arrange(&mut record.lines);
     order.reserves.arrange(&mut record.reserves);
     account_order.arrange(&mut record.emissions);
+    record.constraints = constraint_records(folder, system, &record)?;
     Ok(record)
+}
+
+fn constraint_records(folder: &Path, system: &System, record: &Hour) -> Result<Vec<Constraint>, Error> {
+    let rows = folder
+        .join(ADDED_FILE)
+        .exists()
+        .then(|| read_rows(folder, "constraint_hours", record.hour..record.hour + 1, None));
+    let Some(rows) = rows.transpose()?.filter(|rows| rows.rows() > 0) else {
+        // Hours that release 0.1.0 wrote have only their lines' shadow prices.
+        let binding = record.lines.iter().enumerate().filter(|(_, line)| line.shadow_price > 0.0);
+        return Ok(Vec::from_iter(binding.map(|(line, &LineHour { flow_mw, shadow_price })| Constraint {
+            flowgate: Flowgate::Line(LineId(line)),
+            flow_mw,
+            limit_mw: flow_mw,
+            shadow_price,
+            paid_mw: 0.0,
+        })));
+    };
+    let names = rows.text_column("constraint")?.into_iter().zip(rows.optional_text_column("contingency")?);
+    let figures = float_rows(&rows, ["flow_mw", "limit_mw", "shadow_price", "overload_mw"])?;
+    let records = names.zip(figures).map(|((name, contingency), [flow_mw, limit_mw, shadow_price, paid_mw])| {
+        let flowgate =
+            Flowgate::named(system, name, contingency).ok_or_else(|| mismatch(folder, "constraint_hours"))?;
+        Ok(Constraint { flowgate, flow_mw, limit_mw, shadow_price, paid_mw })
+    });
+    records.collect()
 }
 
 /// A unit's record and the price at its bus, for each hour of the run.

@@ -29,6 +29,7 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
         "production_cost": totals.production_cost,
         "start_cost": totals.start_cost,
         "stop_cost": totals.stop_cost,
+        "link_cost": totals.link_cost,
         "penalty_cost": totals.penalty_cost,
         "redispatch_cost": totals.redispatch_cost,
         "lower_bound": totals.lower_bound.filter(|_| totals.hours == system.clock.hours),
@@ -38,6 +39,8 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
         "lost_load_hours": totals.lost_load_hours,
         "surplus_mwh": totals.surplus_mwh,
         "reserve_short_mwh": totals.reserve_short_mwh,
+        "overload_mwh": totals.overload_mwh,
+        "unsolved_hours": totals.unsolved_hours,
         "curtailed_mwh": totals.curtailed_mwh,
         "energy_mwh_by_fuel": energy_by_fuel(system, tally),
         "starts": starts,
@@ -46,7 +49,8 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
         "forced_maintenances": totals.forced_maintenances,
         "min_reserve_margin": totals.min_reserve_margin(system),
         "congested_hours": totals.congested_hours,
-        "hours_at_limit_by_line": hours_at_limit(system, tally),
+        "hours_at_limit_by_line": longest_first(system.lines.iter().map(|line| &line.name).zip(&tally.hours_at_limit)),
+        "hours_at_limit_by_constraint": longest_first(tally.hours_by_constraint.iter()),
         "emitted_kg": Value::from_iter(pollutants.listed(&system.pollutants).cloned().zip(pollutants.listed(&totals.emitted_kg).copied())),
         "emission_limits": emission_limits(system, tally),
         "violations": Value::from_iter(tally.violations.iter().map(|(rule, &count)| (rule.name(), count))),
@@ -64,12 +68,10 @@ fn energy_by_fuel(system: &System, tally: &RunTotals) -> Value {
     Value::from_iter(by_fuel)
 }
 
-/// Longest first.
-fn hours_at_limit(system: &System, tally: &RunTotals) -> Value {
-    let lines = system.lines.iter().map(|line| line.name.as_str()).zip(tally.hours_at_limit.iter().copied());
-    let mut lines: Vec<_> = lines.filter(|line| line.1 > 0).collect();
-    lines.sort_by_key(|line| std::cmp::Reverse(line.1));
-    Value::from_iter(lines)
+fn longest_first<'a>(hours: impl Iterator<Item = (&'a String, &'a usize)>) -> Value {
+    let mut named: Vec<_> = hours.map(|(name, &hours)| (name.as_str(), hours)).filter(|own| own.1 > 0).collect();
+    named.sort_by_key(|own| std::cmp::Reverse(own.1));
+    Value::from_iter(named)
 }
 
 fn emission_limits(system: &System, tally: &RunTotals) -> Value {
@@ -95,11 +97,13 @@ pub fn describe_run(summary: &Value) -> String {
     let topics = [
         ("Total cost", Some(describe_cost(summary))),
         ("Optimality", describe_gap(summary)),
+        ("WARNING", describe_unsolved(summary)),
         ("Demand", Some(describe_demand(summary))),
         ("Energy", describe_energy(summary)),
         ("Units", Some(describe_units(summary))),
         ("Margin", summary["min_reserve_margin"].as_f64().map(|least| percent(least) + " in the tightest week")),
         ("Congestion", describe_congestion(summary)),
+        ("Security", describe_security(summary)),
         ("Redispatch", describe_redispatch(summary)),
         ("Emissions", listed(&summary["emitted_kg"], LISTED, |name, kg| format!("{name} {} kg", number(kg, 0)))),
     ];
@@ -128,6 +132,7 @@ fn describe_cost(summary: &Value) -> String {
         ("production", "production_cost"),
         ("starts", "start_cost"),
         ("stops", "stop_cost"),
+        ("links", "link_cost"),
         ("penalties", "penalty_cost"),
     ];
     let parts = parts.iter().filter(|(_, key)| *key == "production_cost" || figure(summary, key).abs() >= 0.5);
@@ -188,6 +193,24 @@ fn describe_congestion(summary: &Value) -> Option<String> {
         0 => format!("at or over the limit: {lines}"),
         hours => format!("{}; at the limit: {lines}", counted(hours, "hour")),
     })
+}
+
+fn describe_security(summary: &Value) -> Option<String> {
+    let binding =
+        listed(&summary["hours_at_limit_by_constraint"], 2, |what, hours| format!("{what} {} h", number(hours, 0)));
+    let overload_mwh = figure(summary, "overload_mwh");
+    let paid = (overload_mwh >= 0.05).then(|| format!("{} MWh OVER limits", number(overload_mwh, 1)));
+    paid.into_iter()
+        .chain(binding.map(|list| format!("at or over the limit: {list}")))
+        .reduce(|a, b| format!("{a}; {b}"))
+}
+
+fn describe_unsolved(summary: &Value) -> Option<String> {
+    let hours = Some(figure(summary, "unsolved_hours") as usize).filter(|&hours| hours > 0)?;
+    Some(format!(
+        "the solver failed in {}, which may not be optimal; see the solver_failed events",
+        counted(hours, "hour")
+    ))
 }
 
 fn describe_redispatch(summary: &Value) -> Option<String> {

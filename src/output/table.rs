@@ -52,6 +52,10 @@ impl Table {
         self.with(name, StringArray::from_iter_values(values), false)
     }
 
+    pub fn optional_texts<'a>(self, name: &str, values: impl IntoIterator<Item = Option<&'a str>>) -> Self {
+        self.with(name, StringArray::from_iter(values), true)
+    }
+
     /// A text column given as `positions` in `names`, which costs no string for each row. Readers see plain text.
     pub fn repeated_texts<T: AsRef<str>>(
         self,
@@ -114,6 +118,10 @@ impl Table {
 
     pub fn optional_float_column(&self, name: &str) -> Result<Vec<Option<f64>>, Error> {
         self.column(name, |column| Some(column.as_primitive_opt::<Float64Type>()?.iter().collect()))
+    }
+
+    pub fn optional_text_column(&self, name: &str) -> Result<Vec<Option<&str>>, Error> {
+        self.column(name, |column| Some(column.as_string_opt::<i32>()?.iter().collect()))
     }
 
     pub fn text_column(&self, name: &str) -> Result<Vec<&str>, Error> {

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     audit::{Rule, Violation},
     model::{InputOrder, Period, System},
+    network::Flowgate,
     simulation::{Hour, Totals, emission_accounts},
 };
 
@@ -19,6 +20,9 @@ pub struct RunTotals {
     pub violations: BTreeMap<Rule, usize>,
     /// By line: hours at or over its limit.
     pub hours_at_limit: Vec<usize>,
+    /// The same, for interfaces and for lines after contingencies, by their words.
+    #[serde(default)]
+    pub hours_by_constraint: BTreeMap<String, usize>,
     /// By unit.
     pub peak_eoh: Vec<f64>,
     /// By emission limit.
@@ -45,10 +49,13 @@ impl RunTotals {
         }
         self.hours_at_limit.resize(system.lines.len(), 0);
         for ((hours, line), record) in self.hours_at_limit.iter_mut().zip(&system.lines).zip(&hour.lines) {
-            let (lowest_mw, highest_mw) = line.flow_range_mw();
+            let (lowest_mw, highest_mw) = line.rating(hour.hour).normal_mw;
             let at_limit = record.flow_mw > highest_mw - AT_LIMIT_MW || record.flow_mw < lowest_mw + AT_LIMIT_MW;
             // An idle line with a limit of zero is congested only if the limit costs something.
-            *hours += usize::from(at_limit && (record.flow_mw.abs() > AT_LIMIT_MW || record.shadow_price > 0.0));
+            *hours += usize::from((at_limit && record.flow_mw.abs() > AT_LIMIT_MW) || record.shadow_price > 0.0);
+        }
+        for own in hour.constraints.iter().filter(|own| !matches!(own.flowgate, Flowgate::Line(_))) {
+            *self.hours_by_constraint.entry(own.flowgate.in_words(system)).or_default() += 1;
         }
         self.add_emissions(system, hour);
     }

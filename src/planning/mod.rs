@@ -27,6 +27,10 @@ pub const COST_SCOPE: Scope = Scope {
     honours: &[
         Feature::Commitment,
         Feature::Network,
+        Feature::LinkLosses,
+        Feature::Contingencies,
+        Feature::Interfaces,
+        Feature::Nomograms,
         Feature::Storage,
         Feature::SpinningReserve,
         Feature::EohLimits,

@@ -5,6 +5,7 @@ use super::state::UnitStatus;
 use super::{BusHour, Hour, LineHour, ReserveHour, State, UnitHour, UnitState};
 use crate::dispatch::{Before, HourDispatch};
 use crate::model::{Area, PollutantId, System, Unit};
+use crate::network::GridHour;
 
 pub fn record_units(system: &System, calendar: &Calendar, result: &HourDispatch, state: &mut State, record: &mut Hour) {
     for (index, (unit, status)) in system.units.iter().zip(&mut state.units).enumerate() {
@@ -45,14 +46,18 @@ fn advance_unit(unit: &Unit, hour: usize, status: &mut UnitStatus, record: &mut 
     (record.stored_mwh, record.eoh) = (status.stored_mwh, status.eoh);
 }
 
-pub fn record_network(demand_mw: &[f64], result: &HourDispatch, record: &mut Hour) {
+pub fn record_network(grid: GridHour, demand_mw: &[f64], result: &HourDispatch, record: &mut Hour) {
     for (bus, record) in record.buses.iter_mut().enumerate() {
         let (unserved_mw, surplus_mw) = (result.unserved_mw[bus], result.surplus_mw[bus]);
         *record = BusHour { demand_mw: demand_mw[bus], unserved_mw, surplus_mw, price: result.price[bus] };
     }
     for (line, record) in record.lines.iter_mut().enumerate() {
-        *record = LineHour { flow_mw: result.flow_mw[line], shadow_price: result.shadow_price[line] };
+        *record = LineHour { flow_mw: result.flow_mw[line], shadow_price: 0.0 };
     }
+    for (line, price) in result.binding.iter().filter_map(|&(flowgate, price)| Some((flowgate.line()?, price))) {
+        record.lines[line.0].shadow_price += price;
+    }
+    grid.fill_constraints((&result.injection_mw, &result.flow_mw), &result.binding, &mut record.constraints);
     for (index, record) in record.reserves.iter_mut().enumerate() {
         *record = ReserveHour { short_mw: result.reserve_short_mw[index], price: result.reserve_price[index] };
     }

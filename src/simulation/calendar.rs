@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::state::{State, UnitStatus};
 use super::{Event, EventKind, UnitState};
-use crate::model::{PlannedOutage, Span, System};
+use crate::model::{PlannedOutage, Span, System, unbroken};
 
 /// Events of one hour are applied in this order, then by subject.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,6 +39,10 @@ enum Timed {
         until: i64,
     },
     LineOut {
+        line: usize,
+        until: i64,
+    },
+    LineMaintenance {
         line: usize,
         until: i64,
     },
@@ -92,6 +96,8 @@ impl Calendar {
             let failure = |until| Timed::LineOut { line, until };
             calendar.line_failed_until[line] =
                 calendar.add_outages(&model.outages, now, failure, Timed::LineBack { line });
+            let start = |until| Timed::LineMaintenance { line, until };
+            calendar.add_outages(&unbroken(&model.maintenance), now, start, Timed::LineBack { line });
         }
         calendar
     }
@@ -134,7 +140,7 @@ impl Calendar {
                 Timed::Repair { unit } if self.unit_failed_until[unit] == now => {
                     log(EventKind::Repair, &system.units[unit].name, "repaired".into());
                 }
-                Timed::LineBack { line } if self.line_failed_until[line] == now => {
+                Timed::LineBack { line } if !self.is_line_out(system, line, state.hour) => {
                     log(EventKind::LineBack, &system.lines[line].name, "back in service".into());
                 }
                 Timed::MaintenanceStart { unit, rows, until } if rows > state.units[unit].plans_used => {
@@ -165,6 +171,10 @@ impl Calendar {
                     self.line_failed_until[line] = self.line_failed_until[line].max(until);
                     self.at(until, Timed::LineBack { line });
                     surprises.push(Surprise::LineLost(line));
+                }
+                Timed::LineMaintenance { line, until } => {
+                    log(EventKind::LineOut, &system.lines[line].name, format!("in maintenance, {}", until_text(until)));
+                    self.at(until, Timed::LineBack { line });
                 }
                 // Overtaken by a longer outage, or cancelled.
                 _ => {}
@@ -244,7 +254,12 @@ impl Calendar {
     }
 
     /// By line, whether it is known to be out at `hour`, which is not in the past.
-    pub fn lines_out(&self, hour: usize) -> impl Iterator<Item = bool> {
-        self.line_failed_until.iter().map(move |&until| (hour as i64) < until)
+    pub fn lines_out(&self, system: &System, hour: usize) -> impl Iterator<Item = bool> {
+        (0..system.lines.len()).map(move |line| self.is_line_out(system, line, hour))
+    }
+
+    fn is_line_out(&self, system: &System, line: usize, hour: usize) -> bool {
+        (hour as i64) < self.line_failed_until[line]
+            || system.lines[line].maintenance.iter().any(|span| span.contains(hour))
     }
 }

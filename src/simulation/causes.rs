@@ -4,7 +4,7 @@ use super::{Event, EventKind, Hour, LOST_LOAD_MW, State, UnitState};
 use crate::dispatch::{Before, HourDispatch, start_ceiling_mw, stop_ceiling_mw};
 use crate::limits::standing_minimum_mw;
 use crate::model::{BusId, System, Unit};
-use crate::network::Topology;
+use crate::network::{Constraint, Topology};
 
 pub fn log_shortfalls(system: &System, topology: &Topology, record: &mut Hour) {
     for (bus, own) in record.buses.iter().enumerate() {
@@ -29,17 +29,19 @@ pub fn log_shortfalls(system: &System, topology: &Topology, record: &mut Hour) {
         let subject = system.area_name(requirement.area).into();
         record.events.push(Event { kind: EventKind::ReserveShort, subject, detail });
     }
-    for line in topology.ac_lines() {
-        let (flow_mw, (low_mw, high_mw)) = (record.lines[line.0].flow_mw, system.lines[line.0].flow_range_mw());
-        if flow_mw > high_mw + LOST_LOAD_MW || flow_mw < low_mw - LOST_LOAD_MW {
-            let detail =
-                format!("{flow_mw:.3} MW is over the limit, and no dispatch offsets the phase shifts that drive it");
-            record.events.push(Event {
-                kind: EventKind::RuleConflict,
-                subject: system.lines[line.0].name.clone(),
-                detail,
-            });
-        }
+    for own in &record.constraints {
+        let (name, flow_mw, over_mw) = (own.flowgate.name(system), own.flow_mw, (own.flow_mw - own.limit_mw).abs());
+        let (kind, detail) = if own.paid_mw > LOST_LOAD_MW {
+            let what =
+                format!("{} is at {flow_mw:.3} MW, {over_mw:.3} MW past its limit", own.flowgate.in_words(system));
+            (EventKind::Overload, what + ": with the units that are on, relief costs more than penalty.overload")
+        } else if over_mw > LOST_LOAD_MW && !own.flowgate.is_soft(system) {
+            let cause = "no dispatch offsets the phase shifts that drive it";
+            (EventKind::RuleConflict, format!("{flow_mw:.3} MW is over the limit, and {cause}"))
+        } else {
+            continue;
+        };
+        record.events.push(Event { kind, subject: name.into(), detail });
     }
 }
 
@@ -53,16 +55,16 @@ fn cause(system: &System, topology: &Topology, record: &Hour, bus: BusId, kind: 
     let available_mw: f64 = units().map(|(unit, _)| unit.max_mw_at(record.hour)).sum();
     let running = units().filter(|(unit, own)| own.state == UnitState::On || !unit.is_thermal());
     let least_mw: f64 = running.map(|(unit, _)| unit.min_mw_at(record.hour)).sum();
-    let lines =
-        system.lines.iter().zip(&record.lines).filter(|(line, own)| reaches(line.from) && own.shadow_price > 0.0);
-    match (kind, lines.max_by(|a, b| a.1.shadow_price.total_cmp(&b.1.shadow_price))) {
+    let is_near = |own: &&Constraint| own.flowgate.line().is_none_or(|line| reaches(system.lines[line.0].from));
+    let binding = record.constraints.iter().filter(is_near).filter(|own| own.shadow_price > 0.0);
+    match (kind, binding.max_by(|a, b| a.shadow_price.total_cmp(&b.shadow_price))) {
         (EventKind::Unserved, _) if available_mw < demand_mw => {
             format!("available capacity{place} is {available_mw:.1} MW, under demand of {demand_mw:.1} MW")
         }
         (EventKind::Surplus, _) if least_mw > demand_mw => {
             format!("the minimum output of the units running{place} is {least_mw:.1} MW, over demand of {demand_mw:.1} MW")
         }
-        (_, Some((line, _))) => format!("line {} is at its limit", line.name),
+        (_, Some(own)) => format!("{} is at its limit", own.flowgate.in_words(system)),
         (EventKind::Unserved, None) => {
             "the capacity left is held back by minimum down times, ramps, slow starts or lack of energy, or costs more than the penalty".into()
         }

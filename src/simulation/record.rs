@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Area, PollutantId, RegionId, System, clone_by_field, named_enum};
+use crate::network::Constraint;
 
 named_enum! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,7 +55,7 @@ pub struct BusHour {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct LineHour {
     pub flow_mw: f64,
-    /// The saving from one more MW of limit in the direction that binds; never negative.
+    /// The saving from one more MW on each of its limits that binds, normal or emergency; never negative.
     pub shadow_price: f64,
 }
 
@@ -90,6 +91,7 @@ named_enum! {
         Unserved = "unserved",
         Surplus = "surplus",
         ReserveShort = "reserve_short",
+        Overload = "overload",
         EmissionExcess = "emission_excess",
         RuleConflict = "rule_conflict",
         RedispatchStalled = "redispatch_stalled",
@@ -120,6 +122,7 @@ pub struct Hour {
     pub units: Vec<UnitHour>,
     pub buses: Vec<BusHour>,
     pub lines: Vec<LineHour>,
+    pub constraints: Vec<Constraint>,
     pub reserves: Vec<ReserveHour>,
     pub emissions: Vec<EmissionHour>,
     pub events: Vec<Event>,
@@ -128,7 +131,7 @@ pub struct Hour {
     pub redispatch_cost: f64,
 }
 
-clone_by_field!(Hour { hour, units, buses, lines, reserves, emissions, events, step, redispatch_cost });
+clone_by_field!(Hour { hour, units, buses, lines, constraints, reserves, emissions, events, step, redispatch_cost });
 
 /// An hour summed over the system.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -141,15 +144,17 @@ pub struct SystemHour {
     pub curtailed_mw: f64,
     pub unserved_mw: f64,
     pub surplus_mw: f64,
+    pub overload_mw: f64,
     pub production_cost: f64,
     pub start_cost: f64,
     pub stop_cost: f64,
+    pub link_cost: f64,
     pub penalty_cost: f64,
 }
 
 impl SystemHour {
     pub fn cost(&self) -> f64 {
-        self.production_cost + self.start_cost + self.stop_cost + self.penalty_cost
+        self.production_cost + self.start_cost + self.stop_cost + self.link_cost + self.penalty_cost
     }
 }
 
@@ -191,10 +196,15 @@ impl Hour {
             sum.surplus_mw += bus.surplus_mw;
         }
         sum.reserve_short_mw = self.reserves.iter().fold(0.0, |mw, reserve| mw + reserve.short_mw);
+        sum.overload_mw = self.constraints.iter().fold(0.0, |mw, own| mw + own.paid_mw);
+        let links = system.lines.iter().zip(&self.lines).filter(|(line, _)| line.cost_per_mwh != 0.0);
+        sum.link_cost = links.fold(0.0, |cost, (line, own)| cost + line.cost_per_mwh * own.flow_mw.abs());
         let penalty = system.settings.penalty;
         let reserves = system.reserves.iter().zip(&self.reserves).map(|(product, own)| product.penalty * own.short_mw);
-        sum.penalty_cost =
-            penalty.unserved * sum.unserved_mw + penalty.surplus * sum.surplus_mw + reserves.sum::<f64>();
+        sum.penalty_cost = penalty.unserved * sum.unserved_mw
+            + penalty.surplus * sum.surplus_mw
+            + reserves.sum::<f64>()
+            + penalty.overload * sum.overload_mw;
         sum
     }
 }

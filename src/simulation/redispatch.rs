@@ -24,13 +24,13 @@ impl Redispatcher {
         events: &mut Vec<Event>,
     ) -> f64 {
         self.merit_mw.clone_from(&result.output_mw);
-        if result.shadow_price.iter().all(|&price| price == 0.0) {
+        if result.binding.is_empty() {
             return 0.0;
         }
         let (system, topology) = (window.system, &window.topologies[hour]);
         dispatch.fill_ranges(window, hour, result, &mut self.ranges);
         self.merit.fill((window, hour), result, &self.ranges, |bus| topology.pool_of(bus), &mut self.merit_mw);
-        let ac_binds = topology.ac_lines().any(|line| result.shadow_price[line.0] > 0.0);
+        let ac_binds = result.binding.iter().any(|own| window.grid(hour).has(own.0));
         if system.settings.network.redispatch == Redispatch::Contribution && ac_binds {
             match self.by_contribution((window, hour), dispatch, result) {
                 Ok(()) => std::mem::swap(result, &mut self.trial),

@@ -94,9 +94,10 @@ impl<'a> StepMaker<'a> {
         let (system, now) = (self.system, state.hour);
         let (mut out, mut topologies) = (Vec::new(), Vec::<Arc<Topology>>::new());
         for hour in now..now + hours {
-            let topology = topologies.last().filter(|_| calendar.lines_out(hour).eq(out.iter().copied())).cloned();
+            let topology =
+                topologies.last().filter(|_| calendar.lines_out(system, hour).eq(out.iter().copied())).cloned();
             topologies.push(topology.unwrap_or_else(|| {
-                out = calendar.lines_out(hour).collect();
+                out = calendar.lines_out(system, hour).collect();
                 self.topologies.get(system, &out)
             }));
         }

@@ -22,6 +22,13 @@ pub struct Totals {
     pub production_cost: f64,
     pub start_cost: f64,
     pub stop_cost: f64,
+    /// This and the next two are not in a checkpoint of release 0.1.0.
+    #[serde(default)]
+    pub link_cost: f64,
+    #[serde(default)]
+    pub overload_mwh: f64,
+    #[serde(default)]
+    pub unsolved_hours: usize,
     pub penalty_cost: f64,
     pub redispatch_cost: f64,
     pub demand_mwh: f64,
@@ -66,6 +73,9 @@ impl Totals {
         self.production_cost += sum.production_cost;
         self.start_cost += sum.start_cost;
         self.stop_cost += sum.stop_cost;
+        self.link_cost += sum.link_cost;
+        self.overload_mwh += sum.overload_mw;
+        self.unsolved_hours += usize::from(hour.events.iter().any(|event| event.kind == EventKind::SolverFailed));
         self.penalty_cost += sum.penalty_cost;
         self.redispatch_cost += hour.redispatch_cost;
         self.demand_mwh += sum.demand_mw;
@@ -74,7 +84,7 @@ impl Totals {
         self.reserve_short_mwh += sum.reserve_short_mw;
         self.curtailed_mwh += sum.curtailed_mw;
         self.lost_load_hours += usize::from(sum.unserved_mw > LOST_LOAD_MW);
-        self.congested_hours += usize::from(hour.lines.iter().any(|line| line.shadow_price > 0.0));
+        self.congested_hours += usize::from(hour.constraints.iter().any(|own| own.shadow_price > 0.0));
         self.forced_maintenances += hour.events.iter().filter(|e| e.kind == EventKind::ForcedMaintenance).count();
         self.add_units(hour);
         self.add_emissions(system, hour);
@@ -122,7 +132,7 @@ impl Totals {
     }
 
     pub fn total_cost(&self) -> f64 {
-        self.production_cost + self.start_cost + self.stop_cost + self.penalty_cost
+        self.production_cost + self.start_cost + self.stop_cost + self.link_cost + self.penalty_cost
     }
 
     pub fn mean_gap(&self) -> Option<f64> {

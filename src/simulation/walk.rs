@@ -141,7 +141,7 @@ impl<'a> Simulation<'a> {
         );
         accounts::record_units(system, &self.calendar, result, &mut self.state, record);
         record.units.iter_mut().zip(&self.redispatcher.merit_mw).for_each(|(unit, &mw)| unit.merit_output_mw = mw);
-        accounts::record_network(window.demand_mw(hour), result, record);
+        accounts::record_network(window.grid(hour), window.demand_mw(hour), result, record);
         accounts::record_emissions(system, &self.emission_accounts, record);
         let prices = (&step.terms, &result.cap_price[..]);
         bookings::book(&self.maker.limits, &mut self.state.ledger, prices, &self.emission_accounts, record);

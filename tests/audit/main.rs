@@ -12,6 +12,7 @@ mod own_runs;
 mod plan;
 mod planted;
 mod repair;
+mod security;
 mod verdict;
 
 use common::Sandbox;

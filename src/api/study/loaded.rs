@@ -39,10 +39,9 @@ impl Loaded {
         let (system, mut warnings) = (&scenario.system, scenario.warnings.clone());
         let mut plans = Vec::new();
         for (name, path) in &request.plans {
-            let (read, mut system) = (scenario.read_maintenance(path)?, system.clone());
-            system.units.iter_mut().zip(read.value).for_each(|(unit, spans)| unit.maintenance = spans);
+            let read = scenario.with_maintenance(path)?;
             warnings.extend(read.warnings);
-            plans.push((name.clone(), system));
+            plans.push((name.clone(), read.value));
         }
         let years = request.years.iter().map(|path| read_year(&scenario, path, &mut warnings));
         let years = years.collect::<Result<Vec<_>, _>>()?;

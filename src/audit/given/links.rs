@@ -4,54 +4,70 @@ use std::sync::Arc;
 
 use crate::lp::{Lp, NetworkLp, NetworkWeights};
 use crate::model::System;
-use crate::network::{GridHour, Topology};
+use crate::network::{Flowgate, Side, Topology};
 
 // Weights for each MW, far enough apart to act as an order of precedence. A link is driven past its limit only where
 // an island cannot balance otherwise, and among equal choices it carries the least.
 const TRANSFER_WEIGHT: f64 = 1e-4;
+const SOFT_OVERLOAD_WEIGHT: f64 = 1.0;
 const AC_OVERLOAD_WEIGHT: f64 = 1e2;
 const LINK_OVERLOAD_WEIGHT: f64 = 1e4;
 
 /// Columns need finite bounds. No grid carries this much.
 const BOUNDLESS_MW: f64 = 1e7;
 
-/// One linear program for a topology, warm from hour to hour.
+/// One linear program for a topology and its limits, warm from hour to hour.
 pub struct LinkChooser {
     topology: Arc<Topology>,
+    hour: usize,
     lp: Lp,
     network: NetworkLp,
 }
 
 impl LinkChooser {
-    pub fn new(system: &System, topology: Arc<Topology>) -> Self {
-        let (mut lp, mut network, grid) = (Lp::default(), NetworkLp::default(), topology.at(system, 0));
+    fn new(topology: Arc<Topology>, system: &System, hour: usize) -> Self {
+        let (mut lp, mut network, grid) = (Lp::default(), NetworkLp::default(), topology.at(system, hour));
         let imbalance = LINK_OVERLOAD_WEIGHT * 2.0 * topology.island_count() as f64;
-        let weights = NetworkWeights { imbalance, overload: AC_OVERLOAD_WEIGHT, duration: 1.0 };
-        network.open(&mut lp, grid, system.buses.iter().map(|_| 0.0), weights);
+        let weights = NetworkWeights {
+            imbalance,
+            overload: AC_OVERLOAD_WEIGHT,
+            soft_overload: SOFT_OVERLOAD_WEIGHT,
+            duration: 1.0,
+        };
+        network.open(&mut lp, grid, std::iter::empty(), weights);
         for &link in topology.links() {
             let line = &system.lines[link.0];
-            for (direction, limit_mw) in [(1.0, line.limit_mw), (-1.0, line.reverse_limit_mw)] {
-                let mut add = |weight, mw| network.add_transfer(&mut lp, grid, (link, direction), weight, mw);
-                add(TRANSFER_WEIGHT, limit_mw.unwrap_or(BOUNDLESS_MW));
-                if topology.island_of(line.from) != topology.island_of(line.to) && limit_mw.is_some() {
+            for side in [Side::High, Side::Low] {
+                let limit_mw = side.of(grid.range_mw(Flowgate::Line(link))).abs();
+                let mut add = |weight, mw| network.add_transfer(&mut lp, grid, (link, side.outward()), weight, mw);
+                add(TRANSFER_WEIGHT, limit_mw.min(BOUNDLESS_MW));
+                if topology.island_of(line.from) != topology.island_of(line.to) && limit_mw.is_finite() {
                     add(LINK_OVERLOAD_WEIGHT, BOUNDLESS_MW);
                 }
             }
         }
-        LinkChooser { lp, network, topology }
+        LinkChooser { lp, network, topology, hour }
     }
 
-    pub fn is_for(&self, topology: &Arc<Topology>) -> bool {
-        Arc::ptr_eq(&self.topology, topology)
-    }
-
-    /// Sets the flows of the topology's links and AC lines. Injections add up to zero in each pool.
-    pub fn fill_flows(&mut self, (system, hour): (&System, usize), injection_mw: &[f64], flow_mw: &mut [f64]) {
-        let grid: GridHour = self.topology.at(system, hour);
-        self.network.set_demand(&mut self.lp, grid, injection_mw.iter().map(|mw| -mw));
+    /// Sets the flows of the topology's links, from injections by node. `kept` is used again where it fits, so
+    /// it must be `None` where links are lossy: a direction once forbidden stays so.
+    pub fn fill_flows(
+        kept: &mut Option<Self>,
+        topology: Arc<Topology>,
+        (system, hour): (&System, usize),
+        injection_mw: &[f64],
+        flow_mw: &mut [f64],
+    ) {
+        let grid = topology.at(system, hour);
+        kept.take_if(|own| !Arc::ptr_eq(&own.topology, &topology) || !grid.has_limits_of(own.hour));
+        let LinkChooser { lp, network, .. } =
+            kept.get_or_insert_with(|| LinkChooser::new(topology.clone(), system, hour));
+        network.set_demand(lp, grid, injection_mw.iter().map(|mw| -mw));
         // A solve that falls short leaves flows that are merely not the best; they are judged all the same.
-        self.network.solve(&mut self.lp, grid);
-        self.network.fill_link_flows(&self.lp, flow_mw);
-        grid.topology.ac_lines().for_each(|line| flow_mw[line.0] = self.network.flow_mw[line.0]);
+        network.solve(lp, grid);
+        while network.stop_burning(lp, grid) {
+            network.solve(lp, grid);
+        }
+        network.fill_link_flows(lp, grid, flow_mw);
     }
 }

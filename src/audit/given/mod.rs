@@ -4,7 +4,7 @@ mod flows;
 mod links;
 mod units;
 
-pub use flows::{FlowSolver, is_link, loops_covered};
+pub use flows::{FlowSolver, loops_covered};
 
 use super::Supplied;
 use super::rules::{balance::Imbalance, reserve};

@@ -109,9 +109,11 @@ fn most_saved_by_an_hour(unit: &Unit, dearest_per_mwh: f64) -> f64 {
 
 /// Scales all penalties alike, which keeps their order.
 fn outrank(system: &mut System, weight_per_mwh: f64) {
-    let Penalties { unserved, surplus, reserve } = &mut system.settings.penalty;
+    let prices_overloads = system.prices_overloads();
+    let Penalties { unserved, surplus, reserve, overload } = &mut system.settings.penalty;
     let products = system.reserves.iter_mut().map(|product| &mut product.penalty);
-    let prices: Vec<&mut f64> = [unserved, surplus, reserve].into_iter().chain(products).collect();
+    let prices: Vec<&mut f64> =
+        [unserved, surplus, reserve].into_iter().chain(products).chain(prices_overloads.then_some(overload)).collect();
     let least = prices.iter().map(|price| **price).filter(|&price| price > 0.0).fold(f64::INFINITY, f64::min);
     let scale = (DEVIATION_PER_SHORTFALL * weight_per_mwh / least).max(1.0);
     prices.into_iter().for_each(|price| *price *= scale);

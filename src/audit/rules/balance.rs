@@ -31,6 +31,7 @@ impl Imbalance {
 /// A simulated hour adds up once its unserved power and surplus are counted; each of those is a violation at its bus.
 pub fn check_simulated(system: &System, hour: &Hour, findings: &mut Findings) {
     let mut supply_mw: f64 = hour.units.iter().map(|unit| unit.output_mw).sum();
+    supply_mw -= system.lines.iter().zip(&hour.lines).map(|(line, own)| line.loss * own.flow_mw.abs()).sum::<f64>();
     for (bus, record) in system.buses.iter().zip(&hour.buses) {
         let name = &bus.name;
         supply_mw += record.unserved_mw - record.surplus_mw;

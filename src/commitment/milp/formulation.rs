@@ -1,6 +1,6 @@
 //! The whole program of a window, and the rows that tie its units together.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::program::{Column, Milp, NO_LIMIT, Terms};
 use crate::dispatch::{Rate, Window};
@@ -12,15 +12,17 @@ pub struct Formulation<'a> {
     pub program: Milp,
     /// A column fixed at 1, which carries constants.
     pub one: Column,
-    /// By hour, then bus: what feeds it, until `add_buses` sums that into `injections`.
+    /// By hour, then node: what feeds it, until `add_buses` sums that into `injections`.
     pub feeds: Vec<Vec<Terms>>,
     pub injections: Vec<Vec<Column>>,
-    /// As `feeds`: the part that may be dumped as surplus.
+    /// By hour, then bus: the part that may be dumped as surplus.
     pub production: Vec<Vec<Terms>>,
     /// By hour, then requirement.
     pub reserves: Vec<Vec<Terms>>,
     /// The flowgates and hours that have a row.
     pub flowgate_rows: BTreeSet<(Flowgate, usize)>,
+    /// By line or interface and hour, the excess that its soft rows share.
+    pub excesses: BTreeMap<(Flowgate, usize), Column>,
     pub top_price: f64,
     /// By cap.
     uses: Vec<Terms>,
@@ -33,11 +35,12 @@ impl<'a> Formulation<'a> {
             window,
             one: program.column(window.fixed_cost.iter().sum(), 1.0, 1.0),
             program,
-            feeds: vec![vec![Vec::new(); system.buses.len()]; window.hours],
+            feeds: vec![vec![Vec::new(); window.nodes().count()]; window.hours],
             injections: Vec::new(),
             production: vec![vec![Vec::new(); system.buses.len()]; window.hours],
             reserves: vec![vec![Vec::new(); system.reserves.len()]; window.hours],
             flowgate_rows: BTreeSet::new(),
+            excesses: BTreeMap::new(),
             top_price: window.top_price(),
             uses: vec![Vec::new(); window.caps().len()],
         }
@@ -60,7 +63,7 @@ impl<'a> Formulation<'a> {
             let charge = self.program.column(offer.charge_cost, 0.0, offer.charge_mw);
             let level = self.program.column(0.0, 0.0, storage.capacity_mwh);
             self.program.row(0.0, vec![last, (charge, storage.efficiency), (discharge, -1.0), (level, -1.0)], 0.0);
-            self.feeds[hour][unit.bus.0].extend([(discharge, 1.0), (charge, -1.0)]);
+            self.feeds[hour][window.node_of(index).0].extend([(discharge, 1.0), (charge, -1.0)]);
             self.production[hour][unit.bus.0].push((discharge, 1.0));
             self.enter_in_caps((index, hour), discharge, |rate| {
                 rate.running(1.0, window.production_cost(index, hour, 1.0))

@@ -6,7 +6,7 @@ use super::formulation::Formulation;
 use super::program::{Integers, NO_LIMIT, Solution, Terms};
 use crate::dispatch::{BALANCE_WEIGHT, LINE_WEIGHT};
 use crate::model::BusId;
-use crate::network::Flowgate;
+use crate::network::{Flowgate, Side};
 
 const OVERLOAD_MW: f64 = 1e-5;
 /// A flowgate that is overloaded in one hour gets rows wherever it is within this share of that flow of a limit,
@@ -17,20 +17,29 @@ impl Formulation<'_> {
     pub fn add_buses(&mut self, hour: usize) {
         let (window, program) = (self.window, &mut self.program);
         let (topology, mut feeds) = (&window.topologies[hour], std::mem::take(&mut self.feeds[hour]));
-        for line in topology.links().iter().map(|link| &window.system.lines[link.0]) {
-            let (low_mw, high_mw) = line.flow_range_mw();
-            let flow = program.column(0.0, low_mw.max(-window.ample_mw), high_mw.min(window.ample_mw));
-            feeds[line.from.0].push((flow, -1.0));
-            feeds[line.to.0].push((flow, 1.0));
+        for &link in topology.links() {
+            let line = &window.system.lines[link.0];
+            for side in [Side::Low, Side::High] {
+                let most_mw = side.of(window.grid(hour).range_mw(Flowgate::Line(link))).abs().min(window.ample_mw);
+                let sent = program.column(line.cost_per_mwh, 0.0, most_mw);
+                let [sender, receiver] = window.nodes().ends(link, side.outward());
+                feeds[sender.0].push((sent, -1.0));
+                feeds[receiver.0].push((sent, 1.0 - line.loss));
+            }
         }
+        let net_demand_mw = window.net_demand_mw(hour).chain(std::iter::repeat(0.0));
         let (mut islands, mut injections) = (vec![Terms::new(); topology.island_count()], Vec::new());
-        for (bus, (mut terms, net_mw)) in feeds.into_iter().zip(window.net_demand_mw(hour)).enumerate() {
-            let unserved = program.column(window.penalty.unserved, 0.0, window.demand_mw(hour)[bus].max(0.0));
-            let surplus = program.column(window.penalty.surplus, 0.0, window.most_surplus_mw(hour, BusId(bus)));
-            let produced = self.production[hour][bus].iter().map(|&(column, mw)| (column, -mw));
-            program.at_most(produced.chain([(surplus, 1.0)]).collect(), window.given_surplus_mw(hour, BusId(bus)));
+        for (bus, (mut terms, net_mw)) in feeds.into_iter().zip(net_demand_mw).enumerate() {
+            // A meter has no demand, and its unit dumps at the bus.
+            if let Some(demand_mw) = window.demand_mw(hour).get(bus) {
+                let unserved = program.column(window.penalty.unserved, 0.0, demand_mw.max(0.0));
+                let surplus = program.column(window.penalty.surplus, 0.0, window.most_surplus_mw(hour, BusId(bus)));
+                let produced = self.production[hour][bus].iter().map(|&(column, mw)| (column, -mw));
+                program.at_most(produced.chain([(surplus, 1.0)]).collect(), window.given_surplus_mw(hour, BusId(bus)));
+                terms.extend([(unserved, 1.0), (surplus, -1.0)]);
+            }
             let injection = program.column(0.0, -NO_LIMIT, NO_LIMIT);
-            terms.extend([(unserved, 1.0), (surplus, -1.0), (injection, -1.0)]);
+            terms.push((injection, -1.0));
             program.row(net_mw, terms, net_mw);
             islands[topology.island_of(BusId(bus))].push((injection, 1.0));
             injections.push(injection);
@@ -60,15 +69,14 @@ impl Formulation<'_> {
         let mut flow_mw = vec![0.0; window.system.lines.len()];
         for (hour, injection_mw) in injections.iter().enumerate() {
             window.topologies[hour].fill_flows(injection_mw, &mut flow_mw);
-            window.grid(hour).visit_overloads(&flow_mw, OVERLOAD_MW, |overload| {
+            window.grid(hour).visit_overloads(injection_mw, &flow_mw, OVERLOAD_MW, |overload| {
                 overloaded.extend(Some(overload.flowgate).filter(|&own| !self.flowgate_rows.contains(&(own, hour))));
             });
         }
         for (hour, injection_mw) in injections.iter().enumerate() {
             let grid = window.grid(hour);
             for &flowgate in overloaded.iter().filter(|&&flowgate| grid.has(flowgate)) {
-                let parts = grid.ptdf(flowgate).iter().zip(injection_mw).map(|(factor, mw)| factor * mw);
-                let (mw, (low_mw, high_mw)) = (parts.sum::<f64>() + grid.shift_mw(flowgate), grid.range_mw(flowgate));
+                let (mw, (low_mw, high_mw)) = (grid.flow_mw(flowgate, injection_mw), grid.range_mw(flowgate));
                 if (mw - low_mw).min(high_mw - mw) < WATCHED_SHARE * mw.abs()
                     && self.flowgate_rows.insert((flowgate, hour))
                 {
@@ -82,8 +90,14 @@ impl Formulation<'_> {
     fn add_flowgate(&mut self, flowgate: Flowgate, hour: usize) {
         let grid = self.window.grid(hour);
         let mut terms: Terms = self.injections[hour].iter().copied().zip(grid.ptdf(flowgate).iter().copied()).collect();
-        terms.extend([1.0, -1.0].map(|sign| (self.program.breach(LINE_WEIGHT * self.top_price), sign)));
         let ((low_mw, high_mw), shift_mw) = (grid.range_mw(flowgate), grid.shift_mw(flowgate));
-        self.program.row(low_mw - shift_mw, terms, high_mw - shift_mw);
+        if !flowgate.is_soft(grid.system) {
+            terms.extend([1.0, -1.0].map(|sign| (self.program.breach(LINE_WEIGHT * self.top_price), sign)));
+            return self.program.row(low_mw - shift_mw, terms, high_mw - shift_mw);
+        }
+        let add_excess = || self.program.column(self.window.penalty.overload, 0.0, NO_LIMIT);
+        let excess = *self.excesses.entry((flowgate.monitored(), hour)).or_insert_with(add_excess);
+        self.program.row(low_mw - shift_mw, [&terms[..], &[(excess, 1.0)]].concat(), NO_LIMIT);
+        self.program.at_most([&terms[..], &[(excess, -1.0)]].concat(), high_mw - shift_mw);
     }
 }

@@ -104,7 +104,7 @@ impl Formulation<'_> {
             window.reserves_of[unit].iter().for_each(|&index| self.reserves[hour][index].push((reserve, 1.0)));
         }
         output.push((range.on, low.mw));
-        self.feeds[hour][window.system.units[unit].bus.0].extend(&output);
+        self.feeds[hour][window.node_of(unit).0].extend(&output);
         if window.never_draws(unit, hour) {
             self.production[hour][window.system.units[unit].bus.0].extend(&output);
         }

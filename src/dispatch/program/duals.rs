@@ -20,13 +20,21 @@ impl Dispatch {
     /// Writes one hour's multipliers, and those of its caps.
     pub fn fill_prices(&self, window: &Window, hour: usize, prices: &mut Prices) {
         let program = &self.hours[hour];
-        for (rows, lists) in [(&program.network.balance, &mut prices.energy), (&program.reserves, &mut prices.reserve)]
-        {
-            rows.iter().zip(lists).for_each(|(&row, list)| list[hour] = self.lp.dual(row));
+        let (grid, network) = (window.lp_grid(hour), &program.network);
+        program.reserves.iter().zip(&mut prices.reserve).for_each(|(&row, list)| list[hour] = self.lp.dual(row));
+        if std::ptr::eq(grid.topology, &*window.topologies[hour]) {
+            network.balance.iter().zip(&mut prices.energy).for_each(|(&row, list)| list[hour] = self.lp.dual(row));
+        } else {
+            // Outside the mesh, each bus is an island.
+            let mut by_node = Vec::new();
+            network.fill_by_bus(grid, |row| self.lp.dual(row), &mut by_node);
+            prices.energy.iter_mut().zip(by_node).for_each(|(list, price)| list[hour] = price);
         }
         prices.flowgates.iter_mut().for_each(|own| own.1[hour] = 0.0);
-        for &(flowgate, row) in program.network.flowgates.iter().filter(|own| self.lp.dual(own.1).abs() > 1e-6) {
-            prices.flowgate_mut(flowgate, window.hours)[hour] = self.lp.dual(row);
+        for own in
+            network.flowgates.iter().filter(|own| self.lp.dual(own.row).abs() > 1e-6 && !grid.is_meshed(own.flowgate))
+        {
+            prices.flowgate_mut(own.flowgate, window.hours)[hour] += self.lp.dual(own.row);
         }
         for &cap in window.caps_at(hour) {
             prices.caps[cap] = (-self.lp.dual(self.caps[cap].row) * self.caps[cap].scale).max(0.0);
@@ -36,6 +44,7 @@ impl Dispatch {
     pub fn prices(&self, window: &Window) -> Prices {
         let mut prices = Prices::zero(window);
         (0..window.hours).for_each(|hour| self.fill_prices(window, hour, &mut prices));
+        prices.cap_soft_flowgates(window);
         prices
     }
 

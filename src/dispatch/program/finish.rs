@@ -27,6 +27,7 @@ impl Dispatch {
             let mut changed = false;
             for hour in hours.clone() {
                 changed |= self.stop_burning_energy(hour);
+                changed |= self.hours[hour].network.stop_burning(&mut self.lp, window.lp_grid(hour));
                 for &unit in window.offering.iter().filter(|_| round < MOST_ROUNDS) {
                     changed |= self.refine(window, unit, hour, &cap_prices);
                 }

@@ -51,11 +51,11 @@ impl Dispatch {
         let (mut work, mut has_copy) = (std::mem::take(&mut self.lmp_work), false);
         let mut copy = std::mem::take(&mut work.copy);
         for hour in hours {
-            let (grid, mut lmp) = (window.grid(hour), std::mem::take(&mut self.hours[hour].lmp));
+            let (grid, mut lmp) = (window.lp_grid(hour), std::mem::take(&mut self.hours[hour].lmp));
             let network = &self.hours[hour].network;
             network.fill_by_bus(grid, |row| self.lp.exact_dual(row), &mut lmp);
             find_blocked(&mut self.lp, network, grid, &mut work);
-            let mut open: Vec<usize> = (0..lmp.len()).filter(|&bus| work.blocked[bus].is_some()).collect();
+            let mut open: Vec<usize> = (0..work.blocked.len()).filter(|&bus| work.blocked[bus].is_some()).collect();
             if !open.is_empty() && !std::mem::replace(&mut has_copy, true) {
                 copy.clone_from(&self.lp);
                 self.use_tangents(window, &mut copy);

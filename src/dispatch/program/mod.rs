@@ -25,6 +25,7 @@ use crate::model::BusId;
 pub use duals::TransferPrices;
 use outputs::Outputs;
 pub use readout::{HourDispatch, UnitRange};
+use shortfalls::Shortfalls;
 use stores::StoreHour;
 
 /// Multiples of the window's top price. Each outweighs what breaking it could save, so they give way in this order.
@@ -84,8 +85,7 @@ struct HourProgram {
     /// Ramp rows and a store's final level: only their penalties are read.
     rules: Vec<Row>,
     stores: Vec<StoreHour>,
-    /// By bus, unserved and surplus power; empty until needed.
-    shortfalls: Vec<(Col, Col)>,
+    shortfalls: Shortfalls,
     /// Rows that hold the surplus of a bus to what it produces.
     surplus_limits: Vec<(BusId, Row)>,
     /// By bus; set by `finish`.
@@ -128,7 +128,7 @@ pub struct Dispatch {
     /// The offering units whose ramps are narrower than their range.
     ramping: Vec<usize>,
     /// For the offering units and the stores.
-    bus_of_unit: Vec<(usize, BusId)>,
+    node_of_unit: Vec<(usize, BusId)>,
     /// A limit gets its row once it is passed by this much.
     row_margin_mw: f64,
     has_ramp_rows: bool,
@@ -209,14 +209,19 @@ impl Dispatch {
 
     fn add_overloaded_flowgates(&mut self, window: &Window, hour: usize) -> bool {
         let (HourProgram { network, shortfalls, .. }, lp) = (&mut self.hours[hour], &mut self.lp);
-        network.update_flows(lp, window.grid(hour), |injection_mw| {
+        network.update_flows(lp, window.lp_grid(hour), |injection_mw| {
             let output_mw = &self.outputs.mw[hour * self.unit_count..];
-            self.bus_of_unit.iter().for_each(|&(unit, bus)| injection_mw[bus.0] += output_mw[unit]);
-            for (mw, &(unserved, surplus)) in injection_mw.iter_mut().zip(&*shortfalls) {
-                *mw += lp.value(unserved) - lp.value(surplus);
-            }
+            self.node_of_unit.iter().for_each(|&(unit, node)| injection_mw[node.0] += output_mw[unit]);
+            shortfalls.injections_mw(lp).for_each(|(bus, mw)| injection_mw[bus.0] += mw);
         });
-        network.add_rows(lp, window.grid(hour), self.row_margin_mw)
+        let added = network.add_rows(lp, window.lp_grid(hour), self.row_margin_mw);
+        self.own_new_columns(hour);
+        added
+    }
+
+    /// For those that the network has added.
+    fn own_new_columns(&mut self, hour: usize) {
+        self.owners.resize(self.lp.next_column().0 as usize, Owner { hour: hour as u32, unit: None });
     }
 
     /// Whether an hour's dispatch has changed since this was last asked.
@@ -226,8 +231,8 @@ impl Dispatch {
 
     fn add_up_penalties(&mut self, hour: usize) {
         let program = &mut self.hours[hour];
-        let rows = program.network.rows().chain(program.reserves.iter().chain(&program.rules).copied());
-        program.cost = program.running_cost + rows.map(|row| self.lp.penalty_paid(row)).sum::<f64>();
+        let penalties = program.reserves.iter().chain(&program.rules).map(|&row| self.lp.penalty_paid(row));
+        program.cost = program.running_cost + program.network.cost(&self.lp) + penalties.sum::<f64>();
     }
 
     /// Running costs, penalties and the charges of caps over the whole window.

@@ -81,9 +81,7 @@ impl Dispatch {
             outputs.mw[first + unit] = discharge_mw - charge_mw;
             outputs.production_cost[first + unit] = window.production_cost(unit, hour, discharge_mw);
         }
-        for &(unserved, surplus) in &self.hours[hour].shortfalls {
-            cost += window.penalty.unserved * self.lp.value(unserved) + window.penalty.surplus * self.lp.value(surplus);
-        }
+        cost += self.hours[hour].shortfalls.columns().map(|own| self.lp.cost(own) * self.lp.value(own)).sum::<f64>();
         self.hours[hour].running_cost = cost;
     }
 }

@@ -3,7 +3,8 @@
 use super::Dispatch;
 use crate::dispatch::shedding::share_shortage;
 use crate::dispatch::{OFF, Window};
-use crate::model::{Area, BusId, clone_by_field};
+use crate::model::{Area, BusId, Penalties, clone_by_field};
+use crate::network::Flowgate;
 
 /// Less than this is the solver's rounding.
 const NOISE: f64 = 1e-6;
@@ -27,12 +28,14 @@ pub struct HourDispatch {
     pub surplus_mw: Vec<f64>,
     pub price: Vec<f64>,
     pub flow_mw: Vec<f64>,
-    pub shadow_price: Vec<f64>,
+    /// The flowgates and links that have a shadow price.
+    pub binding: Vec<(Flowgate, f64)>,
     pub reserve_short_mw: Vec<f64>,
     pub reserve_price: Vec<f64>,
     /// For every cap of the window.
     pub cap_price: Vec<f64>,
-    pub(in crate::dispatch) injection_mw: Vec<f64>,
+    /// By node, links included.
+    pub injection_mw: Vec<f64>,
     /// The units that may hold reserve, and their room for it.
     rooms: Vec<(usize, f64)>,
 }
@@ -45,7 +48,7 @@ clone_by_field!(HourDispatch {
     surplus_mw,
     price,
     flow_mw,
-    shadow_price,
+    binding,
     reserve_short_mw,
     reserve_price,
     cap_price,
@@ -63,18 +66,23 @@ fn tidy(value: f64) -> f64 {
     (value * 1e9).round() / 1e9 + 0.0
 }
 
+fn significant(price: f64) -> f64 {
+    if price.abs() > TIE_PRICE { tidy(price.abs()) } else { 0.0 }
+}
+
 fn above_noise(value: f64) -> f64 {
     if value.abs() > NOISE { tidy(value) } else { 0.0 }
 }
 
 impl HourDispatch {
-    /// Sets what each bus injects, links apart.
+    /// Sets what each node injects, links apart.
     pub(in crate::dispatch) fn fill_injections(&mut self, window: &Window, hour: usize) {
         let left_mw = window.demand_mw(hour).iter().zip(&self.unserved_mw).zip(&self.surplus_mw);
         self.injection_mw.clear();
         self.injection_mw.extend(left_mw.map(|((demand, unserved), surplus)| unserved - surplus - demand));
-        for (unit, mw) in window.system.units.iter().zip(&self.output_mw) {
-            self.injection_mw[unit.bus.0] += mw;
+        self.injection_mw.resize(window.nodes().count(), 0.0);
+        for (unit, mw) in self.output_mw.iter().enumerate() {
+            self.injection_mw[window.node_of(unit).0] += mw;
         }
     }
 
@@ -82,10 +90,8 @@ impl HourDispatch {
     pub fn compute_flows(&mut self, window: &Window, hour: usize) {
         let topology = &window.topologies[hour];
         self.fill_injections(window, hour);
-        for link in topology.links() {
-            let line = &window.system.lines[link.0];
-            self.injection_mw[line.from.0] -= self.flow_mw[link.0];
-            self.injection_mw[line.to.0] += self.flow_mw[link.0];
+        for &link in topology.links() {
+            topology.nodes().add_link_flow(window.system, link, self.flow_mw[link.0], &mut self.injection_mw);
         }
         topology.fill_flows(&self.injection_mw, &mut self.flow_mw);
     }
@@ -102,7 +108,7 @@ impl Dispatch {
         }
         window.fixed.iter().for_each(|&unit| result.output_mw[unit] = window.fixed_output_mw(unit, hour));
         zero(&mut result.flow_mw, window.system.lines.len());
-        self.hours[hour].network.fill_link_flows(&self.lp, &mut result.flow_mw);
+        self.hours[hour].network.fill_link_flows(&self.lp, window.lp_grid(hour), &mut result.flow_mw);
         self.read_shortfalls(window, hour, result);
         self.share_out_reserve(window, hour, result);
         self.read_prices(window, hour, result);
@@ -117,16 +123,17 @@ impl Dispatch {
         let (program, buses) = (&self.hours[hour], window.system.buses.len());
         zero(&mut result.unserved_mw, buses);
         zero(&mut result.surplus_mw, buses);
-        for (bus, &(unserved, surplus)) in program.shortfalls.iter().enumerate() {
-            result.unserved_mw[bus] = above_noise(self.lp.value(unserved));
-            result.surplus_mw[bus] = above_noise(self.lp.value(surplus));
+        let (unserved, surplus) = (&program.shortfalls.unserved, &program.shortfalls.surplus);
+        for (columns, list) in [(unserved, &mut result.unserved_mw), (surplus, &mut result.surplus_mw)] {
+            columns.iter().for_each(|&(bus, column)| list[bus.0] = above_noise(self.lp.value(column)));
         }
         if result.unserved_mw.iter().any(|&mw| mw > 0.0) {
-            let is_tied = |&bus: &usize| {
-                let margin = self.lp.reduced_cost(program.shortfalls[bus].0);
-                window.demand_mw(hour)[bus] > 0.0 && margin.abs() <= TIE_PRICE + 1e-12 * window.penalty.unserved
+            let is_tied = |&&(bus, column): &&(BusId, _)| {
+                let margin = self.lp.reduced_cost(column);
+                window.demand_mw(hour)[bus.0] > 0.0 && margin.abs() <= TIE_PRICE + 1e-12 * window.penalty.unserved
             };
-            let tied: Vec<usize> = (0..buses).filter(is_tied).collect();
+            let mut tied: Vec<usize> = unserved.iter().filter(is_tied).map(|own| own.0.0).collect();
+            tied.sort_unstable();
             if tied.len() > 1 {
                 share_shortage(window, hour, &tied, result);
                 result.unserved_mw.iter_mut().for_each(|mw| *mw = above_noise(*mw));
@@ -135,7 +142,7 @@ impl Dispatch {
         // An island is left out of balance only by what it cannot shed, such as a unit with a negative maximum.
         for (island, &row) in program.network.balance.iter().enumerate().filter(|row| self.lp.excess(*row.1) > NOISE) {
             let list = if self.lp.dual(row) > 0.0 { &mut result.unserved_mw } else { &mut result.surplus_mw };
-            if let Some(bus) = (0..buses).find(|&bus| window.topologies[hour].island_of(BusId(bus)) == island) {
+            if let Some(bus) = (0..buses).find(|&bus| window.lp_grid(hour).topology.island_of(BusId(bus)) == island) {
                 list[bus] += self.lp.excess(row);
             }
         }
@@ -166,17 +173,10 @@ impl Dispatch {
 
     fn read_prices(&self, window: &Window, hour: usize, result: &mut HourDispatch) {
         let (program, penalty) = (&self.hours[hour], window.system.settings.penalty);
-        program.network.fill_by_bus(window.grid(hour), |row| self.lp.exact_dual(row), &mut result.price);
+        program.network.fill_by_bus(window.lp_grid(hour), |row| self.lp.exact_dual(row), &mut result.price);
+        self.read_binding(window, hour, penalty, result);
+        result.price.truncate(window.system.buses.len());
         result.price.iter_mut().for_each(|price| *price = price.min(penalty.unserved));
-        let significant = |price: f64| if price.abs() > TIE_PRICE { tidy(price.abs()) } else { 0.0 };
-        zero(&mut result.shadow_price, window.system.lines.len());
-        for &(flowgate, row) in &program.network.flowgates {
-            result.shadow_price[flowgate.line.0] = significant(self.lp.exact_dual(row));
-        }
-        for link in window.topologies[hour].links() {
-            let line = &window.system.lines[link.0];
-            result.shadow_price[link.0] = significant(result.price[line.to.0] - result.price[line.from.0]);
-        }
         for ((price, &lmp), &demand_mw) in result.price.iter_mut().zip(&program.lmp).zip(window.demand_mw(hour)) {
             // More demand can always be shed, and where demand is negative it leaves less to dump.
             let least = if demand_mw < 0.0 { -penalty.surplus } else { f64::MIN };
@@ -186,6 +186,20 @@ impl Dispatch {
         result.reserve_price.extend(program.reserves.iter().map(|&row| significant(self.lp.exact_dual(row))));
         zero(&mut result.cap_price, self.caps.len());
         window.caps_at(hour).iter().for_each(|&cap| result.cap_price[cap] = self.cap_price(cap));
+    }
+
+    /// `result.price` holds the duals by node.
+    fn read_binding(&self, window: &Window, hour: usize, penalty: Penalties, result: &mut HourDispatch) {
+        let (HourDispatch { price, binding, .. }, grid) = (result, window.grid(hour));
+        let price_at = |node: BusId| price[node.0] - (price[window.nodes().bus_of(node).0] - penalty.unserved).max(0.0);
+        let rows = self.hours[hour].network.flowgates.iter().filter(|own| grid.has(own.flowgate));
+        let rows = rows.map(|own| (own.flowgate, self.lp.exact_dual(own.row)));
+        let links = grid.topology.links().iter().map(|&link| {
+            let gains = [1.0, -1.0].map(|direction| grid.gain_per_mw(link, direction, price_at));
+            (Flowgate::Line(link), gains.into_iter().fold(0.0, f64::max))
+        });
+        binding.clear();
+        binding.extend(rows.chain(links).map(|(own, price)| (own, significant(price))).filter(|own| own.1 > 0.0));
     }
 
     /// By unit. Stores and units on an energy budget keep their planned output, since later hours count on it.

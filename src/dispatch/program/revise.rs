@@ -2,7 +2,7 @@
 
 use super::Dispatch;
 use crate::dispatch::Window;
-use crate::model::{BusId, Demand};
+use crate::model::Demand;
 
 impl Dispatch {
     /// Puts `demand` in place of what the window had for `hour`.
@@ -17,10 +17,12 @@ impl Dispatch {
             .surplus_limits
             .iter()
             .for_each(|&(bus, row)| self.lp.shift_row(row, window.given_surplus_mw(hour, bus)));
-        program.network.set_demand(&mut self.lp, window.grid(hour), window.net_demand_mw(hour));
-        for (bus, &(unserved, surplus)) in program.shortfalls.iter().enumerate() {
-            self.lp.set_bounds(unserved, 0.0, window.demand_mw(hour)[bus].max(0.0));
-            self.lp.set_bounds(surplus, 0.0, window.most_surplus_mw(hour, BusId(bus)));
+        program.network.set_demand(&mut self.lp, window.lp_grid(hour), window.net_demand_mw(hour));
+        for &(bus, column) in &program.shortfalls.unserved {
+            self.lp.set_bounds(column, 0.0, window.demand_mw(hour)[bus.0].max(0.0));
+        }
+        for &(bus, column) in &program.shortfalls.surplus {
+            self.lp.set_bounds(column, 0.0, window.most_surplus_mw(hour, bus));
         }
         program.stale = true;
     }
@@ -43,9 +45,10 @@ impl Dispatch {
         self.first_open_hour = hour + 1;
     }
 
-    /// Unserved power, surplus power and missing reserve in an hour, added up.
+    /// Unserved power, surplus power, missing reserve and excess over soft limits in an hour, added up.
     pub fn miss_mw(&self, hour: usize) -> f64 {
-        self.unserved_or_surplus_mw(hour) + self.reserve_short_mw(hour).sum::<f64>()
+        let excess_mw = self.hours[hour].network.soft_excess(&self.lp);
+        self.unserved_or_surplus_mw(hour) + self.reserve_short_mw(hour).sum::<f64>() + excess_mw
     }
 
     /// By requirement.
@@ -54,10 +57,6 @@ impl Dispatch {
     }
 
     pub fn unserved_or_surplus_mw(&self, hour: usize) -> f64 {
-        self.hours[hour]
-            .shortfalls
-            .iter()
-            .map(|&(unserved, surplus)| self.lp.value(unserved) + self.lp.value(surplus))
-            .sum()
+        self.hours[hour].shortfalls.columns().map(|column| self.lp.value(column)).sum()
     }
 }

@@ -27,9 +27,9 @@ impl Dispatch {
         self.slots.resize(window.hours * self.unit_count, Slot::default());
         self.hours.resize_with(window.hours.max(self.hours.len()), HourProgram::default);
         self.outputs.reset(self.slots.len());
-        self.bus_of_unit.clear();
-        self.bus_of_unit
-            .extend(window.offering.iter().chain(&window.stores).map(|&unit| (unit, window.system.units[unit].bus)));
+        self.node_of_unit.clear();
+        self.node_of_unit
+            .extend(window.offering.iter().chain(&window.stores).map(|&unit| (unit, window.node_of(unit))));
         self.blocks.clear();
         self.segments.clear();
         self.owners.clear();
@@ -55,7 +55,7 @@ impl Dispatch {
             }
             // With so few buses the columns cost less than finding out whether they are needed.
             if window.system.buses.len() <= 3 {
-                self.add_shortfalls(window, hour);
+                (0..window.system.buses.len()).for_each(|bus| self.add_shortfalls(window, hour, BusId(bus), [true; 2]));
             }
         }
     }
@@ -84,7 +84,7 @@ impl Dispatch {
 
     /// Gathers the entries of the next column, which injects `mw` at `bus` for each of its units.
     pub(super) fn enter_feed(&mut self, window: &Window, hour: usize, at: (BusId, f64)) {
-        self.hours[hour].network.enter_feed(&self.lp, window.grid(hour), at, &mut self.entries);
+        self.hours[hour].network.enter_feed(&self.lp, window.lp_grid(hour), at, &mut self.entries);
     }
 
     /// Gathers the entries of a column that produces `mw` at `cost` in the caps of its hour.
@@ -124,14 +124,14 @@ impl Dispatch {
     }
 
     fn add_hour_rows(&mut self, window: &Window, hour: usize) {
-        let (program, grid) = (&mut self.hours[hour], window.grid(hour));
+        let (program, grid) = (&mut self.hours[hour], window.lp_grid(hour));
         let [imbalance, overload] = [BALANCE_WEIGHT, LINE_WEIGHT].map(|weight| weight * self.top_price);
-        let weights = NetworkWeights { imbalance, overload, duration: 1.0 };
+        let weights = NetworkWeights { imbalance, overload, soft_overload: window.penalty.overload, duration: 1.0 };
         program.network.open(&mut self.lp, grid, window.net_demand_mw(hour), weights);
         for product in &window.system.reserves {
             program.reserves.push(self.lp.add_row(product.mw[grid.hour], f64::INFINITY, product.penalty, &[]));
         }
         program.network.add_links(&mut self.lp, grid, window.ample_mw);
-        self.owners.resize(self.lp.next_column().0 as usize, Owner { hour: hour as u32, unit: None });
+        self.own_new_columns(hour);
     }
 }

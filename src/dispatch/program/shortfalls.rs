@@ -4,46 +4,82 @@
 
 use super::{BALANCE_WEIGHT, Dispatch};
 use crate::dispatch::Window;
-use crate::lp::{ADD_ROW_MW, Col};
+use crate::lp::{ADD_ROW_MW, Col, FlowgateRow, Lp};
 use crate::model::BusId;
 
+/// A price this near a penalty, as a share of it, ties with it.
+const TIE_SHARE: f64 = 1e-8;
+
+/// The columns of one hour.
+#[derive(Clone, Default)]
+pub struct Shortfalls {
+    pub unserved: Vec<(BusId, Col)>,
+    pub surplus: Vec<(BusId, Col)>,
+    /// By bus, whether it is in each of those; empty while none is.
+    is_listed: Vec<[bool; 2]>,
+}
+
+impl Shortfalls {
+    pub fn clear(&mut self) {
+        self.unserved.clear();
+        self.surplus.clear();
+        self.is_listed.clear();
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = Col> {
+        self.unserved.iter().chain(&self.surplus).map(|own| own.1)
+    }
+
+    pub fn injections_mw(&self, lp: &Lp) -> impl Iterator<Item = (BusId, f64)> {
+        let unserved = self.unserved.iter().map(|&(bus, column)| (bus, lp.value(column)));
+        unserved.chain(self.surplus.iter().map(|&(bus, column)| (bus, -lp.value(column))))
+    }
+}
+
 impl Dispatch {
-    pub(super) fn add_shortfalls(&mut self, window: &Window, hour: usize) {
-        for bus in (0..window.system.buses.len()).map(BusId) {
-            let unserved_mw = window.demand_mw(hour)[bus.0].max(0.0);
-            let unserved = self.add_feed(window, hour, (bus, 1.0), window.penalty.unserved, unserved_mw);
-            let surplus =
-                self.add_feed(window, hour, (bus, -1.0), window.penalty.surplus, window.most_surplus_mw(hour, bus));
-            self.hours[hour].shortfalls.push((unserved, surplus));
+    /// Gives a bus the `wanted` columns, unserved and surplus, that it lacks.
+    pub(super) fn add_shortfalls(&mut self, window: &Window, hour: usize, bus: BusId, wanted: [bool; 2]) {
+        let is_listed = &mut self.hours[hour].shortfalls.is_listed;
+        is_listed.resize(window.system.buses.len(), [false; 2]);
+        let [sheds, dumps] = [0, 1].map(|kind| wanted[kind] && !std::mem::replace(&mut is_listed[bus.0][kind], true));
+        if sheds {
+            let most_mw = window.demand_mw(hour)[bus.0].max(0.0);
+            let column = self.add_feed(window, hour, (bus, 1.0), window.penalty.unserved, most_mw);
+            self.hours[hour].shortfalls.unserved.push((bus, column));
+        }
+        if dumps {
+            let most_mw = window.most_surplus_mw(hour, bus);
+            let column = self.add_feed(window, hour, (bus, -1.0), window.penalty.surplus, most_mw);
+            self.hours[hour].shortfalls.surplus.push((bus, column));
         }
     }
 
     pub(super) fn add_shortfalls_if_needed(&mut self, window: &Window, hour: usize) -> bool {
-        let network = &self.hours[hour].network;
-        if !self.hours[hour].shortfalls.is_empty() {
-            return self.limit_surplus(window, hour);
-        }
-        let within = |price: f64| price <= window.penalty.unserved && price >= -window.penalty.surplus;
+        let (network, first_new) = (&self.hours[hour].network, self.lp.next_column());
+        let [highest, lowest] = [window.penalty.unserved, -window.penalty.surplus].map(|own| own * (1.0 - TIE_SHARE));
         // PTDFs are within ±1 unless reactances are negative; twice that screens most hours at once.
-        let spread: f64 = network.flowgates.iter().map(|own| 2.0 * self.lp.dual(own.1).abs()).sum();
+        let reach = |own: &FlowgateRow| if own.flowgate.line().is_some() { 2.0 } else { f64::MAX };
+        let spread: f64 = network.flowgates.iter().map(|own| reach(own) * self.lp.dual(own.row).abs()).sum();
         let mut islands = network.balance.iter().map(|&row| self.lp.dual(row));
-        if islands.all(|price| within(price + spread) && within(price - spread)) {
-            return false;
+        if !islands.all(|price| price + spread < highest && price - spread > lowest) {
+            network.fill_by_bus(window.lp_grid(hour), |row| self.lp.dual(row), &mut self.by_bus);
+            for bus in (0..window.system.buses.len()).map(BusId) {
+                let sheds = self.by_bus[bus.0] >= highest && window.demand_mw(hour)[bus.0] > 0.0;
+                let dumps = self.by_bus[bus.0] <= lowest && window.most_surplus_mw(hour, bus) > 0.0;
+                if sheds || dumps {
+                    self.add_shortfalls(window, hour, bus, [sheds, dumps]);
+                }
+            }
         }
-        network.fill_by_bus(window.grid(hour), |row| self.lp.dual(row), &mut self.by_bus);
-        let needed = !self.by_bus.iter().all(|&price| within(price));
-        if needed {
-            self.add_shortfalls(window, hour);
-        }
-        needed
+        self.lp.next_column() != first_new || self.limit_surplus(window, hour)
     }
 
     /// Gives a row to each bus that dumps more than it produces.
     fn limit_surplus(&mut self, window: &Window, hour: usize) -> bool {
         let known = self.hours[hour].surplus_limits.len();
-        for bus in (0..window.system.buses.len()).map(BusId) {
-            let (program, given_mw) = (&self.hours[hour], window.given_surplus_mw(hour, bus));
-            let surplus = program.shortfalls[bus.0].1;
+        for place in 0..self.hours[hour].shortfalls.surplus.len() {
+            let (program, (bus, surplus)) = (&self.hours[hour], self.hours[hour].shortfalls.surplus[place]);
+            let given_mw = window.given_surplus_mw(hour, bus);
             if self.lp.value(surplus) <= given_mw + ADD_ROW_MW || program.surplus_limits.iter().any(|own| own.0 == bus)
             {
                 continue;
@@ -52,7 +88,11 @@ impl Dispatch {
                 Some(unit) => window.never_draws(unit as usize, hour),
                 None => program.stores.iter().any(|store| store.discharge == column),
             };
-            let sources = program.network.feeds.iter().filter(|feed| feed.bus == bus && produces(feed.column));
+            let sources = program
+                .network
+                .feeds
+                .iter()
+                .filter(|feed| window.nodes().bus_of(feed.bus) == bus && produces(feed.column));
             self.terms.clear();
             self.terms.extend(sources.map(|feed| (feed.column, -feed.mw)).chain([(surplus, 1.0)]));
             if self.terms.iter().map(|&(column, weight)| weight * self.lp.value(column)).sum::<f64>()
@@ -69,7 +109,7 @@ impl Dispatch {
     /// Gathers the entries of the next column, in which an offering unit produces `mw` for each of its units.
     pub(super) fn enter_production(&mut self, window: &Window, unit: usize, hour: usize, mw: f64) {
         let bus = window.system.units[unit].bus;
-        self.enter_feed(window, hour, (bus, mw));
+        self.enter_feed(window, hour, (window.node_of(unit), mw));
         let limits =
             self.hours[hour].surplus_limits.iter().filter(|own| own.0 == bus && window.never_draws(unit, hour));
         self.entries.extend(limits.map(|own| (own.1, -mw)));

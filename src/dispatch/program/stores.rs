@@ -40,7 +40,7 @@ impl Dispatch {
     }
 
     fn add_store(&mut self, window: &Window, index: usize, storage: Storage) {
-        let (bus, first_mwh) = (window.system.units[index].bus, window.units[index].stored_mwh);
+        let (bus, first_mwh) = (window.node_of(index), window.units[index].stored_mwh);
         let (mut row, mut carried): (Row, _) = (self.lp.add_row(first_mwh, first_mwh, self.level_weight(), &[]), None);
         for hour in 0..window.hours {
             let offer = window.store_offer(index, hour, storage);

@@ -1,7 +1,5 @@
 //! Buses and lines.
 
-use std::collections::BTreeMap;
-
 use super::named_rows;
 use crate::input::names::{Names, loose};
 use crate::input::problems::listed;
@@ -44,10 +42,20 @@ pub fn lines(records: &Records, buses: &Names, model: NetworkModel) -> (Vec<Line
         if from.is_some() && from == to {
             row.error("to_bus", "it is the same as from_bus; a line must join two buses");
         }
-        let limit_mw = row.number("limit_mw");
-        let reverse_limit_mw = if row.is_blank("reverse_limit_mw") { limit_mw } else { row.number("reverse_limit_mw") };
-        let [from, to] = [from, to].map(|bus| BusId(bus.unwrap_or(0)));
-        Line { name, from, to, kind: line_kind(row, model), limit_mw, reverse_limit_mw, outages: Vec::new() }
+        let limit_mw = |column| (!row.is_blank(column)).then(|| row.number(column).unwrap_or(f64::INFINITY));
+        let of_link = |column| row.number(column).filter(|_| row.text("kind") == Some("link")).unwrap_or(0.0);
+        let ends = [from, to].map(|bus| BusId(bus.unwrap_or(0)));
+        let line = Line {
+            reverse_limit_mw: limit_mw("reverse_limit_mw"),
+            emergency_limit_mw: limit_mw("emergency_limit_mw").filter(|_| row.text("kind") == Some("ac")),
+            loss: of_link("loss"),
+            cost_per_mwh: of_link("cost_linear"),
+            ..Line::new(name, ends, line_kind(row, model), limit_mw("limit_mw").unwrap_or(f64::INFINITY))
+        };
+        if line.emergency_limit_mw.is_some_and(|mw| mw < line.limit_mw && line.limit_mw.is_finite()) {
+            row.warn_by_name("emergency_limit_mw is under limit_mw for {}");
+        }
+        line
     };
     names.sorted_with(rows.into_iter().map(line).collect())
 }
@@ -88,18 +96,14 @@ pub fn warn_of_unused_shares(system: &System, records: &Records) {
     }
 }
 
-/// Only negative reactances can cancel the others, in the whole grid or in what the supplied failures leave of it.
+/// Only negative reactances can cancel the others, in the whole grid or in what outages leave of it.
 pub fn check_flows_exist(system: &System, records: &Records) {
     let is_negative = |line: &&Line| matches!(line.kind, LineKind::Ac { reactance_pu, .. } if reactance_pu < 0.0);
     let negative: Vec<&str> = system.lines.iter().filter(is_negative).map(|line| line.name.as_str()).collect();
     if negative.is_empty() {
         return;
     }
-    let changes = system.lines.iter().flat_map(|line| &line.outages).map(|outage| outage.within(system.clock.hours));
-    let hours = changes.flat_map(|hours| [hours.start, hours.end]).chain([0]).filter(|&hour| hour < system.clock.hours);
-    let grids: BTreeMap<Vec<bool>, usize> =
-        hours.map(|hour| (system.lines.iter().map(|line| line.is_out(hour)).collect(), hour)).collect();
-    if let Some((out, &hour)) = grids.iter().find(|(out, _)| Topology::new(system, out).is_singular()) {
+    if let Some((out, &hour)) = system.line_states().iter().find(|(out, _)| Topology::new(system, out).is_singular()) {
         let when = if out.contains(&true) {
             format!(" with the lines that are out at {}", system.clock.label(hour as i64))
         } else {

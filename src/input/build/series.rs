@@ -11,7 +11,7 @@ use crate::input::horizon::{describe, span_on};
 use crate::input::hourly::{Hourly, HourlyColumn};
 use crate::input::names::Names;
 use crate::input::problems::shown;
-use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, Order, ReserveProduct, Series, Span, Unit};
+use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, Order, ReserveProduct, Series, Span, Steps, Unit};
 
 /// A table, and which of its hours are wanted. With `None`, after an error, only its names are checked.
 pub struct Cut<'a> {
@@ -39,11 +39,15 @@ impl<'a> Cut<'a> {
     }
 
     fn series(&self, column: &HourlyColumn) -> Option<Series> {
+        Some(self.values(column).get(self.hours.clone()?)?.into())
+    }
+
+    fn values<'c>(&self, column: &'c HourlyColumn) -> &'c [f64] {
         let (values, converted_from) = column.settled();
         if let Some(measure) = converted_from {
             self.table.log.warn(format!("values in {measure} are converted to MW"));
         }
-        Some(values.get(self.hours.clone()?)?.into())
+        values
     }
 
     /// Where the name of `column` is written.
@@ -163,6 +167,38 @@ impl<'a> Cut<'a> {
         let mut reserves = columns.into_iter().filter_map(requirement).collect();
         let order = Order::sort(&mut reserves, |reserve: &ReserveProduct| reserve.area);
         (reserves, order)
+    }
+
+    /// The columns of a step table that `find` knows, each cut to `clock`. `check` gives what is wrong with a value.
+    pub fn steps<T: Copy + Eq + Hash>(
+        table: &'a Hourly,
+        (clock, zone_declared): (Option<&Clock>, bool),
+        (find, unknown): (impl Fn(&str) -> Option<T>, impl Fn(&str) -> Option<String>),
+        check: impl Fn(T, f64) -> Option<String>,
+    ) -> Vec<(T, Steps<f64>)> {
+        let cut = Cut { table, hours: Some(0..usize::MAX) };
+        let columns = cut.resolve(|column| column.find(&find), |column| unknown(&column.name));
+        let Some((clock, span)) = clock.and_then(|clock| Some((clock, span_on(table, clock, zone_declared)?))) else {
+            return Vec::new();
+        };
+        let steps = |(subject, column): (T, &HourlyColumn)| {
+            let (values, starts_h) = (cut.values(column), column.starts_h.iter().map(|hour| span.start + hour));
+            if let Some((row, problem)) =
+                values.iter().enumerate().find_map(|(row, &own)| Some((row, check(subject, own)?)))
+            {
+                cut.error_in_hour(column, row, problem);
+            }
+            let Some(first) = starts_h.clone().take_while(|&hour| hour <= 0).count().checked_sub(1) else {
+                let [own, needed] = [starts_h.clone().next()?, 0].map(|hour| clock.label(hour));
+                cut.error_in_hour(column, 0, format_args!("it begins at {own}; add a row at or before {needed}"));
+                return None;
+            };
+            let rows = starts_h.zip(values).skip(first).take_while(|row| row.0 < clock.hours as i64);
+            let mut later: Vec<(usize, f64)> = rows.map(|(hour, &value)| (hour.max(0) as usize, value)).collect();
+            later.dedup_by_key(|step| step.1);
+            Some((subject, Steps { first: (!later.is_empty()).then(|| later.remove(0))?.1, later }))
+        };
+        columns.into_iter().filter_map(steps).collect()
     }
 
     fn error_in_hour(&self, column: &HourlyColumn, hour: usize, message: impl std::fmt::Display) {

@@ -7,12 +7,15 @@ use crate::input::names::Names;
 use crate::input::records::{Record, Records};
 use crate::model::{Clock, EnergyBudget, HOURS_PER_WEEK, SECONDS_PER_HOUR as HOUR_S, Span, Unit};
 
-/// Failures by unit and by line, each sorted by start.
+/// Periods by unit and by line, each sorted by start.
 #[derive(Clone, Debug)]
 pub struct Outages {
     pub units: Vec<Vec<Span>>,
     pub lines: Vec<Vec<Span>>,
 }
+
+pub const LINES_DROPPED: &str = "the supplied plan replaces the whole maintenance table and names no line, so the scenario's \
+                                 line maintenance is not applied; copy those rows into the plan to keep it";
 
 /// A period that starts or ends within an hour takes in all of that hour.
 fn hour(row: Record, column: &str, clock: &Clock) -> Option<i64> {
@@ -98,12 +101,8 @@ pub fn warn_if_all_outside<'a>(
     }
 }
 
-pub fn maintenance(records: &Records, units: &Names, clock: Option<&Clock>) -> Vec<Vec<Span>> {
-    let spans = by_subject(records, "unit", units, clock, true);
-    for pair in spans.iter().flat_map(|spans| spans.windows(2)).filter(|pair| pair[1].0.start < pair[0].0.end) {
-        pair[1].1.warn_by_name("periods overlap for {}");
-    }
-    without_rows(spans)
+pub fn maintenance(records: &Records, units: &Names, lines: &Names, clock: Option<&Clock>) -> Outages {
+    of_units_and_lines(records, [units, lines], clock, true)
 }
 
 pub fn windows(records: &Records, units: &Names, clock: Option<&Clock>) -> Vec<Vec<Span>> {
@@ -111,12 +110,20 @@ pub fn windows(records: &Records, units: &Names, clock: Option<&Clock>) -> Vec<V
 }
 
 pub fn outages(records: &Records, units: &Names, lines: &Names, clock: Option<&Clock>) -> Outages {
+    of_units_and_lines(records, [units, lines], clock, false)
+}
+
+fn of_units_and_lines(records: &Records, [units, lines]: [&Names; 2], clock: Option<&Clock>, is_plan: bool) -> Outages {
     for row in records.iter().filter(|row| row.is_blank("unit") == row.is_blank("line")) {
         row.error("unit", "name either a unit or a line in each row");
     }
-    let [units, lines] = [("unit", units), ("line", lines)]
-        .map(|(column, names)| without_rows(by_subject(records, column, names, clock, false)));
-    Outages { units, lines }
+    let [units, lines] =
+        [("unit", units), ("line", lines)].map(|(column, names)| by_subject(records, column, names, clock, is_plan));
+    let pairs = units.iter().filter(|_| is_plan).flat_map(|spans| spans.windows(2));
+    pairs
+        .filter(|pair| pair[1].0.start < pair[0].0.end)
+        .for_each(|pair| pair[1].1.warn_by_name("periods overlap for {}"));
+    Outages { units: without_rows(units), lines: without_rows(lines) }
 }
 
 pub fn add_budgets(records: &Records, units: &mut [Unit], names: &Names, clock: Option<&Clock>) {

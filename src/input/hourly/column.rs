@@ -20,6 +20,8 @@ pub struct HourlyColumn {
     pub values: Vec<f64>,
     /// For each hour, the number of its first row in the file.
     pub rows: Arc<[u32]>,
+    /// In a step table, the hour from which each value holds, counted from the table's start. Else empty.
+    pub starts_h: Arc<[i64]>,
     /// The row in which the name is written.
     pub named_in_row: u32,
     /// In a commitment, the first cell that is no state, with its row. It is an error only for a thermal unit.
@@ -42,6 +44,7 @@ impl HourlyColumn {
             name,
             values,
             rows,
+            starts_h: Arc::default(),
             named_in_row,
             bad_state,
             origin,
@@ -101,7 +104,9 @@ impl HourlyColumn {
             let at = |hour: i64| values.get(usize::try_from(hour - own.start).ok()?).copied();
             (table.start..table.end).map(|hour| at(hour).unwrap_or_default()).collect()
         }
-        if own != table {
+        if !self.starts_h.is_empty() {
+            self.starts_h = self.starts_h.iter().map(|hour| hour + own.start - table.start).collect();
+        } else if own != table {
             self.values = moved(&self.values, table, own);
             self.rows = moved(&self.rows, table, own).into();
             self.unconverted = self.unconverted.as_ref().map(|values| moved(values, table, own));

@@ -111,8 +111,15 @@ impl<'t> Reader<'t> {
         };
         self.warn_of_steps(&tracks, &timelines, zone);
         let extent = self.shared_extent(&tracks, &timelines, zone);
-        let hourly =
-            tracks.into_iter().zip(&timelines).flat_map(|(track, timeline)| track.into_hours(timeline, self.kind));
+        let hourly = tracks.into_iter().zip(&timelines).flat_map(|(track, timeline)| {
+            let first_h = (timeline.start_s - timelines[0].start_s) / HOUR_S;
+            let starts_h: Arc<[i64]> = timeline.starts_h.iter().map(|hour| first_h + hour).collect();
+            let columns = track.into_hours(timeline, self.kind).into_iter();
+            columns.map(move |mut column| {
+                column.starts_h = starts_h.clone();
+                column
+            })
+        });
         let columns: Vec<HourlyColumn> = hourly.collect();
         for column in columns.iter().filter(|column| column.converted_from.is_some()) {
             if let Some(hour) = column.values.iter().position(|mw| mw.abs() > limits::MAGNITUDE) {
@@ -186,7 +193,7 @@ impl<'t> Reader<'t> {
         let first = extent_of(timelines.first()?);
         let mut shared = Some(first);
         for (track, own) in tracks.iter().zip(timelines.iter().map(extent_of)) {
-            if (own.start_s, own.hours) != (first.start_s, first.hours) {
+            if !self.spec.is_stepped && (own.start_s, own.hours) != (first.start_s, first.hours) {
                 let (own, first) = (describe(track, own), describe(&tracks[0], first));
                 self.table
                     .log
@@ -252,7 +259,8 @@ impl<'t> Reader<'t> {
                 continue;
             }
             let subject = track.subject.as_ref().map(|name| format!("for {}, ", shown(name))).unwrap_or_default();
-            match reading.timeline(&track.points) {
+            let read = if self.spec.is_stepped { Reading::stepped_timeline } else { Reading::timeline };
+            match read(reading, &track.points) {
                 Ok(timeline) => timelines.push(timeline),
                 Err(faults) => {
                     all_faults.extend(faults.into_iter().map(|(row, problem)| (row, format!("{subject}{problem}"))))

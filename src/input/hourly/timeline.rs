@@ -46,6 +46,8 @@ pub struct Timeline {
     /// Indices of the points in order of time.
     pub order: Vec<u32>,
     pub steps: Steps,
+    /// In a step table, the hour from which each of its "hours" holds, counted from the first. Else empty.
+    pub starts_h: Vec<i64>,
     /// The years whose 29 February was missing.
     pub leap_years: Vec<i16>,
     /// The offsets written at the start, and whether they change later.
@@ -135,6 +137,21 @@ impl Reading<'_> {
         changing.map_err(|others| if (1..faults.len()).contains(&others.len()) { others } else { faults })
     }
 
+    /// Points that each hold until the next. Any that are less than an hour apart must be at one step, and are averaged.
+    pub fn stepped_timeline(self, points: &[Point]) -> Result<Timeline, Vec<Fault>> {
+        let placed = self.place(points, HOUR_S, &mut Vec::new());
+        if placed.iter().any(|own| (own.0 + i64::from(own.1)) % HOUR_S != 0) {
+            let timeline = self.timeline(points)?;
+            return Ok(Timeline { starts_h: (0..timeline.steps.hours() as i64).collect(), ..timeline });
+        }
+        let timeline = Reading { leap_day: None, ..self }.timeline_by(points, HOUR_S, |placed| {
+            let repeats = placed.windows(2).filter(|pair| pair[0].0 == pair[1].0).take(MOST_FAULTS);
+            let faults: Vec<Fault> = repeats.map(|pair| self.fault(points, pair[0], pair[1], HOUR_S)).collect();
+            if faults.is_empty() { Ok((placed[0].0, Steps::even(placed.len(), 1))) } else { Err(faults) }
+        })?;
+        Ok(Timeline { starts_h: placed.iter().map(|own| (own.0 - timeline.start_s) / HOUR_S).collect(), ..timeline })
+    }
+
     /// `group` gives the start of the first hour, and the points in each.
     fn timeline_by(
         self,
@@ -155,7 +172,14 @@ impl Reading<'_> {
         }
         let has_offsets = points[first.2 as usize].written.offset_s.is_some();
         let offset = has_offsets.then(|| (first.1, placed.iter().any(|placed| placed.1 != first.1)));
-        Ok(Timeline { start_s, order: placed.iter().map(|placed| placed.2).collect(), steps, leap_years, offset })
+        Ok(Timeline {
+            start_s,
+            order: placed.iter().map(|placed| placed.2).collect(),
+            steps,
+            starts_h: Vec::new(),
+            leap_years,
+            offset,
+        })
     }
 
     fn even_steps(self, points: &[Point], placed: &[Placed], step_s: i64) -> Result<(i64, Steps), Vec<Fault>> {

@@ -4,7 +4,7 @@ use super::blocks::{BlockModel, LoadBlock, Stage};
 use crate::dispatch::Rate;
 use crate::limits::quota::{Quota, Subject, dearest_mwh_cost};
 use crate::lp::{Col, Lp, NetworkLp, NetworkWeights, Row};
-use crate::model::{BusId, Period, Storage, overlap};
+use crate::model::{BusId, Period, Storage, UnitId, overlap};
 
 /// Where it costs nothing, the near hours get an even share of an allowance. This is the weight of each MWh off it.
 const EVENNESS: f64 = 1e-4;
@@ -137,7 +137,12 @@ impl Builder<'_> {
         let BlockModel { system, offers, .. } = self.model;
         let weight = block.hours.len() as f64 / self.layout.unit_h;
         let (grid, mut network, voll) = (self.model.grid(self.networks.len()), NetworkLp::default(), self.layout.voll);
-        let weights = NetworkWeights { imbalance: voll, overload: 2.0 * voll, duration: weight };
+        let weights = NetworkWeights {
+            imbalance: voll,
+            overload: 2.0 * voll,
+            soft_overload: system.settings.penalty.overload,
+            duration: weight,
+        };
         network.open(&mut self.lp, grid, block.demand_mw.iter().copied(), weights);
         self.networks.push(network);
         for (unit, uses) in self.uses.iter_mut().enumerate() {
@@ -157,7 +162,12 @@ impl Builder<'_> {
             for piece in offers[index].pieces.iter().filter(|piece| piece.from_mw < means.high_mw) {
                 let filled = |mw: f64| (mw.min(piece.to_mw) - piece.from_mw).max(0.0) * weight;
                 let source = Some((index, piece.cost_per_mwh));
-                self.add_injection((unit.bus, 1.0), source, (filled(means.low_mw), filled(means.high_mw)), None);
+                self.add_injection(
+                    (grid.topology.nodes().of_unit(UnitId(index)), 1.0),
+                    source,
+                    (filled(means.low_mw), filled(means.high_mw)),
+                    None,
+                );
             }
         }
         let ample_mw = system.installed_mw().abs() + block.demand_mw.iter().map(|mw| mw.abs()).sum::<f64>();
@@ -166,7 +176,8 @@ impl Builder<'_> {
 
     fn add_store(&mut self, index: usize, (storage, row): (Storage, Row), high_mw: f64, weight: f64) {
         let (unit, steady_mw) = (&self.model.system.units[index], storage.capacity_mwh / STORE_SPELL_H);
-        let (source, bus) = (Some((index, unit.production_cost(self.model.hours.start, 1.0))), unit.bus);
+        let source = Some((index, unit.production_cost(self.model.hours.start, 1.0)));
+        let bus = self.model.grid(0).topology.nodes().of_unit(UnitId(index));
         let discharge =
             self.add_injection((bus, 1.0), source, (0.0, high_mw.min(steady_mw) * weight), Some((row, 1.0)));
         self.layout.discharges.push(discharge.column);

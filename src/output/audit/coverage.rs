@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::audit::{PlanCover, Rule, Supplied, is_link, loops_covered};
+use crate::audit::{PlanCover, Rule, Supplied, loops_covered};
 use crate::model::{EmissionMode, NetworkModel, Series, System, Unit};
 use crate::words::{counted, listed, number};
 
@@ -55,6 +55,7 @@ impl Coverage {
         coverage.add_states(system, supplied);
         coverage.add_outputs(system, supplied);
         coverage.add_flows(system, supplied);
+        coverage.add_security(system, supplied);
         coverage.add_maintenance(system, supplied);
         if !system.emission_limits.is_empty() && system.settings.emissions.mode != EmissionMode::Strict {
             coverage.skip(Rule::EmissionLimit, "because emissions.mode is not strict");
@@ -131,7 +132,7 @@ impl Coverage {
         }
         let missing = || system.lines.iter().enumerate().filter(|&(index, _)| !has_column(supplied.flows, index));
         let links: Vec<_> =
-            missing().filter(|(_, line)| is_link(system, line)).map(|(_, line)| line.name.as_str()).collect();
+            missing().filter(|(_, line)| system.is_link(line)).map(|(_, line)| line.name.as_str()).collect();
         if !links.is_empty() {
             self.chosen.push(format!("the flow on {}", named(&links, "link")));
         }
@@ -146,6 +147,22 @@ impl Coverage {
                 let (open, all) = (number((all - covered) as f64, 0), counted(all, "independent loop"));
                 self.skip(Rule::FlowMismatch, format!("(the voltage law) on {open} of {all}"));
             }
+        }
+    }
+
+    fn add_security(&mut self, system: &System, supplied: Supplied) {
+        let lacks_flow = |(index, line)| !system.is_link(line) && !has_column(supplied.flows, index);
+        if system.applied_contingencies().len() < system.contingencies.len() {
+            self.skip(Rule::ContingencyLimit, "because network.model is not dc");
+        } else if !system.contingencies.is_empty()
+            && supplied.dispatch.is_none()
+            && !supplied.flows.is_empty()
+            && system.lines.iter().enumerate().any(lacks_flow)
+        {
+            self.skip(Rule::ContingencyLimit, "of the supplied flows, which needs every ac line or --dispatch");
+        }
+        if system.applied_interfaces().len() < system.interfaces.len() {
+            self.skip(Rule::InterfaceLimit, "because network.model is copperplate");
         }
     }
 

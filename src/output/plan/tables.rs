@@ -6,7 +6,7 @@ use crate::output::{OutputFolder, Table};
 use crate::planning::{PlanCosting, Replay, Step, weeks_of};
 use crate::{
     error::Error,
-    output::csv_file::{span_rows, write_csv},
+    output::csv_file::{plan_rows, write_csv},
 };
 
 pub(super) struct Outage<'a> {
@@ -31,8 +31,8 @@ impl Planned<'_> {
 
 pub fn write_tables(folder: &OutputFolder, planned: &Planned) -> Result<(), Error> {
     let (system, outages) = (planned.system, planned.outages());
-    let spans = outages.iter().map(|outage| ([&*outage.unit.name], outage.span));
-    write_csv(&folder.file("maintenance.csv"), &span_rows(&system.clock, ["unit"], spans))?;
+    let spans = outages.iter().map(|outage| (&*outage.unit.name, outage.span));
+    write_csv(&folder.file("maintenance.csv"), &plan_rows(system, spans))?;
     let mut tables = vec![
         ("plan_outages", outage_table(system, &outages)),
         ("weeks", week_table(planned)),

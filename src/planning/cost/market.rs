@@ -3,7 +3,7 @@
 use super::levels::Level;
 use super::supply::Supply;
 use crate::lp::{Col, Lp, NetworkLp, NetworkWeights};
-use crate::model::{BusId, System};
+use crate::model::{BusId, System, UnitId};
 use crate::network::Topology;
 
 pub struct Market<'a> {
@@ -31,21 +31,27 @@ impl Market<'_> {
         let mut net_mw = level.bus_demand_mw.clone();
         // Only output that cannot be turned down is ever dumped, and only at its own bus.
         let mut produced_mw: Vec<f64> = net_mw.iter().map(|mw| (-mw).max(0.0)).collect();
-        for (_, bus, supply) in running() {
-            net_mw[bus.0] -= supply.base_mw;
+        let node_of = |unit: usize| self.topology.nodes().of_unit(UnitId(unit));
+        net_mw.resize(self.topology.nodes().count(), 0.0);
+        for (unit, bus, supply) in running() {
+            net_mw[node_of(unit).0] -= supply.base_mw;
             produced_mw[bus.0] += supply.base_mw.max(0.0);
         }
         // Dearer than any way to hold a row.
         let weight = 100.0 * (penalty.unserved + penalty.surplus + 1.0);
         lp.clear();
-        let weights = NetworkWeights { imbalance: weight, overload: weight, duration: 1.0 };
+        let weights =
+            NetworkWeights { imbalance: weight, overload: weight, soft_overload: penalty.overload, duration: 1.0 };
         network.open(lp, grid, net_mw.iter().copied(), weights);
         network.add_links(lp, grid, net_mw.iter().map(|mw| mw.abs()).sum::<f64>() + system.installed_mw());
         let mut add = |at: (BusId, f64), price: f64, mw: f64| network.add_feed(lp, grid, at, (price, 0.0, mw), &[]);
         let (mut owners, mut unserved) = (Vec::<(usize, Col)>::new(), Vec::new());
-        for (unit, bus, supply) in running() {
+        for (unit, _, supply) in running() {
             owners.extend(
-                supply.blocks.iter().map(|block| (unit, add((bus, 1.0), block.cost_per_mwh, block.width_mw()))),
+                supply
+                    .blocks
+                    .iter()
+                    .map(|block| (unit, add((node_of(unit), 1.0), block.cost_per_mwh, block.width_mw()))),
             );
         }
         for (bus, &demand_mw) in level.bus_demand_mw.iter().enumerate() {

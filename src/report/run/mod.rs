@@ -7,6 +7,7 @@ mod fleet;
 mod lines;
 mod listing;
 mod prices;
+mod security;
 mod system;
 mod units;
 mod wear;
@@ -35,6 +36,7 @@ pub fn data(source: &Source) -> Result<Value, Error> {
     data["summary"] = source.summary.clone();
     data["clock"] = page_clock(&clock);
     data["network"] = network?;
+    data["security"] = security::data(source, &clock)?;
     data["prices"] = prices?;
     data["emissions"] = emissions::data(source, &clock)?;
     add_listings(source, &clock, &mut data)?;

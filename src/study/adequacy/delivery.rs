@@ -21,8 +21,8 @@ pub struct Delivery<'a> {
     grid: &'a Grid,
     injection_mw: Vec<f64>,
     flow_mw: Vec<f64>,
-    /// For the topology last met.
-    topology: usize,
+    /// For the topology and the limits of this hour.
+    hour: usize,
     least_loss: Option<DeliveryLp>,
     shared_loss: Option<DeliveryLp>,
     next_screen: usize,
@@ -31,24 +31,16 @@ pub struct Delivery<'a> {
 impl<'a> Delivery<'a> {
     pub fn new(system: &'a System, grid: &'a Grid) -> Self {
         let (injection_mw, flow_mw) = (vec![0.0; system.buses.len()], vec![0.0; system.lines.len()]);
-        Delivery {
-            system,
-            grid,
-            injection_mw,
-            flow_mw,
-            topology: 0,
-            least_loss: None,
-            shared_loss: None,
-            next_screen: 0,
-        }
+        Delivery { system, grid, injection_mw, flow_mw, hour: 0, least_loss: None, shared_loss: None, next_screen: 0 }
     }
 
     /// Takes the outputs and unserved power that hold without a network, and changes them if it cannot carry them.
     pub fn deliver(&mut self, hour: usize, buses: &mut Buses, reservoirs: &mut [Reservoir], order: &[usize]) {
-        if std::mem::replace(&mut self.topology, self.grid.topology_at[hour]) != self.topology {
+        let (last, topology) = (std::mem::replace(&mut self.hour, hour), self.grid.topology_at[hour]);
+        let grid = self.grid.topologies[topology].at(self.system, hour);
+        if self.grid.topology_at[last] != topology || !grid.has_limits_of(last) {
             (self.least_loss, self.shared_loss) = (None, None);
         }
-        let grid = self.grid.topologies[self.topology].at(self.system, hour);
         let is_short = |buses: &Buses| buses.unserved_mw.iter().sum::<f64>() > LOST_LOAD_MW;
         if hour >= self.next_screen || is_short(buses) {
             if self.carries_proportional_dispatch(grid, buses, reservoirs) {
@@ -85,7 +77,7 @@ impl<'a> Delivery<'a> {
         }
         topology.fill_flows(injection_mw, &mut self.flow_mw);
         let mut carries = true;
-        grid.visit_overloads(&self.flow_mw, ADD_ROW_MW, |_| carries = false);
+        grid.visit_overloads(injection_mw, &self.flow_mw, ADD_ROW_MW, |_| carries = false);
         carries
     }
 }

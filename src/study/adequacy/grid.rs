@@ -21,8 +21,7 @@ impl Grid {
         }
         let (mut topologies, mut known) = (Vec::new(), HashMap::new());
         let place_at = |hour| {
-            let out: Vec<bool> = system.lines.iter().map(|line| line.is_out(hour)).collect();
-            *known.entry(out).or_insert_with_key(|out| {
+            *known.entry(system.lines_out(hour)).or_insert_with_key(|out| {
                 topologies.push(Topology::new(system, out));
                 topologies.len() - 1
             })

@@ -21,7 +21,17 @@ use crate::{
 
 pub const SCOPE: Scope = Scope {
     method: "adequacy mode",
-    honours: &[Feature::Network, Feature::LineOutages, Feature::UnitOutages, Feature::Storage, Feature::EnergyBudgets],
+    honours: &[
+        Feature::Network,
+        Feature::LineOutages,
+        Feature::Ratings,
+        Feature::LinkLosses,
+        Feature::Contingencies,
+        Feature::Interfaces,
+        Feature::UnitOutages,
+        Feature::Storage,
+        Feature::EnergyBudgets,
+    ],
     in_part: &[],
 };
 
@@ -72,8 +82,10 @@ impl Adequacy {
             top_mw.push(margin::highest(&unit_mw));
         }
         let maintenance_mw: Vec<f64> = maintenance_mw.chunks(HOURS_PER_WEEK).map(margin::highest).collect();
+        // Supply is counted by bus, so a unit's own output is not known.
+        let mut system = system.clone();
+        system.interfaces.retain(|interface| interface.units.is_empty());
         Adequacy {
-            system: system.clone(),
             firm,
             limited,
             firm_rank,
@@ -82,7 +94,8 @@ impl Adequacy {
             firm_mw,
             capacity_mw,
             maintenance_mw,
-            grid: grid::Grid::new(system),
+            grid: grid::Grid::new(&system),
+            system,
         }
     }
 

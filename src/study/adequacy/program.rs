@@ -41,7 +41,12 @@ impl DeliveryLp {
     pub fn new(grid: GridHour, reservoirs: &[Reservoir], sharing: Sharing) -> Self {
         let (mut lp, mut network) = (Lp::default(), NetworkLp::default());
         let buses = || (0..grid.system.buses.len()).map(BusId);
-        let weights = NetworkWeights { imbalance: LIMIT_PENALTY, overload: LIMIT_PENALTY, duration: 1.0 };
+        // Load is shed for a soft limit only where a run would shed it.
+        let penalty = grid.system.settings.penalty;
+        let soft_overload =
+            (SERVED_WORTH * penalty.overload / penalty.unserved.max(f64::MIN_POSITIVE)).min(LIMIT_PENALTY);
+        let weights =
+            NetworkWeights { imbalance: LIMIT_PENALTY, overload: LIMIT_PENALTY, soft_overload, duration: 1.0 };
         network.open(&mut lp, grid, buses().map(|_| 0.0), weights);
         let mut column = |cost: f64, at: (BusId, f64)| network.add_feed(&mut lp, grid, at, (cost, 0.0, 0.0), &[]);
         let supply = buses().map(|bus| column(0.0, (bus, 1.0))).collect();
@@ -53,7 +58,7 @@ impl DeliveryLp {
         let served = buses().map(|bus| (0..slices).map(|depth| slice(bus, depth)).collect()).collect();
         let both_ways = |bus: BusId| (column(DISCHARGE_COST, (bus, 1.0)), column(-CHARGE_WORTH, (bus, -1.0)));
         let discharge_and_charge = reservoirs.iter().map(|reservoir| reservoir.unit.bus).map(both_ways).collect();
-        network.add_links(&mut lp, grid, UNLIMITED_LINK_MW);
+        grid.topology.links().iter().for_each(|&link| network.add_link(&mut lp, grid, link, 0.0, UNLIMITED_LINK_MW));
         DeliveryLp { lp, network, supply, served, discharge_and_charge }
     }
 

@@ -141,7 +141,8 @@ function costFigure(summary) {
     ["Production", summary.production_cost],
     ["Starts", summary.start_cost],
     ["Stops", summary.stop_cost],
-    ["Penalties for shortfalls and surplus", summary.penalty_cost],
+    ["Links", summary.link_cost],
+    ["Penalties for shortfalls, surplus and overloads", summary.penalty_cost],
   ].filter(([, cost]) => Math.abs(cost) >= 0.5);
   if (!parts.length) return null;
   const row = ([name, cost]) => [name, fixed(cost), percent(cost / summary.total_cost)];

@@ -180,3 +180,20 @@ function lineFigures({ lines }, currency) {
     figure("Busiest lines", caption, table(shown(headings), busiest.map(row).map(shown))),
   );
 }
+
+function securityFigure(security, currency) {
+  if (!security) return null;
+  const headings = ["Line or interface", "After the loss of", "#Hours", "#Overload, MWh", `#One more MW, ${currency}`];
+  const row = ({ name, lost, usage }) => [
+    name,
+    lost ?? "",
+    fixed(usage.hours),
+    amount(usage.overload_mwh),
+    fixed(usage.shadow_price),
+  ];
+  const caption = [
+    "The limits that bind or are passed, and what one more MW of each would save over those hours.",
+    security.count > security.rows.length && ` These are the first ${security.rows.length} of ${fixed(security.count)}.`,
+  ];
+  return figure("Contingencies and interfaces", caption, table(headings, security.rows.map(row)));
+}

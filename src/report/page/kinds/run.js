@@ -35,6 +35,8 @@ function runVerdict(data, clock) {
     exceeded.length > 3 && `${exceeded.length - 3} more emission limits were passed.`,
     exceeded.length > 0 && EMISSION_MODES.get(steadySettings(data.settings, "emissions").mode),
     summary.surplus_mwh >= 0.05 && `${quantity(summary.surplus_mwh, ENERGY)} was produced that could not be used.`,
+    summary.unsolved_hours > 0 &&
+      `The solver failed in ${counted(summary.unsolved_hours, "hour")}, which may not be optimal.`,
     summary.forced_maintenances > 0 &&
       `EOH limits forced ${counted(summary.forced_maintenances, "unplanned maintenance outage")}.`,
   ].filter(Boolean);
@@ -193,6 +195,7 @@ function runReport(data) {
         "network",
         "Network",
         network && [networkFigure(network, clock.hours, summary.currency), lineFigures(network, summary.currency)],
+        securityFigure(data.security, summary.currency),
       ),
       section("emissions", "Emissions", emissionFigures(data, clock)),
       !isAudit && broken(),

@@ -8,14 +8,17 @@
 //!
 //! Of all the flowgates few ever bind, so each gets its row only once a solution overloads it.
 
+mod links;
+mod rows;
+
 use super::{Col, Lp, Row};
-use crate::model::{BusId, LineId};
+use crate::model::BusId;
 use crate::network::{Flowgate, GridHour, Overload};
+use links::Transfer;
+pub use rows::FlowgateRow;
 
 /// A row is added once its limit is passed by this much.
 pub const ADD_ROW_MW: f64 = 1e-6;
-/// Overloads come in clusters that the worst few relieve, so only these get rows at once.
-const FLOWGATES_ADDED_AT_ONCE: usize = 3;
 /// Flows follow changes at up to this many buses by their PTDFs; more than that takes a sparse solve.
 const BUSES_FOLLOWED: usize = 16;
 /// Buses times lines, past which no PTDFs are kept by bus.
@@ -23,14 +26,15 @@ const LARGEST_PTDF_TABLE: usize = 8_000_000;
 
 #[derive(Clone, Copy, Default)]
 pub struct NetworkWeights {
-    /// What each MW by which an island is out of balance costs, and each MW over a limit.
+    /// What each MW by which an island is out of balance costs, and each MW over a hard limit and over a soft one.
     pub imbalance: f64,
     pub overload: f64,
+    pub soft_overload: f64,
     /// A column's value is its MW times this: 1 for an hour, more for a block of hours.
     pub duration: f64,
 }
 
-/// A column that injects `mw` at `bus` for each of its units.
+/// A column that injects `mw` at `bus`, or at a meter there, for each of its units.
 #[derive(Clone, Copy)]
 pub struct Feed {
     pub column: Col,
@@ -38,32 +42,18 @@ pub struct Feed {
     pub mw: f64,
 }
 
-/// A column that sends power over a link: forward if `direction` is 1, backward if it is -1.
-#[derive(Clone, Copy)]
-pub struct Transfer {
-    pub column: Col,
-    pub link: LineId,
-    pub direction: f64,
-}
-
-impl Transfer {
-    /// What each MW sent adds to something that gains `per_mw` from each MW injected at a bus.
-    fn effect(self, grid: GridHour, per_mw: impl Fn(BusId) -> f64) -> f64 {
-        let line = &grid.system.lines[self.link.0];
-        self.direction * (per_mw(line.to) - per_mw(line.from))
-    }
-}
-
 /// Methods take the `Lp` that it was opened in, and a grid with the same topology.
 #[derive(Clone, Default)]
 pub struct NetworkLp {
     /// By island.
     pub balance: Vec<Row>,
-    pub flowgates: Vec<(Flowgate, Row)>,
+    pub flowgates: Vec<FlowgateRow>,
     pub feeds: Vec<Feed>,
-    pub transfers: Vec<Transfer>,
+    transfers: Vec<Transfer>,
+    /// For each line or interface with several soft rows, the excess that they share.
+    excesses: Vec<(Flowgate, Col)>,
     weights: NetworkWeights,
-    /// By bus: what is taken whatever the columns do.
+    /// By node: what is taken whatever the columns do.
     demand_mw: Vec<f64>,
     /// Both are empty until flows are first computed.
     injection_mw: Vec<f64>,
@@ -75,16 +65,19 @@ pub struct NetworkLp {
 }
 
 impl NetworkLp {
-    /// Starts afresh with a balance row for each island, and keeps the memory. `demand_mw` is by bus.
+    /// Starts afresh with a balance row for each island, and keeps the memory. `demand_mw` is by bus
+    /// or by node.
     pub fn open(&mut self, lp: &mut Lp, grid: GridHour, demand_mw: impl Iterator<Item = f64>, weights: NetworkWeights) {
         self.weights = weights;
         self.flowgates.clear();
         self.feeds.clear();
         self.transfers.clear();
+        self.excesses.clear();
         self.injection_mw.clear();
         self.flow_mw.clear();
         self.demand_mw.clear();
         self.demand_mw.extend(demand_mw);
+        self.demand_mw.resize(grid.topology.nodes().count(), 0.0);
         self.by_bus.clear();
         self.by_bus.resize(grid.topology.island_count(), 0.0);
         for (bus, mw) in self.demand_mw.iter().enumerate() {
@@ -103,7 +96,7 @@ impl NetworkLp {
         for (bus, &rise) in rises.iter().enumerate() {
             lp.shift_row(self.balance[grid.topology.island_of(BusId(bus))], rise);
         }
-        for &(flowgate, row) in &self.flowgates {
+        for &FlowgateRow { flowgate, row, .. } in &self.flowgates {
             lp.shift_row(row, rises.iter().zip(grid.ptdf(flowgate)).map(|(rise, factor)| rise * factor).sum());
         }
     }
@@ -111,7 +104,7 @@ impl NetworkLp {
     /// Adds to `entries` those of the next column of `lp`, which injects `mw` at `bus` for each of its units.
     pub fn enter_feed(&mut self, lp: &Lp, grid: GridHour, (bus, mw): (BusId, f64), entries: &mut Vec<(Row, f64)>) {
         entries.push((self.balance[grid.topology.island_of(bus)], mw));
-        entries.extend(self.flowgates.iter().map(|&(flowgate, row)| (row, mw * grid.ptdf(flowgate)[bus.0])));
+        entries.extend(self.flowgates.iter().map(|own| (own.row, mw * grid.ptdf(own.flowgate)[bus.0])));
         self.feeds.push(Feed { column: lp.next_column(), bus, mw });
     }
 
@@ -132,45 +125,6 @@ impl NetworkLp {
         lp.add_column(cost, low, high, &self.entries)
     }
 
-    /// Gives each link a column for each direction, so that it rests at zero where its flow makes no difference.
-    /// `ample_mw` stands in for no limit.
-    pub fn add_links(&mut self, lp: &mut Lp, grid: GridHour, ample_mw: f64) {
-        for &link in grid.topology.links() {
-            let (low_mw, high_mw) = grid.system.lines[link.0].flow_range_mw();
-            self.add_transfer(lp, grid, (link, 1.0), 0.0, high_mw.min(ample_mw));
-            self.add_transfer(lp, grid, (link, -1.0), 0.0, (-low_mw).min(ample_mw));
-        }
-    }
-
-    pub fn add_transfer(
-        &mut self,
-        lp: &mut Lp,
-        grid: GridHour,
-        (link, direction): (LineId, f64),
-        cost: f64,
-        high_mw: f64,
-    ) {
-        let (transfer, line) = (Transfer { column: lp.next_column(), link, direction }, &grid.system.lines[link.0]);
-        let [from, to] = [line.from, line.to].map(|bus| grid.topology.island_of(bus));
-        let in_island = |island| transfer.effect(grid, |bus| f64::from(grid.topology.island_of(bus) == island));
-        self.entries.clear();
-        self.entries.push((self.balance[from], in_island(from)));
-        self.entries.extend((from != to).then(|| (self.balance[to], in_island(to))));
-        for &(flowgate, row) in &self.flowgates {
-            self.entries.push((row, transfer.effect(grid, |bus| grid.ptdf(flowgate)[bus.0])));
-        }
-        lp.add_column(cost, 0.0, high_mw * self.weights.duration, &self.entries);
-        self.transfers.push(transfer);
-    }
-
-    /// Sets the links' places in `flow_mw`.
-    pub fn fill_link_flows(&self, lp: &Lp, flow_mw: &mut [f64]) {
-        self.transfers.iter().for_each(|transfer| flow_mw[transfer.link.0] = 0.0);
-        for &Transfer { column, link, direction } in &self.transfers {
-            flow_mw[link.0] += direction * lp.value(column) / self.weights.duration;
-        }
-    }
-
     /// Solves, and adds rows, until no flowgate without a row is overloaded.
     pub fn solve(&mut self, lp: &mut Lp, grid: GridHour) {
         while lp.solve() & self.add_overloaded(lp, grid) {}
@@ -186,9 +140,9 @@ impl NetworkLp {
         self.add_rows(lp, grid, ADD_ROW_MW)
     }
 
-    /// Computes the flows on AC lines. `add_feeds` adds, by bus, what the feeds inject.
+    /// Computes the flows on AC lines. `add_feeds` adds, by node, what the feeds inject.
     pub fn update_flows(&mut self, lp: &Lp, grid: GridHour, add_feeds: impl FnOnce(&mut [f64])) {
-        if grid.topology.ac_lines().len() == 0 {
+        if grid.topology.ac_lines().len() == 0 && grid.system.applied_interfaces().is_empty() {
             return;
         }
         let injection_mw = &mut self.by_bus;
@@ -196,9 +150,8 @@ impl NetworkLp {
         injection_mw.extend(self.demand_mw.iter().map(|mw| -mw));
         add_feeds(injection_mw);
         for &Transfer { column, link, direction } in &self.transfers {
-            let (line, flow_mw) = (&grid.system.lines[link.0], direction * lp.value(column) / self.weights.duration);
-            injection_mw[line.from.0] -= flow_mw;
-            injection_mw[line.to.0] += flow_mw;
+            let flow_mw = direction * lp.value(column) / self.weights.duration;
+            grid.topology.nodes().add_link_flow(grid.system, link, flow_mw, injection_mw);
         }
         let changes = injection_mw.iter().zip(&self.injection_mw).map(|(now, before)| now - before).enumerate();
         let changes = changes.filter(|change| change.1.abs() > 1e-10);
@@ -217,44 +170,31 @@ impl NetworkLp {
         std::mem::swap(&mut self.injection_mw, injection_mw);
     }
 
-    /// Gives rows to the worst of the flowgates that the flows last computed take over `margin_mw` out of range.
-    pub fn add_rows(&mut self, lp: &mut Lp, grid: GridHour, margin_mw: f64) -> bool {
-        self.overloads.clear();
-        grid.visit_overloads(&self.flow_mw, margin_mw, |overload| {
-            if self.flowgates.iter().all(|known| known.0 != overload.flowgate) {
-                self.overloads.push(overload);
-            }
-        });
-        let share = |overload: &Overload| overload.excess_mw / overload.flow_mw.abs().max(ADD_ROW_MW);
-        self.overloads.sort_unstable_by(|a, b| share(b).total_cmp(&share(a)).then(a.flowgate.cmp(&b.flowgate)));
-        // A grid with many binding lines gets there in fewer rounds.
-        self.overloads.truncate(FLOWGATES_ADDED_AT_ONCE + self.flowgates.len() / 2);
-        (0..self.overloads.len()).for_each(|place| self.add_row(lp, grid, self.overloads[place].flowgate));
-        !self.overloads.is_empty()
-    }
-
-    fn add_row(&mut self, lp: &mut Lp, grid: GridHour, flowgate: Flowgate) {
-        let ptdf = grid.ptdf(flowgate);
-        self.terms.clear();
-        self.terms.extend(self.feeds.iter().map(|feed| (feed.column, feed.mw * ptdf[feed.bus.0])));
-        self.terms.extend(self.transfers.iter().map(|own| (own.column, own.effect(grid, |bus| ptdf[bus.0]))));
-        let drawn_mw: f64 = self.demand_mw.iter().zip(ptdf).map(|(mw, factor)| mw * factor).sum();
-        let bound = |limit_mw: f64| (limit_mw + (drawn_mw - grid.shift_mw(flowgate))) * self.weights.duration;
-        let (low_mw, high_mw) = grid.range_mw(flowgate);
-        self.flowgates.push((flowgate, lp.add_row(bound(low_mw), bound(high_mw), self.weights.overload, &self.terms)));
-    }
-
-    /// What the rows' penalties come to.
+    /// What the links cost, and the penalties of rows.
     pub fn cost(&self, lp: &Lp) -> f64 {
-        self.rows().map(|row| lp.penalty_paid(row)).sum()
+        let columns = self.transfers.iter().map(|own| own.column).chain(self.excesses.iter().map(|own| own.1));
+        let penalties = self.rows().map(|row| lp.penalty_paid(row));
+        penalties.chain(columns.map(|column| lp.cost(column) * lp.value(column))).sum()
+    }
+
+    /// Over soft limits, added up.
+    pub fn soft_excess(&self, lp: &Lp) -> f64 {
+        let own = self.flowgates.iter().filter(|own| own.side.is_some()).map(|own| lp.excess(own.row));
+        own.chain(self.excesses.iter().map(|own| lp.value(own.1))).sum()
+    }
+
+    /// Whether an island is out of balance, or a hard limit is passed.
+    pub fn breaks_a_rule(&self, lp: &Lp) -> bool {
+        let hard = self.flowgates.iter().filter(|own| own.side.is_none()).map(|own| own.row);
+        hard.chain(self.balance.iter().copied()).any(|row| lp.excess(row) > ADD_ROW_MW)
     }
 
     /// The balance rows, then those of flowgates.
     pub fn rows(&self) -> impl Iterator<Item = Row> {
-        self.balance.iter().copied().chain(self.flowgates.iter().map(|own| own.1))
+        self.balance.iter().copied().chain(self.flowgates.iter().map(|own| own.row))
     }
 
-    /// By bus, what one more MW of demand adds to something that gains `of_row` as a row's bounds rise by one.
+    /// By node, what one more MW of demand adds to something that gains `of_row` as a row's bounds rise by one.
     /// With the rows' duals, that is the LMP.
     pub fn fill_by_bus(&self, grid: GridHour, mut of_row: impl FnMut(Row) -> f64, to: &mut Vec<f64>) {
         // Neighbouring buses mostly share an island.
@@ -266,7 +206,7 @@ impl NetworkLp {
             }
             known.1
         }));
-        for &(flowgate, row) in &self.flowgates {
+        for &FlowgateRow { flowgate, row, .. } in &self.flowgates {
             let amount = of_row(row);
             if amount != 0.0 {
                 to.iter_mut().zip(grid.ptdf(flowgate)).for_each(|(sum, factor)| *sum += amount * factor);
