@@ -116,6 +116,9 @@ EXACT: dict[str, Trait] = {
     "v_ang_max": lambda d: d.set("Line", "ab", v_ang_max=d.number(0.1, 0.2)),
     "tap_ratio phase_shift": lambda d: d.set("Transformer", "cb", tap_ratio=1.1, phase_shift=d.number(-0.3, 0.3)),
     "p_min_pu p_max_pu, of links": lambda d: d.link(bus0="b", bus1="a", p_min_pu=-0.6, p_max_pu=0.3),
+    "s_max_pu, series": lambda d: d.set("Line", "ab", s_max_pu=d.series(0.3, 1)),
+    "p_max_pu, series": lambda d: d.link(p_max_pu=d.series(0, 1)),
+    "efficiency marginal_cost, of links": lambda d: d.link(efficiency=0.9, marginal_cost=3),
     "max_hours marginal_cost": lambda d: d.battery(marginal_cost=2, p_min_pu=-0.7, p_max_pu=d.series(0.3, 1)),
     "cyclic_state_of_charge": lambda d: d.battery(cyclic_state_of_charge=True),
     "e_cyclic e_max_pu": lambda d: d.store(e_cyclic=True, e_max_pu=0.8),
@@ -126,9 +129,6 @@ EXACT: dict[str, Trait] = {
 # A run must cost what PyPSA's optimum does, or a warning must name one of the attributes.
 EXACT_OR_WARNED: dict[str, Trait] = {
     "marginal_cost, series": lambda d: d.set("Generator", "gas", marginal_cost=d.series(5, 90)),
-    "s_max_pu, series": lambda d: d.set("Line", "ab", s_max_pu=d.series(0.3, 1)),
-    "p_max_pu, series": lambda d: d.link(p_max_pu=d.series(0, 1)),
-    "efficiency marginal_cost, of links": lambda d: d.link(efficiency=0.9, marginal_cost=3),
     "inflow": lambda d: d.battery(inflow=d.series(0, 30), p_min_pu=float(d.random.choice([0, -1]))),
     "standing_loss state_of_charge_initial": lambda d: d.battery(standing_loss=0.05, state_of_charge_initial=37),
     "e_initial e_min_pu standing_loss": lambda d: d.store(e_min_pu=-0.5, e_initial=5, standing_loss=0.02),

@@ -53,7 +53,9 @@ def rts_gmlc(work: Path) -> None:
         key = list(theirs.columns[: 2 if "cost" in path.name else 1])
         if path.name in ("units.csv", "start_costs.csv"):  # The case takes the nuclear unit's placeholders for data.
             theirs, ours = (table[~table.unit.str.contains("NUCLEAR")] for table in (theirs, ours))
-        ours = ours.drop(columns="emergency_limit_mw", errors="ignore")
+        if path.name == "lines.csv":  # The case has no emergency ratings.
+            branches = pd.read_csv(DATA / "rts-gmlc" / "SourceData" / "branch.csv")
+            assert ours.pop("emergency_limit_mw").dropna().tolist() == branches["LTE Rating"].tolist()
         theirs, ours = (table.sort_values(key).reset_index(drop=True) for table in (theirs, ours))
         pd.testing.assert_frame_equal(ours, theirs, check_like=True, check_dtype=False, rtol=1e-6, obj=path.name)
     costs = []
@@ -62,6 +64,17 @@ def rts_gmlc(work: Path) -> None:
         costs.append(verify(scenario, work / "rts-run")["total_cost"])
     print(f"RTS-GMLC: but for nuclear, every table equals the shared case's; two days cost {costs[0]} and {costs[1]}")
     assert abs(costs[0] / costs[1] - 1) < 3e-3
+
+
+def unitcommitment_jl(work: Path) -> None:
+    """Its smallest N-1 instance against Gurobi's published cost, and every version of its format."""
+    published = pd.read_csv(SHARED / "expected" / "unitcommitment_jl.csv", index_col="case").loc["case118"]
+    scenario, run = import_and_run("unitcommitment-jl", DATA / "unitcommitment-jl" / "case118.json.gz", work)
+    cost = verify(scenario, run)["total_cost"]
+    print(f"UnitCommitment.jl's case118: {cost / published.best_cost - 1:+.3%} from Gurobi's cost")
+    assert published.lower_bound * (1 - 1e-6) <= cost <= published.best_cost * 1.01
+    for path in sorted((DATA / "unitcommitment-jl" / "formats").iterdir()):
+        verify(*import_and_run("unitcommitment-jl", path, work))
 
 
 def solved(network: Any) -> Any:
@@ -146,5 +159,5 @@ def kpg(work: Path) -> None:
 
 if __name__ == "__main__":
     with scratch() as folder:
-        for check in (dc_opf, largest_grid, pglib_uc, rts_gmlc, psse_twins, kpg, pypsa_examples):
+        for check in (dc_opf, largest_grid, pglib_uc, rts_gmlc, psse_twins, kpg, unitcommitment_jl, pypsa_examples):
             check(folder)

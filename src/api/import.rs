@@ -178,7 +178,6 @@ fn read_source(format: ImportFormat, source: &Path, options: &ImportOptions, log
         ImportFormat::UnitcommitmentJl => unitcommitment_jl::import(source, &dialect, log),
         ImportFormat::Kpg => kpg::import(source, &choices, &dialect, log),
     }?;
-    draft.drop_unread();
     draft.adopt(&config);
     Some(draft)
 }

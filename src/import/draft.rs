@@ -58,13 +58,6 @@ impl Row {
         self.0.first().map_or("", |cell| &cell.1)
     }
 
-    /// Whether the column was set.
-    pub(super) fn remove(&mut self, column: &str) -> bool {
-        let was_set = self.get(column).is_some();
-        self.0.retain(|cell| cell.0 != column);
-        was_set
-    }
-
     fn get(&self, column: &str) -> Option<&str> {
         self.0.iter().rev().find(|cell| cell.0 == column).map(|cell| cell.1.as_str()).filter(|value| !value.is_empty())
     }
@@ -88,28 +81,11 @@ pub fn varies(values: &[f64]) -> bool {
     lowest(values) < highest(values)
 }
 
-/// A table of a scenario, of any layout.
-pub trait Named {
-    fn name(&self) -> &'static str;
-}
-
-impl Named for RecordTable {
-    fn name(&self) -> &'static str {
-        self.name
-    }
-}
-
-impl Named for HourlyTable {
-    fn name(&self) -> &'static str {
-        self.name
-    }
-}
-
 pub struct Draft {
     pub clock: Clock,
-    pub(super) settings: BTreeMap<String, toml::Value>,
-    pub(super) records: BTreeMap<&'static str, Vec<Row>>,
-    pub(super) hourly: BTreeMap<&'static str, Vec<(String, Vec<f64>)>>,
+    settings: BTreeMap<String, toml::Value>,
+    records: BTreeMap<&'static str, Vec<Row>>,
+    hourly: BTreeMap<&'static str, Vec<(String, Vec<f64>)>>,
     pub notes: Notes,
     /// Files that are copied as they are, such as a licence.
     pub copies: Vec<(String, Vec<u8>)>,
@@ -152,28 +128,28 @@ impl Draft {
         ["unserved", "surplus", "reserve"].iter().for_each(|name| self.set(&format!("penalty.{name}"), per_mwh));
     }
 
-    pub fn add(&mut self, table: &impl Named, row: Row) {
-        self.records.entry(table.name()).or_default().push(row);
+    pub fn add(&mut self, table: &RecordTable, row: Row) {
+        self.records.entry(table.name).or_default().push(row);
     }
 
     /// Adds cells to the rows so far.
-    pub fn amend(&mut self, table: &impl Named, mut change: impl FnMut(Row) -> Row) {
-        for row in self.records.get_mut(table.name()).into_iter().flatten() {
+    pub fn amend(&mut self, table: &RecordTable, mut change: impl FnMut(Row) -> Row) {
+        for row in self.records.get_mut(table.name).into_iter().flatten() {
             *row = change(std::mem::take(row));
         }
     }
 
-    pub fn subjects(&self, table: &impl Named) -> impl Iterator<Item = &str> {
-        self.records.get(table.name()).into_iter().flatten().map(Row::subject)
+    pub fn subjects(&self, table: &RecordTable) -> impl Iterator<Item = &str> {
+        self.records.get(table.name).into_iter().flatten().map(Row::subject)
     }
 
-    /// `values` has one for each hour of the clock; in a step table, one may stand for them all.
-    pub fn add_series(&mut self, table: &impl Named, column: impl ToString, values: Vec<f64>) {
-        self.hourly.entry(table.name()).or_default().push((column.to_string(), values));
+    /// `values` has one for each hour of the clock.
+    pub fn add_series(&mut self, table: &HourlyTable, column: impl ToString, values: Vec<f64>) {
+        self.hourly.entry(table.name).or_default().push((column.to_string(), values));
     }
 
     /// A series is written only if it says more than a cell of `units` or `lines` can.
-    pub fn add_if_varying(&mut self, table: &impl Named, column: &str, values: Vec<f64>) {
+    pub fn add_if_varying(&mut self, table: &HourlyTable, column: &str, values: Vec<f64>) {
         if varies(&values) {
             self.add_series(table, column, values);
         }

@@ -9,7 +9,6 @@ pub mod kpg;
 pub mod matpower;
 mod notes;
 pub mod pglib_uc;
-mod planned;
 mod power_flow;
 mod profile;
 pub mod psse;

@@ -93,7 +93,7 @@ pub const LINES: RecordTable = RecordTable { name: "lines", most_rows: limits::L
     column("reverse_limit_mw", Cap, Means("as `limit_mw`"), "The most flow the other way"),
     column("shift_deg", Between(-360.0, 360.0), Is("0"), "Phase shift").only(&["ac"]),
     column("emergency_limit_mw", Cap, Means("the normal limits"), "The most flow either way after a contingency").only(&["ac"]),
-    column("loss", Between(0.0, 0.99), Is("0"), "The share of power sent that does not arrive").only(&["link"]),
+    column("loss", Between(0.0, limits::MOST_LOSS), Is("0"), "The share of power sent that does not arrive").only(&["link"]),
     column("cost_linear", NotNegative, Is("0"), "Cost of each MWh sent either way").only(&["link"]),
 ]};
 

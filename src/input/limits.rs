@@ -21,3 +21,5 @@ pub const PARTS: usize = 50_000;
 pub const CELLS: usize = 200_000_000;
 /// Beyond this, a number is a stand-in for "none" or a slip, and would swamp the arithmetic.
 pub const MAGNITUDE: f64 = 1e12;
+/// The largest share of its power that a link may lose.
+pub const MOST_LOSS: f64 = 0.99;

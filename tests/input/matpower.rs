@@ -83,6 +83,28 @@ fn a_dc_line_keeps_its_limits_and_its_fixed_loss() {
 }
 
 #[test]
+fn a_dc_line_loses_a_share_and_has_a_cost() {
+    // 10 MW leave G1 at 10 and cost 2 to send; the 9 that arrive spare G2 at 30.
+    let line = "mpc.dcline = [1 2 1 0 0 0 0 1 1 0 10 0 0 0 0 0 0.1];\nmpc.dclinecost = [2 0 0 2 2 0];\n";
+    assert_near(cost(&format!("{CASE}{line}"), ""), 1705.0 + 10.0 * 12.0 - 9.0 * 30.0, 1e-6);
+}
+
+#[test]
+fn a_change_table_is_secured_at_the_chosen_rating() {
+    // Two equal branches share the flow. After the loss of the first, the second may carry 70 MW, or 90.
+    let case = "mpc.baseMVA = 100;\nmpc.bus = [1 3 0 0 0 0 1; 2 1 100 0 0 0 1];\n\
+        mpc.gen = [1 0 0 0 0 1 100 1 200 0; 2 0 0 0 0 1 100 1 200 0];\nmpc.gencost = [2 0 0 2 10 0; 2 0 0 2 30 0];\n\
+        mpc.branch = [1 2 0 0.1 0 60 70 90 0 0 1; 1 2 0 0.1 0 60 70 90 0 0 1];\n";
+    let sandbox = imported(case, "");
+    let changes = "function chgtab = contab\ndefine_constants;\nchgtab = [\n\
+        1 0 CT_TBRCH 1 BR_STATUS CT_REP 0;\n2 0 CT_TGEN 1 GEN_STATUS CT_REP 0;\n];\n";
+    sandbox.write("contab.m", changes);
+    assert_cost(&sandbox, "matpower case.m", 1000.0);
+    assert!(assert_cost(&sandbox, "matpower case.m --contab contab.m", 700.0 + 900.0).contains("branches out: C2"));
+    assert_cost(&sandbox, "matpower case.m --contab contab.m --emergency-rating c", 900.0 + 300.0);
+}
+
+#[test]
 fn a_profile_scales_loads_but_not_shunts_and_commit_frees_units() {
     // The second hour needs 60 MW, all from G1. G2 pays 5 unless it may stop.
     for profile in ["factors", "mw", "shape"] {

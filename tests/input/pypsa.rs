@@ -153,3 +153,17 @@ fn what_cannot_be_kept_is_warned_of_by_name() {
     let warnings = assert_cost(&network(1.0, &[10.0], &files), "pypsa in", 100.0);
     assert!(warnings.contains("e_sum_min of generators: cheap") && warnings.contains("processes"), "{warnings}");
 }
+
+#[test]
+fn a_series_of_s_max_pu_rates_a_line_by_the_hour() {
+    let lines = [("lines", "name,bus0,bus1,x,s_nom\nl,b,a,1,100\n"), ("lines-s_max_pu", ",l\n0,1\n1,0.2\n2,0\n")];
+    exactly(120.0 * 10.0 + 180.0 * 50.0, &[100.0; 3], &[APART, lines].concat());
+}
+
+#[test]
+fn a_link_is_limited_and_paid_for_where_power_is_sent() {
+    // 50 and then 25 MW are sent, at 10 + 3, and four fifths arrive.
+    let link = "name,bus0,bus1,p_nom,efficiency,marginal_cost\nk,b,a,50,0.8,3\n";
+    let links = [("links", link), ("links-p_max_pu", ",k\n0,1\n1,0.5\n")];
+    exactly(75.0 * 13.0 + 140.0 * 50.0, &[100.0; 2], &[APART, links].concat());
+}

@@ -41,6 +41,17 @@ fn an_instance_is_read_plain_or_packed() {
 }
 
 #[test]
+fn contingencies_hold_and_limits_are_soft() {
+    // Without l1, l2 carries at most 80 MW: 20 MW move from `base` to `peak`, and reserve is no longer short.
+    let secured = INSTANCE.replace(r#""Buses""#, r#""Contingencies": {"c": {"Affected lines": ["l1"]}}, "Buses""#);
+    assert_cost(&instance(&secured), "unitcommitment-jl i.json", COST + 20.0 * 40.0 - 20.0);
+    // At 4 for each MW over l1's limit, `base` sends all 125 MW, of which l1 takes 18.75 too many.
+    let soft = INSTANCE.replace(r#""Susceptance (S)""#, r#""Flow limit penalty ($/MW)": 4, "Susceptance (S)""#);
+    let cost = 190.0 * 10.0 - 10.0 * 30.0 + 10.0 + 18.75 * 4.0 + 35.0 * 2.0;
+    assert_cost(&instance(&soft), "unitcommitment-jl i.json", cost);
+}
+
+#[test]
 fn version_0_2_has_one_reserve_that_all_may_hold() {
     let old = INSTANCE[..INSTANCE.find(r#""Reserves""#).unwrap()].replace("Time horizon (h)", "Time (h)");
     assert_cost(

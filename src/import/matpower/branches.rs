@@ -3,6 +3,7 @@
 use super::{MatrixRow, costs};
 use crate::import::power_flow::{Branch, Grid, NO_LIMIT_MW, link};
 use crate::input::columns::LINES;
+use crate::input::limits::MOST_LOSS;
 
 pub fn add_branch(grid: &mut Grid, row: &MatrixRow, name: String) -> Option<()> {
     let [from, to, reactance, tap, shift_deg, status, low_deg, high_deg] =
@@ -26,9 +27,9 @@ pub fn add_branch(grid: &mut Grid, row: &MatrixRow, name: String) -> Option<()> 
 pub fn add_dcline(grid: &mut Grid, row: &MatrixRow, name: &str, cost: Option<&MatrixRow>) -> Option<()> {
     let [from, to, status, min_mw, max_mw, fixed_loss_mw, mut loss] = row.take([1, 2, 3, 10, 11, 16, 17], grid.file)?;
     let [from, to] = grid.in_service(row.line, name, status > 0.0, [from, to])?;
-    if !(0.0..1.0).contains(&loss) {
+    if !(0.0..=MOST_LOSS).contains(&loss) {
         loss = 0.0;
-        grid.draft.warn_for(name, "left out: a LOSS1 that is not from 0 to 1");
+        grid.draft.warn_for(name, &format!("left out: a LOSS1 that is not from 0 to {MOST_LOSS}"));
     } else if loss > 0.0 && min_mw < 0.0 {
         grid.draft.warn_for(name, "LOSS1 is lost in both directions, where in MATPOWER a reverse flow gains it");
     }

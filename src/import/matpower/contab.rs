@@ -6,8 +6,7 @@ use std::path::Path;
 use super::Case;
 use super::syntax::CHANGE_CODES;
 use crate::import::draft::{Draft, Row};
-use crate::import::planned::CONTINGENCIES;
-use crate::input::columns::LINES;
+use crate::input::columns::{CONTINGENCIES, LINES};
 use crate::input::problems::{FileLog, Log};
 use crate::input::table::Dialect;
 

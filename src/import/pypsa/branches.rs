@@ -6,11 +6,10 @@ use super::line_types::STANDARD_LINES;
 use super::network::{Asset, FOLLOWED};
 use super::{Importer, bus_name};
 use crate::import::draft::{Row, highest, lowest, varies};
-use crate::import::planned::LINE_LIMITS;
 use crate::import::source::{Source, SourceRow};
 use crate::input::LEAST_REACTANCE_PU;
-use crate::input::columns::{FLOWS, LINES};
-use crate::input::limits::MAGNITUDE;
+use crate::input::columns::{FLOWS, LINE_LIMITS, LINES};
+use crate::input::limits::{MAGNITUDE, MOST_LOSS};
 use crate::model::BASE_MVA;
 
 type Buses<'a> = HashMap<&'a str, SourceRow<'a>>;
@@ -156,7 +155,7 @@ impl Importer<'_> {
         }
         let [efficiency, cost] = [("efficiency", 1.0), ("marginal_cost", 0.0)].map(|(attribute, harmless)| {
             let value = link.steady(attribute, harmless, &mut self.draft);
-            if value < 0.0 || attribute == "efficiency" && (value == 0.0 || value > 1.0) {
+            if value < 0.0 || attribute == "efficiency" && !(1.0 - MOST_LOSS..=1.0).contains(&value) {
                 link.warn(&format!("left out: {attribute} that is out of a link's range"), &mut self.draft);
                 return harmless;
             }

@@ -3,8 +3,7 @@
 use super::entry::Entry;
 use super::for_each;
 use crate::import::draft::{Draft, Row, highest, varies};
-use crate::import::planned::{CONTINGENCIES, LINE_LIMITS};
-use crate::input::columns::{BUSES, DEMAND, LINES};
+use crate::input::columns::{BUSES, CONTINGENCIES, DEMAND, LINE_LIMITS, LINES};
 
 /// The package's own stand-in for no limit.
 const NO_LIMIT_MW: f64 = 1e8;
