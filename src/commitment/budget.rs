@@ -1,6 +1,6 @@
 //! How much work a plan gets. It is never counted in seconds, so results do not depend on the machine.
 
-use crate::model::Effort;
+use crate::model::{Effort, System};
 
 /// Smaller windows get the effort of one with this many unit-hours: it costs little, and finds their optimum.
 pub const SMALLEST_WINDOW: usize = 500;
@@ -13,6 +13,9 @@ const LARGEST_WINDOW: usize = 12_000;
 
 /// The least that the relaxation needs to find its prices from nothing.
 const COLD_ITERATIONS: usize = 50;
+
+/// Times as many under security limits, whose multipliers are many and may have to climb far above any price.
+const SECURE_ITERATIONS: usize = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Depth {
@@ -38,10 +41,10 @@ pub struct SearchBudget {
 
 impl SearchBudget {
     /// `is_cold` says that no earlier plan gives the relaxation multipliers to start from.
-    pub fn new(effort: Effort, depth: Depth, is_cold: bool) -> Self {
+    pub fn new(system: &System, depth: Depth, is_cold: bool) -> Self {
         let mending =
             SearchBudget { iterations: 16, first_step: 0.2, searches: 1, rounds: 1, roundings: 2, effort: 70 };
-        let budget = match (depth, effort) {
+        let budget = match (depth, system.settings.commitment.effort) {
             (Depth::Mend, Effort::Fast) => SearchBudget { iterations: 6, roundings: 0, effort: 0, ..mending },
             (Depth::Mend, Effort::Normal) => mending,
             (Depth::Mend, Effort::Thorough) => SearchBudget { iterations: 100, roundings: 8, effort: 2000, ..mending },
@@ -53,7 +56,11 @@ impl SearchBudget {
                 SearchBudget { iterations: 400, first_step: 0.4, searches: 2, rounds: 4, roundings: 16, effort: 4000 }
             }
         };
-        SearchBudget { iterations: budget.iterations.max(if is_cold { COLD_ITERATIONS } else { 0 }), ..budget }
+        let iterations = budget.iterations.max(if is_cold { COLD_ITERATIONS } else { 0 });
+        SearchBudget {
+            iterations: iterations * if system.prices_overloads() { SECURE_ITERATIONS } else { 1 },
+            ..budget
+        }
     }
 
     /// Fewer in a large window, where each takes longer and they differ less.

@@ -236,6 +236,10 @@ impl Descent {
 
     /// Makes the moves that gain among `units`, largest gain first. False if there was none.
     pub fn sweep(&mut self, problem: &Problem, units: impl Iterator<Item = usize>) -> bool {
+        self.sweep_at_most(problem, units, usize::MAX)
+    }
+
+    pub fn sweep_at_most(&mut self, problem: &Problem, units: impl Iterator<Item = usize>, most_moves: usize) -> bool {
         Halt::check();
         self.gains.clear();
         let mut last = None;
@@ -258,9 +262,9 @@ impl Descent {
             }
         }
         self.gains.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut moved = false;
+        let mut moves = 0;
         // A move changes the others' gains, mostly downwards: one that has fallen behind goes back in the queue.
-        while let Some((_, thermal)) = self.gains.pop() {
+        while let Some((_, thermal)) = self.gains.pop().filter(|_| moves < most_moves) {
             let gain = self.propose(problem, thermal);
             if gain <= self.least_gain {
                 continue;
@@ -269,10 +273,10 @@ impl Descent {
                 self.gains.insert(self.gains.partition_point(|known| known.0 < gain), (gain, thermal));
             } else {
                 self.adopt_proposed(problem, thermal, gain);
-                moved = true;
+                moves += 1;
             }
         }
-        moved
+        moves > 0
     }
 
     /// Sweeps until no unit can gain alone.

@@ -18,6 +18,9 @@ use crate::network::{Flowgate, GridHour, Overload};
 
 /// A flowgate's multiplier acts through PTDFs well under 1, so it must move further than a price.
 const FLOWGATE_STEP: f64 = 2.5;
+/// Of the flowgates newly overloaded in an hour, the worst and this share of the rest get multipliers. Most of the
+/// others are relieved with those.
+const WATCHED_SHARE: f64 = 0.3;
 /// Neighbouring hours overload the same flowgates.
 const HOURS_BETWEEN_LOOKS: usize = 2;
 
@@ -227,16 +230,14 @@ impl GridAscent {
     }
 
     fn watch_flowgates(&mut self, problem: &Problem, hour: usize, injection_mw: &[f64], prices: &mut Prices) {
-        let (grid, mut worst) = (problem.window.grid(hour), None::<Overload>);
+        let (grid, mut new) = (problem.window.grid(hour), Vec::<Overload>::new());
         self.flow_mw.resize(grid.system.lines.len(), 0.0);
         grid.topology.fill_flows(injection_mw, &mut self.flow_mw);
         grid.visit_overloads(injection_mw, &self.flow_mw, 0.0, |overload| {
-            let is_worst = worst.is_none_or(|worst| overload.excess_mw >= worst.excess_mw);
-            if is_worst && prices.flowgates.iter().all(|known| known.0 != overload.flowgate) {
-                worst = Some(overload);
-            }
+            new.extend(prices.flowgates.iter().all(|known| known.0 != overload.flowgate).then_some(overload));
         });
-        if let Some(worst) = worst {
+        new.sort_by(|a, b| a.excess_mw.total_cmp(&b.excess_mw));
+        for worst in new.iter().rev().take(1 + (new.len() as f64 * WATCHED_SHARE) as usize) {
             prices.flowgate_mut(worst.flowgate, problem.hours);
         }
     }

@@ -62,7 +62,7 @@ impl Planner {
     /// `steering` is by unit, and may be empty.
     pub fn plan(&mut self, window: &Window, steering: &[Steering], warm: &WarmStart, depth: Depth) -> Plan {
         let problem = Problem::new(window, steering);
-        let budget = SearchBudget::new(window.system.settings.commitment.effort, depth, warm.hours() == 0);
+        let budget = SearchBudget::new(window.system, depth, warm.hours() == 0);
         let prices = first_prices::first_prices(&problem, warm);
         // With nothing to choose, the dispatch's own prices give the bound.
         let iterations = if problem.free.is_empty() && depth == Depth::Mend { 1 } else { budget.iterations };

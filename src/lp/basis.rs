@@ -42,7 +42,7 @@ impl Lp {
         if self.is_factorised {
             let entered = if let Variable::Column(column) = entering { Some((column as u32, 1.0)) } else { None };
             let row = if let Variable::Row(row) = leaving { &self.row_entries.0[row][..] } else { &[] };
-            let basic = row.iter().copied().filter(|entry| self.columns[entry.0 as usize].basic);
+            let basic = self.matrix.spelled_out(row).filter(|entry| self.columns[entry.0 as usize].basic);
             self.dual_offsets.take();
             self.factors.get_mut().exchange((leaving, pivot), moves.iter().chain(entered), basic);
         } else {
@@ -77,7 +77,7 @@ impl Lp {
     pub(super) fn factorise(&mut self) -> bool {
         let tight = (0..).zip(&self.rows).filter(|(_, row)| row.is_tight()).map(|(index, _)| index);
         let basic = (0..).zip(&self.columns).filter(|(_, column)| column.basic);
-        let basic = basic.map(|(index, _)| (index, self.column_entries.get(index as usize)));
+        let basic = basic.map(|(index, _)| (index, self.matrix.entries(index as usize)));
         (self.is_factorised, self.is_inaccurate) = (true, false);
         self.dual_offsets.take();
         self.factors.get_mut().factorise((self.rows.len(), self.columns.len()), tight, basic)

@@ -36,7 +36,7 @@ impl Lp {
         };
         for &(column, rate) in &work.moves.entries {
             check(Variable::Column(column as usize), rate);
-            self.column_entries.get(column as usize).iter().for_each(|&(row, entry)| work.rates.add(row, entry * rate));
+            self.matrix.entries(column as usize).for_each(|(row, entry)| work.rates.add(row, entry * rate));
         }
         work.rates.entries.iter().for_each(|&(row, rate)| check(Variable::Row(row as usize), rate));
         self.work = work;

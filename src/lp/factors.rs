@@ -46,11 +46,11 @@ pub struct Factors {
 
 impl Factors {
     /// `sizes` are the problem's rows and columns. False if the basis is singular.
-    pub fn factorise<'a>(
+    pub fn factorise(
         &mut self,
         sizes: (usize, usize),
         tight_rows: impl Iterator<Item = u32>,
-        basic_columns: impl Iterator<Item = (u32, &'a [(u32, f64)])>,
+        basic_columns: impl Iterator<Item = (u32, impl Iterator<Item = (u32, f64)>)>,
     ) -> bool {
         for (list, size) in [(&mut self.row_pivots, sizes.0), (&mut self.column_pivots, sizes.1)] {
             list.clear();
@@ -63,7 +63,7 @@ impl Factors {
         for (number, (column, entries)) in basic_columns.enumerate() {
             self.columns.push(column);
             self.matrix.columns.resize_with(self.matrix.columns.len().max(number + 1), Vec::new);
-            let numbered = entries.iter().map(|&(row, weight)| (self.row_pivots[row as usize], weight));
+            let numbered = entries.map(|(row, weight)| (self.row_pivots[row as usize], weight));
             self.matrix.columns[number].clear();
             self.matrix.columns[number].extend(numbered.filter(|entry| entry.0 != NONE));
         }

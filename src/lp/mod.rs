@@ -14,6 +14,7 @@ mod lu;
 mod network;
 mod pivot;
 mod sifting;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod upkeep;
@@ -23,7 +24,7 @@ use std::cell::{OnceCell, RefCell};
 pub use degenerate::Blocker;
 pub use halt::Halt;
 use inverse::Inverse;
-use lists::{Lists, PackedLists};
+use lists::Lists;
 pub use network::{ADD_ROW_MW, FlowgateRow, NetworkLp, NetworkWeights};
 
 /// A value may pass a bound by this much.
@@ -95,6 +96,7 @@ struct Constraint {
     /// While loose, as for a column.
     edge: f32,
     zone: Zone,
+    has_sums: bool,
     /// Waiting in `unsettled`.
     queued: bool,
     suspect: bool,
@@ -113,7 +115,9 @@ pub struct Lp {
     /// By column.
     margins: Vec<Margin>,
     rows: Vec<Constraint>,
-    column_entries: PackedLists,
+    matrix: sums::Matrix,
+    /// The sum that the next column joins, and its weight there.
+    next_joins: Option<(Col, f64)>,
     /// Without the constants, which no pivot needs to see.
     row_entries: Lists<(u32, f64)>,
     inverse: Inverse,
@@ -148,7 +152,7 @@ impl Lp {
     pub fn clear(&mut self) {
         self.columns.clear();
         self.margins.clear();
-        self.column_entries.clear();
+        self.matrix.clear();
         self.rows.clear();
         self.suspects.clear();
         self.unsettled.clear();
@@ -184,8 +188,8 @@ impl Lp {
     fn push_column(&mut self, cost: f64, (low, high): (f64, f64), entries: &[(Row, f64)], is_constant: bool) -> Col {
         let index = self.columns.len();
         let mut reduced_cost = cost + tie_break(index, 0.0);
-        self.column_entries.add(entries.iter().filter(|entry| entry.1 != 0.0).map(|&(row, weight)| (row.0, weight)));
-        for &(row, weight) in self.column_entries.get(index).iter().filter(|_| !is_constant) {
+        self.matrix.add(entries.iter().filter(|entry| entry.1 != 0.0).map(|&(row, weight)| (row.0, weight)));
+        for &(row, weight) in self.matrix.own.get(index).iter().filter(|_| !is_constant) {
             self.row_entries.0[row as usize].push((index as u32, weight));
             reduced_cost -= self.rows[row as usize].dual * weight;
         }
@@ -204,6 +208,9 @@ impl Lp {
             edge: 1.0,
         });
         self.margins.push(Margin { reduced_cost, rate: 0.0, freedom: 0.0 });
+        if let Some((sum, weight)) = self.next_joins.take() {
+            self.join(Col(index as u32), sum, weight);
+        }
         if low != 0.0 || high > 0.0 {
             self.rest_on_cheaper_bound(index);
         }
@@ -222,7 +229,7 @@ impl Lp {
             if !is_constant {
                 own.push((column.0, weight));
             }
-            self.column_entries.push(column.0 as usize, (index as u32, weight));
+            self.matrix.own.push(column.0 as usize, (index as u32, weight));
             activity += value * weight;
         }
         if let Some(awake) = awake {
@@ -238,6 +245,7 @@ impl Lp {
             caught_up_dual: 0.0,
             edge: 1.0,
             zone: Zone::Inside,
+            has_sums: entries.iter().any(|entry| self.matrix.is_sum(entry.0.0 as usize)),
             queued: false,
             suspect: false,
         });
@@ -365,7 +373,16 @@ impl Lp {
         if !std::mem::replace(&mut column.moved, true) {
             self.moved.push(Col(index as u32));
         }
-        for &(row, weight) in self.column_entries.get(index) {
+        self.move_rows(index, change);
+        if let Some((sum, weight)) = self.matrix.sum_of(index) {
+            self.columns[sum].value += weight * change;
+            self.move_rows(sum, weight * change);
+        }
+    }
+
+    #[inline(always)]
+    fn move_rows(&mut self, index: usize, change: f64) {
+        for &(row, weight) in self.matrix.own.get(index) {
             let constraint = &mut self.rows[row as usize];
             constraint.activity += weight * change;
             if !std::mem::replace(&mut constraint.queued, true) {

@@ -1,7 +1,7 @@
 //! One step of the dual simplex, with a ratio test that passes as many breakpoints as pay.
 
 use super::lists::Gathered;
-use super::{FEASIBILITY, Lp, Variable, Zone};
+use super::{FEASIBILITY, Lp, Margin, Variable, Zone};
 
 /// Smaller rates are never pivots.
 const LEAST_PIVOT: f64 = 1e-8;
@@ -34,6 +34,17 @@ pub struct Work {
     touched_count: usize,
     breakpoints: Vec<Breakpoint>,
     passed: Vec<u32>,
+}
+
+/// Whether a column is new cannot be predicted, so it is listed in `touched` without a branch.
+#[inline(always)]
+fn add_rate(margins: &mut [Margin], (touched, count): (&mut [u32], &mut usize), index: u32, rate: f64) {
+    let margin = &mut margins[index as usize];
+    touched[*count] = index;
+    *count += usize::from(margin.rate.to_bits() == 0);
+    // Never exactly 0, so that a column is listed once.
+    let sum = margin.rate + rate;
+    margin.rate = if sum == 0.0 { NO_RATE } else { sum };
 }
 
 impl Lp {
@@ -129,7 +140,7 @@ impl Lp {
         by_row.clear(self.rows.len());
         let entered = if let Variable::Column(column) = entering { Some((column as u32, 1.0)) } else { None };
         for (column, rate) in self.work.moves.iter().chain(entered) {
-            by_row.add_all(rate, self.column_entries.get(column as usize));
+            self.matrix.entries(column as usize).for_each(|(row, entry)| by_row.add(row, rate * entry));
         }
         by_row.iter().for_each(|(row, rate)| self.rows[row as usize].edge = grown(self.rows[row as usize].edge, rate));
         *self.edge(entering) = grown(1e-2, 1.0);
@@ -233,9 +244,9 @@ impl Lp {
                 None
             }
             Variable::Row(index) => {
-                let entries = if is_sifted { &self.sieve.row_entries } else { &self.row_entries }.0[index].iter();
-                let basic = entries.filter(|entry| self.columns[entry.0 as usize].basic);
-                basic.for_each(|&(column, entry)| self.work.weights.add(column, entry));
+                let entries = if is_sifted { &self.sieve.row_entries } else { &self.row_entries }.0[index].as_slice();
+                let basic = self.matrix.spelled_out(entries).filter(|entry| self.columns[entry.0 as usize].basic);
+                basic.for_each(|(column, entry)| self.work.weights.add(column, entry));
                 Some((index as u32, -1.0))
             }
         };
@@ -246,17 +257,19 @@ impl Lp {
             touched.resize(2 * self.margins.len() + 1, 0);
         }
         let (margins, touched, mut count) = (&mut self.margins[..], &mut touched[..], 0);
+        let mut has_sums = false;
         for (row, rate) in rates.entries.iter().copied().chain(own).filter(|entry| entry.1.abs() > 1e-13) {
             let entries = &row_entries.0[row as usize];
             self.effort += entries.len() as u64;
-            for &(index, entry) in entries {
-                // Whether a column is new cannot be predicted, so it is listed without a branch.
-                let margin = &mut margins[index as usize];
-                touched[count] = index;
-                count += usize::from(margin.rate.to_bits() == 0);
-                // Never exactly 0, so that a column is listed once.
-                let sum = margin.rate - rate * entry;
-                margin.rate = if sum == 0.0 { NO_RATE } else { sum };
+            has_sums |= self.rows[row as usize].has_sums;
+            entries.iter().for_each(|&(index, entry)| add_rate(margins, (touched, &mut count), index, -rate * entry));
+        }
+        for place in 0..if has_sums { count } else { 0 } {
+            let (rate, members) = (margins[touched[place] as usize].rate, self.matrix.members(touched[place] as usize));
+            self.effort += members.len() as u64;
+            for &(index, weight) in members.iter().filter(|own| !(is_sifted && self.columns[own.0 as usize].is_asleep))
+            {
+                add_rate(margins, (touched, &mut count), index, rate * weight);
             }
         }
         self.work.touched_count = count;
@@ -341,9 +354,8 @@ impl Lp {
         shifts.clear(self.rows.len());
         match entering {
             Variable::Column(index) => {
-                let entries = self.column_entries.get(index).iter();
-                let tight = entries.filter(|entry| self.rows[entry.0 as usize].is_tight());
-                tight.for_each(|&(row, entry)| shifts.add(row, -entry));
+                let tight = self.matrix.entries(index).filter(|entry| self.rows[entry.0 as usize].is_tight());
+                tight.for_each(|(row, entry)| shifts.add(row, -entry));
             }
             Variable::Row(index) => shifts.add(index as u32, 1.0),
         }

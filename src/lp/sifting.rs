@@ -22,8 +22,9 @@ pub struct Sieve {
     pub is_lifted: bool,
     /// The columns that were found on the wrong bound in this solve.
     pub caught: Vec<u32>,
-    /// By column.
+    /// By column, and the columns that have one.
     changes: Vec<f64>,
+    changed: Vec<u32>,
     margins: Vec<f64>,
 }
 
@@ -42,10 +43,8 @@ impl Lp {
         self.sieve.margin = Some(margin);
         (0..self.rows.len()).for_each(|row| _ = self.sieve.row_entries.open(row));
         self.rows.iter_mut().for_each(|row| row.caught_up_dual = row.dual);
-        for index in 0..self.columns.len() {
-            self.columns[index].is_asleep = true;
-            self.wake_if_near(index);
-        }
+        self.columns.iter_mut().for_each(|column| column.is_asleep = true);
+        (0..self.columns.len()).for_each(|index| self.wake_if_near(index));
         (0..self.sieve.caught.len()).for_each(|place| self.wake(self.sieve.caught[place] as usize));
         self.effort += self.columns.len() as u64;
     }
@@ -60,9 +59,10 @@ impl Lp {
     /// Its reduced cost must be up to date.
     pub(super) fn wake(&mut self, index: usize) {
         if !self.columns[index].is_constant && std::mem::take(&mut self.columns[index].is_asleep) {
-            for &(row, weight) in self.column_entries.get(index) {
+            for &(row, weight) in self.matrix.own.get(index) {
                 self.sieve.row_entries.0[row as usize].push((index as u32, weight));
             }
+            self.matrix.sum_of(index).into_iter().for_each(|(sum, _)| self.wake(sum));
         }
     }
 
@@ -73,14 +73,30 @@ impl Lp {
         }
         self.sieve.changes.resize(self.columns.len(), 0.0);
         let (caught, mut visited) = (self.sieve.caught.len(), 0);
+        let (mut changed, changes) = (std::mem::take(&mut self.sieve.changed), &mut self.sieve.changes);
+        let add = |changes: &mut [f64], changed: &mut Vec<u32>, change: f64, entries: &[(u32, f64)]| {
+            for &(column, weight) in entries {
+                if changes[column as usize] == 0.0 {
+                    changed.push(column);
+                }
+                changes[column as usize] += change * weight;
+            }
+            entries.len()
+        };
         for (row, entries) in self.rows.iter_mut().zip(&self.row_entries.0) {
             let change = row.dual - std::mem::replace(&mut row.caught_up_dual, row.dual);
             if change != 0.0 {
-                visited += entries.len();
-                entries.iter().for_each(|&(column, weight)| self.sieve.changes[column as usize] += change * weight);
+                visited += add(changes, &mut changed, change, entries);
             }
         }
-        for index in 0..if visited > 0 { self.columns.len() } else { 0 } {
+        for place in 0..changed.len() {
+            let sum = changed[place] as usize;
+            if self.matrix.is_sum(sum) {
+                let change = std::mem::take(&mut changes[sum]);
+                visited += add(changes, &mut changed, change, self.matrix.members(sum));
+            }
+        }
+        for index in changed.drain(..).map(|index| index as usize) {
             let change = std::mem::take(&mut self.sieve.changes[index]);
             if change != 0.0 && self.columns[index].is_asleep {
                 self.margins[index].reduced_cost -= change;
@@ -92,6 +108,7 @@ impl Lp {
                 self.wake_if_near(index);
             }
         }
+        self.sieve.changed = changed;
         self.effort += visited as u64;
         self.sieve.caught.len() > caught
     }

@@ -60,6 +60,15 @@ impl Written {
         index
     }
 
+    /// On paper it is a column fixed at 0, so the caller writes down what rows that name it mean.
+    fn add_sum(&mut self, members: impl Iterator<Item = (usize, f64)>) -> usize {
+        let sum = self.lp.add_sum(&[]);
+        members.for_each(|(column, weight)| self.lp.join(Col(column as u32), sum, weight / self.column_scales[column]));
+        self.columns.push((0.0, 0.0, 0.0));
+        self.column_scales.push(1.0);
+        sum.0 as usize
+    }
+
     fn draw_entries(&mut self, count: usize) -> Vec<(usize, f64)> {
         let stride = 1 + count / 40;
         (0..count).step_by(stride).map(|index| (index, self.draw(-2, 2) * self.draw(0, 1))).collect()
@@ -75,10 +84,14 @@ impl Written {
             3 => {
                 let high = [low, low + width, f64::INFINITY][self.draw(0, 2) as usize];
                 let (penalty, entries) = ([0.0, 2.0, 1000.0][self.draw(0, 2) as usize], self.draw_entries(columns));
+                let entries = Vec::from_iter(entries.into_iter().filter(|own| !self.lp.matrix.is_sum(own.0)));
                 self.add_row((low, high, penalty), &entries);
             }
             4 if columns > 0 => {
                 let column = self.draw(0, columns as i32 - 1) as usize;
+                if self.lp.matrix.is_sum(column) {
+                    return;
+                }
                 (self.columns[column].1, self.columns[column].2) = (low, low + width);
                 let scale = self.column_scales[column];
                 self.lp.set_bounds(Col(column as u32), low * scale, (low + width) * scale);
@@ -95,7 +108,7 @@ impl Written {
     /// Hours with dense rows, like those of congested lines, which stores tie together.
     fn add_hours_with_stores(&mut self, hours: usize, stores: usize) {
         let mut levels = vec![None; stores];
-        for _ in 0..hours {
+        for hour in 0..hours {
             let mut feeds = Vec::new();
             for _ in 0..30 {
                 let offer = (self.draw(0, 8) * 10.0, 0.0, self.draw(5, 30));
@@ -111,10 +124,17 @@ impl Written {
             }
             let demand = self.draw(100, 450);
             self.add_row((demand, demand, 1e3), &feeds.iter().map(|feed| (feed.0, feed.1)).collect::<Vec<_>>());
+            // Some hours name their columns, and the others a sum for each bus.
+            let mut sums = Vec::new();
+            for bus in (0..10).filter(|_| hour % 3 > 0) {
+                sums.push(self.add_sum(feeds.iter().filter(|feed| feed.2 == bus).map(|feed| (feed.0, feed.1))));
+            }
             for _ in 0..5 {
                 let factors: Vec<f64> = (0..10).map(|_| self.draw(-50, 50) / 100.0).collect();
                 let entries: Vec<_> = feeds.iter().map(|feed| (feed.0, feed.1 * factors[feed.2])).collect();
-                self.add_row((-10.0, 10.0, 1e3), &entries);
+                let by_bus: Vec<_> = sums.iter().copied().zip(factors).collect();
+                let row = self.add_row((-10.0, 10.0, 1e3), if sums.is_empty() { &entries } else { &by_bus });
+                self.entries.extend(entries.iter().filter(|_| !sums.is_empty()).map(|own| (row, own.0, own.1)));
             }
         }
     }

@@ -77,8 +77,11 @@ impl Lp {
         self.price_weights();
         self.work.rates.iter().for_each(|(row, change)| self.rows[row as usize].dual += change);
         self.rows.iter_mut().for_each(|row| row.caught_up_dual = row.dual);
+        for &sum in &self.matrix.sums {
+            self.margins[sum as usize].reduced_cost = self.price_of_sum(sum as usize);
+        }
         for index in 0..self.columns.len() {
-            if self.columns[index].is_constant {
+            if self.columns[index].is_constant || self.matrix.is_sum(index) {
                 continue;
             }
             let (reduced_cost, magnitude) = self.priced(index);
@@ -100,16 +103,30 @@ impl Lp {
     /// A column's reduced cost from the duals, and the size of the terms in it.
     fn priced(&self, index: usize) -> (f64, f64) {
         let cost = self.columns[index].cost + tie_break(index, self.columns[index].preference);
-        self.column_entries.get(index).iter().fold((cost, cost.abs()), |(sum, magnitude), &(row, weight)| {
+        let add = |(sum, magnitude): (f64, f64), (row, weight): (u32, f64)| {
             let term = self.rows[row as usize].dual * weight;
             (sum - term, magnitude + term.abs())
-        })
+        };
+        match self.matrix.sum_of(index).filter(|_| !self.columns[index].basic) {
+            None => self.matrix.entries(index).fold((cost, cost.abs()), add),
+            // Its sum has been priced already.
+            Some((sum, weight)) => {
+                let shared = weight * self.margins[sum].reduced_cost;
+                self.matrix.own.get(index).iter().copied().fold((cost + shared, cost.abs() + shared.abs()), add)
+            }
+        }
     }
 
     fn recompute_activities(&mut self) {
         self.rows.iter_mut().for_each(|row| row.activity = 0.0);
+        self.matrix.sums.iter().for_each(|&sum| self.columns[sum as usize].value = 0.0);
+        for index in 0..if self.matrix.sums.is_empty() { 0 } else { self.columns.len() } {
+            if let Some((sum, weight)) = self.matrix.sum_of(index) {
+                self.columns[sum].value += weight * self.columns[index].value;
+            }
+        }
         for (index, column) in self.columns.iter().enumerate().filter(|(_, column)| column.value != 0.0) {
-            for &(row, weight) in self.column_entries.get(index) {
+            for &(row, weight) in self.matrix.own.get(index) {
                 self.rows[row as usize].activity += weight * column.value;
             }
         }
@@ -130,7 +147,9 @@ impl Lp {
             (column.basic, column.suspect, column.is_asleep) = (false, false, false);
             self.margins[index].reduced_cost = column.cost + tie_break(index, column.preference);
             self.inverse.open_column(index);
-            self.rest_on_cheaper_bound(index);
+            if !self.matrix.is_sum(index) {
+                self.rest_on_cheaper_bound(index);
+            }
         }
         self.recompute_activities();
     }

@@ -39,7 +39,7 @@ impl Batch {
         let hour = Hour::empty(system);
         let rows_per_hour = 1 + hour.units.len() + hour.buses.len() + hour.lines.len() + hour.emissions.len();
         let hours = ROWS_PER_BATCH.div_ceil(rows_per_hour).min(system.clock.hours.div_ceil(BATCHES)).max(1);
-        Batch { hours: vec![hour; hours], filled_h: 0, violations: Vec::new() }
+        Batch { hours: (0..hours).map(|_| Hour::empty(system)).collect(), filled_h: 0, violations: Vec::new() }
     }
 }
 

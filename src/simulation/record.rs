@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 use crate::model::{Area, PollutantId, RegionId, System, clone_by_field, named_enum};
 use crate::network::Constraint;
 
+/// An hour has room for this many, so that logging them seldom allocates.
+const USUAL_CONSTRAINTS: usize = 32;
+
 named_enum! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
     pub enum UnitState {
@@ -165,6 +168,7 @@ impl Hour {
             units: vec![UnitHour::default(); system.units.len()],
             buses: vec![BusHour::default(); system.buses.len()],
             lines: vec![LineHour::default(); system.lines.len()],
+            constraints: Vec::with_capacity(system.lines.len().min(USUAL_CONSTRAINTS)),
             reserves: vec![ReserveHour::default(); system.reserves.len()],
             emissions: vec![EmissionHour::default(); emission_accounts(system).count()],
             ..Hour::default()

@@ -1,4 +1,4 @@
-//! What the hourly loop allocates.
+//! What no scenario can show: what the hourly loop allocates, and costs that change.
 
 use std::path::Path;
 
@@ -6,6 +6,7 @@ use allocation_counter::measure;
 
 use crate::audit::Checker;
 use crate::input::{self, Overrides};
+use crate::model::{CostCurve, Steps};
 use crate::output::RunWriter;
 use crate::simulation::{Guide, Simulation};
 
@@ -45,5 +46,28 @@ fn hours_between_plans_allocate_nothing() {
         assert_eq!(simulating, 0, "{settings:?}");
         // The channel allocates the first time that the solver has to wait for the encoder, whenever that is.
         assert!(logging <= 2, "{settings:?}: {logging}");
+    }
+}
+
+/// Two units of 100 MW meet 60 MW. One costs 20, and the other 10 until it steps to 30 in the middle of a window.
+#[test]
+fn a_step_in_a_cost_reaches_commitment_and_dispatch() {
+    let folder = tempfile::tempdir().unwrap();
+    let demand: String = (0..6).map(|hour| format!("2030-01-01 0{hour}:00,60\n")).collect();
+    for (file, text) in [
+        ("scenario.toml", "format = 1"),
+        ("buses.csv", "bus\nb"),
+        ("units.csv", "unit,bus,min_mw,max_mw,cost_linear\nchanging,b,40,100,10\nsteady,b,40,100,20"),
+        ("demand.csv", &format!("time,b\n{demand}")),
+    ] {
+        std::fs::write(folder.path().join(file), text).unwrap();
+    }
+    let (mut system, guide) = (input::load(folder.path(), &Overrides::default()).unwrap().system, Guide::default());
+    let cost = |linear| CostCurve::Polynomial { fixed: 0.0, linear, quadratic: 0.0 };
+    system.units[0].cost = Steps { first: cost(10.0), later: vec![(3, cost(30.0))] };
+    let mut simulation = Simulation::new(&system, &guide);
+    for price in [10.0, 10.0, 10.0, 20.0, 20.0, 20.0] {
+        let hour = simulation.next_hour().unwrap();
+        assert_eq!((hour.summed(&system).cost(), hour.buses[0].price), (60.0 * price, price));
     }
 }

@@ -1,6 +1,7 @@
 //! Local search: moves are found on the cuts, and judged by the dispatch of the whole window.
 
 mod direct;
+mod trust_region;
 
 use rand::RngExt;
 
@@ -129,7 +130,11 @@ impl Search {
         self.switching_cost.resize(problem.rules.len(), 0.0);
         self.evaluate(problem);
         self.current.clone_from(&self.solved);
-        self.settle(task, FIRST_SETTLING);
+        if problem.window.system.prices_overloads() {
+            self.settle_in_short_steps(task);
+        } else {
+            self.settle(task, FIRST_SETTLING);
+        }
     }
 
     /// Gives `dispatch` the schedule, and solves it.

@@ -84,7 +84,8 @@ impl Dispatch {
 
     /// Gathers the entries of the next column, which injects `mw` at `bus` for each of its units.
     pub(super) fn enter_feed(&mut self, window: &Window, hour: usize, at: (BusId, f64)) {
-        self.hours[hour].network.enter_feed(&self.lp, window.lp_grid(hour), at, &mut self.entries);
+        self.hours[hour].network.enter_feed(&mut self.lp, window.lp_grid(hour), at, &mut self.entries);
+        self.own_new_columns(hour);
     }
 
     /// Gathers the entries of a column that produces `mw` at `cost` in the caps of its hour.

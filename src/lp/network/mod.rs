@@ -49,6 +49,9 @@ pub struct NetworkLp {
     pub balance: Vec<Row>,
     pub flowgates: Vec<FlowgateRow>,
     pub feeds: Vec<Feed>,
+    /// From the first flowgate row on: the sum of each node's feeds, and the same by node.
+    sums: Vec<(BusId, Col)>,
+    sum_at: Vec<Option<Col>>,
     transfers: Vec<Transfer>,
     /// For each line or interface with several soft rows, the excess that they share.
     excesses: Vec<(Flowgate, Col)>,
@@ -60,6 +63,7 @@ pub struct NetworkLp {
     pub flow_mw: Vec<f64>,
     by_bus: Vec<f64>,
     entries: Vec<(Row, f64)>,
+    sum_entries: Vec<(Row, f64)>,
     terms: Vec<(Col, f64)>,
     overloads: Vec<Overload>,
 }
@@ -71,6 +75,8 @@ impl NetworkLp {
         self.weights = weights;
         self.flowgates.clear();
         self.feeds.clear();
+        self.sums.clear();
+        self.sum_at.clear();
         self.transfers.clear();
         self.excesses.clear();
         self.injection_mw.clear();
@@ -102,10 +108,23 @@ impl NetworkLp {
     }
 
     /// Adds to `entries` those of the next column of `lp`, which injects `mw` at `bus` for each of its units.
-    pub fn enter_feed(&mut self, lp: &Lp, grid: GridHour, (bus, mw): (BusId, f64), entries: &mut Vec<(Row, f64)>) {
+    pub fn enter_feed(&mut self, lp: &mut Lp, grid: GridHour, (bus, mw): (BusId, f64), entries: &mut Vec<(Row, f64)>) {
         entries.push((self.balance[grid.topology.island_of(bus)], mw));
-        entries.extend(self.flowgates.iter().map(|own| (own.row, mw * grid.ptdf(own.flowgate)[bus.0])));
+        if !self.flowgates.is_empty() {
+            let sum = self.sum_of(lp, grid, bus);
+            lp.join_next(sum, mw);
+        }
         self.feeds.push(Feed { column: lp.next_column(), bus, mw });
+    }
+
+    fn sum_of(&mut self, lp: &mut Lp, grid: GridHour, node: BusId) -> Col {
+        self.sum_at.resize(self.demand_mw.len(), None);
+        *self.sum_at[node.0].get_or_insert_with(|| {
+            self.sums.push((node, lp.next_column()));
+            self.sum_entries.clear();
+            self.sum_entries.extend(self.flowgates.iter().map(|own| (own.row, grid.ptdf(own.flowgate)[node.0])));
+            lp.add_sum(&self.sum_entries)
+        })
     }
 
     /// A column that injects `at.1` MW at `at.0` for each of its units, and has `others` as its further entries.

@@ -64,9 +64,13 @@ impl NetworkLp {
     }
 
     pub fn add_row(&mut self, lp: &mut Lp, grid: GridHour, flowgate: Flowgate, side: Side) {
+        for place in 0..if self.flowgates.is_empty() { self.feeds.len() } else { 0 } {
+            let (feed, sum) = (self.feeds[place], self.sum_of(lp, grid, self.feeds[place].bus));
+            lp.join(feed.column, sum, feed.mw);
+        }
         let (ptdf, weights) = (grid.ptdf(flowgate), self.weights);
         self.terms.clear();
-        self.terms.extend(self.feeds.iter().map(|feed| (feed.column, feed.mw * ptdf[feed.bus.0])));
+        self.terms.extend(self.sums.iter().map(|&(node, sum)| (sum, ptdf[node.0])));
         self.terms.extend(self.transfers.iter().map(|own| (own.column, own.entry_in(grid, flowgate))));
         let drawn_mw: f64 = self.demand_mw.iter().zip(ptdf).map(|(mw, factor)| mw * factor).sum();
         let bound = |limit_mw: f64| (limit_mw + (drawn_mw - grid.shift_mw(flowgate))) * weights.duration;
