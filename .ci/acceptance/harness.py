@@ -86,7 +86,8 @@ def copy_case(name: str, target: Path) -> Path:
     """A shared case as a scenario that may be edited."""
     target.mkdir(parents=True)
     for path in (CASES / name).iterdir():
-        shutil.copyfile(path, target / path.name)
+        if path.is_file():
+            shutil.copyfile(path, target / path.name)
     return target
 
 
