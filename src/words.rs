@@ -24,8 +24,12 @@ pub fn percent(share: f64) -> String {
 
 /// `1 bus`, `2 buses`, `8,784 hours`
 pub fn counted(count: usize, noun: &str) -> String {
-    let ending = if noun.ends_with('s') || noun.ends_with("ch") { "es" } else { "s" };
-    format!("{} {noun}{}", number(count as f64, 0), if count == 1 { "" } else { ending })
+    let (stem, ending) = match noun.strip_suffix('y') {
+        _ if count == 1 => (noun, ""),
+        Some(stem) if !stem.ends_with(['a', 'e', 'o', 'u']) => (stem, "ies"),
+        _ => (noun, if noun.ends_with('s') || noun.ends_with("ch") { "es" } else { "s" }),
+    };
+    format!("{} {stem}{ending}", number(count as f64, 0))
 }
 
 /// Whether a terminal would act on `letter` rather than show it: controls, and marks that reorder a line.
