@@ -63,6 +63,7 @@ fn synthetic_system(side: usize) -> System {
         demand_forecast: None,
         reserves: vec![ReserveProduct { area: Area::System, mw: series(0.03), penalty: 1000.0 }],
         emission_limits: Vec::new(),
+        crew_limits: Vec::new(),
         input_order: InputOrder::default(),
     }
 }
@@ -83,7 +84,13 @@ fn synthetic_unit(bus: usize, random: &mut Xoshiro256PlusPlus) -> Unit {
 }
 
 fn window_of(system: &System) -> Window<'_> {
-    let unit = UnitWindow { before: Before::Free, stored_mwh: 0.0, away: vec![false; HOURS], target: None };
+    let unit = UnitWindow {
+        before: Before::Free,
+        stored_mwh: 0.0,
+        away: vec![false; HOURS],
+        target: None,
+        eoh_price: Vec::new(),
+    };
     let topology = Arc::new(Topology::new(system, &[]));
     let topologies = vec![topology; HOURS];
     Window::new(system, 0, &system.demand, topologies, vec![unit; system.units.len()])

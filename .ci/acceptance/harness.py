@@ -85,9 +85,8 @@ def assert_same_tables(first: Path, second: Path) -> None:
 def copy_case(name: str, target: Path) -> Path:
     """A shared case as a scenario that may be edited."""
     target.mkdir(parents=True)
-    for path in (CASES / name).iterdir():
-        if path.is_file():
-            shutil.copyfile(path, target / path.name)
+    for path in filter(Path.is_file, (CASES / name).iterdir()):
+        shutil.copyfile(path, target / path.name)
     return target
 
 

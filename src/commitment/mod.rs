@@ -39,6 +39,10 @@ use problem::{Problem, Schedule};
 use relaxation::Relaxation;
 use search::{Search, Task};
 
+/// Where meeting the caps adds more than this share to the cost at their prices, the commitment does not suit them, and
+/// is searched for again with the caps in every dispatch.
+const MISPRICED_SHARE: f64 = 0.0015;
+
 /// A window's commitment. Its modes and outputs are in `dispatch`.
 pub struct Plan {
     pub dispatch: Dispatch,
@@ -61,13 +65,28 @@ pub struct Planner {
 impl Planner {
     /// `steering` is by unit, and may be empty.
     pub fn plan(&mut self, window: &Window, steering: &[Steering], warm: &WarmStart, depth: Depth) -> Plan {
-        let problem = Problem::new(window, steering);
+        let mut problem = Problem::new(window, steering);
+        let (plan, priced_cost) = self.solve(&problem, warm, depth);
+        if !std::mem::take(&mut problem.prices_caps)
+            || plan.objective - priced_cost <= MISPRICED_SHARE * priced_cost.abs()
+        {
+            return plan;
+        }
+        let other = self.solve(&problem, warm, depth).0;
+        let (best, other) = if other.objective < plan.objective { (other, plan) } else { (plan, other) };
+        self.recycle(other);
+        best
+    }
+
+    /// With what the plan cost before its dispatch met the caps that the search only priced.
+    fn solve(&mut self, problem: &Problem, warm: &WarmStart, depth: Depth) -> (Plan, f64) {
+        let window = problem.window;
         let budget = SearchBudget::new(window.system, depth, warm.hours() == 0);
-        let prices = first_prices::first_prices(&problem, warm);
+        let prices = first_prices::first_prices(problem, warm);
         // With nothing to choose, the dispatch's own prices give the bound.
         let iterations = if problem.free.is_empty() && depth == Depth::Mend { 1 } else { budget.iterations };
-        let relaxed = self.relaxation.solve(&problem, prices, iterations, budget.first_step);
-        let task = Task { problem: &problem, relaxed: &relaxed, budget: &budget };
+        let relaxed = self.relaxation.solve(problem, prices, iterations, budget.first_step);
+        let task = Task { problem, relaxed: &relaxed, budget: &budget };
         self.searches.resize_with(budget.searches.max(self.searches.len()), Search::default);
         let searches = &mut self.searches[..if problem.free.is_empty() { 1 } else { budget.searches }];
         searches.par_iter_mut().enumerate().for_each(|(index, search)| {
@@ -79,13 +98,14 @@ impl Planner {
             |best: usize, other: usize| if searches[other].best.cost < searches[best].best.cost { other } else { best };
         let search = &mut searches[(1..searches.len()).fold(0, cheaper)];
         let schedule = std::mem::take(&mut search.best.schedule);
-        let (schedule, lower_bound) = by_chosen_solver(&problem, schedule, relaxed.lower_bound);
-        let objective = search.conclude(&problem, &schedule);
+        let (schedule, lower_bound) = by_chosen_solver(problem, schedule, relaxed.lower_bound);
+        let priced_cost = search.conclude(problem, &schedule);
+        let objective = search.meet_caps(problem);
         let dispatch = std::mem::replace(&mut search.dispatch, self.spare.pop().unwrap_or_default());
         let final_prices = dispatch.prices(window);
-        let lower_bound = lower_bound.max(self.relaxation.bound_at(&problem, &final_prices));
+        let lower_bound = lower_bound.max(self.relaxation.bound_at(problem, &final_prices));
         let warm_start = WarmStart::new(window, &dispatch, relaxed.prices, &final_prices);
-        Plan { dispatch, objective, lower_bound, warm_start }
+        (Plan { dispatch, objective, lower_bound, warm_start }, priced_cost)
     }
 
     /// Takes back the memory of a plan that is no longer needed.

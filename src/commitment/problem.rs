@@ -5,11 +5,14 @@ use std::ops::Range;
 use super::rules::{Steering, UnitRules};
 use super::unit_program::{StartWeight, StartWeights, UNWEIGHED, weighed_start};
 use super::vector::{BLOCK_H, CHUNK_H, bits_in_chunk, chunks_of};
-use crate::dispatch::{Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
+use crate::dispatch::{Cap, Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
 use crate::model::{UnitKind, clone_by_field};
 
 /// Past this, free stores make each dispatch many times slower.
 const MOST_STORES_TIMES_UNITS: usize = 250;
+
+/// With more free units than this, any one of them is a small part of what a cap covers.
+const MANY_UNITS: usize = 100;
 
 /// Hours in which a unit offers the same corners in one mode.
 pub struct Stretch {
@@ -89,6 +92,9 @@ pub struct Problem<'a> {
     pub eras: Vec<Range<usize>>,
     /// The thermal units that have a choice.
     pub free: Vec<usize>,
+    /// Whether the search knows the caps of several hours only by the relaxation's prices, so that they tie no hours
+    /// together. Among many units, the final dispatch can mostly meet them at little cost.
+    pub prices_caps: bool,
     /// By chunk of hours.
     caps_by_chunk: Vec<Vec<usize>>,
 }
@@ -122,8 +128,14 @@ impl<'a> Problem<'a> {
             suppliers: Vec::new(),
             net_demand_mw,
             eras,
+            prices_caps: false,
             caps_by_chunk: vec![Vec::new(); stride / CHUNK_H],
         };
+        let is_shared =
+            |cap: &Cap| problem.rules.iter().filter(|own| cap.rates[own.unit] != Rate::default()).count() > 1;
+        let mut coupling =
+            window.caps().iter().filter(|cap| cap.hours.len() > 1 && cap.excess_price > 0.0 && !cap.is_flat);
+        problem.prices_caps = problem.free.len() > MANY_UNITS && coupling.any(is_shared);
         for (place, cap) in window.caps().iter().enumerate() {
             chunks_of(&cap.hours).for_each(|(first, _)| problem.caps_by_chunk[first / CHUNK_H].push(place));
         }

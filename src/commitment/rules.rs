@@ -1,11 +1,15 @@
 //! When each thermal unit may start and stop in a window, and what that costs.
 
+use super::unit_program::UnitProgram;
 use crate::dispatch::{Before, Mode, Modes, OFF, STEADY, Window, start_ceiling_mw, stop_ceiling_mw};
 use crate::model::Unit;
 
 /// The weight of a start or stop that a limit forbids. It is finite so that a conflict still has an answer.
 pub const FORBIDDEN: f64 = 1e13;
 const SLACK_MW: f64 = 1e-5;
+/// What an hour on weighs in the nearest schedule, where it is wanted and where not. They are multiples of the
+/// dearest stop and start. A missing unit is the worse, since it can shed demand.
+const NEAREST_WEIGHTS: (f64, f64) = (-20.0, 2.0);
 
 /// What a caller asks of one unit's commitment, by hour of the window.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +22,8 @@ pub enum Steering {
     Fixed(Vec<bool>),
     /// Each hour that differs from these states has this weight.
     Preferred(Vec<bool>, f64),
+    /// These states, as nearly as the unit's rules allow.
+    Nearest(Vec<bool>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +53,8 @@ pub struct UnitRules {
     pub cools_steadily: bool,
     pub least_start_cost: f64,
     pub stop_cost: f64,
-    /// By hour, `FORBIDDEN` or 0 for starting in it and for making it the last hour on. Empty if all are 0.
+    /// By hour, the weights of starting in it and of making it the last hour on, with `FORBIDDEN` added where a limit
+    /// forbids that. Empty if all are 0.
     pub edge_weights: Vec<(f64, f64)>,
     /// By hour, the weight of being on rather than off. Empty if there is none.
     pub bias: Vec<f64>,
@@ -88,13 +95,38 @@ impl UnitRules {
         }
         rules.steer(window, steering);
         rules.is_always_open = rules.access.iter().all(|&access| access == Access::Open);
+        if let (Steering::Nearest(states), None) = (steering, &rules.pinned) {
+            rules.pin_nearest(window, states);
+        }
+        rules.charge_eoh(unit, &own.eoh_price);
         rules
+    }
+
+    fn pin_nearest(&mut self, window: &Window, states: &[bool]) {
+        let (mut program, mut schedule) = (UnitProgram::default(), vec![OFF; window.hours]);
+        let tiers = &window.system.units[self.unit].start_costs.0;
+        let cycle = 1.0 + self.stop_cost.abs() + tiers.iter().map(|tier| tier.cost.abs()).fold(0.0, f64::max);
+        let weights = states.iter().map(|&on| cycle * if on { NEAREST_WEIGHTS.0 } else { NEAREST_WEIGHTS.1 });
+        program.solve(self, (&Vec::from_iter(weights).repeat(self.modes.count()), window.hours), &[]);
+        program.trace(self, &[], &mut schedule);
+        window.mark_transients(self.unit, &mut schedule);
+        self.pinned = Some(schedule);
+    }
+
+    fn charge_eoh(&mut self, unit: &Unit, prices: &[f64]) {
+        if !prices.is_empty() {
+            self.bias.resize(prices.len(), 0.0);
+            self.edge_weights.resize(prices.len(), (0.0, 0.0));
+            for ((bias, edges), price) in self.bias.iter_mut().zip(&mut self.edge_weights).zip(prices) {
+                (*bias, edges.0) = (*bias + price, edges.0 + price * unit.eoh_per_start);
+            }
+        }
     }
 
     fn steer(&mut self, window: &Window, steering: &Steering) {
         let mut on = window.system.units[self.unit].must_run.then(|| self.whenever_allowed());
         match steering {
-            Steering::Free => {}
+            Steering::Free | Steering::Nearest(_) => {}
             Steering::TooSlow if self.before == Before::Free => self.access[0] = Access::Blocked,
             Steering::TooSlow => self.first_start_cost[0] = f64::INFINITY,
             Steering::Fixed(states) => {

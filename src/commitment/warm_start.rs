@@ -35,6 +35,14 @@ impl WarmStart {
         self.on.get(unit)?.get(hour).copied()
     }
 
+    pub fn is_on_anywhere(&self) -> bool {
+        self.on.iter().flatten().any(|&on| on)
+    }
+
+    pub fn take_prices_of(&mut self, other: &WarmStart) {
+        self.prices.clone_from(&other.prices);
+    }
+
     /// Makes it fit a window that starts `hours` later.
     pub fn advance(&mut self, hours: usize) {
         let Prices { energy, flowgates, reserve, .. } = &mut self.prices;

@@ -41,9 +41,15 @@ pub struct Cap {
     /// With rising prices, none above `excess_price`.
     pub tiers: Vec<Tier>,
     pub excess_price: f64,
+    /// Whether it is only a price on all use, with no amount to keep within.
+    pub is_flat: bool,
 }
 
 impl Cap {
+    pub fn flat(hours: Range<usize>, rates: Arc<[Rate]>, price: f64) -> Self {
+        Cap { hours, rates, free: 0.0, tiers: Vec::new(), excess_price: price, is_flat: true }
+    }
+
     pub fn charge(&self, used: f64) -> f64 {
         let mut left = (used - self.free).max(0.0);
         let mut charge = 0.0;

@@ -1,105 +1,190 @@
-//! Redispatch by relative contribution indices, the heuristic of Bang, Ko and Chun.
+//! Redispatch by relative contribution, after Bang, Ko and Chun, with cost choosing among the moves.
 //!
-//! The relative contribution of two units to a line is the difference of their PTDFs: the relief for each MW moved.
+//! A line stands for any flowgate.
+//!
+//! A move lowers one unit and raises another by as much. Their relative contribution to a line is the difference of
+//! their PTDFs: the relief for each MW moved. A move's *net relief* is its relief of the overloaded lines, less what it
+//! adds to lines that are just at their limit. The move with the least cost for each MW of net relief is made, until a
+//! unit's cost changes or a line meets its limit. Total overload falls with every such move, so none is undone for ever.
 
 use super::{HourDispatch, UnitRange, Window};
-use crate::model::LineId;
+use crate::network::{Flowgate, Overload, Side};
 
 const OVERLOAD_MW: f64 = 1e-6;
-/// Relieving one line can overload another, and back again, for ever.
-const MOST_MOVES: usize = 200;
-/// A relative contribution under this gives no relief worth moving for.
+/// Moves can grow ever smaller between two lines at their limits.
+const MOST_MOVES: usize = 2000;
+/// A net relief under this, for each MW moved, is not worth moving for.
 const LEAST_RELIEF: f64 = 1e-6;
+/// A move that only saves cost must save this much for each MWh.
+const LEAST_SAVING: f64 = 1e-6;
+/// The steps in which a unit with a quadratic cost crosses its range.
+const CHORDS: usize = 12;
 
+/// Like moves for one line are added up.
+pub struct Move {
+    /// The one that it relieves most.
+    pub flowgate: Flowgate,
+    pub lowered: usize,
+    pub raised: usize,
+    pub mw: f64,
+    pub relative_contribution: f64,
+    pub cost: f64,
+}
+
+/// What a unit can do next in one direction.
 #[derive(Clone, Copy)]
-struct Mover {
+struct Offer {
     unit: usize,
-    /// To the overloaded line, in the direction of its overload.
+    node: usize,
+    room_mw: f64,
+    cost_per_mwh: f64,
+    /// Summed over the overloaded lines.
     contribution: f64,
 }
 
-#[derive(Default)]
-pub struct Reliever {
-    movers: Vec<Mover>,
-    /// The movers that are lowered, each with its part in the flow.
-    references: Vec<(Mover, f64)>,
-    /// The units that rise as one reference is lowered, each with its relative contribution.
-    rising: Vec<(usize, f64)>,
+/// A flowgate that is, or has been, overloaded on one side.
+struct Watched<'a> {
+    flowgate: Flowgate,
+    side: Side,
+    ptdf: &'a [f64],
+    /// Negative within the limit.
+    over_mw: f64,
 }
 
-impl Reliever {
-    /// Moves output until no line is overloaded. Gives the line on which the method stalled, if it did.
-    pub fn relieve(
-        &mut self,
-        window: &Window,
-        hour: usize,
-        ranges: &[UnitRange],
-        dispatch: &mut HourDispatch,
-    ) -> Result<(), LineId> {
-        for moves in 0.. {
-            dispatch.compute_flows(window, hour);
-            let overloads = window.topologies[hour].ac_lines().map(|line| {
-                let (low_mw, high_mw) = window.grid(hour).range_mw(crate::network::Flowgate::Line(line));
-                (line, dispatch.flow_mw[line.0] - dispatch.flow_mw[line.0].max(low_mw).min(high_mw))
-            });
-            let worst = overloads.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-            let Some((line, over_mw)) = worst.filter(|worst| worst.1.abs() > OVERLOAD_MW) else { break };
-            self.list_movers(window, hour, ranges, line, over_mw.signum());
-            if moves == MOST_MOVES || self.relieve_line(over_mw.abs(), ranges, &mut dispatch.output_mw) < 1e-9 {
-                return Err(line);
+impl Watched<'_> {
+    fn is_overloaded(&self) -> bool {
+        self.over_mw > OVERLOAD_MW
+    }
+
+    fn relief(&self, down: &Offer, up: &Offer) -> f64 {
+        self.side.outward() * (self.ptdf[down.node] - self.ptdf[up.node])
+    }
+
+    fn net_relief(&self, down: &Offer, up: &Offer) -> f64 {
+        match self.over_mw {
+            mw if mw > OVERLOAD_MW => self.relief(down, up),
+            mw if mw >= -OVERLOAD_MW => self.relief(down, up).min(0.0),
+            _ => 0.0,
+        }
+    }
+}
+
+/// Moves output until no line is overloaded. Gives the moves, or the flowgate on which the method stalled.
+pub fn relieve(
+    (window, hour): (&Window, usize),
+    ranges: &[UnitRange],
+    dispatch: &mut HourDispatch,
+) -> Result<Vec<Move>, Flowgate> {
+    let (mut watched, mut moves) = (Vec::new(), Vec::<Move>::new());
+    for count in 0.. {
+        dispatch.compute_flows(window, hour);
+        watch((window, hour), dispatch, &mut watched);
+        let [downs, ups] = [-1.0, 1.0].map(|way| offers((window, hour), (ranges, dispatch), &watched, way));
+        let Some((down, up)) = cheapest((window, hour), &downs, &ups, &watched).filter(|_| count < MOST_MOVES) else {
+            break;
+        };
+        let to_limit =
+            watched.iter().filter(|own| own.over_mw.abs() > OVERLOAD_MW).map(|own| own.over_mw / own.relief(down, up));
+        let mw = to_limit.filter(|&mw| mw > 0.0).fold(down.room_mw.min(up.room_mw), f64::min);
+        dispatch.output_mw[down.unit] -= mw;
+        dispatch.output_mw[up.unit] += mw;
+        let rank = |own: &Watched| {
+            if own.is_overloaded() { (true, own.relief(down, up)) } else { (false, own.relief(down, up).abs()) }
+        };
+        let Some(chief) = watched.iter().reduce(|a, b| if rank(b) > rank(a) { b } else { a }) else { break };
+        let (flowgate, lowered, raised, cost) =
+            (chief.flowgate, down.unit, up.unit, mw * (up.cost_per_mwh - down.cost_per_mwh));
+        match moves.iter_mut().find(|own| (own.flowgate, own.lowered, own.raised) == (flowgate, lowered, raised)) {
+            Some(own) => (own.mw, own.cost) = (own.mw + mw, own.cost + cost),
+            None => {
+                moves.push(Move { flowgate, lowered, raised, mw, relative_contribution: chief.relief(down, up), cost })
             }
         }
-        Ok(())
     }
+    let worst = watched.iter().filter(|own| own.is_overloaded()).max_by(|a, b| a.over_mw.total_cmp(&b.over_mw));
+    worst.map_or(Ok(moves), |own| Err(own.flowgate))
+}
 
-    /// The units of the line's island that can move. Contributions are counted from the island's demand, so that
-    /// they do not depend on which bus is the reference.
-    fn list_movers(&mut self, window: &Window, hour: usize, ranges: &[UnitRange], line: LineId, direction: f64) {
-        let (system, topology) = (window.system, &window.topologies[hour]);
-        let (factors, island) = (topology.ptdf(line), topology.island_of(system.lines[line.0].from));
-        let loads = window.demand_mw(hour).iter().enumerate();
-        let loads = loads.filter(|&(bus, _)| topology.island_of(crate::model::BusId(bus)) == island);
-        let (drawn_mw, total_mw) = loads.fold((0.0, 0.0), |sum, (bus, mw)| (sum.0 + mw * factors[bus], sum.1 + mw));
-        let of_demand = if total_mw > 0.0 { drawn_mw / total_mw } else { 0.0 };
-        let free = system.units.iter().enumerate().filter(|(index, unit)| {
-            ranges[*index].high_mw > ranges[*index].low_mw && topology.island_of(unit.bus) == island
-        });
-        self.movers.clear();
-        self.movers.extend(
-            free.map(|(unit, model)| Mover { unit, contribution: direction * (factors[model.bus.0] - of_demand) }),
-        );
+/// Adds the flowgates that are newly overloaded, and brings all up to date.
+fn watch<'a>((window, hour): (&'a Window, usize), dispatch: &HourDispatch, watched: &mut Vec<Watched<'a>>) {
+    let grid = window.grid(hour);
+    grid.visit_overloads(
+        &dispatch.injection_mw,
+        &dispatch.flow_mw,
+        OVERLOAD_MW,
+        |Overload { flowgate, side, .. }| {
+            if watched.iter().all(|own| (own.flowgate, own.side) != (flowgate, side)) {
+                watched.push(Watched { flowgate, side, ptdf: grid.ptdf(flowgate), over_mw: 0.0 });
+            }
+        },
+    );
+    for own in watched {
+        let limit_mw = own.side.of(grid.range_mw(own.flowgate));
+        own.over_mw = own.side.outward() * (grid.flow_mw(own.flowgate, &dispatch.injection_mw) - limit_mw);
     }
+}
 
-    /// One round on one line. Gives the relief achieved.
-    fn relieve_line(&mut self, over_mw: f64, ranges: &[UnitRange], output_mw: &mut [f64]) -> f64 {
-        let Reliever { movers, references, rising } = self;
-        let can_fall = || movers.iter().filter(|mover| output_mw[mover.unit] > ranges[mover.unit].low_mw + 1e-9);
-        let Some(largest) = can_fall().map(|mover| mover.contribution).reduce(f64::max) else { return 0.0 };
-        let is_reference =
-            |mover: &&Mover| mover.contribution >= largest || mover.contribution > largest - mover.contribution;
-        let part_in_flow = |mover: &Mover| (mover.contribution * output_mw[mover.unit]).abs().max(1e-9);
-        references.clear();
-        references.extend(can_fall().filter(is_reference).map(|mover| (*mover, part_in_flow(mover))));
-        let all_parts: f64 = references.iter().map(|reference| reference.1).sum();
-        let mut relieved_mw = 0.0;
-        for &(reference, part) in references.iter() {
-            let can_rise = movers.iter().filter(|mover| output_mw[mover.unit] < ranges[mover.unit].high_mw - 1e-9);
-            let relatives = can_rise.map(|mover| (mover.unit, reference.contribution - mover.contribution));
-            rising.clear();
-            rising.extend(relatives.filter(|&(_, relative)| relative > LEAST_RELIEF));
-            if rising.is_empty() {
+/// For each node, the cheapest unit that can rise if `way` is 1, or the dearest that can fall if it is -1.
+fn offers(
+    (window, hour): (&Window, usize),
+    (ranges, dispatch): (&[UnitRange], &HourDispatch),
+    watched: &[Watched],
+    way: f64,
+) -> Vec<Offer> {
+    let offer = |(unit, range): (usize, &UnitRange)| {
+        let (mw, node) = (dispatch.output_mw[unit], window.node_of(unit).0);
+        let (curve, ends_mw) = (window.cost_curve(unit, hour), (range.low_mw, range.high_mw));
+        let cuts_mw = || curve.cuts_mw(ends_mw, CHORDS).chain(<[f64; 2]>::from(ends_mw));
+        let rooms_mw = cuts_mw().map(|cut_mw| way * (cut_mw - mw));
+        let room_mw = rooms_mw.filter(|&room_mw| room_mw > OVERLOAD_MW).reduce(f64::min)?;
+        // The middle of the whole step, so that going back over it saves no more than it cost.
+        let behind_mw = cuts_mw().map(|cut_mw| way * (mw - cut_mw));
+        let behind_mw = behind_mw.filter(|&mw| mw >= -OVERLOAD_MW).reduce(f64::min).unwrap_or(0.0);
+        let marginal = curve.marginal(mw + 0.5 * way * (room_mw - behind_mw));
+        let (scale, per_mwh) = window.cost_weights(unit, hour, &dispatch.cap_price);
+        let contribution =
+            watched.iter().filter(|own| own.is_overloaded()).map(|own| own.side.outward() * own.ptdf[node]).sum();
+        Some(Offer { unit, node, room_mw, cost_per_mwh: scale * marginal + per_mwh, contribution })
+    };
+    let mut offers: Vec<Offer> = ranges.iter().enumerate().filter_map(offer).collect();
+    offers.sort_by(|a, b| a.node.cmp(&b.node).then((way * a.cost_per_mwh).total_cmp(&(way * b.cost_per_mwh))));
+    offers.dedup_by_key(|offer| offer.node);
+    offers
+}
+
+/// The next move, unless it costs more than the overload would. Once no line is overloaded, it is the one that saves most and overloads none of the watched.
+fn cheapest<'a>(
+    (window, hour): (&Window, usize),
+    downs: &'a [Offer],
+    ups: &'a [Offer],
+    watched: &[Watched],
+) -> Option<(&'a Offer, &'a Offer)> {
+    let island = |offer: &Offer| window.topologies[hour].island_of(window.system.units[offer.unit].bus);
+    let is_relieving = watched.iter().any(Watched::is_overloaded);
+    let (mut best, mut least) = (None, (if is_relieving { f64::INFINITY } else { -LEAST_SAVING }, 0.0));
+    for down in downs.iter().filter(|_| !watched.is_empty()) {
+        for up in ups {
+            let (cost, most_relief) = (up.cost_per_mwh - down.cost_per_mwh, down.contribution - up.contribution);
+            let is_hopeless = if is_relieving {
+                most_relief < LEAST_RELIEF || cost > least.0.max(0.0) * most_relief
+            } else {
+                cost >= least.0
+            };
+            if is_hopeless || island(down) != island(up) {
                 continue;
             }
-            let total: f64 = rising.iter().map(|(_, relative)| relative).sum();
-            let relief_per_mw = rising.iter().map(|(_, relative)| relative.powi(2)).sum::<f64>() / total;
-            let rooms =
-                rising.iter().map(|&(unit, relative)| (ranges[unit].high_mw - output_mw[unit]) * total / relative);
-            let own_room_mw = output_mw[reference.unit] - ranges[reference.unit].low_mw;
-            let moved_mw = rooms.fold(own_room_mw, f64::min).min(over_mw * part / all_parts / relief_per_mw);
-            output_mw[reference.unit] -= moved_mw;
-            rising.iter().for_each(|&(unit, relative)| output_mw[unit] += moved_mw * relative / total);
-            relieved_mw += moved_mw * relief_per_mw;
+            let relief: f64 = watched.iter().map(|own| own.net_relief(down, up)).sum();
+            // Of moves that cost the same, as free ones do, the most relieving is first.
+            let (is_useful, rank) = if is_relieving {
+                (relief >= LEAST_RELIEF, (cost / relief, -relief))
+            } else {
+                (relief > -1e-12, (cost, 0.0))
+            };
+            if is_useful && rank < least {
+                (best, least) = (Some((down, up)), rank);
+            }
         }
-        relieved_mw
     }
+    let is_soft = |own: &Watched| !own.is_overloaded() || own.flowgate.is_soft(window.system);
+    best.filter(|_| least.0 <= window.system.settings.penalty.overload || !watched.iter().all(is_soft))
 }

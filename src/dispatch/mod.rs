@@ -12,7 +12,7 @@ mod supply_curve;
 mod window;
 
 pub use cap::{Cap, Rate, Tier};
-pub use contribution::Reliever;
+pub use contribution::{Move, relieve};
 pub use merit::MeritOrder;
 pub use mode::{Envelope, Mode, Modes, OFF, STEADY, start_ceiling_mw, stop_ceiling_mw};
 pub use offer::Corner;

@@ -35,6 +35,8 @@ pub struct UnitWindow {
     pub away: Vec<bool>,
     /// An output to stay near, over the whole horizon, and the weight of each MWh away from it.
     pub target: Option<(Series, f64)>,
+    /// By hour, and may be empty: the weight of each EOH that the unit gathers.
+    pub eoh_price: Vec<f64>,
 }
 
 pub struct Window<'a> {

@@ -164,7 +164,7 @@ impl ExplainedUnit<'_> {
     }
 
     fn full_cost(&self, output_mw: f64) -> f64 {
-        self.with_charges(self.unit.production_cost(self.hour, output_mw), output_mw)
+        self.with_charges(self.unit.production_cost(self.hour, output_mw), output_mw) + self.now.eoh_price
     }
 
     /// The outputs among which lie the lowest average cost and the highest earnings at `price`.
@@ -183,7 +183,11 @@ impl ExplainedUnit<'_> {
     /// What running from now on would have earned at the logged prices, for the best length that its rules allow.
     fn start_prospects(&self, hours_off: Option<u32>) -> Reason {
         let (unit, moment) = (self.unit, self.moment);
-        let start_cost = if hours_off == Some(0) { 0.0 } else { unit.start_costs.after(hours_off.unwrap_or(u32::MAX)) };
+        let start_cost = if hours_off == Some(0) {
+            0.0
+        } else {
+            unit.start_costs.after(hours_off.unwrap_or(u32::MAX)) + self.now.eoh_price * unit.eoh_per_start
+        };
         let shortest = if hours_off == Some(0) { 1 } else { unit.min_up_h as usize };
         let seen = moment.system.settings.commitment.lookahead_hours.max(shortest);
         let end = self.stretch(|record| record.state == UnitState::Off).end.min(self.hour.saturating_add(seen));

@@ -10,6 +10,9 @@ use crate::{
     words::{number, percent},
 };
 
+/// The raised units that the text has room for.
+const RAISED_COLUMNS: usize = 6;
+
 /// Flows are positive from `from_bus` to `to_bus`.
 #[derive(Serialize)]
 struct Contribution<'a> {
@@ -169,4 +172,28 @@ fn add_redispatch(answer: &mut Answer, moment: &ExplainedHour, id: LineId, facto
         vec![moved.unit.into(), number(moved.merit_output_mw, 1), number(moved.output_mw, 1), change]
     });
     answer.lists.push(("Redispatch", headed(&["unit", "merit order, MW", "output, MW", "change in flow, MW"], rows)));
+    let direction = if record.lines[id.0].flow_mw < 0.0 { -1.0 } else { 1.0 };
+    add_relative_contributions(answer, &moves, direction);
+}
+
+/// For each unit that was lowered and each that was raised, the relief of the line for each MW moved between them.
+fn add_relative_contributions(answer: &mut Answer, moves: &[Move], direction: f64) {
+    let of_side = |is_raised: bool| {
+        let side = moves.iter().filter(move |own| (own.output_mw > own.merit_output_mw) == is_raised);
+        side.filter_map(move |own| {
+            Some((own.unit, direction * own.flow_change_mw? / (own.output_mw - own.merit_output_mw)))
+        })
+    };
+    let pairs = of_side(false).flat_map(|(lowered, from)| {
+        of_side(true)
+            .map(move |(raised, to)| json!({"lowered": lowered, "raised": raised, "relative_contribution": from - to}))
+    });
+    answer.figures["relative_contributions"] = pairs.collect();
+    let raised = || of_side(true).take(RAISED_COLUMNS);
+    let header: Vec<&str> = std::iter::once("lowered").chain(raised().map(|own| own.0)).collect();
+    let rows = of_side(false).map(|(lowered, from)| {
+        std::iter::once(lowered.into()).chain(raised().map(|(_, to)| number(from - to, 4))).collect()
+    });
+    let title = "Relative contributions: the relief for each MW moved from a lowered unit to a raised one";
+    answer.lists.push((title, headed(&header, rows)));
 }

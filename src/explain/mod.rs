@@ -19,7 +19,7 @@ use crate::{
     input::time_text,
     model::{LineId, System, UnitId},
     output::{FORMAT, hour_in_run, load_stages, open_run, read_hour, read_rows, stage_at},
-    simulation::Hour,
+    simulation::{EventKind, Hour},
 };
 
 /// Power this near a limit is at it.
@@ -105,10 +105,15 @@ impl ExplainedHour<'_> {
             let rows = read_rows(self.folder, table, hour..hour + 1, subject.map(|name| ("subject", name)))?;
             let columns =
                 rows.text_column(name)?.into_iter().zip(rows.text_column("subject")?).zip(rows.text_column(words)?);
-            reasons
-                .extend(columns.map(|((name, subject), words)| {
-                    reason(kind, format!("Logged {kind} {name} ({subject}): {words}"))
-                }));
+            let mut moves = 0;
+            for ((name, own), words) in columns {
+                if name != EventKind::RedispatchMove.name() {
+                    reasons.push(reason(kind, format!("Logged {kind} {name} ({own}): {words}")));
+                } else if subject.is_some() {
+                    moves += 1;
+                    reasons.push(reason("move", format!("Move {moves} for {own}: {words}.")));
+                }
+            }
         }
         Ok(reasons)
     }

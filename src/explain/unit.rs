@@ -47,6 +47,7 @@ pub(super) fn explain(moment: &ExplainedHour, id: UnitId) -> Result<Answer, Erro
             reasons.extend(case.output_reasons());
         }
         reasons.extend(case.line_reasons().into_iter().chain(case.emission_reasons()).chain(case.wear()));
+        reasons.extend(case.pacing());
     }
     let bus = &system.buses[unit.bus.0].name;
     let doing = match now.state {
@@ -69,6 +70,7 @@ pub(super) fn explain(moment: &ExplainedHour, id: UnitId) -> Result<Answer, Erro
             "price": case.prices[hour],
             "marginal_cost": case.marginal_costs().1,
             "eoh": now.eoh,
+            "eoh_price": now.eoh_price,
         }),
     })
 }
@@ -189,6 +191,17 @@ impl ExplainedUnit<'_> {
                 format!("The emission limit on {pollutant} in {area} binds, and adds {added} to its marginal cost."),
             )
         }))
+    }
+
+    fn pacing(&self) -> Option<Reason> {
+        let price = Some(self.now.eoh_price).filter(|&price| price > 0.0)?;
+        let overhaul = self.history[self.hour..].iter().position(|record| record.state == UnitState::Maintenance);
+        let goal = if overhaul.is_some() { "its next overhaul" } else { "the run's end" };
+        let [hour, start] = [1.0, self.unit.eoh_per_start].map(|eoh| self.moment.money(price * eoh));
+        let text = format!(
+            "Its EOH are paced to last until {goal}: commitment charges it {hour} for an hour on, and {start} for a start."
+        );
+        Some(reason("eoh_price", text))
     }
 
     fn wear(&self) -> Option<Reason> {

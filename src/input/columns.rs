@@ -168,13 +168,22 @@ pub const START_COSTS: RecordTable = table("start_costs", &[
 ]);
 
 #[rustfmt::skip]
-pub const MAINTENANCE: RecordTable = table("maintenance", &[
-    OR_UNIT,
-    OR_LINE,
+const TIMES_OR_WEEKS: [Column; 4] = [
     Column { blank: Means("`start_week` is used"), ..START },
     Column { blank: Means("`weeks` is used"), ..END },
     column("start_week", Whole(1, 10_000), Means("`start` is used"), "Week 1 is the horizon's first 168 hours"),
     column("weeks", Between(0.0, 10_000.0), Means("`end` is used"), "Length"),
+];
+
+pub const MAINTENANCE: RecordTable = table(
+    "maintenance",
+    &[OR_UNIT, OR_LINE, TIMES_OR_WEEKS[0], TIMES_OR_WEEKS[1], TIMES_OR_WEEKS[2], TIMES_OR_WEEKS[3]],
+);
+
+#[rustfmt::skip]
+pub const CREW_LIMITS: RecordTable = table("crew_limits", &[
+    TIMES_OR_WEEKS[0], TIMES_OR_WEEKS[1], TIMES_OR_WEEKS[2], TIMES_OR_WEEKS[3],
+    column("limit_mw", NotNegative, Refused, "The most MW in maintenance at once, in place of `maintenance.crew_limit_mw`"),
 ]);
 
 pub const MAINTENANCE_WINDOWS: RecordTable = table("maintenance_windows", &[UNIT, START, END]);
@@ -202,12 +211,14 @@ pub const EMISSION_RATES: RecordTable = table("emission_rates", &[
 pub const EMISSION_LIMITS: RecordTable = table("emission_limits", &[
     column("region", Text, Refused, "A region, or `system`"),
     column("pollutant", Text, Refused, "A name from `emission_rates`"),
-    column("period", Keyword(&["hour", "day", "month", "year"]), Refused, "Of the calendar"),
+    column("period", Keyword(&["hour", "day", "month", "year", "total"]), Refused, "Of the calendar; `total` is all the row's hours together"),
     column("limit_kg", NotNegative, Refused, "The most emitted in each period"),
     column("weight", Positive, Is("12"), "How fast satisfaction falls past the limit, in `fuzzy` mode"),
+    Column { blank: Means("from the first"), help: "The first hour in which the row applies", ..START },
+    Column { blank: Means("to the last"), ..END },
 ]);
 
-pub const RECORD_TABLES: [&RecordTable; 14] = [
+pub const RECORD_TABLES: [&RecordTable; 15] = [
     &BUSES,
     &LINES,
     &CONTINGENCIES,
@@ -218,6 +229,7 @@ pub const RECORD_TABLES: [&RecordTable; 14] = [
     &START_COSTS,
     &MAINTENANCE,
     &MAINTENANCE_WINDOWS,
+    &CREW_LIMITS,
     &OUTAGES,
     &ENERGY_BUDGETS,
     &EMISSION_RATES,

@@ -47,6 +47,7 @@ pub const KEYS: &[Key] = &[
     key("emissions.cost_weight", Positive, "1", "How fast satisfaction falls with cost, in `fuzzy` mode"),
     key("maintenance.min_reserve_margin", Between(-1.0, 10.0), "none", "The least weekly margin; 0.06 is 6%"),
     key("maintenance.crew_limit_mw", NotNegative, "none", "The most MW in maintenance at once"),
+    key("maintenance.eoh", Keyword(&["forced", "paced"]), "forced", "`paced` prices a unit's remaining EOH, so that it reaches its next overhaul where that is cheaper"),
     key("uncertainty.demand_level_sigma", Between(0.0, 1.0), "0", "Standard deviation of the level of demand, as a share"),
     key("uncertainty.demand_hourly_sigma", Between(0.0, 1.0), "0", "Standard deviation of hourly noise, as a share"),
     key("uncertainty.demand_autocorrelation", Between(-1.0, 1.0), "0", "Of that noise, from hour to hour"),

@@ -18,7 +18,7 @@ use super::records::Records;
 use super::scenario::{Scenario, Supplied};
 use super::tables::Tables;
 use crate::error::Error;
-use crate::model::{Clock, InputOrder, Line, SECONDS_PER_HOUR, Span, System, Unit};
+use crate::model::{Clock, EmissionLimit, InputOrder, Line, SECONDS_PER_HOUR, Span, System, Unit};
 
 /// Reads and checks the scenario in `folder`. The path of its `scenario.toml` does as well.
 pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Error> {
@@ -81,17 +81,20 @@ impl Loader<'_> {
         costs::add_curves(records(&columns::COST_CURVES), &mut units, &unit_names);
         costs::add_start_costs(records(&columns::START_COSTS), &mut units, &unit_names);
         let pollutants = emissions::add_rates(records(&columns::EMISSION_RATES), &mut units, &unit_names);
-        let (emission_limits, limit_order) =
-            emissions::limits(records(&columns::EMISSION_LIMITS), &places, &pollutants);
 
         let whole = self.tables.hourly(&columns::DEMAND).and_then(|demand| horizon::clock_of(demand, self.zone));
         let clock = whole.as_ref().and_then(|whole| self.horizon(whole, overrides, log));
-        self.add_periods(
-            (&mut units, &unit_names),
-            (&mut lines, &line_names),
-            clock.as_ref().or(whole.as_ref()),
-            whole.as_ref(),
-        );
+        let any_clock = clock.as_ref().or(whole.as_ref());
+        let (emission_limits, limit_order) =
+            emissions::limits(records(&columns::EMISSION_LIMITS), &places, &pollutants, any_clock);
+        let crew_limits = spans::crew_limits(records(&columns::CREW_LIMITS), any_clock);
+        self.add_periods((&mut units, &unit_names), (&mut lines, &line_names), any_clock, whole.as_ref());
+        if let Some((clock, whole)) = any_clock.zip(whole.as_ref()) {
+            let limited = [Vec::from_iter(emission_limits.iter().map(EmissionLimit::span))];
+            let crewed = [Vec::from_iter(crew_limits.iter().map(|limit| limit.span))];
+            spans::warn_if_all_outside(records(&columns::EMISSION_LIMITS), &limited, demand_span(clock, whole), clock);
+            spans::warn_if_all_outside(records(&columns::CREW_LIMITS), &crewed, demand_span(clock, whole), clock);
+        }
         let contingencies = security::contingencies(records(&columns::CONTINGENCIES), (&lines, &line_names), &settings);
         let (mut interfaces, interface_names) = security::interfaces(
             [&columns::INTERFACES, &columns::INTERFACE_TERMS].map(records),
@@ -140,6 +143,7 @@ impl Loader<'_> {
             demand_forecast,
             reserves,
             emission_limits,
+            crew_limits,
             input_order: InputOrder {
                 regions: regions.order,
                 pollutants: pollutants.order,
@@ -206,8 +210,7 @@ impl Loader<'_> {
         let outages = spans::outages(records(&columns::OUTAGES), units.1, lines.1, clock);
         spans::add_budgets(records(&columns::ENERGY_BUDGETS), units.0, units.1, clock);
         if let Some((clock, whole)) = clock.zip(whole) {
-            let start = (whole.start_unix_s - clock.start_unix_s) / SECONDS_PER_HOUR;
-            let demand = Span { start, end: start + whole.hours as i64 };
+            let demand = demand_span(clock, whole);
             for (spec, own) in [(&columns::MAINTENANCE, &maintenance), (&columns::OUTAGES, &outages)] {
                 spans::warn_if_all_outside(records(spec), own.units.iter().chain(&own.lines), demand, clock);
             }
@@ -221,4 +224,10 @@ impl Loader<'_> {
             (line.maintenance, line.outages) = periods;
         }
     }
+}
+
+/// The hours of all the demand table, whose clock is `whole`.
+fn demand_span(clock: &Clock, whole: &Clock) -> Span {
+    let start = (whole.start_unix_s - clock.start_unix_s) / SECONDS_PER_HOUR;
+    Span { start, end: start + whole.hours as i64 }
 }

@@ -10,12 +10,13 @@ use super::problems::{Log, shown};
 use super::table::number::Decimal;
 use super::table::time::{DateOrder, LeapDay};
 use super::table::{Dialect, Picks, encoding};
-use crate::model::{NetworkModel, Settings, Solver};
+use crate::model::{EohMode, NetworkModel, Settings, Solver};
 
 impl Config {
     pub fn settings(&self, has_lines: bool, log: &mut Log) -> Settings {
         let mut settings = json!(Settings::default());
         settings["network"]["model"] = json!(if has_lines { NetworkModel::Dc } else { NetworkModel::Copperplate });
+        settings["maintenance"]["eoh"] = json!(EohMode::default());
         // A setting's name is its path in `Settings`; the others are for the reader.
         for (name, text) in self.entries() {
             if let Some(setting) = settings.pointer_mut(&format!("/{}", name.replace('.', "/"))) {

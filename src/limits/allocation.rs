@@ -8,6 +8,9 @@ pub struct Allocation {
     pub quota: usize,
     pub place: usize,
     pub price: f64,
+    /// What all its remaining hours could not avoid when it was made.
+    #[serde(default)]
+    pub floor: f64,
     #[serde(rename = "marks")]
     pub remainders: Vec<Remainder>,
     /// Falling amounts for the far hours, each with the price of what lies between it and the one before.
@@ -33,6 +36,9 @@ pub struct Outlook {
     pub allocations: Vec<Allocation>,
     /// The fuzzy level that later hours are expected to be planned at.
     pub level: f64,
+    /// Whether whole units may need more than is left, for all that load blocks can tell.
+    #[serde(default)]
+    pub is_tight: bool,
 }
 
 impl Outlook {

@@ -86,7 +86,7 @@ impl BudgetGuard {
             let Subject::Energy(unit) = term.subject else { continue };
             let model = &ahead.limits.system.units[unit];
             let is_fixed = model.is_thermal() && matches!(steering[unit], Steering::Fixed(_));
-            if !is_fixed {
+            if !is_fixed && term.charge.is_none() {
                 let allowance = &ahead.limits.quotas[term.quota].allowances[term.place];
                 let later = overlap(&allowance.hours, &(seen.end..usize::MAX));
                 let mut later_mwh = 0.0;

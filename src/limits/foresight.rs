@@ -34,10 +34,24 @@ impl Foresight<'_> {
             let place = quota.places_in(&(now..now + self.fixed_h)).last()?;
             let allowance = &quota.allowances[place];
             let hours = allowance.hours.start.max(now)..allowance.hours.end;
-            let left = (ledger.left(index, allowance) + level * quota.tolerance(allowance, hours.len())).max(0.0);
-            (hours.end > now + self.window_h).then_some(LongAllowance { quota: index, place, hours, left })
+            let left = (ledger.left(index, allowance) + level * allowance.tolerance(hours.len())).max(0.0);
+            let is_long = hours.end > now + self.window_h && self.limits.charge((index, place)).is_none();
+            is_long.then_some(LongAllowance { quota: index, place, hours, left })
         };
         self.limits.enforced().filter_map(of_quota).collect()
+    }
+
+    /// The fuzzy level at which every limit lasts its period, if the outlook has just been made.
+    pub fn lasting_level(&self) -> f64 {
+        let level = |own: &LongAllowance| {
+            let (ledger, allowance) = (self.ledger, &self.limits.quotas[own.quota].allowances[own.place]);
+            let planned = || Some(ledger.outlook.allocation(own.quota, own.place, self.now + self.window_h)?.0.floor);
+            let floor = ledger.reference.later((own.quota, own.place), self.now).or_else(planned)?;
+            let tolerance = Some(allowance.tolerance(own.hours.len())).filter(|&tolerance| tolerance > 0.0)?;
+            Some((floor - ledger.left(own.quota, allowance)) / tolerance)
+        };
+        let long = self.long_allowances().into_iter().filter(|_| self.limits.mode() == EmissionMode::Fuzzy);
+        long.filter_map(|own| level(&own)).fold(self.expected_level(), f64::max)
     }
 
     /// The mean of the fuzzy levels so far.

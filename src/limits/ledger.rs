@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::allocation::Outlook;
 use super::quota::{Allowance, Quota, Subject};
+use super::reference::Reference;
 use crate::model::{Order, System};
 
 /// A quota's present period.
@@ -23,10 +24,10 @@ pub struct Ledger {
     /// The last plan's multipliers that are not zero, sorted by quota and the place of the allowance.
     pub(super) prices: Vec<((usize, usize), f64)>,
     pub(super) outlook: Outlook,
+    #[serde(default)]
+    pub(super) reference: Reference,
     /// The last plan's fuzzy level: minus the logarithm of its least satisfaction.
     pub(super) level: f64,
-    /// The level that the next plan tries first.
-    pub(super) guess: f64,
     /// Over the hours that were planned in fuzzy mode.
     level_sum: f64,
     level_hours: f64,
@@ -36,7 +37,7 @@ impl Ledger {
     /// Sorts lists that were saved in the order of the input.
     pub fn arrange(&mut self, system: &System) {
         let (quotas, input) = (Quota::all_of(system), &system.input_order);
-        let first_limit = quotas.len() - system.emission_limits.len();
+        let first_limit = quotas.iter().take_while(|quota| quota.limit().is_none()).count();
         let order = Order::by_key(quotas.len(), |quota| match quotas[quota].subject {
             Subject::Energy(unit) => input.units.row(unit),
             Subject::Emission(_) => system.units.len() + input.emission_limits.row(quota - first_limit),
@@ -46,6 +47,11 @@ impl Ledger {
         self.prices.iter_mut().for_each(|((quota, _), _)| *quota = order.position(*quota));
         self.prices.sort_by_key(|price| price.0);
         self.outlook.allocations.iter_mut().for_each(|own| own.quota = order.position(own.quota));
+    }
+
+    /// What has been used so far, without any plan for the rest.
+    pub fn accounts_only(&self) -> Self {
+        Ledger { accounts: self.accounts.clone(), ..Ledger::default() }
     }
 
     pub(super) fn account(&self, quota: usize, allowance: &Allowance) -> Account {
@@ -60,10 +66,10 @@ impl Ledger {
     }
 
     /// Books an hour's use, and gives the period's use so far.
-    pub fn book(&mut self, (index, quota): (usize, &Quota), allowance: &Allowance, used: f64) -> f64 {
+    pub fn book(&mut self, index: usize, allowance: &Allowance, used: f64) -> f64 {
         let mut account = self.account(index, allowance);
         account.used += used;
-        account.granted += self.level * quota.tolerance(allowance, 1);
+        account.granted += self.level * allowance.tolerance(1);
         self.accounts.resize(self.accounts.len().max(index + 1), Account::default());
         self.accounts[index] = account;
         account.used

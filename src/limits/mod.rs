@@ -1,20 +1,27 @@
-//! Emission limits and energy budgets: what each plan may use, at what price, and what has been used.
+//! Emission limits, energy budgets and EOH: what each plan may use, at what price, and what has been used.
 
 mod allocation;
 mod budgets;
 mod foresight;
 mod fuzzy;
+mod least_emission;
 mod ledger;
 mod outlook;
+mod pacing;
 mod quota;
+mod reference;
+mod rehearsal;
 mod solver;
 mod strict;
 mod surcharge;
 mod window_limits;
 
 use foresight::{Absence, Foresight};
+pub use least_emission::least_emission_kg;
 pub use ledger::Ledger;
-pub use quota::{Allowance, Limits, Quota, Subject, horizon_share_mwh, standing_minimum_mw};
+pub use pacing::{Counter, Ladder, Pacer, is_paced};
+pub use quota::{Allowance, Limits, Quota, Subject, dearest_mwh_cost, horizon_share_mwh, standing_minimum_mw};
+pub use rehearsal::{Charges, Director, RehearsedHour, rehearsal_penalties};
 pub use solver::Request;
 pub use window_limits::{NO_EXCESS_MWH, WindowLimits};
 
@@ -23,9 +30,24 @@ use crate::dispatch::Window;
 use crate::model::EmissionMode;
 use budgets::BudgetGuard;
 use fuzzy::FuzzyPlan;
+use reference::Reference;
+use rehearsal::Rehearse;
 use solver::WindowSolver;
 
 impl<'a> Limits<'a> {
+    /// Renews the outlook and the reference schedule, where the ledger's do not serve `window`.
+    pub fn look_ahead(&self, window: &Window, fixed_h: usize, ledger: &mut Ledger, known: (&Absence, &Rehearse)) {
+        let ((absence, rehearse), now, window_h) = (known, window.first_hour, window.hours);
+        let ahead = Foresight { limits: self, ledger, absence, now, fixed_h, window_h };
+        let Some(outlook) = outlook::renewed_outlook(&ahead) else { return };
+        ledger.outlook = outlook;
+        let ahead = Foresight { limits: self, ledger, absence, now, fixed_h, window_h };
+        if let Some(reference) = self.charges.is_none().then(|| Reference::renewed(&ahead, rehearse)).flatten() {
+            ledger.reference = reference;
+        }
+        ledger.outlook.level = Foresight { limits: self, ledger, absence, now, fixed_h, window_h }.lasting_level();
+    }
+
     /// Plans `window` within every limit and budget, and leaves it with the caps that the plan was made for.
     /// The plan's objective and bound are costs: no charge of a cap is in them.
     pub fn plan(
@@ -43,26 +65,21 @@ impl<'a> Limits<'a> {
         }
         let (now, fixed_h, window_h) = (window.first_hour, request.fixed_h, window.hours);
         let ahead = Foresight { limits: self, ledger, absence, now, fixed_h, window_h };
-        if let Some(outlook) = outlook::renewed_outlook(&ahead) {
-            ledger.outlook = outlook;
-        }
-        let ahead = Foresight { limits: self, ledger, absence, now, fixed_h, window_h };
         let mut terms = WindowLimits::new(&ahead);
         let mut guard = BudgetGuard::new(&ahead, &terms, &request.steering);
         guard.restrict(window, &mut terms);
-        let FuzzyPlan { plan, level, cost_level } = loop {
-            let mut solver = WindowSolver::new(planner, window, request, &mut terms);
+        let FuzzyPlan { plan, level } = loop {
+            let mut solver = WindowSolver::new(planner, window, request, &mut terms, &ledger.reference);
             let settled = match self.mode() {
-                EmissionMode::Fuzzy => fuzzy::plan(&mut solver, warm, ledger.guess),
-                _ => FuzzyPlan { plan: strict::plan(&mut solver, warm), level: 0.0, cost_level: 0.0 },
+                EmissionMode::Fuzzy => fuzzy::plan(&mut solver, warm),
+                _ => FuzzyPlan { plan: strict::plan(&mut solver, warm), level: 0.0 },
             };
             if !guard.tighten(window, &mut terms, &settled.plan.dispatch) {
                 break settled;
             }
             planner.recycle(settled.plan);
         };
-        // An excess that set this plan's level may be over by the next.
-        (ledger.level, ledger.guess) = (level, 0.5 * (level + cost_level));
+        ledger.level = level;
         ledger.prices = terms.keyed(&plan.warm_start.cap_prices);
         (plan, terms)
     }

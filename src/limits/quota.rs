@@ -3,11 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::rehearsal::Charges;
 use crate::dispatch::Rate;
-use crate::model::{Clock, EmissionLimit, EmissionMode, EnergyBudget, Period, System, Unit};
+use crate::model::{Clock, EmissionLimit, EmissionMode, EnergyBudget, Period, Span, System, Unit};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Subject {
+    /// Rows with this one's area, pollutant and period, whose hours do not overlap.
     Emission(EmissionLimit),
     /// The energy of this unit.
     Energy(usize),
@@ -18,6 +20,8 @@ pub enum Subject {
 pub struct Allowance {
     pub hours: Range<usize>,
     pub amount: f64,
+    /// The row that it comes from, if it is a limit's.
+    pub limit: Option<EmissionLimit>,
 }
 
 pub struct Quota {
@@ -46,6 +50,8 @@ pub struct Limits<'a> {
     pub quotas: Vec<Quota>,
     /// A checksum of what a branch can change, which tells this scenario's outlook from an inherited one.
     pub(super) basis: f64,
+    /// Those of the present step, in a rehearsal.
+    pub charges: Option<Charges>,
 }
 
 impl<'a> Limits<'a> {
@@ -56,11 +62,27 @@ impl<'a> Limits<'a> {
         let modes = [settings.emissions.mode as u8, settings.network.model as u8].map(f64::from);
         let figures = modes.into_iter().chain([settings.penalty.unserved]).chain(demand_mw);
         let basis = figures.enumerate().map(|(place, figure)| figure * (1.0 + place as f64).sqrt()).sum();
-        Limits { system, supplied, quotas, basis }
+        Limits { system, supplied, quotas, basis, charges: None }
     }
 
     pub fn mode(&self) -> EmissionMode {
         self.system.settings.emissions.mode
+    }
+
+    /// The price that a rehearsal puts in place of an allowance.
+    pub(super) fn charge(&self, allowance: (usize, usize)) -> Option<f64> {
+        self.charges.as_ref()?.of(allowance)
+    }
+
+    /// Whether what a quota's units use depends on which of them are committed, and not on their output alone.
+    pub(super) fn is_lumpy(&self, quota: usize) -> bool {
+        let mut units = self.system.units.iter().zip(self.quotas[quota].rates.iter()).enumerate();
+        units.any(|(index, (unit, rate))| {
+            let is_free = unit.is_thermal() && !unit.must_run && self.supplied.get(index).is_none_or(Option::is_none);
+            let min_mw = unit.min_output_mw.iter().flat_map(|mw| mw.iter().copied()).fold(unit.min_mw, f64::max);
+            let at_minimum = rate.running(min_mw, unit.production_cost(0, min_mw));
+            is_free && at_minimum + rate.starting(unit.start_costs.after(u32::MAX)) > 0.0
+        })
     }
 
     /// The quotas that plans must respect, with their places.
@@ -71,13 +93,17 @@ impl<'a> Limits<'a> {
 }
 
 impl Quota {
-    /// The budgets, then the emission limits. A unit whose budgets overlap has several quotas.
+    /// The budgets, then the emission limits. Rows that overlap are in several quotas.
     pub fn all_of(system: &System) -> Vec<Quota> {
         let units = system.units.iter().enumerate();
         let budgets = units.flat_map(|(index, unit)| {
-            chains(&unit.energy_budgets).into_iter().map(move |chain| Quota::of_budgets(system, index, &chain))
+            let chains = chains(&unit.energy_budgets, |budget| budget.span);
+            chains.into_iter().map(move |chain| Quota::of_budgets(system, index, &chain))
         });
-        budgets.chain(system.emission_limits.iter().map(|limit| Quota::of_limit(system, limit))).collect()
+        let kind = |limit: &EmissionLimit| (limit.area, limit.pollutant, limit.period);
+        let alike = system.emission_limits.chunk_by(|a, b| kind(a) == kind(b));
+        let limits = alike.flat_map(|rows| chains(rows, EmissionLimit::span));
+        budgets.chain(limits.map(|chain| Quota::of_limits(system, &chain))).collect()
     }
 
     fn of_budgets(system: &System, index: usize, budgets: &[EnergyBudget]) -> Self {
@@ -85,13 +111,15 @@ impl Quota {
         let allowance = |budget: &EnergyBudget| Allowance {
             hours: budget.span.within(system.clock.hours),
             amount: horizon_share_mwh(&system.units[index], budget, system.clock.hours),
+            limit: None,
         };
         let rates = (0..system.units.len()).map(rate).collect();
         let allowances = budgets.iter().map(allowance).filter(|allowance| !allowance.hours.is_empty()).collect();
         Quota { subject: Subject::Energy(index), rates, allowances, use_per_mwh: 1.0 }
     }
 
-    fn of_limit(system: &System, limit: &EmissionLimit) -> Self {
+    fn of_limits(system: &System, chain: &[EmissionLimit]) -> Self {
+        let limit = &chain[0];
         let rate_of = |unit: &Unit| {
             let covered = limit.area.contains(system.region_of(unit));
             let rate = unit.emission_rates.iter().find(|rate| covered && rate.pollutant == limit.pollutant);
@@ -104,9 +132,11 @@ impl Quota {
         let rates: Arc<[Rate]> = system.units.iter().map(rate_of).collect();
         let uses = system.units.iter().zip(rates.iter()).map(|(unit, rate)| rate.running(1.0, last_mwh_cost(unit)));
         let use_per_mwh = uses.reduce(f64::max).filter(|&most| most > 0.0).unwrap_or(1.0);
-        let allowances = calendar_periods(&system.clock, limit.period)
-            .map(|(hours, share)| Allowance { hours, amount: limit.limit_kg * share })
-            .collect();
+        let of_row = |&row: &EmissionLimit| {
+            let allowance = move |(hours, share)| Allowance { hours, amount: row.limit_kg * share, limit: Some(row) };
+            periods(&system.clock, row).map(allowance)
+        };
+        let allowances = chain.iter().flat_map(of_row).collect();
         Quota { subject: Subject::Emission(*limit), rates, allowances, use_per_mwh }
     }
 
@@ -119,11 +149,12 @@ impl Quota {
         let first = self.allowances.partition_point(|allowance| allowance.hours.end <= hours.start);
         first..self.allowances.partition_point(|allowance| allowance.hours.start < hours.end).max(first)
     }
+}
 
-    /// What one unit of the fuzzy level adds to an allowance over `hours` of its hours.
-    pub fn tolerance(&self, allowance: &Allowance, hours: usize) -> f64 {
-        self.limit()
-            .map_or(0.0, |limit| allowance.amount / limit.weight * (hours as f64 / allowance.hours.len() as f64))
+impl Allowance {
+    /// What one unit of the fuzzy level adds to it over `hours` of its hours.
+    pub fn tolerance(&self, hours: usize) -> f64 {
+        self.limit.map_or(0.0, |limit| self.amount / limit.weight * (hours as f64 / self.hours.len() as f64))
     }
 }
 
@@ -148,39 +179,45 @@ pub fn standing_minimum_mw(unit: &Unit, hour: usize) -> f64 {
     }
 }
 
-/// Sorts budgets into the fewest lists in which none overlap.
-fn chains(budgets: &[EnergyBudget]) -> Vec<Vec<EnergyBudget>> {
-    let mut sorted = budgets.to_vec();
-    sorted.sort_by_key(|budget| budget.span);
-    let mut chains: Vec<Vec<EnergyBudget>> = Vec::new();
-    for budget in sorted {
-        match chains.iter_mut().find(|chain| chain.last().is_some_and(|last| last.span.end <= budget.span.start)) {
-            Some(chain) => chain.push(budget),
-            None => chains.push(vec![budget]),
+/// Sorts rows into the fewest lists in which none overlap.
+fn chains<T: Copy>(rows: &[T], span: impl Fn(&T) -> Span) -> Vec<Vec<T>> {
+    let mut sorted = rows.to_vec();
+    sorted.sort_by_key(&span);
+    let mut chains: Vec<Vec<T>> = Vec::new();
+    for row in sorted {
+        match chains.iter_mut().find(|chain| chain.last().is_some_and(|last| span(last).end <= span(&row).start)) {
+            Some(chain) => chain.push(row),
+            None => chains.push(vec![row]),
         }
     }
     chains
 }
 
-/// Each period's hours in the horizon, and the share of the whole period that they are.
-fn calendar_periods(clock: &Clock, period: Period) -> impl Iterator<Item = (Range<usize>, f64)> {
+/// Each period's hours in the horizon, and the share that they are of all its hours in which the limit applies.
+/// A total with an open end stops where the horizon does.
+fn periods(clock: &Clock, limit: EmissionLimit) -> impl Iterator<Item = (Range<usize>, f64)> {
     const LONGEST_PERIOD_H: i64 = 367 * 24;
     let name = move |hour: i64| {
         let date = clock.civil(hour).date();
-        match period {
+        (limit.span().start..limit.span().end).contains(&hour).then(|| match limit.period {
             Period::Hour => (hour, 0, 0),
             Period::Day => (date.year().into(), date.month(), date.day()),
             Period::Month => (date.year().into(), date.month(), 0),
-            Period::Year => (date.year().into(), 0, 0),
-        }
+            Period::Year | Period::Total => (date.year().into(), 0, 0),
+        })
     };
-    let mut start = 0;
+    let mut rest = limit.span().within(clock.hours);
     std::iter::from_fn(move || {
-        let own = (start < clock.hours).then(|| name(start as i64))?;
-        let run_h = |way: i64| (1..LONGEST_PERIOD_H).take_while(|h| name(start as i64 + way * h) == own).count();
-        let (before_h, from_start_h) = (run_h(-1), 1 + run_h(1));
-        let hours = start..(start + from_start_h).min(clock.hours);
-        start = hours.end;
-        Some((hours.clone(), hours.len() as f64 / (before_h + from_start_h) as f64))
+        let first = (!rest.is_empty()).then_some(rest.start as i64)?;
+        let whole = if limit.period == Period::Total {
+            Span { start: limit.start.unwrap_or(0), end: limit.end.unwrap_or(clock.hours as i64) }
+        } else {
+            let own = name(first);
+            let run_h = |way: i64| (1..LONGEST_PERIOD_H).take_while(|h| name(first + way * h) == own).count() as i64;
+            Span { start: first - run_h(-1), end: first + 1 + run_h(1) }
+        };
+        let hours = rest.start..whole.within(clock.hours).end;
+        rest.start = hours.end;
+        Some((hours.clone(), hours.len() as f64 / whole.hours() as f64))
     })
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::quota::dearest_mwh_cost;
+use super::reference::Reference;
 use super::window_limits::{WindowLimit, WindowLimits};
 use crate::commitment::{Depth, Plan, Planner, Steering, WarmStart};
 use crate::dispatch::{HourDispatch, OFF, Window};
@@ -16,6 +17,7 @@ const BIG_M_EXCESS: f64 = 100.0;
 const BIG_M_DEMAND: f64 = 200.0;
 
 /// What is asked of a plan, limits apart.
+#[derive(Clone)]
 pub struct Request {
     /// By unit.
     pub steering: Vec<Steering>,
@@ -37,8 +39,6 @@ impl Request {
 pub enum ExcessPenalty {
     /// Emissions are only counted.
     Zero,
-    /// Excess costs as much as the dearest unit, so a level that is out of reach takes little work to find so.
-    MarginalCost,
     /// Excess is dear, but cheaper than unserved energy at the scenario's own penalty.
     BelowVoll,
     /// Excess outweighs any cost, and the penalties for missing demand are raised above it.
@@ -67,6 +67,7 @@ pub struct WindowSolver<'j, 'a> {
     pub window: &'j mut Window<'a>,
     pub request: &'j Request,
     pub terms: &'j mut WindowLimits,
+    pub reference: &'j Reference,
     top_price: f64,
     hour: HourDispatch,
 }
@@ -77,10 +78,19 @@ impl<'j, 'a> WindowSolver<'j, 'a> {
         window: &'j mut Window<'a>,
         request: &'j Request,
         terms: &'j mut WindowLimits,
+        reference: &'j Reference,
     ) -> Self {
         window.penalty = window.system.settings.penalty;
         terms.list.iter_mut().for_each(|term| term.added = 0.0);
-        WindowSolver { top_price: window.top_price(), planner, window, request, terms, hour: HourDispatch::default() }
+        WindowSolver {
+            top_price: window.top_price(),
+            planner,
+            window,
+            request,
+            terms,
+            reference,
+            hour: HourDispatch::default(),
+        }
     }
 
     /// Gives the window its penalties and caps.
@@ -95,7 +105,6 @@ impl<'j, 'a> WindowSolver<'j, 'a> {
         self.terms.excess_per_mwh = match penalty {
             ExcessPenalty::Zero => 0.0,
             ExcessPenalty::BelowVoll => self.below_voll_per_mwh(),
-            ExcessPenalty::MarginalCost => self.below_voll_per_mwh().min(dearest_mwh_cost(self.window.system, 1.0)),
             ExcessPenalty::BigM => big_m,
         };
         self.terms.impose(self.window);

@@ -1,51 +1,138 @@
 //! Strict limits: least unserved energy first, then least excess, then least cost.
 //!
 //! The order is kept by penalties. Most windows are settled with excess priced below VOLL. Only a plan that passes a
-//! limit, or sheds demand and so may have put a limit first, is made again at big-M penalties.
+//! limit, or sheds demand and so may have put a limit first, is made again at big-M penalties. If that fails too, the
+//! commitments that are known to have kept the limits are tried: the last plan's, and the reference schedule's.
 
 use super::solver::{ExcessPenalty, Trial, WindowSolver};
 use super::surcharge::{move_starts, plan_within_caps};
 use super::window_limits::{NO_EXCESS_MWH, WindowLimit};
-use crate::commitment::{Plan, WarmStart};
+use crate::commitment::{Depth, Plan, Steering, WarmStart};
+use crate::dispatch::OFF;
 use crate::model::LOST_LOAD_MW;
 
+/// A finished trial.
+pub struct Settled {
+    pub trial: Trial,
+    /// That it is dispatched under.
+    pub penalty: ExcessPenalty,
+    /// On the cost of any schedule within the limits.
+    pub bound: f64,
+    /// Over the whole window.
+    unserved_mwh: f64,
+    overdraft_mwh: f64,
+}
+
+impl Settled {
+    fn new(solver: &mut WindowSolver, mut trial: Trial, penalty: ExcessPenalty) -> Self {
+        solver.finish(&mut trial);
+        let hours = solver.window.hours;
+        let (unserved_mwh, overdraft_mwh) =
+            (solver.imbalance_mwh(&trial, hours).0, overdraft_mwh(solver, &trial, hours));
+        Settled { bound: solver.bound(&trial), trial, penalty, unserved_mwh, overdraft_mwh }
+    }
+
+    fn misses(&self) -> bool {
+        self.unserved_mwh > LOST_LOAD_MW || self.overdraft_mwh > NO_EXCESS_MWH
+    }
+
+    fn serves_more(&self, other: &Settled) -> bool {
+        self.unserved_mwh < other.unserved_mwh - LOST_LOAD_MW
+    }
+
+    fn uses_less(&self, other: &Settled) -> bool {
+        !other.serves_more(self) && self.overdraft_mwh < other.overdraft_mwh - NO_EXCESS_MWH
+    }
+
+    /// Takes the place of `self` if `is_better`. The next plan still starts from the first prices, below VOLL.
+    fn weigh(&mut self, solver: &mut WindowSolver, mut other: Settled, is_better: bool) {
+        if is_better {
+            std::mem::swap(&mut other.trial.plan.warm_start.cap_prices, &mut self.trial.plan.warm_start.cap_prices);
+            other.bound = other.bound.max(self.bound);
+            std::mem::swap(self, &mut other);
+        }
+        solver.planner.recycle(other.trial.plan);
+    }
+}
+
 pub fn plan(solver: &mut WindowSolver, warm: &WarmStart) -> Plan {
+    let Settled { mut trial, penalty, bound, .. } = settle(solver, warm);
+    if penalty == ExcessPenalty::BigM
+        || solver.terms.excess_mwh(solver.window, &trial.plan.dispatch, usize::MAX) > NO_EXCESS_MWH
+    {
+        accept_excess(solver, &mut trial);
+    }
+    solver.conclude(trial, bound)
+}
+
+/// The best trial at level 0. The solver is left on its terms.
+pub fn settle(solver: &mut WindowSolver, warm: &WarmStart) -> Settled {
     let (fixed_h, depth) = (solver.request.fixed_h, solver.request.depth);
     solver.set(ExcessPenalty::BelowVoll, 0.0);
     let planned = plan_within_caps(solver, warm, depth);
-    let mut first = move_starts(solver, planned);
-    solver.finish(&mut first);
-    let first_bound = solver.bound(&first);
-    let passes = solver.terms.excess_mwh(solver.window, &first.plan.dispatch, fixed_h) > NO_EXCESS_MWH;
-    if solver.emission_quotas() == 0 || !passes && solver.imbalance_mwh(&first, fixed_h).0 <= LOST_LOAD_MW {
-        return solver.conclude(first, first_bound);
+    let first = move_starts(solver, planned);
+    let mut best = Settled::new(solver, first, ExcessPenalty::BelowVoll);
+    if solver.reference.is_followed && solver.terms.list.iter().any(|term| term.outlasts) {
+        let other = known(solver, &best, ExcessPenalty::BelowVoll, &WarmStart::default());
+        let is_no_worse = !other.misses() || !best.serves_more(&other) && !best.uses_less(&other);
+        best.weigh(solver, other, is_no_worse);
     }
-    let first_misses = misses_mwh(solver, &first);
-    solver.set(ExcessPenalty::BigM, 0.0);
-    let mut second = plan_within_caps(solver, &first.plan.warm_start, depth);
-    solver.finish(&mut second);
-    let (unserved_mwh, excess_mwh) = misses_mwh(solver, &second);
-    // Demand that is cheaper to shed than to serve stays shed, unless a limit has a part in it.
-    let serves_more = unserved_mwh < first_misses.0 - LOST_LOAD_MW && (passes || is_limited(solver, &second));
-    let emits_less = unserved_mwh <= first_misses.0 + LOST_LOAD_MW && excess_mwh < first_misses.1 - NO_EXCESS_MWH;
-    let (mut best, other, bound) = if serves_more || emits_less {
-        let second_bound = solver.bound(&second);
-        // The next plan starts below VOLL again.
-        second.plan.warm_start.cap_prices = std::mem::take(&mut first.plan.warm_start.cap_prices);
-        (second, first, second_bound.max(first_bound))
-    } else {
-        solver.set(ExcessPenalty::BelowVoll, 0.0);
-        (first, second, first_bound)
-    };
-    solver.planner.recycle(other.plan);
-    accept_excess(solver, &mut best);
-    solver.conclude(best, bound)
+    let passes = overdraft_mwh(solver, &best.trial, fixed_h) > NO_EXCESS_MWH;
+    // Demand that the look-ahead sheds may pay for what the fixed hours use.
+    let is_shared = solver.terms.list.iter().any(|term| term.hours.start < fixed_h && fixed_h < term.hours.end);
+    let shed_h = if is_shared { solver.window.hours } else { fixed_h };
+    if !passes && solver.imbalance_mwh(&best.trial, shed_h).0 <= LOST_LOAD_MW {
+        return best;
+    }
+    let penalty = if solver.emission_quotas() > 0 { ExcessPenalty::BigM } else { ExcessPenalty::BelowVoll };
+    if penalty == ExcessPenalty::BigM {
+        solver.set(penalty, 0.0);
+        let second = plan_within_caps(solver, &best.trial.plan.warm_start, depth);
+        let other = Settled::new(solver, second, penalty);
+        // Demand that is cheaper to shed than to serve stays shed, unless a limit has a part in it.
+        let is_better =
+            other.serves_more(&best) && (passes || is_limited(solver, &other.trial)) || other.uses_less(&best);
+        best.weigh(solver, other, is_better);
+    }
+    let has_reference = solver.reference.is_on(0, solver.window.first_hour).is_some();
+    let has_last = warm.is_on_anywhere() && solver.terms.list.iter().any(|term| term.hours.len() > 1);
+    for (last, is_known) in [(warm, has_last), (&WarmStart::default(), has_reference)] {
+        if is_known && best.misses() {
+            let other = known(solver, &best, penalty, last);
+            let is_better = other.serves_more(&best) || other.uses_less(&best);
+            best.weigh(solver, other, is_better);
+        }
+    }
+    solver.set(best.penalty, 0.0);
+    best
 }
 
-/// Unserved energy and excess over the whole window.
-fn misses_mwh(solver: &mut WindowSolver, trial: &Trial) -> (f64, f64) {
-    let hours = solver.window.hours;
-    (solver.imbalance_mwh(trial, hours).0, solver.terms.excess_mwh(solver.window, &trial.plan.dispatch, hours))
+/// The commitment of the `last` plan as far as that goes, then the reference's, or else that of `best`.
+fn known(solver: &mut WindowSolver, best: &Settled, penalty: ExcessPenalty, last: &WarmStart) -> Settled {
+    let (window, plan) = (&*solver.window, &best.trial.plan);
+    let steer = |(unit, own): (usize, &Steering)| {
+        let is_on = |hour: usize| {
+            let known = last.is_on(unit, hour).or_else(|| solver.reference.is_on(unit, window.first_hour + hour));
+            known.unwrap_or_else(|| plan.dispatch.mode(unit, hour) != OFF)
+        };
+        match own {
+            Steering::Fixed(_) | Steering::TooSlow => own.clone(),
+            _ => Steering::Nearest((0..window.hours).map(is_on).collect()),
+        }
+    };
+    let steering: Vec<Steering> = solver.request.steering.iter().enumerate().map(steer).collect();
+    solver.set(penalty, 0.0);
+    let mut trial = solver.plan(&steering, &plan.warm_start, Depth::Mend);
+    trial.plan.warm_start.take_prices_of(&plan.warm_start);
+    // With no choice of commitment, its own bound is none for the window.
+    trial.plan.lower_bound = f64::NEG_INFINITY;
+    Settled::new(solver, trial, penalty)
+}
+
+/// Of the terms that begin in the window's first `hours`.
+fn overdraft_mwh(solver: &WindowSolver, trial: &Trial, hours: usize) -> f64 {
+    let begun = solver.terms.list.iter().enumerate().filter(|(_, term)| term.hours.start < hours);
+    begun.map(|(cap, _)| solver.terms.overdraft_mwh(solver.window, &trial.plan.dispatch, cap)).sum()
 }
 
 fn is_limited(solver: &WindowSolver, trial: &Trial) -> bool {

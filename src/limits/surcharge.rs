@@ -5,6 +5,7 @@
 
 use super::quota::dearest_mwh_cost;
 use super::solver::{Trial, WindowSolver};
+use super::window_limits::NO_EXCESS_MWH;
 use crate::commitment::{Depth, WarmStart};
 use crate::dispatch::OFF;
 
@@ -62,7 +63,7 @@ fn passed_caps(solver: &WindowSolver, trial: &Trial) -> Vec<usize> {
         let counts = term.hours.len() > 1
             && term.hours.start < solver.request.fixed_h
             && solver.window.caps()[cap].excess_price > 0.0;
-        counts && solver.terms.is_passed(solver.window, &trial.plan.dispatch, cap)
+        counts && solver.terms.overdraft_mwh(solver.window, &trial.plan.dispatch, cap) > NO_EXCESS_MWH
     };
     (0..solver.terms.list.len()).filter(is_passed).collect()
 }

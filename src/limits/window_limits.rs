@@ -31,12 +31,18 @@ pub(super) struct WindowLimit {
     pub subject: Subject,
     /// Counted from the window's start.
     pub hours: Range<usize>,
+    /// Whether the allowance goes on after the window.
+    pub outlasts: bool,
     rates: Arc<[Rate]>,
     pub use_per_mwh: f64,
     /// Use up to each amount has this price for each unit. Both rise, and the last price holds up to `most`.
     steps: Vec<(f64, f64)>,
     /// The most that may be used at fuzzy level 0.
     pub most: f64,
+    /// What may be used of a budget without taking what later demand needs.
+    unneeded: f64,
+    /// A rehearsal's price on all use, in place of any amount.
+    pub charge: Option<f64>,
     /// What each unit of fuzzy level adds to all amounts.
     pub tolerance: f64,
     /// An excess that could not be avoided, and cushions that have been released.
@@ -55,16 +61,24 @@ impl WindowLimit {
         let allowance = &quota.allowances[place];
         let hours = overlap(&allowance.hours, seen);
         let later_h = allowance.hours.end - hours.end;
-        let is_long = quota.limit().is_some_and(|limit| matches!(limit.period, Period::Month | Period::Year));
+        let is_long = quota.limit().is_some_and(|limit| !matches!(limit.period, Period::Hour | Period::Day));
         let left = ledger.left(at.0, allowance) - if is_long { ROUNDING_SHARE * allowance.amount } else { 0.0 };
         let allocation = ledger.outlook.allocation(at.0, place, seen.end).filter(|_| later_h > 0);
+        let (charge, mut unneeded) = (limits.charge(at), f64::INFINITY);
         let (steps, most) = match allocation {
+            _ if charge.is_some() => (Vec::new(), f64::INFINITY),
             Some((own, rest)) => {
-                let left = left + ledger.outlook.level * quota.tolerance(allowance, later_h);
-                (
-                    own.value_curve.iter().map(|&(far, price)| (left - rest.planned - far, price)).collect(),
-                    left - rest.floor,
-                )
+                let left = left + ledger.outlook.level * allowance.tolerance(later_h);
+                let floor = ledger.reference.floor(at, seen.end).unwrap_or(rest.floor);
+                let steps = own.value_curve.iter().map(|&(far, price)| (left - rest.planned - far, price));
+                if quota.limit().is_some() || floor <= 0.0 {
+                    (steps.collect(), left - floor)
+                } else {
+                    // Present demand comes before later demand, so a budget's floor is a price and no bound.
+                    unneeded = (left - floor).max(0.0);
+                    let steps = steps.map(|(up_to, price)| (up_to.min(unneeded), price));
+                    (steps.chain([(left, f64::INFINITY)]).collect(), left)
+                }
             }
             // Only the look-ahead touches the period: its even share is free, and more costs as the dearest unit does.
             None if later_h > 0 => {
@@ -91,25 +105,31 @@ impl WindowLimit {
             place,
             subject: quota.subject,
             hours: hours.start - seen.start..hours.end - seen.start,
+            outlasts: allocation.is_some(),
             rates: Arc::clone(&quota.rates),
             use_per_mwh: quota.use_per_mwh,
             steps,
             most: most - cushion_per_h * (hours.len() - 1) as f64,
-            tolerance: quota.tolerance(allowance, hours.len()),
+            unneeded,
+            charge,
+            tolerance: allowance.tolerance(hours.len()),
             added: 0.0,
             cushion_per_h,
             was_passed: false,
             surcharge: None,
-            first_price: allocation.map(|(own, _)| own.price).or(last_price).unwrap_or(0.0),
+            first_price: charge.or(allocation.map(|(own, _)| own.price)).or(last_price).unwrap_or(0.0),
         }
     }
 
     pub fn is_emission(&self) -> bool {
-        matches!(self.subject, Subject::Emission(_))
+        matches!(self.subject, Subject::Emission(_)) && self.charge.is_none()
     }
 
     /// The cap, with each MWh's worth of emission beyond it at `excess_per_mwh`.
     fn cap(&self, window: &Window, level: f64, excess_per_mwh: f64) -> Cap {
+        if let Some(price) = self.charge {
+            return Cap::flat(self.hours.clone(), Arc::clone(&self.rates), price);
+        }
         let excess_price = match self.subject {
             Subject::Emission(_) => excess_per_mwh / self.use_per_mwh,
             Subject::Energy(_) if self.was_passed => PASSED_BUDGET_WEIGHT * window.top_price(),
@@ -136,7 +156,7 @@ impl WindowLimit {
             reached += amount;
         }
         free += self.most - reached + level * self.tolerance + self.added;
-        Cap { hours: self.hours.clone(), rates: Arc::clone(&self.rates), free, tiers, excess_price }
+        Cap { hours: self.hours.clone(), rates: Arc::clone(&self.rates), free, tiers, excess_price, is_flat: false }
     }
 }
 
@@ -204,6 +224,12 @@ impl WindowLimits {
     /// Whether that is more than the solver's rounding.
     pub(super) fn is_passed(&self, window: &Window, dispatch: &Dispatch, cap: usize) -> bool {
         self.excess(window, dispatch, cap) > NO_EXCESS_MWH * self.list[cap].use_per_mwh
+    }
+
+    /// What a plan takes of a term beyond what it may, or of what later demand needs, as MWh of the dirtiest unit.
+    pub(super) fn overdraft_mwh(&self, window: &Window, dispatch: &Dispatch, cap: usize) -> f64 {
+        let needed = dispatch.cap_used(window, cap) - self.list[cap].unneeded;
+        self.excess(window, dispatch, cap).max(needed).max(0.0) / self.list[cap].use_per_mwh
     }
 
     /// By how much a plan passes the emission limits that begin in its first `hours`, as MWh of the dirtiest unit.

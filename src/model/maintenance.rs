@@ -2,7 +2,24 @@
 
 use std::ops::Range;
 
-use super::{Span, Unit};
+use super::{Span, System, Unit};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CrewLimit {
+    pub span: Span,
+    pub limit_mw: f64,
+}
+
+impl System {
+    /// The most that may be in maintenance in all of `hours`. Where rows overlap, the least holds.
+    pub fn crew_limit_mw(&self, hours: Range<usize>) -> Option<f64> {
+        let of_hour = |hour: usize| {
+            let rows = self.crew_limits.iter().filter(|limit| limit.span.contains(hour));
+            rows.map(|limit| limit.limit_mw).reduce(f64::min).or(self.settings.maintenance.crew_limit_mw)
+        };
+        hours.filter_map(of_hour).reduce(f64::min)
+    }
+}
 
 /// Maintenance rows that touch or overlap.
 #[derive(Clone, Debug)]
@@ -24,6 +41,15 @@ impl Unit {
             }
             Some(PlannedOutage { span, rows: first..last + 1 })
         })
+    }
+
+    /// What an hour adds to the EOH counter.
+    pub fn eoh_of_hour(&self, was_on: bool, is_on: bool) -> f64 {
+        match (was_on, is_on) {
+            (_, false) => 0.0,
+            (true, true) => 1.0,
+            (false, true) => 1.0 + self.eoh_per_start,
+        }
     }
 
     /// Whether an outage is long enough to set the EOH counter to 0.

@@ -41,6 +41,14 @@ pub enum Security {
     EveryLine,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum EohMode {
+    #[default]
+    Forced,
+    Paced,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
     pub commitment: CommitmentSettings,
@@ -93,6 +101,13 @@ with_defaults! {
 pub struct MaintenanceSettings {
     pub min_reserve_margin: Option<f64>,
     pub crew_limit_mw: Option<f64>,
+    /// `forced` is not written, so that settings saved without it still match.
+    #[serde(default, skip_serializing_if = "is_forced")]
+    pub eoh: EohMode,
+}
+
+fn is_forced(eoh: &EohMode) -> bool {
+    *eoh == EohMode::Forced
 }
 
 with_defaults! {

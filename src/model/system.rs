@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Area, Bus, Clock, Contingency, Demand, EmissionLimit, InputOrder, Interface, Line, LineKind, NetworkModel,
-    RegionId, ReserveProduct, Settings, Unit,
+    Area, Bus, Clock, Contingency, CrewLimit, Demand, EmissionLimit, InputOrder, Interface, Line, LineKind,
+    NetworkModel, RegionId, ReserveProduct, Settings, Unit,
 };
 
 /// Lists are sorted by name, or by what they cover. Cloning shares the hourly series.
@@ -26,6 +26,8 @@ pub struct System {
     pub demand_forecast: Option<Demand>,
     pub reserves: Vec<ReserveProduct>,
     pub emission_limits: Vec<EmissionLimit>,
+    /// Each replaces `crew_limit_mw` in its hours.
+    pub crew_limits: Vec<CrewLimit>,
     /// Only for listing results: no value may depend on it.
     pub input_order: InputOrder,
 }

@@ -72,6 +72,7 @@ fn unit_hours(system: &System, hours: &[Hour]) -> Table {
         .floats("stop_cost", rows.iter().map(|row| row.stop_cost))
         .floats("redispatch_mw", rows.iter().map(|row| row.output_mw - row.merit_output_mw))
         .floats("water_value", rows.iter().map(|row| row.water_value))
+        .floats("eoh_price", rows.iter().map(|row| row.eoh_price))
 }
 
 fn bus_hours(system: &System, hours: &[Hour]) -> Table {

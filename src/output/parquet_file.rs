@@ -18,7 +18,7 @@ use parquet::{
         arrow_writer::ArrowWriterOptions,
     },
     basic::Compression,
-    column::writer::ColumnCloseResult,
+    column::writer::{ColumnCloseResult, ColumnWriter},
     errors::ParquetError,
     file::{
         metadata::{ParquetMetaData, ParquetMetaDataReader},
@@ -185,8 +185,8 @@ pub(super) fn read_footer(path: &Path) -> Result<(File, ParquetMetaData), Error>
 
 /// Writes the first `groups` row groups of `sources`, taken in order, as one file. Nothing is encoded again.
 pub(super) fn join_files(sources: &[PathBuf], groups: usize, target: &Path) -> Result<(), Error> {
-    let Some(first) = sources.first() else { return Ok(()) };
-    let (_, footer) = read_footer(first)?;
+    let Some(last) = sources.last() else { return Ok(()) };
+    let (_, footer) = read_footer(last)?;
     let schema = footer.file_metadata().schema_descr().root_schema_ptr();
     let properties = base_properties().set_key_value_metadata(footer.file_metadata().key_value_metadata().cloned());
     let file = File::create(target).map_err(Error::writing(target))?;
@@ -218,6 +218,14 @@ fn copy_groups(
                 offset_index: None,
             };
             copy.append_column(file, chunk)?;
+        }
+        // An earlier release's rows get 0 in the columns of numbers that have been added since.
+        while let Some(mut added) = copy.next_column()? {
+            let ColumnWriter::DoubleColumnWriter(numbers) = added.untyped() else {
+                return Err(ParquetError::General("the parts have different columns".into()));
+            };
+            numbers.write_batch(&vec![0.0; group.num_rows() as usize], None, None)?;
+            added.close()?;
         }
         copy.close()?;
     }

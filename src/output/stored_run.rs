@@ -145,6 +145,9 @@ fn unit_records(rows: &Table) -> Result<Vec<UnitHour>, Error> {
             ..UnitHour::default()
         });
     }
+    // Release 0.1.0 did not write this column.
+    let eoh_prices = rows.float_column("eoh_price").unwrap_or_default();
+    records.iter_mut().zip(eoh_prices).for_each(|(record, &price)| record.eoh_price = price);
     Ok(records)
 }
 

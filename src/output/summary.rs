@@ -81,6 +81,10 @@ fn emission_limits(system: &System, tally: &RunTotals) -> Value {
             "region": system.area_name(limit.area),
             "pollutant": system.pollutants[limit.pollutant.0],
             "period": format!("{:?}", limit.period).to_lowercase(),
+            "start": limit.start.map(|hour| system.clock.label(hour)),
+            "end": limit.end.map(|hour| system.clock.label(hour)),
+            "start_hour": limit.start,
+            "end_hour": limit.end,
             "limit_kg": limit.limit_kg,
             "emitted_kg": sums.emitted_kg,
             "peak_kg": sums.peak_kg,
@@ -227,5 +231,9 @@ fn describe_limit(limit: &Value) -> String {
         ["pollutant", "region", "period"].map(|key| limit[key].as_str().unwrap_or_default());
     let [peak, allowed] = ["peak_kg", "limit_kg"].map(|key| number(figure(limit, key), 1));
     let over = if figure(limit, "excess_kg") >= 0.05 { "OVER" } else { "within" };
-    format!("{pollutant} in {region}: {peak} kg in the worst {period}, {over} the limit of {allowed}")
+    let when = if period == "total" { "in total".into() } else { format!("in the worst {period}") };
+    let ends =
+        [("from", "start"), ("until", "end")].map(|(word, key)| Some(format!(" {word} {}", limit[key].as_str()?)));
+    let span: String = ends.into_iter().flatten().collect();
+    format!("{pollutant} in {region}{span}: {peak} kg {when}, {over} the limit of {allowed}")
 }

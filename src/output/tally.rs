@@ -83,6 +83,9 @@ impl RunTotals {
         let time = system.clock.civil(hour.hour as i64);
         let year = i64::from(time.year());
         for (tally, limit) in self.limits.iter_mut().zip(&system.emission_limits) {
+            if !limit.span().contains(hour.hour) {
+                continue;
+            }
             let area = system.area_name(limit.area);
             let account =
                 emission_accounts(system).position(|(a, p)| p == limit.pollutant && system.area_name(a) == area);
@@ -92,6 +95,7 @@ impl RunTotals {
                 Period::Day => year * 400 + i64::from(time.day_of_year()),
                 Period::Month => year * 12 + i64::from(time.month()),
                 Period::Year => year,
+                Period::Total => 0,
             };
             let before_kg = if period == tally.period { tally.period_kg } else { 0.0 };
             (tally.period, tally.period_kg) = (period, before_kg + kg);

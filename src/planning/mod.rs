@@ -8,7 +8,7 @@ mod search;
 mod spread;
 mod weeks;
 
-pub use cost::{PlanCosting, Replay, plan_cost};
+pub use cost::{PlanCosting, Replay, Usage, plan_cost};
 pub use diagnosis::unit_list;
 pub use level::{PlanMethod, plan_level};
 pub use outages::{has_faulty_outage, with_outages};

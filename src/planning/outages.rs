@@ -18,6 +18,8 @@ pub fn on_coarsest_grid<T>(system: &System, mut plan: impl FnMut(&Grid) -> Resul
             unit.maintenance.iter().chain(&unit.maintenance_windows).map(|span| span.within(system.clock.hours));
         spans.flat_map(|hours| [hours.start, hours.end]).chain([unit.maintenance_h as usize])
     });
+    let crews = system.crew_limits.iter().map(|limit| limit.span.within(system.clock.hours));
+    let edges_h = edges_h.chain(crews.flat_map(|hours| [hours.start, hours.end]));
     let exact_h = edges_h.filter(|&hour| hour != system.clock.hours).fold(HOURS_PER_WEEK, common_divisor);
     let mut outcome = plan(&Grid::new(system, HOURS_PER_WEEK));
     let mut last_h = HOURS_PER_WEEK;

@@ -41,7 +41,7 @@ impl Grid {
             periods.extend(cut(week, period_h).map(|hours| {
                 let maintenance_mw = out_mw[hours.clone()].iter().copied().fold(0.0, f64::max);
                 let [crew_room_mw, margin_room_mw] =
-                    [limits.crew_limit_mw, room_mw].map(|mw| Some(mw? - maintenance_mw));
+                    [system.crew_limit_mw(hours.clone()), room_mw].map(|mw| Some(mw? - maintenance_mw));
                 Period { hours, maintenance_mw, margin_hours: Arc::clone(&margin_hours), crew_room_mw, margin_room_mw }
             }));
         }

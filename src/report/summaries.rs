@@ -53,8 +53,8 @@ pub fn estimate(source: &Source) -> Result<Value, Error> {
 }
 
 pub fn plan(source: &Source) -> Result<Value, Error> {
-    let replays = source.path("replays").exists().then_some("replays");
-    with_tables(source, &Vec::from_iter(["weeks", "plan_outages", "convergence"].into_iter().chain(replays)))
+    let optional = ["replays", "plan_units", "plan_lines"].into_iter().filter(|table| source.path(table).exists());
+    with_tables(source, &Vec::from_iter(["weeks", "plan_outages", "convergence"].into_iter().chain(optional)))
 }
 
 /// The range of one figure over all samples.

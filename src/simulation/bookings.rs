@@ -1,8 +1,8 @@
 //! Booking an hour's use, and logging each limit's multiplier, satisfaction and excess.
 
 use super::{Event, EventKind, Hour};
-use crate::limits::{Allowance, Ledger, Limits, Quota, Subject, WindowLimits};
-use crate::model::{Area, EmissionLimit, EmissionMode, Period, PollutantId};
+use crate::limits::{Allowance, Ledger, Limits, Quota, Subject, WindowLimits, least_emission_kg};
+use crate::model::{Area, EmissionLimit, EmissionMode, PollutantId, shown_limit_kg};
 
 /// Less excess than this, in MWh of the dirtiest unit, is rounding.
 const UNNOTICED_MWH: f64 = 1e-5;
@@ -22,21 +22,22 @@ pub fn book(
         let price = terms.cap_of((index, place)).map_or(0.0, |cap| cap_prices[cap]);
         match &quota.subject {
             &Subject::Energy(unit) => {
-                ledger.book((index, quota), allowance, record.units[unit].output_mw.max(0.0));
+                ledger.book(index, allowance, record.units[unit].output_mw.max(0.0));
                 record.units[unit].water_value += price;
             }
-            Subject::Emission(limit) => {
+            Subject::Emission(_) => {
+                let Some(limit) = &allowance.limit else { continue };
                 let Some(account) = accounts.iter().position(|own| covers(limits, limit, *own)) else { continue };
                 let hour_kg = record.emissions[account].emitted_kg;
-                let period_kg = ledger.book((index, quota), allowance, hour_kg);
+                let period_kg = ledger.book(index, allowance, hour_kg);
                 let passes = |kg: f64| kg > allowance.amount + UNNOTICED_MWH * quota.use_per_mwh;
                 let satisfaction = if passes(period_kg) { satisfaction(limit, allowance, period_kg) } else { 1.0 };
                 let own = &mut record.emissions[account];
-                own.limit_kg = shortest_limit_kg(limits, accounts[account]);
+                own.limit_kg = shown_limit_kg(applying(limits, accounts[account], record.hour), record.hour);
                 own.multiplier += price;
                 own.satisfaction = Some(own.satisfaction.unwrap_or(1.0).min(satisfaction));
                 if passes(period_kg) && !passes(period_kg - hour_kg) {
-                    record.events.extend(excess_event(limits, limit, allowance, period_kg));
+                    record.events.extend(excess_event(limits, (quota, allowance), limit, period_kg));
                 }
             }
         }
@@ -51,23 +52,34 @@ fn covers(limits: &Limits, limit: &EmissionLimit, (area, pollutant): (Area, Poll
     pollutant == limit.pollutant && (area == limit.area || limits.system.regions == ["system"])
 }
 
-fn shortest_limit_kg(limits: &Limits, account: (Area, PollutantId)) -> Option<f64> {
-    let own = limits.quotas.iter().filter_map(Quota::limit).filter(|limit| covers(limits, limit, account));
-    own.min_by_key(|limit| limit.period as u8).map(|limit| limit.limit_kg)
+fn applying<'a>(
+    limits: &'a Limits,
+    account: (Area, PollutantId),
+    hour: usize,
+) -> impl Iterator<Item = &'a EmissionLimit> {
+    let present = limits.quotas.iter().flat_map(move |quota| &quota.allowances[quota.places_in(&(hour..hour + 1))]);
+    present.filter_map(|allowance| allowance.limit.as_ref()).filter(move |limit| covers(limits, limit, account))
 }
 
-fn excess_event(limits: &Limits, limit: &EmissionLimit, allowance: &Allowance, period_kg: f64) -> Option<Event> {
+fn excess_event(
+    limits: &Limits,
+    (quota, allowance): (&Quota, &Allowance),
+    limit: &EmissionLimit,
+    period_kg: f64,
+) -> Option<Event> {
     let cause = match limits.mode() {
+        // No one reads a rehearsal's events.
+        _ if limits.charges.is_some() => return None,
         EmissionMode::Off => return None,
-        EmissionMode::Strict => "demand cannot be served with less",
-        EmissionMode::Fuzzy => "the fuzzy level allows it, for the sake of demand or cost",
+        EmissionMode::Fuzzy => "the fuzzy level allows it, for the sake of demand or cost".into(),
+        EmissionMode::Strict => match least_emission_kg(limits.system, quota, allowance) {
+            kg if kg > allowance.amount + UNNOTICED_MWH * quota.use_per_mwh => {
+                format!("an excess is unavoidable, since no schedule serves the period's demand with under {kg:.3} kg")
+            }
+            _ => "no better schedule was found".into(),
+        },
     };
-    let when = match limit.period {
-        Period::Hour => "in this hour",
-        Period::Day => "so far this day",
-        Period::Month => "so far this month",
-        Period::Year => "so far this year",
-    };
+    let when = limit.period.so_far();
     let allowed = if allowance.amount < limit.limit_kg { "the horizon's share of the limit," } else { "the limit of" };
     let (pollutant, allowed_kg) = (&limits.system.pollutants[limit.pollutant.0], allowance.amount);
     let excess_kg = period_kg - allowed_kg;

@@ -15,6 +15,10 @@ pub struct Guide {
     pub output_mw: Vec<Option<Series>>,
     /// The weight of each MWh away from `output_mw`. Weights steer the search and are not part of any cost.
     pub deviation_cost_per_mwh: f64,
+    /// Whether EOH are paced whatever the scenario says.
+    pub paces_eoh: bool,
+    /// Whether they are then spared even where forced maintenance would weigh less.
+    pub shuns_forced_maintenance: bool,
 }
 
 impl Guide {

@@ -7,6 +7,7 @@ mod causes;
 mod guide;
 mod record;
 mod redispatch;
+mod rehearsal;
 mod state;
 mod step;
 mod totals;

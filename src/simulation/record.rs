@@ -45,6 +45,8 @@ pub struct UnitHour {
     pub stop_cost: f64,
     /// The worth of one more MWh in the unit's energy budget.
     pub water_value: f64,
+    /// The worth of one more EOH before the unit's next overhaul, where EOH are paced.
+    pub eoh_price: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -99,6 +101,7 @@ named_enum! {
         RuleConflict = "rule_conflict",
         RedispatchStalled = "redispatch_stalled",
         SolverFailed = "solver_failed",
+        RedispatchMove = "redispatch_move",
     }
 }
 

@@ -1,15 +1,16 @@
 //! An hour's outputs by the chosen redispatch method, and what line limits cost.
 
 use super::{Event, EventKind};
-use crate::dispatch::{Dispatch, HourDispatch, MeritOrder, Reliever, UnitRange, Window};
-use crate::model::Redispatch;
+use crate::dispatch::{Dispatch, HourDispatch, MeritOrder, Move, UnitRange, Window, relieve};
+use crate::model::{Redispatch, System};
+use crate::network::Flowgate;
+use crate::words::number;
 
 #[derive(Default)]
 pub struct Redispatcher {
     /// By unit, its output in merit order.
     pub merit_mw: Vec<f64>,
     merit: MeritOrder,
-    reliever: Reliever,
     ranges: Vec<UnitRange>,
     trial: HourDispatch,
 }
@@ -33,7 +34,10 @@ impl Redispatcher {
         let ac_binds = result.binding.iter().any(|own| window.grid(hour).has(own.0));
         if system.settings.network.redispatch == Redispatch::Contribution && ac_binds {
             match self.by_contribution((window, hour), dispatch, result) {
-                Ok(()) => std::mem::swap(result, &mut self.trial),
+                Ok(moves) => {
+                    std::mem::swap(result, &mut self.trial);
+                    events.extend(moves.iter().map(|own| move_event(system, own)));
+                }
                 Err((subject, cause)) => events.push(Event {
                     kind: EventKind::RedispatchStalled,
                     subject,
@@ -57,7 +61,7 @@ impl Redispatcher {
         (window, hour): (&Window, usize),
         dispatch: &Dispatch,
         optimal: &HourDispatch,
-    ) -> Result<(), (String, &'static str)> {
+    ) -> Result<Vec<Move>, (String, &'static str)> {
         let (system, topology) = (window.system, &window.topologies[hour]);
         self.trial.clone_from(optimal);
         self.merit.fill(
@@ -67,8 +71,8 @@ impl Redispatcher {
             |bus| topology.island_of(bus),
             &mut self.trial.output_mw,
         );
-        let stalled = |line: crate::model::LineId| (system.lines[line.0].name.clone(), "could not relieve this line");
-        self.reliever.relieve(window, hour, &self.ranges, &mut self.trial).map_err(stalled)?;
+        let stalled = |flowgate: Flowgate| (flowgate.name(system).into(), "could not relieve this limit");
+        let moves = relieve((window, hour), &self.ranges, &mut self.trial).map_err(stalled)?;
         for &index in window.caps_at(hour) {
             let cap = &window.caps()[index];
             let used = |result: &HourDispatch| -> f64 {
@@ -84,6 +88,17 @@ impl Redispatcher {
                 return Err(("system".into(), "would pass an emission limit"));
             }
         }
-        Ok(())
+        Ok(moves)
     }
+}
+
+fn move_event(system: &System, own: &Move) -> Event {
+    let [lowered, raised] = [own.lowered, own.raised].map(|unit| &system.units[unit].name);
+    let [mw, relief_mw, cost] = [own.mw, own.mw * own.relative_contribution, own.cost].map(|value| number(value, 2));
+    let (relative, currency) = (number(own.relative_contribution, 4), &system.currency);
+    let after = own.flowgate.contingency(system).map_or(String::new(), |name| format!(" after the loss of {name}"));
+    let detail = format!(
+        "{mw} MW from {lowered} to {raised}, at a relative contribution of {relative}: {relief_mw} MW of relief{after} for {cost} {currency}"
+    );
+    Event { kind: EventKind::RedispatchMove, subject: own.flowgate.name(system).into(), detail }
 }

@@ -38,7 +38,7 @@ impl UnitStatus {
 
     /// What running the next hour adds to the EOH counter. A free unit counts as on.
     pub fn eoh_to_run(&self, unit: &Unit) -> f64 {
-        if matches!(self.before, Before::Off { .. }) { 1.0 + unit.eoh_per_start } else { 1.0 }
+        unit.eoh_of_hour(!matches!(self.before, Before::Off { .. }), true)
     }
 }
 

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::calendar::Calendar;
+use super::rehearsal::{ladder, rehearse};
+use super::state::UnitStatus;
 use super::{Guide, State, StepRecord};
 use crate::commitment::{Depth, Plan, Planner, Steering};
 use crate::dispatch::{OFF, UnitWindow, Window};
-use crate::limits::{Limits, Request, WindowLimits};
-use crate::model::System;
+use crate::limits::{Counter, Director, Ladder, Ledger, Limits, Pacer, Request, WindowLimits, is_paced};
+use crate::model::{EohMode, System, Unit};
 use crate::network::{Topologies, Topology};
 
 /// Why a plan is made.
@@ -57,12 +59,20 @@ pub struct StepMaker<'a> {
     pub limits: Limits<'a>,
     planner: Planner,
     topologies: Topologies,
+    ladder: Option<Ladder>,
 }
 
 impl<'a> StepMaker<'a> {
     pub fn new(system: &'a System, guide: &'a Guide) -> Self {
         let limits = Limits::new(system, if guide.change_cost.is_none() { &guide.commitment } else { &[] });
-        StepMaker { system, guide, limits, planner: Planner::default(), topologies: Topologies::default() }
+        StepMaker {
+            system,
+            guide,
+            limits,
+            planner: Planner::default(),
+            topologies: Topologies::default(),
+            ladder: None,
+        }
     }
 
     /// Plans from `state.hour` in place of `old`, and leaves the warm start for the next plan in `state`.
@@ -82,12 +92,49 @@ impl<'a> StepMaker<'a> {
             (0..window.units.len()).map(|unit| self.steering(state, &window, unit, cause)).collect();
         let depth = if cause == Cause::Step { Depth::Full } else { Depth::Mend };
         let request = Request { steering, depth, fixed_h, is_on_forecast: self.system.demand_forecast.is_some() };
-        let absence =
-            |unit, end: usize| calendar.foreseen_absence(self.system, unit, &state.units[unit], now, end - now);
-        let known = (&mut state.ledger, &state.warm_start, &absence as _);
-        let (mut plan, terms) = self.limits.plan(&mut self.planner, &mut window, &request, known);
+        let (system, guide, mut ledger) = (self.system, self.guide, std::mem::take(&mut state.ledger));
+        let absence = |unit, end: usize| calendar.foreseen_absence(system, unit, &state.units[unit], now, end - now);
+        let accounts = ledger.accounts_only();
+        let from_now = |end, effort, director: &mut Director| {
+            rehearse((system, guide), State { ledger: accounts.clone(), ..state.clone() }, (end, effort), director)
+        };
+        self.limits.look_ahead(&window, fixed_h, &mut ledger, (&absence, &from_now));
+        let counters = self.counters(state);
+        let mut plan_window = |window: &mut Window<'a>, request: &Request, ledger: &mut Ledger| {
+            self.limits.plan(&mut self.planner, window, request, (ledger, &state.warm_start, &absence))
+        };
+        let (mut plan, terms) = if counters.is_empty() {
+            plan_window(&mut window, &request, &mut ledger)
+        } else {
+            let (ladder, before) = (self.ladder.get_or_insert_with(|| ladder(system, guide)), ledger.clone());
+            Pacer { ladder, counters, may_be_forced: !guide.shuns_forced_maintenance }.plan(
+                &mut window,
+                &mut |window, kept| {
+                    let mut request = request.clone();
+                    kept.iter().for_each(|(unit, on)| request.steering[*unit] = Steering::Fixed(on.clone()));
+                    ledger.clone_from(&before);
+                    plan_window(window, &request, &mut ledger)
+                },
+            )
+        };
+        state.ledger = ledger;
         (state.warm_start, state.warm_start_hour) = (std::mem::take(&mut plan.warm_start), now);
         Step { window, plan, terms, fixed_h }
+    }
+
+    /// Those of the units whose EOH are paced.
+    fn counters(&self, state: &State) -> Vec<Counter> {
+        let (guide, horizon_h) = (self.guide, self.system.clock.hours);
+        if self.system.settings.maintenance.eoh == EohMode::Forced && !guide.paces_eoh {
+            return Vec::new();
+        }
+        let counter = |(index, (unit, status)): (usize, (&Unit, &UnitStatus))| {
+            let is_supplied = guide.change_cost.is_none() && guide.commitment.get(index).is_some_and(Option::is_some);
+            let next = unit.overhauls_left(status.plans_used, state.hour as i64).next();
+            let overhaul = next.map_or(horizon_h..horizon_h, |outage| outage.span.within(horizon_h));
+            (is_paced(unit) && !is_supplied).then_some(Counter { unit: index, eoh: status.eoh, overhaul })
+        };
+        self.system.units.iter().zip(&state.units).enumerate().filter_map(counter).collect()
     }
 
     fn window(&mut self, state: &State, calendar: &Calendar, hours: usize) -> Window<'a> {
@@ -106,6 +153,10 @@ impl<'a> StepMaker<'a> {
             stored_mwh: status.stored_mwh,
             away: self.guide.with_absences(unit, now, calendar.foreseen_absence(system, unit, status, now, hours)),
             target: self.guide.output_mw.get(unit).cloned().flatten().map(|mw| (mw, self.guide.deviation_cost_per_mwh)),
+            eoh_price: match self.limits.charges.as_ref().and_then(|charges| charges.eoh.get(unit)) {
+                Some(&price) if price > 0.0 => vec![price; hours],
+                _ => Vec::new(),
+            },
         });
         Window::new(system, now, system.demand_forecast.as_ref().unwrap_or(&system.demand), topologies, units.collect())
     }

@@ -5,7 +5,7 @@ use super::redispatch::Redispatcher;
 use super::step::{Cause, Step, StepMaker};
 use super::{Event, EventKind, Guide, Hour, LOST_LOAD_MW, State, accounts, bookings, causes, emission_accounts};
 use crate::dispatch::HourDispatch;
-use crate::limits::NO_EXCESS_MWH;
+use crate::limits::{Charges, NO_EXCESS_MWH};
 use crate::model::{Area, NetworkModel, PollutantId, Redispatch, System};
 
 pub struct Simulation<'a> {
@@ -46,6 +46,11 @@ impl<'a> Simulation<'a> {
 
     pub fn state(&self) -> &State {
         &self.state
+    }
+
+    /// Makes this a rehearsal, whose next planning steps pay `charges`.
+    pub(super) fn charge(&mut self, charges: Charges) {
+        self.maker.limits.charges = Some(charges);
     }
 
     /// Whether the next hour begins a planning step, so that `state` resumes exactly.
@@ -141,6 +146,9 @@ impl<'a> Simulation<'a> {
         );
         accounts::record_units(system, &self.calendar, result, &mut self.state, record);
         record.units.iter_mut().zip(&self.redispatcher.merit_mw).for_each(|(unit, &mw)| unit.merit_output_mw = mw);
+        for (unit, own) in record.units.iter_mut().zip(&window.units) {
+            unit.eoh_price = own.eoh_price.get(hour).copied().unwrap_or(0.0);
+        }
         accounts::record_network(window.grid(hour), window.demand_mw(hour), result, record);
         accounts::record_emissions(system, &self.emission_accounts, record);
         let prices = (&step.terms, &result.cap_price[..]);

@@ -157,3 +157,8 @@ pub fn hourly<T: std::fmt::Display>(columns: &str, rows: impl IntoIterator<Item 
 pub fn assert_near(actual: f64, expected: f64, tolerance: f64) {
     assert!((actual - expected).abs() <= tolerance, "{actual} is not within {tolerance} of {expected}");
 }
+
+/// `count` seeds, or as many as `GRIDREPLAY_TEST_SEEDS` asks for.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..std::env::var("GRIDREPLAY_TEST_SEEDS").map_or(count, |text| text.parse().unwrap())
+}

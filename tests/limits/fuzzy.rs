@@ -53,3 +53,33 @@ fn a_monthly_limit_is_loosened_as_if_the_month_were_one_step() {
     sandbox.cost("");
     assert_near(sandbox.energy_mwh("coal") / 744.0, 100.0 + 50.0 / 13.0, 0.3);
 }
+
+#[test]
+fn a_large_fleet_is_no_less_satisfied_than_under_strict_limits() {
+    // 96 units, in which the cheaper are the dirtier. The limit is about a sixth under the unlimited peak.
+    let (mut units, mut rates) = (
+        String::from("unit,bus,min_mw,max_mw,cost_linear,start_cost,min_up_h\n"),
+        String::from("unit,pollutant,kg_per_mwh\n"),
+    );
+    for unit in 0..96 {
+        units += &format!(
+            "g{unit},b,{},{},{},{},4\n",
+            40 + unit % 7,
+            100 + unit % 11,
+            20 + unit / 2,
+            900 + 37 * (unit % 13)
+        );
+        rates += &format!("g{unit},CO2,{}\n", 1000 - 7 * unit);
+    }
+    let demand = (0..24).map(|hour| 4000 + 150 * hour.min(24 - hour));
+    let sandbox = limited("", "system,CO2,hour,3900000", demand, &[("units", &units), ("emission_rates", &rates)]);
+    for effort in ["fast", "normal"] {
+        let cost = |mode: &str| sandbox.cost(&format!("--set emissions.mode={mode} --set commitment.effort={effort}"));
+        let unlimited = cost("off");
+        let [strict, fuzzy] = ["strict", "fuzzy"].map(|mode| {
+            let of_cost = (1.0 - cost(mode) / unlimited).exp();
+            sandbox.emissions("satisfaction").into_iter().fold(of_cost, f64::min)
+        });
+        assert!(strict < 0.99 && fuzzy >= strict, "{fuzzy} against {strict}");
+    }
+}

@@ -5,8 +5,11 @@ mod common;
 
 mod budgets;
 mod fuzzy;
+mod pacing;
 mod periods;
+mod spans;
 mod strict;
+mod witnessed;
 
 use common::{Sandbox, assert_near, hourly};
 

@@ -120,3 +120,48 @@ fn a_branch_that_turns_limits_on_counts_what_was_emitted_before() {
     sandbox.run("replay first --from 2030-01-10 --set emissions.mode=strict --out o").exits(0);
     assert_near(sandbox.energy_mwh("coal"), 74_400.0, 0.01);
 }
+
+/// A February at 90 MW, but for 105 MW in its last week. `remote` can give 100, so that week needs `local` at its
+/// minimum: 168 h x 50 MW. It is the cheaper by 30, so all that it may give is used.
+fn lumpy_late_week(table: (&str, &str)) -> Sandbox {
+    let rows = (744..1416).map(|hour| format!("{},{}\n", time(hour), if hour < 1248 { 90 } else { 105 }));
+    let (sandbox, demand) = (Sandbox::new(), format!("time,system\n{}", rows.collect::<String>()));
+    let tables = [
+        ("buses", "bus,region,demand_share\ncity,city,1\nfar,far,0\n"),
+        ("lines", "line,from_bus,to_bus,reactance_pu,limit_mw\nl,far,city,0.1,100\n"),
+        ("units", "unit,bus,min_mw,max_mw,cost_linear\nlocal,city,50,100,20\nremote,far,0,300,50\n"),
+        ("emission_rates", "unit,pollutant,kg_per_mwh\nlocal,SO2,1\n"),
+        ("demand", &demand),
+        table,
+    ];
+    sandbox.scenario("s", "", &tables);
+    sandbox
+}
+
+#[test]
+fn a_late_week_is_left_the_minimum_output_that_it_needs() {
+    let limit = ("emission_limits", "region,pollutant,period,limit_kg\ncity,SO2,month,10000\n");
+    for table in [limit, ("energy_budgets", "unit,start,end,max_mwh\nlocal,2030-02-01,2030-03-01,10000\n")] {
+        let sandbox = lumpy_late_week(table);
+        assert_near(sandbox.cost(""), 63_000.0 * 50.0 - 30.0 * 10_000.0, 1.0);
+        sandbox.assert_no_violation();
+        sandbox.run("replay o --from 2030-02-08").exits(0).says("identical");
+    }
+}
+
+#[test]
+fn an_excess_is_called_unavoidable_only_with_a_bound_that_proves_it() {
+    // With commitment relaxed, the last week needs 168 x 5 MWh.
+    for (limit_kg, words) in
+        [(800, "no schedule serves the period's demand with under 840.000 kg"), (8000, "no better schedule was found")]
+    {
+        let sandbox = lumpy_late_week((
+            "emission_limits",
+            &format!("region,pollutant,period,limit_kg\ncity,SO2,month,{limit_kg}\n"),
+        ));
+        sandbox.cost("");
+        assert_near(sandbox.energy_mwh("local"), 8400.0, 0.01);
+        let events = sandbox.events("emission_excess");
+        assert!(events.len() == 1 && events[0].ends_with(words), "{events:?}");
+    }
+}

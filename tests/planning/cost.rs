@@ -168,3 +168,25 @@ fn a_cost_plan_equals_exhaustive_search_in_merit_order() {
         assert_near(planned_cost(&sandbox, ""), f64::from(optimum), 0.1);
     }
 }
+
+#[test]
+fn the_estimate_for_each_unit_and_line_is_set_beside_the_replay() {
+    // `far` sends all that the line takes: 50, 80 and 80 MW. `near` makes up the last 8 hours of each day.
+    let units = "unit,bus,min_mw,max_mw,cost_linear,initial_hours\nfar,a,0,200,10,5\nnear,b,10,100,30,-5\n";
+    let (sandbox, lines) = (Sandbox::new(), "line,from_bus,to_bus,reactance_pu,limit_mw\nl,a,b,0.1,80\n");
+    let tables = [("buses", "bus,demand_share\na,0\nb,1\n"), ("lines", lines), ("units", units)];
+    sandbox.scenario("s", "", &[&tables[..], &[("demand", &three_step_week([50, 80, 120]))]].concat());
+    planned_cost(&sandbox, "--refine");
+    let (units, lines) = (sandbox.table("o", "plan_units"), sandbox.table("o", "plan_lines"));
+    for side in ["", "replayed_"] {
+        let of =
+            |table: &crate::common::Table, column: &str, row: usize| table.numbers(&format!("{side}{column}"))[row];
+        assert_near(of(&units, "energy_mwh", 0), 56.0 * 210.0, 1e-3);
+        assert_near(of(&units, "energy_mwh", 1), 56.0 * 40.0, 1e-3);
+        assert_near(of(&units, "eoh_added", 1), 56.0 + 7.0 * 20.0, 1e-6);
+        assert_near(of(&lines, "mean_flow_mw", 0), 70.0, 1e-6);
+        assert_near(of(&lines, "peak_flow_mw", 0), 80.0, 1e-6);
+    }
+    sandbox.run("report o").exits(0);
+    assert!(sandbox.read("o/report.html").contains("replayed_mean_flow_mw"));
+}

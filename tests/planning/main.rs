@@ -4,6 +4,7 @@
 mod common;
 
 mod cost;
+mod crew;
 mod diagnoses;
 mod level;
 mod margin;

@@ -49,6 +49,17 @@ fn a_congested_line_lists_contributions_and_redispatch() {
 }
 
 #[test]
+fn redispatch_by_contribution_shows_its_moves() {
+    // `cheap` sends 2/3 of each MW over `ac` and `dear` 1/3, so 20 MW of relief take 60.
+    let sandbox = triangle(2);
+    sandbox.run("run s --out o --set network.redispatch=contribution").exits(0);
+    let pair = &explained(&sandbox, 1, "--line", "ac")["relative_contributions"][0];
+    assert_eq!([&pair["lowered"], &pair["raised"]], ["cheap", "dear"]);
+    assert_near(pair["relative_contribution"].as_f64().unwrap(), 1.0 / 3.0, 1e-6);
+    sandbox.run("explain o --at 2030-01-01 --line ac").exits(0).says("Move 1 for ac: 60.00 MW from cheap to dear");
+}
+
+#[test]
 fn price_and_minimum_times() {
     let units = "unit,bus,min_mw,max_mw,cost_linear,min_up_h,min_down_h,initial_hours
 mid,b,0,200,20,1,1,5\nheld_on,b,10,50,60,4,1,1\nheld_off,b,10,50,5,1,3,-1\n";

@@ -8,7 +8,7 @@ pub use flows::{FlowSolver, loops_covered};
 
 use super::Supplied;
 use super::rules::{balance::Imbalance, reserve};
-use crate::model::{Area, PollutantId, System};
+use crate::model::{Area, PollutantId, System, shown_limit_kg};
 use crate::simulation::{Hour, emission_accounts};
 use units::GivenUnit;
 
@@ -23,14 +23,7 @@ pub struct GivenHours<'a> {
 
 impl<'a> GivenHours<'a> {
     pub fn new(system: &'a System, supplied: Supplied<'a>) -> Self {
-        let (accounts, mut record) = (Vec::from_iter(emission_accounts(system)), Hour::empty(system));
-        for (&(area, pollutant), account) in accounts.iter().zip(&mut record.emissions) {
-            let limits = system
-                .emission_limits
-                .iter()
-                .filter(|limit| limit.pollutant == pollutant && system.area_name(limit.area) == system.area_name(area));
-            account.limit_kg = limits.min_by_key(|limit| limit.period as u8).map(|limit| limit.limit_kg);
-        }
+        let (accounts, record) = (Vec::from_iter(emission_accounts(system)), Hour::empty(system));
         let units = system.units.iter().enumerate().map(|(index, unit)| GivenUnit::new(index, unit)).collect();
         GivenHours { system, supplied, units, flows: FlowSolver::new(system, supplied), accounts, record }
     }
@@ -54,7 +47,11 @@ impl<'a> GivenHours<'a> {
 }
 
 fn fill_emissions(system: &System, accounts: &[(Area, PollutantId)], hour: &mut Hour) {
-    hour.emissions.iter_mut().for_each(|account| account.emitted_kg = 0.0);
+    for (&(area, pollutant), account) in accounts.iter().zip(&mut hour.emissions) {
+        let limits = system.emission_limits.iter().filter(|limit| limit.pollutant == pollutant);
+        let own = limits.filter(|limit| system.area_name(limit.area) == system.area_name(area));
+        (account.emitted_kg, account.limit_kg) = (0.0, shown_limit_kg(own, hour.hour));
+    }
     for (unit, record) in system.units.iter().zip(&hour.units) {
         for rate in &unit.emission_rates {
             let kg = rate.kg_per_mwh * record.output_mw.max(0.0)

@@ -33,7 +33,7 @@ impl Repair {
         baseline: &Baseline,
         watch: &dyn Fn(usize) -> Result<(), E>,
     ) -> Result<Self, E> {
-        let guide = guide_near(system, supplied, baseline);
+        let mut guide = guide_near(system, supplied, baseline);
         let mut steered = system.clone();
         if guide.change_cost.is_some() {
             outrank(&mut steered, guide.deviation_cost_per_mwh);
@@ -58,6 +58,8 @@ impl Repair {
                 }
             }
         }
+        // Moving an outage is the lesser change, so counters are spared only for what that has left.
+        (guide.paces_eoh, guide.shuns_forced_maintenance) = (true, supplied.plan.is_some());
         Ok(Repair {
             system: System {
                 units: steered.units.clone(),
@@ -98,6 +100,7 @@ fn guide_near(system: &System, supplied: Supplied, baseline: &Baseline) -> Guide
         foreseen_absences: system.units.iter().map(|unit| unit.outages.clone()).collect(),
         output_mw: supplied.dispatch.map_or(Vec::new(), |_| (0..system.units.len()).map(outputs).collect()),
         deviation_cost_per_mwh: weight_per_mwh,
+        ..Guide::default()
     }
 }
 

@@ -55,7 +55,10 @@ impl<'a> Calendar<'a> {
         let hours = system.margin_hours(0..system.clock.hours);
         for (week, hours) in room_mw.chunks_mut(HOURS_PER_WEEK).zip(hours.chunks(HOURS_PER_WEEK)) {
             let by_margin_mw = limits.min_reserve_margin.and_then(|least| maintenance_room_mw(hours, least));
-            week.fill(by_margin_mw.into_iter().chain(limits.crew_limit_mw).fold(f64::INFINITY, f64::min));
+            week.fill(by_margin_mw.unwrap_or(f64::INFINITY));
+        }
+        for (hour, room_mw) in room_mw.iter_mut().enumerate() {
+            *room_mw = system.crew_limit_mw(hour..hour + 1).map_or(*room_mw, |crew_mw| room_mw.min(crew_mw));
         }
         let windows = system.units.iter().map(|unit| unbroken(&unit.maintenance_windows)).collect();
         Calendar { system, stride_h, room_mw, windows, taken: vec![Vec::new(); system.units.len()] }

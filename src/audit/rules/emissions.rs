@@ -28,11 +28,14 @@ pub fn check(
         return;
     }
     let date = system.clock.civil(hour.hour as i64).date();
-    for (limit, tally) in system.emission_limits.iter().zip(tallies) {
+    for (limit, tally) in
+        system.emission_limits.iter().zip(tallies).filter(|(limit, _)| limit.span().contains(hour.hour))
+    {
         let period = match limit.period {
             Period::Hour | Period::Day => (date.year(), date.month(), date.day()),
             Period::Month => (date.year(), date.month(), 0),
             Period::Year => (date.year(), 0, 0),
+            Period::Total => (0, 0, 0),
         };
         if limit.period == Period::Hour || tally.period != period {
             *tally = Tally { period, emitted_kg: 0.0 };
@@ -51,12 +54,7 @@ pub fn check(
 }
 
 fn report(system: &System, limit: &EmissionLimit, emitted_kg: f64, findings: &mut Findings) {
-    let when = match limit.period {
-        Period::Hour => "in this hour",
-        Period::Day => "so far this day",
-        Period::Month => "so far this month",
-        Period::Year => "so far this year",
-    };
+    let when = limit.period.so_far();
     let message = format!(
         "{} has emitted {} kg of {} {when}; its limit is {} kg",
         super::area_in_words(system, limit.area),

@@ -32,7 +32,9 @@ impl Week {
     /// `away_mw` is in maintenance, planned or forced. `planned_mw` is what a supplied plan has there, cancelled or not.
     pub fn check(&mut self, system: &System, away_mw: f64, planned_mw: f64, findings: &mut Findings) {
         let crew_mw = away_mw.max(planned_mw);
-        if let Some(limit_mw) = system.settings.maintenance.crew_limit_mw.filter(|&mw| findings.exceeds(crew_mw, mw)) {
+        if let Some(limit_mw) =
+            system.crew_limit_mw(findings.hour..findings.hour + 1).filter(|&mw| findings.exceeds(crew_mw, mw))
+        {
             let message =
                 format!("{} MW is in maintenance; the crew limit is {} MW", Figure(crew_mw), Figure(limit_mw));
             findings.add(Rule::CrewLimit, "system", crew_mw, limit_mw, message);

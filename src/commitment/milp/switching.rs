@@ -32,7 +32,8 @@ impl Formulation<'_> {
             let may_switch = is_free && last.is_some();
             let may_stop = hour == 0 || rules.access[hour] == Access::Away || edges(hour - 1).1 == 0.0;
             let on = self.program.binary(rules.bias.get(hour).copied().unwrap_or(0.0), is_on, is_free && has_choice);
-            let start = self.program.binary(0.0, is_on && last == Some(false), may_switch && edges(hour).0 == 0.0);
+            let (may_start, start_weight) = (edges(hour).0 < 0.5 * FORBIDDEN, edges(hour).0 % FORBIDDEN);
+            let start = self.program.binary(start_weight, is_on && last == Some(false), may_switch && may_start);
             let stop = self.program.binary(rules.stop_cost, !is_on && last == Some(true), may_switch && may_stop);
             if let Some(was_on) = last {
                 let before = switches.on.last().map_or((self.one, f64::from(u8::from(was_on))), |&on| (on, 1.0));

@@ -12,7 +12,10 @@ const BLENDING_EFFORT: u64 = 500_000;
 
 impl Search {
     pub(super) fn finish_without_cuts(&mut self, task: &Task) {
-        if task.problem.window.caps().iter().any(|cap| cap.hours.len() > 1) && self.gap(task) > CLOSE_GAP {
+        if task.problem.window.caps().iter().any(|cap| cap.hours.len() > 1 && !cap.is_flat)
+            && !task.problem.prices_caps
+            && self.gap(task) > CLOSE_GAP
+        {
             self.blend(task);
         }
         if task.problem.free.len() * task.problem.hours <= SMALLEST_WINDOW {

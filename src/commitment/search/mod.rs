@@ -120,6 +120,7 @@ impl Search {
             }
         }
         self.dispatch.reset(problem.window, &relaxed.prices.caps);
+        self.dispatch.keeps_anchors = problem.prices_caps;
         for (place, store_mw) in
             relaxed.store_mw.chunks_exact(problem.stride).enumerate().filter(|_| problem.holds_stores())
         {
@@ -159,7 +160,7 @@ impl Search {
         }
         self.dispatch.solve(window);
         self.solved.schedule.clone_from(schedule);
-        self.solved.cost = self.dispatch.cost(window) + self.switching_cost.iter().sum::<f64>();
+        self.solved.cost = self.cost(problem);
         self.solved.short_hours.clear();
         for hour in 0..problem.hours {
             let surcharge = self.descent.cuts.shortfall_charge.surcharge_in(&self.dispatch, hour);
@@ -295,6 +296,18 @@ impl Search {
         if problem.holds_stores() {
             self.dispatch.free_stores(problem.window);
         }
+        self.cost(problem)
+    }
+
+    /// Holds the concluded dispatch to the caps that it has only priced, and gives its cost.
+    pub fn meet_caps(&mut self, problem: &Problem) -> f64 {
+        if std::mem::take(&mut self.dispatch.keeps_anchors) {
+            self.dispatch.solve(problem.window);
+        }
+        self.cost(problem)
+    }
+
+    fn cost(&self, problem: &Problem) -> f64 {
         self.dispatch.cost(problem.window) + self.switching_cost.iter().sum::<f64>()
     }
 }

@@ -104,6 +104,8 @@ struct CapRow {
     scale: f64,
     used_by_starts: f64,
     first_tier: Col,
+    /// The column that holds it at a guessed price, with that price.
+    anchor: Option<(Col, f64)>,
 }
 
 /// Methods take the window that the program was last `reset` to.
@@ -117,8 +119,8 @@ pub struct Dispatch {
     blocks: Vec<Block>,
     segments: Vec<Segment>,
     caps: Vec<CapRow>,
-    /// They hold caps at guessed prices until the first solve.
-    anchors: Vec<Col>,
+    /// Whether caps stay at their guessed prices after the first solve. They then tie no hours together.
+    pub keeps_anchors: bool,
     /// By column.
     owners: Vec<Owner>,
     outputs: Outputs,
@@ -169,9 +171,10 @@ impl Dispatch {
     }
 
     fn solve_with(&mut self, window: &Window, solve: fn(&mut Lp) -> bool) {
-        if !self.anchors.is_empty() {
+        if !self.keeps_anchors && self.caps.iter().any(|cap| cap.anchor.is_some()) {
             self.solve_and_extend(window, Lp::solve);
-            self.anchors.drain(..).for_each(|anchor| self.lp.set_bounds(anchor, 0.0, 0.0));
+            let anchors = self.caps.iter_mut().filter_map(|cap| cap.anchor.take());
+            anchors.for_each(|(column, _)| self.lp.set_bounds(column, 0.0, 0.0));
         }
         self.solve_and_extend(window, solve);
     }
@@ -237,15 +240,19 @@ impl Dispatch {
 
     /// Running costs, penalties and the charges of caps over the whole window.
     pub fn cost(&self, window: &Window) -> f64 {
-        let charges = (0..self.caps.len()).map(|cap| window.caps()[cap].charge(self.cap_used(window, cap)));
+        let charges = window.caps().iter().zip(&self.caps).enumerate().map(|(index, (cap, own))| {
+            let used = self.cap_used(window, index);
+            own.anchor.map_or_else(|| cap.charge(used), |(_, price)| price * used + cap.dual_value(price))
+        });
         self.hours[..window.hours].iter().map(|hour| hour.cost).sum::<f64>() + charges.sum::<f64>()
     }
 
     /// Starts included, on the chords.
     pub fn cap_used(&self, window: &Window, cap: usize) -> f64 {
-        let CapRow { row, scale, used_by_starts, first_tier } = self.caps[cap];
+        let CapRow { row, scale, used_by_starts, first_tier, anchor } = self.caps[cap];
         let tiers = (0..window.caps()[cap].tiers.len() as u32).map(|tier| self.lp.value(Col(first_tier.0 + tier)));
-        (self.lp.activity(row) + tiers.sum::<f64>()) / scale + used_by_starts
+        let anchored = anchor.map_or(0.0, |(column, _)| self.lp.value(column));
+        (self.lp.activity(row) + tiers.sum::<f64>() + anchored) / scale + used_by_starts
     }
 
     /// Tells the program how much of a cap the commitment's starts use.

@@ -108,16 +108,16 @@ impl Dispatch {
                 self.entries.push((row, -1.0));
                 self.add_column(window.hours, tier.price / scale, 0.0, tier.amount * scale);
             }
-            self.caps.push(CapRow { row, scale, used_by_starts: 0.0, first_tier });
+            self.caps.push(CapRow { row, scale, used_by_starts: 0.0, first_tier, anchor: None });
         }
     }
 
     fn anchor_caps(&mut self, window: &Window, cap_prices: &[f64]) {
-        self.anchors.clear();
-        for ((cap, own), price) in window.caps().iter().zip(&self.caps).zip(cap_prices) {
-            if cap.hours.len() > 1 && cap.excess_price > 0.0 {
+        for ((cap, own), price) in window.caps().iter().zip(&mut self.caps).zip(cap_prices) {
+            if cap.hours.len() > 1 && cap.excess_price > 0.0 && !cap.is_flat {
                 self.owners.push(Owner { hour: window.hours as u32, unit: None });
-                self.anchors.push(self.lp.anchor(own.row, price / own.scale, window.ample_mw * cap.hours.len() as f64));
+                let reach = window.ample_mw * cap.hours.len() as f64;
+                own.anchor = Some((self.lp.anchor(own.row, price / own.scale, reach), *price));
             }
         }
         // Before there are other columns, so that it is the anchors that enter the basis.

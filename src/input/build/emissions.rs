@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::areas::Places;
+use super::spans::open_span;
 use crate::input::names::Names;
 use crate::input::records::{Record, Records};
-use crate::model::{EmissionLimit, EmissionRate, Order, Period, PollutantId, Unit};
+use crate::model::{Clock, EmissionLimit, EmissionRate, Order, Period, PollutantId, Unit};
 
 /// Gives the pollutants that the rates name.
 pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names {
@@ -41,7 +42,12 @@ pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names 
     pollutants
 }
 
-pub fn limits(records: &Records, places: &Places, pollutants: &Names) -> (Vec<EmissionLimit>, Order) {
+pub fn limits(
+    records: &Records,
+    places: &Places,
+    pollutants: &Names,
+    clock: Option<&Clock>,
+) -> (Vec<EmissionLimit>, Order) {
     let mut seen = HashMap::new();
     let limit = |row: Record| {
         let pollutant = row.reference("pollutant", pollutants).map(PollutantId);
@@ -54,9 +60,11 @@ pub fn limits(records: &Records, places: &Places, pollutants: &Names) -> (Vec<Em
             "hour" => Period::Hour,
             "day" => Period::Day,
             "month" => Period::Month,
-            _ => Period::Year,
+            "year" => Period::Year,
+            _ => Period::Total,
         };
-        if let Some(earlier) = seen.insert((area?, pollutant?, period as u8), row.number) {
+        let [start, end] = open_span(row, clock?)?;
+        if let Some(earlier) = seen.insert((area?, pollutant?, period as u8, start, end), row.number) {
             row.error("period", format_args!("this limit is a duplicate of row {earlier}; remove one"));
         }
         Some(EmissionLimit {
@@ -65,9 +73,13 @@ pub fn limits(records: &Records, places: &Places, pollutants: &Names) -> (Vec<Em
             period,
             limit_kg: row.number("limit_kg")?,
             weight: row.number("weight")?,
+            start,
+            end,
         })
     };
     let mut limits = records.iter().filter_map(limit).collect();
-    let order = Order::sort(&mut limits, |limit: &EmissionLimit| (limit.area, limit.pollutant, limit.period as u8));
+    let order = Order::sort(&mut limits, |limit: &EmissionLimit| {
+        (limit.area, limit.pollutant, limit.period as u8, limit.span())
+    });
     (limits, order)
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::input::horizon::{OFFSETS_DROPPED, describe, instant_s};
 use crate::input::names::Names;
 use crate::input::records::{Record, Records};
-use crate::model::{Clock, EnergyBudget, HOURS_PER_WEEK, SECONDS_PER_HOUR as HOUR_S, Span, Unit};
+use crate::model::{Clock, CrewLimit, EnergyBudget, HOURS_PER_WEEK, SECONDS_PER_HOUR as HOUR_S, Span, Unit};
 
 /// Periods by unit and by line, each sorted by start.
 #[derive(Clone, Debug)]
@@ -103,6 +103,20 @@ pub fn warn_if_all_outside<'a>(
 
 pub fn maintenance(records: &Records, units: &Names, lines: &Names, clock: Option<&Clock>) -> Outages {
     of_units_and_lines(records, [units, lines], clock, true)
+}
+
+/// Without a clock, only the rows' own cells are checked.
+pub fn crew_limits(records: &Records, clock: Option<&Clock>) -> Vec<CrewLimit> {
+    let limit = |row: Record| Some(CrewLimit { span: span(row, clock?, true)?, limit_mw: row.number("limit_mw")? });
+    records.iter().filter_map(limit).collect()
+}
+
+/// The `start` and `end` of a row that may leave either open.
+pub(super) fn open_span(row: Record, clock: &Clock) -> Option<[Option<i64>; 2]> {
+    if row.is_blank("start") || row.is_blank("end") {
+        return Some(["start", "end"].map(|column| hour(row, column, clock)));
+    }
+    span(row, clock, false).map(|span| [Some(span.start), Some(span.end)])
 }
 
 pub fn windows(records: &Records, units: &Names, clock: Option<&Clock>) -> Vec<Vec<Span>> {

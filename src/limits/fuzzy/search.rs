@@ -1,6 +1,6 @@
 //! The least level of one commitment, and the levels at which others are tried.
 
-use crate::commitment::{Depth, WarmStart};
+use crate::commitment::WarmStart;
 use crate::limits::solver::{ExcessPenalty, Trial, WindowSolver};
 use crate::limits::surcharge::plan_within_caps;
 use crate::limits::window_limits::NO_EXCESS_MWH;
@@ -12,38 +12,26 @@ const MOST_ROOT_STEPS: usize = 20;
 const FIRST_STEP_SHARE: f64 = 0.3;
 /// Levels closer than this are one.
 pub const SAME_LEVEL: f64 = 1e-6;
-/// Windows of up to this many thermal unit-hours are searched thoroughly at any effort, or at least at full depth.
+/// Windows of up to this many thermal unit-hours are searched thoroughly at any effort.
 const SMALL_UNIT_HOURS: usize = 400;
-const MIDDLING_UNIT_HOURS: usize = 2000;
 
 /// How hard commitments are searched for. Each field trades time for satisfaction.
 pub struct SearchEffort {
     /// Whether each new best level gets a commitment of its own.
     is_thorough: bool,
-    /// Of the first search. A low one finds sooner that a level is out of reach.
-    pub penalty: ExcessPenalty,
+    /// The strict one included.
     trials: usize,
     /// A commitment is kept for a level that loosens no limit by more than this share from where it was made.
     near_share: f64,
-    /// Of the plan without limits once limits have bound, and of all trials with them but the first.
-    pub depth: Depth,
-    first_depth: Depth,
 }
 
 impl SearchEffort {
     pub fn new(solver: &WindowSolver) -> Self {
         let thermal = solver.window.system.units.iter().filter(|unit| unit.is_thermal()).count();
-        let (asked, mend) = (solver.request.depth, Depth::Mend);
-        let (penalty, depth, first_depth) = (ExcessPenalty::BelowVoll, asked, asked);
-        let middling = Self { is_thorough: false, penalty, trials: 4, near_share: 5e-4, depth, first_depth };
-        let (penalty, depth, first_depth) = (ExcessPenalty::MarginalCost, mend, mend);
-        let large = Self { penalty, trials: 3, near_share: 1e-3, depth, first_depth, ..middling };
-        let thorough = Self { is_thorough: true, trials: 8, near_share: 1e-5, ..middling };
         match (thermal * solver.window.hours, solver.window.system.settings.commitment.effort) {
-            (..=SMALL_UNIT_HOURS, _) | (_, Effort::Thorough) => thorough,
-            (..=MIDDLING_UNIT_HOURS, Effort::Normal) => middling,
-            (_, Effort::Normal) => large,
-            (_, Effort::Fast) => Self { trials: 2, near_share: 2e-3, first_depth: asked, ..large },
+            (..=SMALL_UNIT_HOURS, _) | (_, Effort::Thorough) => Self { is_thorough: true, trials: 8, near_share: 1e-5 },
+            (_, Effort::Normal) => Self { is_thorough: false, trials: 4, near_share: 2e-3 },
+            (_, Effort::Fast) => Self { is_thorough: false, trials: 2, near_share: 4e-3 },
         }
     }
 }
@@ -51,6 +39,7 @@ impl SearchEffort {
 /// A commitment, dispatched at the least level that it can meet.
 pub struct Candidate {
     pub trial: Trial,
+    pub penalty: ExcessPenalty,
     pub unserved_mwh: f64,
     pub level: f64,
     /// The level of its cost alone. It is under `level` where an excess that cannot be avoided sets that.
@@ -78,7 +67,7 @@ pub struct Bound {
 }
 
 impl Bound {
-    fn of(solver: &WindowSolver, trial: &Trial) -> Self {
+    pub fn of(solver: &WindowSolver, trial: &Trial) -> Self {
         let prices = solver.terms.list.iter().zip(&trial.plan.warm_start.cap_prices).enumerate();
         let slopes = prices.map(|(cap, (term, price))| term.tolerance * price.max(trial.plan.dispatch.cap_price(cap)));
         Bound { level: solver.terms.level, value: trial.plan.lower_bound, slope: slopes.sum() }
@@ -97,24 +86,20 @@ pub struct Search<'a> {
     pub unlimited_level: f64,
     pub unlimited_start: &'a WarmStart,
     pub effort: SearchEffort,
-    /// One for each trial.
-    pub bounds: Vec<Bound>,
+    /// The levels at which commitments have been made.
+    pub tried: Vec<f64>,
 }
 
 impl Search<'_> {
     /// Tries commitments at the best level so far, to make it cheapest, and under it, in case another can get there.
-    pub fn run(
-        &mut self,
-        solver: &mut WindowSolver,
-        penalty: ExcessPenalty,
-        warm: &WarmStart,
-        guess: f64,
-    ) -> Candidate {
-        let mut best = self.trial_at(solver, penalty, warm, guess.max(0.0).min(self.unlimited_level));
+    pub fn improve(&mut self, solver: &mut WindowSolver, penalty: ExcessPenalty, mut best: Candidate) -> Candidate {
         while let Some(level) = self.next_level(solver, &best) {
             let is_nearly_free = self.unlimited_level > 0.0 && level > 0.5 * self.unlimited_level;
             let warm = if is_nearly_free { self.unlimited_start } else { &best.trial.plan.warm_start };
-            let mut other = self.trial_at(solver, penalty, warm, level);
+            solver.set(penalty, level);
+            self.tried.push(level);
+            let trial = plan_within_caps(solver, warm, solver.request.depth);
+            let mut other = self.least_level(solver, trial, penalty);
             if other.beats(&best) {
                 std::mem::swap(&mut best, &mut other);
             }
@@ -124,10 +109,10 @@ impl Search<'_> {
     }
 
     fn next_level(&self, solver: &WindowSolver, best: &Candidate) -> Option<f64> {
-        let tries_left = self.effort.trials.checked_sub(self.bounds.len()).filter(|&left| left > 0)?;
+        let tries_left = self.effort.trials.checked_sub(self.tried.len()).filter(|&left| left > 0)?;
         let weight =
             solver.window.system.emission_limits.iter().map(|limit| limit.weight).fold(f64::INFINITY, f64::min);
-        let tried = || self.bounds.iter().map(|bound| bound.level);
+        let tried = || self.tried.iter().copied();
         let is_new = |level: &f64| tried().all(|own| (own - level).abs() / weight > self.effort.near_share);
         if best.level <= best.cost_level + SAME_LEVEL {
             return Some(best.level).filter(is_new);
@@ -142,23 +127,9 @@ impl Search<'_> {
         polishes.then_some(high).into_iter().chain([lower]).find(is_new)
     }
 
-    fn trial_at(
-        &mut self,
-        solver: &mut WindowSolver,
-        penalty: ExcessPenalty,
-        warm: &WarmStart,
-        level: f64,
-    ) -> Candidate {
-        solver.set(penalty, level);
-        let depth = if self.bounds.is_empty() { self.effort.first_depth } else { self.effort.depth };
-        let trial = plan_within_caps(solver, warm, depth);
-        self.bounds.push(Bound::of(solver, &trial));
-        self.least_level(solver, trial)
-    }
-
     /// Newton's method, on the charge for excess while there is any, else on the level of cost less the level.
     /// Both are convex and fall as the level rises.
-    pub fn least_level(&self, solver: &mut WindowSolver, mut trial: Trial) -> Candidate {
+    pub fn least_level(&self, solver: &mut WindowSolver, mut trial: Trial, penalty: ExcessPenalty) -> Candidate {
         let cost_level = |solver: &mut WindowSolver, trial: &Trial| {
             let parts = solver.cost_parts(trial);
             (self.level_per_cost * (parts.cost + parts.energy_charge - self.unlimited_cost)).max(0.0)
@@ -189,7 +160,7 @@ impl Search<'_> {
             move_to(solver, &mut trial, solver.terms.level + rise);
         }
         let unserved_mwh = solver.imbalance_mwh(&trial, solver.window.hours).0;
-        Candidate { level: solver.terms.level, unserved_mwh, cost_level: cost_level(solver, &trial), trial }
+        Candidate { level: solver.terms.level, unserved_mwh, cost_level: cost_level(solver, &trial), trial, penalty }
     }
 }
 

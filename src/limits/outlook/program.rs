@@ -89,7 +89,15 @@ impl<'a> BlockLp<'a> {
         far.map(|(block, _)| self.hourly_use(long, block) * self.model.blocks[block].hours.len() as f64).sum()
     }
 
-    pub fn allow(&mut self, long: usize, amount: f64) {
+    /// As `allow`, but demand comes first even if it is a budget.
+    pub fn aim_at(&mut self, long: usize, amount: f64) {
+        let left = self.model.long[long].left;
+        let beyond = (left - amount) / (self.quota(long).use_per_mwh * self.layout.unit_h);
+        self.allow(long, amount);
+        self.lp.add_column(self.layout.emission_penalty, 0.0, beyond, &[(self.layout.rows[long], -1.0)]);
+    }
+
+    fn allow(&mut self, long: usize, amount: f64) {
         let rise = amount - std::mem::replace(&mut self.allowed[long], amount);
         self.lp.shift_row(self.layout.rows[long], rise / (self.quota(long).use_per_mwh * self.layout.unit_h));
     }

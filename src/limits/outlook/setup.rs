@@ -2,7 +2,7 @@
 
 use super::blocks::{BlockModel, LoadBlock, Stage};
 use crate::dispatch::Rate;
-use crate::limits::quota::{Quota, Subject, dearest_mwh_cost};
+use crate::limits::quota::{Quota, dearest_mwh_cost};
 use crate::lp::{Col, Lp, NetworkLp, NetworkWeights, Row};
 use crate::model::{BusId, Period, Storage, UnitId, overlap};
 
@@ -49,6 +49,8 @@ struct Builder<'a> {
     layout: Layout,
     /// By unit, the rows of the block being built that it has a rate in, with that rate on the row's scale.
     uses: Vec<Vec<(Row, Rate)>>,
+    /// The quotas that a rehearsal prices in the stage being built, with those prices.
+    charges: Vec<(&'a Quota, f64)>,
     /// By block.
     networks: Vec<NetworkLp>,
 }
@@ -59,23 +61,28 @@ pub fn build(model: &BlockModel) -> (Lp, Vec<NetworkLp>, Layout) {
     let layout = Layout {
         unit_h: model.hours.len() as f64 / model.blocks.len() as f64,
         voll,
-        emission_penalty: voll / (1 + system.emission_limits.len()) as f64,
+        emission_penalty: voll / (1 + limits.quotas.iter().filter_map(Quota::limit).count().max(1)) as f64,
         ..Layout::default()
     };
     let uses = vec![Vec::new(); system.units.len()];
-    let mut builder = Builder { model, lp: Lp::default(), layout, uses, networks: Vec::new() };
+    let mut builder = Builder { model, lp: Lp::default(), layout, uses, charges: Vec::new(), networks: Vec::new() };
     let even_rows: Vec<Row> = (0..model.long.len()).map(|long| builder.add_long(long)).collect();
     for stage in &model.stages {
         let mut rows: Vec<(Row, &Quota)> = Vec::new();
         let mut hourly = Vec::new();
+        builder.charges.clear();
         for (index, quota) in limits.enforced() {
+            if let Some(price) = quota.places_in(&stage.hours).find_map(|place| limits.charge((index, place))) {
+                builder.charges.push((quota, price));
+                continue;
+            }
             let long = model.long.iter().position(|own| own.quota == index && own.hours.contains(&stage.hours.start));
             match (long, quota.limit()) {
                 (Some(long), _) => {
                     rows.push((builder.layout.rows[long], quota));
                     rows.extend(stage.is_near.then_some((even_rows[long], quota)));
                 }
-                (None, Some(limit)) if limit.period == Period::Hour => hourly.push((quota, limit.limit_kg)),
+                (None, Some(limit)) if limit.period == Period::Hour => hourly.push(quota),
                 (None, _) => rows.push((builder.add_quota_row(quota, pooled(model, index, stage)), quota)),
             }
         }
@@ -83,9 +90,14 @@ pub fn build(model: &BlockModel) -> (Lp, Vec<NetworkLp>, Layout) {
             system.units.iter().map(|unit| unit.storage().map(|_| builder.add_store_row())).collect();
         for block in &model.blocks[stage.blocks.clone()] {
             let mut rows = rows.clone();
-            rows.extend(
-                hourly.iter().map(|&(quota, kg)| (builder.add_quota_row(quota, kg * block.hours.len() as f64), quota)),
-            );
+            for &quota in &hourly {
+                let of_hour = |hour: usize| {
+                    let place = quota.places_in(&(hour..hour + 1)).next();
+                    place.map_or_else(|| unlimited(model, quota), |place| quota.allowances[place].amount)
+                };
+                let amount = block.hours.iter().map(|hour| of_hour(model.hours.start + hour)).sum();
+                rows.push((builder.add_quota_row(quota, amount), quota));
+            }
             builder.add_block(block, &rows, &stores);
         }
     }
@@ -102,12 +114,16 @@ fn pooled(model: &BlockModel, index: usize, stage: &Stage) -> f64 {
         amount += ledger.left(index, allowance).max(0.0) * shared_h as f64 / remaining_h as f64;
         uncovered_h -= shared_h;
     }
-    match quota.subject {
-        Subject::Energy(unit) => {
-            amount + uncovered_h as f64 * model.offers[unit].pieces.last().map_or(0.0, |top| top.to_mw)
-        }
-        Subject::Emission(_) => amount,
-    }
+    amount + uncovered_h as f64 * unlimited(model, quota)
+}
+
+/// What an hour that no period of a quota covers can use at most.
+fn unlimited(model: &BlockModel, quota: &Quota) -> f64 {
+    let pieces = model.offers.iter().zip(quota.rates.iter()).filter(|(_, rate)| **rate != Rate::default());
+    let uses = pieces.flat_map(|(offer, rate)| {
+        offer.pieces.iter().map(|piece| piece.width_mw() * rate.running(1.0, piece.cost_per_mwh))
+    });
+    uses.sum()
 }
 
 impl Builder<'_> {
@@ -196,7 +212,12 @@ impl Builder<'_> {
         if let Some((unit, cost_per_mwh)) = source {
             entries.extend(self.uses[unit].iter().map(|&(row, rate)| (row, rate.running(1.0, cost_per_mwh))));
         }
-        let offer = (source.map_or(0.0, |source| source.1), low, high);
+        let charged = |(unit, cost_per_mwh): (usize, f64)| {
+            let charges =
+                self.charges.iter().map(|(quota, price)| price * quota.rates[unit].running(1.0, cost_per_mwh));
+            cost_per_mwh + charges.sum::<f64>()
+        };
+        let offer = (source.map_or(0.0, charged), low, high);
         let column = self.networks[block].add_feed(&mut self.lp, self.model.grid(block), at, offer, &entries);
         let injection = Injection { column, source };
         self.layout.injections[block].push(injection);

@@ -14,6 +14,11 @@ const LIFE_SHARE: f64 = 0.125;
 const LONGEST_LIFE_H: usize = 168;
 /// The steps of a value curve, as shares taken from the far hours or added to them.
 const CURVE_SHARES: [f64; 7] = [0.004, 0.012, 0.03, 0.08, 0.2, 0.5, 1.0];
+/// With more thermal units than this, each solve is slow and prices change smoothly. An outlook that is not tight then
+/// serves for longer, and its limits share the solves of a shorter value curve.
+const MANY_UNITS: usize = 100;
+const LONG_LIFE_SHARE: f64 = 0.5;
+const SHORT_CURVE_SHARES: [f64; 2] = [0.012, 0.05];
 /// Prices lean this much towards the plan, so that a window which gains nothing by leaving it stays.
 const TIE_BREAK: f64 = 1e-3;
 
@@ -28,11 +33,16 @@ pub fn renewed_outlook(ahead: &Foresight) -> Option<Outlook> {
     Some(solve(ahead, &long, &window_ends(ahead, &long)))
 }
 
+fn is_large(ahead: &Foresight) -> bool {
+    ahead.limits.system.units.iter().filter(|unit| unit.is_thermal()).count() > MANY_UNITS
+}
+
 /// The ends of the windows that an outlook made now serves.
 fn window_ends(ahead: &Foresight, long: &[LongAllowance]) -> Vec<usize> {
     let first = ahead.now + ahead.window_h;
     let rest_h = long.iter().map(|own| own.hours.end - first).min().unwrap_or(0);
-    let life_h = ((LIFE_SHARE * rest_h as f64) as usize).min(LONGEST_LIFE_H - 1);
+    let share = if is_large(ahead) && !ahead.ledger.outlook.is_tight { LONG_LIFE_SHARE } else { LIFE_SHARE };
+    let life_h = ((share * rest_h as f64) as usize).min(LONGEST_LIFE_H - 1);
     let knows_no_level = ahead.limits.mode() == EmissionMode::Fuzzy && ahead.ledger.mean_level().is_none();
     let last = first + if knows_no_level { 0 } else { life_h };
     (first..=last).step_by(ahead.limits.system.settings.commitment.step_hours).collect()
@@ -45,31 +55,34 @@ fn solve(ahead: &Foresight, long: &[LongAllowance], window_ends: &[usize]) -> Ou
     let model = BlockModel::new(ahead, long, near_end);
     let mut program = BlockLp::new(&model);
     program.solve();
-    let mut outlook = Outlook { basis: ahead.limits.basis, allocations: Vec::new(), level: ahead.expected_level() };
-    let (mut budgets, mut groups) = (Vec::new(), Vec::new());
+    let easy = floor::easy_floors(&program);
+    let (is_tight, easy) = (easy.is_none(), easy.filter(|_| is_large(ahead)).unwrap_or_default());
+    let shares = if easy.is_empty() { &CURVE_SHARES[..] } else { &SHORT_CURVE_SHARES };
+    let mut outlook = Outlook { basis: ahead.limits.basis, allocations: Vec::new(), level: 0.0, is_tight };
+    let (budgets, mut groups) =
+        (Vec::from_iter((0..long.len()).filter(|&at| program.quota(at).limit().is_none())), vec![]);
+    let lumpy_budgets: Vec<usize> =
+        budgets.iter().copied().filter(|&at| ahead.limits.is_lumpy(long[at].quota)).collect();
+    let sparing = (!lumpy_budgets.is_empty() && easy.is_empty()).then(|| floor::sparing(&program, &lumpy_budgets, 0.0));
+    let mut together = Vec::new();
     for (index, own) in long.iter().enumerate() {
-        let (quota, planned) = (&ahead.limits.quotas[own.quota], program.use_by_hour(index));
+        let planned = program.use_by_hour(index);
         let spare = own.left - sum(&planned, own.hours.clone());
-        let floor = match quota.limit() {
-            // What a budget cannot avoid is known exactly, and kept by its guard.
-            None => {
-                budgets.push(index);
-                vec![0.0; planned.len()]
+        let floor = match (program.quota(index).limit(), &sparing, easy.iter().find(|own| own.0 == index)) {
+            (limit, _, Some((_, floor))) => {
+                together.extend(limit.map(|_| index));
+                floor.clone()
             }
+            (None, Some(sparing), _) if lumpy_budgets.contains(&index) => floor::with_whole_units(sparing, index),
+            // What any other budget cannot avoid is known exactly, and kept by its guard.
+            (None, ..) => vec![0.0; planned.len()],
             // A limit that is far from binding needs no value curve.
-            Some(_) if spare > sum(&planned, ahead.now..near_end) => planned.clone(),
-            Some(_) => {
+            _ if spare > sum(&planned, ahead.now..near_end) => planned.clone(),
+            _ => {
                 groups.push(vec![index]);
-                floor::floor_by_hour(&program, index)
+                floor::with_whole_units(&floor::sparing(&program, &[index], 0.0), index)
             }
         };
-        let allowance = &quota.allowances[own.place];
-        let lack = sum(&floor, own.hours.clone()) - ahead.ledger.left(own.quota, allowance);
-        let tolerance = quota.tolerance(allowance, own.hours.len());
-        // A fuzzy limit that cannot last its period sets a level for all of it.
-        if ahead.limits.mode() == EmissionMode::Fuzzy && tolerance > 0.0 && groups.last() == Some(&vec![index]) {
-            outlook.level = outlook.level.max(lack / tolerance);
-        }
         let rest = |&window_end: &usize| Remainder {
             window_end,
             planned: sum(&planned, window_end..near_end),
@@ -77,12 +90,13 @@ fn solve(ahead: &Foresight, long: &[LongAllowance], window_ends: &[usize]) -> Ou
         };
         let (price, remainders) = (program.price(index), window_ends.iter().map(rest).collect());
         let LongAllowance { quota, place, .. } = *own;
-        outlook.allocations.push(Allocation { quota, place, price, remainders, value_curve: Vec::new() });
+        let floor = sum(&floor, own.hours.clone());
+        outlook.allocations.push(Allocation { quota, place, price, floor, remainders, value_curve: Vec::new() });
     }
     program.fix_near_hours();
     // Budgets stand in for each other, so a window that wants more of one wants more of all: they move together.
-    for group in groups.iter().chain([&budgets]).filter(|group| !group.is_empty()) {
-        for (&index, value_curve) in group.iter().zip(value_curves(&program, group)) {
+    for group in groups.iter().chain([&together, &budgets]).filter(|group| !group.is_empty()) {
+        for (&index, value_curve) in group.iter().zip(value_curves(&program, group, shares)) {
             outlook.allocations[index].value_curve = value_curve;
         }
     }
@@ -90,11 +104,11 @@ fn solve(ahead: &Foresight, long: &[LongAllowance], window_ends: &[usize]) -> Ou
 }
 
 /// A value curve for each of a `group` of long allowances. A step has the price of its end away from the plan.
-fn value_curves(planned: &BlockLp, group: &[usize]) -> Vec<Vec<(f64, f64)>> {
+fn value_curves(planned: &BlockLp, group: &[usize], shares: &[f64]) -> Vec<Vec<(f64, f64)>> {
     let far: Vec<f64> = group.iter().map(|&index| planned.far_use(index)).collect();
     let mut value_curves = vec![Vec::new(); group.len()];
     let (mut program, mut inner) = (planned.clone(), far.clone());
-    for share in CURVE_SHARES {
+    for &share in shares {
         let added = |index: usize| share * planned.model.long[index].left;
         group.iter().for_each(|&index| program.allow_beyond_plan(planned, index, added(index)));
         program.solve();
@@ -107,7 +121,7 @@ fn value_curves(planned: &BlockLp, group: &[usize]) -> Vec<Vec<(f64, f64)>> {
         }
     }
     program = planned.clone();
-    for share in CURVE_SHARES {
+    for &share in shares {
         group.iter().zip(&far).for_each(|(&index, far)| program.allow_beyond_plan(planned, index, -share * far));
         program.solve();
         for (place, &index) in group.iter().enumerate() {

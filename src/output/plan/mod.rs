@@ -1,5 +1,6 @@
 //! A maintenance plan's folder.
 
+mod comparison;
 mod summary;
 mod tables;
 

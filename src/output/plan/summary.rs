@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use serde_json::{Value, json};
 
-use super::Planned;
+use super::{Planned, comparison};
 use crate::model::{HOURS_PER_WEEK, Span};
 use crate::planning::{
     COST_SCOPE, LEVEL_SCOPE, PlanCosting, PlanMethod, PlanObjective, Replay, has_faulty_outage, margin_spread,
@@ -63,7 +63,7 @@ impl Planned<'_> {
             "max_maintenance_mw": self.most_out_mw(),
             "installed_mw": system.installed_mw(),
             "required_reserve_margin": limits.min_reserve_margin,
-            "crew_limit_mw": limits.crew_limit_mw,
+            "crew_limit_mw": limits.crew_limit_mw.filter(|_| system.crew_limits.is_empty()),
             "planned_outages": self.planned_outages(),
             "fixed_outages": self.fixed_outages(),
             "evaluations": self.plan.steps.last().map_or(0, |step| step.evaluations),
@@ -77,6 +77,8 @@ impl Planned<'_> {
         if let Some(replay) = self.replay() {
             summary["replayed_cost"] = json!(replay.totals.total_cost());
             summary["replayed_min_reserve_margin"] = json!(replay.totals.min_reserve_margin(system));
+            summary["estimate_errors"] =
+                self.costing.iter().flat_map(|costing| comparison::errors(self, costing)).collect();
             summary["forced_maintenances"] = json!(replay.totals.forced_maintenances);
         }
         summary
@@ -98,6 +100,10 @@ impl Planned<'_> {
         if let (Some(replay), Some(costing)) = (self.replay(), &self.costing) {
             let forced = costing.replays.iter().map(|replay| replay.totals.forced_maintenances.to_string());
             row("Replayed cost", money(replay.totals.total_cost()));
+            let errors = comparison::errors(self, costing).map(|(figure, share)| {
+                format!("{} {}", figure.replace('_', " ").replace("eoh", "EOH"), percent(share))
+            });
+            row("Estimates are off the replay by", errors.collect::<Vec<_>>().join(", "));
             row("Forced maintenances, by replay", forced.collect::<Vec<_>>().join(", "));
         }
         format!(

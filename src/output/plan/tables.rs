@@ -1,6 +1,6 @@
 //! The files of a plan's folder.
 
-use super::Planned;
+use super::{Planned, comparison};
 use crate::model::{HOURS_PER_WEEK, Span, System, Unit};
 use crate::output::{OutputFolder, Table};
 use crate::planning::{PlanCosting, Replay, Step, weeks_of};
@@ -40,6 +40,8 @@ pub fn write_tables(folder: &OutputFolder, planned: &Planned) -> Result<(), Erro
     ];
     if let Some(costing) = &planned.costing {
         tables.extend([("levels", level_table(costing)), ("unit_weeks", unit_week_table(system, costing))]);
+        tables.push(("plan_units", comparison::unit_table(planned, costing)));
+        tables.extend(comparison::line_table(planned, costing).map(|table| ("plan_lines", table)));
         tables.extend((!costing.replays.is_empty()).then(|| ("replays", replay_table(system, &costing.replays))));
     }
     folder.write_tables(&tables)
@@ -69,6 +71,7 @@ fn week_table(planned: &Planned) -> Table {
         .floats("peak_demand_mw", weeks.iter().map(|week| week.peak_mw()))
         .floats("maintenance_mw", weeks.iter().map(|week| week.maintenance_mw))
         .floats("fixed_maintenance_mw", before.iter().map(|week| week.maintenance_mw))
+        .optional_floats("crew_limit_mw", weeks.iter().map(|week| system.crew_limit_mw(week.hours.clone())))
         .optional_floats("reserve_margin", weeks.iter().map(|week| week.margin()))
         .optional_floats("reserve_margin_before", before.iter().map(|week| week.margin()));
     let Some(PlanCosting { estimate, .. }) = &planned.costing else { return table };
@@ -112,11 +115,9 @@ fn unit_week_table(system: &System, costing: &PlanCosting) -> Table {
         .ints("week", (1..=weeks.len() as i64).flat_map(|week| system.units.iter().map(move |_| week)))
         .texts("unit", rows().map(|(_, unit)| &system.units[unit].name))
         .floats("hours_on", rows().map(|(week, unit)| week.hours_on[unit]))
+        .floats("energy_mwh", rows().map(|(week, unit)| week.energy_mwh[unit]))
         .floats("starts", rows().map(|(week, unit)| week.starts[unit]))
-        .floats(
-            "eoh_added",
-            rows().map(|(week, unit)| week.hours_on[unit] + system.units[unit].eoh_per_start * week.starts[unit]),
-        )
+        .floats("eoh_added", rows().map(|(week, unit)| week.eoh_added(system, unit)))
 }
 
 fn replay_table(system: &System, replays: &[Replay]) -> Table {

@@ -9,6 +9,7 @@ use super::commit::{Bid, Commitment, Committed};
 use super::levels::{DayType, day_types};
 use super::market::Market;
 use super::shaving::shave_peaks;
+use super::usage::Usage;
 use crate::lp::Lp;
 use crate::model::{System, Unit, overlap};
 use crate::network::Topology;
@@ -37,6 +38,9 @@ pub struct WeekEstimate {
     pub start_cost: f64,
     pub unserved_mwh: f64,
     pub hours_on: Vec<f64>,
+    pub energy_mwh: Vec<f64>,
+    /// By level: its hours, and the flow on each line.
+    flows_mw: Vec<(f64, Vec<f64>)>,
     pub starts: Vec<f64>,
     pub eoh: Vec<f64>,
     /// The cost with commitment relaxed, and what each unit's absence adds to it at the margin.
@@ -52,6 +56,20 @@ pub struct Estimate {
 impl Estimate {
     pub fn cost(&self) -> f64 {
         self.weeks.iter().map(|week| week.cost).sum()
+    }
+
+    pub fn usage(&self, system: &System) -> Usage {
+        let mut usage = Usage::none(system);
+        for week in &self.weeks {
+            for unit in 0..system.units.len() {
+                usage.energy_mwh[unit] += week.energy_mwh[unit];
+                usage.eoh_added[unit] += week.eoh_added(system, unit);
+            }
+            for (weight_h, flow_mw) in &week.flows_mw {
+                usage.add_flows(flow_mw.iter().copied(), weight_h / system.clock.hours as f64);
+            }
+        }
+        usage
     }
 }
 
@@ -85,10 +103,9 @@ impl<'a> Estimator<'a> {
                 };
                 // The outages are costed as fixed ones are. BendersCuts and EOH rates remain those of whole weeks.
                 let (day_types, bids) = levels_and_bids(planned, &self.weeks[week]);
-                let WeekEstimate { cost, start_cost, unserved_mwh, hours_on, starts, .. } =
-                    self.week(lp, &day_types, &bids, vec![false; system.units.len()]);
-                let parts = parts[week].clone();
-                Arc::new(WeekEstimate { parts, cost, start_cost, unserved_mwh, hours_on, starts, ..whole })
+                let costed = self.week(lp, &day_types, &bids, vec![false; system.units.len()]);
+                let WeekEstimate { out, eoh, relaxed_cost, worth, .. } = whole;
+                Arc::new(WeekEstimate { parts: parts[week].clone(), out, eoh, relaxed_cost, worth, ..costed })
             }
         };
         Estimate { weeks: out.into_par_iter().enumerate().map_init(Lp::default, week).collect() }
@@ -97,7 +114,7 @@ impl<'a> Estimator<'a> {
     fn week(&self, lp: &mut Lp, day_types: &[DayType], bids: &[Vec<Bid>], out: Vec<bool>) -> WeekEstimate {
         let units = &self.market.system.units;
         let zeros = || vec![0.0; units.len()];
-        let mut estimate = WeekEstimate { out, worth: zeros(), ..WeekEstimate::default() };
+        let mut estimate = WeekEstimate { out, worth: zeros(), energy_mwh: zeros(), ..WeekEstimate::default() };
         // By unit: the hours on in each day type.
         let mut hours_on = vec![vec![0.0; day_types.len()]; units.len()];
         let levels = day_types.iter().enumerate().flat_map(|(i, d)| d.levels.iter().map(move |l| (i, l)));
@@ -109,12 +126,14 @@ impl<'a> Estimator<'a> {
             for (index, (unit, bid)) in units.iter().zip(bids).enumerate() {
                 let profit = bid.undecided().profit(committed.relaxed.prices[unit.bus.0]);
                 estimate.worth[index] += level.weight_h() * profit;
+                estimate.energy_mwh[index] += level.weight_h() * committed.dispatch.output_mw[index].max(0.0);
                 let would_run =
                     if estimate.out[index] { unit.must_run || profit > 0.0 } else { runs(unit, index, &committed) };
                 if would_run && level.offers[index].available > 0.0 {
                     hours_on[index][day_type] += level.weight_h();
                 }
             }
+            estimate.flows_mw.push((level.weight_h(), committed.dispatch.flow_mw));
         }
         units.iter().zip(&hours_on).for_each(|(unit, hours_on)| estimate.add_unit(unit, day_types, hours_on));
         estimate.cost += estimate.start_cost;
@@ -134,6 +153,11 @@ fn runs(unit: &Unit, index: usize, committed: &Committed) -> bool {
 }
 
 impl WeekEstimate {
+    /// Unlike `eoh`, 0 for a unit that is out.
+    pub fn eoh_added(&self, system: &System, unit: usize) -> f64 {
+        self.hours_on[unit] + system.units[unit].eoh_per_start * self.starts[unit]
+    }
+
     /// Appends the next unit. One that runs at some levels of a day type and not at others starts on each such
     /// day; one that runs through all weekdays and none of the weekend, or the reverse, starts once.
     fn add_unit(&mut self, unit: &Unit, day_types: &[DayType], hours_on: &[f64]) {

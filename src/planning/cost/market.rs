@@ -19,6 +19,8 @@ pub struct Cleared {
     pub output_mw: Vec<f64>,
     /// By bus.
     pub prices: Vec<f64>,
+    /// By line.
+    pub flow_mw: Vec<f64>,
 }
 
 impl Market<'_> {
@@ -64,12 +66,16 @@ impl Market<'_> {
         owners.iter().for_each(|&(unit, column)| output_mw[unit] += lp.value(column));
         let mut prices = Vec::new();
         network.fill_by_bus(grid, |row| lp.dual(row), &mut prices);
+        let mut flow_mw = std::mem::take(&mut network.flow_mw);
+        flow_mw.resize(system.lines.len(), 0.0);
+        network.fill_link_flows(lp, grid, &mut flow_mw);
         let feeds = network.feeds.iter().map(|feed| lp.cost(feed.column) * lp.value(feed.column));
         Cleared {
             cost: feeds.chain(running().map(|(_, _, supply)| supply.base_cost)).sum::<f64>() + network.cost(lp),
             unserved_mw: unserved.iter().map(|&column| lp.value(column)).sum(),
             output_mw,
             prices,
+            flow_mw,
         }
     }
 }

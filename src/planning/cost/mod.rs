@@ -10,11 +10,13 @@ mod planner;
 mod replay;
 mod shaving;
 mod supply;
+mod usage;
 mod wear;
 
 pub use estimate::Estimate;
 pub use levels::DayType;
 pub use replay::Replay;
+pub use usage::Usage;
 
 use super::outages::{on_coarsest_grid, with_outages};
 use super::search::Watch;

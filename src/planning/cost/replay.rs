@@ -1,6 +1,7 @@
 //! Runs a plan through every hour, and corrects the estimates of EOH by what happened.
 
 use super::estimate::Estimate;
+use super::usage::Usage;
 use crate::model::{HOURS_PER_WEEK, System};
 use crate::planning::Failure;
 use crate::planning::search::Watch;
@@ -15,6 +16,7 @@ const NEIGHBOURS: usize = 4;
 pub struct Replay {
     pub planned_cost: f64,
     pub totals: Totals,
+    pub usage: Usage,
     /// The units forced into maintenance, in the order of the system.
     pub forced: Vec<usize>,
     /// By unit and week: the EOH gathered, where the unit was never in maintenance.
@@ -27,7 +29,7 @@ pub fn replay(planned: &System, planned_cost: f64, watch: Watch) -> Result<Repla
     let mut simulation = Simulation::new(planned, &guide);
     let mut counters: Vec<f64> = planned.units.iter().map(|unit| unit.eoh_initial).collect();
     let mut eoh = vec![vec![Some(0.0); planned.clock.weeks()]; planned.units.len()];
-    let mut forced = Vec::new();
+    let (mut forced, mut usage) = (Vec::new(), Usage::none(planned));
     while let Some(hour) = simulation.next_hour() {
         watch(hour.hour as u64, planned.clock.hours as u64)?;
         for (unit, record) in hour.units.iter().enumerate() {
@@ -35,13 +37,16 @@ pub fn replay(planned: &System, planned_cost: f64, watch: Watch) -> Result<Repla
             let in_maintenance = matches!(record.state, UnitState::Maintenance | UnitState::ForcedMaintenance);
             let week = &mut eoh[unit][hour.hour / HOURS_PER_WEEK];
             *week = week.filter(|_| !in_maintenance).map(|sum| sum + gathered.max(0.0));
+            usage.energy_mwh[unit] += record.output_mw.max(0.0);
+            usage.eoh_added[unit] += gathered.max(0.0);
         }
+        usage.add_flows(hour.lines.iter().map(|line| line.flow_mw), 1.0 / planned.clock.hours as f64);
         let events = hour.events.iter().filter(|event| event.kind == EventKind::ForcedMaintenance);
         forced.extend(events.filter_map(|event| planned.units.iter().position(|unit| unit.name == event.subject)));
     }
     forced.sort_unstable();
     forced.dedup();
-    Ok(Replay { planned_cost, totals: simulation.state().totals.clone(), forced, eoh })
+    Ok(Replay { planned_cost, totals: simulation.state().totals.clone(), usage, forced, eoh })
 }
 
 /// What replays have taught about the estimates, by unit.

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::{
     error::Error,
-    model::Clock,
+    model::{Clock, Span},
     report::{
         Source,
         series::{Steps, packed},
@@ -36,15 +36,17 @@ impl LimitChart<'_> {
         let per_point = if by_hour { point_h } else { point_h.div_ceil(24) };
         let (mut starts, mut peaks_kg) = (Vec::new(), Vec::<f64>::new());
         let (mut running_kg, mut passed, mut last_date) = (0.0, 0, None::<Date>);
+        let end = |key: &str, open: i64| self.limit[key].as_i64().unwrap_or(open);
+        let span = Span { start: end("start_hour", i64::MIN), end: end("end_hour", i64::MAX) };
         for (hour, kg) in self.hourly_kg.into_iter().enumerate() {
             let date = clock.civil(hour as i64).date();
             let goes_on = last_date.is_some_and(|last| match period {
                 "day" => last == date,
                 "month" => last.first_of_month() == date.first_of_month(),
                 "year" => last.year() == date.year(),
-                _ => false,
+                _ => period == "total",
             });
-            running_kg = if goes_on { running_kg + kg } else { kg };
+            running_kg = if span.contains(hour) { kg + if goes_on { running_kg } else { 0.0 } } else { 0.0 };
             if by_hour || last_date != Some(date) {
                 if passed % per_point == 0 {
                     starts.push(hour as f64);

@@ -53,6 +53,9 @@ pub fn data(source: &Source, clock: &Clock) -> Result<Value, Error> {
             "start": clock.label((week * HOURS_PER_WEEK) as i64),
             "peak_demand_mw": hours.iter().map(|hour| hour.demand_mw).fold(0.0, f64::max),
             "maintenance_mw": maintenance_mw,
+            "crew_limit_mw": stored.as_ref().filter(|system| !system.crew_limits.is_empty()).and_then(|system| {
+                system.crew_limit_mw(week * HOURS_PER_WEEK..week * HOURS_PER_WEEK + hours.len())
+            }),
             "reserve_margin": reserve_margin(&hours, maintenance_mw),
         })
     });

@@ -3,8 +3,9 @@
 mod folder;
 mod random;
 
+pub use crate::common::seeds;
 pub use folder::Run;
-pub use random::{Size, draw, seeds};
+pub use random::{Size, draw};
 
 pub const UNSERVED_PENALTY: f64 = 2000.0;
 pub const SURPLUS_PENALTY: f64 = 300.0;

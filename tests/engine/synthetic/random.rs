@@ -1,7 +1,5 @@
 //! Seeded systems that mix every feature of commitment and dispatch.
 
-use std::ops::Range;
-
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -12,11 +10,6 @@ pub struct Size {
     pub thermals: usize,
     pub hours: usize,
     pub most_buses: usize,
-}
-
-/// `count` seeds, or as many as `GRIDREPLAY_TEST_SEEDS` asks for.
-pub fn seeds(count: u64) -> Range<u64> {
-    0..std::env::var("GRIDREPLAY_TEST_SEEDS").map_or(count, |text| text.parse().unwrap())
 }
 
 struct Dice(Xoshiro256PlusPlus);

@@ -101,7 +101,7 @@ impl<'a> Planner<'a> {
             self.steps.push(Step { evaluations: self.evaluations, best: score });
         }
         self.latest = best.ok_or(Failure::Infeasible(causes))?;
-        self.descend(&|| watch(rounds as u64, rounds as u64 + 1).map_err(Failure::from))?;
+        self.descend(&|| watch(rounds as u64, rounds as u64 + 1))?;
         let best = Score { excess_mw: 0.0, value: self.latest.estimate.cost() };
         self.steps.push(Step { evaluations: self.evaluations, best });
         Ok(self.latest.clone())

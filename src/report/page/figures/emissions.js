@@ -6,7 +6,10 @@ const SHORTEST_PERIOD_H = { hour: 1, day: 23, month: 671, year: 8760 };
 
 /** With the tolerance of an audit. */
 const isExceeded = (limit) => limit.peak_kg > limit.limit_kg + Math.max(1e-6 * limit.limit_kg, 1e-3);
-const limitName = (limit) => `${limit.pollutant} in ${limit.region === "system" ? "the whole system" : limit.region}`;
+const limitName = ({ pollutant, region, start, end }) =>
+  [`${pollutant} in ${region === "system" ? "the whole system" : region}`, start && `from ${start}`, end && `until ${end}`]
+    .filter(Boolean)
+    .join(" ");
 
 /** `SO2 in south reached 108% of its limit in the worst day.` */
 function limitFinding(limit) {
@@ -14,7 +17,7 @@ function limitFinding(limit) {
     limit.limit_kg > 0
       ? `${percent(limit.peak_kg / limit.limit_kg)} of its limit`
       : `${quantity(limit.peak_kg, MASS)} against a limit of zero`;
-  return `${limitName(limit)} reached ${reached} in the worst ${limit.period}.`;
+  return `${limitName(limit)} reached ${reached} in ${limit.period === "total" ? "total" : `the worst ${limit.period}`}.`;
 }
 
 function limitFigure({ limit, point_h: pointH, ...track }, clock) {
@@ -34,10 +37,11 @@ function limitFigure({ limit, point_h: pointH, ...track }, clock) {
     series: [
       ...(isExceeded(limit) ? [area(points(kg), RED)] : []),
       area(points(kg.map((value) => Math.min(value, limit.limit_kg))), SKY),
-      level(limit.limit_kg, 0, clock.hours, INK),
+      level(limit.limit_kg, Math.max(limit.start_hour ?? 0, 0), Math.min(limit.end_hour ?? Infinity, clock.hours), INK),
     ],
   });
   const tip = (hour) => {
+    if (hour < (limit.start_hour ?? 0) || hour >= (limit.end_hour ?? Infinity)) return null;
     const point = Math.max(
       starts.findLastIndex((start) => start <= hour),
       0,
@@ -52,7 +56,7 @@ function limitFigure({ limit, point_h: pointH, ...track }, clock) {
   const key = legend([
     ["Emitted", SKY],
     isExceeded(limit) && ["Over the limit", RED],
-    [`Limit, ${unit.text(limit.limit_kg)} ${limit.period === "hour" ? "an" : "a"} ${limit.period}`, INK, "dashes"],
+    [`Limit, ${unit.text(limit.limit_kg)} ${{ hour: "an", total: "in" }[limit.period] ?? "a"} ${limit.period}`, INK, "dashes"],
   ]);
   const caption = isExceeded(limit)
     ? `Over the limit by ${quantity(limit.excess_kg, MASS)} in all.`

@@ -79,8 +79,11 @@ function crewFigure(weeks, clock, limitMw) {
   const most = largest((weeks ?? []).map(value));
   if (!(most > 0)) return null;
   const isBroken = (mw) => mw > limitMw + 1e-3;
-  const limit = isNumber(limitMw) ? { name: "Crew limit", value: limitMw, isBroken, broken: "Too much" } : null;
+  const weekly = (week) => week.crew_limit_mw;
+  const varies = weeks.map(weekly).some((mw) => isNumber(mw) && mw !== limitMw);
+  const limit = isNumber(limitMw) && !varies ? { name: "Crew limit", value: limitMw, isBroken, broken: "Too much" } : null;
   const series = [{ name: "In maintenance", colour: SKY, rows: weeks, value }];
+  if (varies) series.push({ name: "Crew limit", colour: INK, rows: weeks, value: weekly, asLine: true });
   const chart = weekChart("Capacity in maintenance by week", clock, unitFor(most, plainUnit("MW")), series, limit);
   return figure(
     "Capacity in maintenance",

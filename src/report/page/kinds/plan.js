@@ -47,6 +47,39 @@ function replayFigure(replays, currency) {
   );
 }
 
+const MOST_ESTIMATED_ROWS = 15;
+
+/** The `column` of each of `rows`, named by `key`, with the replay's beside it and the worst estimates first. */
+function estimateFigure(title, rows, key, column, ladder) {
+  const [planned, replayed] = [(row) => row[column], (row) => row[`replayed_${column}`]];
+  const used = (rows ?? []).filter((row) => planned(row) || replayed(row));
+  if (!used.length) return null;
+  const isReplayed = isNumber(replayed(used[0]));
+  const apart = (row) => planned(row) - (replayed(row) ?? 0);
+  const shown = used.sort(descending((row) => Math.abs(apart(row)))).slice(0, MOST_ESTIMATED_ROWS);
+  const unit = unitFor(largest(shown.map((row) => Math.abs(apart(row)))), ladder);
+  const values = isReplayed ? [planned, replayed, apart] : [planned];
+  const headings = [capitalised(key), ...["#Estimated", "#Replayed", "#Difference"].slice(0, values.length)];
+  const which = isReplayed ? "furthest from the replay" : "largest";
+  const caption = [
+    `In ${unit.name}.`,
+    shown.length < used.length && ` The ${shown.length} ${which} of ${fixed(used.length)}.`,
+    !isReplayed && " Plan with --refine to set a replay beside them.",
+  ];
+  const cells = (row) => [row[key], ...values.map((value) => fixed(value(row) / unit.size, 1))];
+  return figure(title, caption, table(headings, shown.map(cells)));
+}
+
+function estimateFigures({ plan_units: units, plan_lines: lines }) {
+  const limited = units?.filter((unit) => isNumber(unit.eoh_limit));
+  return columns(
+    estimateFigure("Energy by unit", units, "unit", "energy_mwh", ENERGY),
+    estimateFigure("EOH gathered", limited?.length ? limited : units, "unit", "eoh_added", plainUnit("EOH")),
+    estimateFigure("Mean flow by line", lines, "line", "mean_flow_mw", plainUnit("MW")),
+    estimateFigure("Peak flow by line", lines, "line", "peak_flow_mw", plainUnit("MW")),
+  );
+}
+
 function planVerdict({ summary, weeks }, clock) {
   const { required_reserve_margin: required, crew_limit_mw: crewMw, forced_maintenances: forced } = summary;
   const tightest = tightestWeek(weeks);
@@ -136,6 +169,7 @@ function planReport(data) {
         "Cost",
         columns(isCost && weeks.length > 0 && weeklyCost(), replayFigure(data.replays, summary.currency)),
       ),
+      section("estimates", "Estimates", estimateFigures(data)),
       section("search", "Search", searchFigure(data.convergence, isCost, summary.currency)),
     ],
   };

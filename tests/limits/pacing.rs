@@ -1,0 +1,79 @@
+//! EOH that are paced.
+
+use crate::common::{Sandbox, assert_near, hourly, time};
+
+const PACED: &str = "--set maintenance.eoh=paced";
+
+/// `cc` saves 1 on each MWh of `oil`, and has `left` EOH. Demand over 100 MW needs both.
+fn worn(left: u32, demand_mw: impl IntoIterator<Item = u32>, maintenance_h: usize, overhaul: Option<usize>) -> Sandbox {
+    let units = format!(
+        "unit,bus,min_mw,max_mw,cost_linear,eoh_limit,eoh_initial,maintenance_h,initial_hours\n\
+         cc,b,30,100,40,12500,{},{maintenance_h},24\noil,b,30,100,41,,,,24\n",
+        12_500 - left
+    );
+    let sandbox = Sandbox::new();
+    sandbox.scenario("s", "", &[("units", &units), ("demand", &hourly("system", demand_mw))]);
+    if let Some(start) = overhaul {
+        sandbox.write(
+            "s/maintenance.csv",
+            format!("unit,start,end\ncc,{},{}\n", time(start), time(start + maintenance_h)),
+        );
+    }
+    sandbox
+}
+
+fn peak_at(first: usize, hours: usize) -> impl Iterator<Item = u32> {
+    (0..hours).map(move |hour| if (first..first + 4).contains(&hour) { 180 } else { 80 })
+}
+
+fn figure(sandbox: &Sandbox, key: &str) -> f64 {
+    sandbox.summary("o")[key].as_f64().unwrap()
+}
+
+#[test]
+fn a_peak_in_the_window_is_left_a_start_and_its_hours() {
+    let sandbox = worn(30, peak_at(36, 48), 672, None);
+    sandbox.cost("");
+    assert_near(figure(&sandbox, "unserved_mwh"), 320.0, 1e-3);
+    // Oil alone would cost 4,240 x 41. The peak takes 24 EOH and saves 400; each of the other 6 saves 80 at most.
+    let cost = sandbox.cost(PACED);
+    assert!((172_960.0..=173_440.001).contains(&cost), "{cost}");
+    assert!(figure(&sandbox, "mean_gap") >= 0.0);
+}
+
+#[test]
+fn a_repair_sees_the_counters() {
+    let sandbox = worn(30, peak_at(36, 48), 672, None);
+    sandbox.write("on.csv", hourly("cc,oil", ["1,1"; 48]));
+    sandbox.run("audit s --commitment on.csv --repair --out o").exits(0);
+    assert_eq!(figure(&sandbox, "unserved_mwh"), 0.0);
+}
+
+#[test]
+fn a_unit_lasts_until_an_overhaul_after_a_far_peak_and_says_at_what_price() {
+    let sandbox = worn(150, peak_at(330, 600), 168, Some(336));
+    sandbox.cost("");
+    assert_near(figure(&sandbox, "unserved_mwh"), 320.0, 1e-3);
+    sandbox.cost(PACED);
+    assert_eq!([figure(&sandbox, "unserved_mwh"), figure(&sandbox, "forced_maintenances")], [0.0; 2]);
+    let prices = sandbox.of_unit("cc", "eoh_price");
+    assert!(prices[0] > 0.0 && prices[336..].iter().all(|&price| price == 0.0));
+    assert!(sandbox.of_unit("cc", "eoh")[335] <= 12_479.0);
+    sandbox.run("explain o --at 2030-01-01T05:00 --unit cc").exits(0).says("paced to last until its next overhaul");
+    sandbox.run("replay o --from 2030-01-08").exits(0).says("identical");
+}
+
+#[test]
+fn a_unit_is_left_to_be_forced_out_where_that_is_cheaper() {
+    // Forced out after 100 h, it misses 48 h, as it would in its overhaul. Paced, it would miss 300 more.
+    let sandbox = worn(100, [80; 600], 48, Some(400));
+    assert_near(sandbox.cost(PACED), 80.0 * (600.0 * 40.0 + 48.0), 1e-3);
+    assert_eq!(figure(&sandbox, "forced_maintenances"), 1.0);
+}
+
+#[test]
+fn a_unit_that_lasts_is_not_priced() {
+    let sandbox = worn(100, [80; 96], 48, None);
+    assert_near(sandbox.cost(PACED), 80.0 * 96.0 * 40.0, 1e-3);
+    assert_eq!(sandbox.of_unit("cc", "eoh_price"), [0.0; 96]);
+}
