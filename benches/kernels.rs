@@ -1,7 +1,7 @@
 //! Benchmarks of the engine's kernels on a synthetic grid: `cargo bench`.
 //!
 //! The engine is private to the library, so its source is compiled in here; most of it goes unused.
-#![allow(dead_code, unused_imports)]
+#![allow(dead_code, unused_imports, unused_macros)]
 
 #[path = "../src/commitment/mod.rs"]
 mod commitment;

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from harness import CASES, SHARED, copy_case, gridreplay, scratch, summary, table, verify
 
-ENGINE, AUDIT = SHARED / "faults" / "engine", SHARED / "faults" / "audit"
+ENGINE, AUDIT, LIMITS = (SHARED / "faults" / name for name in ("engine", "audit", "limits"))
 
 
 def done(out: Path, *arguments: object, code: int = 0) -> tuple[dict[str, Any], str]:
@@ -63,6 +63,23 @@ def verdicts(work: Path) -> None:
         done(out, "audit", work / "s", "--dispatch", dispatch)
 
 
+def limits(work: Path) -> None:
+    out = work / "out"
+    for name in ("budget-min-output-sheds", "monthly-cap-behind-a-line", "monthly-caps-three-regions"):
+        result, _ = done(out, "run", LIMITS / name / "scenario")
+        verify(LIMITS / name / "scenario", out)
+        print(f"{name}: cost {result['total_cost']:,.0f}")
+        assert result["unserved_mwh"] == 0 and all(limit["excess_kg"] == 0 for limit in result["emission_limits"]), name
+    case = LIMITS / "eoh-not-foreseen"
+    for command in (["run", "--set=maintenance.eoh=paced"], ["audit", "--commitment", case / "always_on.csv", "--repair"]):
+        result, _ = done(out, *command, case / "scenario")
+        assert result["unserved_mwh"] == 0 and result["total_cost"] <= 173_440.01, command
+    case = LIMITS / "fuzzy-far-below-strict"
+    off, fuzzy = (done(out, "run", case / "scenario", f"--set=emissions.mode={mode}")[0] for mode in ("off", "fuzzy"))
+    of_cost = np.exp(1 - fuzzy["total_cost"] / off["total_cost"])
+    assert min(of_cost, table(out, "emission_hours").satisfaction.min()) >= 0.9489
+
+
 def large_grids(work: Path) -> None:
     for name, flags in [("kpg193", []), ("texas2000", ["--hours", "168"])]:
         ran = gridreplay("run", CASES / name, "--out", work / name, *flags)
@@ -84,6 +101,6 @@ def reversed_rows(work: Path) -> None:
 
 
 if __name__ == "__main__":
-    for check in (runs, studies, plans, verdicts, reversed_rows, large_grids):
+    for check in (runs, studies, plans, verdicts, limits, reversed_rows, large_grids):
         with scratch() as folder:
             check(folder)

@@ -105,7 +105,19 @@ def planned_outage(work: Path) -> None:
     assert summary(work / "out")["unserved_mwh"] == 0
 
 
+def imported_ratings_and_links(work: Path) -> None:
+    """PyPSA's own optima, and for MATPOWER's DC line a derivation."""
+    for importer, source, cost in [
+        ("pypsa", "hourly-line-rating/net", 7200),
+        ("pypsa", "link-loss-and-cost/net", 10_500),
+        ("matpower", "link-loss-and-cost/dc.m", 2900),
+    ]:
+        gridreplay("import", importer, SHARED / "faults" / "missing" / source, "--out", work / f"s{cost}")
+        gridreplay("run", work / f"s{cost}", "--out", work / "out")
+        assert np.isclose(summary(work / "out")["total_cost"], cost), source
+
+
 if __name__ == "__main__":
-    for check in (references, together, scigrid_hour, plexos_audit, planned_outage):
+    for check in (references, together, scigrid_hour, plexos_audit, planned_outage, imported_ratings_and_links):
         with scratch() as folder:
             check(folder)
