@@ -62,11 +62,14 @@ def check_repair(work: Path) -> None:
 
 
 def check_own_year(scenario: Path, run: Path) -> None:
-    out = run.with_name(f"{run.name}-audit")
+    """A run leaves reserve short where its penalty is cheaper than a start. The audit must find just that."""
+    out, logged = run.with_name(f"{run.name}-audit"), summary(run)["violations"]
+    assert set(logged) <= {"reserve"}
     for name, flows in {"with flows": ["--flows", run / "line_hours.parquet"], "without flows": []}.items():
-        ran = gridreplay("audit", scenario, *own_flags(run), *flows, "--out", out)
+        ran = gridreplay("audit", scenario, *own_flags(run), *flows, "--out", out, code=int(bool(logged)))
+        assert summary(out)["violations"] == logged
         assert abs(summary(out)["total_cost"] / summary(run)["total_cost"] - 1) < 1e-7
-        print(f"Our own year of {scenario.name} audits clean {name}: {ran.timing}")
+        print(f"Our own year of {scenario.name} audits as it ran, {name}: violations {logged}, {ran.timing}")
 
 
 def check_rts24(work: Path) -> None:

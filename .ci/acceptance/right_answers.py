@@ -26,7 +26,10 @@ def runs(work: Path) -> None:
     ]:
         assert np.isclose(done(work / "out", "run", ENGINE / folder)[0][key], value), folder
     assert list(table(work / "out", "events").query("kind == 'forced_maintenance'").hour) == [81]
-    assert "cost_linear in the units table is ignored" in done(work / "out", "run", ENGINE / "cost-linear-ignored" / "s")[1]
+    assert (
+        "cost_linear in the units table is ignored"
+        in done(work / "out", "run", ENGINE / "cost-linear-ignored" / "s")[1]
+    )
     done(work / "out", "run", ENGINE / "price-zero-at-minimum" / "s")
     assert np.allclose(table(work / "out", "bus_hours").price, 45)
 
@@ -71,7 +74,10 @@ def limits(work: Path) -> None:
         print(f"{name}: cost {result['total_cost']:,.0f}")
         assert result["unserved_mwh"] == 0 and all(limit["excess_kg"] == 0 for limit in result["emission_limits"]), name
     case = LIMITS / "eoh-not-foreseen"
-    for command in (["run", "--set=maintenance.eoh=paced"], ["audit", "--commitment", case / "always_on.csv", "--repair"]):
+    for command in (
+        ["run", "--set=maintenance.eoh=paced"],
+        ["audit", "--commitment", case / "always_on.csv", "--repair"],
+    ):
         result, _ = done(out, *command, case / "scenario")
         assert result["unserved_mwh"] == 0 and result["total_cost"] <= 173_440.01, command
     case = LIMITS / "fuzzy-far-below-strict"

@@ -39,10 +39,12 @@ impl System {
         self.units.iter().map(|unit| unit.max_mw_at(hour)).sum()
     }
 
+    pub fn margin_hour(&self, hour: usize) -> MarginHour {
+        MarginHour { capacity_mw: self.capacity_mw(hour), demand_mw: self.demand.total_mw(hour) }
+    }
+
     pub fn margin_hours(&self, hours: Range<usize>) -> Vec<MarginHour> {
-        hours
-            .map(|hour| MarginHour { capacity_mw: self.capacity_mw(hour), demand_mw: self.demand.total_mw(hour) })
-            .collect()
+        hours.map(|hour| self.margin_hour(hour)).collect()
     }
 
     /// By hour, the `max_mw` of the units in planned maintenance.

@@ -101,13 +101,7 @@ with_defaults! {
 pub struct MaintenanceSettings {
     pub min_reserve_margin: Option<f64>,
     pub crew_limit_mw: Option<f64>,
-    /// `forced` is not written, so that settings saved without it still match.
-    #[serde(default, skip_serializing_if = "is_forced")]
     pub eoh: EohMode,
-}
-
-fn is_forced(eoh: &EohMode) -> bool {
-    *eoh == EohMode::Forced
 }
 
 with_defaults! {

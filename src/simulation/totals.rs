@@ -65,7 +65,8 @@ impl Totals {
         }
         if hour.hour.is_multiple_of(HOURS_PER_WEEK) {
             self.past_margin = self.min_reserve_margin(system);
-            (self.week_hours, self.week_maintenance_mw) = (Vec::new(), 0.0);
+            self.week_hours.clear();
+            self.week_maintenance_mw = 0.0;
         }
         self.week_hours.push(MarginHour { capacity_mw: system.capacity_mw(hour.hour), demand_mw: sum.demand_mw });
         self.week_maintenance_mw = self.week_maintenance_mw.max(sum.maintenance_mw);

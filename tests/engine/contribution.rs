@@ -6,7 +6,7 @@ use crate::synthetic::{Size, draw, seeds};
 
 #[test]
 fn it_keeps_every_rule_and_stays_near_the_optimum() {
-    let (mut excesses, mut stalls) = (Vec::new(), 0);
+    let (mut excesses, mut stalls, mut moved) = (Vec::new(), 0, 0);
     for seed in seeds(150) {
         let mut system = draw(seed, Size { thermals: 8, hours: 4, most_buses: 6 });
         system.network = "dc";
@@ -22,6 +22,7 @@ fn it_keeps_every_rule_and_stays_near_the_optimum() {
         let stalled = run.events("redispatch_stalled");
         assert!(stalled.texts("subject").iter().all(|line| line.starts_with('l')));
         stalls += stalled.rows();
+        moved += usize::from(run.events("redispatch_move").rows() > 0);
         excesses.extend((run.figure("congested_hours") > 0.0).then_some(excess));
     }
     let (mean, worst) =
@@ -32,6 +33,6 @@ fn it_keeps_every_rule_and_stays_near_the_optimum() {
         100.0 * mean,
         100.0 * worst
     );
-    assert!(worst > 1e-4, "the heuristic was never used");
-    assert!(mean < 0.01);
+    assert!(2 * moved > excesses.len(), "the heuristic moved output in only {moved} systems");
+    assert!(mean < 0.0005);
 }

@@ -51,7 +51,7 @@ fn a_repair_sees_the_counters() {
 
 #[test]
 fn a_unit_lasts_until_an_overhaul_after_a_far_peak_and_says_at_what_price() {
-    let sandbox = worn(150, peak_at(330, 600), 168, Some(336));
+    let sandbox = worn(150, peak_at(330, 600), 336, Some(336));
     sandbox.cost("");
     assert_near(figure(&sandbox, "unserved_mwh"), 320.0, 1e-3);
     sandbox.cost(PACED);

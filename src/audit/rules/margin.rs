@@ -43,7 +43,10 @@ impl Week {
         self.most_planned_mw = self.most_planned_mw.max(planned_mw);
         let next_hour = findings.hour + 1;
         if next_hour.is_multiple_of(HOURS_PER_WEEK) || next_hour == system.clock.hours {
-            let hours = system.margin_hours(findings.hour / HOURS_PER_WEEK * HOURS_PER_WEEK..next_hour);
+            // On the stack, since the hourly loop allocates nothing. A short week repeats its last hour.
+            let first = findings.hour / HOURS_PER_WEEK * HOURS_PER_WEEK;
+            let hours: [MarginHour; HOURS_PER_WEEK] =
+                std::array::from_fn(|hour| system.margin_hour((first + hour).min(findings.hour)));
             self.check_margin(system, &hours, findings);
             self.report_forced(system, reserve_margin(&hours, self.most_away_mw), findings);
             (self.most_away_mw, self.most_planned_mw) = (0.0, 0.0);

@@ -15,6 +15,13 @@ const MOST_ROUNDS: usize = 200;
 impl Dispatch {
     /// Solves precisely, and makes `hours` fit to be carried out.
     pub fn finish(&mut self, window: &Window, hours: Range<usize>) {
+        self.settle(window, hours.clone());
+        while !self.price_hours(window, hours.clone()) {
+            self.settle(window, hours.clone());
+        }
+    }
+
+    fn settle(&mut self, window: &Window, hours: Range<usize>) {
         // Prices can change in an hour whose outputs do not.
         self.hours[hours.clone()].iter_mut().for_each(|hour| hour.stale = true);
         let mut cap_prices = std::mem::take(&mut self.cap_prices);
@@ -37,7 +44,6 @@ impl Dispatch {
             }
         }
         (self.cap_prices, self.row_margin_mw) = (cap_prices, ADD_ROW_MW);
-        self.price_hours(window, hours);
     }
 
     /// A linear program may charge and discharge at once to waste surplus power. The lesser is then forbidden.

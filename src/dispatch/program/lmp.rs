@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use super::Dispatch;
 use crate::dispatch::Window;
-use crate::lp::{Blocker, Lp, NetworkLp, Row};
+use crate::lp::{ADD_ROW_MW, Blocker, Lp, NetworkLp, Row};
+use crate::model::BusId;
 use crate::network::GridHour;
 
 /// A blocker that moves less than this for each MW of demand does not move.
@@ -46,8 +47,10 @@ fn find_blocked(lp: &mut Lp, network: &NetworkLp, grid: GridHour, work: &mut Lmp
 }
 
 impl Dispatch {
-    /// Sets the `lmp` of solved `hours`.
-    pub(super) fn price_hours(&mut self, window: &Window, hours: Range<usize>) {
+    /// Sets the `lmp` of solved `hours`. False if one more MWh would shed or dump power where the program had no
+    /// column for that. It then has, and must be solved and priced again.
+    pub(super) fn price_hours(&mut self, window: &Window, hours: Range<usize>) -> bool {
+        let mut lacking = Vec::new();
         let (mut work, mut has_copy) = (std::mem::take(&mut self.lmp_work), false);
         let mut copy = std::mem::take(&mut work.copy);
         for hour in hours {
@@ -70,10 +73,24 @@ impl Dispatch {
                 if !blocker.is_some_and(|(blocker, _)| copy.pivot_out(blocker)) {
                     break;
                 }
+                for hour in self.first_open_hour..window.hours {
+                    self.find_shortfalls(window, hour, &copy, &mut work.by_bus, |bus, [sheds, dumps]| {
+                        let kinds = [sheds, dumps && self.produces(window, hour, bus)];
+                        lacking.extend(kinds.contains(&true).then_some((hour, bus, kinds)));
+                    });
+                }
             }
             self.hours[hour].lmp = lmp;
         }
         self.lmp_work = LmpWork { copy, ..work };
+        lacking.iter().for_each(|&(hour, bus, kinds)| self.add_shortfalls(window, hour, bus, kinds));
+        lacking.is_empty()
+    }
+
+    fn produces(&self, window: &Window, hour: usize, bus: BusId) -> bool {
+        let mut units = window.offering.iter().chain(&window.stores);
+        window.given_surplus_mw(hour, bus) > 0.0
+            || units.any(|&unit| window.system.units[unit].bus == bus && self.output_mw(unit, hour) > ADD_ROW_MW)
     }
 
     /// The first MW along a chord of a quadratic cost is priced by the tangent at that end.

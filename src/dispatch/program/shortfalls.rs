@@ -55,23 +55,40 @@ impl Dispatch {
     }
 
     pub(super) fn add_shortfalls_if_needed(&mut self, window: &Window, hour: usize) -> bool {
-        let (network, first_new) = (&self.hours[hour].network, self.lp.next_column());
+        let (mut wanted, mut by_bus) = (Vec::new(), std::mem::take(&mut self.by_bus));
+        self.find_shortfalls(window, hour, &self.lp, &mut by_bus, |bus, kinds| wanted.push((bus, kinds)));
+        self.by_bus = by_bus;
+        wanted.iter().for_each(|&(bus, kinds)| self.add_shortfalls(window, hour, bus, kinds));
+        !wanted.is_empty() || self.limit_surplus(window, hour)
+    }
+
+    /// Visits each bus with the columns, unserved and surplus, that it lacks and that the duals of `lp` would pay for.
+    pub(super) fn find_shortfalls(
+        &self,
+        window: &Window,
+        hour: usize,
+        lp: &Lp,
+        by_bus: &mut Vec<f64>,
+        mut visit: impl FnMut(BusId, [bool; 2]),
+    ) {
+        let (network, is_listed) = (&self.hours[hour].network, &self.hours[hour].shortfalls.is_listed);
         let [highest, lowest] = [window.penalty.unserved, -window.penalty.surplus].map(|own| own * (1.0 - TIE_SHARE));
         // PTDFs are within ±1 unless reactances are negative; twice that screens most hours at once.
         let reach = |own: &FlowgateRow| if own.flowgate.line().is_some() { 2.0 } else { f64::MAX };
-        let spread: f64 = network.flowgates.iter().map(|own| reach(own) * self.lp.dual(own.row).abs()).sum();
-        let mut islands = network.balance.iter().map(|&row| self.lp.dual(row));
-        if !islands.all(|price| price + spread < highest && price - spread > lowest) {
-            network.fill_by_bus(window.lp_grid(hour), |row| self.lp.dual(row), &mut self.by_bus);
-            for bus in (0..window.system.buses.len()).map(BusId) {
-                let sheds = self.by_bus[bus.0] >= highest && window.demand_mw(hour)[bus.0] > 0.0;
-                let dumps = self.by_bus[bus.0] <= lowest && window.most_surplus_mw(hour, bus) > 0.0;
-                if sheds || dumps {
-                    self.add_shortfalls(window, hour, bus, [sheds, dumps]);
-                }
+        let spread: f64 = network.flowgates.iter().map(|own| reach(own) * lp.dual(own.row).abs()).sum();
+        let mut islands = network.balance.iter().map(|&row| lp.dual(row));
+        if islands.all(|price| price + spread < highest && price - spread > lowest) {
+            return;
+        }
+        network.fill_by_bus(window.lp_grid(hour), |row| lp.dual(row), by_bus);
+        for bus in (0..window.system.buses.len()).map(BusId) {
+            let [has_unserved, has_surplus] = is_listed.get(bus.0).copied().unwrap_or_default();
+            let sheds = !has_unserved && by_bus[bus.0] >= highest && window.demand_mw(hour)[bus.0] > 0.0;
+            let dumps = !has_surplus && by_bus[bus.0] <= lowest && window.most_surplus_mw(hour, bus) > 0.0;
+            if sheds || dumps {
+                visit(bus, [sheds, dumps]);
             }
         }
-        self.lp.next_column() != first_new || self.limit_surplus(window, hour)
     }
 
     /// Gives a row to each bus that dumps more than it produces.

@@ -12,6 +12,7 @@ use serde_json::Value;
 use crate::{
     error::Error,
     input::{Overrides, Scenario, copies_of, is_table_file, stem, time_text},
+    model::Settings,
     output::{
         FORMAT, VERSION,
         folder::{read_json, write_json},
@@ -148,7 +149,8 @@ impl Design {
         if value["format"].as_u64().is_some_and(|format| format > FORMAT) {
             return Err(Error::reading(&path)("it has a newer format; use a newer gridreplay"));
         }
-        let design: Design = serde_json::from_value(value).map_err(Error::reading(&path))?;
+        let mut design: Design = serde_json::from_value(value).map_err(Error::reading(&path))?;
+        add_missing(&mut design.settings, serde_json::to_value(Settings::default()).unwrap_or_default());
         let mut copies = design.plans.iter().map(|plan| &plan.1).chain(&design.years);
         let inside = copies.all(|copy| Path::new(copy).components().all(|part| matches!(part, Component::Normal(_))));
         if !inside || !design.extent.is_valid() {
@@ -203,6 +205,15 @@ impl Design {
             (self.settings != other.settings, "settings (--set)".into()),
         ];
         differences.into_iter().find(|difference| difference.0).map(|difference| difference.1)
+    }
+}
+
+/// A setting that an earlier release did not have was at its default.
+fn add_missing(settings: &mut Value, defaults: Value) {
+    if let (Value::Object(settings), Value::Object(defaults)) = (settings, defaults) {
+        for (key, default) in defaults {
+            add_missing(settings.entry(key).or_insert_with(|| default.clone()), default);
+        }
     }
 }
 
