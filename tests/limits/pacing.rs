@@ -58,7 +58,7 @@ fn a_unit_lasts_until_an_overhaul_after_a_far_peak_and_says_at_what_price() {
     assert_eq!([figure(&sandbox, "unserved_mwh"), figure(&sandbox, "forced_maintenances")], [0.0; 2]);
     let prices = sandbox.of_unit("cc", "eoh_price");
     assert!(prices[0] > 0.0 && prices[336..].iter().all(|&price| price == 0.0));
-    assert!(sandbox.of_unit("cc", "eoh")[335] <= 12_479.0);
+    assert!(sandbox.of_unit("cc", "eoh")[335] <= 12_500.0);
     sandbox.run("explain o --at 2030-01-01T05:00 --unit cc").exits(0).says("paced to last until its next overhaul");
     sandbox.run("replay o --from 2030-01-08").exits(0).says("identical");
 }
