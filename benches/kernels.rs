@@ -87,6 +87,7 @@ fn window_of(system: &System) -> Window<'_> {
     let unit = UnitWindow {
         before: Before::Free,
         stored_mwh: 0.0,
+        store_end: Default::default(),
         away: vec![false; HOURS],
         target: None,
         eoh_price: Vec::new(),

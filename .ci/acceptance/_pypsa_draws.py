@@ -123,18 +123,18 @@ EXACT: dict[str, Trait] = {
     "cyclic_state_of_charge": lambda d: d.battery(cyclic_state_of_charge=True),
     "e_cyclic e_max_pu": lambda d: d.store(e_cyclic=True, e_max_pu=0.8),
     "e_min_pu": lambda d: d.store(e_min_pu=0.3),
-    "objective": lambda d: d.weigh(3.0),
-}
-
-# A run must cost what PyPSA's optimum does, or a warning must name one of the attributes.
-EXACT_OR_WARNED: dict[str, Trait] = {
-    "marginal_cost, series": lambda d: d.set("Generator", "gas", marginal_cost=d.series(5, 90)),
     "inflow": lambda d: d.battery(inflow=d.series(0, 30), p_min_pu=float(d.random.choice([0, -1]))),
     "standing_loss state_of_charge_initial": lambda d: d.battery(standing_loss=0.05, state_of_charge_initial=37),
     "e_initial e_min_pu standing_loss": lambda d: d.store(e_min_pu=-0.5, e_initial=5, standing_loss=0.02),
     "state_of_charge_set": lambda d: d.battery(state_of_charge_set=d.once(2, 12.0)),
     "e_set": lambda d: d.store(e_set=d.once(4, 20.0)),
     "e_max_pu": lambda d: d.store(e_max_pu=d.series(0.1, 1)),
+    "objective": lambda d: d.weigh(3.0),
+}
+
+# A run must cost what PyPSA's optimum does, or a warning must name one of the attributes.
+EXACT_OR_WARNED: dict[str, Trait] = {
+    "marginal_cost, series": lambda d: d.set("Generator", "gas", marginal_cost=d.series(5, 90)),
     "marginal_cost_storage spill_cost": lambda d: d.battery(marginal_cost_storage=4, spill_cost=1),
     "marginal_cost, of stores": lambda d: d.store(marginal_cost=d.series(0, 40)),
     "efficiency_store": lambda d: d.battery(efficiency_store=d.series(0.5, 1)),

@@ -59,6 +59,19 @@ def verify(scenario: Path, run: Path, *flags: str) -> dict[str, Any]:
     return dict(json.loads(ran.stdout.splitlines()[-1]))
 
 
+def tool(name: str, *arguments: object) -> None:
+    execute([sys.executable, "-B", SHARED / "tools" / name, *arguments], 0)
+
+
+def excess_over(scenario: Path, out: Path, best_cost: float, lower_bound: float, *flags: object) -> float:
+    """Runs and verifies a scenario, and gives the share by which it costs more than another solver's schedule."""
+    gridreplay("run", scenario, "--out", out, *flags)
+    verify(scenario, out)
+    cost, bound = summary(out)["total_cost"], summary(out)["lower_bound"]
+    assert cost >= lower_bound - 0.01 and bound <= best_cost + 0.01, f"{out.name}: cost {cost}, bound {bound}"
+    return float(cost / best_cost - 1)
+
+
 def audit_own_schedule(scenario: Path) -> None:
     """Asserts that the schedule which an import wrote breaks no rule."""
     files = [path for name in ("commitment", "dispatch", "flows") if (path := scenario / f"{name}.csv").exists()]

@@ -102,9 +102,6 @@ def pypsa_examples(work: Path) -> None:
         gridreplay("run", work / name, "--out", work / f"{name}-run")
         error = summary(work / f"{name}-run")["total_cost"] / network.objective - 1
         print(f"PyPSA's {name}: {error:+.1e} from its {network.objective:.2f}")
-        if name == "storage-hvdc":  # A scenario cannot hold its storage, so the import must say why it differs.
-            assert all(f"left out: {lost}" in told for lost in ("inflow", "standing_loss", "state_of_charge_set"))
-            continue
         assert abs(error) <= 1e-5
         audit_own_schedule(work / name)
 

@@ -1,28 +1,15 @@
 """Contingencies, interfaces, ratings and lossy links, against a MILP solver, PyPSA and flows solved afresh."""
 
 import shutil
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import CASES, SHARED, assert_same_tables, execute, gridreplay, scratch, summary, table, verify
+from harness import CASES, SHARED, assert_same_tables, excess_over, gridreplay, scratch, summary, table, tool, verify
 from scipy.sparse.csgraph import connected_components
 
 RTS = CASES / "rts-gmlc"
 SECURE = "--set=network.security=n-1"
-
-
-def tool(name: str, *arguments: object) -> None:
-    execute([sys.executable, "-B", SHARED / "tools" / name, *arguments], 0)
-
-
-def excess_over(scenario: Path, out: Path, best_cost: float, lower_bound: float, *flags: object) -> float:
-    gridreplay("run", scenario, "--out", out, *flags)
-    verify(scenario, out)
-    cost, bound = summary(out)["total_cost"], summary(out)["lower_bound"]
-    assert cost >= lower_bound - 0.01 and bound <= best_cost + 0.01, f"{out.name}: cost {cost}, bound {bound}"
-    return float(cost / best_cost - 1)
 
 
 def references(work: Path) -> None:

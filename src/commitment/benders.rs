@@ -97,11 +97,13 @@ impl CutMaker {
         }
     }
 
-    /// Each store's energy is worth its bus's mean central price, in every hour.
+    /// Each store's energy is worth its water value, or else its bus's mean central price, in every hour.
     fn value_stored_energy(&mut self, problem: &Problem) {
         let window = problem.window;
         let worth = |&unit: &usize| {
-            self.pricing.at_bus(problem, window.node_of(unit).0).iter().sum::<f64>() / problem.hours as f64
+            let mean =
+                || self.pricing.at_bus(problem, window.node_of(unit).0).iter().sum::<f64>() / problem.hours as f64;
+            window.units[unit].store_end.curve.as_ref().map_or_else(mean, |curve| curve.planned_value)
         };
         self.transfer.stored = window.stores.iter().map(worth).collect();
     }

@@ -6,6 +6,9 @@
 use crate::dispatch::Window;
 use crate::model::Storage;
 
+/// A way that standing loss has shrunk to less than this is dropped, before its cost for each MWh overflows.
+const LEAST_MWH: f64 = 1e-12;
+
 #[derive(Clone, Copy)]
 struct Way {
     cost_per_mwh: f64,
@@ -36,10 +39,14 @@ impl StoreProgram {
         let mut held_mwh = self.level_mwh;
         for (hour, &price) in prices[..window.hours].iter().enumerate() {
             let offer = window.store_offer(unit, hour, storage);
+            if storage.standing_loss > 0.0 {
+                held_mwh *= storage.retained(1);
+                self.shrink(storage.retained(1));
+            }
             let (scale, per_mwh) = window.cost_weights(unit, hour, cap_prices);
             let margin =
                 price - offer.discharge_cost - (scale - 1.0) * window.production_cost(unit, hour, 1.0) - per_mwh;
-            // Start from discharging in full.
+            // Start from discharging in full, and spilling all inflow.
             self.flows_mw.push((offer.discharge_mw, 0.0));
             self.cost -= margin * offer.discharge_mw;
             self.level_mwh -= offer.discharge_mw;
@@ -47,14 +54,44 @@ impl StoreProgram {
             self.insert(Way { cost_per_mwh: margin, mwh: offer.discharge_mw, hour, effect: (-1.0, 0.0) });
             let cost_per_mwh = (price + offer.charge_cost) * per_stored;
             self.insert(Way { cost_per_mwh, mwh: charged_mwh, hour, effect: (0.0, per_stored) });
+            let inflow_mwh = window.inflow_mwh(unit, hour);
+            self.insert(Way { cost_per_mwh: 0.0, mwh: inflow_mwh, hour, effect: (0.0, 0.0) });
             self.fill_to(0.0, f64::INFINITY);
-            self.drop_dearest(held_mwh + charged_mwh - storage.capacity_mwh);
-            held_mwh = (held_mwh + charged_mwh).min(storage.capacity_mwh);
+            held_mwh = held_mwh + charged_mwh + inflow_mwh;
+            let mut most_mwh = storage.capacity_mwh;
+            if let Some(rule_mwh) = window.level_rule_mwh(unit, hour) {
+                self.keep_rule(rule_mwh, window.level_rule_weight());
+                most_mwh = most_mwh.min(rule_mwh.1).max(self.level_mwh);
+            }
+            self.drop_dearest(held_mwh - most_mwh);
+            held_mwh = held_mwh.min(most_mwh);
         }
-        let penalty = window.refill_penalty(storage.efficiency);
-        self.fill_to(storage.initial_mwh, penalty);
+        if let Some(curve) = &window.units[unit].store_end.curve {
+            curve.steps.iter().for_each(|&(level_mwh, value)| self.fill_to(level_mwh, value));
+            return self.cost + curve.charge(self.level_mwh);
+        }
+        let penalty = window.refill_penalty(storage);
+        self.fill_to(storage.final_mwh, penalty);
         self.fill_to(storage.capacity_mwh, 0.0);
-        self.cost + penalty * (storage.initial_mwh - self.level_mwh - 1e-9).max(0.0)
+        self.cost + penalty * (storage.final_mwh - self.level_mwh - 1e-9).max(0.0)
+    }
+
+    /// Only a miss that nothing can avoid is charged, so the cost stays a lower bound.
+    fn keep_rule(&mut self, (least_mwh, most_mwh): (f64, f64), weight: f64) {
+        self.fill_to(least_mwh, weight);
+        let highest_mwh = self.level_mwh + self.ways[self.first..].iter().map(|way| way.mwh).sum::<f64>();
+        self.cost += weight * ((least_mwh - highest_mwh).max(self.level_mwh - most_mwh) - 1e-9).max(0.0);
+    }
+
+    /// An hour's standing loss leaves this share of what each way stores.
+    fn shrink(&mut self, retained: f64) {
+        self.level_mwh *= retained;
+        self.ways.drain(..std::mem::take(&mut self.first));
+        self.ways.retain_mut(|way| {
+            (way.mwh, way.cost_per_mwh) = (way.mwh * retained, way.cost_per_mwh / retained);
+            way.effect = (way.effect.0 / retained, way.effect.1 / retained);
+            way.mwh > LEAST_MWH
+        });
     }
 
     fn insert(&mut self, way: Way) {

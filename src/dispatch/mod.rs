@@ -8,6 +8,7 @@ mod offer;
 mod prices;
 mod program;
 mod shedding;
+mod store_end;
 mod supply_curve;
 mod window;
 
@@ -20,5 +21,6 @@ pub use prices::Prices;
 #[cfg(feature = "milp")]
 pub use program::{BALANCE_WEIGHT, LINE_WEIGHT, RAMP_WEIGHT};
 pub use program::{Dispatch, HourDispatch, TransferPrices, UnitRange};
+pub use store_end::{StoreEnd, WaterCurve};
 pub use supply_curve::SupplyCurve;
 pub use window::{Before, UnitWindow, Window};

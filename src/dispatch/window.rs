@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Cap, Modes};
+use super::{Cap, Modes, StoreEnd};
 use crate::model::{BusId, CostCurve, Demand, Penalties, Series, System, Unit, UnitId};
 use crate::network::{GridHour, Nodes, Topology};
 
@@ -31,6 +31,7 @@ impl Before {
 pub struct UnitWindow {
     pub before: Before,
     pub stored_mwh: f64,
+    pub store_end: StoreEnd,
     /// By hour: in maintenance or failed.
     pub away: Vec<bool>,
     /// An output to stay near, over the whole horizon, and the weight of each MWh away from it.
@@ -252,12 +253,5 @@ impl<'a> Window<'a> {
         let penalties = [unserved, surplus, reserve, if self.system.prices_overloads() { overload } else { 0.0 }];
         let links = self.topologies[0].links().iter().map(|link| self.system.lines[link.0].cost_per_mwh);
         self.system.units.iter().map(Unit::steepest_cost).chain(links).chain(penalties).fold(1.0, f64::max)
-    }
-
-    /// The weight of each MWh by which a store ends the window emptier than it began the horizon. That is a rule at
-    /// the horizon's end; before it, it only keeps a step from draining the store, and gives way to demand.
-    pub fn refill_penalty(&self, efficiency: f64) -> f64 {
-        let is_last = self.first_hour + self.hours == self.system.clock.hours;
-        if is_last { 100.0 * self.top_price() } else { 0.5 * efficiency * self.penalty.unserved }
     }
 }

@@ -165,7 +165,33 @@ impl ExplainedUnit<'_> {
         let limit = reached(Some(self.unit.max_mw_at(self.hour)), now.output_mw)
             .or(reached(Some(storage.charge_max_mw), -now.output_mw));
         let limit = limit.map(|limit| reason("output_limit", format!("It is at its limit of {limit}.")));
-        [reason("price", text), reason("storage", level)].into_iter().chain(limit).collect()
+        [reason("price", text), reason("storage", level)].into_iter().chain(self.water(storage)).chain(limit).collect()
+    }
+
+    fn water(&self, storage: Storage) -> Vec<Reason> {
+        let (unit, now, mut reasons) = (self.unit, self.now, Vec::new());
+        let inflow_mwh = unit.inflow_mwh_at(self.hour);
+        if inflow_mwh > 0.0 {
+            let before_mwh = self.hour.checked_sub(1).map_or(storage.initial_mwh, |hour| self.history[hour].stored_mwh);
+            let spill_mwh = storage.level_after(before_mwh, now.output_mw) + inflow_mwh - now.stored_mwh;
+            let [inflow, spill] = [inflow_mwh, spill_mwh.max(0.0)].map(|mwh| number(mwh, 1));
+            reasons.push(reason("inflow", format!("{inflow} MWh flow in, of which it spills {spill}.")));
+        }
+        let (least_mwh, most_mwh) = unit.level_limits_at(self.hour);
+        if (least_mwh > 0.0 && now.stored_mwh < least_mwh + NEAR_MW) || now.stored_mwh > most_mwh - NEAR_MW {
+            reasons.push(reason("storage", "That is the limit which storage_levels sets for this hour."));
+        }
+        if now.water_value != 0.0 {
+            let sells_at = now.water_value + self.marginal_costs().1;
+            let [worth, sells, buys] =
+                [now.water_value, sells_at, storage.efficiency * now.water_value].map(|price| self.moment.price(price));
+            let charges =
+                if storage.charge_max_mw > 0.0 { format!(", and charging below {buys}") } else { String::new() };
+            let text =
+                format!("A stored MWh is worth {worth} to later hours, so discharging pays above {sells}{charges}.");
+            reasons.push(reason("water_value", text));
+        }
+        reasons
     }
 }
 

@@ -148,10 +148,21 @@ pub const UNITS: RecordTable = RecordTable { name: "units", most_rows: limits::U
     column("eoh_initial", NotNegative, Is("0"), "EOH at the first hour").thermal(),
     column("eoh_per_start", NotNegative, Is("20"), "EOH added by a start").thermal(),
     column("storage_mwh", NotNegative, Means("required for storage"), "The most energy held").storage(),
-    column("storage_initial_mwh", NotNegative, Is("0"), "Energy at the first hour, and the least at the end").storage(),
+    column("storage_initial_mwh", NotNegative, Is("0"), "Energy before the first hour").storage(),
+    column("storage_final_mwh", NotNegative, Means("as `storage_initial_mwh`"), "The least energy after the last hour; 0 leaves it free").storage(),
     column("charge_max_mw", NotNegative, Means("required for storage"), "The most power drawn").storage(),
     column("efficiency", Efficiency, Is("1"), "Round trip, applied when charging").storage(),
+    column("standing_loss", Between(0.0, 1.0), Is("0"), "The share of stored energy lost in each hour").storage(),
 ]};
+
+#[rustfmt::skip]
+pub const STORAGE_LEVELS: RecordTable = table("storage_levels", &[
+    UNIT,
+    START,
+    END,
+    column("min_mwh", NotNegative, Is("0"), "The least energy stored at the end of each of these hours"),
+    column("max_mwh", Cap, NONE, "The most"),
+]);
 
 #[rustfmt::skip]
 pub const COST_CURVES: RecordTable = table("cost_curves", &[
@@ -218,13 +229,14 @@ pub const EMISSION_LIMITS: RecordTable = table("emission_limits", &[
     Column { blank: Means("to the last"), ..END },
 ]);
 
-pub const RECORD_TABLES: [&RecordTable; 15] = [
+pub const RECORD_TABLES: [&RecordTable; 16] = [
     &BUSES,
     &LINES,
     &CONTINGENCIES,
     &INTERFACES,
     &INTERFACE_TERMS,
     &UNITS,
+    &STORAGE_LEVELS,
     &COST_CURVES,
     &START_COSTS,
     &MAINTENANCE,
@@ -274,6 +286,14 @@ pub const MAX_OUTPUT: HourlyTable = HourlyTable {
 pub const MIN_OUTPUT: HourlyTable =
     HourlyTable { name: "min_output", values: &["min_mw"], help: "Replaces a unit's `min_mw`", ..MAX_OUTPUT };
 
+pub const INFLOW: HourlyTable = HourlyTable {
+    name: "inflow",
+    kind: NotNegative,
+    values: &["inflow_mwh", "inflow"],
+    help: "MWh that reach a storage unit, counted as they would come out",
+    ..MAX_OUTPUT
+};
+
 pub const RESERVE: HourlyTable = HourlyTable {
     name: "reserve",
     kind: NotNegative,
@@ -292,8 +312,8 @@ pub const LINE_LIMITS: HourlyTable = HourlyTable {
     help: "Each row holds until the next. Replaces an interface's `max_mw`, or a line's `limit_mw` and its other limits in proportion",
 };
 
-pub const HOURLY_TABLES: [&HourlyTable; 6] =
-    [&DEMAND, &DEMAND_FORECAST, &MAX_OUTPUT, &MIN_OUTPUT, &RESERVE, &LINE_LIMITS];
+pub const HOURLY_TABLES: [&HourlyTable; 7] =
+    [&DEMAND, &DEMAND_FORECAST, &MAX_OUTPUT, &MIN_OUTPUT, &INFLOW, &RESERVE, &LINE_LIMITS];
 
 pub const COMMITMENT: HourlyTable = HourlyTable {
     name: "commitment",

@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 
 use super::build::areas::Places;
 use super::build::series::{self, Cut};
-use super::build::{costs, emissions, grid, security, spans, units};
+use super::build::{costs, emissions, grid, security, spans, storage, units};
 use super::changes::find_changes;
 use super::columns::{self, HourlyTable};
 use super::config::Config;
@@ -109,6 +109,8 @@ impl Loader<'_> {
             self.tables.hourly(spec).map(|table| Cut::to_horizon(table, clock.as_ref(), self.zone.is_some()))
         };
         series::add_output_limits([cut(&columns::MIN_OUTPUT), cut(&columns::MAX_OUTPUT)], &mut units, &unit_names);
+        cut(&columns::INFLOW).iter().for_each(|cut| storage::add_inflow(cut, &mut units, &unit_names));
+        storage::add_level_limits(records(&columns::STORAGE_LEVELS), &mut units, &unit_names, clock.as_ref());
         let demand = cut(&columns::DEMAND).map(|cut| cut.demand(&places));
         let forecast = cut(&columns::DEMAND_FORECAST).filter(|cut| !cut.table.columns.is_empty());
         let demand_forecast = forecast.map(|cut| cut.demand(&places));

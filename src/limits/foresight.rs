@@ -13,6 +13,8 @@ pub struct Foresight<'a> {
     pub limits: &'a Limits<'a>,
     pub ledger: &'a Ledger,
     pub absence: &'a Absence<'a>,
+    /// By unit.
+    pub stored_mwh: &'a [f64],
     pub now: usize,
     pub fixed_h: usize,
     pub window_h: usize,

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::allocation::Outlook;
 use super::quota::{Allowance, Quota, Subject};
 use super::reference::Reference;
+use super::water::WaterPlan;
 use crate::model::{Order, System};
 
 /// A quota's present period.
@@ -26,6 +27,8 @@ pub struct Ledger {
     pub(super) outlook: Outlook,
     #[serde(default)]
     pub(super) reference: Reference,
+    #[serde(default)]
+    pub(super) water: WaterPlan,
     /// The last plan's fuzzy level: minus the logarithm of its least satisfaction.
     pub(super) level: f64,
     /// Over the hours that were planned in fuzzy mode.

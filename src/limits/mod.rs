@@ -1,4 +1,4 @@
-//! Emission limits, energy budgets and EOH: what each plan may use, at what price, and what has been used.
+//! Emission limits, energy budgets, stored water and EOH: what each plan may use, at what price, and what has been used.
 
 mod allocation;
 mod budgets;
@@ -12,8 +12,10 @@ mod quota;
 mod reference;
 mod rehearsal;
 mod solver;
+mod stores;
 mod strict;
 mod surcharge;
+mod water;
 mod window_limits;
 
 use foresight::{Absence, Foresight};
@@ -35,17 +37,25 @@ use rehearsal::Rehearse;
 use solver::WindowSolver;
 
 impl<'a> Limits<'a> {
-    /// Renews the outlook and the reference schedule, where the ledger's do not serve `window`.
-    pub fn look_ahead(&self, window: &Window, fixed_h: usize, ledger: &mut Ledger, known: (&Absence, &Rehearse)) {
+    /// Renews the plan for long stores, the outlook and the reference schedule, where the ledger's do not serve
+    /// `window`, and tells the window what its stores are worth.
+    pub fn look_ahead(&self, window: &mut Window, fixed_h: usize, ledger: &mut Ledger, known: (&Absence, &Rehearse)) {
         let ((absence, rehearse), now, window_h) = (known, window.first_hour, window.hours);
-        let ahead = Foresight { limits: self, ledger, absence, now, fixed_h, window_h };
+        let stored_mwh = &stored_mwh(window);
+        let ahead = Foresight { limits: self, ledger, absence, stored_mwh, now, fixed_h, window_h };
+        if let Some(water) = outlook::renewed_water_plan(&ahead) {
+            ledger.water = water;
+        }
+        self.set_store_ends(window, &ledger.water);
+        let ahead = Foresight { limits: self, ledger, absence, stored_mwh, now, fixed_h, window_h };
         let Some(outlook) = outlook::renewed_outlook(&ahead) else { return };
         ledger.outlook = outlook;
-        let ahead = Foresight { limits: self, ledger, absence, now, fixed_h, window_h };
+        let ahead = Foresight { limits: self, ledger, absence, stored_mwh, now, fixed_h, window_h };
         if let Some(reference) = self.charges.is_none().then(|| Reference::renewed(&ahead, rehearse)).flatten() {
             ledger.reference = reference;
         }
-        ledger.outlook.level = Foresight { limits: self, ledger, absence, now, fixed_h, window_h }.lasting_level();
+        ledger.outlook.level =
+            Foresight { limits: self, ledger, absence, stored_mwh, now, fixed_h, window_h }.lasting_level();
     }
 
     /// Plans `window` within every limit and budget, and leaves it with the caps that the plan was made for.
@@ -64,7 +74,8 @@ impl<'a> Limits<'a> {
             return (plan, WindowLimits::default());
         }
         let (now, fixed_h, window_h) = (window.first_hour, request.fixed_h, window.hours);
-        let ahead = Foresight { limits: self, ledger, absence, now, fixed_h, window_h };
+        let stored_mwh = &stored_mwh(window);
+        let ahead = Foresight { limits: self, ledger, absence, stored_mwh, now, fixed_h, window_h };
         let mut terms = WindowLimits::new(&ahead);
         let mut guard = BudgetGuard::new(&ahead, &terms, &request.steering);
         guard.restrict(window, &mut terms);
@@ -83,4 +94,8 @@ impl<'a> Limits<'a> {
         ledger.prices = terms.keyed(&plan.warm_start.cap_prices);
         (plan, terms)
     }
+}
+
+fn stored_mwh(window: &Window) -> Vec<f64> {
+    window.units.iter().map(|unit| unit.stored_mwh).collect()
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::rehearsal::Charges;
+use super::stores::Store;
 use crate::dispatch::Rate;
 use crate::model::{Clock, EmissionLimit, EmissionMode, EnergyBudget, Period, Span, System, Unit};
 
@@ -48,6 +49,7 @@ pub struct Limits<'a> {
     /// By unit, and may be empty: states that are followed whatever they cost.
     pub(super) supplied: &'a [Option<Vec<bool>>],
     pub quotas: Vec<Quota>,
+    pub(super) stores: Vec<Store>,
     /// A checksum of what a branch can change, which tells this scenario's outlook from an inherited one.
     pub(super) basis: f64,
     /// Those of the present step, in a rehearsal.
@@ -58,15 +60,21 @@ impl<'a> Limits<'a> {
     pub fn new(system: &'a System, supplied: &'a [Option<Vec<bool>>]) -> Self {
         let (quotas, settings) = (Quota::all_of(system), &system.settings);
         let demand = system.demand_forecast.as_ref().unwrap_or(&system.demand);
-        let demand_mw = (0..system.clock.hours).filter(|_| !quotas.is_empty()).map(|hour| demand.total_mw(hour));
+        let stores = Store::all_of(system);
+        let looks_ahead = !quotas.is_empty() || stores.iter().any(|store| store.is_long);
+        let demand_mw = (0..system.clock.hours).filter(|_| looks_ahead).map(|hour| demand.total_mw(hour));
         let modes = [settings.emissions.mode as u8, settings.network.model as u8].map(f64::from);
         let figures = modes.into_iter().chain([settings.penalty.unserved]).chain(demand_mw);
         let basis = figures.enumerate().map(|(place, figure)| figure * (1.0 + place as f64).sqrt()).sum();
-        Limits { system, supplied, quotas, basis, charges: None }
+        Limits { system, supplied, quotas, stores, basis, charges: None }
     }
 
     pub fn mode(&self) -> EmissionMode {
         self.system.settings.emissions.mode
+    }
+
+    pub(super) fn long_stores(&self) -> impl Iterator<Item = &Store> {
+        self.stores.iter().filter(|store| store.is_long)
     }
 
     /// The price that a rehearsal puts in place of an allowance.

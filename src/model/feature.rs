@@ -26,6 +26,9 @@ features! {
     Nomograms, "interfaces that count units", |system| system.applied_interfaces().iter().any(|own| !own.units.is_empty());
     UnitOutages, "listed failures of units", |system| any_unit(system, |unit| !unit.outages.is_empty());
     Storage, "storage", |system| any_unit(system, |unit| unit.storage().is_some());
+    Inflow, "inflow to storage", |system| any_unit(system, |unit| unit.inflow_mwh.is_some());
+    StandingLoss, "the standing loss of storage", |system| any_unit(system, loses_energy);
+    StorageLevels, "the levels that storage must keep or end with", |system| any_unit(system, has_level_rules);
     SpinningReserve, "spinning reserve", |system| !system.reserves.is_empty();
     EmissionLimits, "emission limits", limits_emissions;
     EohLimits, "maintenance forced by EOH limits", |system| any_unit(system, |unit| unit.eoh_limit.is_some());
@@ -75,6 +78,16 @@ fn has_commitment(unit: &Unit) -> bool {
 fn couples_hours(unit: &Unit) -> bool {
     let ramps = [unit.ramp_up_mw, unit.ramp_down_mw, unit.start_limit_mw, unit.stop_limit_mw];
     unit.is_thermal() && (unit.min_up_h > 1 || unit.min_down_h > 1 || ramps.iter().any(Option::is_some))
+}
+
+fn loses_energy(unit: &Unit) -> bool {
+    unit.storage().is_some_and(|storage| storage.standing_loss > 0.0)
+}
+
+/// Beyond that of a store which only cycles, and ends as it began.
+fn has_level_rules(unit: &Unit) -> bool {
+    let ends_elsewhere = unit.storage().is_some_and(|storage| storage.final_mwh != storage.initial_mwh);
+    ends_elsewhere || unit.level_limits.is_some() || unit.inflow_mwh.is_some()
 }
 
 fn has_network(system: &System) -> bool {

@@ -14,6 +14,7 @@ mod reserve;
 mod reuse;
 mod series;
 mod settings;
+mod storage;
 mod system;
 mod unit;
 
@@ -31,5 +32,6 @@ pub use reserve::*;
 pub(crate) use reuse::clone_by_field;
 pub use series::*;
 pub use settings::*;
+pub use storage::*;
 pub use system::*;
 pub use unit::*;

@@ -1,6 +1,8 @@
 //! Generating and storage units.
 
-use super::{BusId, CostCurve, CostSegment, NEAR_MW, PollutantId, Series, Span, StartCosts, Steps};
+use super::{
+    BusId, CostCurve, CostSegment, LevelLimits, NEAR_MW, PollutantId, Series, Span, StartCosts, Steps, Storage,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum UnitKind {
@@ -19,15 +21,6 @@ impl UnitKind {
             UnitKind::Storage(_) => "storage",
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Storage {
-    pub capacity_mwh: f64,
-    pub initial_mwh: f64,
-    pub charge_max_mw: f64,
-    /// Round trip, applied when charging; in (0, 1].
-    pub efficiency: f64,
 }
 
 /// The state carried into the first simulated hour.
@@ -71,6 +64,9 @@ pub struct Unit {
     pub min_output_mw: Option<Series>,
     /// Replaces `max_mw` hour by hour. A thermal unit cannot run in an hour where this is under its minimum.
     pub max_output_mw: Option<Series>,
+    /// What reaches a store in each hour, and may be spilled.
+    pub inflow_mwh: Option<Series>,
+    pub level_limits: Option<LevelLimits>,
     /// For units that are not thermal, a polynomial with only a linear term.
     pub cost: Steps<CostCurve>,
     pub start_costs: StartCosts,
@@ -113,6 +109,8 @@ impl Unit {
             max_mw,
             min_output_mw: None,
             max_output_mw: None,
+            inflow_mwh: None,
+            level_limits: None,
             cost: Steps::constant(CostCurve::Polynomial { fixed: 0.0, linear: 0.0, quadratic: 0.0 }),
             start_costs: StartCosts::default(),
             stop_cost: 0.0,

@@ -11,7 +11,7 @@ use arrow::{
 use serde::Serialize;
 use serde_json::Value;
 
-use super::{Table, TableReader, folder::entries, hour_tables::ADDED_FILE};
+use super::{Table, TableReader, folder::entries, hour_tables::is_added};
 use crate::error::Error;
 
 /// The columns that say what a row is about.
@@ -36,7 +36,7 @@ pub fn first_table_difference(
 ) -> Result<Option<Difference>, Error> {
     let mut differences = Vec::new();
     for file in entries(replayed).map_err(Error::reading(replayed))? {
-        let is_added = file == ADDED_FILE && !stored.join(&file).exists();
+        let is_added = is_added(&file) && !stored.join(&file).exists();
         if file.ends_with(".parquet") && !is_added && !(may_end_early && file == "unit_totals.parquet") {
             let found = compare_files(&stored.join(&file), TableReader::open(&replayed.join(&file))?, may_end_early)?;
             differences.extend(found.map(|difference| Difference { file, ..difference }));

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// In the order of [`tables`].
-pub const FILES: [&str; 9] = [
+pub const FILES: [&str; 10] = [
     "unit_hours.parquet",
     "bus_hours.parquet",
     "line_hours.parquet",
@@ -20,10 +20,13 @@ pub const FILES: [&str; 9] = [
     "events.parquet",
     "violations.parquet",
     "constraint_hours.parquet",
+    "storage_hours.parquet",
 ];
 
-/// A folder of release 0.1.0 lacks this one.
-pub const ADDED_FILE: &str = FILES[8];
+/// Whether a folder of release 0.1.0 lacks the file.
+pub fn is_added(file: &str) -> bool {
+    FILES[8..].contains(&file)
+}
 
 pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; FILES.len()] {
     [
@@ -36,6 +39,7 @@ pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; 
         events(system, hours),
         violations(system, broken),
         constraint_hours(system, hours),
+        storage_hours(system, hours),
     ]
 }
 
@@ -73,6 +77,18 @@ fn unit_hours(system: &System, hours: &[Hour]) -> Table {
         .floats("redispatch_mw", rows.iter().map(|row| row.output_mw - row.merit_output_mw))
         .floats("water_value", rows.iter().map(|row| row.water_value))
         .floats("eoh_price", rows.iter().map(|row| row.eoh_price))
+}
+
+fn storage_hours(system: &System, hours: &[Hour]) -> Table {
+    let listed = (0..system.units.len()).map(|row| system.input_order.units.position(row));
+    let stores = Vec::from_iter(listed.filter(|&unit| system.units[unit].storage().is_some()));
+    let rows =
+        flattened(hours, |hour| stores.iter().map(move |&unit| (&system.units[unit], hour.hour, &hour.units[unit])));
+    by_subject(system, hours, "unit", stores.iter().map(|&unit| system.units[unit].name.as_str()))
+        .floats("inflow_mwh", rows.iter().map(|row| row.0.inflow_mwh_at(row.1)))
+        .floats("spill_mwh", rows.iter().map(|row| row.2.spill_mwh))
+        .floats("stored_mwh", rows.iter().map(|row| row.2.stored_mwh))
+        .floats("water_value", rows.iter().map(|row| row.2.water_value))
 }
 
 fn bus_hours(system: &System, hours: &[Hour]) -> Table {

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Table, TableWriter,
     folder::{entries, remove},
-    hour_tables::{ADDED_FILE, FILES},
+    hour_tables::{FILES, is_added},
     parquet_file::{join_files, read_footer},
 };
 use crate::error::Error;
@@ -35,7 +35,7 @@ impl From<Vec<usize>> for RowGroups {
 
 /// The copies of `file` in `folders`, but for those that an earlier release did not write.
 fn copies(folders: &[PathBuf], file: &str) -> Vec<PathBuf> {
-    folders.iter().map(|folder| folder.join(file)).filter(|path| file != ADDED_FILE || path.exists()).collect()
+    folders.iter().map(|folder| folder.join(file)).filter(|path| !is_added(file) || path.exists()).collect()
 }
 
 pub struct Parts {

@@ -2,10 +2,7 @@
 
 use std::{ops::Range, path::Path};
 
-use super::{
-    Table, TableReader,
-    hour_tables::{ADDED_FILE, listed_accounts},
-};
+use super::{Table, TableReader, hour_tables::listed_accounts};
 use crate::{
     error::Error,
     input::names::loose,
@@ -76,7 +73,7 @@ pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Er
 
 fn constraint_records(folder: &Path, system: &System, record: &Hour) -> Result<Vec<Constraint>, Error> {
     let rows = folder
-        .join(ADDED_FILE)
+        .join("constraint_hours.parquet")
         .exists()
         .then(|| read_rows(folder, "constraint_hours", record.hour..record.hour + 1, None));
     let Some(rows) = rows.transpose()?.filter(|rows| rows.rows() > 0) else {

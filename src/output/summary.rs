@@ -42,6 +42,7 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
         "overload_mwh": totals.overload_mwh,
         "unsolved_hours": totals.unsolved_hours,
         "curtailed_mwh": totals.curtailed_mwh,
+        "spilled_mwh": totals.spilled_mwh,
         "energy_mwh_by_fuel": energy_by_fuel(system, tally),
         "starts": starts,
         "eoh_added": eoh_added.fold(0.0, |sum, eoh| sum + eoh),
@@ -170,9 +171,12 @@ fn describe_demand(summary: &Value) -> String {
         0 => "all served".into(),
         hours => format!("{} MWh UNSERVED in {}", number(figure(summary, "unserved_mwh"), 1), counted(hours, "hour")),
     };
-    for (key, what) in
-        [("surplus_mwh", "surplus"), ("reserve_short_mwh", "of reserve short"), ("curtailed_mwh", "curtailed")]
-    {
+    for (key, what) in [
+        ("surplus_mwh", "surplus"),
+        ("reserve_short_mwh", "of reserve short"),
+        ("curtailed_mwh", "curtailed"),
+        ("spilled_mwh", "spilled"),
+    ] {
         if figure(summary, key) >= 0.05 {
             line += &format!("; {} MWh {what}", number(figure(summary, key), 1));
         }

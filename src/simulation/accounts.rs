@@ -16,6 +16,15 @@ pub fn record_units(system: &System, calendar: &Calendar, result: &HourDispatch,
         record.units[index] = UnitHour { state, output_mw, reserve_mw, ..UnitHour::default() };
         advance_unit(unit, record.hour, status, &mut record.units[index]);
     }
+    for store in &result.stores {
+        let (unit, status, own) =
+            (&system.units[store.unit], &mut state.units[store.unit], &mut record.units[store.unit]);
+        let Some(storage) = unit.storage() else { continue };
+        let kept_mwh = unit.inflow_mwh_at(record.hour) - store.spill_mwh;
+        let level_mwh = storage.level_after(status.stored_mwh, own.output_mw) + kept_mwh;
+        status.stored_mwh = level_mwh.min(storage.capacity_mwh).max(0.0);
+        (own.stored_mwh, own.spill_mwh, own.water_value) = (status.stored_mwh, store.spill_mwh, store.water_value);
+    }
 }
 
 fn advance_unit(unit: &Unit, hour: usize, status: &mut UnitStatus, record: &mut UnitHour) {
@@ -39,11 +48,7 @@ fn advance_unit(unit: &Unit, hour: usize, status: &mut UnitStatus, record: &mut 
     };
     let (mw, reserve_mw) = (Some(record.output_mw), record.reserve_mw);
     status.before = if on { Before::On { hours, mw, reserve_mw } } else { Before::Off { hours } };
-    if let Some(storage) = unit.storage() {
-        let drawn_mwh = record.output_mw * if record.output_mw > 0.0 { 1.0 } else { storage.efficiency };
-        status.stored_mwh = (status.stored_mwh - drawn_mwh).min(storage.capacity_mwh).max(0.0);
-    }
-    (record.stored_mwh, record.eoh) = (status.stored_mwh, status.eoh);
+    record.eoh = status.eoh;
 }
 
 pub fn record_network(grid: GridHour, demand_mw: &[f64], result: &HourDispatch, record: &mut Hour) {

@@ -90,17 +90,29 @@ pub fn log_conflicts(
                     "its energy budget is spent, which outranks its minimum output and the rules of stopping",
                 )
             }
-            Some(storage) if state.hour + 1 == system.clock.hours => {
-                let left_mwh = status.stored_mwh - mw * if mw > 0.0 { 1.0 } else { storage.efficiency };
-                (left_mwh < storage.initial_mwh - LOST_LOAD_MW)
-                    .then_some("it could not recharge to its initial level in time")
-            }
             None if unit.is_thermal() && !away(index) => thermal_conflict(unit, status.before, result.on[index], mw),
             _ => None,
         };
         if let Some(detail) = conflict {
             events.push(Event { kind: EventKind::RuleConflict, subject: unit.name.clone(), detail: detail.into() });
         }
+    }
+}
+
+/// Call after the counters are advanced.
+pub fn log_missed_levels(system: &System, result: &HourDispatch, record: &mut Hour) {
+    for (unit, own) in result.stores.iter().map(|store| (&system.units[store.unit], &record.units[store.unit])) {
+        let is_last = record.hour + 1 == system.clock.hours;
+        let final_mwh = unit.storage().filter(|_| is_last).map_or(0.0, |storage| storage.final_mwh);
+        let (least_mwh, most_mwh) = unit.level_limits_at(record.hour);
+        let detail = if own.stored_mwh < final_mwh - LOST_LOAD_MW {
+            "it could not recharge to its final level in time"
+        } else if own.stored_mwh < least_mwh - LOST_LOAD_MW || own.stored_mwh > most_mwh + LOST_LOAD_MW {
+            "it could not reach the level that storage_levels asks for in time"
+        } else {
+            continue;
+        };
+        record.events.push(Event { kind: EventKind::RuleConflict, subject: unit.name.clone(), detail: detail.into() });
     }
 }
 

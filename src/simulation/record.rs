@@ -39,11 +39,12 @@ pub struct UnitHour {
     pub merit_output_mw: f64,
     pub reserve_mw: f64,
     pub stored_mwh: f64,
+    pub spill_mwh: f64,
     pub eoh: f64,
     pub production_cost: f64,
     pub start_cost: f64,
     pub stop_cost: f64,
-    /// The worth of one more MWh in the unit's energy budget.
+    /// The worth of one more MWh in the unit's store and in its energy budget.
     pub water_value: f64,
     /// The worth of one more EOH before the unit's next overhaul, where EOH are paced.
     pub eoh_price: f64,

@@ -7,7 +7,7 @@ use super::rehearsal::{ladder, rehearse};
 use super::state::UnitStatus;
 use super::{Guide, State, StepRecord};
 use crate::commitment::{Depth, Plan, Planner, Steering};
-use crate::dispatch::{OFF, UnitWindow, Window};
+use crate::dispatch::{OFF, StoreEnd, UnitWindow, Window};
 use crate::limits::{Counter, Director, Ladder, Ledger, Limits, Pacer, Request, WindowLimits, is_paced};
 use crate::model::{EohMode, System, Unit};
 use crate::network::{Topologies, Topology};
@@ -98,7 +98,7 @@ impl<'a> StepMaker<'a> {
         let from_now = |end, effort, director: &mut Director| {
             rehearse((system, guide), State { ledger: accounts.clone(), ..state.clone() }, (end, effort), director)
         };
-        self.limits.look_ahead(&window, fixed_h, &mut ledger, (&absence, &from_now));
+        self.limits.look_ahead(&mut window, fixed_h, &mut ledger, (&absence, &from_now));
         let counters = self.counters(state);
         let mut plan_window = |window: &mut Window<'a>, request: &Request, ledger: &mut Ledger| {
             self.limits.plan(&mut self.planner, window, request, (ledger, &state.warm_start, &absence))
@@ -151,6 +151,7 @@ impl<'a> StepMaker<'a> {
         let units = state.units.iter().enumerate().map(|(unit, status)| UnitWindow {
             before: status.before,
             stored_mwh: status.stored_mwh,
+            store_end: StoreEnd::default(),
             away: self.guide.with_absences(unit, now, calendar.foreseen_absence(system, unit, status, now, hours)),
             target: self.guide.output_mw.get(unit).cloned().flatten().map(|mw| (mw, self.guide.deviation_cost_per_mwh)),
             eoh_price: match self.limits.charges.as_ref().and_then(|charges| charges.eoh.get(unit)) {

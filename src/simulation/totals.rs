@@ -36,6 +36,8 @@ pub struct Totals {
     pub surplus_mwh: f64,
     pub reserve_short_mwh: f64,
     pub curtailed_mwh: f64,
+    #[serde(default)]
+    pub spilled_mwh: f64,
     pub lost_load_hours: usize,
     pub congested_hours: usize,
     pub forced_maintenances: usize,
@@ -103,6 +105,7 @@ impl Totals {
         for (total, record) in self.units.iter_mut().zip(&hour.units) {
             total.energy_mwh += record.output_mw.max(0.0);
             total.hours_on += usize::from(record.state == UnitState::On);
+            self.spilled_mwh += record.spill_mwh;
             total.starts += usize::from(record.started);
             total.cost += record.production_cost + record.start_cost + record.stop_cost;
         }

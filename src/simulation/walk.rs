@@ -145,6 +145,7 @@ impl<'a> Simulation<'a> {
             &mut record.events,
         );
         accounts::record_units(system, &self.calendar, result, &mut self.state, record);
+        causes::log_missed_levels(system, result, record);
         record.units.iter_mut().zip(&self.redispatcher.merit_mw).for_each(|(unit, &mw)| unit.merit_output_mw = mw);
         for (unit, own) in record.units.iter_mut().zip(&window.units) {
             unit.eoh_price = own.eoh_price.get(hour).copied().unwrap_or(0.0);

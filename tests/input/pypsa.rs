@@ -118,6 +118,16 @@ fn a_solve_that_built_nothing_leaves_nothing() {
 }
 
 #[test]
+fn a_reservoir_keeps_its_inflow_loss_and_set_levels() {
+    // PyPSA takes no loss from the initial 40. With 20 of inflow and 30 to keep, the first snapshot gets 30. Half of
+    // what was kept is left for the second, which gets 15 + 20.
+    let lake =
+        "name,bus,p_nom,max_hours,p_min_pu,state_of_charge_initial,standing_loss,inflow\nlake,a,50,1,0,40,0.5,20\n";
+    let files = [("storage_units", lake), ("storage_units-state_of_charge_set", ",lake\n0,30\n1,\n")];
+    assert_cost(&network(1.0, &[200.0, 200.0], &files), "pypsa in", 2000.0 + (70.0 + 65.0) * 50.0);
+}
+
+#[test]
 fn a_store_pays_to_reach_its_floor() {
     exactly(90.0 * 10.0, &[50.0], &[("stores", "name,bus,e_nom,e_min_pu\ns,a,100,0.4\n")]);
 }

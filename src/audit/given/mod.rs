@@ -2,6 +2,7 @@
 
 mod flows;
 mod links;
+mod stores;
 mod units;
 
 pub use flows::{FlowSolver, loops_covered};
@@ -24,7 +25,7 @@ pub struct GivenHours<'a> {
 impl<'a> GivenHours<'a> {
     pub fn new(system: &'a System, supplied: Supplied<'a>) -> Self {
         let (accounts, record) = (Vec::from_iter(emission_accounts(system)), Hour::empty(system));
-        let units = system.units.iter().enumerate().map(|(index, unit)| GivenUnit::new(index, unit)).collect();
+        let units = (0..system.units.len()).map(|index| GivenUnit::new(system, &supplied, index)).collect();
         GivenHours { system, supplied, units, flows: FlowSolver::new(system, supplied), accounts, record }
     }
 

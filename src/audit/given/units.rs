@@ -1,11 +1,11 @@
 //! One unit's record for an hour of a supplied dispatch.
 
+use super::stores::levels_and_spill_mwh;
 use crate::audit::rules::availability::Wear;
-use crate::audit::rules::energy::stored_after;
 use crate::audit::rules::output::LastHour;
 use crate::audit::rules::switching::{Switch, Switching};
 use crate::audit::{Figure, Supplied};
-use crate::model::Unit;
+use crate::model::{System, Unit};
 use crate::simulation::{Event, EventKind, Hour, UnitHour, UnitState};
 
 pub struct GivenUnit {
@@ -13,18 +13,24 @@ pub struct GivenUnit {
     wear: Wear,
     switching: Switching,
     last_hour: LastHour,
-    stored_mwh: f64,
+    /// By hour, for a store.
+    levels_and_spill_mwh: Vec<(f64, f64)>,
     absence: Option<UnitState>,
 }
 
 impl GivenUnit {
-    pub fn new(index: usize, unit: &Unit) -> Self {
+    pub fn new(system: &System, supplied: &Supplied, index: usize) -> Self {
+        let unit = &system.units[index];
+        let output_mw =
+            || Vec::from_iter((0..system.clock.hours).map(|hour| supplied.output_mw(index, hour).unwrap_or(0.0)));
         GivenUnit {
             index,
             wear: Wear::new(unit),
             switching: Switching::new(unit),
             last_hour: LastHour::new(unit),
-            stored_mwh: unit.storage().map_or(0.0, |storage| storage.initial_mwh),
+            levels_and_spill_mwh: unit
+                .storage()
+                .map_or(Vec::new(), |own| levels_and_spill_mwh(unit, own, &output_mw())),
             absence: None,
         }
     }
@@ -37,14 +43,13 @@ impl GivenUnit {
         let on = self.is_on(unit, supplied, hour, may_run);
         self.wear.close_hour(unit, on);
         let output_mw = supplied.output_mw(self.index, hour).unwrap_or(0.0);
-        if let Some(storage) = unit.storage() {
-            self.stored_mwh = stored_after(storage, self.stored_mwh, output_mw);
-        }
+        let (stored_mwh, spill_mwh) = self.levels_and_spill_mwh.get(hour).copied().unwrap_or_default();
         let mut record = UnitHour {
             state: if on { UnitState::On } else { self.absence.unwrap_or(UnitState::Off) },
             output_mw,
             merit_output_mw: output_mw,
-            stored_mwh: self.stored_mwh,
+            stored_mwh,
+            spill_mwh,
             eoh: self.wear.eoh,
             production_cost: if on { unit.production_cost(hour, output_mw) } else { 0.0 },
             ..UnitHour::default()

@@ -62,7 +62,15 @@ impl<'a> Formulation<'a> {
             let discharge = self.program.column(offer.discharge_cost, 0.0, offer.discharge_mw);
             let charge = self.program.column(offer.charge_cost, 0.0, offer.charge_mw);
             let level = self.program.column(0.0, 0.0, storage.capacity_mwh);
-            self.program.row(0.0, vec![last, (charge, storage.efficiency), (discharge, -1.0), (level, -1.0)], 0.0);
+            let left = (last.0, last.1 * storage.retained(1));
+            let terms = vec![left, (charge, storage.efficiency), (discharge, -1.0), (level, -1.0)];
+            self.program.row(-window.inflow_mwh(index, hour), terms, 0.0);
+            if let Some((least_mwh, most_mwh)) = window.level_rule_mwh(index, hour) {
+                let weight = window.level_rule_weight();
+                let [under, over] = [(); 2].map(|()| self.program.column(weight, 0.0, storage.capacity_mwh));
+                let terms = vec![(level, 1.0), (under, 1.0), (over, -1.0)];
+                self.program.row(least_mwh, terms, most_mwh.min(storage.capacity_mwh));
+            }
             self.feeds[hour][window.node_of(index).0].extend([(discharge, 1.0), (charge, -1.0)]);
             self.production[hour][unit.bus.0].push((discharge, 1.0));
             self.enter_in_caps((index, hour), discharge, |rate| {
@@ -70,8 +78,15 @@ impl<'a> Formulation<'a> {
             });
             last = (level, 1.0);
         }
-        let missing = self.program.column(window.refill_penalty(storage.efficiency), 0.0, storage.initial_mwh);
-        self.program.row(storage.initial_mwh, vec![last, (missing, 1.0)], NO_LIMIT);
+        if let Some(curve) = &window.units[index].store_end.curve {
+            self.program.add_cost(self.one, curve.charge(0.0));
+            let steps = curve.widths().map(|(width_mwh, value)| (self.program.column(-value, 0.0, width_mwh), -1.0));
+            let terms: Terms = steps.chain([last]).collect();
+            self.program.row(0.0, terms, 0.0);
+        } else {
+            let missing = self.program.column(window.refill_penalty(storage), 0.0, storage.final_mwh);
+            self.program.row(storage.final_mwh, vec![last, (missing, 1.0)], NO_LIMIT);
+        }
     }
 
     pub fn add_reserves(&mut self, hour: usize) {

@@ -26,7 +26,7 @@ pub use duals::TransferPrices;
 use outputs::Outputs;
 pub use readout::{HourDispatch, UnitRange};
 use shortfalls::Shortfalls;
-use stores::StoreHour;
+use stores::{StoreDispatch, StoreHour};
 
 /// Multiples of the window's top price. Each outweighs what breaking it could save, so they give way in this order.
 pub const RAMP_WEIGHT: f64 = 200.0;
@@ -82,7 +82,7 @@ struct Owner {
 struct HourProgram {
     network: NetworkLp,
     reserves: Vec<Row>,
-    /// Ramp rows and a store's final level: only their penalties are read.
+    /// Ramp rows and rules on the levels of stores: only their penalties are read.
     rules: Vec<Row>,
     stores: Vec<StoreHour>,
     shortfalls: Shortfalls,
@@ -119,6 +119,8 @@ pub struct Dispatch {
     blocks: Vec<Block>,
     segments: Vec<Segment>,
     caps: Vec<CapRow>,
+    /// Each store with a water curve, and the columns of that curve's steps.
+    valued_levels: Vec<(usize, Range<u32>)>,
     /// Whether caps stay at their guessed prices after the first solve. They then tie no hours together.
     pub keeps_anchors: bool,
     /// By column.
@@ -238,13 +240,14 @@ impl Dispatch {
         program.cost = program.running_cost + program.network.cost(&self.lp) + penalties.sum::<f64>();
     }
 
-    /// Running costs, penalties and the charges of caps over the whole window.
+    /// Running costs, penalties and the charges of caps and water curves over the whole window.
     pub fn cost(&self, window: &Window) -> f64 {
         let charges = window.caps().iter().zip(&self.caps).enumerate().map(|(index, (cap, own))| {
             let used = self.cap_used(window, index);
             own.anchor.map_or_else(|| cap.charge(used), |(_, price)| price * used + cap.dual_value(price))
         });
-        self.hours[..window.hours].iter().map(|hour| hour.cost).sum::<f64>() + charges.sum::<f64>()
+        let running: f64 = self.hours[..window.hours].iter().map(|hour| hour.cost).sum();
+        running + charges.sum::<f64>() + self.water_charge(window)
     }
 
     /// Starts included, on the chords.

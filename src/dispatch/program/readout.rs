@@ -1,6 +1,6 @@
 //! One hour of the solved program, in the model's terms.
 
-use super::Dispatch;
+use super::{Dispatch, StoreDispatch};
 use crate::dispatch::shedding::share_shortage;
 use crate::dispatch::{OFF, Window};
 use crate::model::{Area, BusId, Penalties, clone_by_field};
@@ -24,6 +24,7 @@ pub struct HourDispatch {
     pub on: Vec<bool>,
     pub output_mw: Vec<f64>,
     pub reserve_mw: Vec<f64>,
+    pub stores: Vec<StoreDispatch>,
     pub unserved_mw: Vec<f64>,
     pub surplus_mw: Vec<f64>,
     pub price: Vec<f64>,
@@ -44,6 +45,7 @@ clone_by_field!(HourDispatch {
     on,
     output_mw,
     reserve_mw,
+    stores,
     unserved_mw,
     surplus_mw,
     price,
@@ -107,6 +109,11 @@ impl Dispatch {
             result.output_mw[unit] = above_noise(self.output_mw(unit, hour));
         }
         window.fixed.iter().for_each(|&unit| result.output_mw[unit] = window.fixed_output_mw(unit, hour));
+        result.stores.clear();
+        result.stores.extend((0..window.stores.len()).map(|place| {
+            let StoreDispatch { unit, spill_mwh, water_value } = self.read_store(window, place, hour);
+            StoreDispatch { unit, spill_mwh: above_noise(spill_mwh), water_value: above_noise(water_value) }
+        }));
         zero(&mut result.flow_mw, window.system.lines.len());
         self.hours[hour].network.fill_link_flows(&self.lp, window.lp_grid(hour), &mut result.flow_mw);
         self.read_shortfalls(window, hour, result);

@@ -38,7 +38,7 @@ impl Dispatch {
             self.outputs.mw[hour * self.unit_count + unit] = output_mw[unit];
         }
         for store in &self.hours[hour].stores {
-            for column in [store.discharge, store.charge] {
+            for column in [store.discharge, store.charge].into_iter().chain(store.kept) {
                 self.lp.set_bounds(column, self.lp.value(column), self.lp.value(column));
             }
         }

@@ -32,6 +32,7 @@ impl Dispatch {
             .extend(window.offering.iter().chain(&window.stores).map(|&unit| (unit, window.node_of(unit))));
         self.blocks.clear();
         self.segments.clear();
+        self.valued_levels.clear();
         self.owners.clear();
         (self.first_open_hour, self.top_price) = (0, window.top_price());
         (self.has_ramp_rows, self.corners_for) = (false, None);

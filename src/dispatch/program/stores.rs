@@ -1,13 +1,13 @@
 //! Stores, whose levels get rows only where they would overflow or run dry.
 //!
 //! ```text
-//! level[t] = level before the block + Σ over the block's hours to t of (efficiency · charge − discharge)
+//! level[t] = (1 − standing loss) · level[t − 1] + efficiency · charge − discharge + inflow kept
 //! ```
 //!
 //! A level is at a bound in few hours. Leaving out the others keeps the basis small, and lets one pivot move a store's
-//! use in many hours. Only the level at the end of each block is a column.
+//! use in many hours. Only the level at the end of each block is a column; the others are sums over their block.
 
-use super::{BALANCE_WEIGHT, Dispatch, Owner};
+use super::{BALANCE_WEIGHT, Dispatch};
 use crate::dispatch::Window;
 use crate::lp::{ADD_ROW_MW, Col, Row};
 use crate::model::Storage;
@@ -19,13 +19,28 @@ const BLOCK_H: usize = 12;
 const FIRST_FREEDOM: f64 = 0.01;
 const FREEDOM_GROWTH: f64 = 2.6;
 
+/// A store in one solved hour.
+#[derive(Clone, Copy, Debug)]
+pub struct StoreDispatch {
+    pub unit: usize,
+    pub spill_mwh: f64,
+    pub water_value: f64,
+}
+
 #[derive(Clone, Copy)]
 pub struct StoreHour {
     pub discharge: Col,
     pub charge: Col,
+    /// The inflow that is not spilled, in an hour that has any.
+    pub kept: Option<Col>,
     /// The level before this hour's block, unless that is the window's first.
     carried: Option<Col>,
-    has_level_row: bool,
+    /// The balance of this hour's block.
+    balance: Row,
+    /// These hold the level within the store's capacity, and within a rule.
+    level_row: Option<Row>,
+    rule_row: Option<Row>,
+    ends_block: bool,
 }
 
 impl Dispatch {
@@ -40,36 +55,92 @@ impl Dispatch {
     }
 
     fn add_store(&mut self, window: &Window, index: usize, storage: Storage) {
-        let (bus, first_mwh) = (window.node_of(index), window.units[index].stored_mwh);
+        let (bus, place) = (window.node_of(index), self.hours[0].stores.len());
+        let first_mwh = window.units[index].stored_mwh * storage.retained(BLOCK_H.min(window.hours));
         let (mut row, mut carried): (Row, _) = (self.lp.add_row(first_mwh, first_mwh, self.level_weight(), &[]), None);
         for hour in 0..window.hours {
             let offer = window.store_offer(index, hour, storage);
-            self.entries.push((row, 1.0));
+            let left_h = (hour + 1).next_multiple_of(BLOCK_H).min(window.hours) - (hour + 1);
+            let retained = storage.retained(left_h);
+            self.entries.push((row, retained));
             self.enter_in_caps(window, index, hour, 1.0, window.production_cost(index, hour, 1.0));
             let discharge = self.add_feed(window, hour, (bus, 1.0), offer.discharge_cost, offer.discharge_mw);
-            self.entries.push((row, -storage.efficiency));
+            self.entries.push((row, -storage.efficiency * retained));
             let charge = self.add_feed(window, hour, (bus, -1.0), offer.charge_cost, offer.charge_mw);
             // Where it costs nothing, as when free energy would be curtailed, a store fills early and empties late.
-            let left_h = (hour + 1).next_multiple_of(BLOCK_H).min(window.hours) - (hour + 1);
             self.lp.prefer(discharge, -(left_h as f64));
             self.lp.prefer(charge, storage.efficiency * left_h as f64);
-            self.hours[hour].stores.push(StoreHour { discharge, charge, carried, has_level_row: left_h == 0 });
-            if left_h > 0 {
-                continue;
+            let kept = Some(window.inflow_mwh(index, hour)).filter(|&mwh| mwh > 0.0).map(|inflow_mwh| {
+                self.entries.push((row, -retained));
+                let kept = self.add_column(hour, 0.0, 0.0, inflow_mwh);
+                // It also spills as late as it can, and does not pump what it would then spill.
+                self.lp.prefer(kept, (window.hours - hour) as f64);
+                kept
+            });
+            let (balance, ends_block) = (row, left_h == 0);
+            let own =
+                StoreHour { discharge, charge, kept, carried, balance, level_row: None, rule_row: None, ends_block };
+            self.hours[hour].stores.push(own);
+            if let Some(range_mwh) = window.level_rule_mwh(index, hour) {
+                let rule = self.add_level_row(window, (place, storage), hour, (range_mwh, window.level_rule_weight()));
+                self.hours[hour].stores[place].rule_row = Some(rule);
+                self.hours[hour].rules.push(rule);
             }
-            let next = if hour + 1 < window.hours {
-                (self.lp.add_row(0.0, 0.0, self.level_weight(), &[]), -1.0)
-            } else {
-                let penalty = window.refill_penalty(storage.efficiency);
-                let refill = self.lp.add_row(storage.initial_mwh, f64::INFINITY, penalty, &[]);
-                self.hours[hour].rules.push(refill);
-                (refill, 1.0)
-            };
-            let level = self.lp.add_column(0.0, 0.0, storage.capacity_mwh, &[(row, 1.0), next]);
-            self.lp.prefer(level, 1.0);
-            self.owners.push(Owner { hour: hour as u32, unit: None });
-            (row, carried) = (next.0, Some(level));
+            if hour + 1 == window.hours {
+                self.add_last_level(window, index, storage, row);
+            } else if ends_block {
+                let next = self.lp.add_row(0.0, 0.0, self.level_weight(), &[]);
+                self.entries.extend([(row, 1.0), (next, -storage.retained(BLOCK_H.min(window.hours - hour - 1)))]);
+                (row, carried) = (next, Some(self.add_level(hour, 0.0, storage.capacity_mwh)));
+            }
         }
+    }
+
+    fn add_level(&mut self, hour: usize, value: f64, most_mwh: f64) -> Col {
+        let level = self.add_column(hour, -value, 0.0, most_mwh);
+        self.lp.prefer(level, 1.0);
+        level
+    }
+
+    /// `balance` is that of the last block.
+    fn add_last_level(&mut self, window: &Window, index: usize, storage: Storage, balance: Row) {
+        let hour = window.hours - 1;
+        let Some(curve) = &window.units[index].store_end.curve else {
+            let refill = self.lp.add_row(storage.final_mwh, f64::INFINITY, window.refill_penalty(storage), &[]);
+            self.hours[hour].rules.push(refill);
+            self.entries.extend([(balance, 1.0), (refill, 1.0)]);
+            self.add_level(hour, 0.0, storage.capacity_mwh);
+            return;
+        };
+        let first = self.lp.next_column().0;
+        for (width_mwh, value) in curve.widths() {
+            self.entries.push((balance, 1.0));
+            self.add_level(hour, value, width_mwh);
+        }
+        self.valued_levels.push((index, first..self.lp.next_column().0));
+    }
+
+    /// What the water curves charge for the levels at the window's end.
+    pub(super) fn water_charge(&self, window: &Window) -> f64 {
+        let charges = self.valued_levels.iter().filter_map(|(unit, columns)| {
+            let level_mwh = columns.clone().map(|column| self.lp.value(Col(column))).sum();
+            Some(window.units[*unit].store_end.curve.as_ref()?.charge(level_mwh))
+        });
+        charges.sum()
+    }
+
+    /// What a store spills in an hour, and the worth of one more MWh in it at the hour's end.
+    pub(super) fn read_store(&self, window: &Window, place: usize, hour: usize) -> StoreDispatch {
+        let (unit, own) = (window.stores[place], self.hours[hour].stores[place]);
+        let retained = |hours| window.system.units[unit].storage().map_or(1.0, |storage| storage.retained(hours));
+        let block = &self.hours[hour..(hour + 1).next_multiple_of(BLOCK_H).min(window.hours)];
+        let mut water_value = -self.lp.exact_dual(own.balance) * retained(block.len() - 1);
+        for (later_h, store) in block.iter().map(|program| program.stores[place]).enumerate() {
+            let rows = store.level_row.into_iter().chain(store.rule_row);
+            water_value += rows.map(|row| self.lp.exact_dual(row) * retained(later_h)).sum::<f64>();
+        }
+        let spill_mwh = own.kept.map_or(0.0, |kept| window.inflow_mwh(unit, hour) - self.lp.value(kept));
+        StoreDispatch { unit, spill_mwh, water_value }
     }
 
     /// Gives a row to the worst hour of each spell in which a level is out of bounds, or with a negative margin, to
@@ -79,31 +150,49 @@ impl Dispatch {
         for (place, &unit) in window.stores.iter().enumerate() {
             let Some(storage) = window.system.units[unit].storage() else { continue };
             let (mut level_mwh, mut worst) = (window.units[unit].stored_mwh, None::<(usize, f64)>);
+            let retained = storage.retained(1);
             for hour in 0..window.hours {
-                let store = self.hours[hour].stores[place];
-                level_mwh += storage.efficiency * self.lp.value(store.charge) - self.lp.value(store.discharge);
+                let store = &self.hours[hour].stores[place];
+                let gain_mwh = storage.efficiency * self.lp.value(store.charge) - self.lp.value(store.discharge);
+                level_mwh = retained * level_mwh + gain_mwh + store.kept.map_or(0.0, |kept| self.lp.value(kept));
                 let excess_mwh = (level_mwh - storage.capacity_mwh).max(-level_mwh);
-                if excess_mwh > self.row_margin_mw && !store.has_level_row {
+                let is_held = store.ends_block || store.level_row.is_some();
+                if excess_mwh > self.row_margin_mw && !is_held {
                     worst = worst.filter(|known| known.1 >= excess_mwh).or(Some((hour, excess_mwh)));
                 }
-                if let Some((hour, _)) = worst.take_if(|_| store.has_level_row || excess_mwh <= ADD_ROW_MW) {
-                    self.add_level_row(window, (place, storage), hour);
-                    added = true;
+                if let Some((hour, _)) = worst.take_if(|_| is_held || excess_mwh <= ADD_ROW_MW) {
+                    let within = ((0.0, storage.capacity_mwh), self.level_weight());
+                    let row = self.add_level_row(window, (place, storage), hour, within);
+                    (self.hours[hour].stores[place].level_row, added) = (Some(row), true);
                 }
             }
         }
         added
     }
 
-    fn add_level_row(&mut self, window: &Window, (place, storage): (usize, Storage), hour: usize) {
-        let carried = self.hours[hour].stores[place].carried;
-        let block = self.hours[hour - hour % BLOCK_H..=hour].iter().map(|own| own.stores[place]);
+    fn add_level_row(
+        &mut self,
+        window: &Window,
+        (place, storage): (usize, Storage),
+        hour: usize,
+        ((least_mwh, most_mwh), weight): ((f64, f64), f64),
+    ) -> Row {
+        let given_mwh = self.gather_level(window, (place, storage), hour);
+        self.lp.add_row(least_mwh - given_mwh, most_mwh - given_mwh, weight, &self.terms)
+    }
+
+    /// Puts the level at the end of `hour` in `self.terms`, and gives the part of it that is no column's.
+    pub(super) fn gather_level(&mut self, window: &Window, (place, storage): (usize, Storage), hour: usize) -> f64 {
+        let (carried, first) = (self.hours[hour].stores[place].carried, hour - hour % BLOCK_H);
         self.terms.clear();
-        self.terms.extend(block.flat_map(|store| [(store.charge, storage.efficiency), (store.discharge, -1.0)]));
-        self.terms.extend(carried.map(|level| (level, 1.0)));
-        let first_mwh = if carried.is_some() { 0.0 } else { window.units[window.stores[place]].stored_mwh };
-        self.lp.add_row(-first_mwh, storage.capacity_mwh - first_mwh, self.level_weight(), &self.terms);
-        self.hours[hour].stores[place].has_level_row = true;
+        for at in first..=hour {
+            let (store, retained) = (self.hours[at].stores[place], storage.retained(hour - at));
+            self.terms.extend([(store.charge, storage.efficiency * retained), (store.discharge, -retained)]);
+            self.terms.extend(store.kept.map(|kept| (kept, retained)));
+        }
+        let retained = storage.retained(hour + 1 - first);
+        self.terms.extend(carried.map(|level| (level, retained)));
+        if carried.is_some() { 0.0 } else { retained * window.units[window.stores[place]].stored_mwh }
     }
 
     /// Holds a store to `wanted_mw` by hour, or as near as its level allows. It then ties no hours together.
@@ -111,10 +200,12 @@ impl Dispatch {
         let unit = window.stores[place];
         let Some(storage) = window.system.units[unit].storage() else { return };
         let mut level_mwh = window.units[unit].stored_mwh;
-        for (program, &mw) in self.hours[..window.hours].iter().zip(wanted_mw) {
-            let discharge_mw = mw.min(level_mwh).max(0.0);
-            let charge_mw = (-mw).min((storage.capacity_mwh - level_mwh) / storage.efficiency).max(0.0);
-            level_mwh += storage.efficiency * charge_mw - discharge_mw;
+        for (hour, (program, &mw)) in self.hours[..window.hours].iter().zip(wanted_mw).enumerate() {
+            let (left_mwh, inflow_mwh) = (level_mwh * storage.retained(1), window.inflow_mwh(unit, hour));
+            let discharge_mw = mw.min(left_mwh + inflow_mwh).max(0.0);
+            let charge_mw = (-mw).min((storage.capacity_mwh - left_mwh) / storage.efficiency).max(0.0);
+            level_mwh = left_mwh + (storage.efficiency * charge_mw - discharge_mw);
+            level_mwh += inflow_mwh.min(storage.capacity_mwh - level_mwh).max(0.0);
             self.lp.set_bounds(program.stores[place].discharge, discharge_mw, discharge_mw);
             self.lp.set_bounds(program.stores[place].charge, charge_mw, charge_mw);
         }

@@ -99,6 +99,7 @@ impl Snapshots {
         match attribute {
             _ if self.stretch == 1.0 => value,
             "marginal_cost" | "marginal_cost_quadratic" | "stand_by_cost" => value * self.stretch,
+            "standing_loss" => 1.0 - (1.0 - value).powf(self.stretch),
             "max_hours" | "constant" | "e" | "e_nom" | "e_nom_opt" | "e_initial" | "e_set" | "e_sum_max" => {
                 value / self.stretch
             }

@@ -1,9 +1,13 @@
 //! Storage units and stores.
 
+use std::collections::BTreeMap;
+
 use super::Importer;
 use super::network::Asset;
+use super::snapshots::PER_SNAPSHOT;
 use crate::import::draft::{Row, highest, lowest};
-use crate::input::columns::{DISPATCH, ENERGY_BUDGETS, MAX_OUTPUT, UNITS};
+use crate::input::columns::{DISPATCH, INFLOW, MAX_OUTPUT, STORAGE_LEVELS, UNITS};
+use crate::model::ANY_LEVEL;
 
 /// A component's names for its level, that at the start, the flag that ties the two ends, and levels that are fixed.
 struct Names {
@@ -29,9 +33,14 @@ struct Storage {
     per_mwh: Vec<f64>,
     solved_mw: Option<Vec<f64>>,
     capacity_mwh: f64,
-    initial_mwh: f64,
-    /// The least that it may end with.
-    final_mwh: f64,
+    /// As PyPSA's first snapshot finds it, with any standing loss taken off.
+    opening_mwh: f64,
+    /// The level that cyclic storage must end with.
+    final_mwh: Option<f64>,
+    standing_loss: f64,
+    inflow_mwh: Vec<f64>,
+    /// By snapshot, the least and the most that it may end with.
+    levels_mwh: Vec<(f64, f64)>,
 }
 
 impl Importer<'_> {
@@ -41,8 +50,8 @@ impl Importer<'_> {
         let [least, storing, dispatching] =
             [("p_min_pu", -1.0), ("efficiency_store", 1.0), ("efficiency_dispatch", 1.0)]
                 .map(|(attribute, default)| unit.steady(attribute, default, &mut self.draft));
-        let zero = ["standing_loss", "spill_cost", "marginal_cost_storage", "marginal_cost_quadratic"]
-            .map(|attribute| (attribute, Some(0.0)));
+        let zero =
+            ["spill_cost", "marginal_cost_storage", "marginal_cost_quadratic"].map(|attribute| (attribute, Some(0.0)));
         let unset = ["p_set", "p_dispatch_set", "p_store_set"].map(|attribute| (attribute, None));
         unit.leave_out(&[&zero[..], &unset, &[("sign", Some(1.0))]].concat(), &mut self.draft);
         let per_mwh = unit.hourly("marginal_cost", 0.0);
@@ -56,7 +65,10 @@ impl Importer<'_> {
         }
         let capacity =
             unit.number("max_hours").unwrap_or(self.network.snapshots.rescaled("max_hours", 1.0)) * nominal_mw;
-        let (initial, last) = self.levels(unit, &STORAGE_UNIT, capacity / 2.0);
+        let standing_loss = self.standing_loss(unit);
+        let (opening, last) = self.levels(unit, &STORAGE_UNIT, capacity / 2.0, standing_loss);
+        let set_level =
+            |level: Option<f64>| level.map_or(ANY_LEVEL, |level| (level * dispatching, level * dispatching));
         let storage = Storage {
             max_mw: unit.hourly("p_max_pu", 1.0).iter().map(|share| share * nominal_mw).collect(),
             charge_max_mw: if can_charge { -least * nominal_mw } else { 0.0 },
@@ -64,22 +76,32 @@ impl Importer<'_> {
             per_mwh,
             solved_mw: unit.solved("p", 0.0),
             capacity_mwh: capacity * dispatching,
-            initial_mwh: initial * dispatching,
-            final_mwh: last.unwrap_or(0.0) * dispatching,
+            opening_mwh: opening * dispatching,
+            final_mwh: last.map(|level| level * dispatching),
+            standing_loss,
+            inflow_mwh: unit.hourly("inflow", 0.0).iter().map(|mw| mw * dispatching).collect(),
+            levels_mwh: unit.values(STORAGE_UNIT.set).into_iter().map(set_level).collect(),
         };
-        let inflow_mwh = unit.hourly("inflow", 0.0).iter().sum::<f64>() * dispatching;
-        if !can_charge && inflow_mwh > 0.0 {
-            return self.add_as_hydro(unit, storage, inflow_mwh);
-        }
-        unit.leave_out(&[("inflow", Some(0.0))], &mut self.draft);
         self.add_storage(unit, &STORAGE_UNIT, storage);
+    }
+
+    /// The share that is lost in one of the scenario's hours.
+    fn standing_loss(&mut self, asset: Asset) -> f64 {
+        let (loss, snapshots) = (asset.steady("standing_loss", 0.0, &mut self.draft), &self.network.snapshots);
+        if loss != 0.0 && !snapshots.are_hours() {
+            asset.warn(
+                &format!("standing_loss is taken hour by hour, not once a snapshot; {PER_SNAPSHOT}"),
+                &mut self.draft,
+            );
+        }
+        loss
     }
 
     /// A store has no limit on power, so it may fill or empty in an hour. Its energy is counted above `e_min_pu`; what
     /// it takes to reach that floor, and to stay on it, is demand at its bus.
     pub(super) fn add_store(&mut self, store: Asset) {
         let nominal_mwh = self.size(store, "e_nom");
-        let zero = ["standing_loss", "marginal_cost", "marginal_cost_storage", "marginal_cost_quadratic"]
+        let zero = ["marginal_cost", "marginal_cost_storage", "marginal_cost_quadratic"]
             .map(|attribute| (attribute, Some(0.0)));
         store.leave_out(&[&zero[..], &[("p_set", None), ("sign", Some(1.0))]].concat(), &mut self.draft);
         let floor: Vec<f64> = store.values_or("e_min_pu", 0.0).iter().map(|share| share * nominal_mwh).collect();
@@ -90,13 +112,19 @@ impl Importer<'_> {
             .map(|(share, floor)| share * nominal_mwh - floor)
             .collect();
         let (capacity, last_floor) = (highest(&room), floor[floor.len() - 1]);
-        if capacity - lowest(&room) > 1e-9 * capacity {
-            store.warn("the room between series of e_min_pu and e_max_pu is taken at its widest", &mut self.draft);
-        }
-        let (initial, last) = self.levels(store, &STORE, last_floor + capacity / 2.0);
-        let above_floor = (initial - floor[0]).min(capacity).max(0.0);
-        let (snapshots, mut floor_before) = (&self.network.snapshots, initial - above_floor);
-        let drawn = |(&floor, &hours): (&f64, &f64)| (floor - std::mem::replace(&mut floor_before, floor)) / hours;
+        let standing_loss = self.standing_loss(store);
+        let (opening, last) = self.levels(store, &STORE, last_floor + capacity / 2.0, standing_loss);
+        let above_floor = (opening - floor[0]).min(capacity * (1.0 - standing_loss)).max(0.0);
+        let (snapshots, mut left_of_floor) = (&self.network.snapshots, opening - above_floor);
+        let drawn = |(&floor, &hours): (&f64, &f64)| {
+            (floor - std::mem::replace(&mut left_of_floor, floor * (1.0 - standing_loss).powf(hours))) / hours
+        };
+        let level = |((set, floor), &room): ((Option<f64>, &f64), &f64)| match set {
+            Some(level) => (level - floor, level - floor),
+            None if room < capacity * (1.0 - 1e-9) => (0.0, room),
+            None => ANY_LEVEL,
+        };
+        let levels_mwh = store.values(STORE.set).into_iter().zip(&floor).zip(&room).map(level).collect();
         let drawn_mw: Vec<f64> = floor.iter().zip(&snapshots.lengths_h).map(drawn).collect();
         let hourly_drawn_mw = snapshots.by_hour(drawn_mw.clone());
         if drawn_mw.iter().any(|mw| mw.abs() > 1e-9) {
@@ -115,8 +143,11 @@ impl Importer<'_> {
                 .solved("p", 0.0)
                 .map(|mw| mw.iter().zip(hourly_drawn_mw).map(|(mw, drawn)| mw + drawn).collect()),
             capacity_mwh: capacity,
-            initial_mwh: above_floor,
-            final_mwh: last.map_or(0.0, |level| level - last_floor),
+            opening_mwh: above_floor,
+            final_mwh: last.map(|level| level - last_floor),
+            standing_loss,
+            inflow_mwh: vec![0.0; self.draft.clock.hours],
+            levels_mwh,
         };
         self.add_storage(store, &STORE, storage);
     }
@@ -129,9 +160,9 @@ impl Importer<'_> {
             || prices.map_or(self.has_unwanted_power, |prices| prices.iter().flatten().any(|&price| price < -1e-6))
     }
 
-    /// In PyPSA's terms, the level at the start, and any that it must end with.
-    fn levels(&mut self, asset: Asset, names: &Names, half_full: f64) -> (f64, Option<f64>) {
-        asset.leave_out(&[(names.set, None)], &mut self.draft);
+    /// In PyPSA's terms, the level that the first snapshot finds, and any that it must end with. Only the level of
+    /// cyclic storage has stood before that snapshot.
+    fn levels(&mut self, asset: Asset, names: &Names, half_full: f64, standing_loss: f64) -> (f64, Option<f64>) {
         let given = asset.number(names.initial).unwrap_or(0.0);
         if !asset.row.flag(names.cyclic, false) {
             if self.co2_t_per_mwh(asset) != 0.0 {
@@ -147,44 +178,65 @@ impl Importer<'_> {
             let advice = "export the network solved to start where PyPSA does";
             asset.warn(&format!("with {}, storage starts half full; {advice}", names.cyclic), &mut self.draft);
         }
-        if self.may_waste_power(asset) {
-            asset.warn(&format!("with {}, storage may still end fuller than it began", names.cyclic), &mut self.draft);
-        }
         let level = solved.unwrap_or(half_full);
-        (level, Some(level))
+        (level * (1.0 - standing_loss), Some(level))
     }
 
-    fn add_storage(&mut self, asset: Asset, names: &Names, storage: Storage) {
-        let Storage { capacity_mwh, initial_mwh, final_mwh, .. } = storage;
-        if (initial_mwh - final_mwh).abs() > 1e-9 * capacity_mwh {
-            let what =
-                format!("storage ends no emptier than it began, whatever its {} and any e_min_pu", names.initial);
-            asset.warn(&what, &mut self.draft);
+    fn add_storage(&mut self, asset: Asset, names: &Names, mut storage: Storage) {
+        self.couples_hours = true;
+        self.dearest_per_mwh = self.dearest_per_mwh.max(highest(&storage.per_mwh));
+        let Storage { capacity_mwh, opening_mwh, standing_loss, .. } = storage;
+        let row = self.unit(asset, asset.row.name()).text("kind", "storage").number("max_mw", highest(&storage.max_mw));
+        // A scenario's initial level stands for an hour first. What the store then lacks arrives as inflow.
+        let initial_mwh =
+            if standing_loss < 1.0 { (opening_mwh / (1.0 - standing_loss)).min(capacity_mwh) } else { 0.0 };
+        let lacking_mwh = opening_mwh - initial_mwh * (1.0 - standing_loss);
+        if lacking_mwh > 1e-9 * capacity_mwh {
+            let note = format!("the part of {} that does not fit is inflow in the first hour", names.initial);
+            self.draft.note_for(row.subject(), &note);
+            storage.inflow_mwh[0] += lacking_mwh;
         }
-        let row = self.stored_energy_unit(asset, "storage", &storage);
-        let row = row.number("charge_max_mw", storage.charge_max_mw).number("efficiency", storage.efficiency);
-        let row = row.number("storage_mwh", capacity_mwh);
-        self.draft.add(&UNITS, row.nonzero("storage_initial_mwh", initial_mwh.min(capacity_mwh).max(0.0)));
-    }
-
-    fn add_as_hydro(&mut self, asset: Asset, storage: Storage, inflow_mwh: f64) {
-        asset.warn("inflow becomes one energy budget, without its timing or max_hours", &mut self.draft);
-        let row = self.stored_energy_unit(asset, "hydro", &storage);
-        let budget = Row::of("unit", row.subject()).span(&self.draft.clock, 0, self.draft.clock.hours as i64);
-        let mwh = storage.initial_mwh - storage.final_mwh + inflow_mwh;
-        self.draft.add(&ENERGY_BUDGETS, budget.number("max_mwh", mwh.max(0.0)));
+        if lowest(&storage.inflow_mwh) < 0.0 {
+            asset.warn("left out: inflow that is negative", &mut self.draft);
+        }
+        if highest(&storage.inflow_mwh) > 0.0 {
+            self.draft.add_series(&INFLOW, row.subject(), storage.inflow_mwh.iter().map(|mwh| mwh.max(0.0)).collect());
+        }
+        let within = |mwh: f64| mwh.min(capacity_mwh).max(0.0);
+        let final_mwh = storage.final_mwh.map(within);
+        if let Some((level_mwh, last)) = final_mwh.zip(storage.levels_mwh.last_mut()) {
+            // It may end fuller unless that is forbidden, which matters only where power is worth less than nothing.
+            *last = if self.may_waste_power(asset) { (0.0, level_mwh) } else { (last.0, last.1.max(level_mwh)) };
+        }
+        self.add_levels(row.subject(), &storage.levels_mwh);
+        if let Some(solved_mw) = storage.solved_mw {
+            self.draft.add_series(&DISPATCH, row.subject(), solved_mw);
+        }
+        self.draft.add_if_varying(&MAX_OUTPUT, row.subject(), storage.max_mw);
+        let row = self.draft.with_steady_cost(row, "marginal_cost", &storage.per_mwh);
+        let (initial_mwh, final_mwh) = (within(initial_mwh), final_mwh.unwrap_or(0.0));
+        let row = row
+            .number("charge_max_mw", storage.charge_max_mw)
+            .number("efficiency", storage.efficiency)
+            .number("storage_mwh", capacity_mwh)
+            .nonzero("storage_initial_mwh", initial_mwh)
+            .number("storage_final_mwh", (final_mwh != initial_mwh).then_some(final_mwh))
+            .nonzero("standing_loss", standing_loss);
         self.draft.add(&UNITS, row);
     }
 
-    /// The cells and series that storage has as either kind of unit.
-    fn stored_energy_unit(&mut self, asset: Asset, kind: &str, storage: &Storage) -> Row {
-        self.couples_hours = true;
-        self.dearest_per_mwh = self.dearest_per_mwh.max(highest(&storage.per_mwh));
-        let row = self.unit(asset, asset.row.name()).text("kind", kind).number("max_mw", highest(&storage.max_mw));
-        if let Some(solved_mw) = &storage.solved_mw {
-            self.draft.add_series(&DISPATCH, row.subject(), solved_mw.clone());
+    /// PyPSA's levels are those at the end of each snapshot.
+    fn add_levels(&mut self, name: &str, levels_mwh: &[(f64, f64)]) {
+        let mut passed_h = 0.0;
+        let ends = self.network.snapshots.lengths_h.iter().map(|hours| {
+            passed_h += hours;
+            (passed_h - 1e-9).ceil() as i64
+        });
+        // Of several snapshots within an hour, the last ends it.
+        let by_hour: BTreeMap<i64, (f64, f64)> = ends.zip(levels_mwh.iter().copied()).collect();
+        for (end, (least_mwh, most_mwh)) in by_hour.into_iter().filter(|level| level.1 != ANY_LEVEL) {
+            let row = Row::of("unit", name).span(&self.draft.clock, end - 1, end).nonzero("min_mwh", least_mwh);
+            self.draft.add(&STORAGE_LEVELS, row.number("max_mwh", most_mwh));
         }
-        self.draft.add_if_varying(&MAX_OUTPUT, row.subject(), storage.max_mw.clone());
-        self.draft.with_steady_cost(row, "marginal_cost", &storage.per_mwh)
     }
 }

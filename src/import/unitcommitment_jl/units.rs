@@ -139,13 +139,11 @@ pub fn add_storage(draft: &mut Draft, entry: &Entry) {
     if entry.number("Initial level (MWh)").unwrap_or(0.0) < low_mwh {
         draft.warn_for(entry.name, "the `Minimum level (MWh)` is there from the start");
     }
-    if final_mwh != initial_mwh {
-        draft.warn_for(
-            entry.name,
-            "storage ends no emptier than it began, whatever its `Last period minimum level (MWh)`",
-        );
+    let loss = entry.steady("Loss factor", 0.0, draft);
+    if loss != 0.0 && low_mwh != 0.0 {
+        draft.warn_for(entry.name, "the `Loss factor` applies only to energy above the `Minimum level (MWh)`");
     }
-    for field in ["Loss factor", "Charge cost ($/MW)", "Minimum charge rate (MW)", "Minimum discharge rate (MW)"] {
+    for field in ["Charge cost ($/MW)", "Minimum charge rate (MW)", "Minimum discharge rate (MW)"] {
         entry.leave_out(field, 0.0, draft);
     }
     entry.leave_out("Last period maximum level (MWh)", high_mwh, draft);
@@ -159,6 +157,8 @@ pub fn add_storage(draft: &mut Draft, entry: &Entry) {
         .number("charge_max_mw", charge_max_mw)
         .number("storage_mwh", (high_mwh - low_mwh) * discharging)
         .nonzero("storage_initial_mwh", initial_mwh)
+        .number("storage_final_mwh", (final_mwh != initial_mwh).then_some(final_mwh))
+        .nonzero("standing_loss", 1.0 - (1.0 - loss).powi(entry.steps.per_hour as i32))
         .number("efficiency", charging * discharging);
     draft.add_if_varying(&MAX_OUTPUT, entry.name, max_mw);
     let row = with_cost(draft, row, entry, "Discharge cost ($/MW)");

@@ -10,6 +10,7 @@ pub mod grid;
 pub mod security;
 pub mod series;
 pub mod spans;
+pub mod storage;
 pub mod units;
 
 use super::names::Names;

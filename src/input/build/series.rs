@@ -38,7 +38,7 @@ impl<'a> Cut<'a> {
         Cut { table, hours }
     }
 
-    fn series(&self, column: &HourlyColumn) -> Option<Series> {
+    pub(super) fn series(&self, column: &HourlyColumn) -> Option<Series> {
         Some(self.values(column).get(self.hours.clone()?)?.into())
     }
 
@@ -60,7 +60,7 @@ impl<'a> Cut<'a> {
         (&column.origin.file, column.named_in_row, header)
     }
 
-    fn error(&self, column: &HourlyColumn, message: impl std::fmt::Display) {
+    pub(super) fn error(&self, column: &HourlyColumn, message: impl std::fmt::Display) {
         let (file, row, header) = Self::place_of(column);
         self.table.log.error_in(file, row, header, message);
     }
@@ -113,7 +113,11 @@ impl<'a> Cut<'a> {
     }
 
     /// Each column with its position in `names`.
-    fn by_name(&self, names: &Names, may_pass: impl Fn(&HourlyColumn) -> bool) -> Vec<(usize, &'a HourlyColumn)> {
+    pub(super) fn by_name(
+        &self,
+        names: &Names,
+        may_pass: impl Fn(&HourlyColumn) -> bool,
+    ) -> Vec<(usize, &'a HourlyColumn)> {
         self.resolve(
             |column| column.find(|name| names.find(name)),
             |column| (names.complete && !may_pass(column)).then(|| names.unknown(&column.name)),

@@ -137,15 +137,20 @@ fn storage(row: Record) -> Storage {
         row.error(column, "a storage unit needs this value; fill it in");
     }
     let capacity_mwh = row.number("storage_mwh").unwrap_or(f64::INFINITY);
-    let initial_mwh = amount(row, "storage_initial_mwh");
-    if exceeds(initial_mwh, capacity_mwh) {
-        row.error("storage_initial_mwh", format_args!("{initial_mwh} is above storage_mwh ({capacity_mwh}); lower it"));
-    }
-    let efficiency = row.number("efficiency").unwrap_or(1.0);
+    let level_mwh = |column: &str| {
+        let mwh = row.number(column)?;
+        if exceeds(mwh, capacity_mwh) {
+            row.error(column, format_args!("{mwh} is above storage_mwh ({capacity_mwh}); lower it"));
+        }
+        Some(mwh.min(capacity_mwh))
+    };
+    let initial_mwh = level_mwh("storage_initial_mwh").unwrap_or(0.0);
     Storage {
         capacity_mwh,
-        initial_mwh: initial_mwh.min(capacity_mwh),
+        initial_mwh,
+        final_mwh: level_mwh("storage_final_mwh").unwrap_or(initial_mwh),
         charge_max_mw: amount(row, "charge_max_mw"),
-        efficiency,
+        efficiency: row.number("efficiency").unwrap_or(1.0),
+        standing_loss: amount(row, "standing_loss"),
     }
 }

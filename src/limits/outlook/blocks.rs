@@ -33,7 +33,7 @@ pub struct BlockModel<'a> {
     pub ahead: &'a Foresight<'a>,
     pub system: &'a System,
     pub long: &'a [LongAllowance],
-    /// From now to the end of the longest long allowance.
+    /// From now to the end of the last stage.
     pub hours: Range<usize>,
     /// With every line in service.
     pub topology: Topology,
@@ -44,9 +44,20 @@ pub struct BlockModel<'a> {
 
 impl<'a> BlockModel<'a> {
     pub fn new(ahead: &'a Foresight<'a>, long: &'a [LongAllowance], near_end: usize) -> Self {
+        Self::in_stages(ahead, long, near_end, &[], 0)
+    }
+
+    /// With further stages that end at `ends`, and at least `blocks_of_stage` for each of those on average.
+    pub fn in_stages(
+        ahead: &'a Foresight<'a>,
+        long: &'a [LongAllowance],
+        near_end: usize,
+        ends: &[usize],
+        blocks_of_stage: usize,
+    ) -> Self {
         let (system, now) = (ahead.limits.system, ahead.now);
         let mut cuts: Vec<usize> = long.iter().flat_map(|own| [own.hours.start, own.hours.end]).collect();
-        cuts.extend([now, near_end]);
+        cuts.extend([now, near_end].iter().chain(ends));
         cuts.sort_unstable();
         cuts.dedup();
         let hours = now..cuts[cuts.len() - 1];
@@ -54,7 +65,7 @@ impl<'a> BlockModel<'a> {
         let offers = Offer::all(ahead, &hours);
         let net_load = NetLoad::new(system, demand, &offers, &hours);
         let pieces: usize = offers.iter().map(|offer| offer.pieces.len()).sum();
-        let count = (COLUMNS / pieces.max(1)).clamp(*BLOCKS.start(), *BLOCKS.end());
+        let count = (COLUMNS / pieces.max(1)).clamp(*BLOCKS.start(), *BLOCKS.end()).max(blocks_of_stage * ends.len());
         let size = |pair: &[usize]| ((pair[1] - pair[0]) as f64).sqrt().sqrt();
         let total_size: f64 = cuts.windows(2).map(size).sum();
         let (mut stages, mut blocks) = (Vec::new(), Vec::new());

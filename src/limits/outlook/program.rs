@@ -7,6 +7,7 @@ use super::blocks::BlockModel;
 use super::setup::{Layout, build};
 use crate::limits::quota::Quota;
 use crate::lp::{Col, Lp, NetworkLp};
+use crate::model::BusId;
 
 /// Prices under this, for each MWh, come from the breaking of ties.
 const NO_PRICE: f64 = 1e-3;
@@ -117,6 +118,29 @@ impl<'a> BlockLp<'a> {
         values.into_iter().for_each(|(column, value)| self.lp.set_bounds(column, value, value));
     }
 
+    /// Of a long store, at the end of a stage.
+    pub fn level_mwh(&self, unit: usize, stage: usize) -> f64 {
+        self.lp.value(self.layout.balances[unit][stage].level) * self.layout.unit_h
+    }
+
+    /// What one more MWh that reaches a long store at the end of a stage saves.
+    pub fn water_value(&self, unit: usize, stage: usize) -> f64 {
+        Some(-self.lp.dual(self.layout.balances[unit][stage].row)).filter(|value| value.abs() > NO_PRICE).unwrap_or(0.0)
+    }
+
+    /// What a long store's output takes from its level in each hour of a block.
+    pub fn drawn_mwh(&self, unit: usize, block: usize) -> f64 {
+        let [discharge, charge] = self.layout.flows[unit][block].map(|column| self.lp.value(column));
+        let efficiency = self.model.system.units[unit].storage().map_or(1.0, |storage| storage.efficiency);
+        (discharge - efficiency * charge) / self.weight(block)
+    }
+
+    /// Of a block's island at its first bus, which is near enough for a scale.
+    pub fn price_at(&self, bus: BusId, block: usize) -> f64 {
+        self.lp.dual(self.networks[block].balance[self.model.topology.island_of(bus)])
+    }
+
+    /// For short stores.
     pub fn forbid_discharging(&mut self) {
         self.layout.discharges.iter().for_each(|&column| self.lp.set_bounds(column, 0.0, 0.0));
     }

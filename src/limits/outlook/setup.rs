@@ -1,6 +1,7 @@
 //! The rows and columns that the outlook's LP starts with.
 
 use super::blocks::{BlockModel, LoadBlock, Stage};
+use super::reservoirs::{StageBalance, add_balances};
 use crate::dispatch::Rate;
 use crate::limits::quota::{Quota, dearest_mwh_cost};
 use crate::lp::{Col, Lp, NetworkLp, NetworkWeights, Row};
@@ -32,11 +33,20 @@ pub struct Layout {
     pub injections: Vec<Vec<Injection>>,
     /// By long allowance.
     pub rows: Vec<Row>,
-    /// The columns in which stores give energy.
+    /// The columns in which short stores give energy.
     pub discharges: Vec<Col>,
+    /// By unit, then stage. Empty for all but long stores.
+    pub balances: Vec<Vec<StageBalance>>,
+    /// By unit, then block: the columns in which a long store gives and takes energy.
+    pub flows: Vec<Vec<[Col; 2]>>,
 }
 
 impl Layout {
+    /// A store cannot give what it does not have, whatever that costs.
+    pub fn balance_penalty(&self) -> f64 {
+        8.0 * self.voll
+    }
+
     /// A budget outranks demand, and demand outranks a limit.
     pub fn penalty(&self, quota: &Quota) -> f64 {
         if quota.limit().is_some() { self.emission_penalty } else { 4.0 * self.voll }
@@ -67,7 +77,12 @@ pub fn build(model: &BlockModel) -> (Lp, Vec<NetworkLp>, Layout) {
     let uses = vec![Vec::new(); system.units.len()];
     let mut builder = Builder { model, lp: Lp::default(), layout, uses, charges: Vec::new(), networks: Vec::new() };
     let even_rows: Vec<Row> = (0..model.long.len()).map(|long| builder.add_long(long)).collect();
-    for stage in &model.stages {
+    builder.layout.balances = vec![Vec::new(); system.units.len()];
+    builder.layout.flows = vec![Vec::new(); system.units.len()];
+    for store in limits.long_stores() {
+        builder.layout.balances[store.unit] = add_balances(&mut builder.lp, &builder.layout, model, store);
+    }
+    for (place, stage) in model.stages.iter().enumerate() {
         let mut rows: Vec<(Row, &Quota)> = Vec::new();
         let mut hourly = Vec::new();
         builder.charges.clear();
@@ -86,8 +101,11 @@ pub fn build(model: &BlockModel) -> (Lp, Vec<NetworkLp>, Layout) {
                 (None, _) => rows.push((builder.add_quota_row(quota, pooled(model, index, stage)), quota)),
             }
         }
-        let stores: Vec<Option<Row>> =
-            system.units.iter().map(|unit| unit.storage().map(|_| builder.add_store_row())).collect();
+        let mut stores = vec![None; system.units.len()];
+        for store in &limits.stores {
+            let long = builder.layout.balances[store.unit].get(place).map(|own| (own.row, own.retained));
+            stores[store.unit] = Some(long.unwrap_or_else(|| (builder.add_store_row(), 1.0)));
+        }
         for block in &model.blocks[stage.blocks.clone()] {
             let mut rows = rows.clone();
             for &quota in &hourly {
@@ -144,12 +162,12 @@ impl Builder<'_> {
         self.lp.add_row(share, share, EVENNESS, &[])
     }
 
-    /// Over a stage, a store gives no more than it keeps of what it takes.
+    /// Over a stage, a short store gives no more than it keeps of what it takes.
     fn add_store_row(&mut self) -> Row {
-        self.lp.add_row(f64::NEG_INFINITY, 0.0, 8.0 * self.layout.voll, &[])
+        self.lp.add_row(f64::NEG_INFINITY, 0.0, self.layout.balance_penalty(), &[])
     }
 
-    fn add_block(&mut self, block: &LoadBlock, rows: &[(Row, &Quota)], stores: &[Option<Row>]) {
+    fn add_block(&mut self, block: &LoadBlock, rows: &[(Row, &Quota)], stores: &[Option<(Row, f64)>]) {
         let BlockModel { system, offers, .. } = self.model;
         let weight = block.hours.len() as f64 / self.layout.unit_h;
         let (grid, mut network, voll) = (self.model.grid(self.networks.len()), NetworkLp::default(), self.layout.voll);
@@ -172,7 +190,7 @@ impl Builder<'_> {
         for (index, (unit, means)) in system.units.iter().zip(&block.units).enumerate() {
             let weight = weight * means.present;
             if let Some((storage, row)) = unit.storage().zip(stores[index]) {
-                self.add_store(index, (storage, row), means.high_mw, weight);
+                self.add_store((index, storage), row, block, weight);
                 continue;
             }
             for piece in offers[index].pieces.iter().filter(|piece| piece.from_mw < means.high_mw) {
@@ -190,15 +208,30 @@ impl Builder<'_> {
         self.networks.last_mut().into_iter().for_each(|network| network.add_links(&mut self.lp, grid, ample_mw));
     }
 
-    fn add_store(&mut self, index: usize, (storage, row): (Storage, Row), high_mw: f64, weight: f64) {
-        let (unit, steady_mw) = (&self.model.system.units[index], storage.capacity_mwh / STORE_SPELL_H);
+    /// `retained` is the share of the block's energy that counts in the store's `row`.
+    fn add_store(
+        &mut self,
+        (index, storage): (usize, Storage),
+        (row, retained): (Row, f64),
+        block: &LoadBlock,
+        weight: f64,
+    ) {
+        let (unit, is_long) = (&self.model.system.units[index], !self.layout.balances[index].is_empty());
+        let spell_h = if is_long { STORE_SPELL_H.min(block.hours.len() as f64) } else { STORE_SPELL_H };
+        let steady_mw = storage.capacity_mwh / spell_h;
+        let inflow_mwh: f64 = block.hours.iter().map(|hour| unit.inflow_mwh_at(self.model.hours.start + hour)).sum();
+        let high_mw = block.units[index].high_mw.min(steady_mw + inflow_mwh / block.hours.len() as f64);
         let source = Some((index, unit.production_cost(self.model.hours.start, 1.0)));
         let bus = self.model.grid(0).topology.nodes().of_unit(UnitId(index));
-        let discharge =
-            self.add_injection((bus, 1.0), source, (0.0, high_mw.min(steady_mw) * weight), Some((row, 1.0)));
-        self.layout.discharges.push(discharge.column);
+        let discharge = self.add_injection((bus, 1.0), source, (0.0, high_mw * weight), Some((row, retained)));
         let charge_mw = storage.charge_max_mw.min(steady_mw / storage.efficiency);
-        self.add_injection((bus, -1.0), None, (0.0, charge_mw * weight), Some((row, -storage.efficiency)));
+        let stored = Some((row, -storage.efficiency * retained));
+        let charge = self.add_injection((bus, -1.0), None, (0.0, charge_mw * weight), stored);
+        if is_long {
+            self.layout.flows[index].push([discharge.column, charge.column]);
+        } else {
+            self.layout.discharges.push(discharge.column);
+        }
     }
 
     fn add_injection(

@@ -33,15 +33,16 @@ pub fn renewed_outlook(ahead: &Foresight) -> Option<Outlook> {
     Some(solve(ahead, &long, &window_ends(ahead, &long)))
 }
 
-fn is_large(ahead: &Foresight) -> bool {
-    ahead.limits.system.units.iter().filter(|unit| unit.is_thermal()).count() > MANY_UNITS
+pub fn is_large(ahead: &Foresight, many_units: usize) -> bool {
+    ahead.limits.system.units.iter().filter(|unit| unit.is_thermal()).count() > many_units
 }
 
 /// The ends of the windows that an outlook made now serves.
 fn window_ends(ahead: &Foresight, long: &[LongAllowance]) -> Vec<usize> {
     let first = ahead.now + ahead.window_h;
     let rest_h = long.iter().map(|own| own.hours.end - first).min().unwrap_or(0);
-    let share = if is_large(ahead) && !ahead.ledger.outlook.is_tight { LONG_LIFE_SHARE } else { LIFE_SHARE };
+    let share =
+        if is_large(ahead, MANY_UNITS) && !ahead.ledger.outlook.is_tight { LONG_LIFE_SHARE } else { LIFE_SHARE };
     let life_h = ((share * rest_h as f64) as usize).min(LONGEST_LIFE_H - 1);
     let knows_no_level = ahead.limits.mode() == EmissionMode::Fuzzy && ahead.ledger.mean_level().is_none();
     let last = first + if knows_no_level { 0 } else { life_h };
@@ -56,7 +57,7 @@ fn solve(ahead: &Foresight, long: &[LongAllowance], window_ends: &[usize]) -> Ou
     let mut program = BlockLp::new(&model);
     program.solve();
     let easy = floor::easy_floors(&program);
-    let (is_tight, easy) = (easy.is_none(), easy.filter(|_| is_large(ahead)).unwrap_or_default());
+    let (is_tight, easy) = (easy.is_none(), easy.filter(|_| is_large(ahead, MANY_UNITS)).unwrap_or_default());
     let shares = if easy.is_empty() { &CURVE_SHARES[..] } else { &SHORT_CURVE_SHARES };
     let mut outlook = Outlook { basis: ahead.limits.basis, allocations: Vec::new(), level: 0.0, is_tight };
     let (budgets, mut groups) =

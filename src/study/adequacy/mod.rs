@@ -30,6 +30,8 @@ pub const SCOPE: Scope = Scope {
         Feature::Interfaces,
         Feature::UnitOutages,
         Feature::Storage,
+        Feature::Inflow,
+        Feature::StandingLoss,
         Feature::EnergyBudgets,
     ],
     in_part: &[],

@@ -33,12 +33,19 @@ impl<'a> Reservoir<'a> {
         }
     }
 
+    /// Whether its level may change in an hour without shortage.
     pub fn wants_charge(&self) -> bool {
-        self.unit.storage().is_some_and(|s| s.charge_max_mw > 0.0 && self.stored_mwh < s.capacity_mwh - FULL_MWH)
+        self.unit.storage().is_some_and(|storage| {
+            let can_fill = storage.charge_max_mw > 0.0 || self.unit.inflow_mwh.is_some();
+            storage.standing_loss > 0.0 || (can_fill && self.stored_mwh < storage.capacity_mwh - FULL_MWH)
+        })
     }
 
     pub fn open(&mut self, hour: usize, failed: bool) {
         let unit = self.unit;
+        if let Some(storage) = unit.storage() {
+            self.stored_mwh = storage.level_after(self.stored_mwh, 0.0) + unit.inflow_mwh_at(hour);
+        }
         let is_out = failed || unit.maintenance.iter().chain(&unit.outages).any(|span| span.contains(hour));
         let budgets = unit.energy_budgets.iter().zip(&self.left_mwh).filter(|(budget, _)| budget.span.contains(hour));
         let energy_mwh = budgets.fold(self.stored_mwh, |least, (_, &left)| least.min(left)).max(0.0);
@@ -54,6 +61,7 @@ impl<'a> Reservoir<'a> {
     pub fn close(&mut self, hour: usize) {
         if let Some(storage) = self.unit.storage() {
             self.stored_mwh -= self.output_mw * if self.output_mw < 0.0 { storage.efficiency } else { 1.0 };
+            self.stored_mwh = self.stored_mwh.min(storage.capacity_mwh);
         }
         let budgets = self.unit.energy_budgets.iter().zip(&mut self.left_mwh);
         budgets.filter(|(budget, _)| budget.span.contains(hour)).for_each(|(_, left)| *left -= self.output_mw.max(0.0));

@@ -1,0 +1,98 @@
+"""Reservoirs, prices, forecasts and reserve products, against a MILP solver, PyPSA and finite differences."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from harness import CASES, SHARED, assert_same_tables, excess_over, gridreplay, scratch, summary, table, tool, verify
+
+MISSING = SHARED / "faults" / "missing"
+FAMILIES = ["reservoirs"]
+VARIANTS: list[str] = []
+LAKES_OPTIMUM = 158_999_442.2
+NUDGE = 0.01
+
+
+def references(work: Path) -> None:
+    excesses = []
+    systems = pd.read_csv(SHARED / "expected" / "random_systems.csv")
+    for row in systems[systems.families.isin(FAMILIES)].itertuples():
+        scenario = work / f"s{row.Index}"
+        tool("random_system.py", row.seed, scenario, *row.families.split())
+        excesses.append(excess_over(scenario, work / f"r{row.Index}", row.best_cost, row.lower_bound))
+    days = pd.read_csv(SHARED / "expected" / "rts_gmlc_variants.csv")
+    for variant in VARIANTS:
+        tool("rts_variant.py", work / variant, variant)
+        for row in days[days.variant == variant].itertuples():
+            day = ("--from", row.start, "--hours", 24)
+            excesses.append(excess_over(work / variant, work / "out", row.best_cost, row.lower_bound, *day))
+    print(f"{len(excesses)} days over HiGHS: mean {np.mean(excesses):+.3%}, worst {max(excesses):+.3%}")
+    assert np.mean(excesses) <= 0.002 and max(excesses) <= 0.01
+
+
+def lakes(work: Path) -> None:
+    ran = gridreplay("run", CASES / "lakes", "--out", work / "out")
+    excess = verify(CASES / "lakes", work / "out")["total_cost"] / LAKES_OPTIMUM - 1
+    print(f"lakes in steps of a day: {excess:+.3%} over the year's optimum; {ran.timing}")
+    assert -1e-8 <= excess <= 0.005
+    gridreplay("replay", work / "out", "--from", summary(work / "out")["start"][:4] + "-12-01")
+
+
+def rolling(work: Path) -> None:
+    """Short steps verify, pass their own audit at the same cost, and do not depend on threads."""
+    scenario = work / "s"
+    tool("random_system.py", 2, scenario, *{word for families in FAMILIES for word in families.split()} - {"network"})
+    steps = ("--set=commitment.step_hours=5", "--set=commitment.lookahead_hours=4")
+    for threads in (1, 3):
+        gridreplay("run", scenario, "--out", work / f"r{threads}", "--threads", threads, *steps)
+    assert_same_tables(work / "r1", work / "r3")
+    verify(scenario, work / "r1")
+    ran = summary(work / "r1")
+    schedule = [f"--{flag}={work / 'r1' / 'unit_hours.parquet'}" for flag in ("commitment", "dispatch")]
+    schedule.append(f"--flows={work / 'r1' / 'line_hours.parquet'}")
+    gridreplay("audit", scenario, *schedule, "--out", work / "audit", code=int(bool(ran["violations"])))
+    verify(scenario, work / "audit")
+    assert abs(summary(work / "audit")["total_cost"] / ran["total_cost"] - 1) < 1e-6
+
+
+def nudged_costs(scenario: Path, run: Path, name: str, column: str, hour: int) -> tuple[float, float]:
+    """What one less and one more in a cell of an hourly table add to the cost, for each unit, with the same units on."""
+    costs, original = [], pd.read_csv(scenario / f"{name}.csv").astype({column: float})
+    for nudge in (-NUDGE, NUDGE, 0):
+        changed = original.copy()
+        changed.loc[hour, column] += nudge
+        changed.to_csv(scenario / f"{name}.csv", index=False)
+        out, code = run.with_name("nudged"), int(bool(summary(run)["violations"]))
+        gridreplay("audit", scenario, "--commitment", run / "unit_hours.parquet", "--out", out, code=code)
+        costs.append(summary(out)["total_cost"])
+    return (costs[2] - costs[0]) / NUDGE, (costs[1] - costs[2]) / NUDGE
+
+
+def water_values(work: Path) -> None:
+    scenario, run = work / "s", work / "run"
+    tool("random_system.py", 1, scenario, "reservoirs")
+    gridreplay("run", scenario, "--out", run)
+    values = table(run, "storage_hours").set_index(["unit", "hour"]).water_value
+    for unit, hour in [("lake", 2), ("lake", 11), ("lake", 20), ("pond", 1), ("pond", 6)]:
+        less, more = nudged_costs(scenario, run, "inflow", unit, hour)
+        assert less - 0.01 <= -max(values[unit, hour], 0) <= more + 0.01, (unit, hour, less, more, values[unit, hour])
+    assert values["lake"].min() > 1
+    print("water values lie between the finite differences")
+
+
+def faults(work: Path) -> None:
+    for name, cost in [("storage-inflow", 3200)]:
+        gridreplay("import", "pypsa", MISSING / name / "net", "--out", work / name)
+        gridreplay("run", work / name, "--out", work / "out")
+        assert abs(verify(work / name, work / "out")["total_cost"] - cost) < 0.01, name
+    scenario = shutil.copytree(MISSING / "storage-end-level" / "s", work / "free")
+    pd.read_csv(scenario / "units.csv").assign(storage_final_mwh=0).to_csv(scenario / "units.csv", index=False)
+    gridreplay("run", scenario, "--out", work / "out")
+    assert verify(scenario, work / "out")["unserved_mwh"] == 0
+
+
+if __name__ == "__main__":
+    for check in (references, lakes, rolling, water_values, faults):
+        with scratch() as folder:
+            check(folder)
