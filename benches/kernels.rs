@@ -76,7 +76,7 @@ fn synthetic_unit(bus: usize, random: &mut Xoshiro256PlusPlus) -> Unit {
     Unit {
         min_mw,
         cost: Steps::constant(CostCurve::Points([0.4, 0.6, 0.8, 1.0].map(point).to_vec())),
-        start_costs: StartCosts::flat(40.0 * max_mw),
+        start_costs: StartCosts::flat(40.0 * max_mw, 0.0),
         min_up_h: 1 + (max_mw / 50.0) as u32,
         min_down_h: 1 + (max_mw / 70.0) as u32,
         ..Unit::new(format!("g{bus}"), BusId(bus), max_mw)

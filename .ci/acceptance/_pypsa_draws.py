@@ -129,12 +129,12 @@ EXACT: dict[str, Trait] = {
     "state_of_charge_set": lambda d: d.battery(state_of_charge_set=d.once(2, 12.0)),
     "e_set": lambda d: d.store(e_set=d.once(4, 20.0)),
     "e_max_pu": lambda d: d.store(e_max_pu=d.series(0.1, 1)),
+    "marginal_cost, series": lambda d: d.set("Generator", "gas", marginal_cost=d.series(5, 90)),
     "objective": lambda d: d.weigh(3.0),
 }
 
 # A run must cost what PyPSA's optimum does, or a warning must name one of the attributes.
 EXACT_OR_WARNED: dict[str, Trait] = {
-    "marginal_cost, series": lambda d: d.set("Generator", "gas", marginal_cost=d.series(5, 90)),
     "marginal_cost_storage spill_cost": lambda d: d.battery(marginal_cost_storage=4, spill_cost=1),
     "marginal_cost, of stores": lambda d: d.store(marginal_cost=d.series(0, 40)),
     "efficiency_store": lambda d: d.battery(efficiency_store=d.series(0.5, 1)),

@@ -8,8 +8,8 @@ import pandas as pd
 from harness import CASES, SHARED, assert_same_tables, excess_over, gridreplay, scratch, summary, table, tool, verify
 
 MISSING = SHARED / "faults" / "missing"
-FAMILIES = ["reservoirs"]
-VARIANTS: list[str] = []
+FAMILIES = ["reservoirs", "prices"]
+VARIANTS = ["fuel"]
 LAKES_OPTIMUM = 158_999_442.2
 NUDGE = 0.01
 
@@ -81,8 +81,18 @@ def water_values(work: Path) -> None:
     print("water values lie between the finite differences")
 
 
+def heat_rates(work: Path) -> None:
+    """The same schedule costs and emits the same, whether heat is priced by the importer or by the run."""
+    for name, flags in (("costs", []), ("heat", ["--heat-rates"])):
+        gridreplay("import", "rts-gmlc", SHARED / "data" / "rts-gmlc", "--out", work / name, *flags)
+    gridreplay("run", work / "heat", "--from", "2020-07-05", "--hours", 48, "--out", work / "run")
+    verify(work / "heat", work / "run")
+    verify(work / "costs", work / "run")
+    assert summary(work / "run")["fuel_cost"] > 0.9 * summary(work / "run")["total_cost"]
+
+
 def faults(work: Path) -> None:
-    for name, cost in [("storage-inflow", 3200)]:
+    for name, cost in [("storage-inflow", 3200), ("hourly-cost", 11_000)]:
         gridreplay("import", "pypsa", MISSING / name / "net", "--out", work / name)
         gridreplay("run", work / name, "--out", work / "out")
         assert abs(verify(work / name, work / "out")["total_cost"] - cost) < 0.01, name
@@ -93,6 +103,6 @@ def faults(work: Path) -> None:
 
 
 if __name__ == "__main__":
-    for check in (references, lakes, rolling, water_values, faults):
+    for check in (references, lakes, rolling, water_values, heat_rates, faults):
         with scratch() as folder:
             check(folder)

@@ -61,6 +61,9 @@ THERMAL = {
     "Other": ("Waste, by-product gas and diesel", 0.30, (20, 260), 25, 2, 2, None, 1200, 40),
 }
 
+# By fleet: the mean price of its fuel for a GJ, and the share by which January is dearer. The other fleets' costs do not change.
+FUELS = {"Coal": (4.4, 0.04), "Oil": (19.0, 0.03), "CC": (17.0, 0.10), "CHP": (17.0, 0.10)}
+
 # A line's reactance is such that it reaches its limit at these bus angles, so that small corridors carry little.
 FULL_LOAD_ANGLE_RAD = {
     "Seoul": 0.0,
@@ -102,8 +105,8 @@ WEEKDAY_FACTOR = (0.99, 1.0, 1.0, 1.0, 0.995, 0.91, 0.84)
 HOLIDAYS = {date(2013, month, day) for month, day in [(1, 1), (2, 9), (2, 10), (2, 11), (9, 18), (9, 19), (9, 20)]}
 
 UNIT_COLUMNS = (
-    "unit,bus,kind,fuel,min_mw,max_mw,cost_fixed,cost_linear,start_cost,min_up_h,min_down_h,ramp_up_mw,ramp_down_mw,"
-    "must_run,mttf_h,mttr_h,maintenance_h,eoh_limit,eoh_initial,eoh_per_start,"
+    "unit,bus,kind,fuel,min_mw,max_mw,cost_fixed,cost_linear,start_cost,fuel_fixed,fuel_linear,"
+    "min_up_h,min_down_h,ramp_up_mw,ramp_down_mw,must_run,mttf_h,mttr_h,maintenance_h,eoh_limit,eoh_initial,eoh_per_start,"
     "storage_mwh,storage_initial_mwh,charge_max_mw,efficiency"
 )
 
@@ -137,6 +140,9 @@ def thermal(draw: random.Random, fleet: str, mw: int) -> Row:
         "mttf_h": mttf_h,
         "mttr_h": mttr_h,
     }
+    if fleet in FUELS:
+        for term in ("fixed", "linear"):
+            row[f"fuel_{term}"] = round(float(row.pop(f"cost_{term}")) / FUELS[fleet][0], 3)
     if ramp:
         row["ramp_up_mw"] = row["ramp_down_mw"] = round(ramp * mw)
     if fleet == "Nuclear":
@@ -193,6 +199,15 @@ def hydro_budgets(fleet: list[Row]) -> Iterable[Row]:
             yield {"unit": row["unit"], "start": str(start), "end": str(end), "max_mwh": mwh}
 
 
+def fuel_prices() -> Iterable[Row]:
+    for month in range(12):
+        season = math.cos(month * math.pi / 6)
+        prices: Row = {
+            THERMAL[fleet][0]: round(mean * (1 + swing * season), 2) for fleet, (mean, swing) in FUELS.items()
+        }
+        yield {"time": f"2013-{month + 1:02}-01 00:00", **prices}
+
+
 def demand_mw(draw: random.Random) -> list[int]:
     """A winter and a summer peak, weather that lasts some days, and quiet weekends and holidays."""
 
@@ -236,6 +251,7 @@ def main(folder: Path) -> None:
     write(folder / "maintenance.csv", fix_outages(fleet))
     write(folder / "units.csv", fleet, UNIT_COLUMNS.split(","))
     write(folder / "energy_budgets.csv", hydro_budgets(fleet))
+    write(folder / "fuel_prices.csv", fuel_prices())
     write(folder / "buses.csv", ({"bus": bus, "region": bus, "demand_share": s} for bus, s in DEMAND_SHARE.items()))
     write(folder / "lines.csv", lines())
     times = (f"{START + timedelta(hours=hour):%Y-%m-%d %H:%M}" for hour in range(HOURS))

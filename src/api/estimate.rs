@@ -35,7 +35,7 @@ pub fn estimate(scenario: &Path, options: &EstimateOptions, progress: &dyn Progr
         let stopped = || progress.should_stop();
         let interrupted = || Error::Interrupted("the estimate was interrupted".into());
         let loss = loss_of_load(system, &stopped).ok_or_else(interrupted)?;
-        let costing = expected_costs(system, &stopped).ok_or_else(interrupted)?;
+        let costing = expected_costs(&system.at_mean_prices(), &stopped).ok_or_else(interrupted)?;
         warnings.extend(SCOPE.warning(system));
         if !loss.exact {
             warnings.push("capacities have too many distinct sums to list, so near-equal sums were pooled".into());

@@ -80,17 +80,20 @@ pub struct ImportOptions {
     pub contab: Option<PathBuf>,
     /// Makes each PyPSA snapshot one hour, with costs times its weighting.
     pub per_snapshot: bool,
+    /// Keeps RTS-GMLC's heat rates and fuel prices apart, where otherwise they are multiplied into costs.
+    pub heat_rates: bool,
 }
 
 impl ImportOptions {
     /// An option that does nothing for the format is an error.
     fn check(&self, format: ImportFormat) -> Result<(), Error> {
-        use ImportFormat::{Kpg, Matpower, Psse, Pypsa};
-        let options: [(&str, bool, &[ImportFormat]); 5] = [
+        use ImportFormat::{Kpg, Matpower, Psse, Pypsa, RtsGmlc};
+        let options: [(&str, bool, &[ImportFormat]); 6] = [
             ("--demand and --commit apply", self.commit || self.common.demand.is_some(), &[Matpower, Psse]),
             ("--emergency-rating applies", self.emergency_rating.is_some(), &[Matpower, Psse, Kpg]),
             ("--contab applies", self.contab.is_some(), &[Matpower]),
             ("--per-snapshot applies", self.per_snapshot, &[Pypsa]),
+            ("--heat-rates applies", self.heat_rates, &[RtsGmlc]),
             ("--keep-off-units applies", self.keep_off_units, &[Matpower, Psse]),
         ];
         if let Some((words, _, formats)) = options.iter().find(|option| option.1 && !option.2.contains(&format)) {
@@ -169,8 +172,9 @@ fn read_source(format: ImportFormat, source: &Path, options: &ImportOptions, log
         emergency: options.emergency_rating.unwrap_or_default(),
         contingencies: options.contab.as_deref(),
     };
+    let additions = rts_gmlc::Additions { heat_rates: options.heat_rates };
     let mut draft = match format {
-        ImportFormat::RtsGmlc => rts_gmlc::import(source, &dialect, log),
+        ImportFormat::RtsGmlc => rts_gmlc::import(source, additions, &dialect, log),
         ImportFormat::PglibUc => pglib_uc::import(source, &dialect, log),
         ImportFormat::Pypsa => pypsa::import(source, options.per_snapshot, &dialect, log),
         ImportFormat::Matpower => matpower::import(source, &choices, &config, log),

@@ -38,6 +38,9 @@ pub struct ImportArguments {
     /// pypsa: make each snapshot one hour, with costs times its weighting
     #[arg(long)]
     per_snapshot: bool,
+    /// rts-gmlc: keep heat rates and fuel prices apart, so that prices can be changed
+    #[arg(long)]
+    heat_rates: bool,
     /// First hour of the scenario's horizon
     #[arg(long, value_name = "TIME")]
     from: Option<String>,
@@ -64,6 +67,7 @@ impl ImportArguments {
             emergency_rating: self.emergency_rating,
             contab: self.contab,
             per_snapshot: self.per_snapshot,
+            heat_rates: self.heat_rates,
         };
         api::import(self.format, &self.source, &options, progress)
     }

@@ -115,8 +115,7 @@ impl Dual {
             self.response.injection_mw[node * problem.stride + hour] += discharge_mw - charge_mw;
             for &cap in window.caps_at(hour) {
                 let rate = window.caps()[cap].rates[index];
-                self.response.used[cap] +=
-                    rate.running(discharge_mw, window.production_cost(index, hour, discharge_mw));
+                self.response.used[cap] += rate.running(discharge_mw, window.outlay(index, hour, discharge_mw));
             }
         }
         value
@@ -144,7 +143,9 @@ fn add_choice<S: Simd>(simd: S, dual: &mut Dual, problem: &Problem, index: usize
             let (cap, used) = (&window.caps()[place], &mut response.used[place]);
             let rate = cap.rates[bidder.unit];
             if rate != Rate::default() {
-                let hourly = mw.max(zero) * rate.per_mwh + choice.cost * (copies * rate.per_cost);
+                let hourly = mw.max(zero) * rate.per_mwh
+                    + choice.money * (copies * rate.per_cost)
+                    + choice.fuel * (copies * rate.per_fuel);
                 *used += pick(simd, bits_in_chunk(&cap.hours, first), hourly, zero).reduce_sum();
             }
         }

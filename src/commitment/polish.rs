@@ -67,7 +67,7 @@ fn keeps_times(rules: &UnitRules, modes: &[Mode]) -> bool {
                 (false, _) if rules.access[hour] == Access::Away => true,
                 (false, None) => hour >= rules.earliest_stop,
                 (false, Some(at)) => hour - at >= rules.min_up_h,
-                (true, None) => rules.first_start_cost[hour].is_finite(),
+                (true, None) => rules.first_starts[hour].cost.is_finite(),
                 (true, Some(at)) => hour - at >= rules.min_down_h,
             };
         was_on = on;

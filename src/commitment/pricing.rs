@@ -7,7 +7,7 @@ use fearless_simd::{f64x8, mask64x8, prelude::*};
 use super::problem::{Bidder, Problem};
 use super::vector::{FLOWGATES_AT_ONCE, chunk_in_mode, chunks_of, load, load_padded, pick, store, vectorised};
 use crate::dispatch::{Corner, Mode, Prices, STEADY};
-use crate::model::{BusId, overlap};
+use crate::model::{BusId, Outlay, overlap};
 
 /// Each list over hours has the problem's stride.
 #[derive(Default)]
@@ -16,35 +16,44 @@ pub struct Pricing {
     pub lmp: Vec<f64>,
     /// By variant, then hour: cost less earnings at the best corner.
     pub values: Vec<f64>,
-    /// By capped bidder, then hour: what each unit of its cost weighs, and what is added for each MWh.
-    cost_scale: Vec<f64>,
-    per_mwh: Vec<f64>,
+    /// By capped bidder, then hour: what caps charge for each unit of its cost terms, of its fuel, and for each MWh.
+    charges: [Vec<f64>; 3],
 }
 
 /// A bidder's choice in one chunk of hours.
 pub struct Choice<S: Simd> {
     pub mw: f64x8<S>,
     pub reserve_mw: f64x8<S>,
-    pub cost: f64x8<S>,
+    pub money: f64x8<S>,
+    pub fuel: f64x8<S>,
 }
 
 /// What one bidder faces in one chunk of hours.
 struct Faced<S: Simd> {
     energy: f64x8<S>,
     reserve: f64x8<S>,
-    /// `cost_scale` and `per_mwh`, under caps.
-    weights: Option<(f64x8<S>, f64x8<S>)>,
+    /// Under caps.
+    charges: Option<[f64x8<S>; 3]>,
 }
 
 impl<S: Simd> Faced<S> {
     /// A corner's cost less earnings.
     #[inline(always)]
     fn value(&self, simd: S, corner: &Corner) -> f64x8<S> {
-        let weighed = match self.weights {
-            Some((scale, per_mwh)) => scale * corner.cost + per_mwh * corner.mw.max(0.0) + corner.deviation,
-            None => f64x8::splat(simd, corner.cost + corner.deviation),
-        };
-        weighed - (self.energy * corner.mw + self.reserve * corner.reserve_mw)
+        self.weighed(simd, corner.outlay, corner.mw.max(0.0), corner.deviation)
+            - (self.energy * corner.mw + self.reserve * corner.reserve_mw)
+    }
+
+    /// The cost of producing `mw`, with the charges of caps and an `added` weight.
+    #[inline(always)]
+    fn weighed(&self, simd: S, outlay: Outlay, mw: f64, added: f64) -> f64x8<S> {
+        let cost = f64x8::splat(simd, outlay.cost + added);
+        match self.charges {
+            Some([per_cost, per_fuel, per_mwh]) => {
+                cost + per_cost * outlay.money + (per_fuel * outlay.fuel + per_mwh * mw)
+            }
+            None => cost,
+        }
     }
 }
 
@@ -55,8 +64,7 @@ impl Pricing {
         self.values.clear();
         self.values.resize(problem.stretches.len() * problem.stride, 0.0);
         let weighed = if problem.window.caps().is_empty() { 0 } else { problem.bidders.len() * problem.stride };
-        self.cost_scale.resize(weighed, 0.0);
-        self.per_mwh.resize(weighed, 0.0);
+        self.charges.iter_mut().for_each(|list| list.resize(weighed, 0.0));
     }
 
     /// Sets `lmp` and `values` in `hours`. With `as_bound`, values never overstate a quadratic cost.
@@ -71,18 +79,18 @@ impl Pricing {
             return;
         }
         for (index, bidder) in problem.bidders.iter().enumerate().filter(|(_, own)| own.is_capped && !own.is_twin) {
-            let (scales, per_mwh) =
-                (&mut self.cost_scale[index * problem.stride..], &mut self.per_mwh[index * problem.stride..]);
-            scales[hours.clone()].fill(1.0);
-            per_mwh[hours.clone()].fill(0.0);
+            let mut charges = self.charges.each_mut().map(|list| &mut list[index * problem.stride..]);
+            charges.iter_mut().for_each(|list| list[hours.clone()].fill(0.0));
             for &place in bidder.priced_caps.iter().filter(|&&place| prices.caps[place] != 0.0) {
                 let (cap, price) = (&problem.window.caps()[place], prices.caps[place]);
                 let (rate, hours) = (cap.rates[bidder.unit], overlap(&cap.hours, hours));
                 if hours.is_empty() {
                     continue;
                 }
-                scales[hours.clone()].iter_mut().for_each(|scale| *scale += price * rate.per_cost);
-                per_mwh[hours].iter_mut().for_each(|per_mwh| *per_mwh += price * rate.per_mwh);
+                let terms = charges.iter_mut().zip([rate.per_cost, rate.per_fuel, rate.per_mwh]);
+                for (list, term) in terms.filter(|term| term.1 != 0.0) {
+                    list[hours.clone()].iter_mut().for_each(|charge| *charge += price * term);
+                }
             }
         }
     }
@@ -105,9 +113,13 @@ impl Pricing {
             reserve += load_padded(simd, &prices.reserve[requirement], first);
         }
         let own = index * problem.stride + first;
-        let weights =
-            if is_capped { Some((load(simd, &self.cost_scale, own), load(simd, &self.per_mwh, own))) } else { None };
-        Faced { energy: load(simd, &self.lmp, bus * problem.stride + first), reserve, weights }
+        let [per_cost, per_fuel, per_mwh] = &self.charges;
+        let charges = if is_capped {
+            Some([load(simd, per_cost, own), load(simd, per_fuel, own), load(simd, per_mwh, own)])
+        } else {
+            None
+        };
+        Faced { energy: load(simd, &self.lmp, bus * problem.stride + first), reserve, charges }
     }
 
     /// What a bidder that is no twin does, in its `modes`, in the chunk of hours from `first`. `prices` are those
@@ -121,7 +133,8 @@ impl Pricing {
         first: usize,
     ) -> Choice<S> {
         let (faced, zero) = (self.faced(simd, problem, prices, index, first), f64x8::splat(simd, 0.0));
-        let (mut choice, mut least) = (Choice { mw: zero, reserve_mw: zero, cost: zero }, zero + f64::INFINITY);
+        let (mut choice, mut least) =
+            (Choice { mw: zero, reserve_mw: zero, money: zero, fuel: zero }, zero + f64::INFINITY);
         for (variant, mode) in problem.bidders[index].variants.clone().zip(STEADY..) {
             let in_mode = chunk_in_mode(simd, modes, first, mode);
             for (stretch, bits) in problem.stretches_in_chunk(variant, first) {
@@ -135,7 +148,10 @@ impl Pricing {
                     least = better.select(value, least);
                     choice.mw = better.select(f64x8::splat(simd, corner.mw), choice.mw);
                     choice.reserve_mw = better.select(f64x8::splat(simd, corner.reserve_mw), choice.reserve_mw);
-                    choice.cost = better.select(f64x8::splat(simd, corner.cost), choice.cost);
+                    if faced.charges.is_some() {
+                        choice.money = better.select(f64x8::splat(simd, corner.outlay.money), choice.money);
+                        choice.fuel = better.select(f64x8::splat(simd, corner.outlay.fuel), choice.fuel);
+                    }
                 }
             }
         }
@@ -208,17 +224,14 @@ fn price_bidders<S: Simd>(
         for variant in bidder.variants.clone() {
             for stretch in &problem.stretches[variant] {
                 let corners = &problem.corners[stretch.corners.clone()];
-                let error = if as_bound { stretch.chord_error } else { 0.0 };
+                let error = if as_bound { stretch.chord_error } else { Outlay::default() };
                 for (first, bits) in chunks_of(&overlap(&stretch.hours, hours)) {
                     let faced = pricing.faced(simd, problem, prices, index, first);
                     let mut least = f64x8::splat(simd, f64::INFINITY);
                     for corner in corners {
                         least = faced.value(simd, corner).min(least);
                     }
-                    let least = match faced.weights {
-                        Some((scale, _)) => least - scale * error,
-                        None => least - error,
-                    };
+                    let least = least - faced.weighed(simd, error, 0.0, 0.0);
                     let (values, place) = (&mut pricing.values, variant * stride + first);
                     store(pick(simd, bits, least, load(simd, values, place)), values, place);
                 }

@@ -6,7 +6,7 @@ use super::rules::{Steering, UnitRules};
 use super::unit_program::{StartWeight, StartWeights, UNWEIGHED, weighed_start};
 use super::vector::{BLOCK_H, CHUNK_H, bits_in_chunk, chunks_of};
 use crate::dispatch::{Cap, Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
-use crate::model::{UnitKind, clone_by_field};
+use crate::model::{Outlay, UnitKind, clone_by_field};
 
 /// Past this, free stores make each dispatch many times slower.
 const MOST_STORES_TIMES_UNITS: usize = 250;
@@ -18,7 +18,7 @@ const MANY_UNITS: usize = 100;
 pub struct Stretch {
     pub hours: Range<usize>,
     pub corners: Range<usize>,
-    pub chord_error: f64,
+    pub chord_error: Outlay,
 }
 
 /// A unit that offers corners. Each of its modes but `OFF` is a *variant*, numbered across all units.
@@ -253,24 +253,24 @@ impl<'a> Problem<'a> {
             return;
         }
         let (window, unit) = (self.window, &self.window.system.units[index]);
-        let cost_at_minimum = |hour: usize| {
-            let curve = window.cost_curve(index, hour);
-            if curve.marginal(unit.min_mw) >= 0.0 { curve.at(unit.min_mw) } else { 0.0 }
+        let at_minimum = |hour: usize, min_mw: f64| {
+            let rises = window.marginal_outlay(index, hour, min_mw).money >= 0.0;
+            if rises && min_mw == unit.min_mw { window.outlay(index, hour, min_mw) } else { Outlay::default() }
         };
-        let dearest_start = unit.start_costs.0.iter().map(|tier| tier.cost).fold(0.0, f64::max);
         weights.resize(self.hours, UNWEIGHED);
         for &place in priced_caps {
             let (cap, price) = (&window.caps()[place], cap_prices[place]);
             let (rate, rest) = (cap.rates[index], (cap.excess_price - price).max(0.0));
             let most = (cap.free + cap.tiers.iter().map(|tier| tier.amount).sum::<f64>()).max(0.0);
+            let tiers = unit.start_costs.0.iter().map(|tier| Outlay { cost: 0.0, money: tier.cost, fuel: tier.fuel });
+            let heaviest_start = tiers.map(|start| rate.starting(start)).fold(rate.per_start, f64::max);
             for (hour, [within, beyond]) in cap.hours.clone().zip(&mut weights[cap.hours.clone()]) {
                 let min_mw = unit.min_mw_at(window.first_hour + hour);
-                let room = most - rate.running(min_mw, if min_mw == unit.min_mw { cost_at_minimum(hour) } else { 0.0 });
-                let (scale, extra) = (price * rate.per_cost, price * rate.per_start);
-                *within = (within.0 + scale, within.1 + extra);
-                *beyond = (beyond.0 + scale, beyond.1 + extra);
-                if rate.starting(dearest_start) > room {
-                    *beyond = (beyond.0 + rest * rate.per_cost, beyond.1 + rest * (rate.per_start - room));
+                let room = most - rate.running(min_mw, at_minimum(hour, min_mw));
+                let of_starts = Rate { per_mwh: 0.0, ..rate };
+                (*within, *beyond) = (within.plus(price, of_starts), beyond.plus(price, of_starts));
+                if heaviest_start > room {
+                    *beyond = beyond.plus(rest, Rate { per_start: rate.per_start - room, ..of_starts });
                 }
             }
         }
@@ -282,7 +282,7 @@ impl<'a> Problem<'a> {
     /// What a unit's schedule weighs apart from running.
     pub fn switching_cost(&self, thermal: usize, modes: &[Mode], start_weights: &[StartWeight]) -> f64 {
         let (rules, mut starts) = (&self.rules[thermal], 0.0);
-        let add_start = |hour, cost| starts += weighed_start(start_weights, hour, cost);
+        let add_start = |hour, start| starts += weighed_start(start_weights, hour, start);
         rules.walk(&self.window.system.units[rules.unit], modes, add_start) + starts
     }
 
@@ -290,11 +290,11 @@ impl<'a> Problem<'a> {
     pub fn add_use_by_starts(&self, thermal: usize, modes: &[Mode], used: &mut [f64]) {
         let (rules, window) = (&self.rules[thermal], self.window);
         if self.bidders[thermal].is_capped {
-            rules.walk(&window.system.units[rules.unit], modes, |hour, cost| {
+            rules.walk(&window.system.units[rules.unit], modes, |hour, start| {
                 window
                     .caps_at(hour)
                     .iter()
-                    .for_each(|&cap| used[cap] += window.caps()[cap].rates[rules.unit].starting(cost));
+                    .for_each(|&cap| used[cap] += window.caps()[cap].rates[rules.unit].starting(start));
             });
         }
     }
@@ -303,9 +303,12 @@ impl<'a> Problem<'a> {
     pub fn average_cost(&self, bidder: usize, cap_prices: &[f64]) -> Option<(f64, f64)> {
         let Bidder { unit, ref variants, .. } = self.bidders[bidder];
         let stretch = self.stretches[variants.start].iter().max_by_key(|stretch| stretch.hours.len())?;
-        let (scale, per_mwh) = self.window.cost_weights(unit, stretch.hours.start, cap_prices);
+        let charges = self.window.cap_charges(unit, stretch.hours.start, cap_prices);
         let corners = self.corners[stretch.corners.clone()].iter().filter(|corner| corner.mw > 0.0);
         let top_mw = corners.clone().next_back()?.mw;
-        Some((corners.map(|corner| scale * corner.cost / corner.mw + per_mwh).fold(f64::INFINITY, f64::min), top_mw))
+        Some((
+            corners.map(|corner| charges.weighed(corner.mw, corner.outlay) / corner.mw).fold(f64::INFINITY, f64::min),
+            top_mw,
+        ))
     }
 }

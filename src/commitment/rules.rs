@@ -2,10 +2,11 @@
 
 use super::unit_program::UnitProgram;
 use crate::dispatch::{Before, Mode, Modes, OFF, STEADY, Window, start_ceiling_mw, stop_ceiling_mw};
-use crate::model::Unit;
+use crate::model::{Outlay, Tariff, Unit};
 
 /// The weight of a start or stop that a limit forbids. It is finite so that a conflict still has an answer.
 pub const FORBIDDEN: f64 = 1e13;
+const NO_START: Outlay = Outlay { cost: f64::INFINITY, money: 0.0, fuel: 0.0 };
 const SLACK_MW: f64 = 1e-5;
 /// What an hour on weighs in the nearest schedule, where it is wanted and where not. They are multiples of the
 /// dearest stop and start. A missing unit is the worse, since it can shed demand.
@@ -45,13 +46,17 @@ pub struct UnitRules {
     pub is_always_open: bool,
     /// The first hour that a unit which begins on can be off.
     pub earliest_stop: usize,
-    /// By hour, the cost of the first start of a unit that begins off; infinite where there can be none.
-    pub first_start_cost: Vec<f64>,
-    /// By hours off, up to the last at which it changes.
-    pub restart_cost: Vec<f64>,
-    /// Whether a longer rest never makes a start cheaper.
+    first_hour: usize,
+    /// By hour, the first start of a unit that begins off; its cost is infinite where there can be none.
+    pub first_starts: Vec<Outlay>,
+    /// By hours off, up to the last at which it changes, at the prices of the window's first hour.
+    pub restarts: Vec<Outlay>,
+    /// By hour. Empty unless they change what a start costs within the window.
+    pub tariffs: Vec<Tariff>,
+    /// Whether a longer rest never makes a start cheaper, whatever it is charged.
     pub cools_steadily: bool,
-    pub least_start_cost: f64,
+    /// No start in the window takes less of any part.
+    pub least_start: Outlay,
     pub stop_cost: f64,
     /// By hour, the weights of starting in it and of making it the last hour on, with `FORBIDDEN` added where a limit
     /// forbids that. Empty if all are 0.
@@ -71,7 +76,19 @@ impl UnitRules {
             _ => Access::Open,
         };
         let last_tier_h = unit.start_costs.0.last().map_or(0, |tier| tier.after_off_h).min(window.hours as u32);
-        let restart_cost: Vec<f64> = (0..=last_tier_h).map(|off_h| unit.start_costs.after(off_h)).collect();
+        let (first_hour, hours) = (window.first_hour, window.first_hour..window.first_hour + window.hours);
+        let restarts: Vec<Outlay> = (0..=last_tier_h).map(|off_h| unit.start_outlay(first_hour, off_h)).collect();
+        let tiers_at =
+            |hour: usize| unit.start_costs.0.iter().map(move |tier| unit.start_outlay(hour, tier.after_off_h));
+        let changes =
+            unit.cost.changes_in(hours.clone()) && hours.clone().any(|hour| !tiers_at(hour).eq(tiers_at(first_hour)));
+        let priced_hours = if changes { hours.clone() } else { first_hour..first_hour + 1 };
+        let rises = |a: &Outlay, b: &Outlay| a.cost <= b.cost && a.money <= b.money && a.fuel <= b.fuel;
+        let least = |a: Outlay, b: Outlay| Outlay {
+            cost: a.cost.min(b.cost),
+            money: a.money.min(b.money),
+            fuel: a.fuel.min(b.fuel),
+        };
         let mut rules = UnitRules {
             unit: index,
             modes: window.modes[index],
@@ -81,10 +98,13 @@ impl UnitRules {
             access: (0..window.hours).map(access_at).collect(),
             is_always_open: true,
             earliest_stop: earliest_stop(unit, own.before, window.hours),
-            first_start_cost: (0..window.hours).map(|hour| first_start_cost(unit, own.before, hour)).collect(),
-            cools_steadily: restart_cost.is_sorted(),
-            restart_cost,
-            least_start_cost: unit.start_costs.0.iter().map(|tier| tier.cost).reduce(f64::min).unwrap_or(0.0),
+            first_hour,
+            first_starts: (0..window.hours).map(|hour| first_start(unit, own.before, first_hour, hour)).collect(),
+            cools_steadily: restarts.is_sorted_by(rises)
+                && (!changes || hours.clone().all(|hour| tiers_at(hour).is_sorted_by(rises))),
+            restarts,
+            tariffs: if changes { hours.map(|hour| unit.tariff(hour)).collect() } else { Vec::new() },
+            least_start: priced_hours.flat_map(tiers_at).reduce(least).unwrap_or_default(),
             stop_cost: unit.stop_cost,
             edge_weights: edge_weights(window, unit),
             bias: Vec::new(),
@@ -104,8 +124,9 @@ impl UnitRules {
 
     fn pin_nearest(&mut self, window: &Window, states: &[bool]) {
         let (mut program, mut schedule) = (UnitProgram::default(), vec![OFF; window.hours]);
-        let tiers = &window.system.units[self.unit].start_costs.0;
-        let cycle = 1.0 + self.stop_cost.abs() + tiers.iter().map(|tier| tier.cost.abs()).fold(0.0, f64::max);
+        let unit = &window.system.units[self.unit];
+        let starts = unit.start_costs.0.iter().map(|tier| unit.start_outlay(self.first_hour, tier.after_off_h));
+        let cycle = 1.0 + self.stop_cost.abs() + starts.map(|start| start.cost.abs()).fold(0.0, f64::max);
         let weights = states.iter().map(|&on| cycle * if on { NEAREST_WEIGHTS.0 } else { NEAREST_WEIGHTS.1 });
         program.solve(self, (&Vec::from_iter(weights).repeat(self.modes.count()), window.hours), &[]);
         program.trace(self, &[], &mut schedule);
@@ -128,7 +149,7 @@ impl UnitRules {
         match steering {
             Steering::Free | Steering::Nearest(_) => {}
             Steering::TooSlow if self.before == Before::Free => self.access[0] = Access::Blocked,
-            Steering::TooSlow => self.first_start_cost[0] = f64::INFINITY,
+            Steering::TooSlow => self.first_starts[0] = NO_START,
             Steering::Fixed(states) => {
                 on = Some(states.iter().zip(&self.access).map(|(&on, &access)| on && access != Access::Away).collect());
             }
@@ -159,7 +180,7 @@ impl UnitRules {
     /// running pays. That is so for most peaking units most of the time, and spares them the dynamic program.
     pub fn stays_off(&self, gains: f64) -> bool {
         let first_run_is_free = self.before == Before::Free && gains > 0.0;
-        !self.before.is_on() && !first_run_is_free && self.bias.is_empty() && gains <= self.least_start_cost
+        !self.before.is_on() && !first_run_is_free && self.bias.is_empty() && gains <= self.least_start.cost
     }
 
     /// Whether a unit that is on throughout can gain by no stop: `losses`, the sum of the hours in which steady
@@ -172,13 +193,20 @@ impl UnitRules {
                 sum > self.stop_cost
             })
         };
-        let may_stay = self.before.is_on() && self.is_always_open && self.bias.is_empty();
-        may_stay && (losses == 0.0 || (losses <= self.least_start_cost + self.stop_cost && !ends_in_loss()))
+        let may_stay =
+            self.before.is_on() && self.is_always_open && self.bias.is_empty() && self.least_start.cost >= 0.0;
+        may_stay && (losses == 0.0 || (losses <= self.least_start.cost + self.stop_cost && !ends_in_loss()))
     }
 
     /// Whether a restart may cost other than a cold one.
     pub fn has_warm_starts(&self) -> bool {
-        self.restart_cost.len() - 1 > self.min_down_h
+        self.restarts.len() - 1 > self.min_down_h
+    }
+
+    /// One of `restarts`, at the prices of `hour`.
+    #[inline(always)]
+    pub fn repriced(&self, hour: usize, start: Outlay) -> Outlay {
+        self.tariffs.get(hour).map_or(start, |tariff| tariff.of_start(start.money, start.fuel))
     }
 
     /// Whether the two would behave alike at the same hourly costs.
@@ -188,14 +216,15 @@ impl UnitRules {
         };
         times(self) == times(other)
             && (self.modes, self.stop_cost) == (other.modes, other.stop_cost)
-            && (&self.first_start_cost, &self.restart_cost) == (&other.first_start_cost, &other.restart_cost)
+            && (&self.first_starts, &self.restarts, &self.tariffs)
+                == (&other.first_starts, &other.restarts, &other.tariffs)
             && (&self.access, &self.edge_weights) == (&other.access, &other.edge_weights)
             && (&self.bias, &self.pinned) == (&other.bias, &other.pinned)
     }
 
-    /// Visits each start of a schedule with its hour and cost, and gives the weight of all else but running:
+    /// Visits each start of a schedule with its hour and outlay, and gives the weight of all else but running:
     /// stops, forbidden edges and bias.
-    pub fn walk(&self, unit: &Unit, schedule: &[Mode], mut visit_start: impl FnMut(usize, f64)) -> f64 {
+    pub fn walk(&self, unit: &Unit, schedule: &[Mode], mut visit_start: impl FnMut(usize, Outlay)) -> f64 {
         let (mut was_on, mut stopped_at) = match self.before {
             Before::Free => (schedule[0] != OFF, i64::MIN / 2),
             Before::On { .. } => (true, 0),
@@ -205,7 +234,8 @@ impl UnitRules {
         let mut weight = 0.0;
         for (hour, on) in schedule.iter().map(|&mode| mode != OFF).enumerate() {
             if on && !was_on {
-                visit_start(hour, unit.start_costs.after((hour as i64 - stopped_at).min(u32::MAX.into()) as u32));
+                let off_h = (hour as i64 - stopped_at).min(u32::MAX.into()) as u32;
+                visit_start(hour, unit.start_outlay(self.first_hour + hour, off_h));
                 weight += edges(hour).0;
             } else if was_on && !on {
                 stopped_at = hour as i64;
@@ -231,13 +261,13 @@ fn earliest_stop(unit: &Unit, before: Before, hours: usize) -> usize {
     (unit.min_up_h.saturating_sub(on_h) as usize..hours).find(can_stop_at).unwrap_or(hours)
 }
 
-fn first_start_cost(unit: &Unit, before: Before, hour: usize) -> f64 {
+fn first_start(unit: &Unit, before: Before, first_hour: usize, hour: usize) -> Outlay {
     match before {
-        Before::Free if hour > 0 => unit.start_costs.after(u32::MAX),
+        Before::Free if hour > 0 => unit.start_outlay(first_hour + hour, u32::MAX),
         Before::Off { hours } if hours.saturating_add(hour as u32) >= unit.min_down_h => {
-            unit.start_costs.after(hours.saturating_add(hour as u32))
+            unit.start_outlay(first_hour + hour, hours.saturating_add(hour as u32))
         }
-        _ => f64::INFINITY,
+        _ => NO_START,
     }
 }
 

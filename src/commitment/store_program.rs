@@ -43,9 +43,8 @@ impl StoreProgram {
                 held_mwh *= storage.retained(1);
                 self.shrink(storage.retained(1));
             }
-            let (scale, per_mwh) = window.cost_weights(unit, hour, cap_prices);
-            let margin =
-                price - offer.discharge_cost - (scale - 1.0) * window.production_cost(unit, hour, 1.0) - per_mwh;
+            let charge = window.cap_charges(unit, hour, cap_prices).running(1.0, window.outlay(unit, hour, 1.0));
+            let margin = price - offer.discharge_cost - charge;
             // Start from discharging in full, and spilling all inflow.
             self.flows_mw.push((offer.discharge_mw, 0.0));
             self.cost -= margin * offer.discharge_mw;

@@ -9,22 +9,23 @@
 
 use super::rules::{Access, UnitRules};
 use crate::dispatch::{Before, Mode, OFF, STEADY};
+use crate::model::{Outlay, Rate};
 
 const NEVER: f64 = f64::INFINITY;
 
-/// Two ways to weigh a start, each as what a unit of its cost weighs and what is added. The greater counts.
-pub type StartWeight = [(f64, f64); 2];
+/// Two charges on a start. The greater counts.
+pub type StartWeight = [Rate; 2];
 
-pub const UNWEIGHED: StartWeight = [(1.0, 0.0); 2];
+pub const UNWEIGHED: StartWeight = [Rate { per_mwh: 0.0, per_cost: 0.0, per_fuel: 0.0, per_start: 0.0 }; 2];
 
 /// By hour. Empty where caps put no price on starts.
 pub type StartWeights = Vec<StartWeight>;
 
 #[inline(always)]
-pub fn weighed_start(weights: &[StartWeight], hour: usize, cost: f64) -> f64 {
-    weights.get(hour).map_or(cost, |lines| {
-        let [within, beyond] = lines.map(|(scale, extra)| scale * cost + extra);
-        if beyond > within { beyond } else { within }
+pub fn weighed_start(weights: &[StartWeight], hour: usize, start: Outlay) -> f64 {
+    weights.get(hour).map_or(start.cost, |[within, beyond]| {
+        let (within, beyond) = (within.starting(start), beyond.starting(start));
+        start.cost + if beyond > within { beyond } else { within }
     })
 }
 
@@ -67,7 +68,7 @@ impl UnitProgram {
 
     fn solve_prepared(&mut self, rules: &UnitRules, weights: &[StartWeight]) -> f64 {
         let (ending_on, ending_off) = match (self.has_no_extras(rules), rules.has_warm_starts()) {
-            (true, false) => self.advance_simply(rules, rules.restart_cost[rules.restart_cost.len() - 1], weights),
+            (true, false) => self.advance_simply(rules, rules.restarts[rules.restarts.len() - 1], weights),
             (true, true) if weights.is_empty() => self.advance::<true>(rules, weights),
             _ => self.advance::<false>(rules, weights),
         };
@@ -85,7 +86,7 @@ impl UnitProgram {
     ) -> Option<f64> {
         self.prepare(rules, costs, stride);
         if self.has_no_extras(rules) && rules.has_warm_starts() {
-            let (ending_on, ending_off) = self.advance_simply(rules, rules.least_start_cost, weights);
+            let (ending_on, ending_off) = self.advance_simply(rules, rules.least_start, weights);
             if lesser(ending_on, ending_off) >= rival {
                 return None;
             }
@@ -93,9 +94,9 @@ impl UnitProgram {
         Some(self.solve_prepared(rules, weights)).filter(|&least| least < rival)
     }
 
-    /// Whether every hour is open, and starting and stopping add nothing to steady running.
+    /// Whether every hour is open, starting and stopping add nothing to steady running, and prices stay the same.
     fn has_no_extras(&self, rules: &UnitRules) -> bool {
-        self.extras.is_empty() && rules.is_always_open
+        self.extras.is_empty() && rules.is_always_open && rules.tariffs.is_empty()
     }
 
     fn prepare(&mut self, rules: &UnitRules, costs: &[f64], stride: usize) {
@@ -150,24 +151,24 @@ impl UnitProgram {
         (has_single, rules.min_up_h + usize::from(has_single))
     }
 
-    /// As `advance`, for a unit without extras whose restarts all cost `restart_cost`. Most solves are of this kind.
-    fn advance_simply(&mut self, rules: &UnitRules, restart_cost: f64, weights: &[StartWeight]) -> (f64, f64) {
+    /// As `advance`, for a unit without extras whose restarts all take `restart`. Most solves are of this kind.
+    fn advance_simply(&mut self, rules: &UnitRules, restart: Outlay, weights: &[StartWeight]) -> (f64, f64) {
         if weights.is_empty() {
-            self.advance_with(rules, restart_cost, |_, cost| cost)
+            self.advance_with(rules, restart, |_, start| start.cost)
         } else {
-            self.advance_with(rules, restart_cost, |hour, cost| weighed_start(weights, hour, cost))
+            self.advance_with(rules, restart, |hour, start| weighed_start(weights, hour, start))
         }
     }
 
     fn advance_with(
         &mut self,
         rules: &UnitRules,
-        restart_cost: f64,
-        weighed: impl Fn(usize, f64) -> f64,
+        restart: Outlay,
+        weighed: impl Fn(usize, Outlay) -> f64,
     ) -> (f64, f64) {
         let (hours, up_h, down_h) = (rules.access.len(), rules.min_up_h, rules.min_down_h);
         let (on_sum, starts, stops) = (&self.on_sum[..=hours], &mut self.starts[..hours], &mut self.stops[..hours]);
-        let first_start_cost = &rules.first_start_cost[..hours];
+        let first_starts = &rules.first_starts[..hours];
         let carried = if matches!(rules.before, Before::Off { .. }) { NEVER } else { 0.0 };
         let (mut mature, mut running, mut rested) = (NEVER, carried, NEVER);
         let mut stopped = if rules.before.is_on() { NEVER } else { 0.0 };
@@ -179,7 +180,7 @@ impl UnitProgram {
             mature = lesser(mature, if hour == rules.earliest_stop { lesser(begun, carried) } else { begun });
             rested = lesser(rested, ended);
             stop = mature + (on_sum[hour] + rules.stop_cost);
-            start = lesser(weighed(hour, first_start_cost[hour]), rested + weighed(hour, restart_cost)) - on_sum[hour];
+            start = lesser(weighed(hour, first_starts[hour]), rested + weighed(hour, restart)) - on_sum[hour];
             (starts[hour], stops[hour]) = (start, stop);
             (running, stopped) = (lesser(running, start), lesser(stopped, stop));
         }
@@ -191,11 +192,12 @@ impl UnitProgram {
     fn advance<const PLAIN: bool>(&mut self, rules: &UnitRules, weights: &[StartWeight]) -> (f64, f64) {
         let (hours, (has_single, up_h)) = (rules.access.len(), self.shortest_run(rules));
         let (on_sum, starts, stops) = (&self.on_sum[..=hours], &mut self.starts[..hours], &mut self.stops[..hours]);
-        let (first_start_cost, down_h) = (&rules.first_start_cost[..hours], rules.min_down_h);
-        let (cold_h, cold_cost) =
-            ((rules.restart_cost.len() - 1).max(down_h), rules.restart_cost[rules.restart_cost.len() - 1]);
-        let spread = rules.restart_cost.get(down_h).map_or(0.0, |hot_cost| cold_cost - hot_cost);
-        let weighed = |hour: usize, cost: f64| if PLAIN { cost } else { weighed_start(weights, hour, cost) };
+        let (first_starts, down_h) = (&rules.first_starts[..hours], rules.min_down_h);
+        let (cold_h, coldest) = ((rules.restarts.len() - 1).max(down_h), rules.restarts[rules.restarts.len() - 1]);
+        let spread = rules.restarts.get(down_h).map_or(0.0, |hot| coldest.cost - hot.cost);
+        let weighed = |hour: usize, start: Outlay| if PLAIN { start.cost } else { weighed_start(weights, hour, start) };
+        let restart =
+            |hour: usize, start: Outlay| weighed(hour, if PLAIN { start } else { rules.repriced(hour, start) });
         let extras = |hour: usize| self.extras.get(hour).copied().unwrap_or_default();
         let carried = if matches!(rules.before, Before::Off { .. }) { NEVER } else { 0.0 };
         // Among the runs still going: those that may stop, and all.
@@ -227,7 +229,7 @@ impl UnitProgram {
             if hour >= cold_h {
                 cold = lesser(cold, stops[hour - cold_h]);
             }
-            let mut start = lesser(weighed(hour, first_start_cost[hour]), cold + weighed(hour, cold_cost));
+            let mut start = lesser(weighed(hour, first_starts[hour]), cold + restart(hour, coldest));
             if cold_h > down_h && hour >= down_h {
                 let rested = stops[hour - down_h];
                 while rules.cools_steadily && self.warm.last().is_some_and(|&earlier| stops[earlier] >= rested) {
@@ -241,9 +243,9 @@ impl UnitProgram {
                 // Nor is a restart that loses, even when hot, to a run that goes on.
                 let is_futile = PLAIN
                     && rules.cools_steadily
-                    && lesser(rival, rested) + rules.least_start_cost - on_sum[hour] >= mature;
+                    && lesser(rival, rested) + rules.least_start.cost - on_sum[hour] >= mature;
                 for &stop in self.warm.iter().rev().take_while(|&&stop| !is_futile && hour - stop < cold_h) {
-                    start = lesser(start, stops[stop] + weighed(hour, rules.restart_cost[hour - stop]));
+                    start = lesser(start, stops[stop] + restart(hour, rules.restarts[hour - stop]));
                 }
             }
             if PLAIN || rules.access[hour] == Access::Open {
@@ -266,11 +268,11 @@ impl UnitProgram {
             let start = self.start_before(rules, stop);
             schedule[start.unwrap_or(0)..stop].fill(STEADY);
             end = start.and_then(|start| {
-                let restart_cost = |stop: usize| rules.restart_cost[(start - stop).min(rules.restart_cost.len() - 1)];
+                let restart =
+                    |stop: usize| rules.repriced(start, rules.restarts[(start - stop).min(rules.restarts.len() - 1)]);
                 let stops = 0..(start + 1).saturating_sub(rules.min_down_h);
-                let costs =
-                    stops.map(|stop| (stop, self.stops[stop] + weighed_start(weights, start, restart_cost(stop))));
-                least(weighed_start(weights, start, rules.first_start_cost[start]), costs)
+                let costs = stops.map(|stop| (stop, self.stops[stop] + weighed_start(weights, start, restart(stop))));
+                least(weighed_start(weights, start, rules.first_starts[start]), costs)
             });
         }
     }

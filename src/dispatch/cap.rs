@@ -3,25 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-/// How much of a capped thing a unit uses. Nothing is negative.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Rate {
-    /// For each MWh produced.
-    pub per_mwh: f64,
-    /// For each unit of production and start cost.
-    pub per_cost: f64,
-    pub per_start: f64,
-}
-
-impl Rate {
-    pub fn running(self, mw: f64, cost: f64) -> f64 {
-        self.per_mwh * mw.max(0.0) + self.per_cost * cost
-    }
-
-    pub fn starting(self, start_cost: f64) -> f64 {
-        self.per_start + self.per_cost * start_cost
-    }
-}
+pub use crate::model::Rate;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tier {
@@ -35,7 +17,7 @@ pub struct Tier {
 pub struct Cap {
     /// Counted from the window's start.
     pub hours: Range<usize>,
-    /// By unit.
+    /// By unit. Nothing is negative.
     pub rates: Arc<[Rate]>,
     pub free: f64,
     /// With rising prices, none above `excess_price`.

@@ -140,11 +140,11 @@ fn offers(
         // The middle of the whole step, so that going back over it saves no more than it cost.
         let behind_mw = cuts_mw().map(|cut_mw| way * (mw - cut_mw));
         let behind_mw = behind_mw.filter(|&mw| mw >= -OVERLOAD_MW).reduce(f64::min).unwrap_or(0.0);
-        let marginal = curve.marginal(mw + 0.5 * way * (room_mw - behind_mw));
-        let (scale, per_mwh) = window.cost_weights(unit, hour, &dispatch.cap_price);
+        let marginal = window.marginal_outlay(unit, hour, mw + 0.5 * way * (room_mw - behind_mw));
+        let cost_per_mwh = window.cap_charges(unit, hour, &dispatch.cap_price).weighed(1.0, marginal);
         let contribution =
             watched.iter().filter(|own| own.is_overloaded()).map(|own| own.side.outward() * own.ptdf[node]).sum();
-        Some(Offer { unit, node, room_mw, cost_per_mwh: scale * marginal + per_mwh, contribution })
+        Some(Offer { unit, node, room_mw, cost_per_mwh, contribution })
     };
     let mut offers: Vec<Offer> = ranges.iter().enumerate().filter_map(offer).collect();
     offers.sort_by(|a, b| a.node.cmp(&b.node).then((way * a.cost_per_mwh).total_cmp(&(way * b.cost_per_mwh))));

@@ -1,7 +1,7 @@
 //! The merit order: equal incremental cost within limits, blind to lines.
 
 use super::{HourDispatch, UnitRange, Window};
-use crate::model::{BusId, CostCurve};
+use crate::model::{BusId, Rate};
 
 /// A stretch of a unit's range over which its incremental cost rises evenly from `from_price` to `to_price`.
 #[derive(Clone, Copy)]
@@ -43,14 +43,8 @@ impl MeritOrder {
     ) {
         self.stretches.clear();
         for (unit, range) in ranges.iter().enumerate().filter(|(_, range)| range.high_mw > range.low_mw) {
-            let weights = window.cost_weights(unit, hour, &planned.cap_price);
-            self.add_unit(
-                window.cost_curve(unit, hour),
-                unit,
-                group_of(window.system.units[unit].bus),
-                *range,
-                weights,
-            );
+            let charges = window.cap_charges(unit, hour, &planned.cap_price);
+            self.add_unit((window, hour), unit, group_of(window.system.units[unit].bus), *range, charges);
         }
         self.stretches.sort_unstable_by_key(|stretch| (stretch.group, stretch.unit));
         output_mw.clear();
@@ -65,16 +59,16 @@ impl MeritOrder {
 
     fn add_unit(
         &mut self,
-        curve: &CostCurve,
+        (window, hour): (&Window, usize),
         unit: usize,
         group: usize,
         range: UnitRange,
-        (scale, per_mwh): (f64, f64),
+        charges: Rate,
     ) {
-        let mut from_mw = range.low_mw;
-        for to_mw in curve.cuts_mw((range.low_mw, range.high_mw), 1).chain([range.high_mw]) {
-            let ends_mw = if curve.quadratic() > 0.0 { [from_mw, to_mw] } else { [0.5 * (from_mw + to_mw); 2] };
-            let [from_price, to_price] = ends_mw.map(|mw| scale * curve.marginal(mw) + per_mwh);
+        let (mut from_mw, quadratic) = (range.low_mw, charges.weighed(0.0, window.quadratic_outlay(unit, hour)));
+        for to_mw in window.cost_curve(unit, hour).cuts_mw((range.low_mw, range.high_mw), 1).chain([range.high_mw]) {
+            let middle = charges.weighed(1.0, window.marginal_outlay(unit, hour, 0.5 * (from_mw + to_mw)));
+            let [from_price, to_price] = [-1.0, 1.0].map(|way| middle + way * quadratic * (to_mw - from_mw));
             self.stretches.push(Stretch { unit, group, width_mw: to_mw - from_mw, from_price, to_price });
             from_mw = to_mw;
         }

@@ -1,7 +1,7 @@
 //! A unit's range as a chain of corners, between which cost and reserve are linear.
 
 use super::{Envelope, Window};
-use crate::model::{NEAR_MW, Storage};
+use crate::model::{NEAR_MW, Outlay, Storage};
 
 /// Chords that stand for a quadratic cost during commitment. The final dispatch refines them.
 const CHORDS: usize = 5;
@@ -9,7 +9,7 @@ const CHORDS: usize = 5;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Corner {
     pub mw: f64,
-    pub cost: f64,
+    pub outlay: Outlay,
     /// The weight of being away from a supplied output.
     pub deviation: f64,
     pub reserve_mw: f64,
@@ -20,7 +20,7 @@ impl Window<'_> {
         let target = self.units[unit].target.as_ref();
         Corner {
             mw,
-            cost: self.production_cost(unit, hour, mw),
+            outlay: self.outlay(unit, hour, mw),
             // Counted from being off, which then weighs nothing.
             deviation: target.map_or(0.0, |(target_mw, weight)| {
                 let target_mw = target_mw[self.first_hour + hour];
@@ -60,9 +60,12 @@ impl Window<'_> {
         }
     }
 
-    /// The most by which the chords between corners overstate the unit's cost.
-    pub fn chord_error(&self, unit: usize, hour: usize, envelope: &Envelope) -> f64 {
-        self.cost_curve(unit, hour).quadratic() * ((envelope.high_mw - envelope.low_mw) / CHORDS as f64).powi(2) / 4.0
+    /// The most by which the chords between corners overstate the unit's outlay.
+    pub fn chord_error(&self, unit: usize, hour: usize, envelope: &Envelope) -> Outlay {
+        let quadratic = self.quadratic_outlay(unit, hour);
+        // Fuel that costs nothing is not cut into chords.
+        let chords = if quadratic.cost > 0.0 { CHORDS as f64 } else { 1.0 };
+        Outlay::default().plus(((envelope.high_mw - envelope.low_mw) / chords).powi(2) / 4.0, quadratic)
     }
 }
 

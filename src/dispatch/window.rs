@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Cap, Modes, StoreEnd};
-use crate::model::{BusId, CostCurve, Demand, Penalties, Series, System, Unit, UnitId};
+use crate::model::{BusId, CostCurve, Demand, Outlay, Penalties, Rate, Series, System, Unit, UnitId};
 use crate::network::{GridHour, Nodes, Topology};
 
 /// A unit's state in the hour before a window.
@@ -182,6 +182,18 @@ impl<'a> Window<'a> {
         self.system.units[unit].production_cost(self.first_hour + hour, mw)
     }
 
+    pub fn outlay(&self, unit: usize, hour: usize, mw: f64) -> Outlay {
+        self.system.units[unit].outlay(self.first_hour + hour, mw)
+    }
+
+    pub fn marginal_outlay(&self, unit: usize, hour: usize, mw: f64) -> Outlay {
+        self.system.units[unit].marginal_outlay(self.first_hour + hour, mw)
+    }
+
+    pub fn quadratic_outlay(&self, unit: usize, hour: usize) -> Outlay {
+        self.system.units[unit].quadratic_outlay(self.first_hour + hour)
+    }
+
     pub fn grid(&self, hour: usize) -> GridHour<'_> {
         self.topologies[hour].at(self.system, self.first_hour + hour)
     }
@@ -220,7 +232,7 @@ impl<'a> Window<'a> {
         // Neighbours mostly share their rates.
         for same in caps.chunk_by(|a, b| Arc::ptr_eq(&a.rates, &b.rates)) {
             let uses = self.system.units.iter().zip(same[0].rates.iter());
-            let most = uses.map(|(unit, rate)| rate.per_mwh + rate.per_cost * unit.steepest_cost()).fold(0.0, f64::max);
+            let most = uses.map(|(unit, rate)| rate.running(1.0, unit.steepest_outlay())).fold(0.0, f64::max);
             self.mwh_per_use.extend(same.iter().map(|_| if most > 0.0 { 1.0 / most } else { 1.0 }));
         }
         self.caps = caps;
@@ -234,12 +246,15 @@ impl<'a> Window<'a> {
         &self.caps_by_hour[hour]
     }
 
-    /// What each unit of production cost weighs, and what is added for each MWh, with caps at `cap_prices`.
-    pub fn cost_weights(&self, unit: usize, hour: usize, cap_prices: &[f64]) -> (f64, f64) {
-        self.caps_at(hour).iter().fold((1.0, 0.0), |(scale, per_mwh), &cap| {
-            let rate = self.caps[cap].rates[unit];
-            (scale + cap_prices[cap] * rate.per_cost, per_mwh + cap_prices[cap] * rate.per_mwh)
-        })
+    /// What a unit is charged on top of its cost, with caps at `cap_prices`.
+    pub fn cap_charges(&self, unit: usize, hour: usize, cap_prices: &[f64]) -> Rate {
+        let caps = self.caps_at(hour).iter();
+        caps.fold(Rate::default(), |sum, &cap| sum.plus(cap_prices[cap], self.caps[cap].rates[unit]))
+    }
+
+    /// Half the rise, for each MW, of a unit's marginal cost with those charges.
+    pub fn weighed_quadratic(&self, unit: usize, hour: usize, cap_prices: &[f64]) -> f64 {
+        self.cap_charges(unit, hour, cap_prices).weighed(0.0, self.quadratic_outlay(unit, hour))
     }
 
     /// The MWh that the heaviest user of a cap makes from one unit of it, or 1 if none uses any: the cap's scale.

@@ -24,7 +24,10 @@ use crate::model::{Feature, Scope, System};
 pub const SCOPE: Scope = Scope {
     method: "the estimate",
     honours: &[Feature::UnitOutages],
-    in_part: &[(Feature::EnergyBudgets, "energy budgets (from loss of load only)")],
+    in_part: &[
+        (Feature::EnergyBudgets, "energy budgets (from loss of load only)"),
+        (Feature::ChangingPrices, "changes in prices (each is taken at its mean)"),
+    ],
 };
 
 /// The summary's list, which names commitment and the network whatever the scenario has.

@@ -6,6 +6,9 @@ use crate::{
     simulation::UnitState,
 };
 
+/// So many that the best of their ends is as good as the best output, to the digits shown.
+const MIXED_CURVE_CHORDS: usize = 200;
+
 impl ExplainedUnit<'_> {
     pub(super) fn commitment_reasons(&self) -> Vec<Reason> {
         let reasons = if self.now.state == UnitState::On { self.why_on() } else { self.why_off() };
@@ -120,7 +123,7 @@ impl ExplainedUnit<'_> {
             ));
         }
         let loss: f64 = (self.hour..pays_again).map(|hour| -self.margin(hour)).sum();
-        let cycle = unit.stop_cost + unit.start_costs.after(idle_h);
+        let cycle = unit.stop_cost + unit.start_outlay(pays_again, idle_h).cost;
         let [cycle_words, loss_words] = [cycle, loss].map(|amount| self.moment.money(amount));
         (cycle > loss).then(|| {
             reason(
@@ -151,7 +154,8 @@ impl ExplainedUnit<'_> {
             )
         });
         let average = self.outputs_to_try(self.hour, 0.0).into_iter().filter(|&output_mw| output_mw > 0.0);
-        let average = average.map(|output_mw| self.full_cost(output_mw) / output_mw).fold(f64::INFINITY, f64::min);
+        let average =
+            average.map(|output_mw| self.full_cost(self.hour, output_mw) / output_mw).fold(f64::INFINITY, f64::min);
         let price = self.prices[self.hour];
         let (relation, shown) = (
             if price < average { "below" } else { "not below" },
@@ -163,8 +167,8 @@ impl ExplainedUnit<'_> {
         vec![min_down, Some(reason("price", text)), start]
     }
 
-    fn full_cost(&self, output_mw: f64) -> f64 {
-        self.with_charges(self.unit.production_cost(self.hour, output_mw), output_mw) + self.now.eoh_price
+    fn full_cost(&self, hour: usize, output_mw: f64) -> f64 {
+        self.with_charges(self.unit.outlay(hour, output_mw), output_mw) + self.now.eoh_price
     }
 
     /// The outputs among which lie the lowest average cost and the highest earnings at `price`.
@@ -173,6 +177,9 @@ impl ExplainedUnit<'_> {
         let (least_mw, most_mw) = (self.unit.min_mw_at(hour), self.unit.max_mw_at(hour));
         let inner = match *self.unit.cost.at(hour) {
             CostCurve::Points(ref points) => points.iter().map(|point| point.0).collect(),
+            ref curve @ CostCurve::PointsAndSquare(..) => {
+                curve.cuts_mw((least_mw, most_mw), MIXED_CURVE_CHORDS).collect()
+            }
             CostCurve::Polynomial { fixed, linear, quadratic } => {
                 vec![(fixed / quadratic).sqrt(), (price - linear) / (2.0 * quadratic)]
             }
@@ -186,7 +193,7 @@ impl ExplainedUnit<'_> {
         let start_cost = if hours_off == Some(0) {
             0.0
         } else {
-            unit.start_costs.after(hours_off.unwrap_or(u32::MAX)) + self.now.eoh_price * unit.eoh_per_start
+            unit.start_outlay(self.hour, hours_off.unwrap_or(u32::MAX)).cost + self.now.eoh_price * unit.eoh_per_start
         };
         let shortest = if hours_off == Some(0) { 1 } else { unit.min_up_h as usize };
         let seen = moment.system.settings.commitment.lookahead_hours.max(shortest);
@@ -197,7 +204,7 @@ impl ExplainedUnit<'_> {
             let margins = self
                 .outputs_to_try(hour, price)
                 .into_iter()
-                .map(|output_mw| price * output_mw - self.full_cost(output_mw));
+                .map(|output_mw| price * output_mw - self.full_cost(hour, output_mw));
             earned += margins.fold(f64::NEG_INFINITY, f64::max);
             if hour + 1 - self.hour >= shortest || hour + 1 == end {
                 best = best.max(earned);

@@ -22,7 +22,7 @@ impl ExplainedUnit<'_> {
                 format!("Its minimum and maximum are both {} in this hour.", mw(most_mw)),
             )];
         }
-        let (price, (last, next)) = (self.prices[self.hour], self.marginal_costs());
+        let (price, (last, next)) = (self.prices[self.hour], self.marginal_outlays());
         let (last, next) = (self.with_charges(last, 1.0), self.with_charges(next, 1.0));
         let at_bus = format!("The price at its bus, {},", self.moment.price(price));
         let [last_words, next_words] = [last, next].map(|cost| self.moment.price(cost));
@@ -182,7 +182,7 @@ impl ExplainedUnit<'_> {
             reasons.push(reason("storage", "That is the limit which storage_levels sets for this hour."));
         }
         if now.water_value != 0.0 {
-            let sells_at = now.water_value + self.marginal_costs().1;
+            let sells_at = now.water_value + self.marginal_outlays().1.cost;
             let [worth, sells, buys] =
                 [now.water_value, sells_at, storage.efficiency * now.water_value].map(|price| self.moment.price(price));
             let charges =

@@ -8,7 +8,7 @@ use super::{Answer, ExplainedHour, NEAR_MW, Reason, mw, reason};
 use crate::words::number;
 use crate::{
     error::Error,
-    model::{EmissionRate, Initial, Unit, UnitId},
+    model::{EmissionRate, Initial, Outlay, Unit, UnitId},
     network::Overload,
     output::read_unit_history,
     simulation::{UnitHour, UnitState, emission_accounts},
@@ -47,7 +47,7 @@ pub(super) fn explain(moment: &ExplainedHour, id: UnitId) -> Result<Answer, Erro
             reasons.extend(case.output_reasons());
         }
         reasons.extend(case.line_reasons().into_iter().chain(case.emission_reasons()).chain(case.wear()));
-        reasons.extend(case.pacing());
+        reasons.extend(case.tariff().into_iter().chain(case.pacing()));
     }
     let bus = &system.buses[unit.bus.0].name;
     let doing = match now.state {
@@ -68,7 +68,7 @@ pub(super) fn explain(moment: &ExplainedHour, id: UnitId) -> Result<Answer, Erro
             "max_mw": unit.max_mw_at(hour),
             "reserve_mw": now.reserve_mw,
             "price": case.prices[hour],
-            "marginal_cost": case.marginal_costs().1,
+            "marginal_cost": case.marginal_outlays().1.cost,
             "eoh": now.eoh,
             "eoh_price": now.eoh_price,
         }),
@@ -110,20 +110,33 @@ impl ExplainedUnit<'_> {
         }))
     }
 
-    /// What `cost` for `energy_mwh` comes to with the prices of emissions and water.
-    pub fn with_charges(&self, cost: f64, energy_mwh: f64) -> f64 {
-        let charge = |(rate, _, per_kg): (&EmissionRate, &str, f64)| {
-            per_kg * (rate.kg_per_mwh * energy_mwh + rate.kg_per_cost * cost)
-        };
-        cost + self.now.water_value * energy_mwh + self.priced_emissions().into_iter().map(charge).sum::<f64>()
+    /// What `outlay` for `energy_mwh` comes to with the prices of emission limits and water.
+    pub fn with_charges(&self, outlay: Outlay, energy_mwh: f64) -> f64 {
+        let charge = |(rate, _, per_kg): (&EmissionRate, &str, f64)| per_kg * rate.kg.running(energy_mwh, outlay);
+        outlay.cost + self.now.water_value * energy_mwh + self.priced_emissions().into_iter().map(charge).sum::<f64>()
     }
 
     /// Of the last MW and of the next, without charges. They differ at a corner of a cost curve.
-    pub fn marginal_costs(&self) -> (f64, f64) {
+    pub fn marginal_outlays(&self) -> (Outlay, Outlay) {
         let output_mw = self.now.output_mw.max(self.unit.min_mw_at(self.hour)).max(0.0);
-        let curve = self.unit.cost.at(self.hour);
-        let near_mw = if curve.quadratic() > 0.0 { 0.0 } else { NEAR_MW };
-        (curve.marginal(output_mw - near_mw), curve.marginal(output_mw + near_mw))
+        let near_mw = if self.unit.cost.at(self.hour).points().is_empty() { 0.0 } else { NEAR_MW };
+        [-near_mw, near_mw].map(|by_mw| self.unit.marginal_outlay(self.hour, output_mw + by_mw)).into()
+    }
+
+    /// What the hour's prices add to the next MWh.
+    fn tariff(&self) -> Option<Reason> {
+        let (tariff, next) = (self.unit.priced.as_ref()?.tariffs.at(self.hour), self.marginal_outlays().1);
+        let fuel = format!("fuel ({} at {} each)", number(next.fuel, 3), number(tariff.fuel_price, 3));
+        let parts = [
+            (next.money, "its own cost terms"),
+            (next.fuel * tariff.fuel_price, &fuel),
+            (tariff.adder, "its adder"),
+            (tariff.emissions.running(1.0, next), "priced emissions"),
+        ];
+        let parts =
+            parts.iter().filter(|part| part.0 != 0.0).map(|(cost, what)| format!("{} for {what}", number(*cost, 2)));
+        let (whole, parts) = (self.moment.price(next.cost), parts.reduce(|a, b| format!("{a}, {b}"))?);
+        Some(reason("tariff", format!("At this hour's prices its next MWh costs {whole}: {parts}.")))
     }
 
     fn absence(&self) -> Reason {
@@ -182,9 +195,9 @@ impl ExplainedUnit<'_> {
     }
 
     fn emission_reasons(&self) -> Vec<Reason> {
-        let (system, marginal_cost) = (self.moment.system, self.marginal_costs().1);
+        let (system, next) = (self.moment.system, self.marginal_outlays().1);
         Vec::from_iter(self.priced_emissions().into_iter().map(|(rate, area, per_kg)| {
-            let added = self.moment.price(per_kg * (rate.kg_per_mwh + rate.kg_per_cost * marginal_cost));
+            let added = self.moment.price(per_kg * rate.kg.running(1.0, next));
             let pollutant = &system.pollutants[rate.pollutant.0];
             reason(
                 "emission_limit",

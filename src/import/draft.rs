@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::notes::Notes;
-use crate::input::columns::{HourlyTable, RECORD_TABLES, RecordTable, SCHEDULE_TABLES};
+use crate::input::columns::{COST_ADDERS, HourlyTable, RECORD_TABLES, RecordTable, SCHEDULE_TABLES};
 use crate::input::config::Config;
 use crate::input::table::{Cell, time};
 use crate::input::time_text;
@@ -155,16 +155,13 @@ impl Draft {
         }
     }
 
-    /// Gives a unit one cost of a MWh for all hours. The source calls it `what`.
-    pub fn with_steady_cost(&mut self, unit: Row, what: &str, per_mwh: &[f64]) -> Row {
+    /// Gives a unit the cost of a MWh in each hour.
+    pub fn with_linear_cost(&mut self, unit: Row, per_mwh: &[f64]) -> Row {
         if !varies(per_mwh) {
             return unit.nonzero("cost_linear", lowest(per_mwh));
         }
-        self.warn_for(
-            unit.subject(),
-            &format!("{what} cannot change by the hour, so its series is replaced by its mean"),
-        );
-        unit.nonzero("cost_linear", per_mwh.iter().sum::<f64>() / per_mwh.len() as f64)
+        self.add_series(&COST_ADDERS, unit.subject(), per_mwh.to_vec());
+        unit
     }
 
     /// The tables of the source's own schedule that are written beside the scenario.

@@ -71,6 +71,7 @@ const OR_UNIT: Column = Column { blank: Means("`line` is used"), ..UNIT };
 const OR_LINE: Column = column("line", Text, Means("`unit` is used"), "A name from `lines`");
 const START: Column = column("start", Time, Refused, "The first hour");
 const END: Column = column("end", Time, Refused, "The first hour after it");
+const CURVE_MW: Column = column("mw", Number, Refused, "Output; a unit's points must reach from `min_mw` to `max_mw`");
 const NONE: Blank = Means("none");
 
 #[rustfmt::skip]
@@ -123,13 +124,17 @@ pub const UNITS: RecordTable = RecordTable { name: "units", most_rows: limits::U
     column("unit", Text, Refused, "A unique name"),
     column("bus", Text, Refused, "A name from `buses`"),
     column("kind", Keyword(&["thermal", "variable", "hydro", "storage"]), Is("thermal"), "Only thermal units are committed"),
-    column("fuel", Text, NONE, "A label that groups results"),
+    column("fuel", Text, NONE, "A label that groups results, and names a column of `fuel_prices`"),
     column("min_mw", Number, Is("0"), "The least output; for a thermal unit, while on").only(&["thermal", "variable", "hydro"]),
     column("max_mw", Number, Refused, "The most output"),
     column("cost_fixed", Number, Is("0"), "Cost of each hour on").thermal(),
     column("cost_linear", Number, Is("0"), "Cost of each MWh"),
     column("cost_quadratic", NotNegative, Is("0"), "Cost of an hour, for each MW squared").thermal(),
     column("start_cost", NotNegative, Is("0"), "Cost of a start").thermal(),
+    column("fuel_fixed", Number, Is("0"), "Fuel burned in each hour on, in any one unit of heat").thermal(),
+    column("fuel_linear", NotNegative, Is("0"), "Fuel burned for each MWh").thermal(),
+    column("fuel_quadratic", NotNegative, Is("0"), "Fuel burned in an hour, for each MW squared").thermal(),
+    column("start_fuel", NotNegative, Is("0"), "Fuel burned in a start").thermal(),
     column("stop_cost", NotNegative, Is("0"), "Cost of a stop").thermal(),
     column("min_up_h", Hours, Is("1"), "The shortest run").thermal(),
     column("min_down_h", Hours, Is("1"), "The shortest rest").thermal(),
@@ -167,15 +172,23 @@ pub const STORAGE_LEVELS: RecordTable = table("storage_levels", &[
 #[rustfmt::skip]
 pub const COST_CURVES: RecordTable = table("cost_curves", &[
     UNIT,
-    column("mw", Number, Refused, "Output; a unit's points must reach from `min_mw` to `max_mw`"),
+    CURVE_MW,
     column("cost", Number, Refused, "Cost of an hour at that output; the convex curve replaces the polynomial"),
+]);
+
+#[rustfmt::skip]
+pub const FUEL_CURVES: RecordTable = table("fuel_curves", &[
+    UNIT,
+    CURVE_MW,
+    column("fuel", NotNegative, Refused, "Fuel burned in an hour at that output; the convex curve replaces the fuel polynomial"),
 ]);
 
 #[rustfmt::skip]
 pub const START_COSTS: RecordTable = table("start_costs", &[
     UNIT,
     column("after_off_h", Hours, Refused, "Time off from which this tier applies; before any, the first does"),
-    column("cost", NotNegative, Refused, "Replaces `start_cost`"),
+    column("cost", NotNegative, Is("0"), "Replaces `start_cost`"),
+    column("fuel", NotNegative, Is("0"), "Replaces `start_fuel`"),
 ]);
 
 #[rustfmt::skip]
@@ -214,7 +227,8 @@ pub const EMISSION_RATES: RecordTable = table("emission_rates", &[
     UNIT,
     column("pollutant", Text, Refused, "Any name"),
     column("kg_per_mwh", NotNegative, Is("0"), "Times output"),
-    column("kg_per_cost", NotNegative, Is("0"), "Times production and start cost"),
+    column("kg_per_cost", NotNegative, Is("0"), "Times the cost terms of running and starting, without fuel, adders or priced emissions"),
+    column("kg_per_fuel", NotNegative, Is("0"), "Times the fuel burned in running and starting"),
     column("kg_per_start", NotNegative, Is("0"), "For each start"),
 ]);
 
@@ -229,7 +243,7 @@ pub const EMISSION_LIMITS: RecordTable = table("emission_limits", &[
     Column { blank: Means("to the last"), ..END },
 ]);
 
-pub const RECORD_TABLES: [&RecordTable; 16] = [
+pub const RECORD_TABLES: [&RecordTable; 17] = [
     &BUSES,
     &LINES,
     &CONTINGENCIES,
@@ -238,6 +252,7 @@ pub const RECORD_TABLES: [&RecordTable; 16] = [
     &UNITS,
     &STORAGE_LEVELS,
     &COST_CURVES,
+    &FUEL_CURVES,
     &START_COSTS,
     &MAINTENANCE,
     &MAINTENANCE_WINDOWS,
@@ -312,8 +327,50 @@ pub const LINE_LIMITS: HourlyTable = HourlyTable {
     help: "Each row holds until the next. Replaces an interface's `max_mw`, or a line's `limit_mw` and its other limits in proportion",
 };
 
-pub const HOURLY_TABLES: [&HourlyTable; 7] =
-    [&DEMAND, &DEMAND_FORECAST, &MAX_OUTPUT, &MIN_OUTPUT, &INFLOW, &RESERVE, &LINE_LIMITS];
+pub const FUEL_PRICES: HourlyTable = HourlyTable {
+    name: "fuel_prices",
+    kind: Number,
+    subjects: &["unit", "fuel"],
+    values: &["price", "fuel_price"],
+    is_stepped: true,
+    help: "Each row holds until the next. The price of a unit of heat, for a unit, else for its `fuel`",
+};
+
+pub const COST_ADDERS: HourlyTable = HourlyTable {
+    name: "cost_adders",
+    subjects: &["unit"],
+    values: &["price", "adder", "cost"],
+    help: "Each row holds until the next. Added to the cost of each MWh that a unit produces",
+    ..FUEL_PRICES
+};
+
+pub const EMISSION_PRICES: HourlyTable = HourlyTable {
+    name: "emission_prices",
+    subjects: &["pollutant"],
+    values: &["price"],
+    help: "Each row holds until the next. The price of a tonne of a pollutant",
+    ..FUEL_PRICES
+};
+
+impl HourlyTable {
+    /// Whether its values are money, which no unit of power or energy converts.
+    pub fn holds_prices(&self) -> bool {
+        self.values.contains(&"price")
+    }
+}
+
+pub const HOURLY_TABLES: [&HourlyTable; 10] = [
+    &DEMAND,
+    &DEMAND_FORECAST,
+    &MAX_OUTPUT,
+    &MIN_OUTPUT,
+    &INFLOW,
+    &RESERVE,
+    &LINE_LIMITS,
+    &FUEL_PRICES,
+    &COST_ADDERS,
+    &EMISSION_PRICES,
+];
 
 pub const COMMITMENT: HourlyTable = HourlyTable {
     name: "commitment",

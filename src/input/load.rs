@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 
 use super::build::areas::Places;
 use super::build::series::{self, Cut};
-use super::build::{costs, emissions, grid, security, spans, storage, units};
+use super::build::{costs, emissions, grid, prices, security, spans, storage, units};
 use super::changes::find_changes;
 use super::columns::{self, HourlyTable};
 use super::config::Config;
@@ -78,7 +78,8 @@ impl Loader<'_> {
         let places = Places { buses: &buses, bus_names: &bus_names, regions: &regions };
         let (mut lines, line_names) = grid::lines(records(&columns::LINES), &bus_names, settings.network.model);
         let (mut units, unit_names) = units::units(records(&columns::UNITS), &bus_names);
-        costs::add_curves(records(&columns::COST_CURVES), &mut units, &unit_names);
+        costs::add_curves(records(&columns::FUEL_CURVES), "fuel", &mut units, &unit_names);
+        costs::add_curves(records(&columns::COST_CURVES), "cost", &mut units, &unit_names);
         costs::add_start_costs(records(&columns::START_COSTS), &mut units, &unit_names);
         let pollutants = emissions::add_rates(records(&columns::EMISSION_RATES), &mut units, &unit_names);
 
@@ -111,6 +112,13 @@ impl Loader<'_> {
         series::add_output_limits([cut(&columns::MIN_OUTPUT), cut(&columns::MAX_OUTPUT)], &mut units, &unit_names);
         cut(&columns::INFLOW).iter().for_each(|cut| storage::add_inflow(cut, &mut units, &unit_names));
         storage::add_level_limits(records(&columns::STORAGE_LEVELS), &mut units, &unit_names, clock.as_ref());
+        prices::add_tariffs(
+            [&columns::FUEL_PRICES, &columns::COST_ADDERS, &columns::EMISSION_PRICES]
+                .map(|spec| self.tables.hourly(spec)),
+            (clock.as_ref(), self.zone.is_some()),
+            (&mut units, &unit_names, &records(&columns::UNITS).log),
+            &pollutants,
+        );
         let demand = cut(&columns::DEMAND).map(|cut| cut.demand(&places));
         let forecast = cut(&columns::DEMAND_FORECAST).filter(|cut| !cut.table.columns.is_empty());
         let demand_forecast = forecast.map(|cut| cut.demand(&places));

@@ -208,6 +208,12 @@ impl<'a> Record<'a> {
         *self.value(column) == Value::Blank
     }
 
+    /// Whether the cell itself is blank, whatever its default.
+    pub fn is_unset(self, column: &str) -> bool {
+        let index = self.records.spec.columns.iter().position(|known| known.name == column);
+        index.is_none_or(|index| self.values[index] == Value::Blank)
+    }
+
     pub fn number(self, column: &str) -> Option<f64> {
         if let Value::Number(number) = self.value(column) { Some(*number) } else { None }
     }

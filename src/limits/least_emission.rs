@@ -67,10 +67,11 @@ fn is_surely_away(unit: &Unit, hour: usize) -> bool {
 fn pieces(unit: &Unit, hour: usize, quota: &Quota, index: usize) -> Vec<CostSegment> {
     let (rate, max_mw) = (quota.rates[index], unit.max_mw_at(hour).max(0.0));
     let min_mw = if unit.is_thermal() { unit.min_mw_at(hour).max(0.0).min(max_mw) } else { 0.0 };
-    let chord_error = unit.cost.at(hour).quadratic() * ((max_mw - min_mw) / CHORDS as f64).powi(2) / 4.0;
-    let base_kg = rate.running(min_mw, unit.production_cost(hour, min_mw) - chord_error);
-    let in_kg = |own: CostSegment| CostSegment { cost_per_mwh: rate.running(1.0, own.cost_per_mwh), ..own };
-    let above: Vec<_> = unit.cost_segments(hour, (min_mw, max_mw), CHORDS).into_iter().map(in_kg).collect();
+    let (curve, quadratic) = (unit.cost.at(hour), unit.quadratic_outlay(hour));
+    let chords = if quadratic.cost > 0.0 { CHORDS as f64 } else { 1.0 };
+    let chord_error_kg = rate.running(0.0, quadratic) * ((max_mw - min_mw) / chords).powi(2) / 4.0;
+    let kg_at = |mw: f64| rate.running(mw, unit.outlay(hour, mw));
+    let (base_kg, above) = (kg_at(min_mw) - chord_error_kg, curve.segments((min_mw, max_mw), CHORDS, kg_at));
     if base_kg < 0.0 {
         // No hull through the origin lies under that.
         return vec![CostSegment { from_mw: 0.0, to_mw: max_mw, cost_per_mwh: rate.per_mwh }];

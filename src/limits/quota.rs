@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::rehearsal::Charges;
 use super::stores::Store;
 use crate::dispatch::Rate;
-use crate::model::{Clock, EmissionLimit, EmissionMode, EnergyBudget, Period, Span, System, Unit};
+use crate::model::{Clock, EmissionLimit, EmissionMode, EnergyBudget, Outlay, Period, Span, System, Unit};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Subject {
@@ -88,8 +88,8 @@ impl<'a> Limits<'a> {
         units.any(|(index, (unit, rate))| {
             let is_free = unit.is_thermal() && !unit.must_run && self.supplied.get(index).is_none_or(Option::is_none);
             let min_mw = unit.min_output_mw.iter().flat_map(|mw| mw.iter().copied()).fold(unit.min_mw, f64::max);
-            let at_minimum = rate.running(min_mw, unit.production_cost(0, min_mw));
-            is_free && at_minimum + rate.starting(unit.start_costs.after(u32::MAX)) > 0.0
+            let at_minimum = rate.running(min_mw, unit.outlay(0, min_mw));
+            is_free && at_minimum + rate.starting(unit.start_outlay(0, u32::MAX)) > 0.0
         })
     }
 
@@ -131,14 +131,10 @@ impl Quota {
         let rate_of = |unit: &Unit| {
             let covered = limit.area.contains(system.region_of(unit));
             let rate = unit.emission_rates.iter().find(|rate| covered && rate.pollutant == limit.pollutant);
-            rate.map_or_else(Rate::default, |rate| Rate {
-                per_mwh: rate.kg_per_mwh,
-                per_cost: rate.kg_per_cost,
-                per_start: rate.kg_per_start,
-            })
+            rate.map_or_else(Rate::default, |rate| rate.kg)
         };
         let rates: Arc<[Rate]> = system.units.iter().map(rate_of).collect();
-        let uses = system.units.iter().zip(rates.iter()).map(|(unit, rate)| rate.running(1.0, last_mwh_cost(unit)));
+        let uses = system.units.iter().zip(rates.iter()).map(|(unit, rate)| rate.running(1.0, last_mwh(unit)));
         let use_per_mwh = uses.reduce(f64::max).filter(|&most| most > 0.0).unwrap_or(1.0);
         let of_row = |&row: &EmissionLimit| {
             let allowance = move |(hours, share)| Allowance { hours, amount: row.limit_kg * share, limit: Some(row) };
@@ -166,15 +162,18 @@ impl Allowance {
     }
 }
 
-/// What the unit's last MWh of an hour at full output costs at first: a scale for prices.
-fn last_mwh_cost(unit: &Unit) -> f64 {
+/// What the unit's last MWh of an hour at full output takes: a scale for prices.
+fn last_mwh(unit: &Unit) -> Outlay {
+    if unit.priced.is_some() {
+        return unit.steepest_outlay();
+    }
     let width_mw = (1e-3 * (unit.max_mw - unit.min_mw).abs()).max(1e-6);
-    ((unit.cost.first.at(unit.max_mw) - unit.cost.first.at(unit.max_mw - width_mw)) / width_mw).abs()
+    Outlay::of_money(((unit.cost.first.at(unit.max_mw) - unit.cost.first.at(unit.max_mw - width_mw)) / width_mw).abs())
 }
 
 /// The highest marginal cost of any unit, or `least` if that is more.
 pub fn dearest_mwh_cost(system: &System, least: f64) -> f64 {
-    system.units.iter().map(last_mwh_cost).fold(least, f64::max)
+    system.units.iter().map(|unit| last_mwh(unit).cost).fold(least, f64::max)
 }
 
 /// What a unit that is available produces whatever the price.

@@ -82,7 +82,8 @@ pub fn move_starts(solver: &mut WindowSolver, mut best: Trial) -> Trial {
         let mut is_marked = false;
         for (index, cap) in window.caps().iter().enumerate() {
             let is_passed = cap.hours.len() == 1 && solver.terms.is_passed(window, dispatch, index);
-            let mut emitters = cap.rates.iter().enumerate().filter(|(_, rate)| rate.starting(1.0) > 0.0);
+            let mut emitters =
+                cap.rates.iter().enumerate().filter(|(_, rate)| rate.per_start + rate.per_cost + rate.per_fuel > 0.0);
             if is_passed && emitters.any(|(unit, _)| starts(unit, cap.hours.start)) {
                 (warm.cap_prices[index], is_marked) = (cap.excess_price, true);
             }

@@ -17,6 +17,7 @@ macro_rules! features {
 features! {
     Commitment, "start costs and minimum outputs", |system| any_unit(system, has_commitment);
     Ramps, "ramps and minimum up and down times", |system| any_unit(system, couples_hours);
+    ChangingPrices, "changes in prices", |system| any_unit(system, |unit| !unit.cost.later.is_empty());
     Network, "the network", has_network;
     LineOutages, "line outages", |system| any_line(system, |line| line.absences().next().is_some());
     Ratings, "line limits that change", |system| any_line(system, |line| line.changing_limit_mw.is_some());
@@ -70,7 +71,7 @@ fn any_line(system: &System, test: impl Fn(&Line) -> bool) -> bool {
 }
 
 fn has_commitment(unit: &Unit) -> bool {
-    let costs_to_cycle = unit.stop_cost > 0.0 || unit.start_costs.0.iter().any(|tier| tier.cost > 0.0);
+    let costs_to_cycle = unit.stop_cost > 0.0 || unit.start_costs.0.iter().any(|tier| tier.cost + tier.fuel > 0.0);
     let has_minimum = unit.min_mw > 0.0 || unit.min_output_mw.is_some();
     unit.is_thermal() && (costs_to_cycle || has_minimum)
 }

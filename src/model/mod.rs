@@ -16,6 +16,7 @@ mod series;
 mod settings;
 mod storage;
 mod system;
+mod tariff;
 mod unit;
 
 pub use clock::*;
@@ -34,4 +35,5 @@ pub use series::*;
 pub use settings::*;
 pub use storage::*;
 pub use system::*;
+pub use tariff::*;
 pub use unit::*;

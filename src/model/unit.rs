@@ -1,7 +1,9 @@
 //! Generating and storage units.
 
+use std::sync::Arc;
+
 use super::{
-    BusId, CostCurve, CostSegment, LevelLimits, NEAR_MW, PollutantId, Series, Span, StartCosts, Steps, Storage,
+    BusId, CostCurve, CostSegment, LevelLimits, PollutantId, Priced, Rate, Series, Span, StartCosts, Steps, Storage,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,10 +42,7 @@ pub struct Reliability {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EmissionRate {
     pub pollutant: PollutantId,
-    pub kg_per_mwh: f64,
-    /// Times production and start cost.
-    pub kg_per_cost: f64,
-    pub kg_per_start: f64,
+    pub kg: Rate,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -67,8 +66,13 @@ pub struct Unit {
     /// What reaches a store in each hour, and may be spilled.
     pub inflow_mwh: Option<Series>,
     pub level_limits: Option<LevelLimits>,
-    /// For units that are not thermal, a polynomial with only a linear term.
+    /// All in, at each hour's prices. For units that are not thermal, a polynomial with only a linear term.
     pub cost: Steps<CostCurve>,
+    /// What an hour on burns.
+    pub fuel_use: Option<CostCurve>,
+    /// `None` if no price applies, so that `cost` is the cost terms alone.
+    pub priced: Option<Arc<Priced>>,
+    /// Before any price: see [`Unit::start_outlay`].
     pub start_costs: StartCosts,
     pub stop_cost: f64,
     /// At least 1, as is `min_down_h`.
@@ -112,6 +116,8 @@ impl Unit {
             inflow_mwh: None,
             level_limits: None,
             cost: Steps::constant(CostCurve::Polynomial { fixed: 0.0, linear: 0.0, quadratic: 0.0 }),
+            fuel_use: None,
+            priced: None,
             start_costs: StartCosts::default(),
             stop_cost: 0.0,
             min_up_h: 1,
@@ -169,18 +175,15 @@ impl Unit {
     }
 
     /// The hour's cost between two outputs, with `chords` for a quadratic one.
-    pub fn cost_segments(&self, hour: usize, (low_mw, high_mw): (f64, f64), chords: usize) -> Vec<CostSegment> {
-        let (mut last_mw, last) = (low_mw, (high_mw > low_mw + NEAR_MW).then_some(high_mw));
-        let segment = |to_mw: f64| {
-            let from_mw = std::mem::replace(&mut last_mw, to_mw);
-            let rise = self.production_cost(hour, to_mw) - self.production_cost(hour, from_mw);
-            CostSegment { from_mw, to_mw, cost_per_mwh: rise / (to_mw - from_mw) }
-        };
-        self.cost.at(hour).cuts_mw((low_mw, high_mw), chords).chain(last).map(segment).collect()
+    pub fn cost_segments(&self, hour: usize, range_mw: (f64, f64), chords: usize) -> Vec<CostSegment> {
+        self.cost.at(hour).segments(range_mw, chords, |mw| self.production_cost(hour, mw))
     }
 
     /// The most that one MWh costs or saves in any hour.
     pub fn steepest_cost(&self) -> f64 {
+        if let Some(priced) = &self.priced {
+            return priced.steepest;
+        }
         let curves = self.cost.later.iter().map(|step| &step.1).chain([&self.cost.first]);
         curves.flat_map(|curve| [self.min_mw, self.max_mw].map(|mw| curve.marginal(mw).abs())).fold(0.0, f64::max)
     }

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// In the order of [`tables`].
-pub const FILES: [&str; 10] = [
+pub const FILES: [&str; 11] = [
     "unit_hours.parquet",
     "bus_hours.parquet",
     "line_hours.parquet",
@@ -21,6 +21,7 @@ pub const FILES: [&str; 10] = [
     "violations.parquet",
     "constraint_hours.parquet",
     "storage_hours.parquet",
+    "unit_costs.parquet",
 ];
 
 /// Whether a folder of release 0.1.0 lacks the file.
@@ -40,6 +41,7 @@ pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; 
         violations(system, broken),
         constraint_hours(system, hours),
         storage_hours(system, hours),
+        unit_costs(system, hours),
     ]
 }
 
@@ -89,6 +91,22 @@ fn storage_hours(system: &System, hours: &[Hour]) -> Table {
         .floats("spill_mwh", rows.iter().map(|row| row.2.spill_mwh))
         .floats("stored_mwh", rows.iter().map(|row| row.2.stored_mwh))
         .floats("water_value", rows.iter().map(|row| row.2.water_value))
+}
+
+/// A row for each hour in which a unit that faces prices is on.
+fn unit_costs(system: &System, hours: &[Hour]) -> Table {
+    let listed = (0..system.units.len()).map(|row| system.input_order.units.position(row));
+    let priced = Vec::from_iter(listed.filter(|&unit| system.units[unit].priced.is_some()));
+    let all = hours.iter().flat_map(|hour| priced.iter().map(move |&unit| (hour.hour, unit, &hour.units[unit])));
+    let rows = Vec::from_iter(all.filter(|row| row.2.state == UnitState::On));
+    let parts = Vec::from_iter(rows.iter().map(|&(hour, unit, own)| own.priced_costs(&system.units[unit], hour)));
+    Table::hourly(&system.clock, rows.iter().map(|row| row.0))
+        .repeated_texts("unit", system.units.iter().map(|unit| &unit.name), rows.iter().map(|row| row.1))
+        .floats("fuel_burned", rows.iter().map(|row| row.2.fuel_burned))
+        .floats("base_cost", rows.iter().map(|row| row.2.base_cost))
+        .floats("fuel_cost", parts.iter().map(|own| own.fuel))
+        .floats("adder_cost", parts.iter().map(|own| own.adder))
+        .floats("emission_cost", parts.iter().map(|own| own.emissions))
 }
 
 fn bus_hours(system: &System, hours: &[Hour]) -> Table {

@@ -6,7 +6,11 @@ use serde_json::{Map, Value, json};
 
 use super::{RunTotals, dimensions::fuel_label};
 use crate::words::{aligned, counted, number, percent, printable};
-use crate::{input::time_text, model::System};
+use crate::{
+    input::time_text,
+    model::{System, Unit},
+    simulation::UnitTotals,
+};
 
 /// The most fuels, lines or limits that the terminal lists.
 const LISTED: usize = 8;
@@ -31,6 +35,9 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
         "stop_cost": totals.stop_cost,
         "link_cost": totals.link_cost,
         "penalty_cost": totals.penalty_cost,
+        "fuel_cost": totals.priced_costs.fuel,
+        "adder_cost": totals.priced_costs.adder,
+        "emission_cost": totals.priced_costs.emissions,
         "redispatch_cost": totals.redispatch_cost,
         "lower_bound": totals.lower_bound.filter(|_| totals.hours == system.clock.hours),
         "mean_gap": totals.mean_gap(),
@@ -43,7 +50,8 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
         "unsolved_hours": totals.unsolved_hours,
         "curtailed_mwh": totals.curtailed_mwh,
         "spilled_mwh": totals.spilled_mwh,
-        "energy_mwh_by_fuel": energy_by_fuel(system, tally),
+        "energy_mwh_by_fuel": by_fuel(system, tally, |_, sums| Some(sums.energy_mwh)),
+        "fuel_burned": by_fuel(system, tally, |unit, sums| unit.burns_fuel().then_some(sums.fuel_burned)),
         "starts": starts,
         "eoh_added": eoh_added.fold(0.0, |sum, eoh| sum + eoh),
         "peak_eoh_share": peak_eoh_share.reduce(f64::max),
@@ -59,10 +67,10 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
 }
 
 /// Largest first.
-fn energy_by_fuel(system: &System, tally: &RunTotals) -> Value {
+fn by_fuel(system: &System, tally: &RunTotals, figure: impl Fn(&Unit, &UnitTotals) -> Option<f64>) -> Value {
     let mut by_fuel = BTreeMap::<&str, f64>::new();
     for (unit, sums) in system.units.iter().zip(&tally.totals.units) {
-        *by_fuel.entry(fuel_label(unit)).or_default() += sums.energy_mwh;
+        figure(unit, sums).into_iter().for_each(|own| *by_fuel.entry(fuel_label(unit)).or_default() += own);
     }
     let mut by_fuel = Vec::from_iter(by_fuel);
     by_fuel.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -101,6 +109,7 @@ pub fn describe_run(summary: &Value) -> String {
     let heading = printable(&format!("{}: {hours} from {}", text("name"), text("start")));
     let topics = [
         ("Total cost", Some(describe_cost(summary))),
+        ("Of which", describe_priced_costs(summary)),
         ("Optimality", describe_gap(summary)),
         ("WARNING", describe_unsolved(summary)),
         ("Demand", Some(describe_demand(summary))),
@@ -144,6 +153,12 @@ fn describe_cost(summary: &Value) -> String {
     let parts: Vec<_> = parts.map(|(label, key)| format!("{label} {}", number(figure(summary, key), 0))).collect();
     let currency = summary["currency"].as_str().unwrap_or_default();
     format!("{} {currency} ({})", number(figure(summary, "total_cost"), 0), parts.join(", "))
+}
+
+fn describe_priced_costs(summary: &Value) -> Option<String> {
+    let parts = [("fuel", "fuel_cost"), ("adders", "adder_cost"), ("priced emissions", "emission_cost")];
+    let parts = parts.iter().filter(|(_, key)| figure(summary, key).abs() >= 0.5);
+    parts.map(|(label, key)| format!("{label} {}", number(figure(summary, key), 0))).reduce(|a, b| format!("{a}, {b}"))
 }
 
 fn describe_gap(summary: &Value) -> Option<String> {

@@ -36,7 +36,7 @@ pub const COST_SCOPE: Scope = Scope {
         Feature::EohLimits,
         Feature::EnergyBudgets,
     ],
-    in_part: &[],
+    in_part: &[(Feature::ChangingPrices, "changes in prices within a demand level of a week")],
 };
 
 /// What a maintenance plan aims for.

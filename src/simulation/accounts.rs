@@ -31,12 +31,10 @@ fn advance_unit(unit: &Unit, hour: usize, status: &mut UnitStatus, record: &mut 
     let on = record.state == UnitState::On;
     if on {
         status.eoh += status.eoh_to_run(unit);
-        record.production_cost = unit.production_cost(hour, record.output_mw);
+        record.pay_for_running(unit.outlay(hour, record.output_mw));
     }
     match status.before {
-        Before::Off { hours } if on && unit.is_thermal() => {
-            (record.started, record.start_cost) = (true, unit.start_costs.after(hours));
-        }
+        Before::Off { hours } if on && unit.is_thermal() => record.pay_for_start(unit.start_outlay(hour, hours)),
         Before::On { .. } if !on && unit.is_thermal() => record.stop_cost = unit.stop_cost,
         _ => {}
     }
@@ -73,9 +71,7 @@ pub fn record_emissions(system: &System, accounts: &[(Area, PollutantId)], recor
     record.emissions.fill(super::EmissionHour::default());
     for (unit, own) in system.units.iter().zip(&record.units).filter(|(_, own)| own.state == UnitState::On) {
         for rate in &unit.emission_rates {
-            let kg = rate.kg_per_mwh * own.output_mw.max(0.0)
-                + rate.kg_per_cost * (own.production_cost + own.start_cost)
-                + if own.started { rate.kg_per_start } else { 0.0 };
+            let kg = own.at_rate(rate.kg);
             for ((area, pollutant), emitted) in accounts.iter().zip(&mut record.emissions) {
                 if *pollutant == rate.pollutant && area.contains(system.region_of(unit)) {
                     emitted.emitted_kg += kg;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Area, PollutantId, RegionId, System, clone_by_field, named_enum};
+use crate::model::{Area, Outlay, PollutantId, Rate, RegionId, System, Unit, clone_by_field, named_enum};
 use crate::network::Constraint;
 
 /// An hour has room for this many, so that logging them seldom allocates.
@@ -44,10 +44,53 @@ pub struct UnitHour {
     pub production_cost: f64,
     pub start_cost: f64,
     pub stop_cost: f64,
+    /// The part of the costs of production and start that no price scales.
+    pub base_cost: f64,
+    /// In running and starting.
+    pub fuel_burned: f64,
     /// The worth of one more MWh in the unit's store and in its energy budget.
     pub water_value: f64,
     /// The worth of one more EOH before the unit's next overhaul, where EOH are paced.
     pub eoh_price: f64,
+}
+
+/// The parts of a unit's production and start cost that prices make.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct PricedCosts {
+    pub fuel: f64,
+    pub adder: f64,
+    pub emissions: f64,
+}
+
+impl UnitHour {
+    /// Enters an hour on, at `output_mw`.
+    pub fn pay_for_running(&mut self, running: Outlay) {
+        (self.production_cost, self.base_cost, self.fuel_burned) = (running.cost, running.money, running.fuel);
+    }
+
+    /// Call after `pay_for_running`.
+    pub fn pay_for_start(&mut self, start: Outlay) {
+        (self.started, self.start_cost) = (true, start.cost);
+        self.base_cost += start.money;
+        self.fuel_burned += start.fuel;
+    }
+
+    /// What the hour, with any start, comes to at `rate`.
+    pub fn at_rate(&self, rate: Rate) -> f64 {
+        let outlay = Outlay { cost: 0.0, money: self.base_cost, fuel: self.fuel_burned };
+        rate.running(self.output_mw, outlay) + if self.started { rate.per_start } else { 0.0 }
+    }
+
+    /// For a unit that is on.
+    pub fn priced_costs(&self, unit: &Unit, hour: usize) -> PricedCosts {
+        let (tariff, mw) =
+            (unit.tariff(hour), if unit.is_thermal() { self.output_mw } else { self.output_mw.max(0.0) });
+        PricedCosts {
+            fuel: tariff.fuel_price * self.fuel_burned,
+            adder: tariff.adder * mw,
+            emissions: self.at_rate(tariff.emissions),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -48,8 +48,8 @@ impl Redispatcher {
         let moved =
             system.units.iter().enumerate().filter(|&(index, _)| result.output_mw[index] != self.merit_mw[index]);
         let costs = moved.map(|(index, _)| {
-            let (scale, per_mwh) = window.cost_weights(index, hour, &result.cap_price);
-            let weighed = |mw: f64| scale * window.production_cost(index, hour, mw) + per_mwh * mw.max(0.0);
+            let charges = window.cap_charges(index, hour, &result.cap_price);
+            let weighed = |mw: f64| charges.weighed(mw, window.outlay(index, hour, mw));
             weighed(result.output_mw[index]) - weighed(self.merit_mw[index])
         });
         costs.sum::<f64>().max(0.0)
@@ -79,9 +79,7 @@ impl Redispatcher {
                 let running =
                     system.units.iter().enumerate().filter(|&(index, unit)| result.on[index] || !unit.is_thermal());
                 let mw = &result.output_mw;
-                running
-                    .map(|(unit, _)| cap.rates[unit].running(mw[unit], window.production_cost(unit, hour, mw[unit])))
-                    .sum()
+                running.map(|(unit, _)| cap.rates[unit].running(mw[unit], window.outlay(unit, hour, mw[unit]))).sum()
             };
             let spare = (cap.allowed_at(cap.excess_price).1 - dispatch.cap_used(window, index)).max(0.0);
             if used(&self.trial) > used(optimal) * (1.0 + 1e-12) + spare {

@@ -66,9 +66,5 @@ fn foreseen(system: &System, now: usize, effort: Effort) -> System {
 
 fn used(quota: &Quota, hour: &Hour) -> f64 {
     let units = quota.rates.iter().zip(&hour.units).filter(|(_, unit)| unit.state == UnitState::On);
-    let uses = units.map(|(rate, unit)| {
-        let starting = if unit.started { rate.starting(unit.start_cost) } else { 0.0 };
-        rate.running(unit.output_mw, unit.production_cost) + starting
-    });
-    uses.sum()
+    units.map(|(&rate, unit)| unit.at_rate(rate)).sum()
 }

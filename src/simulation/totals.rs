@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{EventKind, Hour, UnitState, emission_accounts};
+use super::{EventKind, Hour, PricedCosts, UnitState, emission_accounts};
 use crate::model::{Area, HOURS_PER_WEEK, InputOrder, MarginHour, System, reserve_margin};
 
 pub use crate::model::LOST_LOAD_MW;
@@ -14,6 +14,8 @@ pub struct UnitTotals {
     pub hours_on: usize,
     pub starts: usize,
     pub cost: f64,
+    #[serde(default)]
+    pub fuel_burned: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -29,6 +31,9 @@ pub struct Totals {
     pub overload_mwh: f64,
     #[serde(default)]
     pub unsolved_hours: usize,
+    /// Parts of the costs of production and starts.
+    #[serde(default)]
+    pub priced_costs: PricedCosts,
     pub penalty_cost: f64,
     pub redispatch_cost: f64,
     pub demand_mwh: f64,
@@ -89,7 +94,7 @@ impl Totals {
         self.lost_load_hours += usize::from(sum.unserved_mw > LOST_LOAD_MW);
         self.congested_hours += usize::from(hour.constraints.iter().any(|own| own.shadow_price > 0.0));
         self.forced_maintenances += hour.events.iter().filter(|e| e.kind == EventKind::ForcedMaintenance).count();
-        self.add_units(hour);
+        self.add_units(system, hour);
         self.add_emissions(system, hour);
         self.add_step(system, hour);
         self.had_conflict |= hour.events.iter().any(|event| event.kind == EventKind::RuleConflict);
@@ -100,9 +105,15 @@ impl Totals {
         }
     }
 
-    fn add_units(&mut self, hour: &Hour) {
+    fn add_units(&mut self, system: &System, hour: &Hour) {
         self.units.resize(hour.units.len(), UnitTotals::default());
-        for (total, record) in self.units.iter_mut().zip(&hour.units) {
+        for ((total, record), unit) in self.units.iter_mut().zip(&hour.units).zip(&system.units) {
+            if record.state == UnitState::On && unit.priced.is_some() {
+                let (own, sums) = (record.priced_costs(unit, hour.hour), &mut self.priced_costs);
+                (sums.fuel, sums.adder, sums.emissions) =
+                    (sums.fuel + own.fuel, sums.adder + own.adder, sums.emissions + own.emissions);
+                total.fuel_burned += record.fuel_burned;
+            }
             total.energy_mwh += record.output_mw.max(0.0);
             total.hours_on += usize::from(record.state == UnitState::On);
             self.spilled_mwh += record.spill_mwh;

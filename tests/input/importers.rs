@@ -101,6 +101,16 @@ fn rts_gmlc_costs_come_from_heat_rates() {
     assert_eq!(sandbox.read("s/start_costs.csv"), "unit,after_off_h,cost\nsteam,3,20\nsteam,5,40\nsteam,9,60\n");
 }
 
+#[test]
+fn rts_gmlc_heat_rates_can_be_priced_afresh() {
+    // Steam gives 60 and then 70 MW, for 660 and 750 MMBtu.
+    let sandbox = rts_gmlc(str::to_owned, &[]);
+    assert_cost(&sandbox, "rts-gmlc in --heat-rates", 2.0 * (660.0 + 750.0));
+    sandbox.write("dear/fuel_prices.csv", "time,steam\n2019-01-01 00:00,3\n");
+    sandbox.run("run s --with dear --out dearer").exits(0);
+    assert!((sandbox.summary("dearer")["total_cost"].as_f64().unwrap() - 3.0 * (660.0 + 750.0)).abs() < 1e-6);
+}
+
 /// RTS_GMLC, but for what `change` does to `gen.csv`, and with `files` added.
 fn rts_gmlc(change: impl Fn(&str) -> String, files: &[(&str, &str)]) -> Sandbox {
     let sandbox = Sandbox::new();

@@ -55,9 +55,7 @@ fn fill_emissions(system: &System, accounts: &[(Area, PollutantId)], hour: &mut 
     }
     for (unit, record) in system.units.iter().zip(&hour.units) {
         for rate in &unit.emission_rates {
-            let kg = rate.kg_per_mwh * record.output_mw.max(0.0)
-                + rate.kg_per_cost * (record.production_cost + record.start_cost)
-                + if record.started { rate.kg_per_start } else { 0.0 };
+            let kg = record.at_rate(rate.kg);
             for (&(area, pollutant), account) in accounts.iter().zip(&mut hour.emissions) {
                 if pollutant == rate.pollutant && area.contains(system.region_of(unit)) {
                     account.emitted_kg += kg;

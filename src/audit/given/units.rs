@@ -51,18 +51,18 @@ impl GivenUnit {
             stored_mwh,
             spill_mwh,
             eoh: self.wear.eoh,
-            production_cost: if on { unit.production_cost(hour, output_mw) } else { 0.0 },
             ..UnitHour::default()
         };
+        if on {
+            record.pay_for_running(unit.outlay(hour, output_mw));
+        }
         if self.absence.is_none() && (on || !unit.is_thermal()) && unit.reserve_cap_mw() > 0.0 {
             let headroom_mw = self.ceiling_mw(unit, supplied, hour, horizon_h) - output_mw;
             record.reserve_mw = headroom_mw.min(unit.reserve_cap_mw()).max(0.0);
         }
         if unit.is_thermal() {
             match self.switching.advance(on) {
-                Some(Switch::Start { off_h }) => {
-                    (record.started, record.start_cost) = (true, unit.start_costs.after(off_h))
-                }
+                Some(Switch::Start { off_h }) => record.pay_for_start(unit.start_outlay(hour, off_h)),
                 Some(Switch::Stop { .. }) => record.stop_cost = unit.stop_cost,
                 None => {}
             }

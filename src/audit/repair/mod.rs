@@ -106,8 +106,12 @@ fn guide_near(system: &System, supplied: Supplied, baseline: &Baseline) -> Guide
 
 /// By starting the unit to replace the dearest output, or by stopping it, or by sparing it a start.
 fn most_saved_by_an_hour(unit: &Unit, dearest_per_mwh: f64) -> f64 {
-    let running = (unit.max_mw * dearest_per_mwh).max(unit.production_cost(0, unit.max_mw));
-    running + (unit.start_costs.after(u32::MAX) + unit.stop_cost) / f64::from(unit.min_up_h.min(unit.min_down_h))
+    let saved = |hour: usize| {
+        let running = (unit.max_mw * dearest_per_mwh).max(unit.production_cost(hour, unit.max_mw));
+        let cycle = unit.start_outlay(hour, u32::MAX).cost + unit.stop_cost;
+        running + cycle / f64::from(unit.min_up_h.min(unit.min_down_h))
+    };
+    unit.cost.later.iter().map(|step| saved(step.0)).fold(saved(0), f64::max)
 }
 
 /// Scales all penalties alike, which keeps their order.

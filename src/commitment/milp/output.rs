@@ -85,13 +85,13 @@ impl Formulation<'_> {
         let (window, envelope) = (self.window, range.envelope);
         let corners = self.corners_from_below(unit, hour, &envelope);
         let low = corners[0];
-        self.program.add_cost(range.on, low.cost + low.deviation);
-        self.enter_in_caps((unit, hour), range.on, |rate| rate.running(low.mw, low.cost));
+        self.program.add_cost(range.on, low.outlay.cost + low.deviation);
+        self.enter_in_caps((unit, hour), range.on, |rate| rate.running(low.mw, low.outlay));
         let mut output = Terms::new();
         for (from, to) in corners.iter().zip(&corners[1..]) {
             let width_mw = to.mw - from.mw;
-            let slope = (to.cost - from.cost) / width_mw;
-            let segment = self.program.column(slope + (to.deviation - from.deviation) / width_mw, 0.0, width_mw);
+            let slope = from.outlay.slope(to.outlay, width_mw);
+            let segment = self.program.column(slope.cost + (to.deviation - from.deviation) / width_mw, 0.0, width_mw);
             self.enter_in_caps((unit, hour), segment, |rate| rate.running(f64::from(to.mw > 0.0), slope));
             self.add_room(vec![(segment, 1.0)], range, |envelope| (envelope.high_mw - from.mw).max(0.0).min(width_mw));
             output.push((segment, 1.0));
@@ -125,7 +125,8 @@ impl Formulation<'_> {
             for place in 0..count as usize {
                 let mut crossing =
                     window.corner(unit, hour, envelope, from.mw + (to.mw - from.mw) * (place as f64 + 0.5) / count);
-                crossing.cost -= error / (count * count);
+                let under = -((to.mw - from.mw) / count).powi(2) / 4.0;
+                crossing.outlay = crossing.outlay.plus(under, window.quadratic_outlay(unit, hour));
                 push_bend(&mut corners, crossing);
             }
             push_bend(&mut corners, to);
@@ -164,7 +165,9 @@ fn push_bend(corners: &mut Vec<Corner>, next: Corner) {
         let share = (middle.mw - first.mw) / (next.mw - first.mw);
         let is_straight =
             |of: fn(&Corner) -> f64| (of(&first) + share * (of(&next) - of(&first)) - of(&middle)).abs() < 1e-9;
-        if middle.mw != 0.0 && is_straight(|corner| corner.cost) && is_straight(|corner| corner.deviation) {
+        let parts: [fn(&Corner) -> f64; 4] =
+            [|own| own.outlay.cost, |own| own.outlay.money, |own| own.outlay.fuel, |own| own.deviation];
+        if middle.mw != 0.0 && parts.into_iter().all(is_straight) {
             corners.pop();
         }
     }

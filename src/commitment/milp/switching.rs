@@ -4,6 +4,7 @@ use super::formulation::Formulation;
 use super::program::{Column, NO_LIMIT, Terms};
 use crate::commitment::rules::{Access, FORBIDDEN, UnitRules};
 use crate::dispatch::{Before, Mode, OFF};
+use crate::model::Outlay;
 
 /// Each list is by hour. A stop is in the first hour off.
 #[derive(Default)]
@@ -27,7 +28,7 @@ impl Formulation<'_> {
                 && match rules.before {
                     Before::Free => true,
                     Before::On { .. } => hour >= rules.earliest_stop,
-                    Before::Off { .. } => rules.first_start_cost[hour].is_finite(),
+                    Before::Off { .. } => rules.first_starts[hour].cost.is_finite(),
                 };
             let may_switch = is_free && last.is_some();
             let may_stop = hour == 0 || rules.access[hour] == Access::Away || edges(hour - 1).1 == 0.0;
@@ -69,8 +70,13 @@ impl Formulation<'_> {
     /// If a longer rest is never cheaper, the best pairing is the true one and cold pairs can be left out. Otherwise
     /// every start must pair, which leaves no pairing but the true one.
     fn add_start_costs(&mut self, rules: &UnitRules, switches: &Switches) {
-        let costs = &self.window.system.units[rules.unit].start_costs;
-        let (coldest, must_pair) = (costs.after(u32::MAX), !costs.0.is_sorted_by_key(|tier| tier.cost));
+        let window = self.window;
+        let unit = &window.system.units[rules.unit];
+        let start_at = |hour: usize, off_h: u32| unit.start_outlay(window.first_hour + hour, off_h);
+        let rises = |a: &Outlay, b: &Outlay| a.cost <= b.cost && a.money <= b.money && a.fuel <= b.fuel;
+        let cools_at =
+            |hour: usize| unit.start_costs.0.iter().map(|tier| start_at(hour, tier.after_off_h)).is_sorted_by(rises);
+        let must_pair = !(0..window.hours).all(cools_at);
         let first_rest = match rules.before {
             Before::Free => Some((-i64::from(u32::MAX), vec![(self.one, -1.0), (switches.on[0], 1.0)])),
             Before::Off { hours } => Some((-i64::from(hours), vec![(self.one, -1.0)])),
@@ -80,14 +86,16 @@ impl Formulation<'_> {
         let mut rests: Vec<(i64, Terms)> = first_rest.into_iter().chain(stops).collect();
         let shortest_h = if switches.pinned.is_some() { 0 } else { rules.min_down_h as i64 };
         for (hour, &start) in switches.start.iter().enumerate() {
-            self.program.add_cost(start, coldest);
+            let coldest = start_at(hour, u32::MAX);
+            self.program.add_cost(start, coldest.cost);
             self.enter_in_caps((rules.unit, hour), start, |rate| rate.starting(coldest));
             let mut pairs = vec![(start, -1.0)];
             for (stopped_at, rest) in rests.iter_mut().filter(|rest| hour as i64 - rest.0 >= shortest_h) {
-                let change = costs.after(u32::try_from(hour as i64 - *stopped_at).unwrap_or(u32::MAX)) - coldest;
-                if must_pair || change < 0.0 {
-                    let pair = self.program.column(change, 0.0, 1.0);
-                    self.enter_in_caps((rules.unit, hour), pair, |rate| rate.per_cost * change);
+                let change =
+                    start_at(hour, u32::try_from(hour as i64 - *stopped_at).unwrap_or(u32::MAX)).plus(-1.0, coldest);
+                if must_pair || change != Outlay::default() {
+                    let pair = self.program.column(change.cost, 0.0, 1.0);
+                    self.enter_in_caps((rules.unit, hour), pair, |rate| rate.running(0.0, change));
                     pairs.push((pair, 1.0));
                     rest.push((pair, 1.0));
                 }

@@ -52,11 +52,11 @@ impl Dispatch {
         let (low, model) = (corners[0], &window.system.units[unit]);
         let base = (model.is_thermal() || low != Corner::default()).then(|| {
             self.enter_output(window, unit, hour, low.mw - model.min_mw, low.reserve_mw);
-            self.enter_in_caps(window, unit, hour, low.mw, low.cost);
+            self.enter_in_caps(window, unit, hour, low.mw, low.outlay);
             if low.mw != 0.0 {
                 self.enter_production(window, unit, hour, low.mw);
             }
-            let base = self.add_constant(hour, low.cost + low.deviation);
+            let base = self.add_constant(hour, low.outlay.cost + low.deviation);
             self.owners[base.0 as usize].unit = Some(unit as u32);
             base
         });
@@ -79,11 +79,11 @@ impl Dispatch {
     /// The segment starts closed.
     pub(super) fn add_segment(&mut self, window: &Window, unit: usize, hour: usize, from: Corner, to: Corner) {
         let width_mw = to.mw - from.mw;
-        let slope = (to.cost - from.cost) / width_mw;
+        let slope = from.outlay.slope(to.outlay, width_mw);
         let reserve_slope = ((to.reserve_mw - from.reserve_mw) / width_mw).round();
         self.enter_output(window, unit, hour, 1.0, reserve_slope);
         self.enter_in_caps(window, unit, hour, if to.mw > 0.0 { 1.0 } else { 0.0 }, slope);
-        let cost = slope + (to.deviation - from.deviation) / width_mw;
+        let cost = slope.cost + (to.deviation - from.deviation) / width_mw;
         self.enter_production(window, unit, hour, 1.0);
         let column = self.add_column(hour, cost, 0.0, 0.0);
         self.owners[column.0 as usize].unit = Some(unit as u32);

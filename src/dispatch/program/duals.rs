@@ -64,8 +64,8 @@ impl Dispatch {
                 cap.charge(self.cap_used(window, index)) - transfer.caps[index] * self.caps[index].used_by_starts
             } else {
                 let first = hour * self.unit_count;
-                let outputs = self.outputs.mw[first..].iter().zip(&self.outputs.production_cost[first..]);
-                let uses = cap.rates.iter().zip(outputs).map(|(rate, (&mw, &cost))| rate.running(mw, cost));
+                let outputs = self.outputs.mw[first..].iter().zip(&self.outputs.outlay[first..]);
+                let uses = cap.rates.iter().zip(outputs).map(|(rate, (&mw, &outlay))| rate.running(mw, outlay));
                 transfer.caps[index] * uses.sum::<f64>()
             };
         }

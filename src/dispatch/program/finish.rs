@@ -64,7 +64,7 @@ impl Dispatch {
         let quadratic = window.cost_curve(unit, hour).quadratic();
         let Some(index) = self.slot(unit, hour).active_block.filter(|_| quadratic > 0.0) else { return false };
         let block = self.blocks[index as usize].clone();
-        let curvature = 2.0 * quadratic * window.cost_weights(unit, hour, cap_prices).0;
+        let curvature = 2.0 * window.weighed_quadratic(unit, hour, cap_prices);
         let mut splits =
             block.segments.clone().map(|place| (place, self.split(self.segments[place], curvature, quadratic)));
         let Some((split_place, Some(cuts_mw))) = splits.find(|split| split.1.is_some()) else { return false };
@@ -89,7 +89,7 @@ impl Dispatch {
     /// The ends of the pieces that a chord should be split into, a narrow one lying about the best output.
     fn split(&self, segment: Segment, curvature: f64, quadratic: f64) -> Option<[f64; 4]> {
         let Segment { column, from_mw, width_mw, slope, .. } = segment;
-        let fine_enough_mw = (PRICE_PRECISION * slope.abs() / quadratic).max(NARROWEST_CHORD_MW);
+        let fine_enough_mw = (PRICE_PRECISION * slope.cost.abs() / quadratic).max(NARROWEST_CHORD_MW);
         let from_middle_mw = -self.lp.reduced_cost(column) / curvature;
         if width_mw <= fine_enough_mw || from_middle_mw.abs() >= 0.5 * (width_mw - 0.5 * fine_enough_mw) {
             return None;

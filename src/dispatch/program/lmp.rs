@@ -97,8 +97,7 @@ impl Dispatch {
     fn use_tangents(&self, window: &Window, lp: &mut Lp) {
         for &unit in &window.offering {
             for hour in 0..window.hours {
-                let curvature =
-                    window.cost_weights(unit, hour, &self.cap_prices).0 * window.cost_curve(unit, hour).quadratic();
+                let curvature = window.weighed_quadratic(unit, hour, &self.cap_prices);
                 for segment in self.active_block(unit, hour).iter().flat_map(|own| &self.segments[own.segments.clone()])
                 {
                     lp.narrow_margin(segment.column, curvature * segment.width_mw);

@@ -20,7 +20,7 @@ use std::ops::Range;
 
 use super::{Corner, Envelope, Mode, Window};
 use crate::lp::{ADD_ROW_MW, Col, Lp, NetworkLp, Row};
-use crate::model::BusId;
+use crate::model::{BusId, Outlay};
 
 pub use duals::TransferPrices;
 use outputs::Outputs;
@@ -39,8 +39,8 @@ struct Segment {
     column: Col,
     from_mw: f64,
     width_mw: f64,
-    /// Production cost for each MW.
-    slope: f64,
+    /// For each MW.
+    slope: Outlay,
     /// -1 where output eats into reserve, else 0.
     reserve_slope: f64,
 }

@@ -2,13 +2,14 @@
 
 use super::{Dispatch, Owner, StoreHour};
 use crate::dispatch::Window;
+use crate::model::Outlay;
 
 /// Lists are by hour, then unit.
 #[derive(Clone, Default)]
 pub struct Outputs {
     pub mw: Vec<f64>,
-    /// On the chords.
-    pub production_cost: Vec<f64>,
+    /// On the chords. Only caps need it, so it is empty without them.
+    pub outlay: Vec<Outlay>,
     /// Production cost and the weight of leaving a supplied output.
     weight: Vec<f64>,
     is_moved: Vec<bool>,
@@ -17,8 +18,10 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    pub fn reset(&mut self, unit_hours: usize) {
-        for list in [&mut self.mw, &mut self.production_cost, &mut self.weight] {
+    pub fn reset(&mut self, unit_hours: usize, has_caps: bool) {
+        self.outlay.clear();
+        self.outlay.resize(if has_caps { unit_hours } else { 0 }, Outlay::default());
+        for list in [&mut self.mw, &mut self.weight] {
             list.clear();
             list.resize(unit_hours, 0.0);
         }
@@ -53,18 +56,19 @@ impl Dispatch {
     }
 
     fn read_output(&mut self, unit: usize, hour: usize) {
-        let (mut output_mw, mut production_cost, mut weight) = (0.0, 0.0, 0.0);
+        let (mut output_mw, mut outlay, mut weight) = (0.0, Outlay::default(), 0.0);
         if let Some(block) = self.active_block(unit, hour) {
-            (output_mw, production_cost, weight) = (block.low.mw, block.low.cost, block.low.cost + block.low.deviation);
+            (output_mw, outlay, weight) = (block.low.mw, block.low.outlay, block.low.outlay.cost + block.low.deviation);
             for segment in &self.segments[block.segments.clone()] {
                 let mw = self.lp.value(segment.column);
                 output_mw += mw;
-                production_cost += segment.slope * mw;
+                outlay = outlay.plus(mw, segment.slope);
                 weight += self.lp.cost(segment.column) * mw;
             }
         }
         let (outputs, place) = (&mut self.outputs, hour * self.unit_count + unit);
-        (outputs.mw[place], outputs.production_cost[place]) = (output_mw, production_cost);
+        outputs.mw[place] = output_mw;
+        outputs.outlay.get_mut(place).into_iter().for_each(|own| *own = outlay);
         (outputs.weight[place], outputs.is_moved[place]) = (weight, false);
     }
 
@@ -79,7 +83,11 @@ impl Dispatch {
             let (discharge_mw, charge_mw) = (self.lp.value(discharge), self.lp.value(charge));
             cost += self.lp.cost(discharge) * discharge_mw + self.lp.cost(charge) * charge_mw;
             outputs.mw[first + unit] = discharge_mw - charge_mw;
-            outputs.production_cost[first + unit] = window.production_cost(unit, hour, discharge_mw);
+            outputs
+                .outlay
+                .get_mut(first + unit)
+                .into_iter()
+                .for_each(|own| *own = window.outlay(unit, hour, discharge_mw));
         }
         cost += self.hours[hour].shortfalls.columns().map(|own| self.lp.cost(own) * self.lp.value(own)).sum::<f64>();
         self.hours[hour].running_cost = cost;

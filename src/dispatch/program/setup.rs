@@ -3,7 +3,7 @@
 use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, LINE_WEIGHT, Owner, Slot};
 use crate::dispatch::{STEADY, Window};
 use crate::lp::{ADD_ROW_MW, Col, NetworkWeights};
-use crate::model::BusId;
+use crate::model::{BusId, Outlay};
 
 impl HourProgram {
     fn clear(&mut self) {
@@ -26,7 +26,7 @@ impl Dispatch {
         self.slots.clear();
         self.slots.resize(window.hours * self.unit_count, Slot::default());
         self.hours.resize_with(window.hours.max(self.hours.len()), HourProgram::default);
-        self.outputs.reset(self.slots.len());
+        self.outputs.reset(self.slots.len(), !window.caps().is_empty());
         self.node_of_unit.clear();
         self.node_of_unit
             .extend(window.offering.iter().chain(&window.stores).map(|&unit| (unit, window.node_of(unit))));
@@ -89,10 +89,11 @@ impl Dispatch {
         self.own_new_columns(hour);
     }
 
-    /// Gathers the entries of a column that produces `mw` at `cost` in the caps of its hour.
-    pub(super) fn enter_in_caps(&mut self, window: &Window, unit: usize, hour: usize, mw: f64, cost: f64) {
+    /// Gathers the entries of a column that produces `mw` for `outlay` in the caps of its hour.
+    pub(super) fn enter_in_caps(&mut self, window: &Window, unit: usize, hour: usize, mw: f64, outlay: Outlay) {
         for &cap in window.caps_at(hour) {
-            let (CapRow { row, scale, .. }, used) = (self.caps[cap], window.caps()[cap].rates[unit].running(mw, cost));
+            let (CapRow { row, scale, .. }, used) =
+                (self.caps[cap], window.caps()[cap].rates[unit].running(mw, outlay));
             if used != 0.0 {
                 self.entries.push((row, scale * used));
             }

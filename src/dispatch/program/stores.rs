@@ -63,7 +63,7 @@ impl Dispatch {
             let left_h = (hour + 1).next_multiple_of(BLOCK_H).min(window.hours) - (hour + 1);
             let retained = storage.retained(left_h);
             self.entries.push((row, retained));
-            self.enter_in_caps(window, index, hour, 1.0, window.production_cost(index, hour, 1.0));
+            self.enter_in_caps(window, index, hour, 1.0, window.outlay(index, hour, 1.0));
             let discharge = self.add_feed(window, hour, (bus, 1.0), offer.discharge_cost, offer.discharge_mw);
             self.entries.push((row, -storage.efficiency * retained));
             let charge = self.add_feed(window, hour, (bus, -1.0), offer.charge_cost, offer.charge_mw);

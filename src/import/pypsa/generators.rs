@@ -196,7 +196,7 @@ impl Importer<'_> {
             self.has_unwanted_power |= lowest(&per_mwh) < 0.0 && range_mw.1 > 0.0;
             return self
                 .draft
-                .with_steady_cost(row, "marginal_cost", &per_mwh)
+                .with_linear_cost(row, &per_mwh)
                 .nonzero("cost_fixed", fixed)
                 .nonzero("cost_quadratic", quadratic);
         }

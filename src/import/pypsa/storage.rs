@@ -204,6 +204,12 @@ impl Importer<'_> {
         }
         let within = |mwh: f64| mwh.min(capacity_mwh).max(0.0);
         let final_mwh = storage.final_mwh.map(within);
+        for level in storage.levels_mwh.iter_mut().filter(|level| **level != ANY_LEVEL) {
+            if (level.0 - within(level.0)).abs() > 1e-6 {
+                asset.warn(&format!("a {} outside the store's size is moved to its limit", names.set), &mut self.draft);
+            }
+            *level = (within(level.0), within(level.1));
+        }
         if let Some((level_mwh, last)) = final_mwh.zip(storage.levels_mwh.last_mut()) {
             // It may end fuller unless that is forbidden, which matters only where power is worth less than nothing.
             *last = if self.may_waste_power(asset) { (0.0, level_mwh) } else { (last.0, last.1.max(level_mwh)) };
@@ -213,7 +219,7 @@ impl Importer<'_> {
             self.draft.add_series(&DISPATCH, row.subject(), solved_mw);
         }
         self.draft.add_if_varying(&MAX_OUTPUT, row.subject(), storage.max_mw);
-        let row = self.draft.with_steady_cost(row, "marginal_cost", &storage.per_mwh);
+        let row = self.draft.with_linear_cost(row, &storage.per_mwh);
         let (initial_mwh, final_mwh) = (within(initial_mwh), final_mwh.unwrap_or(0.0));
         let row = row
             .number("charge_max_mw", storage.charge_max_mw)

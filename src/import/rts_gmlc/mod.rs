@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use series::Series;
-use units::add_unit;
+use units::{add_fuel_prices, add_unit};
 
 use super::draft::{Draft, Row};
 use super::source::{Source, SourceRow, find_path};
@@ -19,12 +19,18 @@ const CHOICES: [&str; 6] = [
     "minimum up and down times are rounded up to whole hours, and each unit's reserve is capped at ten minutes of its ramp",
     "costs come from heat rates and fuel prices, with hot, warm and cold starts from start heat",
     "only thermal units fail, need maintenance or, if of an eligible kind, hold reserve; hydro and rooftop solar are fixed to their series",
-    "only CO2 is counted, in proportion to cost",
+    "only CO2 is counted, in proportion to cost, or with --heat-rates to fuel",
     "reactances are taken without tap ratios, and lines at their continuous and long-term emergency ratings",
     "the initial state is free, and simulation_objects.csv is left out: the horizon is all of the day-ahead load",
 ];
 
-pub fn import(folder: &Path, dialect: &Dialect, log: &mut Log) -> Option<Draft> {
+/// Parts of the data that are left out unless they are asked for.
+#[derive(Clone, Copy, Default)]
+pub struct Additions {
+    pub heat_rates: bool,
+}
+
+pub fn import(folder: &Path, additions: Additions, dialect: &Dialect, log: &mut Log) -> Option<Draft> {
     let places = ["SourceData", "RTS_Data/SourceData", "."].map(|place| find_path(folder, place));
     let Some(data) = places.into_iter().flatten().find(|place| find_path(place, "gen.csv").is_some()) else {
         log.error(format!("{}: this is not an RTS-GMLC folder: it has no SourceData/gen.csv", folder.display()));
@@ -47,7 +53,8 @@ pub fn import(folder: &Path, dialect: &Dialect, log: &mut Log) -> Option<Draft> 
     add_grid(&mut draft, buses, branches, links);
     let mut series = Series { data: &data, dialect, files: BTreeMap::new(), extent: None };
     let with_series = series.add_all(&mut draft, pointers, units, stores, reserves);
-    units.rows().for_each(|unit| add_unit(&mut draft, unit, stores, reserves, &with_series));
+    units.rows().for_each(|unit| add_unit(&mut draft, unit, [stores, reserves], &with_series, additions));
+    add_fuel_prices(&mut draft, units);
     for (name, source) in &sources {
         source
             .finish(log)

@@ -2,16 +2,23 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use super::Additions;
 use crate::import::draft::{Draft, Row};
 use crate::import::source::{Source, SourceRow};
-use crate::input::columns::{COST_CURVES, EMISSION_RATES, START_COSTS, UNITS};
+use crate::input::columns::{COST_CURVES, EMISSION_RATES, FUEL_CURVES, FUEL_PRICES, START_COSTS, UNITS};
 use crate::input::problems::shown;
 
 const KG_PER_LB: f64 = 0.453_592_37;
 /// What the data has for a start time or heat that does not apply.
 const PLACEHOLDER: f64 = 9999.0;
 
-pub fn add_unit(draft: &mut Draft, unit: SourceRow, stores: &Source, reserves: &Source, with_series: &HashSet<String>) {
+pub fn add_unit(
+    draft: &mut Draft,
+    unit: SourceRow,
+    [stores, reserves]: [&Source; 2],
+    with_series: &HashSet<String>,
+    additions: Additions,
+) {
     let (name, max_mw) = (unit.text("GEN UID"), unit.need("PMax MW"));
     let row = Row::of("unit", name)
         .text("bus", unit.text("Bus ID"))
@@ -37,7 +44,7 @@ pub fn add_unit(draft: &mut Draft, unit: SourceRow, stores: &Source, reserves: &
             }
             row.text("kind", "variable").number("min_mw", 0.0)
         }
-        _ => thermal(draft, unit, row, may_spin(reserves, unit)),
+        _ => thermal(draft, unit, row, may_spin(reserves, unit), additions),
     };
     draft.add(&UNITS, row);
 }
@@ -46,20 +53,66 @@ fn rounded(value: f64, decimals: i32) -> f64 {
     (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals)
 }
 
-fn thermal(draft: &mut Draft, unit: SourceRow, row: Row, may_spin: bool) -> Row {
-    let (name, price) = (unit.text("GEN UID"), unit.need("Fuel Price $/MMBTU"));
-    let (min_down_h, ramp_mw_per_min) = (unit.need("Min Down Time Hr").ceil().max(1.0), unit.need("Ramp Rate MW/Min"));
-    add_curve(draft, unit, price);
+/// Heat is priced here, and CO2 follows cost.
+fn add_costs(draft: &mut Draft, unit: SourceRow, price: f64, min_down_h: f64) {
+    let row = || Row::of("unit", unit.text("GEN UID"));
+    for (mw, mmbtu) in heat_curve(unit) {
+        let cost = mmbtu * price + unit.or("VOM", 0.0) * mw;
+        draft.add(&COST_CURVES, row().number("mw", rounded(mw, 4)).number("cost", rounded(cost, 4)));
+    }
     for (hours, mmbtu) in start_heats(unit, min_down_h) {
         let cost = rounded(mmbtu * price + unit.or("Non Fuel Start Cost $", 0.0), 4);
-        draft.add(&START_COSTS, Row::of("unit", name).text("after_off_h", hours).number("cost", cost));
+        draft.add(&START_COSTS, row().text("after_off_h", hours).number("cost", cost));
     }
-    let co2_kg_per_mmbtu = unit.or("Emissions CO2 Lbs/MMBTU", 0.0) * KG_PER_LB;
-    if co2_kg_per_mmbtu > 0.0 && price > 0.0 {
-        draft.add(
-            &EMISSION_RATES,
-            Row::of("unit", name).text("pollutant", "CO2").number("kg_per_cost", rounded(co2_kg_per_mmbtu / price, 6)),
-        );
+    if co2_kg_per_mmbtu(unit) > 0.0 && price > 0.0 {
+        let kg_per_cost = rounded(co2_kg_per_mmbtu(unit) / price, 6);
+        draft.add(&EMISSION_RATES, row().text("pollutant", "CO2").number("kg_per_cost", kg_per_cost));
+    }
+}
+
+/// Heat stays in MMBtu, and CO2 follows it.
+fn add_heat(draft: &mut Draft, unit: SourceRow, min_down_h: f64) {
+    let row = || Row::of("unit", unit.text("GEN UID"));
+    for (mw, mmbtu) in heat_curve(unit) {
+        draft.add(&FUEL_CURVES, row().number("mw", rounded(mw, 4)).number("fuel", rounded(mmbtu, 6)));
+    }
+    for (hours, mmbtu) in start_heats(unit, min_down_h) {
+        let tier = row().text("after_off_h", hours).nonzero("cost", unit.or("Non Fuel Start Cost $", 0.0));
+        draft.add(&START_COSTS, tier.number("fuel", mmbtu));
+    }
+    if co2_kg_per_mmbtu(unit) > 0.0 {
+        draft.add(&EMISSION_RATES, row().text("pollutant", "CO2").number("kg_per_fuel", co2_kg_per_mmbtu(unit)));
+    }
+}
+
+/// A column for each category, and one for each unit whose price is not that of its category's first.
+pub fn add_fuel_prices(draft: &mut Draft, units: &Source) {
+    let burning: HashSet<String> = draft.subjects(&FUEL_CURVES).map(String::from).collect();
+    let mut by_category = BTreeMap::new();
+    for unit in units.rows().filter(|unit| burning.contains(unit.text("GEN UID"))) {
+        let (category, price) = (unit.text("Category"), unit.need("Fuel Price $/MMBTU"));
+        match by_category.get(category) {
+            Some(&usual) if usual == price => {}
+            None if !category.is_empty() => {
+                by_category.insert(category, price);
+                draft.add_series(&FUEL_PRICES, category, vec![price]);
+            }
+            _ => draft.add_series(&FUEL_PRICES, unit.text("GEN UID"), vec![price]),
+        }
+    }
+}
+
+fn co2_kg_per_mmbtu(unit: SourceRow) -> f64 {
+    unit.or("Emissions CO2 Lbs/MMBTU", 0.0) * KG_PER_LB
+}
+
+fn thermal(draft: &mut Draft, unit: SourceRow, mut row: Row, may_spin: bool, additions: Additions) -> Row {
+    let (min_down_h, ramp_mw_per_min) = (unit.need("Min Down Time Hr").ceil().max(1.0), unit.need("Ramp Rate MW/Min"));
+    if additions.heat_rates {
+        add_heat(draft, unit, min_down_h);
+        row = row.nonzero("cost_linear", unit.or("VOM", 0.0));
+    } else {
+        add_costs(draft, unit, unit.need("Fuel Price $/MMBTU"), min_down_h);
     }
     let mttf_h = unit.number("MTTF Hr").filter(|&hours| hours > 0.0);
     row.text("kind", "thermal")
@@ -97,9 +150,9 @@ fn may_spin(reserves: &Source, unit: SourceRow) -> bool {
     spinning.peek().is_none() || spinning.any(lists_it)
 }
 
-/// Heat rates are in Btu/kWh: the average up to the first point, then the increment up to each next one.
-fn add_curve(draft: &mut Draft, unit: SourceRow, price: f64) {
-    let (mut mw, mut heat_mmbtu) = (0.0, 0.0);
+/// MW and MMBtu an hour. Heat rates are in Btu/kWh: the average up to the first point, then the increment up to each next one.
+fn heat_curve(unit: SourceRow) -> Vec<(f64, f64)> {
+    let (mut mw, mut heat_mmbtu, mut points) = (0.0, 0.0, Vec::new());
     let shares: Vec<f64> = (0..).map_while(|point| unit.number(&format!("Output_pct_{point}"))).collect();
     for (point, share) in shares.into_iter().enumerate() {
         let rate = unit.need(&if point == 0 { "HR_avg_0".into() } else { format!("HR_incr_{point}") });
@@ -109,10 +162,7 @@ fn add_curve(draft: &mut Draft, unit: SourceRow, price: f64) {
         }
         heat_mmbtu += rate / 1000.0 * (next_mw - mw);
         mw = next_mw;
-        let cost = heat_mmbtu * price + unit.or("VOM", 0.0) * mw;
-        draft.add(
-            &COST_CURVES,
-            Row::of("unit", unit.text("GEN UID")).number("mw", rounded(mw, 4)).number("cost", rounded(cost, 4)),
-        );
+        points.push((mw, heat_mmbtu));
     }
+    points
 }

@@ -14,7 +14,7 @@ fn unit(entry: &Entry, kind: &str) -> Row {
 }
 
 fn with_cost(draft: &mut Draft, row: Row, entry: &Entry, field: &'static str) -> Row {
-    draft.with_steady_cost(row, &format!("`{field}`"), &entry.series(field, 0.0))
+    draft.with_linear_cost(row, &entry.series(field, 0.0))
 }
 
 /// A unit that is free between two series.

@@ -1,4 +1,4 @@
-//! Cost curves and start-cost tiers.
+//! Curves of cost and of fuel, and start tiers.
 
 use std::collections::BTreeMap;
 
@@ -11,15 +11,20 @@ pub const SHORTFALL_MW: f64 = 1e-3;
 
 type Row<'a> = (f64, f64, Record<'a>);
 
-/// For each thermal unit, its rows as `(key, cost, row)` by rising key. A unit with a row in error is left out.
-fn by_unit<'a>(records: &'a Records, key: &str, units: &[Unit], names: &Names) -> BTreeMap<usize, Vec<Row<'a>>> {
+/// For each thermal unit, its rows as `(key, value, row)` by rising key. A unit with a row in error is left out.
+fn by_unit<'a>(
+    records: &'a Records,
+    [key, value]: [&str; 2],
+    units: &[Unit],
+    names: &Names,
+) -> BTreeMap<usize, Vec<Row<'a>>> {
     let mut groups: BTreeMap<usize, Vec<Option<Row>>> = BTreeMap::new();
     for row in records.iter() {
         if let Some(unit) = row.reference("unit", names) {
             groups
                 .entry(unit)
                 .or_default()
-                .push(row.number(key).zip(row.number("cost")).map(|(key, cost)| (key, cost, row)));
+                .push(row.number(key).zip(row.number(value)).map(|(key, value)| (key, value, row)));
         }
     }
     for unit in groups.keys().map(|&unit| &units[unit]).filter(|unit| !unit.is_thermal()) {
@@ -45,22 +50,32 @@ fn warn_of_replaced(records: &Records, unit: &Unit, column: &str) {
 }
 
 pub fn add_start_costs(records: &Records, units: &mut [Unit], names: &Names) {
-    for (unit, rows) in by_unit(records, "after_off_h", units, names) {
-        if units[unit].start_costs.after(u32::MAX) != 0.0 {
-            warn_of_replaced(records, &units[unit], "start_cost");
+    for (unit, rows) in by_unit(records, ["after_off_h", "cost"], units, names) {
+        let StartTier { cost, fuel, .. } = units[unit].start_costs.tier(0);
+        for (column, _) in [("start_cost", cost), ("start_fuel", fuel)].into_iter().filter(|term| term.1 != 0.0) {
+            warn_of_replaced(records, &units[unit], column);
         }
-        units[unit].start_costs =
-            StartCosts(rows.iter().map(|&(hours, cost, _)| StartTier { after_off_h: hours as u32, cost }).collect());
+        if let Some((_, _, row)) = rows.iter().find(|row| row.2.is_unset("cost") && row.2.is_unset("fuel")) {
+            row.warn_by_name("a row for {} has neither cost nor fuel, so that start is free");
+        }
+        let tier = |&(hours, cost, row): &Row| StartTier {
+            after_off_h: hours as u32,
+            cost,
+            fuel: row.number("fuel").unwrap_or(0.0),
+        };
+        units[unit].start_costs = StartCosts(rows.iter().map(tier).collect());
     }
 }
 
-pub fn add_curves(records: &Records, units: &mut [Unit], names: &Names) {
-    for (unit, rows) in by_unit(records, "mw", units, names) {
+/// `what` is `cost` or `fuel`: the column of values, and the stem of the polynomial's columns in `units`.
+pub fn add_curves(records: &Records, what: &str, units: &mut [Unit], names: &Names) {
+    for (unit, rows) in by_unit(records, ["mw", what], units, names) {
         let unit = &mut units[unit];
-        if let CostCurve::Polynomial { fixed, linear, quadratic } = unit.cost.first {
-            let terms = [("cost_fixed", fixed), ("cost_linear", linear), ("cost_quadratic", quadratic)];
-            for (column, _) in terms.into_iter().filter(|&(_, cost)| cost != 0.0) {
-                warn_of_replaced(records, unit, column);
+        let polynomial = if what == "fuel" { unit.fuel_use.as_ref() } else { Some(&unit.cost.first) };
+        if let Some(&CostCurve::Polynomial { fixed, linear, quadratic }) = polynomial {
+            let terms = [("fixed", fixed), ("linear", linear), ("quadratic", quadratic)];
+            for (term, _) in terms.into_iter().filter(|&(_, value)| value != 0.0) {
+                warn_of_replaced(records, unit, &format!("{what}_{term}"));
             }
         }
         let (Some(first), Some(last)) = (rows.first(), rows.last()) else { continue };
@@ -80,10 +95,13 @@ pub fn add_curves(records: &Records, units: &mut [Unit], names: &Names) {
         let hull = lower_hull(&points);
         if let Some(&(mw, cost, row)) = rows.iter().find(|row| !is_rounding(row.1, hull.at(row.0))) {
             let most = hull.at(mw);
-            row.error("cost", format_args!("the curve is not convex: the cost of each further MW falls after {mw} MW; lower {cost} to {most:.2} or less"));
+            row.error(what, format_args!("the curve is not convex: the {what} of each further MW falls after {mw} MW; lower {cost} to {most:.2} or less"));
         } else if is_sound {
             stretch(&mut points, unit.min_mw, unit.max_mw);
-            unit.cost.first = lower_hull(&points);
+            match what {
+                "fuel" => unit.fuel_use = Some(lower_hull(&points)),
+                _ => unit.cost.first = lower_hull(&points),
+            }
         }
     }
 }

@@ -6,7 +6,7 @@ use super::areas::Places;
 use super::spans::open_span;
 use crate::input::names::Names;
 use crate::input::records::{Record, Records};
-use crate::model::{Clock, EmissionLimit, EmissionRate, Order, Period, PollutantId, Unit};
+use crate::model::{Clock, EmissionLimit, EmissionRate, Order, Period, PollutantId, Rate, Unit};
 
 /// Gives the pollutants that the rates name.
 pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names {
@@ -17,25 +17,27 @@ pub fn add_rates(records: &Records, units: &mut [Unit], names: &Names) -> Names 
     for row in records.iter() {
         let pollutant = row.text("pollutant").and_then(|name| pollutants.find(name)).map(PollutantId);
         let (Some(unit), Some(pollutant)) = (row.reference("unit", names), pollutant) else { continue };
-        let terms = ["kg_per_mwh", "kg_per_cost", "kg_per_start"].map(|column| row.number(column).unwrap_or(0.0));
+        let terms = ["kg_per_mwh", "kg_per_cost", "kg_per_start", "kg_per_fuel"]
+            .map(|column| row.number(column).unwrap_or(0.0));
         if let Some(earlier) = seen.insert((unit, pollutant, terms.map(f64::to_bits)), row.number) {
             row.error("pollutant", format_args!("this rate is a duplicate of row {earlier}; remove one"));
         }
-        let [_, _, kg_per_start] = terms;
+        let [_, kg_per_cost, kg_per_start, kg_per_fuel] = terms;
+        if kg_per_fuel != 0.0 && !units[unit].burns_fuel() {
+            row.warn_by_name("kg_per_fuel counts nothing for {}: it has no fuel terms");
+        } else if kg_per_cost != 0.0 && kg_per_fuel == 0.0 && units[unit].burns_fuel() {
+            row.warn_by_name("kg_per_cost does not count the fuel of {}; kg_per_fuel does");
+        }
         if kg_per_start != 0.0 && !units[unit].is_thermal() {
             row.warn_by_name("kg_per_start is ignored for {}: only thermal units start");
         }
     }
     for (unit, pollutant, terms) in seen.into_keys() {
-        let [kg_per_mwh, kg_per_cost, kg_per_start] = terms.map(f64::from_bits);
-        let rates = &mut units[unit].emission_rates;
+        let [per_mwh, per_cost, per_start, per_fuel] = terms.map(f64::from_bits);
+        let (rates, kg) = (&mut units[unit].emission_rates, Rate { per_mwh, per_cost, per_fuel, per_start });
         match rates.iter_mut().find(|rate| rate.pollutant == pollutant) {
-            Some(rate) => {
-                rate.kg_per_mwh += kg_per_mwh;
-                rate.kg_per_cost += kg_per_cost;
-                rate.kg_per_start += kg_per_start;
-            }
-            None => rates.push(EmissionRate { pollutant, kg_per_mwh, kg_per_cost, kg_per_start }),
+            Some(rate) => rate.kg = rate.kg.plus(1.0, kg),
+            None => rates.push(EmissionRate { pollutant, kg }),
         }
     }
     pollutants.warn_of_lookalikes(&records.log);

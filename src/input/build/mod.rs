@@ -7,6 +7,7 @@ pub mod costs;
 mod coverage;
 pub mod emissions;
 pub mod grid;
+pub mod prices;
 pub mod security;
 pub mod series;
 pub mod spans;

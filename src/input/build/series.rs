@@ -279,10 +279,10 @@ pub fn add_output_limits(tables: [Option<Cut>; 2], units: &mut [Unit], names: &N
 /// Reports a unit's first hour in error, and mends what only rounding has put out of order.
 fn check_output_limits(unit: &mut Unit, [min, max]: [Option<(&Cut, &HourlyColumn)>; 2]) {
     let hours = unit.max_output_mw.as_ref().or(unit.min_output_mw.as_ref()).map_or(0, |series| series.len());
-    let curve = match &unit.cost.first {
-        CostCurve::Points(points) => points.first().zip(points.last()).map(|(first, last)| (first.0, last.0)),
-        CostCurve::Polynomial { .. } => None,
-    };
+    let curves = [Some(&unit.cost.first), unit.fuel_use.as_ref()].into_iter().flatten();
+    let ends = curves.filter_map(|curve| Some((curve.points().first()?.0, curve.points().last()?.0)));
+    let curve = ends.reduce(|a, b| (a.0.max(b.0), a.1.min(b.1)));
+    let what = if unit.fuel_use.is_some() { "cost or fuel" } else { "cost" };
     let (mut lowest_mw, mut highest_mw, mut crossed) = (unit.min_mw, unit.max_mw, false);
     for hour in 0..hours {
         let (min_mw, max_mw) = (unit.min_mw_at(hour), unit.max_mw_at(hour));
@@ -294,12 +294,14 @@ fn check_output_limits(unit: &mut Unit, [min, max]: [Option<(&Cut, &HourlyColumn
                     "the minimum, {min_mw} MW, is above the maximum, {max_mw} MW; only a thermal unit can be off instead"
                 ),
             ),
-            Some((low_mw, _)) if min_mw < low_mw - SHORTFALL_MW => {
-                (min, format!("{min_mw} MW is under the unit's cost curve, which starts at {low_mw}; extend the curve"))
-            }
-            Some((_, high_mw)) if max_mw > high_mw + SHORTFALL_MW => {
-                (max, format!("{max_mw} MW is beyond the unit's cost curve, which ends at {high_mw}; extend the curve"))
-            }
+            Some((low_mw, _)) if min_mw < low_mw - SHORTFALL_MW => (
+                min,
+                format!("{min_mw} MW is under the unit's {what} curve, which starts at {low_mw}; extend the curve"),
+            ),
+            Some((_, high_mw)) if max_mw > high_mw + SHORTFALL_MW => (
+                max,
+                format!("{max_mw} MW is beyond the unit's {what} curve, which ends at {high_mw}; extend the curve"),
+            ),
             _ => {
                 (lowest_mw, highest_mw, crossed) =
                     (lowest_mw.min(min_mw), highest_mw.max(max_mw), crossed || min_mw > max_mw);
@@ -318,8 +320,10 @@ fn check_output_limits(unit: &mut Unit, [min, max]: [Option<(&Cut, &HourlyColumn
         };
         unit.max_output_mw = Some((0..hours).map(mended).collect());
     }
-    if let (CostCurve::Points(points), 1..) = (&mut unit.cost.first, hours) {
-        stretch(points, lowest_mw, highest_mw);
-        unit.cost.first = lower_hull(points);
+    for curve in [Some(&mut unit.cost.first), unit.fuel_use.as_mut()].into_iter().flatten().filter(|_| hours > 0) {
+        if let CostCurve::Points(points) = curve {
+            stretch(points, lowest_mw, highest_mw);
+            *curve = lower_hull(points);
+        }
     }
 }

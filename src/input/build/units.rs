@@ -61,7 +61,10 @@ fn amount(row: Record, column: &str) -> f64 {
 fn add_thermal_rules(unit: &mut Unit, row: Record) {
     let [fixed, linear, quadratic] = ["cost_fixed", "cost_linear", "cost_quadratic"].map(|column| amount(row, column));
     unit.cost.first = CostCurve::Polynomial { fixed, linear, quadratic };
-    unit.start_costs = StartCosts::flat(amount(row, "start_cost"));
+    unit.start_costs = StartCosts::flat(amount(row, "start_cost"), amount(row, "start_fuel"));
+    let [fixed, linear, quadratic] = ["fuel_fixed", "fuel_linear", "fuel_quadratic"].map(|column| amount(row, column));
+    unit.fuel_use =
+        ([fixed, linear, quadratic] != [0.0; 3]).then_some(CostCurve::Polynomial { fixed, linear, quadratic });
     unit.stop_cost = amount(row, "stop_cost");
     [unit.min_up_h, unit.min_down_h] = ["min_up_h", "min_down_h"].map(|column| (amount(row, column) as u32).max(1));
     [unit.ramp_up_mw, unit.ramp_down_mw] = ["ramp_up_mw", "ramp_down_mw"].map(|column| row.number(column));

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::input::columns::{BUSES, Blank, RecordTable};
+use crate::input::columns::{BUSES, Blank, RecordTable, UNITS};
 use crate::input::names::{Names, loose};
 use crate::input::problems::{listed, shown};
 use crate::input::records::{Records, Row};
@@ -81,12 +81,15 @@ impl Removed {
     /// Takes out the `inactive` subjects, each given with its kind, and every row that refers to one that is gone.
     pub fn from_tables(tables: &mut [Records], inactive: &[(&'static str, String)]) -> Self {
         let mut removed = Removed(BTreeMap::new());
-        let regions_before = regions(tables);
+        let labels_before = LABELS.map(|label| labels(tables, label));
         for table in tables.iter() {
             let names = || Vec::from_iter(table.rows.iter().filter_map(|row| row.name().map(String::from)));
             removed.0.extend(table.spec.key().map(|key| (key, Subjects::of(key, &names()))));
         }
-        removed.0.insert("region", Subjects::of("region", &regions_before));
+        LABELS
+            .iter()
+            .zip(&labels_before)
+            .for_each(|((noun, _), all)| _ = removed.0.insert(noun, Subjects::of(noun, all)));
         inactive.iter().for_each(|(noun, name)| _ = removed.mark(noun, name));
         // A bus takes its units with it, and they their rows.
         let mut has_more = !inactive.is_empty();
@@ -105,9 +108,11 @@ impl Removed {
                     }
                 }
             }
-            let left: HashSet<String> = regions(tables).iter().map(|region| loose(region)).collect();
-            for region in regions_before.iter().filter(|region| !left.contains(&loose(region))) {
-                has_more |= removed.mark("region", region);
+            for (&label, before) in LABELS.iter().zip(&labels_before) {
+                let left: HashSet<String> = labels(tables, label).iter().map(|name| loose(name)).collect();
+                for name in before.iter().filter(|name| !left.contains(&loose(name))) {
+                    has_more |= removed.mark(label.0, name);
+                }
             }
         }
         removed
@@ -118,7 +123,7 @@ impl Removed {
         let columns = spec.columns.iter().enumerate();
         let nouns = columns.flat_map(|(at, column)| {
             let is_named_for = move |noun: &&&str| match column.name {
-                "provider" => matches!(**noun, "unit" | "region"),
+                "provider" => matches!(**noun, "unit" | "fuel" | "region"),
                 name => name.rsplit('_').next() == Some(**noun),
             };
             self.0.keys().filter(is_named_for).map(move |&noun| (at, noun))
@@ -148,9 +153,12 @@ impl Subjects {
     }
 }
 
-/// A region lasts as long as one of its buses. `system` is no region.
-fn regions(tables: &[Records]) -> Vec<String> {
-    let buses = tables.iter().filter(|table| table.spec.name == BUSES.name).flat_map(Records::iter);
+/// Each column of labels, with its table. A region lasts as long as one of its buses, and a fuel as one of its units.
+const LABELS: [(&str, &str); 2] = [("region", BUSES.name), ("fuel", UNITS.name)];
+
+/// `system` is no label.
+fn labels(tables: &[Records], (column, table): (&str, &str)) -> Vec<String> {
+    let rows = tables.iter().filter(|own| own.spec.name == table).flat_map(Records::iter);
     let mut seen = HashSet::from(["system".to_owned()]);
-    buses.filter_map(|bus| bus.text("region")).filter(|region| seen.insert(loose(region))).map(String::from).collect()
+    rows.filter_map(|row| row.text(column)).filter(|name| seen.insert(loose(name))).map(String::from).collect()
 }

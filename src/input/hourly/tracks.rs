@@ -7,6 +7,7 @@ use super::labels::Point;
 use super::layout::Values;
 use super::timeline::Timeline;
 use super::{HourlyColumn, Reader, advice};
+use crate::input::columns::FUEL_PRICES;
 use crate::input::kinds::{Kind, parse_flag};
 use crate::input::limits;
 use crate::input::names::{keyword, tidy};
@@ -53,7 +54,10 @@ impl Reader<'_> {
     /// `header` stands over its values.
     fn column(&self, name: &str, header: &Header, named_in_row: u32) -> HourlyColumn {
         let mut column = HourlyColumn::named(name, named_in_row, self.origin.clone());
-        if self.kind == Kind::Flag {
+        if self.spec.holds_prices() && header.written != name {
+            self.refuse_other_scale(header);
+        }
+        if self.kind == Kind::Flag || self.spec.holds_prices() {
             return column;
         }
         let stated = self.layout.unit_of(self.table, header, &self.unit_in_titles);
@@ -64,6 +68,16 @@ impl Reader<'_> {
         }
         column.state_unit(stated.measure(), is_in_name);
         column
+    }
+
+    /// Fuel may be priced by any unit of heat, but an adder is for a MWh and an emission price for a tonne.
+    fn refuse_other_scale(&self, header: &Header) {
+        let written = header.written.to_lowercase().replace(" per ", "/").replace(' ', "");
+        let is_other = ["/kwh", "/gwh", "/kg", "/lb"].iter().any(|scale| written.contains(scale));
+        if is_other && self.spec.name != FUEL_PRICES.name {
+            let problem = "prices are read for each MWh or tonne; convert these, and change the header";
+            self.table.error_at(self.table.header_row, header, problem);
+        }
     }
 
     pub(super) fn read_tracks(&self, points: &[Point]) -> Vec<Track> {

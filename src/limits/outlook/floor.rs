@@ -41,8 +41,8 @@ pub fn with_whole_units(program: &BlockLp, long: usize) -> Vec<f64> {
     for (block, _) in model.blocks_of(long) {
         model.blocks[block].hours.iter().for_each(|&hour| block_of[hour] = Some(block));
         let mut units = vec![(0.0, 0.0); rates.len()];
-        for (unit, mw, cost) in program.outputs(block) {
-            units[unit] = (units[unit].0 + mw, units[unit].1 + rates[unit].running(mw, cost));
+        for (unit, mw, outlay) in program.outputs(block) {
+            units[unit] = (units[unit].0 + mw, units[unit].1 + rates[unit].running(mw, outlay));
         }
         blocks[block] = units;
     }
@@ -54,12 +54,12 @@ pub fn with_whole_units(program: &BlockLp, long: usize) -> Vec<f64> {
         let needed = |hour: usize| block_of[hour].is_some_and(|block| blocks[block][index].0 > NEEDED_MW);
         let mut on: Vec<bool> = (0..floor.len()).map(|hour| needed(hour) && offer.high_mw[hour] > 0.0).collect();
         keep_minimum_times(unit, &mut on);
-        let at_minimum = rate.running(unit.min_mw, unit.production_cost(model.hours.start, unit.min_mw));
+        let at_minimum = rate.running(unit.min_mw, unit.outlay(model.hours.start, unit.min_mw));
         let mut off_h = 0;
         for (hour, &on) in on.iter().enumerate() {
             if let Some(block) = block_of[hour].filter(|_| on) {
                 floor[hour] += (at_minimum - blocks[block][index].1).max(0.0);
-                floor[hour] += if off_h > 0 { rate.starting(unit.start_costs.after(off_h)) } else { 0.0 };
+                floor[hour] += if off_h > 0 { rate.starting(unit.start_outlay(model.hours.start, off_h)) } else { 0.0 };
             }
             off_h = if on { 0 } else { off_h + 1 };
         }

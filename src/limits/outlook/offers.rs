@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use crate::limits::foresight::Foresight;
-use crate::model::{CostSegment, Unit, with_commitment_relaxed};
+use crate::model::{CostCurve, CostSegment, Outlay, Unit, with_commitment_relaxed};
 
 /// Chords for all quadratic costs together, and for one. More give truer prices and a slower LP.
 const ALL_CHORDS: usize = 200;
@@ -14,7 +14,18 @@ pub struct Offer {
     pub high_mw: Vec<f64>,
     /// Whether it produces its minimum whatever the price.
     pub is_held: bool,
-    pub pieces: Vec<CostSegment>,
+    /// At the prices of now.
+    pub pieces: Vec<Piece>,
+    top_mw: f64,
+    chords: usize,
+}
+
+/// A stretch of output, and what each MWh of it takes.
+#[derive(Clone, Copy)]
+pub struct Piece {
+    pub from_mw: f64,
+    pub to_mw: f64,
+    pub per_mwh: Outlay,
 }
 
 /// A unit's means over some hours.
@@ -40,10 +51,17 @@ impl Offer {
             };
             let high_mw: Vec<f64> = hours.clone().zip((ahead.absence)(index, hours.end)).map(high_at).collect();
             let is_held = !unit.is_thermal() || unit.must_run || supplied.is_some();
-            let pieces = pieces(unit, hours.start, high_mw.iter().copied().fold(0.0, f64::max), chords, is_held);
-            Offer { high_mw, is_held, pieces }
+            let top_mw = high_mw.iter().copied().fold(0.0, f64::max);
+            let pieces = pieces(unit, unit.cost.at(hours.start), top_mw, chords, is_held);
+            Offer { high_mw, is_held, pieces, top_mw, chords }
         };
         units.iter().enumerate().map(offer).collect()
+    }
+
+    /// The pieces at the mean prices of `hours`, which are counted from `now`, if prices change.
+    pub fn repriced(&self, unit: &Unit, now: usize, hours: &[usize]) -> Option<Vec<Piece>> {
+        let curve = unit.mean_cost(hours.iter().map(|hour| now + hour))?;
+        Some(pieces(unit, &curve, self.top_mw, self.chords, self.is_held))
     }
 
     /// `hours` are counted from `now`.
@@ -60,9 +78,22 @@ impl Offer {
 }
 
 /// From 0 to `top_mw`. A unit that is free to stop offers all up to its best average cost at that cost.
-fn pieces(unit: &Unit, hour: usize, top_mw: f64, chords: usize, is_held: bool) -> Vec<CostSegment> {
+fn pieces(unit: &Unit, curve: &CostCurve, top_mw: f64, chords: usize, is_held: bool) -> Vec<Piece> {
     let min_mw = if unit.is_thermal() { unit.min_mw.max(0.0).min(top_mw) } else { 0.0 };
-    let (base, above) =
-        ((min_mw, unit.production_cost(hour, min_mw)), unit.cost_segments(hour, (min_mw, top_mw), chords));
-    if is_held { [with_commitment_relaxed(base, &[]), above].concat() } else { with_commitment_relaxed(base, &above) }
+    let at = |mw: f64| unit.outlay_on(curve, mw);
+    let (base, above) = ((min_mw, at(min_mw).cost), curve.segments((min_mw, top_mw), chords, |mw| at(mw).cost));
+    let segments = if is_held {
+        [with_commitment_relaxed(base, &[]), above].concat()
+    } else {
+        with_commitment_relaxed(base, &above)
+    };
+    let piece = |CostSegment { from_mw, to_mw, cost_per_mwh }| {
+        let from = if from_mw > 0.0 || (is_held && min_mw == 0.0) { at(from_mw) } else { Outlay::default() };
+        let per_mwh = match unit.priced {
+            Some(_) => Outlay { cost: cost_per_mwh, ..from.slope(at(to_mw), to_mw - from_mw) },
+            None => Outlay::of_money(cost_per_mwh),
+        };
+        Piece { from_mw, to_mw, per_mwh }
+    };
+    segments.into_iter().map(piece).collect()
 }

@@ -7,7 +7,7 @@ use super::blocks::BlockModel;
 use super::setup::{Layout, build};
 use crate::limits::quota::Quota;
 use crate::lp::{Col, Lp, NetworkLp};
-use crate::model::BusId;
+use crate::model::{BusId, Outlay};
 
 /// Prices under this, for each MWh, come from the breaking of ties.
 const NO_PRICE: f64 = 1e-3;
@@ -61,18 +61,18 @@ impl<'a> BlockLp<'a> {
         self.layout.penalty(self.quota(long)) / self.quota(long).use_per_mwh
     }
 
-    /// Each unit's pieces in a block, as the unit, its mean MW and their cost in an hour.
-    pub fn outputs(&self, block: usize) -> impl Iterator<Item = (usize, f64, f64)> {
+    /// Each unit's pieces in a block, as the unit, its mean MW and their outlay in an hour.
+    pub fn outputs(&self, block: usize) -> impl Iterator<Item = (usize, f64, Outlay)> {
         self.layout.injections[block].iter().filter_map(move |injection| {
-            let (unit, cost_per_mwh) = injection.source?;
+            let (unit, per_mwh) = injection.source?;
             let mw = self.lp.value(injection.column) / self.weight(block);
-            Some((unit, mw, mw * cost_per_mwh))
+            Some((unit, mw, Outlay::default().plus(mw, per_mwh)))
         })
     }
 
     fn hourly_use(&self, long: usize, block: usize) -> f64 {
         let rates = &self.quota(long).rates;
-        self.outputs(block).map(|(unit, mw, cost)| rates[unit].running(mw, cost)).sum()
+        self.outputs(block).map(|(unit, mw, outlay)| rates[unit].running(mw, outlay)).sum()
     }
 
     /// By hour from now.

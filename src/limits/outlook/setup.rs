@@ -5,7 +5,7 @@ use super::reservoirs::{StageBalance, add_balances};
 use crate::dispatch::Rate;
 use crate::limits::quota::{Quota, dearest_mwh_cost};
 use crate::lp::{Col, Lp, NetworkLp, NetworkWeights, Row};
-use crate::model::{BusId, Period, Storage, UnitId, overlap};
+use crate::model::{BusId, Outlay, Period, Storage, UnitId, overlap};
 
 /// Where it costs nothing, the near hours get an even share of an allowance. This is the weight of each MWh off it.
 const EVENNESS: f64 = 1e-4;
@@ -16,8 +16,8 @@ const STORE_SPELL_H: f64 = 8.0;
 #[derive(Clone, Copy)]
 pub struct Injection {
     pub column: Col,
-    /// The unit that produces it, and its cost for each MWh.
-    pub source: Option<(usize, f64)>,
+    /// The unit that produces it, and what each MWh takes.
+    pub source: Option<(usize, Outlay)>,
 }
 
 /// What does not change once the LP is built.
@@ -139,7 +139,7 @@ fn pooled(model: &BlockModel, index: usize, stage: &Stage) -> f64 {
 fn unlimited(model: &BlockModel, quota: &Quota) -> f64 {
     let pieces = model.offers.iter().zip(quota.rates.iter()).filter(|(_, rate)| **rate != Rate::default());
     let uses = pieces.flat_map(|(offer, rate)| {
-        offer.pieces.iter().map(|piece| piece.width_mw() * rate.running(1.0, piece.cost_per_mwh))
+        offer.pieces.iter().map(|piece| (piece.to_mw - piece.from_mw) * rate.running(1.0, piece.per_mwh))
     });
     uses.sum()
 }
@@ -182,8 +182,7 @@ impl Builder<'_> {
         for (unit, uses) in self.uses.iter_mut().enumerate() {
             uses.clear();
             for (row, quota) in rows.iter().filter(|(_, quota)| quota.rates[unit] != Rate::default()) {
-                let (rate, scale) = (quota.rates[unit], 1.0 / quota.use_per_mwh);
-                uses.push((*row, Rate { per_mwh: rate.per_mwh * scale, per_cost: rate.per_cost * scale, ..rate }));
+                uses.push((*row, Rate::default().plus(1.0 / quota.use_per_mwh, quota.rates[unit])));
             }
         }
         self.layout.injections.push(Vec::new());
@@ -193,9 +192,12 @@ impl Builder<'_> {
                 self.add_store((index, storage), row, block, weight);
                 continue;
             }
-            for piece in offers[index].pieces.iter().filter(|piece| piece.from_mw < means.high_mw) {
+            let repriced = offers[index].repriced(unit, self.model.hours.start, &block.hours);
+            for piece in
+                repriced.as_ref().unwrap_or(&offers[index].pieces).iter().filter(|piece| piece.from_mw < means.high_mw)
+            {
                 let filled = |mw: f64| (mw.min(piece.to_mw) - piece.from_mw).max(0.0) * weight;
-                let source = Some((index, piece.cost_per_mwh));
+                let source = Some((index, piece.per_mwh));
                 self.add_injection(
                     (grid.topology.nodes().of_unit(UnitId(index)), 1.0),
                     source,
@@ -221,7 +223,8 @@ impl Builder<'_> {
         let steady_mw = storage.capacity_mwh / spell_h;
         let inflow_mwh: f64 = block.hours.iter().map(|hour| unit.inflow_mwh_at(self.model.hours.start + hour)).sum();
         let high_mw = block.units[index].high_mw.min(steady_mw + inflow_mwh / block.hours.len() as f64);
-        let source = Some((index, unit.production_cost(self.model.hours.start, 1.0)));
+        let mean_cost = unit.mean_cost(block.hours.iter().map(|hour| self.model.hours.start + hour));
+        let source = Some((index, unit.outlay_on(mean_cost.as_ref().unwrap_or(&unit.cost.first), 1.0)));
         let bus = self.model.grid(0).topology.nodes().of_unit(UnitId(index));
         let discharge = self.add_injection((bus, 1.0), source, (0.0, high_mw * weight), Some((row, retained)));
         let charge_mw = storage.charge_max_mw.min(steady_mw / storage.efficiency);
@@ -237,18 +240,17 @@ impl Builder<'_> {
     fn add_injection(
         &mut self,
         at: (BusId, f64),
-        source: Option<(usize, f64)>,
+        source: Option<(usize, Outlay)>,
         (low, high): (f64, f64),
         entry: Option<(Row, f64)>,
     ) -> Injection {
         let (block, mut entries) = (self.networks.len() - 1, Vec::from_iter(entry));
-        if let Some((unit, cost_per_mwh)) = source {
-            entries.extend(self.uses[unit].iter().map(|&(row, rate)| (row, rate.running(1.0, cost_per_mwh))));
+        if let Some((unit, per_mwh)) = source {
+            entries.extend(self.uses[unit].iter().map(|&(row, rate)| (row, rate.running(1.0, per_mwh))));
         }
-        let charged = |(unit, cost_per_mwh): (usize, f64)| {
-            let charges =
-                self.charges.iter().map(|(quota, price)| price * quota.rates[unit].running(1.0, cost_per_mwh));
-            cost_per_mwh + charges.sum::<f64>()
+        let charged = |(unit, per_mwh): (usize, Outlay)| {
+            let charges = self.charges.iter().map(|(quota, price)| price * quota.rates[unit].running(1.0, per_mwh));
+            per_mwh.cost + charges.sum::<f64>()
         };
         let offer = (source.map_or(0.0, charged), low, high);
         let column = self.networks[block].add_feed(&mut self.lp, self.model.grid(block), at, offer, &entries);

@@ -91,8 +91,8 @@ fn margin_mwh(ahead: &Foresight, long: &LongAllowance) -> f64 {
     let quota = &ahead.limits.quotas[long.quota];
     let thermal = ahead.limits.system.units.iter().zip(quota.rates.iter()).filter(|(unit, _)| unit.is_thermal());
     let runs = thermal.map(|(unit, rate)| {
-        let hourly = rate.running(unit.min_mw, unit.production_cost(ahead.now, unit.min_mw));
-        rate.starting(unit.start_costs.after(u32::MAX)) + f64::from(unit.min_up_h) * hourly
+        let hourly = rate.running(unit.min_mw, unit.outlay(ahead.now, unit.min_mw));
+        rate.starting(unit.start_outlay(ahead.now, u32::MAX)) + f64::from(unit.min_up_h) * hourly
     });
     runs.fold(0.0, f64::max).min(MOST_MARGIN_SHARE * long.left) / quota.use_per_mwh
 }

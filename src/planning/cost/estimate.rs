@@ -162,9 +162,10 @@ impl WeekEstimate {
     /// day; one that runs through all weekdays and none of the weekend, or the reverse, starts once.
     fn add_unit(&mut self, unit: &Unit, day_types: &[DayType], hours_on: &[f64]) {
         let (mut starts, mut start_cost) = (0.0, 0.0);
+        let hour = day_types.iter().flat_map(|own| &own.levels).next().map_or(0, |level| level.middle_hour());
         let mut add = |count: f64, off_h: f64| {
             starts += count;
-            start_cost += count * (unit.start_costs.after(off_h.round() as u32) + unit.stop_cost);
+            start_cost += count * (unit.start_outlay(hour, off_h.round() as u32).cost + unit.stop_cost);
         };
         let hours_off: Vec<f64> = day_types.iter().zip(hours_on).map(|(d, on)| (24.0 * d.days - on).round()).collect();
         for ((day_type, &on_h), &off_h) in day_types.iter().zip(hours_on).zip(&hours_off) {

@@ -56,6 +56,7 @@ fn totals_of(name: &str) -> Vec<(String, Total)> {
         "loading" => vec![mean, peak],
         "price" | "shadow_price" | "multiplier" | "water_value" | "eoh_price" => vec![mean],
         "stored_mwh" | "eoh" | "limit_kg" => vec![(format!("last_{name}"), Total::Last)],
+        "fuel_burned" => vec![(name.into(), Total::Sum)],
         "satisfaction" => vec![(format!("least_{name}"), Total::Least)],
         _ if name.ends_with("_mw") => vec![(format!("{name}h"), Total::Sum)],
         _ if name.contains("cost") || name.ends_with("_mwh") || name.ends_with("_kg") => {
