@@ -91,6 +91,22 @@ def heat_rates(work: Path) -> None:
     assert summary(work / "run")["fuel_cost"] > 0.9 * summary(work / "run")["total_cost"]
 
 
+def wind(work: Path) -> None:
+    """The imported wind is the variant's, and a week on its forecast verifies and costs more than with it foreseen."""
+    tool("rts_variant.py", work / "s", "wind")
+    gridreplay("import", "rts-gmlc", SHARED / "data" / "rts-gmlc", "--out", work / "imported", "--real-time-wind")
+    for name in ("max_output.csv", "max_output_forecast.csv"):
+        ours, theirs = (pd.read_csv(work / folder / name).filter(like="WIND") for folder in ("imported", "s"))
+        pd.testing.assert_frame_equal(ours, theirs, check_like=True, check_dtype=False, atol=0.006)
+    costs = []
+    for _ in ("forecast", "foreseen"):
+        gridreplay("run", work / "s", "--from", "2020-02-10", "--hours", 168, "--out", work / "out")
+        costs.append(verify(work / "s", work / "out")["total_cost"])
+        (work / "s" / "max_output_forecast.csv").unlink(missing_ok=True)
+    print(f"a week's errors in the wind forecast cost {costs[0] / costs[1] - 1:+.1%}")
+    assert costs[0] > costs[1]
+
+
 def faults(work: Path) -> None:
     for name, cost in [("storage-inflow", 3200), ("hourly-cost", 11_000)]:
         gridreplay("import", "pypsa", MISSING / name / "net", "--out", work / name)
@@ -103,6 +119,6 @@ def faults(work: Path) -> None:
 
 
 if __name__ == "__main__":
-    for check in (references, lakes, rolling, water_values, heat_rates, faults):
+    for check in (references, lakes, rolling, water_values, heat_rates, wind, faults):
         with scratch() as folder:
             check(folder)

@@ -91,7 +91,7 @@ fn system_around(system: &System, supplied: Supplied) -> System {
     let mut fixed = system.clone();
     let is_settled = |(index, unit): (usize, &Unit)| !unit.is_thermal() || supplied.is_on(index, 0).is_some();
     if !supplied.commitment.is_empty() && system.units.iter().enumerate().all(is_settled) {
-        fixed.demand_forecast = None;
+        fixed.drop_forecasts();
     }
     for (index, flow_mw) in supplied_links(system, supplied) {
         let line = &mut fixed.lines[index];

@@ -41,6 +41,9 @@ pub struct ImportArguments {
     /// rts-gmlc: keep heat rates and fuel prices apart, so that prices can be changed
     #[arg(long)]
     heat_rates: bool,
+    /// rts-gmlc: the real-time wind blows, and the day-ahead wind is its forecast
+    #[arg(long)]
+    real_time_wind: bool,
     /// First hour of the scenario's horizon
     #[arg(long, value_name = "TIME")]
     from: Option<String>,
@@ -68,6 +71,7 @@ impl ImportArguments {
             contab: self.contab,
             per_snapshot: self.per_snapshot,
             heat_rates: self.heat_rates,
+            real_time_wind: self.real_time_wind,
         };
         api::import(self.format, &self.source, &options, progress)
     }

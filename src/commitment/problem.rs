@@ -223,7 +223,7 @@ impl<'a> Problem<'a> {
         });
         for hour in (0..self.hours).filter(|&hour| !window.units[index].away[hour]) {
             self.suppliers[place].low_mw[hour] += unit.min_mw_at(window.first_hour + hour);
-            self.suppliers[place].high_mw[hour] += unit.max_mw_at(window.first_hour + hour);
+            self.suppliers[place].high_mw[hour] += window.max_mw(index, hour);
         }
     }
 

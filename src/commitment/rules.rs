@@ -72,7 +72,7 @@ impl UnitRules {
         let (unit, own) = (&window.system.units[index], &window.units[index]);
         let access_at = |hour: usize| match window.first_hour + hour {
             _ if own.away[hour] => Access::Away,
-            at if unit.max_mw_at(at) < unit.min_mw_at(at) => Access::Blocked,
+            at if window.max_mw(index, hour) < unit.min_mw_at(at) => Access::Blocked,
             _ => Access::Open,
         };
         let last_tier_h = unit.start_costs.0.last().map_or(0, |tier| tier.after_off_h).min(window.hours as u32);

@@ -61,7 +61,7 @@ impl Modes {
         if !unit.is_thermal() {
             return Modes::default();
         }
-        let peak_mw = hours.map(|hour| unit.max_mw_at(hour)).fold(f64::MIN, f64::max);
+        let peak_mw = hours.map(|hour| unit.highest_mw_at(hour)).fold(f64::MIN, f64::max);
         let limited_h = |ceiling_mw: fn(&Unit, usize) -> f64| {
             (0..LONGEST_TRANSIENT_H).take_while(|&hours| ceiling_mw(unit, hours) < peak_mw).count()
         };
@@ -132,14 +132,14 @@ impl Window<'_> {
         let (unit, own) = (&self.system.units[index], &self.units[index]);
         let ramps_far =
             [unit.ramp_up_mw, unit.ramp_down_mw].iter().flatten().all(|&mw| mw >= unit.max_mw - unit.min_mw);
-        let has_series = unit.min_output_mw.is_some() || unit.max_output_mw.is_some();
+        let has_series = unit.min_output_mw.is_some() || unit.max_output_mw.is_some() || unit.max_forecast_mw.is_some();
         !has_series && !own.away.contains(&true) && (ramps_far || !own.before.is_on())
     }
 
     /// Where limits contradict each other, the hour's minimum and maximum output prevail.
     pub fn envelope(&self, index: usize, hour: usize, mode: Mode) -> Envelope {
         let unit = &self.system.units[index];
-        let max_mw = unit.max_mw_at(self.first_hour + hour);
+        let max_mw = self.max_mw(index, hour);
         let mut low_mw = unit.min_mw_at(self.first_hour + hour).min(max_mw);
         let (mut high_mw, mut ceiling_mw) = (max_mw, max_mw);
         let mut reserve_max_mw = if self.reserves_of[index].is_empty() { 0.0 } else { unit.reserve_cap_mw() };

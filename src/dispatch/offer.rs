@@ -80,11 +80,11 @@ pub struct StoreOffer {
 
 impl Window<'_> {
     pub fn store_offer(&self, index: usize, hour: usize, storage: Storage) -> StoreOffer {
-        let (unit, own) = (&self.system.units[index], &self.units[index]);
+        let own = &self.units[index];
         if own.away[hour] {
             return StoreOffer::default();
         }
-        let discharge_mw = unit.max_mw_at(self.first_hour + hour).max(0.0);
+        let discharge_mw = self.max_mw(index, hour).max(0.0);
         // Each direction has one column, so the weight of leaving a supplied output is averaged over its range.
         let deviation = |range_mw: f64, sign: f64| match &own.target {
             Some((target_mw, weight)) if range_mw > 0.0 => {

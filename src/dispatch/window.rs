@@ -44,6 +44,8 @@ pub struct Window<'a> {
     pub system: &'a System,
     pub first_hour: usize,
     pub hours: usize,
+    /// So many of its first hours have their actual maximum outputs, and the rest their forecasts.
+    pub known_h: usize,
     pub topologies: Vec<Arc<Topology>>,
     pub units: Vec<UnitWindow>,
     /// The scenario's, unless a caller raises them to put demand before a cap.
@@ -89,6 +91,7 @@ impl<'a> Window<'a> {
             system,
             first_hour,
             hours,
+            known_h: 0,
             topologies,
             units,
             penalty: system.settings.penalty,
@@ -117,9 +120,9 @@ impl<'a> Window<'a> {
     fn place_unit(&mut self, index: usize) {
         let unit = &self.system.units[index];
         let hours = self.first_hour..self.first_hour + self.hours;
-        let (mut largest_mw, mut has_choice) = (unit.max_mw.abs(), false);
+        let (mut largest_mw, mut has_choice) = (unit.max_mw.abs(), unit.max_forecast_mw.is_some());
         for hour in hours.clone() {
-            let (min_mw, max_mw) = (unit.min_mw_at(hour), unit.max_mw_at(hour));
+            let (min_mw, max_mw) = (unit.min_mw_at(hour), unit.highest_mw_at(hour));
             largest_mw = largest_mw.max(max_mw).max(-min_mw);
             has_choice |= min_mw < max_mw;
         }
@@ -153,6 +156,12 @@ impl<'a> Window<'a> {
     /// Where a unit injects: at its bus, or at a meter there.
     pub fn node_of(&self, unit: usize) -> BusId {
         self.nodes().of_unit(UnitId(unit))
+    }
+
+    /// As far as it is known.
+    pub fn max_mw(&self, unit: usize, hour: usize) -> f64 {
+        let (unit, at) = (&self.system.units[unit], self.first_hour + hour);
+        if hour < self.known_h { unit.max_mw_at(at) } else { unit.forecast_max_mw_at(at) }
     }
 
     pub fn fixed_output_mw(&self, unit: usize, hour: usize) -> f64 {

@@ -47,7 +47,7 @@ pub(super) fn explain(moment: &ExplainedHour, id: UnitId) -> Result<Answer, Erro
             reasons.extend(case.output_reasons());
         }
         reasons.extend(case.line_reasons().into_iter().chain(case.emission_reasons()).chain(case.wear()));
-        reasons.extend(case.tariff().into_iter().chain(case.pacing()));
+        reasons.extend(case.forecast().into_iter().chain(case.tariff()).chain(case.pacing()));
     }
     let bus = &system.buses[unit.bus.0].name;
     let doing = match now.state {
@@ -121,6 +121,12 @@ impl ExplainedUnit<'_> {
         let output_mw = self.now.output_mw.max(self.unit.min_mw_at(self.hour)).max(0.0);
         let near_mw = if self.unit.cost.at(self.hour).points().is_empty() { 0.0 } else { NEAR_MW };
         [-near_mw, near_mw].map(|by_mw| self.unit.marginal_outlay(self.hour, output_mw + by_mw)).into()
+    }
+
+    fn forecast(&self) -> Option<Reason> {
+        let (foreseen_mw, actual_mw) = (self.unit.forecast_max_mw_at(self.hour), self.unit.max_mw_at(self.hour));
+        let text = format!("Its maximum was forecast as {}, and came to {}.", mw(foreseen_mw), mw(actual_mw));
+        ((foreseen_mw - actual_mw).abs() > NEAR_MW && !self.moment.is_supplied).then(|| reason("forecast", text))
     }
 
     /// What the hour's prices add to the next MWh.

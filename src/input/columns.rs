@@ -298,6 +298,9 @@ pub const MAX_OUTPUT: HourlyTable = HourlyTable {
     help: "Replaces a unit's `max_mw`",
 };
 
+pub const MAX_OUTPUT_FORECAST: HourlyTable =
+    HourlyTable { name: "max_output_forecast", help: "As `max_output`; commitment plans on it", ..MAX_OUTPUT };
+
 pub const MIN_OUTPUT: HourlyTable =
     HourlyTable { name: "min_output", values: &["min_mw"], help: "Replaces a unit's `min_mw`", ..MAX_OUTPUT };
 
@@ -359,10 +362,11 @@ impl HourlyTable {
     }
 }
 
-pub const HOURLY_TABLES: [&HourlyTable; 10] = [
+pub const HOURLY_TABLES: [&HourlyTable; 11] = [
     &DEMAND,
     &DEMAND_FORECAST,
     &MAX_OUTPUT,
+    &MAX_OUTPUT_FORECAST,
     &MIN_OUTPUT,
     &INFLOW,
     &RESERVE,

@@ -110,6 +110,9 @@ impl Loader<'_> {
             self.tables.hourly(spec).map(|table| Cut::to_horizon(table, clock.as_ref(), self.zone.is_some()))
         };
         series::add_output_limits([cut(&columns::MIN_OUTPUT), cut(&columns::MAX_OUTPUT)], &mut units, &unit_names);
+        cut(&columns::MAX_OUTPUT_FORECAST)
+            .iter()
+            .for_each(|cut| series::add_output_forecast(cut, &mut units, &unit_names));
         cut(&columns::INFLOW).iter().for_each(|cut| storage::add_inflow(cut, &mut units, &unit_names));
         storage::add_level_limits(records(&columns::STORAGE_LEVELS), &mut units, &unit_names, clock.as_ref());
         prices::add_tariffs(

@@ -57,7 +57,7 @@ fn least_output_mw(window: &Window, index: usize) -> Vec<f64> {
         for (hour, mw) in until_away.zip(run_out_mw(unit, hours, mw.unwrap_or(unit.min_mw))) {
             let at = window.first_hour + hour;
             let mw = if mw > unit.min_mw { mw } else { unit.min_mw_at(at) };
-            least_mw[hour] = least_mw[hour].max(mw.min(unit.max_mw_at(at)));
+            least_mw[hour] = least_mw[hour].max(mw.min(window.max_mw(index, hour)));
         }
     }
     least_mw

@@ -50,6 +50,8 @@ pub struct Limits<'a> {
     pub(super) supplied: &'a [Option<Vec<bool>>],
     pub quotas: Vec<Quota>,
     pub(super) stores: Vec<Store>,
+    /// See [`System::has_forecast`].
+    pub is_on_forecast: bool,
     /// A checksum of what a branch can change, which tells this scenario's outlook from an inherited one.
     pub(super) basis: f64,
     /// Those of the present step, in a rehearsal.
@@ -66,7 +68,7 @@ impl<'a> Limits<'a> {
         let modes = [settings.emissions.mode as u8, settings.network.model as u8].map(f64::from);
         let figures = modes.into_iter().chain([settings.penalty.unserved]).chain(demand_mw);
         let basis = figures.enumerate().map(|(place, figure)| figure * (1.0 + place as f64).sqrt()).sum();
-        Limits { system, supplied, quotas, stores, basis, charges: None }
+        Limits { system, supplied, quotas, stores, is_on_forecast: system.has_forecast(), basis, charges: None }
     }
 
     pub fn mode(&self) -> EmissionMode {

@@ -24,7 +24,7 @@ pub struct Request {
     pub depth: Depth,
     /// The hours that are carried out before the next planning step.
     pub fixed_h: usize,
-    /// Whether the hours are dispatched again, one by one, on actual demand.
+    /// Whether the hours are dispatched again, one by one, on what actually comes.
     pub is_on_forecast: bool,
 }
 

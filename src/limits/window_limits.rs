@@ -90,7 +90,8 @@ impl WindowLimit {
         let is_fuzzy = quota.limit().is_some() && limits.mode() == EmissionMode::Fuzzy;
         let most = if is_fuzzy { most } else { most.max(0.0) };
         let has_cushion = hours.start < seen.start + fixed_h && quota.limit().is_some() && !is_fuzzy;
-        let cushion_per_h = limits.system.demand_forecast.as_ref().filter(|_| has_cushion).map_or(0.0, |forecast| {
+        let demand = limits.system.demand_forecast.as_ref().unwrap_or(&limits.system.demand);
+        let cushion_per_h = Some(demand).filter(|_| has_cushion && limits.is_on_forecast).map_or(0.0, |forecast| {
             let on_demand = || {
                 FORECAST_CUSHION * quota.use_per_mwh * hours.clone().map(|hour| forecast.total_mw(hour)).sum::<f64>()
             };

@@ -35,6 +35,7 @@ features! {
     EohLimits, "maintenance forced by EOH limits", |system| any_unit(system, |unit| unit.eoh_limit.is_some());
     EnergyBudgets, "energy budgets", |system| any_unit(system, |unit| has_budget(system, unit));
     Forecast, "the demand forecast", |system| system.demand_forecast.is_some();
+    OutputForecast, "the forecast of output", |system| any_unit(system, |unit| unit.max_forecast_mw.is_some());
 }
 
 /// What a method takes into account.

@@ -84,6 +84,17 @@ impl System {
             || !self.applied_interfaces().is_empty()
     }
 
+    /// Whether plans are made on anything but what then happens, failures apart.
+    pub fn has_forecast(&self) -> bool {
+        self.demand_forecast.is_some() || self.units.iter().any(|unit| unit.max_forecast_mw.is_some())
+    }
+
+    /// Plans then know what happens.
+    pub fn drop_forecasts(&mut self) {
+        self.demand_forecast = None;
+        self.units.iter_mut().for_each(|unit| unit.max_forecast_mw = None);
+    }
+
     pub fn installed_mw(&self) -> f64 {
         self.units.iter().map(|unit| unit.max_mw).sum()
     }

@@ -113,7 +113,7 @@ impl Unit {
     pub fn set_tariffs(&mut self, tariffs: Steps<Tariff>) {
         let money = self.priced.as_ref().map_or(&self.cost.first, |priced| &priced.money).clone();
         let lows = self.min_output_mw.iter().flat_map(|series| series.iter().copied());
-        let highs = self.max_output_mw.iter().flat_map(|series| series.iter().copied());
+        let highs = self.max_output_mw.iter().chain(&self.max_forecast_mw).flat_map(|series| series.iter().copied());
         let range_mw = (lows.fold(self.min_mw, f64::min), highs.fold(self.max_mw, f64::max));
         let priced = Priced { money, tariffs, range_mw, steepest: 0.0 };
         (self.cost, self.priced) = (priced.tariffs.map(|&tariff| self.curve_at(&priced, tariff)), None);

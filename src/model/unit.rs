@@ -63,6 +63,8 @@ pub struct Unit {
     pub min_output_mw: Option<Series>,
     /// Replaces `max_mw` hour by hour. A thermal unit cannot run in an hour where this is under its minimum.
     pub max_output_mw: Option<Series>,
+    /// What plans take the maximum to be, until the hour comes.
+    pub max_forecast_mw: Option<Series>,
     /// What reaches a store in each hour, and may be spilled.
     pub inflow_mwh: Option<Series>,
     pub level_limits: Option<LevelLimits>,
@@ -113,6 +115,7 @@ impl Unit {
             max_mw,
             min_output_mw: None,
             max_output_mw: None,
+            max_forecast_mw: None,
             inflow_mwh: None,
             level_limits: None,
             cost: Steps::constant(CostCurve::Polynomial { fixed: 0.0, linear: 0.0, quadratic: 0.0 }),
@@ -159,6 +162,15 @@ impl Unit {
 
     pub fn max_mw_at(&self, hour: usize) -> f64 {
         self.max_output_mw.as_ref().map_or(self.max_mw, |series| series[hour])
+    }
+
+    pub fn forecast_max_mw_at(&self, hour: usize) -> f64 {
+        self.max_forecast_mw.as_ref().map_or_else(|| self.max_mw_at(hour), |series| series[hour])
+    }
+
+    /// Foreseen or actual, whichever is more.
+    pub fn highest_mw_at(&self, hour: usize) -> f64 {
+        self.max_forecast_mw.as_ref().map_or(f64::MIN, |series| series[hour]).max(self.max_mw_at(hour))
     }
 
     /// The most reserve that the unit may hold: infinite without a cap, 0 for kinds that hold none.

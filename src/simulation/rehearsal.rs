@@ -44,13 +44,15 @@ pub fn ladder(system: &System, guide: &Guide) -> Ladder {
     Ladder::new(system, system.units.iter().map(scale).collect(), &from_start)
 }
 
-/// The system as it is known at `now`: demand is its forecast, and nothing fails or is forced out later.
+/// The system as it is known at `now`: demand and maximum outputs are their forecasts, and nothing fails or is forced out later.
 fn foreseen(system: &System, now: usize, effort: Effort) -> System {
     let mut foreseen = system.clone();
     if let Some(forecast) = foreseen.demand_forecast.take() {
         foreseen.demand = forecast;
     }
-    foreseen.units.iter_mut().for_each(|unit| unit.eoh_limit = None);
+    for unit in &mut foreseen.units {
+        (unit.eoh_limit, unit.max_output_mw) = (None, unit.max_forecast_mw.take().or(unit.max_output_mw.take()));
+    }
     let of_units = foreseen.units.iter_mut().map(|unit| &mut unit.outages);
     for outages in of_units.chain(foreseen.lines.iter_mut().map(|line| &mut line.outages)) {
         outages.retain(|outage| outage.start <= now as i64);

@@ -87,11 +87,12 @@ impl<'a> StepMaker<'a> {
         state.warm_start.advance(now - state.warm_start_hour);
         if cause == Cause::ForecastMissed {
             window.set_demand(0, &self.system.demand);
+            window.known_h = 1;
         }
         let steering: Vec<Steering> =
             (0..window.units.len()).map(|unit| self.steering(state, &window, unit, cause)).collect();
         let depth = if cause == Cause::Step { Depth::Full } else { Depth::Mend };
-        let request = Request { steering, depth, fixed_h, is_on_forecast: self.system.demand_forecast.is_some() };
+        let request = Request { steering, depth, fixed_h, is_on_forecast: self.limits.is_on_forecast };
         let (system, guide, mut ledger) = (self.system, self.guide, std::mem::take(&mut state.ledger));
         let absence = |unit, end: usize| calendar.foreseen_absence(system, unit, &state.units[unit], now, end - now);
         let accounts = ledger.accounts_only();

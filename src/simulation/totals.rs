@@ -51,7 +51,7 @@ pub struct Totals {
     pub emitted_kg: Vec<f64>,
     pub steps: usize,
     gap_sum: f64,
-    /// Set while one step, planned on actual demand, covers the whole horizon.
+    /// Set while one step, planned on no forecast, covers the whole horizon.
     pub lower_bound: Option<f64>,
     /// Of the last plan.
     planned_cost: f64,
@@ -136,7 +136,7 @@ impl Totals {
         self.steps += 1;
         self.planned_cost = step.planned_cost;
         self.gap_sum += ((step.planned_cost - step.lower_bound) / step.planned_cost.abs().max(1.0)).max(0.0);
-        let whole = hour.hour == 0 && step.hours == system.clock.hours && system.demand_forecast.is_none();
+        let whole = hour.hour == 0 && step.hours == system.clock.hours && !system.has_forecast();
         self.lower_bound = whole.then_some(step.lower_bound);
     }
 

@@ -67,8 +67,8 @@ impl<'a> Simulation<'a> {
         (self.record.hour, self.record.step) = (now, None);
         self.record.events.clear();
         let mut step = self.plan_for_this_hour();
-        if system.demand_forecast.is_some() {
-            step = self.meet_actual_demand(step);
+        if self.maker.limits.is_on_forecast {
+            step = self.meet_what_comes(step);
         } else {
             step.plan.dispatch.read_hour(&step.window, now - step.window.first_hour, &mut self.result);
         }
@@ -102,16 +102,19 @@ impl<'a> Simulation<'a> {
         step
     }
 
-    /// Dispatches the planned units on actual demand, and starts quick ones if they fall short.
-    fn meet_actual_demand(&mut self, mut step: Step<'a>) -> Step<'a> {
+    /// Dispatches the planned units on actual demand and maximum outputs, and starts quick ones if they fall short.
+    fn meet_what_comes(&mut self, mut step: Step<'a>) -> Step<'a> {
         let (system, hour) = (self.system, self.state.hour - step.window.first_hour);
         let planned = step.misses(hour);
         step.terms.release_cushion(&mut step.window, &mut step.plan.dispatch, hour);
-        step.plan.dispatch.change_demand(&mut step.window, hour, &system.demand);
+        if system.demand_forecast.is_some() {
+            step.plan.dispatch.change_demand(&mut step.window, hour, &system.demand);
+        }
+        let fits = step.plan.dispatch.reveal_max_output(&mut step.window, hour);
         step.plan.dispatch.finish(&step.window, hour..hour + 1);
         step.plan.dispatch.read_hour(&step.window, hour, &mut self.result);
         let [miss_mw, excess_mwh] = step.misses(hour);
-        if miss_mw <= planned[0] + LOST_LOAD_MW && excess_mwh <= planned[1] + NO_EXCESS_MWH {
+        if fits && miss_mw <= planned[0] + LOST_LOAD_MW && excess_mwh <= planned[1] + NO_EXCESS_MWH {
             return step;
         }
         let planned_on = self.result.on.clone();
@@ -157,7 +160,7 @@ impl<'a> Simulation<'a> {
         causes::log_shortfalls(system, &window.topologies[hour], record);
         // Otherwise the plan's own dispatch stands for the whole step, and need not be solved again.
         let departs = system.settings.network.redispatch == Redispatch::Contribution;
-        if (departs || system.demand_forecast.is_some()) && hour + 1 < step.fixed_h {
+        if (departs || self.maker.limits.is_on_forecast) && hour + 1 < step.fixed_h {
             dispatch.close_hour(window, hour, &result.output_mw);
             if departs {
                 dispatch.finish(window, hour + 1..hour + 2);

@@ -37,7 +37,7 @@ impl Repair {
         let mut steered = system.clone();
         if guide.change_cost.is_some() {
             outrank(&mut steered, guide.deviation_cost_per_mwh);
-            steered.demand_forecast = None;
+            steered.drop_forecasts();
         }
         if let Some(cover) = supplied.plan {
             let mut plan = plan::Plan::new(system, cover);

@@ -16,7 +16,7 @@ pub fn can_bind(window: &Window, unit: usize) -> bool {
     let Some(ramp_mw) = narrowest_mw.filter(|_| unit.is_thermal()) else { return false };
     let hours = window.first_hour..window.first_hour + window.hours;
     let lowest_mw = hours.clone().map(|hour| unit.min_mw_at(hour)).fold(unit.min_mw, f64::min);
-    hours.into_iter().any(|hour| unit.max_mw_at(hour) - lowest_mw > ramp_mw)
+    hours.into_iter().any(|hour| unit.highest_mw_at(hour) - lowest_mw > ramp_mw)
 }
 
 impl Dispatch {

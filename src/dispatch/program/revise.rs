@@ -1,7 +1,7 @@
 //! Keeping the program in step with what happens as its hours are carried out.
 
 use super::Dispatch;
-use crate::dispatch::Window;
+use crate::dispatch::{OFF, Window};
 use crate::model::Demand;
 
 impl Dispatch {
@@ -25,6 +25,30 @@ impl Dispatch {
             self.lp.set_bounds(column, 0.0, window.most_surplus_mw(hour, bus));
         }
         program.stale = true;
+    }
+
+    /// Puts each unit's actual maximum in place of its forecast for `hour`. False if that changes whether a thermal
+    /// unit can run at all, which only a new plan can follow.
+    pub fn reveal_max_output(&mut self, window: &mut Window, hour: usize) -> bool {
+        window.known_h = hour + 1;
+        let (at, mut fits) = (window.first_hour + hour, true);
+        for (index, unit) in window.system.units.iter().enumerate().filter(|(_, unit)| unit.max_forecast_mw.is_some()) {
+            let (foreseen_mw, actual_mw) = (unit.forecast_max_mw_at(at), unit.max_mw_at(at));
+            if foreseen_mw == actual_mw || window.units[index].away[hour] {
+                continue;
+            }
+            let (mode, min_mw) = (self.mode(index, hour), unit.min_mw_at(at));
+            fits &= !unit.is_thermal() || (foreseen_mw < min_mw) == (actual_mw < min_mw);
+            if let Ok(place) = window.stores.binary_search(&index) {
+                self.lp.set_bounds(self.hours[hour].stores[place].discharge, 0.0, actual_mw.max(0.0));
+            } else if mode != OFF {
+                self.set_mode(window, index, hour, OFF);
+                self.slot_mut(index, hour).first_block = None;
+                self.set_mode(window, index, hour, mode);
+            }
+            self.hours[hour].stale = true;
+        }
+        fits
     }
 
     /// Fixes an hour for good at the outputs that it had, by unit, so that later hours ramp from them.

@@ -49,7 +49,8 @@ impl Dispatch {
         for hour in 0..window.hours {
             for &unit in &window.offering {
                 let (model, at) = (&window.system.units[unit], window.first_hour + hour);
-                let is_idle = window.units[unit].away[hour] || (model.min_mw_at(at), model.max_mw_at(at)) == (0.0, 0.0);
+                let is_idle =
+                    window.units[unit].away[hour] || (model.min_mw_at(at), model.highest_mw_at(at)) == (0.0, 0.0);
                 if !model.is_thermal() && !is_idle {
                     self.set_mode(window, unit, hour, STEADY);
                 }

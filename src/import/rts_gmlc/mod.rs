@@ -28,6 +28,7 @@ const CHOICES: [&str; 6] = [
 #[derive(Clone, Copy, Default)]
 pub struct Additions {
     pub heat_rates: bool,
+    pub real_time_wind: bool,
 }
 
 pub fn import(folder: &Path, additions: Additions, dialect: &Dialect, log: &mut Log) -> Option<Draft> {
@@ -51,7 +52,7 @@ pub fn import(folder: &Path, additions: Additions, dialect: &Dialect, log: &mut 
     draft.set("currency", "USD");
     CHOICES.into_iter().for_each(|choice| draft.note(choice));
     add_grid(&mut draft, buses, branches, links);
-    let mut series = Series { data: &data, dialect, files: BTreeMap::new(), extent: None };
+    let mut series = Series { data: &data, dialect, files: BTreeMap::new(), extent: None, additions };
     let with_series = series.add_all(&mut draft, pointers, units, stores, reserves);
     units.rows().for_each(|unit| add_unit(&mut draft, unit, [stores, reserves], &with_series, additions));
     add_fuel_prices(&mut draft, units);

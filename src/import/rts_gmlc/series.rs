@@ -1,11 +1,12 @@
 //! The hourly series that `timeseries_pointers.csv` points to.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
+use super::Additions;
 use crate::import::draft::Draft;
 use crate::import::source::{Source, SourceRow, find_path};
-use crate::input::columns::{DEMAND, MAX_OUTPUT, MIN_OUTPUT, RESERVE};
+use crate::input::columns::{DEMAND, MAX_OUTPUT, MAX_OUTPUT_FORECAST, MIN_OUTPUT, RESERVE};
 use crate::input::hourly::{Extent, Hourly};
 use crate::input::problems::shown;
 use crate::input::table::Dialect;
@@ -16,6 +17,7 @@ pub struct Series<'a> {
     pub dialect: &'a Dialect,
     pub files: BTreeMap<PathBuf, Hourly>,
     pub extent: Option<Extent>,
+    pub additions: Additions,
 }
 
 impl Series<'_> {
@@ -30,7 +32,7 @@ impl Series<'_> {
     ) -> HashSet<String> {
         let max_mw: HashMap<&str, f64> =
             units.rows().map(|unit| (unit.text("GEN UID"), unit.or("PMax MW", 0.0))).collect();
-        let mut with_series = HashSet::new();
+        let (mut with_series, measured) = (HashSet::new(), self.measured_units(draft, pointers, units));
         for pointer in pointers.rows() {
             let (object, parameter) = (pointer.text("Object"), pointer.text("Parameter"));
             let owner = stores
@@ -42,6 +44,8 @@ impl Series<'_> {
                 .find(|reserve| reserve.text("Reserve Product") == object && object.starts_with("Spin_Up"));
             let (table, column) = match (pointer.text("Simulation"), pointer.text("Category"), parameter, spinning) {
                 ("DAY_AHEAD", "Area" | "Region", "MW Load", _) => (&DEMAND, object),
+                ("DAY_AHEAD", "Generator", "PMax MW", _) if measured.contains(object) => (&MAX_OUTPUT_FORECAST, object),
+                ("REAL_TIME", "Generator", "PMax MW", _) if measured.contains(object) => (&MAX_OUTPUT, object),
                 ("DAY_AHEAD", "Generator", "PMax MW" | "Natural_Inflow", _) => (&MAX_OUTPUT, owner),
                 ("DAY_AHEAD", "Generator", "PMin MW", _) => (&MIN_OUTPUT, object),
                 ("DAY_AHEAD", "Reserve", _, Some(reserve)) if reserve.text("Eligible Regions").contains(',') => {
@@ -71,6 +75,23 @@ impl Series<'_> {
             draft.add_series(table, column, values);
         }
         with_series
+    }
+
+    /// The units whose real-time series is what happens, and whose day-ahead series is its forecast.
+    fn measured_units(&self, draft: &mut Draft, pointers: &Source, units: &Source) -> HashSet<String> {
+        let has_series = |name: &str| {
+            let wanted = ["REAL_TIME", name, "PMax MW"];
+            pointers.rows().any(|row| ["Simulation", "Object", "Parameter"].map(|column| row.text(column)) == wanted)
+        };
+        let wind = units
+            .rows()
+            .filter(|unit| self.additions.real_time_wind && unit.text("Unit Type").eq_ignore_ascii_case("wind"));
+        let (measured, others): (HashSet<_>, HashSet<_>) =
+            wind.map(|unit| unit.text("GEN UID").to_owned()).partition(|name| has_series(name));
+        BTreeSet::from_iter(others)
+            .iter()
+            .for_each(|name| draft.warn_for(name, "no real-time series, so the day-ahead wind is what blows"));
+        measured
     }
 
     fn column(&mut self, pointer: SourceRow, names: [&str; 2]) -> Option<Vec<f64>> {

@@ -276,6 +276,22 @@ pub fn add_output_limits(tables: [Option<Cut>; 2], units: &mut [Unit], names: &N
     }
 }
 
+/// Call once the units have their actual limits. A forecast that is right in every hour is none.
+pub fn add_output_forecast(cut: &Cut, units: &mut [Unit], names: &Names) {
+    for (position, column) in cut.by_name(names, |_| false) {
+        let (unit, Some(series)) = (&mut units[position], cut.series(column)) else { continue };
+        coverage::warn_of_scale(cut.table, column, unit);
+        // A unit that cannot be off is never planned under its minimum, so a forecast may cross that.
+        let possible = |(hour, &mw): (usize, &f64)| if unit.is_thermal() { mw } else { mw.max(unit.min_mw_at(hour)) };
+        let mut foreseen =
+            Unit { max_output_mw: Some(series.iter().enumerate().map(possible).collect()), ..unit.clone() };
+        check_output_limits(&mut foreseen, [None, Some((cut, column))]);
+        let differs = (0..series.len()).any(|hour| foreseen.max_mw_at(hour) != unit.max_mw_at(hour));
+        (unit.cost, unit.fuel_use) = (foreseen.cost, foreseen.fuel_use);
+        unit.max_forecast_mw = foreseen.max_output_mw.filter(|_| differs);
+    }
+}
+
 /// Reports a unit's first hour in error, and mends what only rounding has put out of order.
 fn check_output_limits(unit: &mut Unit, [min, max]: [Option<(&Cut, &HourlyColumn)>; 2]) {
     let hours = unit.max_output_mw.as_ref().or(unit.min_output_mw.as_ref()).map_or(0, |series| series.len());

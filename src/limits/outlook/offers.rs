@@ -46,8 +46,12 @@ impl Offer {
         let offer = |(index, unit): (usize, &Unit)| {
             let supplied = ahead.limits.supplied.get(index).and_then(Option::as_ref);
             let high_at = |(hour, away): (usize, bool)| {
-                let is_blocked = unit.is_thermal() && unit.max_mw_at(hour) < unit.min_mw_at(hour);
-                if away || is_blocked || supplied.is_some_and(|on| !on[hour]) { 0.0 } else { unit.max_mw_at(hour) }
+                let is_blocked = unit.is_thermal() && unit.forecast_max_mw_at(hour) < unit.min_mw_at(hour);
+                if away || is_blocked || supplied.is_some_and(|on| !on[hour]) {
+                    0.0
+                } else {
+                    unit.forecast_max_mw_at(hour)
+                }
             };
             let high_mw: Vec<f64> = hours.clone().zip((ahead.absence)(index, hours.end)).map(high_at).collect();
             let is_held = !unit.is_thermal() || unit.must_run || supplied.is_some();
