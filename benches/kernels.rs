@@ -61,7 +61,7 @@ fn synthetic_system(side: usize) -> System {
         units,
         demand: Demand { columns: vec![DemandColumn { name: "system".into(), mw: series(1.0), shares }] },
         demand_forecast: None,
-        reserves: vec![ReserveProduct { area: Area::System, mw: series(0.03), penalty: 1000.0 }],
+        reserves: vec![ReserveProduct { area: Area::System, mw: series(0.03), penalty: 1000.0, terms: None }],
         emission_limits: Vec::new(),
         crew_limits: Vec::new(),
         input_order: InputOrder::default(),

@@ -8,8 +8,8 @@ import pandas as pd
 from harness import CASES, SHARED, assert_same_tables, excess_over, gridreplay, scratch, summary, table, tool, verify
 
 MISSING = SHARED / "faults" / "missing"
-FAMILIES = ["reservoirs", "prices"]
-VARIANTS = ["fuel"]
+FAMILIES = ["reservoirs", "prices", "reserves", "network prices reserves reservoirs"]
+VARIANTS = ["fuel", "reserves"]
 LAKES_OPTIMUM = 158_999_442.2
 NUDGE = 0.01
 
@@ -81,6 +81,28 @@ def water_values(work: Path) -> None:
     print("water values lie between the finite differences")
 
 
+def reserve_prices(work: Path) -> None:
+    scenario, run = work / "s", work / "run"
+    tool("random_system.py", 3, scenario, "reserves")
+    gridreplay("run", scenario, "--out", run)
+    hours = table(run, "reserve_hours").fillna({"product": "system"})
+    dearest = hours[hours.price > 0.1].sort_values("price").groupby("product").head(2)
+    assert dearest["product"].nunique() >= 3
+    for row in dearest.itertuples():
+        less, more = nudged_costs(scenario, run, "reserve", row.product, row.hour)
+        assert less - 0.01 <= row.price <= more + 0.01, (row, less, more)
+    print(f"{len(dearest)} reserve prices lie between the finite differences")
+
+
+def everything(work: Path) -> None:
+    """RTS-GMLC with all that its importer can add."""
+    flags = ("--heat-rates", "--real-time-wind", "--reserve-products")
+    gridreplay("import", "rts-gmlc", SHARED / "data" / "rts-gmlc", "--out", work / "s", *flags)
+    gridreplay("run", work / "s", "--from", "2020-04-10", "--hours", 72, "--out", work / "out")
+    verify(work / "s", work / "out")
+    assert table(work / "out", "unit_reserves")["product"].nunique() == 7
+
+
 def heat_rates(work: Path) -> None:
     """The same schedule costs and emits the same, whether heat is priced by the importer or by the run."""
     for name, flags in (("costs", []), ("heat", ["--heat-rates"])):
@@ -116,9 +138,11 @@ def faults(work: Path) -> None:
     pd.read_csv(scenario / "units.csv").assign(storage_final_mwh=0).to_csv(scenario / "units.csv", index=False)
     gridreplay("run", scenario, "--out", work / "out")
     assert verify(scenario, work / "out")["unserved_mwh"] == 0
+    gridreplay("run", MISSING / "battery-reserve" / "s", "--out", work / "out")
+    assert verify(MISSING / "battery-reserve" / "s", work / "out")["total_cost"] == 2000
 
 
 if __name__ == "__main__":
-    for check in (references, lakes, rolling, water_values, heat_rates, wind, faults):
+    for check in (references, lakes, rolling, water_values, reserve_prices, everything, heat_rates, wind, faults):
         with scratch() as folder:
             check(folder)

@@ -84,19 +84,22 @@ pub struct ImportOptions {
     pub heat_rates: bool,
     /// Takes RTS-GMLC's real-time wind as what blows, and its day-ahead wind as the forecast.
     pub real_time_wind: bool,
+    /// Takes all of RTS-GMLC's reserves as products, where otherwise only spinning reserve is kept.
+    pub reserve_products: bool,
 }
 
 impl ImportOptions {
     /// An option that does nothing for the format is an error.
     fn check(&self, format: ImportFormat) -> Result<(), Error> {
         use ImportFormat::{Kpg, Matpower, Psse, Pypsa, RtsGmlc};
-        let options: [(&str, bool, &[ImportFormat]); 7] = [
+        let options: [(&str, bool, &[ImportFormat]); 8] = [
             ("--demand and --commit apply", self.commit || self.common.demand.is_some(), &[Matpower, Psse]),
             ("--emergency-rating applies", self.emergency_rating.is_some(), &[Matpower, Psse, Kpg]),
             ("--contab applies", self.contab.is_some(), &[Matpower]),
             ("--per-snapshot applies", self.per_snapshot, &[Pypsa]),
             ("--heat-rates applies", self.heat_rates, &[RtsGmlc]),
             ("--real-time-wind applies", self.real_time_wind, &[RtsGmlc]),
+            ("--reserve-products applies", self.reserve_products, &[RtsGmlc]),
             ("--keep-off-units applies", self.keep_off_units, &[Matpower, Psse]),
         ];
         if let Some((words, _, formats)) = options.iter().find(|option| option.1 && !option.2.contains(&format)) {
@@ -175,7 +178,11 @@ fn read_source(format: ImportFormat, source: &Path, options: &ImportOptions, log
         emergency: options.emergency_rating.unwrap_or_default(),
         contingencies: options.contab.as_deref(),
     };
-    let additions = rts_gmlc::Additions { heat_rates: options.heat_rates, real_time_wind: options.real_time_wind };
+    let additions = rts_gmlc::Additions {
+        heat_rates: options.heat_rates,
+        real_time_wind: options.real_time_wind,
+        reserve_products: options.reserve_products,
+    };
     let mut draft = match format {
         ImportFormat::RtsGmlc => rts_gmlc::import(source, additions, &dialect, log),
         ImportFormat::PglibUc => pglib_uc::import(source, &dialect, log),

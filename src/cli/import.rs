@@ -44,6 +44,9 @@ pub struct ImportArguments {
     /// rts-gmlc: the real-time wind blows, and the day-ahead wind is its forecast
     #[arg(long)]
     real_time_wind: bool,
+    /// rts-gmlc: all reserve products, each with its own providers
+    #[arg(long)]
+    reserve_products: bool,
     /// First hour of the scenario's horizon
     #[arg(long, value_name = "TIME")]
     from: Option<String>,
@@ -72,6 +75,7 @@ impl ImportArguments {
             per_snapshot: self.per_snapshot,
             heat_rates: self.heat_rates,
             real_time_wind: self.real_time_wind,
+            reserve_products: self.reserve_products,
         };
         api::import(self.format, &self.source, &options, progress)
     }

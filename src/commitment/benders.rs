@@ -6,7 +6,9 @@ use super::pricing::Pricing;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
 use super::shortfall_charge::ShortfallCharge;
+use super::store_program::fill_store_stacks;
 use crate::dispatch::{Dispatch, OFF, Prices, STEADY, TransferPrices};
+use crate::model::Direction;
 
 /// A cut's prices, from a central set.
 #[derive(Clone, Copy)]
@@ -89,7 +91,12 @@ impl CutMaker {
         for price in prices.energy.iter_mut().flatten() {
             *price = (scale * *price + energy).min(penalty.unserved).max(-penalty.surplus);
         }
-        prices.reserve.iter_mut().flatten().for_each(|price| *price = (scale * *price + reserve).min(penalty.reserve));
+        for (list, product) in prices.reserve.iter_mut().zip(&problem.window.system.reserves) {
+            // Room to turn down is scarce where power is in surplus.
+            let is_down = product.terms.as_ref().is_some_and(|terms| terms.direction == Direction::Down);
+            let added = if is_down { (-energy).max(0.0) } else { reserve };
+            list.iter_mut().for_each(|price| *price = (scale * *price + added).min(product.penalty));
+        }
         prices.flowgates.iter_mut().flat_map(|own| &mut own.1).for_each(|multiplier| *multiplier *= scale);
         prices.cap_soft_flowgates(problem.window);
         for (price, cap) in prices.caps.iter_mut().zip(problem.window.caps()).filter(|pair| pair.1.hours.len() == 1) {
@@ -112,6 +119,7 @@ impl CutMaker {
     fn fill_heights(&mut self, problem: &Problem, schedule: &Schedule) {
         demand_terms::fill(problem, &self.prices, &self.pricing.lmp, &mut self.heights, &mut self.injection_mw);
         self.heights.truncate(problem.hours);
+        self.heights.iter_mut().zip(&self.pricing.offline_earnings).for_each(|(height, earnings)| *height -= earnings);
         for bidder in 0..problem.bidders.len() {
             let values = self.pricing.values_of(problem, bidder).chunks_exact(problem.stride);
             for (values, mode) in values.zip(STEADY..) {
@@ -133,6 +141,7 @@ impl CutMaker {
     /// Stores keep their central use at ordinary prices, and help all they can at extreme ones.
     fn add_stores(&mut self, problem: &Problem, centre: &Relaxed, seed: Seed) {
         let window = problem.window;
+        let mut stacks = std::mem::take(&mut self.pricing.stacks);
         let helps = matches!(seed, Seed::Scarce | Seed::Surplus);
         for (place, &unit) in window.stores.iter().enumerate() {
             let Some(storage) = window.system.units[unit].storage() else { continue };
@@ -147,8 +156,12 @@ impl CutMaker {
                 } else {
                     discharging * mw.max(0.0) + charging * (-mw).max(0.0)
                 };
+                if let Some(range_mw) = fill_store_stacks(&mut stacks, (window, &self.prices), unit, hour) {
+                    *height -= stacks.earnings(range_mw, mw);
+                }
             }
         }
+        self.pricing.stacks = stacks;
     }
 
     /// What the cuts should give an hour of the solved dispatch.
@@ -156,7 +169,7 @@ impl CutMaker {
         let window = problem.window;
         let apart =
             (0..window.system.reserves.len()).map(|index| cuts.shortfall_charge.for_lack(cuts.lack_mw(index, hour)));
-        let surcharge = cuts.shortfall_charge.surcharge_in(dispatch, hour);
+        let surcharge = cuts.shortfall_charge.surcharge_in(window, dispatch, hour);
         dispatch.hour_cost(window, hour, &self.transfer) + surcharge - f64::from(apart.sum::<f32>())
     }
 

@@ -35,7 +35,7 @@ pub struct Heights {
     /// The highest of them.
     top: Vec<Hours>,
     /// By requirement, then block: the reserve that the units on could hold, less what is required. A lack of it
-    /// is charged apart from the cuts, so that regions add up.
+    /// is charged apart from the cuts, so that regions add up. Products are left to the cuts, and have 0.
     cover_mw: Vec<Hours>,
 }
 
@@ -97,8 +97,12 @@ impl Cuts {
         self.reserve_mw.clear();
         self.reserve_mw.resize(variants * blocks, [0.0; BLOCK_H]);
         let mut cover_mw = vec![0.0; window.system.reserves.len() * problem.stride];
-        for (requirement, cover_mw) in cover_mw.chunks_exact_mut(problem.stride).enumerate() {
-            (0..problem.hours).for_each(|hour| cover_mw[hour] = -window.required_reserve_mw(requirement, hour));
+        let spinning = cover_mw.chunks_exact_mut(problem.stride).take(window.system.spinning_reserves().len());
+        for (requirement, cover_mw) in spinning.enumerate() {
+            let stores = window.stores.iter().filter(|&&unit| window.reserves_of[unit].contains(&requirement));
+            let stored_mw: f64 = stores.map(|&unit| window.store_spinning_mw(unit).min(window.ample_mw)).sum();
+            (0..problem.hours)
+                .for_each(|hour| cover_mw[hour] = stored_mw - window.required_reserve_mw(requirement, hour));
         }
         for (index, bidder) in problem.bidders.iter().enumerate() {
             for (variant, mode) in bidder.variants.clone().zip(STEADY..) {

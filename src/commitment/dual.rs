@@ -10,7 +10,7 @@ use fearless_simd::{f64x8, prelude::*};
 use super::demand_terms;
 use super::pricing::Pricing;
 use super::problem::{Problem, Schedule, is_all_off};
-use super::store_program::StoreProgram;
+use super::store_program::{StoreProgram, fill_store_stacks};
 use super::unit_program::{StartWeights, UnitProgram};
 use super::vector::{CHUNK_H, bits_in_chunk, load, pick, prospects, store, vectorised};
 use crate::dispatch::{Mode, OFF, Prices, Rate, STEADY};
@@ -61,6 +61,7 @@ impl Dual {
         self.pricing.price(problem, prices, 0..problem.hours, true);
         demand_terms::fill(problem, prices, &self.pricing.lmp, &mut self.hourly, &mut response.injection_mw);
         let mut value: f64 = self.hourly[..problem.hours].iter().sum();
+        value -= self.pricing.offline_earnings.iter().sum::<f64>();
         value += window.caps().iter().zip(&prices.caps).map(|(cap, &price)| cap.dual_value(price)).sum::<f64>();
         let mut bidder = 0;
         while bidder < problem.bidders.len() {
@@ -71,7 +72,11 @@ impl Dual {
                 self.pricing.values_of(problem, bidder).iter().sum()
             };
             (bidder + 1..=bidder + twins).for_each(|twin| self.schedule.copy_unit(bidder, twin));
-            if bidder >= problem.rules.len() || !is_all_off(self.schedule.of(bidder)) {
+            if problem.bidders[bidder].is_provider {
+                let modes = if bidder < problem.rules.len() { self.schedule.of(bidder) } else { &self.always };
+                let own = (&problem.bidders[bidder], modes);
+                self.pricing.add_provider((problem, prices), own, (twins + 1) as f64, &mut self.response);
+            } else if bidder >= problem.rules.len() || !is_all_off(self.schedule.of(bidder)) {
                 vectorised!(add_choice, self, problem, bidder, (twins + 1) as f64, prices);
             }
             value += (twins + 1) as f64 * own_value;
@@ -109,10 +114,19 @@ impl Dual {
         let (window, index) = (problem.window, problem.window.stores[place]);
         let node = window.node_of(index).0;
         let Some(storage) = window.system.units[index].storage() else { return 0.0 };
-        let value = self.store.solve(window, index, storage, self.pricing.at_bus(problem, node), &prices.caps);
+        let value = self.store.solve(window, index, storage, self.pricing.at_bus(problem, node), prices);
         for (hour, &(discharge_mw, charge_mw)) in self.store.flows_mw.iter().enumerate() {
             self.response.store_mw[place * problem.stride + hour] = discharge_mw - charge_mw;
             self.response.injection_mw[node * problem.stride + hour] += discharge_mw - charge_mw;
+            if let Some(range_mw) = fill_store_stacks(&mut self.pricing.stacks, (window, prices), index, hour) {
+                let held_mw = (&mut self.response.reserve_mw[..], problem.stride);
+                self.pricing.stacks.hold(
+                    (&window.reserves_of[index], hour),
+                    (range_mw, discharge_mw - charge_mw),
+                    1.0,
+                    held_mw,
+                );
+            }
             for &cap in window.caps_at(hour) {
                 let rate = window.caps()[cap].rates[index];
                 self.response.used[cap] += rate.running(discharge_mw, window.outlay(index, hour, discharge_mw));

@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::{f64x8, mask64x8, prelude::*};
 
 use super::problem::{Bidder, Problem};
+use super::stack::Stacks;
 use super::vector::{FLOWGATES_AT_ONCE, chunk_in_mode, chunks_of, load, load_padded, pick, store, vectorised};
 use crate::dispatch::{Corner, Mode, Prices, STEADY};
 use crate::model::{BusId, Outlay, overlap};
@@ -16,6 +17,9 @@ pub struct Pricing {
     pub lmp: Vec<f64>,
     /// By variant, then hour: cost less earnings at the best corner.
     pub values: Vec<f64>,
+    /// By hour: what all thermal units would earn if they were off.
+    pub offline_earnings: Vec<f64>,
+    pub(super) stacks: Stacks,
     /// By capped bidder, then hour: what caps charge for each unit of its cost terms, of its fuel, and for each MWh.
     charges: [Vec<f64>; 3],
 }
@@ -63,6 +67,8 @@ impl Pricing {
         self.lmp.resize(problem.net_demand_mw.len(), 0.0);
         self.values.clear();
         self.values.resize(problem.stretches.len() * problem.stride, 0.0);
+        self.offline_earnings.clear();
+        self.offline_earnings.resize(problem.hours, 0.0);
         let weighed = if problem.window.caps().is_empty() { 0 } else { problem.bidders.len() * problem.stride };
         self.charges.iter_mut().for_each(|list| list.resize(weighed, 0.0));
     }
@@ -72,6 +78,9 @@ impl Pricing {
         self.weigh_caps(problem, prices, &hours);
         vectorised!(price_buses, &mut self.lmp, problem, prices, &hours);
         vectorised!(price_bidders, self, problem, prices, &hours, as_bound);
+        if problem.window.has_products {
+            self.price_providers(problem, prices, &hours, as_bound);
+        }
     }
 
     fn weigh_caps(&mut self, problem: &Problem, prices: &Prices, hours: &Range<usize>) {

@@ -18,6 +18,7 @@ const MANY_UNITS: usize = 100;
 pub struct Stretch {
     pub hours: Range<usize>,
     pub corners: Range<usize>,
+    pub envelope: Envelope,
     pub chord_error: Outlay,
 }
 
@@ -29,6 +30,8 @@ pub struct Bidder {
     pub variants: Range<usize>,
     /// Whether it has a rate in any cap.
     pub is_capped: bool,
+    /// Whether it may hold any reserve product.
+    pub is_provider: bool,
     /// Those of its caps that may have a price.
     pub priced_caps: Vec<usize>,
     /// Whether it is a thermal unit that differs in nothing from the one before it, and so need not be solved again.
@@ -144,7 +147,7 @@ impl<'a> Problem<'a> {
             let unit = &units[index];
             let is_plain = unit.kind == UnitKind::Variable && window.has_steady_cost(index);
             let never_draws = (0..hours).all(|hour| window.never_draws(index, hour));
-            if is_plain && never_draws && !problem.is_capped(index) {
+            if is_plain && never_draws && !problem.is_capped(index) && window.provisions_of[index].is_empty() {
                 problem.add_supplier(index);
             } else {
                 problem.add_bidder(index);
@@ -188,7 +191,12 @@ impl<'a> Problem<'a> {
                 window.fill_corners(unit, hour, &envelope, &mut corners);
                 let (first, chord_error) = (self.corners.len(), window.chord_error(unit, hour, &envelope));
                 self.corners.extend_from_slice(&corners);
-                stretches.push(Stretch { hours: hour..hour + 1, corners: first..self.corners.len(), chord_error });
+                stretches.push(Stretch {
+                    hours: hour..hour + 1,
+                    corners: first..self.corners.len(),
+                    envelope,
+                    chord_error,
+                });
             }
             self.stretches.push(stretches);
         }
@@ -196,7 +204,8 @@ impl<'a> Problem<'a> {
         let is_priced =
             |&cap: &usize| window.caps()[cap].excess_price > 0.0 && window.caps()[cap].rates[unit] != Rate::default();
         let priced_caps = (0..window.caps().len()).filter(is_priced).collect();
-        let bidder = Bidder { unit, bus, variants, is_capped: self.is_capped(unit), priced_caps, is_twin: false };
+        let (is_capped, is_provider) = (self.is_capped(unit), !window.provisions_of[unit].is_empty());
+        let bidder = Bidder { unit, bus, variants, is_capped, is_provider, priced_caps, is_twin: false };
         self.bidders.push(Bidder { is_twin: self.is_like_the_last(&bidder), ..bidder });
     }
 
@@ -206,10 +215,18 @@ impl<'a> Problem<'a> {
             let stretches = self.stretches[bidder.variants.clone()].iter().flatten();
             stretches.map(|stretch| (&stretch.hours, &self.corners[stretch.corners.clone()]))
         };
+        let rooms = |own: &Bidder| {
+            let (window, envelopes) =
+                (self.window, self.stretches[own.variants.clone()].iter().flatten().map(|own| own.envelope));
+            let hours =
+                (0..self.hours).map(|hour| (window.floor_mw(own.unit, hour), window.offline_mw(own.unit, hour)));
+            (&window.provisions_of[own.unit], Vec::from_iter(envelopes), Vec::from_iter(hours))
+        };
         last.bus == bidder.bus
             && offers(last).eq(offers(bidder))
             && rules.is_like(&self.rules[self.bidders.len() - 1])
             && self.window.caps().iter().all(|cap| cap.rates[last.unit] == cap.rates[bidder.unit])
+            && (!(last.is_provider || bidder.is_provider) || rooms(last) == rooms(bidder))
     }
 
     fn add_supplier(&mut self, index: usize) {

@@ -2,11 +2,12 @@
 //!
 //! At its penalty alone, a fraction of a MW short is often cheaper than a start, and a well-supplied system would
 //! break its reserve rule now and then by choice. So the search adds a surcharge for each requirement and hour that
-//! is short at all, and for each hour that is out of balance. It is small beside the window's cost, and no part of any reported cost or bound.
+//! is short at all, and for each hour that is out of balance. It is small beside the window's cost, and no part of any
+//! reported cost or bound. A reserve product has none: its own penalty says what a shortfall is worth.
 
 use fearless_simd::{f32x16, prelude::*};
 
-use crate::dispatch::Dispatch;
+use crate::dispatch::{Dispatch, Window};
 
 /// The surcharge is the lesser of the penalty on this many MW and this share of the window's cost.
 const SURCHARGE_MW: f64 = 3.0;
@@ -45,9 +46,10 @@ impl ShortfallCharge {
         lack_mw.max(0.0) * self.penalty + (lack_mw * (1.0 / TRIFLE_MW) - 1.0).max(0.0).min(1.0) * self.surcharge
     }
 
-    pub fn surcharge_in(self, dispatch: &Dispatch, hour: usize) -> f64 {
+    pub fn surcharge_in(self, window: &Window, dispatch: &Dispatch, hour: usize) -> f64 {
         dispatch
             .reserve_short_mw(hour)
+            .take(window.system.spinning_reserves().len())
             .chain([dispatch.unserved_or_surplus_mw(hour)])
             .map(|mw| f64::from(self.surcharge(mw as f32)))
             .sum()

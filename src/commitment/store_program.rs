@@ -3,8 +3,9 @@
 //! The least cost of reaching each level is convex, so it is kept as a sorted list of ways to hold more energy.
 //! Those that fall under an empty store must be taken, and those past a full one never can be.
 
-use crate::dispatch::Window;
-use crate::model::Storage;
+use super::stack::Stacks;
+use crate::dispatch::{Prices, Window};
+use crate::model::{NEAR_MW, Storage};
 
 /// A way that standing loss has shrunk to less than this is dropped, before its cost for each MWh overflows.
 const LEAST_MWH: f64 = 1e-12;
@@ -27,32 +28,57 @@ pub struct StoreProgram {
     pub flows_mw: Vec<(f64, f64)>,
     cost: f64,
     level_mwh: f64,
+    stacks: Stacks,
+}
+
+/// For a store that may hold reserve in the hour, gives the range that its output and reserve share. The energy
+/// behind its reserve is left out, which keeps the dual function a lower bound.
+pub fn fill_store_stacks(
+    stacks: &mut Stacks,
+    (window, prices): (&Window, &Prices),
+    unit: usize,
+    hour: usize,
+) -> Option<(f64, f64)> {
+    let spinning_mw = window.store_spinning_mw(unit);
+    if (spinning_mw == 0.0 && window.provisions_of[unit].is_empty()) || window.units[unit].away[hour] {
+        return None;
+    }
+    stacks.fill((window, prices), (unit, hour), spinning_mw);
+    Some((-window.system.units[unit].storage()?.charge_max_mw, window.max_mw(unit, hour).max(0.0)))
 }
 
 impl StoreProgram {
     /// Gives the least cost less earnings. Charging while discharging is allowed, so this is a relaxation.
-    pub fn solve(&mut self, window: &Window, unit: usize, storage: Storage, prices: &[f64], cap_prices: &[f64]) -> f64 {
+    pub fn solve(&mut self, window: &Window, unit: usize, storage: Storage, lmp: &[f64], prices: &Prices) -> f64 {
         self.ways.clear();
         self.first = 0;
         self.flows_mw.clear();
         (self.cost, self.level_mwh) = (0.0, window.units[unit].stored_mwh);
         let mut held_mwh = self.level_mwh;
-        for (hour, &price) in prices[..window.hours].iter().enumerate() {
+        for (hour, &price) in lmp[..window.hours].iter().enumerate() {
             let offer = window.store_offer(unit, hour, storage);
             if storage.standing_loss > 0.0 {
                 held_mwh *= storage.retained(1);
                 self.shrink(storage.retained(1));
             }
-            let charge = window.cap_charges(unit, hour, cap_prices).running(1.0, window.outlay(unit, hour, 1.0));
+            let charge = window.cap_charges(unit, hour, &prices.caps).running(1.0, window.outlay(unit, hour, 1.0));
             let margin = price - offer.discharge_cost - charge;
             // Start from discharging in full, and spilling all inflow.
             self.flows_mw.push((offer.discharge_mw, 0.0));
             self.cost -= margin * offer.discharge_mw;
             self.level_mwh -= offer.discharge_mw;
             let (charged_mwh, per_stored) = (storage.efficiency * offer.charge_mw, 1.0 / storage.efficiency);
-            self.insert(Way { cost_per_mwh: margin, mwh: offer.discharge_mw, hour, effect: (-1.0, 0.0) });
+            let less_discharge = Way { cost_per_mwh: margin, mwh: offer.discharge_mw, hour, effect: (-1.0, 0.0) };
             let cost_per_mwh = (price + offer.charge_cost) * per_stored;
-            self.insert(Way { cost_per_mwh, mwh: charged_mwh, hour, effect: (0.0, per_stored) });
+            let more_charge = Way { cost_per_mwh, mwh: charged_mwh, hour, effect: (0.0, per_stored) };
+            if let Some(range_mw) = fill_store_stacks(&mut self.stacks, (window, prices), unit, hour) {
+                self.cost -= self.stacks.earnings(range_mw, offer.discharge_mw);
+                self.insert_with_reserve(less_discharge, range_mw, (0.0, range_mw.1), 1.0);
+                self.insert_with_reserve(more_charge, range_mw, (range_mw.0, 0.0), storage.efficiency);
+            } else {
+                self.insert(less_discharge);
+                self.insert(more_charge);
+            }
             let inflow_mwh = window.inflow_mwh(unit, hour);
             self.insert(Way { cost_per_mwh: 0.0, mwh: inflow_mwh, hour, effect: (0.0, 0.0) });
             self.fill_to(0.0, f64::INFINITY);
@@ -91,6 +117,26 @@ impl StoreProgram {
             way.effect = (way.effect.0 / retained, way.effect.1 / retained);
             way.mwh > LEAST_MWH
         });
+    }
+
+    /// Splits a way, which lowers output from `high_mw` to `low_mw`, wherever that changes what reserve earns.
+    fn insert_with_reserve(
+        &mut self,
+        way: Way,
+        range_mw: (f64, f64),
+        (mut low_mw, high_mw): (f64, f64),
+        mwh_per_mw: f64,
+    ) {
+        while low_mw < high_mw {
+            let (gain, steady_mw) = self.stacks.loss_on_rising(range_mw, low_mw);
+            let to_mw = if low_mw + steady_mw < high_mw - NEAR_MW { low_mw + steady_mw } else { high_mw };
+            self.insert(Way {
+                cost_per_mwh: way.cost_per_mwh - gain / mwh_per_mw,
+                mwh: (to_mw - low_mw) * mwh_per_mw,
+                ..way
+            });
+            low_mw = to_mw;
+        }
     }
 
     fn insert(&mut self, way: Way) {

@@ -7,6 +7,7 @@ mod mode;
 mod offer;
 mod prices;
 mod program;
+mod provision;
 mod shedding;
 mod store_end;
 mod supply_curve;
@@ -21,6 +22,7 @@ pub use prices::Prices;
 #[cfg(feature = "milp")]
 pub use program::{BALANCE_WEIGHT, LINE_WEIGHT, RAMP_WEIGHT};
 pub use program::{Dispatch, HourDispatch, TransferPrices, UnitRange};
+pub use provision::{Holding, Provision};
 pub use store_end::{StoreEnd, WaterCurve};
 pub use supply_curve::SupplyCurve;
 pub use window::{Before, UnitWindow, Window};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Cap, Modes, StoreEnd};
+use super::{Cap, Modes, Provision, StoreEnd};
 use crate::model::{BusId, CostCurve, Demand, Outlay, Penalties, Rate, Series, System, Unit, UnitId};
 use crate::network::{GridHour, Nodes, Topology};
 
@@ -57,8 +57,12 @@ pub struct Window<'a> {
     pub stores: Vec<usize>,
     /// Units that are not thermal and have no choice in any hour. They are netted off demand.
     pub fixed: Vec<usize>,
-    /// By unit, the reserve requirements that it counts towards.
+    /// By unit, the requirements that its spinning reserve counts towards, and the products that it may hold.
     pub reserves_of: Vec<Vec<usize>>,
+    pub provisions_of: Vec<Vec<Provision>>,
+    /// The offering units that may hold a product.
+    pub providers: Vec<usize>,
+    pub has_products: bool,
     /// More than any bus, link or island can carry.
     pub ample_mw: f64,
     /// By hour, what the fixed units cost.
@@ -100,6 +104,9 @@ impl<'a> Window<'a> {
             stores: Vec::new(),
             fixed: Vec::new(),
             reserves_of: system.units.iter().map(counts_towards).collect(),
+            provisions_of: (0..system.units.len()).map(|unit| Provision::all_of(system, unit)).collect(),
+            providers: Vec::new(),
+            has_products: system.products().next().is_some(),
             ample_mw: 0.0,
             fixed_cost: vec![0.0; hours],
             caps: Vec::new(),
@@ -137,6 +144,7 @@ impl<'a> Window<'a> {
             || self.node_of(index) != unit.bus
         {
             self.offering.push(index);
+            self.providers.extend((!self.provisions_of[index].is_empty()).then_some(index));
             self.capacity_mw[unit.bus.0] += largest_mw;
         } else {
             self.fixed.push(index);
@@ -276,6 +284,13 @@ impl<'a> Window<'a> {
         let Penalties { unserved, surplus, reserve, overload } = self.penalty;
         let penalties = [unserved, surplus, reserve, if self.system.prices_overloads() { overload } else { 0.0 }];
         let links = self.topologies[0].links().iter().map(|link| self.system.lines[link.0].cost_per_mwh);
-        self.system.units.iter().map(Unit::steepest_cost).chain(links).chain(penalties).fold(1.0, f64::max)
+        self.system
+            .units
+            .iter()
+            .map(Unit::steepest_cost)
+            .chain(links)
+            .chain(penalties)
+            .chain(self.system.reserves.iter().map(|own| own.penalty))
+            .fold(1.0, f64::max)
     }
 }

@@ -65,14 +65,17 @@ impl ExplainedUnit<'_> {
         let others = system.units.iter().zip(&record.units).enumerate().filter(|other| other.0 != self.id.0);
         let capacity_mw = others.fold(0.0, |sum, (_, (unit, record))| match (unit.kind, record.state) {
             (UnitKind::Thermal, UnitState::On) => sum + unit.max_mw_at(self.hour),
-            (UnitKind::Storage(_), _) => sum + record.output_mw.max(0.0),
+            (UnitKind::Storage(_), _) => sum + record.output_mw.max(0.0) + record.reserve_mw,
             (UnitKind::Variable | UnitKind::Hydro, UnitState::On | UnitState::Off) => sum + unit.max_mw_at(self.hour),
             _ => sum,
         });
         let demand_mw = system.demand.total_mw(self.hour);
-        let reserve_mw = system.reserves.iter().map(|reserve| reserve.mw[self.hour]);
-        let (whole, regional): (Vec<_>, Vec<_>) =
-            system.reserves.iter().zip(reserve_mw).partition(|(reserve, _)| system.area_name(reserve.area) == "system");
+        let reserve_mw = system.spinning_reserves().iter().map(|reserve| reserve.mw[self.hour]);
+        let (whole, regional): (Vec<_>, Vec<_>) = system
+            .spinning_reserves()
+            .iter()
+            .zip(reserve_mw)
+            .partition(|(reserve, _)| system.area_name(reserve.area) == "system");
         let reserve_mw = [whole, regional]
             .map(|all| all.iter().map(|reserve| reserve.1).sum::<f64>())
             .into_iter()

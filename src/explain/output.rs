@@ -1,7 +1,12 @@
 //! Why a unit produces what it does.
 
 use super::{NEAR_MW, NEAR_PRICE, Reason, mw, reason, unit::ExplainedUnit};
-use crate::{limits::horizon_share_mwh, model::Storage, simulation::UnitState, words::number};
+use crate::{
+    limits::horizon_share_mwh,
+    model::{Direction, Storage},
+    simulation::UnitState,
+    words::number,
+};
 
 impl ExplainedUnit<'_> {
     pub(super) fn output_reasons(&self) -> Vec<Reason> {
@@ -53,7 +58,7 @@ impl ExplainedUnit<'_> {
         let (is_on, output_mw, reserve_mw) = match self.hour.checked_add_signed(offset) {
             Some(hour) => {
                 let record = self.history.get(hour).filter(|record| offset < 0 || record.state.is_available())?;
-                (record.state == UnitState::On, record.output_mw, record.reserve_mw)
+                (record.state == UnitState::On, record.output_mw, record.upward_mw())
             }
             None => self.previous().and_then(|(is_on, output_mw)| Some((is_on, output_mw?, 0.0)))?,
         };
@@ -73,9 +78,9 @@ impl ExplainedUnit<'_> {
 
     fn ceilings(&self) -> Vec<Option<Reason>> {
         let (unit, now) = (self.unit, self.now);
-        let held_mw = now.output_mw + now.reserve_mw;
+        let held_mw = now.output_mw + now.upward_mw();
         let (counted, kind) =
-            if now.reserve_mw > NEAR_MW { ("With its reserve, it", "reserve") } else { ("It", "output_limit") };
+            if now.upward_mw() > NEAR_MW { ("With its reserve, it", "reserve") } else { ("It", "output_limit") };
         let starts = unit.is_thermal() && self.previous().is_some_and(|previous| !previous.0);
         let stops =
             unit.is_thermal() && self.history.get(self.hour + 1).is_some_and(|next| next.state == UnitState::Off);
@@ -95,7 +100,11 @@ impl ExplainedUnit<'_> {
 
     fn floors(&self) -> Vec<Option<Reason>> {
         let least_mw = self.unit.min_mw_at(self.hour);
+        let lowered_mw = self.now.products_mw[Direction::Down as usize];
         vec![
+            (lowered_mw > NEAR_MW && self.now.output_mw - lowered_mw < least_mw + NEAR_MW).then(|| {
+                reason("reserve", format!("Less its downward reserve, it is at its minimum of {}.", mw(least_mw)))
+            }),
             (self.now.output_mw < least_mw + NEAR_MW)
                 .then(|| reason("output_limit", format!("It is at its minimum of {}.", mw(least_mw)))),
             self.ramp_reached(-1, false)
@@ -112,7 +121,7 @@ impl ExplainedUnit<'_> {
             .reserves
             .iter()
             .zip(&self.moment.record.reserves)
-            .filter(|(reserve, _)| reserve.area.contains(region));
+            .filter(|(reserve, _)| reserve.terms.is_none() && reserve.area.contains(region));
         let needs = Vec::from_iter(served.map(|(reserve, record)| {
             format!(
                 "{} ({} required, priced at {})",
@@ -123,6 +132,21 @@ impl ExplainedUnit<'_> {
         }));
         let text = format!("It holds {} of spinning reserve for {}.", mw(self.now.reserve_mw), needs.join(" and "));
         (self.now.reserve_mw > NEAR_MW && !needs.is_empty()).then(|| reason("reserve", text))
+    }
+
+    pub(super) fn products(&self) -> Vec<Reason> {
+        let (system, record) = (self.moment.system, &self.moment.record);
+        let standing_by = if self.unit.is_thermal() && self.now.state != UnitState::On { ", while off," } else { "" };
+        let held = record.holdings.iter().filter(|own| own.unit == self.id.0 && own.mw > NEAR_MW);
+        Vec::from_iter(held.map(|own| {
+            let (product, price) =
+                (&system.reserves[own.requirement], self.moment.price(record.reserves[own.requirement].price));
+            let (name, held, required) = (product.name(system), mw(own.mw), mw(product.mw[self.hour]));
+            reason(
+                "reserve",
+                format!("It holds{standing_by} {held} of {name} ({required} required, priced at {price})."),
+            )
+        }))
     }
 
     fn budget(&self) -> Option<Reason> {

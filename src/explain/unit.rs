@@ -27,11 +27,12 @@ pub(super) struct ExplainedUnit<'a> {
 
 pub(super) fn explain(moment: &ExplainedHour, id: UnitId) -> Result<Answer, Error> {
     let (system, hour) = (moment.system, moment.record.hour);
-    let (history, prices) = read_unit_history(moment.folder, system, id.0)?;
+    let (mut history, prices) = read_unit_history(moment.folder, system, id.0)?;
     if hour >= history.len() {
         return Err(Error::Input("unit_hours.parquet has lost rows since the run".into()));
     }
     let (unit, now) = (&system.units[id.0], moment.record.units[id.0]);
+    history[hour].products_mw = now.products_mw;
     let case = ExplainedUnit { moment, id, unit, hour, now, history, prices };
     let mut reasons = Vec::new();
     if !now.state.is_available() {
@@ -46,6 +47,7 @@ pub(super) fn explain(moment: &ExplainedHour, id: UnitId) -> Result<Answer, Erro
         if now.state == UnitState::On || !unit.is_thermal() {
             reasons.extend(case.output_reasons());
         }
+        reasons.extend(case.products());
         reasons.extend(case.line_reasons().into_iter().chain(case.emission_reasons()).chain(case.wear()));
         reasons.extend(case.forecast().into_iter().chain(case.tariff()).chain(case.pacing()));
     }

@@ -142,7 +142,7 @@ pub const UNITS: RecordTable = RecordTable { name: "units", most_rows: limits::U
     column("ramp_down_mw", Cap, NONE, "The most that output above `min_mw` falls in an hour").thermal(),
     column("start_limit_mw", Cap, NONE, "The most output plus reserve in a start hour").thermal(),
     column("stop_limit_mw", Cap, NONE, "The most output plus reserve in the last hour before a stop").thermal(),
-    column("reserve_max_mw", Cap, NONE, "The most reserve held").only(&["thermal", "hydro"]),
+    column("reserve_max_mw", Cap, Means("none, but 0 for storage"), "The most spinning reserve held").only(&["thermal", "hydro", "storage"]),
     column("must_run", Flag, Is("false"), "On whenever it is available").thermal(),
     column("initial_hours", Whole(-1_000_000_000, 1_000_000_000), Means("the first hour is free"), "Hours on (positive) or off (negative) before the first hour; not 0").thermal(),
     column("initial_mw", Number, Means("no ramp is carried in"), "Output in the hour before the first").thermal(),
@@ -243,7 +243,23 @@ pub const EMISSION_LIMITS: RecordTable = table("emission_limits", &[
     Column { blank: Means("to the last"), ..END },
 ]);
 
-pub const RECORD_TABLES: [&RecordTable; 17] = [
+#[rustfmt::skip]
+pub const RESERVE_PRODUCTS: RecordTable = RecordTable { name: "reserve_products", most_rows: limits::RESERVE_PRODUCTS, columns: &[
+    column("product", Text, Refused, "A unique name, which heads its requirement in `reserve`"),
+    column("direction", Keyword(&["up", "down"]), Is("up"), "The way in which output would have to move"),
+    column("offline", Flag, Is("false"), "Whether a thermal unit that is off, and free to start, may hold it too"),
+    column("hold_h", Between(0.0, 10_000.0), Is("1"), "How long a store must be able to keep it up"),
+    column("penalty", NotNegative, Means("as `penalty.reserve`"), "Cost of each MWh short"),
+]};
+
+#[rustfmt::skip]
+pub const RESERVE_PROVIDERS: RecordTable = table("reserve_providers", &[
+    column("product", Text, Refused, "A name from `reserve_products`"),
+    column("provider", Text, Refused, "A unit, else a fuel, else a region or `system`; the more particular row wins"),
+    column("max_mw", Cap, NONE, "The most that each such unit holds; 0 excludes it"),
+]);
+
+pub const RECORD_TABLES: [&RecordTable; 19] = [
     &BUSES,
     &LINES,
     &CONTINGENCIES,
@@ -261,6 +277,8 @@ pub const RECORD_TABLES: [&RecordTable; 17] = [
     &ENERGY_BUDGETS,
     &EMISSION_RATES,
     &EMISSION_LIMITS,
+    &RESERVE_PRODUCTS,
+    &RESERVE_PROVIDERS,
 ];
 
 /// A table with a value for each hour and subject.
@@ -315,10 +333,10 @@ pub const INFLOW: HourlyTable = HourlyTable {
 pub const RESERVE: HourlyTable = HourlyTable {
     name: "reserve",
     kind: NotNegative,
-    subjects: &["region"],
+    subjects: &["product", "region"],
     values: &["reserve_mw"],
     is_stepped: false,
-    help: "Spinning reserve required, in MW, for `system` or a region",
+    help: "MW required of a product, or of spinning reserve for `system` or a region",
 };
 
 pub const LINE_LIMITS: HourlyTable = HourlyTable {

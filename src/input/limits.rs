@@ -23,3 +23,5 @@ pub const CELLS: usize = 200_000_000;
 pub const MAGNITUDE: f64 = 1e12;
 /// The largest share of its power that a link may lose.
 pub const MOST_LOSS: f64 = 0.99;
+/// Each has a cap for every unit, and columns in every hour of the dispatch.
+pub const RESERVE_PRODUCTS: usize = 200;

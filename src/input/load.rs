@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 
 use super::build::areas::Places;
 use super::build::series::{self, Cut};
-use super::build::{costs, emissions, grid, prices, security, spans, storage, units};
+use super::build::{costs, emissions, grid, prices, reserves, security, spans, storage, units};
 use super::changes::find_changes;
 use super::columns::{self, HourlyTable};
 use super::config::Config;
@@ -125,8 +125,13 @@ impl Loader<'_> {
         let demand = cut(&columns::DEMAND).map(|cut| cut.demand(&places));
         let forecast = cut(&columns::DEMAND_FORECAST).filter(|cut| !cut.table.columns.is_empty());
         let demand_forecast = forecast.map(|cut| cut.demand(&places));
-        let (reserves, reserve_order) =
-            cut(&columns::RESERVE).map(|cut| cut.reserves(&places, settings.penalty.reserve)).unwrap_or_default();
+        let (reserves, reserve_order) = reserves::reserves(
+            cut(&columns::RESERVE),
+            [&columns::RESERVE_PRODUCTS, &columns::RESERVE_PROVIDERS].map(records),
+            (&units, &unit_names),
+            &places,
+            settings.penalty.reserve,
+        );
         let parts = |spec| {
             self.tables.each_hourly(spec).map(|table| Cut::to_horizon(table, clock.as_ref(), self.zone.is_some()))
         };

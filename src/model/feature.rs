@@ -30,7 +30,9 @@ features! {
     Inflow, "inflow to storage", |system| any_unit(system, |unit| unit.inflow_mwh.is_some());
     StandingLoss, "the standing loss of storage", |system| any_unit(system, loses_energy);
     StorageLevels, "the levels that storage must keep or end with", |system| any_unit(system, has_level_rules);
-    SpinningReserve, "spinning reserve", |system| !system.reserves.is_empty();
+    SpinningReserve, "spinning reserve", |system| !system.spinning_reserves().is_empty();
+    StorageReserve, "the spinning reserve that storage holds", holds_reserve_in_storage;
+    ReserveProducts, "reserve products", |system| system.products().next().is_some();
     EmissionLimits, "emission limits", limits_emissions;
     EohLimits, "maintenance forced by EOH limits", |system| any_unit(system, |unit| unit.eoh_limit.is_some());
     EnergyBudgets, "energy budgets", |system| any_unit(system, |unit| has_budget(system, unit));
@@ -80,6 +82,10 @@ fn has_commitment(unit: &Unit) -> bool {
 fn couples_hours(unit: &Unit) -> bool {
     let ramps = [unit.ramp_up_mw, unit.ramp_down_mw, unit.start_limit_mw, unit.stop_limit_mw];
     unit.is_thermal() && (unit.min_up_h > 1 || unit.min_down_h > 1 || ramps.iter().any(Option::is_some))
+}
+
+fn holds_reserve_in_storage(system: &System) -> bool {
+    any_unit(system, |unit| unit.storage().is_some() && system.reserves.iter().any(|own| own.admits(system, unit)))
 }
 
 fn loses_energy(unit: &Unit) -> bool {

@@ -173,11 +173,12 @@ impl Unit {
         self.max_forecast_mw.as_ref().map_or(f64::MIN, |series| series[hour]).max(self.max_mw_at(hour))
     }
 
-    /// The most reserve that the unit may hold: infinite without a cap, 0 for kinds that hold none.
+    /// The most spinning reserve that the unit may hold: infinite without a cap, 0 for kinds that hold none.
     pub fn reserve_cap_mw(&self) -> f64 {
         match self.kind {
             UnitKind::Thermal | UnitKind::Hydro => self.reserve_max_mw.unwrap_or(f64::INFINITY),
-            UnitKind::Variable | UnitKind::Storage(_) => 0.0,
+            UnitKind::Storage(_) => self.reserve_max_mw.unwrap_or(0.0),
+            UnitKind::Variable => 0.0,
         }
     }
 

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// In the order of [`tables`].
-pub const FILES: [&str; 11] = [
+pub const FILES: [&str; 12] = [
     "unit_hours.parquet",
     "bus_hours.parquet",
     "line_hours.parquet",
@@ -22,6 +22,7 @@ pub const FILES: [&str; 11] = [
     "constraint_hours.parquet",
     "storage_hours.parquet",
     "unit_costs.parquet",
+    "unit_reserves.parquet",
 ];
 
 /// Whether a folder of release 0.1.0 lacks the file.
@@ -42,6 +43,7 @@ pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; 
         constraint_hours(system, hours),
         storage_hours(system, hours),
         unit_costs(system, hours),
+        unit_reserves(system, hours),
     ]
 }
 
@@ -107,6 +109,20 @@ fn unit_costs(system: &System, hours: &[Hour]) -> Table {
         .floats("fuel_cost", parts.iter().map(|own| own.fuel))
         .floats("adder_cost", parts.iter().map(|own| own.adder))
         .floats("emission_cost", parts.iter().map(|own| own.emissions))
+}
+
+fn unit_reserves(system: &System, hours: &[Hour]) -> Table {
+    let (units, products) = (&system.input_order.units, &system.input_order.reserves);
+    let mut rows = flattened(hours, |hour| hour.holdings.iter().map(move |own| (hour.hour, own)));
+    rows.sort_by_key(|(hour, own)| (*hour, products.row(own.requirement), units.row(own.unit)));
+    Table::hourly(&system.clock, rows.iter().map(|row| row.0))
+        .repeated_texts("unit", system.units.iter().map(|unit| &unit.name), rows.iter().map(|row| row.1.unit))
+        .repeated_texts(
+            "product",
+            system.reserves.iter().map(|own| own.name(system)),
+            rows.iter().map(|row| row.1.requirement),
+        )
+        .floats("reserve_mw", rows.iter().map(|row| row.1.mw))
 }
 
 fn bus_hours(system: &System, hours: &[Hour]) -> Table {
@@ -189,6 +205,10 @@ fn reserve_hours(system: &System, hours: &[Hour]) -> Table {
         .floats("required_mw", required_mw)
         .floats("short_mw", rows().map(|row| row.short_mw))
         .floats("price", rows().map(|row| row.price))
+        .optional_texts(
+            "product",
+            hours.iter().flat_map(|_| order.listed(&system.reserves).map(|own| Some(&*own.terms.as_ref()?.name))),
+        )
 }
 
 fn events(system: &System, hours: &[Hour]) -> Table {

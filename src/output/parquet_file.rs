@@ -219,12 +219,16 @@ fn copy_groups(
             };
             copy.append_column(file, chunk)?;
         }
-        // An earlier release's rows get 0 in the columns of numbers that have been added since.
+        // An earlier release's rows get 0 in the columns of numbers that have been added since, and null in those of text.
         while let Some(mut added) = copy.next_column()? {
-            let ColumnWriter::DoubleColumnWriter(numbers) = added.untyped() else {
-                return Err(ParquetError::General("the parts have different columns".into()));
+            let rows = group.num_rows() as usize;
+            match added.untyped() {
+                ColumnWriter::DoubleColumnWriter(numbers) => numbers.write_batch(&vec![0.0; rows], None, None)?,
+                ColumnWriter::ByteArrayColumnWriter(texts) if texts.get_descriptor().max_def_level() > 0 => {
+                    texts.write_batch(&[], Some(&vec![0; rows]), None)?
+                }
+                _ => return Err(ParquetError::General("the parts have different columns".into())),
             };
-            numbers.write_batch(&vec![0.0; group.num_rows() as usize], None, None)?;
             added.close()?;
         }
         copy.close()?;

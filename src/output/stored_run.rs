@@ -8,7 +8,7 @@ use crate::{
     input::names::loose,
     model::{LineId, System},
     network::{Constraint, Flowgate},
-    simulation::{BusHour, EmissionHour, Hour, LineHour, ReserveHour, UnitHour, UnitState},
+    simulation::{BusHour, EmissionHour, Holding, Hour, LineHour, ReserveHour, UnitHour, UnitState},
 };
 
 /// The rows of `table` within `hours`; with `subject`, a column and a name, only that one's.
@@ -68,7 +68,25 @@ pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Er
     order.reserves.arrange(&mut record.reserves);
     account_order.arrange(&mut record.emissions);
     record.constraints = constraint_records(folder, system, &record)?;
+    if system.products().next().is_some() {
+        record.holdings = holdings(folder, system, hour)?;
+        record.add_up_holdings(system);
+    }
     Ok(record)
+}
+
+fn holdings(folder: &Path, system: &System, hour: usize) -> Result<Vec<Holding>, Error> {
+    let rows = read_rows(folder, "unit_reserves", hour..hour + 1, None)?;
+    let names = rows.text_column("unit")?.into_iter().zip(rows.text_column("product")?);
+    let holding = |((unit, product), &mw): ((&str, &str), &f64)| {
+        let unit = system.units.iter().position(|own| own.name == unit)?;
+        Some(Holding { unit, requirement: system.products().find(|own| own.1.name == product)?.0, mw })
+    };
+    names
+        .zip(rows.float_column("reserve_mw")?)
+        .map(holding)
+        .collect::<Option<_>>()
+        .ok_or_else(|| mismatch(folder, "unit_reserves"))
 }
 
 fn constraint_records(folder: &Path, system: &System, record: &Hour) -> Result<Vec<Constraint>, Error> {

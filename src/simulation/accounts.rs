@@ -8,13 +8,17 @@ use crate::model::{Area, PollutantId, System, Unit};
 use crate::network::GridHour;
 
 pub fn record_units(system: &System, calendar: &Calendar, result: &HourDispatch, state: &mut State, record: &mut Hour) {
-    for (index, (unit, status)) in system.units.iter().zip(&mut state.units).enumerate() {
-        let (output_mw, reserve_mw) = (result.output_mw[index], result.reserve_mw[index]);
+    for (index, (unit, status)) in system.units.iter().zip(&state.units).enumerate() {
+        let (output_mw, reserve_mw) = (result.output_mw[index], result.reserves.spinning_mw[index]);
         let on = if unit.is_thermal() { result.on[index] } else { output_mw != 0.0 };
         let running = if on { UnitState::On } else { UnitState::Off };
         let state = calendar.absence(index, status, record.hour).unwrap_or(running);
         record.units[index] = UnitHour { state, output_mw, reserve_mw, ..UnitHour::default() };
-        advance_unit(unit, record.hour, status, &mut record.units[index]);
+    }
+    record.holdings.clone_from(&result.reserves.holdings);
+    record.add_up_holdings(system);
+    for ((unit, status), own) in system.units.iter().zip(&mut state.units).zip(&mut record.units) {
+        advance_unit(unit, record.hour, status, own);
     }
     for store in &result.stores {
         let (unit, status, own) =
@@ -44,7 +48,7 @@ fn advance_unit(unit: &Unit, hour: usize, status: &mut UnitStatus, record: &mut 
         Before::On { hours, .. } | Before::Off { hours } if status.before.is_on() == on => hours.saturating_add(1),
         _ => 1,
     };
-    let (mw, reserve_mw) = (Some(record.output_mw), record.reserve_mw);
+    let (mw, reserve_mw) = (Some(record.output_mw), record.upward_mw());
     status.before = if on { Before::On { hours, mw, reserve_mw } } else { Before::Off { hours } };
     record.eoh = status.eoh;
 }
@@ -62,7 +66,7 @@ pub fn record_network(grid: GridHour, demand_mw: &[f64], result: &HourDispatch, 
     }
     grid.fill_constraints((&result.injection_mw, &result.flow_mw), &result.binding, &mut record.constraints);
     for (index, record) in record.reserves.iter_mut().enumerate() {
-        *record = ReserveHour { short_mw: result.reserve_short_mw[index], price: result.reserve_price[index] };
+        *record = ReserveHour { short_mw: result.reserves.short_mw[index], price: result.reserve_price[index] };
     }
 }
 

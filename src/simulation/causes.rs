@@ -22,11 +22,14 @@ pub fn log_shortfalls(system: &System, topology: &Topology, record: &mut Hour) {
         let members = system.units.iter().zip(&record.units).filter(|(unit, _)| requirement.admits(system, unit));
         let idle = members.filter(|(unit, own)| unit.is_thermal() && own.state == UnitState::Off);
         let cause = match idle.count() {
+            _ if requirement.terms.is_some() => {
+                "its providers have no more room, or making room would cost more than its penalty".to_string()
+            }
             0 => "every available unit is on and holds all it can".to_string(),
             count => format!("the {count} idle unit(s) cannot start, or would cost more than the penalty"),
         };
         let detail = format!("{:.3} MW short of {:.3} MW: {cause}", own.short_mw, requirement.mw[record.hour]);
-        let subject = system.area_name(requirement.area).into();
+        let subject = requirement.name(system).into();
         record.events.push(Event { kind: EventKind::ReserveShort, subject, detail });
     }
     for own in &record.constraints {

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Area, Outlay, PollutantId, Rate, RegionId, System, Unit, clone_by_field, named_enum};
+pub use crate::dispatch::Holding;
+use crate::model::{Area, Direction, Outlay, PollutantId, Rate, RegionId, System, Unit, clone_by_field, named_enum};
 use crate::network::Constraint;
 
 /// An hour has room for this many, so that logging them seldom allocates.
@@ -37,7 +38,10 @@ pub struct UnitHour {
     pub output_mw: f64,
     /// What the unit would produce in merit order, with line limits ignored.
     pub merit_output_mw: f64,
+    /// Spinning reserve.
     pub reserve_mw: f64,
+    /// By direction, what it holds for reserve products, unless it is a thermal unit that is off.
+    pub products_mw: [f64; 2],
     pub stored_mwh: f64,
     pub spill_mwh: f64,
     pub eoh: f64,
@@ -63,6 +67,11 @@ pub struct PricedCosts {
 }
 
 impl UnitHour {
+    /// All the upward reserve that shares its maximum and its ramp with its output.
+    pub fn upward_mw(&self) -> f64 {
+        self.reserve_mw + self.products_mw[Direction::Up as usize]
+    }
+
     /// Enters an hour on, at `output_mw`.
     pub fn pay_for_running(&mut self, running: Outlay) {
         (self.production_cost, self.base_cost, self.fuel_burned) = (running.cost, running.money, running.fuel);
@@ -174,6 +183,8 @@ pub struct Hour {
     pub lines: Vec<LineHour>,
     pub constraints: Vec<Constraint>,
     pub reserves: Vec<ReserveHour>,
+    /// Of the reserve products.
+    pub holdings: Vec<Holding>,
     pub emissions: Vec<EmissionHour>,
     pub events: Vec<Event>,
     pub step: Option<StepRecord>,
@@ -181,7 +192,19 @@ pub struct Hour {
     pub redispatch_cost: f64,
 }
 
-clone_by_field!(Hour { hour, units, buses, lines, constraints, reserves, emissions, events, step, redispatch_cost });
+clone_by_field!(Hour {
+    hour,
+    units,
+    buses,
+    lines,
+    constraints,
+    reserves,
+    holdings,
+    emissions,
+    events,
+    step,
+    redispatch_cost
+});
 
 /// An hour summed over the system.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -219,6 +242,16 @@ impl Hour {
             reserves: vec![ReserveHour::default(); system.reserves.len()],
             emissions: vec![EmissionHour::default(); emission_accounts(system).count()],
             ..Hour::default()
+        }
+    }
+
+    /// Sets each unit's `products_mw` from `holdings`, once it has its state.
+    pub fn add_up_holdings(&mut self, system: &System) {
+        for own in &self.holdings {
+            let record = &mut self.units[own.unit];
+            let is_running = record.state == UnitState::On || !system.units[own.unit].is_thermal();
+            let terms = system.reserves[own.requirement].terms.iter().filter(|_| is_running);
+            terms.for_each(|terms| record.products_mw[terms.direction as usize] += own.mw);
         }
     }
 

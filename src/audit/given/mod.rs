@@ -2,6 +2,7 @@
 
 mod flows;
 mod links;
+mod reserves;
 mod stores;
 mod units;
 
@@ -9,8 +10,10 @@ pub use flows::{FlowSolver, loops_covered};
 
 use super::Supplied;
 use super::rules::{balance::Imbalance, reserve};
+use crate::lp::Lp;
 use crate::model::{Area, PollutantId, System, shown_limit_kg};
 use crate::simulation::{Hour, emission_accounts};
+use reserves::Room;
 use units::GivenUnit;
 
 pub struct GivenHours<'a> {
@@ -20,13 +23,25 @@ pub struct GivenHours<'a> {
     flows: FlowSolver<'a>,
     accounts: Vec<(Area, PollutantId)>,
     record: Hour,
+    /// By unit.
+    rooms: Vec<Room>,
+    lp: Lp,
 }
 
 impl<'a> GivenHours<'a> {
     pub fn new(system: &'a System, supplied: Supplied<'a>) -> Self {
         let (accounts, record) = (Vec::from_iter(emission_accounts(system)), Hour::empty(system));
         let units = (0..system.units.len()).map(|index| GivenUnit::new(system, &supplied, index)).collect();
-        GivenHours { system, supplied, units, flows: FlowSolver::new(system, supplied), accounts, record }
+        GivenHours {
+            system,
+            supplied,
+            units,
+            flows: FlowSolver::new(system, supplied),
+            accounts,
+            record,
+            rooms: Vec::new(),
+            lp: Lp::default(),
+        }
     }
 
     /// Hours must be asked for in order.
@@ -34,11 +49,14 @@ impl<'a> GivenHours<'a> {
         let (system, record) = (self.system, &mut self.record);
         record.hour = hour;
         record.events.clear();
-        for (given, unit) in self.units.iter_mut().zip(&system.units) {
-            given.fill(unit, &self.supplied, system.clock.hours, record);
+        let units = self.units.iter_mut().zip(&system.units);
+        self.rooms.clear();
+        self.rooms.extend(units.map(|(given, unit)| given.fill(unit, &self.supplied, system.clock.hours, record)));
+        if system.products().next().is_some() {
+            reserves::allocate(&mut self.lp, system, &self.rooms, record);
         }
         for (index, requirement) in system.reserves.iter().enumerate() {
-            let short_mw = requirement.mw[hour] - reserve::held_mw(system, record, requirement.area);
+            let short_mw = requirement.mw[hour] - reserve::held_mw(system, record, index);
             record.reserves[index].short_mw = short_mw.max(0.0);
         }
         fill_emissions(system, &self.accounts, record);

@@ -1,11 +1,12 @@
 //! One unit's record for an hour of a supplied dispatch.
 
+use super::reserves::Room;
 use super::stores::levels_and_spill_mwh;
 use crate::audit::rules::availability::Wear;
 use crate::audit::rules::output::LastHour;
 use crate::audit::rules::switching::{Switch, Switching};
 use crate::audit::{Figure, Supplied};
-use crate::model::{System, Unit};
+use crate::model::{SPINNING_HOLD_H, System, Unit};
 use crate::simulation::{Event, EventKind, Hour, UnitHour, UnitState};
 
 pub struct GivenUnit {
@@ -35,7 +36,8 @@ impl GivenUnit {
         }
     }
 
-    pub fn fill(&mut self, unit: &Unit, supplied: &Supplied, horizon_h: usize, into: &mut Hour) {
+    /// The unit holds all the spinning reserve that it can. Gives the room that its output leaves.
+    pub fn fill(&mut self, unit: &Unit, supplied: &Supplied, horizon_h: usize, into: &mut Hour) -> Room {
         let hour = into.hour;
         let availability = self.wear.open_hour(unit, hour);
         self.log_changes(unit, availability.absence, availability.newly_forced_at_eoh, &mut into.events);
@@ -56,9 +58,18 @@ impl GivenUnit {
         if on {
             record.pay_for_running(unit.outlay(hour, output_mw));
         }
-        if self.absence.is_none() && (on || !unit.is_thermal()) && unit.reserve_cap_mw() > 0.0 {
-            let headroom_mw = self.ceiling_mw(unit, supplied, hour, horizon_h) - output_mw;
-            record.reserve_mw = headroom_mw.min(unit.reserve_cap_mw()).max(0.0);
+        let mut room = Room::default();
+        if self.absence.is_none() && (on || !unit.is_thermal()) {
+            let floor_mw = unit.storage().map_or(unit.min_mw_at(hour), |storage| -storage.charge_max_mw);
+            room.mw = [self.ceiling_mw(unit, supplied, hour, horizon_h) - output_mw, output_mw - floor_mw];
+            room.mwh = unit
+                .storage()
+                .map(|own| [stored_mwh, (own.capacity_mwh - stored_mwh) / own.efficiency].map(|mwh| mwh.max(0.0)));
+            let by_energy_mw = room.mwh.map_or(f64::INFINITY, |mwh| mwh[0] / SPINNING_HOLD_H);
+            record.reserve_mw = room.mw[0].min(by_energy_mw).min(unit.reserve_cap_mw()).max(0.0);
+        } else if may_run && self.switching.is_rested(unit) {
+            let most_mw = unit.max_mw_at(hour).min(unit.start_limit_mw.unwrap_or(f64::INFINITY));
+            room = Room { mw: [most_mw, 0.0], is_offline: true, mwh: None };
         }
         if unit.is_thermal() {
             match self.switching.advance(on) {
@@ -69,6 +80,7 @@ impl GivenUnit {
         }
         self.last_hour = LastHour::of(&record);
         into.units[self.index] = record;
+        room
     }
 
     /// Without a commitment a unit is on where it produces or draws. So is a must-run unit that `may_run` and idles.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::audit::{Figure, Findings, Rule};
-use crate::model::{Initial, Unit};
+use crate::model::{Direction, Initial, Unit};
 use crate::simulation::{UnitHour, UnitState};
 
 /// For a unit that is not absent.
@@ -17,7 +17,8 @@ pub fn check_limits(unit: &Unit, record: &UnitHour, findings: &mut Findings) {
     }
     let low_mw = unit.storage().map_or_else(|| unit.min_mw_at(findings.hour), |storage| -storage.charge_max_mw);
     let high_mw = unit.max_mw_at(findings.hour);
-    let with_reserve_mw = mw + record.reserve_mw;
+    let with_reserve_mw = mw + record.upward_mw();
+    let lowered_mw = mw - record.products_mw[Direction::Down as usize];
     if findings.exceeds(with_reserve_mw, high_mw) {
         let message =
             format!("{name} is at {} MW, above its maximum of {} MW", Figure(with_reserve_mw), Figure(high_mw));
@@ -28,6 +29,10 @@ pub fn check_limits(unit: &Unit, record: &UnitHour, findings: &mut Findings) {
             None => format!("{name} is at {} MW, below its minimum of {} MW", Figure(mw), Figure(low_mw)),
         };
         findings.add(Rule::OutputLimit, name, mw, low_mw, message);
+    } else if findings.exceeds(low_mw, lowered_mw) {
+        let message =
+            format!("{name} would turn down to {} MW, below its minimum of {} MW", Figure(lowered_mw), Figure(low_mw));
+        findings.add(Rule::OutputLimit, name, lowered_mw, low_mw, message);
     }
 }
 
@@ -54,7 +59,7 @@ impl LastHour {
 
     pub fn of(record: &UnitHour) -> Self {
         match record.state {
-            UnitState::On => LastHour::On { output_mw: record.output_mw, reserve_mw: record.reserve_mw },
+            UnitState::On => LastHour::On { output_mw: record.output_mw, reserve_mw: record.upward_mw() },
             _ => LastHour::Off,
         }
     }
@@ -81,7 +86,7 @@ impl LastHour {
         let before = std::mem::replace(self, now);
         if let (Some(from_mw), Some(to_mw)) = (before.above_minimum_mw(unit), now.above_minimum_mw(unit)) {
             if now != LastHour::Off {
-                let rise_mw = to_mw + record.reserve_mw - from_mw;
+                let rise_mw = to_mw + record.upward_mw() - from_mw;
                 check_cap(unit, Rule::RampUp, "ramps up by", rise_mw, unit.ramp_up_mw, findings);
             }
             if before != LastHour::Off && !absent {

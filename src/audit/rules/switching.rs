@@ -34,6 +34,11 @@ impl Switching {
         self.on != Some(false) || self.hours >= unit.min_down_h
     }
 
+    /// For a unit that is off in the coming hour: whether it has been off for its minimum down time by then.
+    pub fn is_rested(self, unit: &Unit) -> bool {
+        self.on != Some(true) && self.may_run(unit)
+    }
+
     pub fn advance(&mut self, on: bool) -> Option<Switch> {
         let switched = self.on == Some(!on);
         let lasted_h = self.hours;

@@ -74,6 +74,7 @@ impl<'a> Formulation<'a> {
             self.feeds[hour][window.node_of(index).0].extend([(discharge, 1.0), (charge, -1.0)]);
             self.production[hour][unit.bus.0].push((discharge, 1.0));
             self.enter_in_caps((index, hour), discharge, |rate| rate.running(1.0, window.outlay(index, hour, 1.0)));
+            self.add_store_reserve((index, hour), storage, [discharge, charge, level]);
             last = (level, 1.0);
         }
         if let Some(curve) = &window.units[index].store_end.curve {

@@ -3,6 +3,7 @@
 mod formulation;
 mod grid;
 mod output;
+mod products;
 mod program;
 mod switching;
 

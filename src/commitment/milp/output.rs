@@ -5,6 +5,7 @@ use super::program::{Column, Terms};
 use super::switching::Switches;
 use crate::commitment::rules::{Access, UnitRules};
 use crate::dispatch::{Corner, Envelope, OFF, RAMP_WEIGHT, STEADY, start_ceiling_mw, stop_ceiling_mw};
+use crate::model::Direction;
 
 /// The most tangents that take the place of one chord of a quadratic cost.
 const MOST_TANGENTS: f64 = 8.0;
@@ -22,7 +23,8 @@ struct Range {
 struct Running {
     envelope: Envelope,
     output: Terms,
-    reserve: Option<Column>,
+    /// Spinning reserve and upward products.
+    reserve: Terms,
 }
 
 impl Formulation<'_> {
@@ -45,6 +47,7 @@ impl Formulation<'_> {
             if let (Some(last), Some(now)) = (&last, &now) {
                 self.add_ramps(rules.unit, switches, hour, last, now);
             }
+            self.add_standby(rules, switches, hour);
             last = now;
         }
     }
@@ -96,12 +99,23 @@ impl Formulation<'_> {
             self.add_room(vec![(segment, 1.0)], range, |envelope| (envelope.high_mw - from.mw).max(0.0).min(width_mw));
             output.push((segment, 1.0));
         }
-        let reserve = (envelope.reserve_max_mw > 0.0).then(|| self.program.column(0.0, 0.0, envelope.reserve_max_mw));
-        if let Some(reserve) = reserve {
-            self.add_room(vec![(reserve, 1.0)], range, |envelope| envelope.reserve_max_mw);
-            let with_output = [&output[..], &[(reserve, 1.0)]].concat();
-            self.add_room(with_output, range, |envelope| envelope.ceiling_mw - envelope.low_mw);
-            window.reserves_of[unit].iter().for_each(|&index| self.reserves[hour][index].push((reserve, 1.0)));
+        let mut reserve = self.add_products((unit, hour), Direction::Up, range.on);
+        if envelope.reserve_max_mw > 0.0 {
+            let spinning = self.program.column(0.0, 0.0, envelope.reserve_max_mw);
+            self.add_room(vec![(spinning, 1.0)], range, |envelope| envelope.reserve_max_mw);
+            window.reserves_of[unit].iter().for_each(|&index| self.reserves[hour][index].push((spinning, 1.0)));
+            reserve.push((spinning, 1.0));
+        }
+        if !reserve.is_empty() {
+            self.add_room([&output[..], &reserve[..]].concat(), range, |envelope| {
+                envelope.ceiling_mw - envelope.low_mw
+            });
+        }
+        let mut lowered = self.add_products((unit, hour), Direction::Down, range.on);
+        if !lowered.is_empty() {
+            lowered.extend(output.iter().map(|&(segment, _)| (segment, -1.0)));
+            lowered.push((range.on, -(low.mw - window.floor_mw(unit, hour)).max(0.0)));
+            self.program.at_most(lowered, 0.0);
         }
         output.push((range.on, low.mw));
         self.feeds[hour][window.node_of(unit).0].extend(&output);
@@ -140,15 +154,15 @@ impl Formulation<'_> {
         let (was_on, on) = (switches.on[hour - 1], switches.on[hour]);
         let (start, stop) = (switches.start[hour], switches.stop[hour]);
         let directions = [
-            (unit.ramp_up_mw, (now, on), (last, was_on), (start, stop), start_ceiling_mw(unit, 0), now.reserve),
-            (unit.ramp_down_mw, (last, was_on), (now, on), (stop, start), stop_ceiling_mw(unit, 0), None),
+            (unit.ramp_up_mw, (now, on), (last, was_on), (start, stop), start_ceiling_mw(unit, 0), &now.reserve[..]),
+            (unit.ramp_down_mw, (last, was_on), (now, on), (stop, start), stop_ceiling_mw(unit, 0), &[][..]),
         ];
         for (ramp_mw, (high, high_on), (low, low_on), (only_high, only_low), edge_mw, reserve) in directions {
             let Some(ramp_mw) = ramp_mw.filter(|&mw| high.envelope.ceiling_mw - low.envelope.low_mw > mw) else {
                 continue;
             };
             let mut terms: Terms = low.output.iter().map(|&(column, mw)| (column, -mw)).collect();
-            terms.extend(high.output.iter().copied().chain(reserve.map(|reserve| (reserve, 1.0))));
+            terms.extend(high.output.iter().chain(reserve).copied());
             terms.extend([(high_on, -unit.min_mw - ramp_mw), (low_on, unit.min_mw)]);
             // Where the unit is on in only one of the hours, the row gives what its envelope allows there.
             terms.push((only_high, unit.min_mw + ramp_mw - edge_mw.max(high.envelope.low_mw)));

@@ -163,7 +163,7 @@ impl Search {
         self.solved.cost = self.cost(problem);
         self.solved.short_hours.clear();
         for hour in 0..problem.hours {
-            let surcharge = self.descent.cuts.shortfall_charge.surcharge_in(&self.dispatch, hour);
+            let surcharge = self.descent.cuts.shortfall_charge.surcharge_in(window, &self.dispatch, hour);
             self.solved.cost += surcharge;
             self.solved.short_hours.extend((surcharge > 0.0).then_some(hour));
         }

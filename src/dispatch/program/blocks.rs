@@ -2,6 +2,11 @@
 
 use super::{Block, Dispatch, Segment};
 use crate::dispatch::{Corner, Mode, OFF, Window};
+use crate::lp::Col;
+
+pub fn reserve_slope(from: Corner, to: Corner) -> f64 {
+    ((to.reserve_mw - from.reserve_mw) / (to.mw - from.mw)).round()
+}
 
 impl Dispatch {
     pub fn mode(&self, unit: usize, hour: usize) -> Mode {
@@ -13,12 +18,12 @@ impl Dispatch {
             return;
         }
         if let Some(block) = self.slot_mut(unit, hour).active_block.take() {
-            self.open_block(block as usize, false);
+            self.open_block(window, (unit, hour), block as usize, false);
         }
         if mode != OFF {
             let known = self.blocks_of(unit, hour).find(|&block| self.blocks[block].mode == mode);
             let block = known.unwrap_or_else(|| self.add_block(window, unit, hour, mode));
-            self.open_block(block, true);
+            self.open_block(window, (unit, hour), block, true);
             self.slot_mut(unit, hour).active_block = Some(block as u32);
         }
     }
@@ -28,7 +33,10 @@ impl Dispatch {
             .map(|block| block as usize)
     }
 
-    fn open_block(&mut self, block: usize, open: bool) {
+    fn open_block(&mut self, window: &Window, (unit, hour): (usize, usize), block: usize, open: bool) {
+        if window.has_products && !window.provisions_of[unit].is_empty() {
+            self.open_block_products(window, (unit, hour), block, open);
+        }
         let (block, share) = (&self.blocks[block], f64::from(u8::from(open)));
         if let Some(base) = block.base {
             self.lp.set_bounds(base, share, share);
@@ -65,22 +73,25 @@ impl Dispatch {
         self.corners = corners;
         let may_withhold =
             low.reserve_mw > 0.0 && model.ramp_up_mw.is_some() && self.ramping.binary_search(&unit).is_ok();
-        let withheld = may_withhold.then(|| {
-            self.enter_output(window, unit, hour, 0.0, -1.0);
-            self.add_column(hour, 0.0, 0.0, 0.0)
-        });
+        let withheld = may_withhold.then(|| self.add_withheld(window, unit, hour));
         let index = self.blocks.len();
         let next = self.slot_mut(unit, hour).first_block.replace(index as u32);
         let segments = first_segment..self.segments.len();
-        self.blocks.push(Block { mode, envelope, base, low, segments, withheld, next });
+        self.blocks.push(Block { mode, envelope, base, low, segments, withheld, products: None, next });
         index
+    }
+
+    /// The column starts closed.
+    pub(super) fn add_withheld(&mut self, window: &Window, unit: usize, hour: usize) -> Col {
+        self.enter_output(window, unit, hour, 0.0, -1.0);
+        self.add_column(hour, 0.0, 0.0, 0.0)
     }
 
     /// The segment starts closed.
     pub(super) fn add_segment(&mut self, window: &Window, unit: usize, hour: usize, from: Corner, to: Corner) {
         let width_mw = to.mw - from.mw;
         let slope = from.outlay.slope(to.outlay, width_mw);
-        let reserve_slope = ((to.reserve_mw - from.reserve_mw) / width_mw).round();
+        let reserve_slope = reserve_slope(from, to);
         self.enter_output(window, unit, hour, 1.0, reserve_slope);
         self.enter_in_caps(window, unit, hour, if to.mw > 0.0 { 1.0 } else { 0.0 }, slope);
         let cost = slope.cost + (to.deviation - from.deviation) / width_mw;

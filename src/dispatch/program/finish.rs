@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::blocks::reserve_slope;
 use super::{Dispatch, Segment};
 use crate::dispatch::Window;
 use crate::lp::{ADD_ROW_MW, Lp};
@@ -78,6 +79,7 @@ impl Dispatch {
             self.lp.set_bounds(segment.column, 0.0, 0.0);
             for pair in cuts_mw.windows(2).filter(|pair| pair[1] > pair[0]) {
                 let [from, to] = [pair[0], pair[1]].map(|mw| window.corner(unit, hour, &block.envelope, mw));
+                self.enter_in_rooms(index as usize, reserve_slope(from, to));
                 self.add_segment(window, unit, hour, from, to);
                 self.lp.set_bounds(self.segments[self.segments.len() - 1].column, 0.0, to.mw - from.mw);
             }

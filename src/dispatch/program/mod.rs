@@ -1,6 +1,6 @@
 //! The least-cost dispatch of a whole window, as one linear program that follows changes of commitment.
 //!
-//! It starts with balance, reserve, storage and cap rows. Lines, ramps, levels, and the columns for unserved and surplus
+//! It starts with balance, reserve, storage and cap rows. Lines, ramps, levels, products, and the columns for unserved and surplus
 //! power are added only when a solution needs them, and a unit gets columns only for the modes that it is tried in.
 
 mod blocks;
@@ -9,10 +9,12 @@ mod finish;
 mod lmp;
 mod loosen;
 mod outputs;
+mod products;
 mod ramps;
 mod readout;
 mod revise;
 mod setup;
+mod sharing;
 mod shortfalls;
 mod stores;
 
@@ -24,7 +26,9 @@ use crate::model::{BusId, Outlay};
 
 pub use duals::TransferPrices;
 use outputs::Outputs;
+use products::{BlockProducts, HourProducts};
 pub use readout::{HourDispatch, UnitRange};
+use sharing::ReserveShares;
 use shortfalls::Shortfalls;
 use stores::{StoreDispatch, StoreHour};
 
@@ -54,8 +58,10 @@ struct Block {
     base: Option<Col>,
     low: Corner,
     segments: Range<usize>,
-    /// Reserve given up because the unit could not ramp to it.
+    /// Reserve given up because the unit could not ramp to it, or holds a product instead.
     withheld: Option<Col>,
+    /// Its place in `block_products`, once it has any.
+    products: Option<u32>,
     /// Another block of the same unit and hour.
     next: Option<u32>,
 }
@@ -82,6 +88,7 @@ struct Owner {
 struct HourProgram {
     network: NetworkLp,
     reserves: Vec<Row>,
+    products: HourProducts,
     /// Ramp rows and rules on the levels of stores: only their penalties are read.
     rules: Vec<Row>,
     stores: Vec<StoreHour>,
@@ -118,6 +125,10 @@ pub struct Dispatch {
     unit_count: usize,
     blocks: Vec<Block>,
     segments: Vec<Segment>,
+    block_products: Vec<BlockProducts>,
+    /// Whether a provider has changed its mode since the offline reserve was last bounded.
+    standbys_are_stale: bool,
+    shares: ReserveShares,
     caps: Vec<CapRow>,
     /// Each store with a water curve, and the columns of that curve's steps.
     valued_levels: Vec<(usize, Range<u32>)>,
@@ -184,6 +195,9 @@ impl Dispatch {
     /// Solves, and adds what the solution needs, until it needs nothing.
     fn solve_and_extend(&mut self, window: &Window, solve: fn(&mut Lp) -> bool) {
         let mut stale = std::mem::take(&mut self.stale_hours);
+        if std::mem::take(&mut self.standbys_are_stale) {
+            (self.first_open_hour..window.hours).for_each(|hour| self.update_standbys(window, hour));
+        }
         loop {
             self.is_unsolved = !solve(&mut self.lp);
             if self.add_broken_levels(window) {
@@ -198,8 +212,13 @@ impl Dispatch {
                 let mut added =
                     self.add_shortfalls_if_needed(window, hour) || self.add_overloaded_flowgates(window, hour);
                 added |= self.add_broken_ramps(window, hour);
+                added = added || (window.has_products && self.add_products_if_needed(window, hour));
                 if hour + 1 < window.hours && !self.hours[hour + 1].stale {
                     added |= self.add_broken_ramps(window, hour + 1);
+                    // Its headroom follows this hour's output where a ramp limits it.
+                    added |= window.has_products
+                        && !self.ramping.is_empty()
+                        && self.add_products_if_needed(window, hour + 1);
                 }
                 (self.hours[hour].stale, self.hours[hour].changed) = (added, true);
                 extended |= added;

@@ -2,8 +2,10 @@
 
 use super::{ADD_ROW_MW, Dispatch, RAMP_WEIGHT};
 use crate::dispatch::Window;
+use crate::model::Direction;
 
-/// For each kind of ramp row, the weights on the rise in output and on reserve: up, down, and up with reserve.
+/// For each kind of ramp row, the weights on the rise in output and on spinning reserve: up, down, and up with
+/// reserve. Upward products count in both of those that go up.
 pub const RAMPS: [(f64, f64); 3] = [(1.0, 0.0), (-1.0, 0.0), (1.0, 1.0)];
 const UP: usize = 0;
 const DOWN: usize = 1;
@@ -28,6 +30,12 @@ impl Dispatch {
         }
     }
 
+    /// Gathers the entries of a column of an upward product.
+    pub(super) fn enter_in_upward_ramps(&mut self, unit: usize, hour: usize) {
+        let ramps = self.slot(unit, hour).ramps;
+        self.entries.extend([ramps[UP], ramps[UP_WITH_RESERVE]].into_iter().flatten().map(|row| (row, 1.0)));
+    }
+
     /// The rise in output from the hour before, if the unit is on in both.
     fn rise_mw(&self, unit: usize, hour: usize) -> Option<f64> {
         let is_on = |hour| self.slot(unit, hour).active_block.is_some();
@@ -35,15 +43,21 @@ impl Dispatch {
             .then(|| self.output_mw(unit, hour) - self.output_mw(unit, hour - 1))
     }
 
-    /// The reserve that a unit could hold at its output, within its ramp.
-    pub(super) fn reserve_room_mw(&self, window: &Window, unit: usize, hour: usize) -> f64 {
+    /// How far a unit could rise from its output, within its ceiling and its ramp.
+    pub(super) fn headroom_mw(&self, window: &Window, unit: usize, hour: usize) -> f64 {
         let Some(block) = self.active_block(unit, hour) else { return 0.0 };
-        let room_mw = block.envelope.reserve_at(self.output_mw(unit, hour));
-        let model = &window.system.units[unit];
+        let (room_mw, model) = (block.envelope.ceiling_mw - self.output_mw(unit, hour), &window.system.units[unit]);
         match (model.ramp_up_mw.filter(|_| model.is_thermal()), self.rise_mw(unit, hour)) {
-            (Some(ramp_mw), Some(rise_mw)) => room_mw.min(ramp_mw - rise_mw).max(0.0),
+            (Some(ramp_mw), Some(rise_mw)) => room_mw.min(ramp_mw - rise_mw),
             _ => room_mw,
         }
+    }
+
+    /// The spinning reserve that it could hold in what its products' columns leave of that.
+    pub(super) fn reserve_room_mw(&self, window: &Window, unit: usize, hour: usize) -> f64 {
+        let Some(block) = self.active_block(unit, hour) else { return 0.0 };
+        let room_mw = self.headroom_mw(window, unit, hour) - self.held_mw(unit, hour, Direction::Up);
+        room_mw.min(block.envelope.reserve_max_mw).max(0.0)
     }
 
     /// Checks the ramps from the hour before into `hour`. Those at starts, stops and hour 0 are in the envelopes.
@@ -52,8 +66,9 @@ impl Dispatch {
         for place in 0..self.ramping.len() {
             let unit = self.ramping[place];
             let (Some(rise_mw), model) = (self.rise_mw(unit, hour), &window.system.units[unit]) else { continue };
-            for (kind, ramp_mw) in [(UP, model.ramp_up_mw), (DOWN, model.ramp_down_mw)] {
-                if let Some(ramp_mw) = ramp_mw.filter(|&mw| RAMPS[kind].0 * rise_mw > mw + self.row_margin_mw) {
+            let reach_mw = rise_mw + self.held_mw(unit, hour, Direction::Up);
+            for (kind, ramp_mw, moved_mw) in [(UP, model.ramp_up_mw, reach_mw), (DOWN, model.ramp_down_mw, -rise_mw)] {
+                if let Some(ramp_mw) = ramp_mw.filter(|&mw| moved_mw > mw + self.row_margin_mw) {
                     added |= self.add_ramp(window, unit, hour, kind, ramp_mw);
                 }
             }
@@ -64,9 +79,12 @@ impl Dispatch {
     /// Ramps limit reserve only in a requirement that the reachable reserve does not meet.
     fn add_reserve_ramps(&mut self, window: &Window, hour: usize) -> bool {
         let mut added = false;
-        for requirement in 0..window.system.reserves.len() {
+        for requirement in 0..window.system.spinning_reserves().len() {
             let members = || window.offering.iter().filter(|&&unit| window.reserves_of[unit].contains(&requirement));
-            let reachable_mw: f64 = members().map(|&unit| self.reserve_room_mw(window, unit, hour)).sum();
+            let stored =
+                self.spinning_in_stores_mw(hour).filter(|own| window.reserves_of[own.0].contains(&requirement));
+            let rooms = members().map(|&unit| self.reserve_room_mw(window, unit, hour));
+            let reachable_mw: f64 = rooms.chain(stored.map(|own| own.1)).sum();
             let short_mw = self.lp.excess(self.hours[hour].reserves[requirement]);
             if reachable_mw + short_mw >= window.required_reserve_mw(requirement, hour) - ADD_ROW_MW {
                 continue;
@@ -102,6 +120,8 @@ impl Dispatch {
                 terms.extend(block.withheld.map(|column| (column, -reserve)));
             }
         }
+        let products = self.blocks_of(unit, hour).flat_map(|block| self.held_in(block, hour, Direction::Up));
+        terms.extend(products.filter(|_| kind != DOWN).map(|held| (held.column, 1.0)));
         let row = self.lp.add_row(f64::NEG_INFINITY, ramp_mw, RAMP_WEIGHT * self.top_price, &terms);
         self.terms = terms;
         self.slot_mut(unit, hour).ramps[kind] = Some(row);

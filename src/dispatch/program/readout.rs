@@ -1,9 +1,9 @@
 //! One hour of the solved program, in the model's terms.
 
-use super::{Dispatch, StoreDispatch};
+use super::{Dispatch, ReserveShares, StoreDispatch};
 use crate::dispatch::shedding::share_shortage;
 use crate::dispatch::{OFF, Window};
-use crate::model::{Area, BusId, Penalties, clone_by_field};
+use crate::model::{BusId, Direction, Penalties, clone_by_field};
 use crate::network::Flowgate;
 
 /// Less than this is the solver's rounding.
@@ -23,7 +23,7 @@ pub struct UnitRange {
 pub struct HourDispatch {
     pub on: Vec<bool>,
     pub output_mw: Vec<f64>,
-    pub reserve_mw: Vec<f64>,
+    pub reserves: ReserveShares,
     pub stores: Vec<StoreDispatch>,
     pub unserved_mw: Vec<f64>,
     pub surplus_mw: Vec<f64>,
@@ -31,31 +31,26 @@ pub struct HourDispatch {
     pub flow_mw: Vec<f64>,
     /// The flowgates and links that have a shadow price.
     pub binding: Vec<(Flowgate, f64)>,
-    pub reserve_short_mw: Vec<f64>,
     pub reserve_price: Vec<f64>,
     /// For every cap of the window.
     pub cap_price: Vec<f64>,
     /// By node, links included.
     pub injection_mw: Vec<f64>,
-    /// The units that may hold reserve, and their room for it.
-    rooms: Vec<(usize, f64)>,
 }
 
 clone_by_field!(HourDispatch {
     on,
     output_mw,
-    reserve_mw,
+    reserves,
     stores,
     unserved_mw,
     surplus_mw,
     price,
     flow_mw,
     binding,
-    reserve_short_mw,
     reserve_price,
     cap_price,
-    injection_mw,
-    rooms
+    injection_mw
 });
 
 fn zero<T: Clone + Default>(list: &mut Vec<T>, length: usize) {
@@ -72,7 +67,7 @@ fn significant(price: f64) -> f64 {
     if price.abs() > TIE_PRICE { tidy(price.abs()) } else { 0.0 }
 }
 
-fn above_noise(value: f64) -> f64 {
+pub fn above_noise(value: f64) -> f64 {
     if value.abs() > NOISE { tidy(value) } else { 0.0 }
 }
 
@@ -117,7 +112,7 @@ impl Dispatch {
         zero(&mut result.flow_mw, window.system.lines.len());
         self.hours[hour].network.fill_link_flows(&self.lp, window.lp_grid(hour), &mut result.flow_mw);
         self.read_shortfalls(window, hour, result);
-        self.share_out_reserve(window, hour, result);
+        self.share_reserve(window, hour, &mut result.reserves);
         self.read_prices(window, hour, result);
         window.topologies[hour]
             .links()
@@ -151,29 +146,6 @@ impl Dispatch {
             let list = if self.lp.dual(row) > 0.0 { &mut result.unserved_mw } else { &mut result.surplus_mw };
             if let Some(bus) = (0..buses).find(|&bus| window.lp_grid(hour).topology.island_of(BusId(bus)) == island) {
                 list[bus] += self.lp.excess(row);
-            }
-        }
-    }
-
-    /// Units hold what is required and no more, in proportion to their room: for their region, then for the system.
-    fn share_out_reserve(&self, window: &Window, hour: usize, result: &mut HourDispatch) {
-        let requirements = &window.system.reserves;
-        zero(&mut result.reserve_mw, self.unit_count);
-        zero(&mut result.reserve_short_mw, requirements.len());
-        let HourDispatch { on, reserve_mw, reserve_short_mw, rooms, .. } = result;
-        let holders = window.offering.iter().filter(|&&unit| on[unit] && !window.reserves_of[unit].is_empty());
-        rooms.clear();
-        rooms.reserve(self.unit_count);
-        rooms.extend(holders.map(|&unit| (unit, self.reserve_room_mw(window, unit, hour))));
-        for for_system in [false, true] {
-            for index in (0..requirements.len()).filter(|&i| (requirements[i].area == Area::System) == for_system) {
-                let members = || rooms.iter().filter(|room| window.reserves_of[room.0].contains(&index));
-                let held_mw: f64 = members().map(|room| reserve_mw[room.0]).sum();
-                let spare_mw = members().map(|room| room.1).sum::<f64>() - held_mw;
-                let wanted_mw = (window.required_reserve_mw(index, hour) - held_mw).max(0.0);
-                let share = if spare_mw > wanted_mw { wanted_mw / spare_mw } else { 1.0 };
-                members().for_each(|&(unit, room_mw)| reserve_mw[unit] += share * (room_mw - reserve_mw[unit]));
-                reserve_short_mw[index] = above_noise((wanted_mw - spare_mw).max(0.0));
             }
         }
     }
@@ -213,13 +185,22 @@ impl Dispatch {
     pub fn fill_ranges(&self, window: &Window, hour: usize, planned: &HourDispatch, ranges: &mut Vec<UnitRange>) {
         ranges.clear();
         ranges.extend(planned.output_mw.iter().map(|&mw| UnitRange { low_mw: mw, high_mw: mw }));
+        let mut held_mw = vec![[0.0; 2]; if window.has_products { ranges.len() } else { 0 }];
+        for own in &planned.reserves.holdings {
+            let terms = window.system.reserves[own.requirement].terms.iter();
+            terms.for_each(|terms| held_mw[own.unit][terms.direction as usize] += own.mw);
+        }
         for &index in &window.offering {
             let unit = &window.system.units[index];
             let Some(block) = self.active_block(index, hour).filter(|_| unit.energy_budgets.is_empty()) else {
                 continue;
             };
-            let reserve_mw = planned.reserve_mw[index];
+            let [raised_mw, lowered_mw] = held_mw.get(index).copied().unwrap_or_default();
+            let reserve_mw = planned.reserves.spinning_mw[index] + raised_mw;
             let mut low_mw = block.envelope.low_mw;
+            if lowered_mw > 0.0 {
+                low_mw = low_mw.max(window.floor_mw(index, hour) + lowered_mw);
+            }
             let mut high_mw = block.envelope.high_mw.min(block.envelope.ceiling_mw - reserve_mw);
             if self.ramping.binary_search(&index).is_ok() {
                 let [up_mw, down_mw] = [unit.ramp_up_mw, unit.ramp_down_mw].map(|mw| mw.unwrap_or(f64::INFINITY));
@@ -229,7 +210,9 @@ impl Dispatch {
                 }
                 if hour + 1 < window.hours && self.mode(index, hour + 1) != OFF {
                     let after_mw = self.output_mw(index, hour + 1);
-                    let reach_mw = after_mw + self.reserve_room_mw(window, index, hour + 1);
+                    let reach_mw = after_mw
+                        + self.reserve_room_mw(window, index, hour + 1)
+                        + self.held_mw(index, hour + 1, Direction::Up);
                     (low_mw, high_mw) = (low_mw.max(reach_mw - up_mw), high_mw.min(after_mw + down_mw));
                 }
             }

@@ -40,7 +40,9 @@ impl Dispatch {
             let (mode, min_mw) = (self.mode(index, hour), unit.min_mw_at(at));
             fits &= !unit.is_thermal() || (foreseen_mw < min_mw) == (actual_mw < min_mw);
             if let Ok(place) = window.stores.binary_search(&index) {
-                self.lp.set_bounds(self.hours[hour].stores[place].discharge, 0.0, actual_mw.max(0.0));
+                let (store, rise_mw) = (self.hours[hour].stores[place], actual_mw.max(0.0) - foreseen_mw.max(0.0));
+                self.lp.set_bounds(store.discharge, 0.0, actual_mw.max(0.0));
+                store.headroom_row.into_iter().for_each(|row| self.lp.shift_row(row, rise_mw));
             } else if mode != OFF {
                 self.set_mode(window, index, hour, OFF);
                 self.slot_mut(index, hour).first_block = None;
@@ -48,6 +50,7 @@ impl Dispatch {
             }
             self.hours[hour].stale = true;
         }
+        self.update_standbys(window, hour);
         fits
     }
 

@@ -3,11 +3,12 @@
 use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, LINE_WEIGHT, Owner, Slot};
 use crate::dispatch::{STEADY, Window};
 use crate::lp::{ADD_ROW_MW, Col, NetworkWeights};
-use crate::model::{BusId, Outlay};
+use crate::model::{BusId, Direction, Outlay};
 
 impl HourProgram {
     fn clear(&mut self) {
         self.reserves.clear();
+        self.products.clear();
         self.rules.clear();
         self.stores.clear();
         self.shortfalls.clear();
@@ -31,6 +32,7 @@ impl Dispatch {
         self.node_of_unit
             .extend(window.offering.iter().chain(&window.stores).map(|&unit| (unit, window.node_of(unit))));
         self.blocks.clear();
+        self.block_products.clear();
         self.segments.clear();
         self.valued_levels.clear();
         self.owners.clear();
@@ -54,6 +56,9 @@ impl Dispatch {
                 if !model.is_thermal() && !is_idle {
                     self.set_mode(window, unit, hour, STEADY);
                 }
+            }
+            if window.stores.iter().any(|&unit| window.store_spinning_mw(unit) > 0.0) {
+                self.open_products(window, hour, Direction::Up);
             }
             // With so few buses the columns cost less than finding out whether they are needed.
             if window.system.buses.len() <= 3 {
@@ -133,7 +138,9 @@ impl Dispatch {
         let weights = NetworkWeights { imbalance, overload, soft_overload: window.penalty.overload, duration: 1.0 };
         program.network.open(&mut self.lp, grid, window.net_demand_mw(hour), weights);
         for product in &window.system.reserves {
-            program.reserves.push(self.lp.add_row(product.mw[grid.hour], f64::INFINITY, product.penalty, &[]));
+            // A product asks for nothing until its hour is opened to it.
+            let least_mw = if product.terms.is_some() { 0.0 } else { product.mw[grid.hour] };
+            program.reserves.push(self.lp.add_row(least_mw, f64::INFINITY, product.penalty, &[]));
         }
         program.network.add_links(&mut self.lp, grid, window.ample_mw);
         self.own_new_columns(hour);

@@ -40,11 +40,14 @@ pub struct StoreHour {
     /// These hold the level within the store's capacity, and within a rule.
     level_row: Option<Row>,
     rule_row: Option<Row>,
+    /// These hold its upward reserve within its power, and by direction, its reserve within its energy.
+    pub headroom_row: Option<Row>,
+    pub energy_rows: [Option<Row>; 2],
     ends_block: bool,
 }
 
 impl Dispatch {
-    fn level_weight(&self) -> f64 {
+    pub(super) fn level_weight(&self) -> f64 {
         2.0 * BALANCE_WEIGHT * self.top_price
     }
 
@@ -78,8 +81,18 @@ impl Dispatch {
                 kept
             });
             let (balance, ends_block) = (row, left_h == 0);
-            let own =
-                StoreHour { discharge, charge, kept, carried, balance, level_row: None, rule_row: None, ends_block };
+            let own = StoreHour {
+                discharge,
+                charge,
+                kept,
+                carried,
+                balance,
+                level_row: None,
+                rule_row: None,
+                headroom_row: None,
+                energy_rows: [None; 2],
+                ends_block,
+            };
             self.hours[hour].stores.push(own);
             if let Some(range_mwh) = window.level_rule_mwh(index, hour) {
                 let rule = self.add_level_row(window, (place, storage), hour, (range_mwh, window.level_rule_weight()));
@@ -136,7 +149,7 @@ impl Dispatch {
         let block = &self.hours[hour..(hour + 1).next_multiple_of(BLOCK_H).min(window.hours)];
         let mut water_value = -self.lp.exact_dual(own.balance) * retained(block.len() - 1);
         for (later_h, store) in block.iter().map(|program| program.stores[place]).enumerate() {
-            let rows = store.level_row.into_iter().chain(store.rule_row);
+            let rows = store.level_row.into_iter().chain(store.rule_row).chain(store.energy_rows.into_iter().flatten());
             water_value += rows.map(|row| self.lp.exact_dual(row) * retained(later_h)).sum::<f64>();
         }
         let spill_mwh = own.kept.map_or(0.0, |kept| window.inflow_mwh(unit, hour) - self.lp.value(kept));

@@ -1,5 +1,6 @@
 //! NREL's RTS-GMLC in its published layout: `SourceData`, and the day-ahead series that it points to.
 
+mod reserves;
 mod series;
 mod units;
 
@@ -18,7 +19,7 @@ use crate::input::table::Dialect;
 const CHOICES: [&str; 6] = [
     "minimum up and down times are rounded up to whole hours, and each unit's reserve is capped at ten minutes of its ramp",
     "costs come from heat rates and fuel prices, with hot, warm and cold starts from start heat",
-    "only thermal units fail, need maintenance or, if of an eligible kind, hold reserve; hydro and rooftop solar are fixed to their series",
+    "only thermal units fail, need maintenance or, if of an eligible kind, hold spinning reserve; hydro and rooftop solar are fixed to their series",
     "only CO2 is counted, in proportion to cost, or with --heat-rates to fuel",
     "reactances are taken without tap ratios, and lines at their continuous and long-term emergency ratings",
     "the initial state is free, and simulation_objects.csv is left out: the horizon is all of the day-ahead load",
@@ -29,6 +30,7 @@ const CHOICES: [&str; 6] = [
 pub struct Additions {
     pub heat_rates: bool,
     pub real_time_wind: bool,
+    pub reserve_products: bool,
 }
 
 pub fn import(folder: &Path, additions: Additions, dialect: &Dialect, log: &mut Log) -> Option<Draft> {
@@ -56,6 +58,12 @@ pub fn import(folder: &Path, additions: Additions, dialect: &Dialect, log: &mut 
     let with_series = series.add_all(&mut draft, pointers, units, stores, reserves);
     units.rows().for_each(|unit| add_unit(&mut draft, unit, [stores, reserves], &with_series, additions));
     add_fuel_prices(&mut draft, units);
+    if additions.reserve_products {
+        draft.note(
+            "every reserve is a product, which eligible units of any kind hold up to their ramp over its time frame",
+        );
+        reserves::add_products(&mut draft, [reserves, units, buses]);
+    }
     for (name, source) in &sources {
         source
             .finish(log)

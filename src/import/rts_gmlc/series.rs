@@ -48,6 +48,7 @@ impl Series<'_> {
                 ("REAL_TIME", "Generator", "PMax MW", _) if measured.contains(object) => (&MAX_OUTPUT, object),
                 ("DAY_AHEAD", "Generator", "PMax MW" | "Natural_Inflow", _) => (&MAX_OUTPUT, owner),
                 ("DAY_AHEAD", "Generator", "PMin MW", _) => (&MIN_OUTPUT, object),
+                ("DAY_AHEAD", "Reserve", ..) if self.additions.reserve_products => (&RESERVE, object),
                 ("DAY_AHEAD", "Reserve", _, Some(reserve)) if reserve.text("Eligible Regions").contains(',') => {
                     (&RESERVE, "system")
                 }

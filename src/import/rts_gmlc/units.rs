@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::Additions;
+use super::reserves::may_spin;
 use crate::import::draft::{Draft, Row};
 use crate::import::source::{Source, SourceRow};
 use crate::input::columns::{COST_CURVES, EMISSION_RATES, FUEL_CURVES, FUEL_PRICES, START_COSTS, UNITS};
@@ -137,17 +138,6 @@ fn start_heats(unit: SourceRow, min_down_h: f64) -> BTreeMap<u32, f64> {
         (hours as u32, unit.need(&format!("Start Heat {state} MBTU")))
     };
     states.into_iter().map(tier).filter(|tier| tier.1 != PLACEHOLDER).collect()
-}
-
-/// Whether a spinning reserve lists the unit's kind, in a cell such as `(Gas CT,Coal)`. A blank one allows all.
-fn may_spin(reserves: &Source, unit: SourceRow) -> bool {
-    let lists_it = |product: SourceRow| {
-        let kinds = product.text("Eligible Device SubCategories").trim_matches(['(', ')']);
-        kinds.is_empty() || kinds.split(',').any(|kind| kind.trim() == unit.text("Category"))
-    };
-    let mut spinning =
-        reserves.rows().filter(|product| product.text("Reserve Product").starts_with("Spin_Up")).peekable();
-    spinning.peek().is_none() || spinning.any(lists_it)
 }
 
 /// MW and MMBtu an hour. Heat rates are in Btu/kWh: the average up to the first point, then the increment up to each next one.

@@ -8,6 +8,7 @@ mod coverage;
 pub mod emissions;
 pub mod grid;
 pub mod prices;
+pub mod reserves;
 pub mod security;
 pub mod series;
 pub mod spans;

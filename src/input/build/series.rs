@@ -6,12 +6,13 @@ use std::ops::Range;
 
 use super::areas::{Place, Places, means_whole_system};
 use super::costs::{SHORTFALL_MW, lower_hull, stretch};
+use super::reserves::Requirement;
 use super::{coverage, exceeds};
 use crate::input::horizon::{describe, span_on};
 use crate::input::hourly::{Hourly, HourlyColumn};
 use crate::input::names::Names;
 use crate::input::problems::shown;
-use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, Order, ReserveProduct, Series, Span, Steps, Unit};
+use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, Series, Span, Steps, Unit};
 
 /// A table, and which of its hours are wanted. With `None`, after an error, only its names are checked.
 pub struct Cut<'a> {
@@ -162,15 +163,20 @@ impl<'a> Cut<'a> {
         Demand { columns: columns.into_iter().filter_map(spread).collect() }
     }
 
-    pub fn reserves(&self, places: &Places, penalty: f64) -> (Vec<ReserveProduct>, Order) {
+    /// Each requirement of reserve: of an area, or of one of `products`.
+    pub(super) fn requirements(&self, places: &Places, products: &Names) -> Vec<(Requirement, Option<Series>)> {
+        let find = |name: &str| {
+            products.find(name).map(Requirement::Product).or_else(|| places.area(name).map(Requirement::Spinning))
+        };
+        let unknown = |name: &str| match products.list() {
+            [] => places.unknown_area(name),
+            products => Names::of("product or region", products.iter().chain(places.regions.list())).unknown(name),
+        };
         let columns = self.resolve(
-            |column| column.find(|name| places.area(name)).or_else(|| self.only_column_as_system(column)),
-            |column| places.regions.complete.then(|| places.unknown_area(&column.name)),
+            |column| column.find(find).or_else(|| self.only_column_as_system(column).map(Requirement::Spinning)),
+            |column| (places.regions.complete && products.complete).then(|| unknown(&column.name)),
         );
-        let requirement = |(area, column)| Some(ReserveProduct { area, mw: self.series(column)?, penalty });
-        let mut reserves = columns.into_iter().filter_map(requirement).collect();
-        let order = Order::sort(&mut reserves, |reserve: &ReserveProduct| reserve.area);
-        (reserves, order)
+        columns.into_iter().map(|(requirement, column)| (requirement, self.series(column))).collect()
     }
 
     /// The columns of a step table that `find` knows, each cut to `clock`. `check` gives what is wrong with a value.

@@ -41,8 +41,10 @@ fn unit(name: String, row: Record, buses: &Names) -> Unit {
     }
     unit.min_mw = unit.min_mw.min(unit.max_mw);
     unit.cost.first = CostCurve::Polynomial { fixed: 0.0, linear: amount(row, "cost_linear"), quadratic: 0.0 };
-    if matches!(unit.kind, UnitKind::Thermal | UnitKind::Hydro) {
-        unit.reserve_max_mw = row.number("reserve_max_mw");
+    if unit.kind != UnitKind::Variable {
+        // For a store, a blank and no limit differ.
+        let is_unlimited = unit.storage().is_some() && !row.is_blank("reserve_max_mw");
+        unit.reserve_max_mw = row.number("reserve_max_mw").or(is_unlimited.then_some(f64::INFINITY));
     }
     unit.reliability = reliability(row);
     unit.maintenance_h = amount(row, "maintenance_h") as u32;

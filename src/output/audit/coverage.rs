@@ -117,7 +117,12 @@ impl Coverage {
         if !missing.is_empty() {
             self.assumed.push(format!("0 MW for {}", named(&missing, "unit")));
         }
-        if !system.reserves.is_empty() {
+        if system.products().next().is_some() {
+            self.assumed.push("reserve is shared among the products so as to leave the least penalty".into());
+            if system.units.iter().any(|unit| unit.inflow_mwh.is_some()) {
+                self.assumed.push("no store spills early to make room for downward reserve".into());
+            }
+        } else if !system.reserves.is_empty() {
             self.assumed.push("every unit holds all the reserve that it can".into());
         }
     }

@@ -114,7 +114,7 @@ impl Commitment<'_> {
     /// Starts the units that give headroom most cheaply until each requirement is met, and prices what is left.
     fn hold_reserves(&mut self, out: &[bool], best: &mut Committed) {
         let system = self.market.system;
-        let requirements = || system.reserves.iter().zip(&self.level.reserve_mw);
+        let requirements = || system.spinning_reserves().iter().zip(&self.level.reserve_mw);
         for (product, &required_mw) in requirements() {
             let mut short_mw = required_mw - self.held_mw(product, best);
             if short_mw <= 0.0 {
@@ -148,6 +148,6 @@ impl Commitment<'_> {
     fn headroom_mw(&self, product: &ReserveProduct, index: usize, output_mw: f64) -> f64 {
         let (system, unit) = (self.market.system, &self.market.system.units[index]);
         let headroom_mw = (self.bids[index].on.max_mw() - output_mw).min(unit.reserve_cap_mw());
-        if product.admits(system, unit) { headroom_mw.max(0.0) } else { 0.0 }
+        if product.admits(system, unit) && unit.storage().is_none() { headroom_mw.max(0.0) } else { 0.0 }
     }
 }
