@@ -98,7 +98,7 @@ def pypsa_examples(work: Path) -> None:
             network.optimize.fix_optimal_capacities()
             solved(network)
         network.export_to_netcdf(work / f"{name}.nc")
-        told = gridreplay("import", "pypsa", work / f"{name}.nc", "--out", work / name, "--per-snapshot").stderr
+        gridreplay("import", "pypsa", work / f"{name}.nc", "--out", work / name, "--per-snapshot")
         gridreplay("run", work / name, "--out", work / f"{name}-run")
         error = summary(work / f"{name}-run")["total_cost"] / network.objective - 1
         print(f"PyPSA's {name}: {error:+.1e} from its {network.objective:.2f}")

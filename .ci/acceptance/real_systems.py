@@ -83,7 +83,7 @@ def water_values(work: Path) -> None:
 
 def reserve_prices(work: Path) -> None:
     scenario, run = work / "s", work / "run"
-    tool("random_system.py", 3, scenario, "reserves")
+    tool("random_system.py", 2, scenario, "reserves")
     gridreplay("run", scenario, "--out", run)
     hours = table(run, "reserve_hours").fillna({"product": "system"})
     dearest = hours[hours.price > 0.1].sort_values("price").groupby("product").head(2)

@@ -17,6 +17,13 @@ const COLD_ITERATIONS: usize = 50;
 /// Times as many under security limits, whose multipliers are many and may have to climb far above any price.
 const SECURE_ITERATIONS: usize = 2;
 
+/// Times as much in a small window with reserve products or inflow. They tie its hours together in ways that the cuts
+/// do not see, so more moves must be judged by the dispatch, and each of those takes more work.
+const COUPLED_EFFORT: usize = 4;
+/// The least rounds in such a window when no earlier plan gives a start, since each ends in a different hollow. Every
+/// step of a year could not afford them.
+const COLD_COUPLED_ROUNDS: usize = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Depth {
     /// A planning step at the scenario's effort.
@@ -33,17 +40,29 @@ pub struct SearchBudget {
     /// Searches are independent, so they can run side by side and give the same on any number of threads.
     pub searches: usize,
     /// How often each search starts afresh, and how many roundings of the relaxation it compares when it does.
-    pub rounds: usize,
+    rounds: usize,
     roundings: usize,
     /// Local search for each round and unit-hour. It buys the last tenths of a percent.
     effort: usize,
+    is_coupled: bool,
+    is_first_plan: bool,
 }
 
 impl SearchBudget {
     /// `is_cold` says that no earlier plan gives the relaxation multipliers to start from.
     pub fn new(system: &System, depth: Depth, is_cold: bool) -> Self {
-        let mending =
-            SearchBudget { iterations: 16, first_step: 0.2, searches: 1, rounds: 1, roundings: 2, effort: 70 };
+        let is_coupled =
+            system.products().next().is_some() || system.units.iter().any(|unit| unit.inflow_mwh.is_some());
+        let mending = SearchBudget {
+            iterations: 16,
+            first_step: 0.2,
+            searches: 1,
+            rounds: 1,
+            roundings: 2,
+            effort: 70,
+            is_coupled,
+            is_first_plan: is_cold && depth == Depth::Full && system.settings.commitment.effort != Effort::Fast,
+        };
         let budget = match (depth, system.settings.commitment.effort) {
             (Depth::Mend, Effort::Fast) => SearchBudget { iterations: 6, roundings: 0, effort: 0, ..mending },
             (Depth::Mend, Effort::Normal) => mending,
@@ -52,9 +71,15 @@ impl SearchBudget {
             (Depth::Full, Effort::Normal) => {
                 SearchBudget { iterations: 66, first_step: 0.35, roundings: 10, effort: 400, ..mending }
             }
-            (Depth::Full, Effort::Thorough) => {
-                SearchBudget { iterations: 400, first_step: 0.4, searches: 2, rounds: 4, roundings: 16, effort: 4000 }
-            }
+            (Depth::Full, Effort::Thorough) => SearchBudget {
+                iterations: 400,
+                first_step: 0.4,
+                searches: 2,
+                rounds: 4,
+                roundings: 16,
+                effort: 4000,
+                ..mending
+            },
         };
         let iterations = budget.iterations.max(if is_cold { COLD_ITERATIONS } else { 0 });
         SearchBudget {
@@ -68,9 +93,15 @@ impl SearchBudget {
         (self.roundings * LARGEST_WINDOW).div_ceil(unit_hours.max(LARGEST_WINDOW))
     }
 
+    pub fn rounds_for(&self, unit_hours: usize) -> usize {
+        let starts_often = self.is_coupled && self.is_first_plan && unit_hours <= SMALLEST_WINDOW;
+        self.rounds.max(if starts_often { COLD_COUPLED_ROUNDS } else { 1 })
+    }
+
     /// Effort goes where it can gain: it grows, within limits, a little faster than the `gap` between cost and bound.
     pub fn effort_for(&self, unit_hours: usize, gap: f64) -> u64 {
-        let size = unit_hours.clamp(SMALLEST_WINDOW, LARGEST_WINDOW);
+        let least = SMALLEST_WINDOW * if self.is_coupled { COUPLED_EFFORT } else { 1 };
+        let size = unit_hours.max(least).min(LARGEST_WINDOW.max(least));
         let width = (gap / USUAL_GAP).max(0.0);
         ((self.effort * size) as f64 * (width * width.sqrt()).clamp(0.3, 6.0)) as u64
     }

@@ -5,14 +5,15 @@
 //! off: − upward(what it may hold offline)
 //! ```
 //!
-//! Where its room bends depends on the order of the prices, so it has no fixed corners. A unit that is off counts as
-//! rested unless it cannot be yet, which keeps the dual function a lower bound.
+//! Where its room bends depends on the order of the prices, so it has no fixed corners. What a unit cannot earn while it
+//! rests after a stop is charged to its last hour on.
 
 use std::ops::Range;
 
 use super::dual::Response;
 use super::pricing::Pricing;
 use super::problem::{Bidder, Problem, Stretch};
+use super::rules::Access;
 use super::stack::Stacks;
 use crate::dispatch::{Corner, Mode, OFF, Prices, STEADY};
 use crate::model::{NEAR_MW, Outlay, Rate, overlap};
@@ -91,7 +92,6 @@ impl Pricing {
                 continue;
             }
             let copies = 1 + problem.bidders[index + 1..].iter().take_while(|next| next.is_twin).count();
-            let stands_by = window.provisions_of[bidder.unit].iter().any(|own| own.is_offline);
             for variant in bidder.variants.clone() {
                 for stretch in &problem.stretches[variant] {
                     for hour in overlap(&stretch.hours, hours).filter(|&hour| is_priced[hour]) {
@@ -99,16 +99,38 @@ impl Pricing {
                         if as_bound {
                             value -= Self::charges(problem, prices, bidder, hour).weighed(0.0, stretch.chord_error);
                         }
-                        if stands_by {
-                            let room_mw = self.offline_mw((problem, prices), bidder.unit, hour);
-                            let earnings = self.stacks.up.earnings(room_mw);
-                            value += earnings;
-                            self.offline_earnings[hour] +=
-                                if variant == bidder.variants.start { copies as f64 * earnings } else { 0.0 };
-                        }
                         self.values[variant * stride + hour] = value;
                     }
                 }
+            }
+            if window.stands_by(bidder.unit) {
+                self.charge_for_standby((problem, prices), index, hours, copies as f64);
+            }
+        }
+    }
+
+    fn charge_for_standby(
+        &mut self,
+        (problem, prices): (&Problem, &Prices),
+        thermal: usize,
+        hours: &Range<usize>,
+        copies: f64,
+    ) {
+        let (bidder, rules) = (&problem.bidders[thermal], &problem.rules[thermal]);
+        // A supplied commitment may restart sooner than its rules allow.
+        let rest_h = if rules.pinned.is_some() { 0 } else { rules.min_down_h };
+        let mut earnings = vec![0.0; hours.end.saturating_add(rest_h).min(problem.hours)];
+        for (hour, earned) in earnings.iter_mut().enumerate().skip(hours.start) {
+            let room_mw = self.offline_mw((problem, prices), bidder.unit, hour);
+            *earned = self.stacks.up.earnings(room_mw);
+        }
+        for hour in hours.clone() {
+            self.offline_earnings[hour] += copies * earnings[hour];
+            let in_rest: f64 = earnings[hour + 1..].iter().take(rest_h).sum();
+            for (variant, mode) in bidder.variants.clone().zip(STEADY..).filter(|_| rules.access[hour] != Access::Away)
+            {
+                self.values[variant * problem.stride + hour] +=
+                    earnings[hour] + if rules.modes.is_last(mode) { in_rest } else { 0.0 };
             }
         }
     }
@@ -135,8 +157,8 @@ impl Pricing {
                 }
             }
         }
-        if window.provisions_of[unit].iter().any(|own| own.is_offline) {
-            for hour in (0..problem.hours).filter(|&hour| modes[hour] == OFF) {
+        if window.stands_by(unit) {
+            for hour in (0..problem.hours).filter(|&hour| window.resting_hours(unit, hour).all(|at| modes[at] == OFF)) {
                 let room_mw = self.offline_mw((problem, prices), unit, hour);
                 self.stacks.up.hold((spinning, hour), room_mw, copies, (&mut response.reserve_mw, stride));
             }

@@ -57,7 +57,8 @@ pub fn stop_ceiling_mw(unit: &Unit, hours: usize) -> f64 {
 }
 
 impl Modes {
-    pub fn new(unit: &Unit, hours: Range<usize>) -> Self {
+    /// A unit that `stands_by` gives up offline reserve by stopping, so its last hour on always has a mode.
+    pub fn new(unit: &Unit, hours: Range<usize>, stands_by: bool) -> Self {
         if !unit.is_thermal() {
             return Modes::default();
         }
@@ -66,7 +67,7 @@ impl Modes {
             (0..LONGEST_TRANSIENT_H).take_while(|&hours| ceiling_mw(unit, hours) < peak_mw).count()
         };
         let up_h = unit.min_up_h as usize;
-        let stopping_h = limited_h(stop_ceiling_mw).min((up_h / 2).max(1));
+        let stopping_h = limited_h(stop_ceiling_mw).max(usize::from(stands_by)).min((up_h / 2).max(1));
         Modes { starting_h: limited_h(start_ceiling_mw).min((up_h - stopping_h).max(1)), stopping_h }
     }
 
@@ -90,6 +91,11 @@ impl Modes {
     /// `OFF` included.
     pub fn count(self) -> usize {
         2 + self.starting_h + self.stopping_h + usize::from(self.starting_h > 0 && self.stopping_h > 0)
+    }
+
+    /// Whether the unit is off, by choice, in the hour after one in this mode.
+    pub fn is_last(self, mode: Mode) -> bool {
+        self.place(mode).1 == Some(0)
     }
 
     /// The hours since the start and until the stop that a mode stands for.

@@ -42,6 +42,11 @@ impl Window<'_> {
         self.provisions_of[unit].iter().filter(move |own| own.direction == direction)
     }
 
+    /// Whether the unit may hold any product while it is off.
+    pub fn stands_by(&self, unit: usize) -> bool {
+        self.provisions_of[unit].iter().any(|own| own.is_offline)
+    }
+
     /// What downward reserve may not take an offering unit's output under.
     pub fn floor_mw(&self, unit: usize, hour: usize) -> f64 {
         self.system.units[unit].min_mw_at(self.first_hour + hour)

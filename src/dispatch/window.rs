@@ -99,7 +99,7 @@ impl<'a> Window<'a> {
             topologies,
             units,
             penalty: system.settings.penalty,
-            modes: system.units.iter().map(|unit| Modes::new(unit, first_hour..first_hour + hours)).collect(),
+            modes: Vec::new(),
             offering: Vec::new(),
             stores: Vec::new(),
             fixed: Vec::new(),
@@ -117,6 +117,8 @@ impl<'a> Window<'a> {
             fixed_production_mw: vec![0.0; hours * buses],
             capacity_mw: vec![0.0; buses],
         };
+        let modes = |(index, unit)| Modes::new(unit, first_hour..first_hour + hours, window.stands_by(index));
+        window.modes = system.units.iter().enumerate().map(modes).collect();
         (0..system.units.len()).for_each(|index| window.place_unit(index));
         (0..hours).for_each(|hour| window.set_demand(hour, demand));
         let demands = (0..hours).map(|hour| window.demand_mw(hour).iter().map(|mw| mw.abs()).sum::<f64>());

@@ -49,7 +49,9 @@ impl Step<'_> {
     /// Whether the plan counts on a unit at any time from `hour` of the horizon on.
     pub fn uses(&self, unit: usize, hour: usize) -> bool {
         let mut rest = hour - self.window.first_hour..self.window.hours;
-        !self.window.system.units[unit].is_thermal() || rest.any(|hour| self.plan.dispatch.mode(unit, hour) != OFF)
+        !self.window.system.units[unit].is_thermal()
+            || self.window.stands_by(unit)
+            || rest.any(|hour| self.plan.dispatch.mode(unit, hour) != OFF)
     }
 }
 

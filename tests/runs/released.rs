@@ -48,6 +48,7 @@ fn interface_of_0_1() {
     fields!(ExplainOptions { at: String, unit: Option<String>, line: Option<String> });
     fields!(ExportOptions { format: Option<ExportFormat>, table: Vec<String>, from: Option<String>, to: Option<String>, hours: Option<usize>, totals: Option<ExportTotals>, out: Option<PathBuf>, overwrite: bool });
     fields!(ImportOptions { common: Common, demand_as: Option<ProfileMeaning>, commit: bool });
+    fields!(ImportOptions { heat_rates: bool, real_time_wind: bool, reserve_products: bool });
     fields!(InitOptions { example: Option<String> });
     fields!(MergeOptions { out: Option<PathBuf>, report: bool });
     fields!(PlanOptions { common: Common, objective: PlanObjective, method: PlanMethod, seed: u64, refine: bool });

@@ -1,7 +1,7 @@
 //! One unit's record for an hour of a supplied dispatch.
 
 use super::reserves::Room;
-use super::stores::levels_and_spill_mwh;
+use super::stores::{GivenLevel, levels};
 use crate::audit::rules::availability::Wear;
 use crate::audit::rules::output::LastHour;
 use crate::audit::rules::switching::{Switch, Switching};
@@ -15,12 +15,13 @@ pub struct GivenUnit {
     switching: Switching,
     last_hour: LastHour,
     /// By hour, for a store.
-    levels_and_spill_mwh: Vec<(f64, f64)>,
+    levels: Vec<GivenLevel>,
     absence: Option<UnitState>,
 }
 
 impl GivenUnit {
-    pub fn new(system: &System, supplied: &Supplied, index: usize) -> Self {
+    /// `spare_mwh` is, by hour, the room that a store spills to keep.
+    pub fn new(system: &System, supplied: &Supplied, index: usize, spare_mwh: Option<&[f64]>) -> Self {
         let unit = &system.units[index];
         let output_mw =
             || Vec::from_iter((0..system.clock.hours).map(|hour| supplied.output_mw(index, hour).unwrap_or(0.0)));
@@ -29,9 +30,7 @@ impl GivenUnit {
             wear: Wear::new(unit),
             switching: Switching::new(unit),
             last_hour: LastHour::new(unit),
-            levels_and_spill_mwh: unit
-                .storage()
-                .map_or(Vec::new(), |own| levels_and_spill_mwh(unit, own, &output_mw())),
+            levels: unit.storage().map_or(Vec::new(), |own| levels(unit, own, &output_mw(), spare_mwh)),
             absence: None,
         }
     }
@@ -45,7 +44,7 @@ impl GivenUnit {
         let on = self.is_on(unit, supplied, hour, may_run);
         self.wear.close_hour(unit, on);
         let output_mw = supplied.output_mw(self.index, hour).unwrap_or(0.0);
-        let (stored_mwh, spill_mwh) = self.levels_and_spill_mwh.get(hour).copied().unwrap_or_default();
+        let GivenLevel { stored_mwh, spill_mwh, lowest_mwh } = self.levels.get(hour).copied().unwrap_or_default();
         let mut record = UnitHour {
             state: if on { UnitState::On } else { self.absence.unwrap_or(UnitState::Off) },
             output_mw,
@@ -64,7 +63,7 @@ impl GivenUnit {
             room.mw = [self.ceiling_mw(unit, supplied, hour, horizon_h) - output_mw, output_mw - floor_mw];
             room.mwh = unit
                 .storage()
-                .map(|own| [stored_mwh, (own.capacity_mwh - stored_mwh) / own.efficiency].map(|mwh| mwh.max(0.0)));
+                .map(|own| [stored_mwh, (own.capacity_mwh - lowest_mwh) / own.efficiency].map(|mwh| mwh.max(0.0)));
             let by_energy_mw = room.mwh.map_or(f64::INFINITY, |mwh| mwh[0] / SPINNING_HOLD_H);
             record.reserve_mw = room.mw[0].min(by_energy_mw).min(unit.reserve_cap_mw()).max(0.0);
         } else if may_run && self.switching.is_rested(unit) {

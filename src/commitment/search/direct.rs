@@ -9,6 +9,8 @@ use crate::commitment::problem::{Problem, Schedule};
 /// Nearer the bound than this, no blend can matter. A blend gets at least this effort, since a cap is at stake.
 const CLOSE_GAP: f64 = 0.001;
 const BLENDING_EFFORT: u64 = 500_000;
+/// The polish gets one round's effort for so many rounds, so that it keeps its share of a longer search.
+const ROUNDS_PER_POLISH: usize = 4;
 
 impl Search {
     pub(super) fn finish_without_cuts(&mut self, task: &Task) {
@@ -71,9 +73,10 @@ impl Search {
         }
     }
 
-    /// Spends one more round's effort on moves that the cuts cannot see. It leaves them out of date.
+    /// Spends a last share of effort on moves that the cuts cannot see. It leaves them out of date.
     fn polish(&mut self, task: &Task) {
-        let most_effort = self.effort() + task.budget.effort_for(SMALLEST_WINDOW, self.gap(task));
+        let rounds = task.budget.rounds_for(SMALLEST_WINDOW).div_ceil(ROUNDS_PER_POLISH) as u64;
+        let most_effort = self.effort() + rounds * task.budget.effort_for(SMALLEST_WINDOW, self.gap(task));
         while self.effort() < most_effort && self.gap(task) > 10.0 * LEAST_GAIN {
             let current = self.best.clone();
             let judge = |trial: &Schedule| {

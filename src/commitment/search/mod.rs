@@ -91,7 +91,7 @@ impl Search {
     pub fn run(&mut self, task: &Task, seed: u64, known: impl Fn(usize, usize) -> Option<bool>) {
         let mut perturber = Perturber::new(seed);
         self.best.cost = f64::INFINITY;
-        for round in 0..task.budget.rounds {
+        for round in 0..task.budget.rounds_for(task.problem.free.len() * task.problem.hours) {
             self.begin(task, &mut perturber, |thermal, hour| known(thermal, hour).filter(|_| round == 0));
             self.explore(task, &mut perturber);
             self.mend_shortfalls(task.problem);

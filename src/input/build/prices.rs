@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::series::Cut;
 use crate::input::hourly::Hourly;
-use crate::input::names::Names;
+use crate::input::names::{Names, narrow};
 use crate::input::problems::{FileLog, shown};
 use crate::model::{Clock, Rate, Steps, Tariff, Unit};
 
@@ -32,8 +32,14 @@ fn fuel_prices(table: Option<&Hourly>, clock: ZonedClock, units: &[Unit], names:
     let fuels = Names::of_labels("fuel", units.iter().map(|unit| &*unit.fuel).filter(|fuel| !fuel.is_empty()));
     let all = Names::of("unit or fuel", names.list().iter().chain(fuels.list()));
     let named = |name: &str| Some((names.find(name), fuels.find(name))).filter(|&found| found != (None, None));
-    let find = |name: &str| named(name).or_else(|| named(name.rsplit_once(['(', '['])?.0.trim()));
-    let unknown = |name: &str| names.complete.then(|| all.unknown(name));
+    let find = |name: &str| named(name).or_else(|| named(narrow(name).rsplit_once(['(', '['])?.0.trim()));
+    // One list of prices may serve several fleets. A fuel that this leaves without a price is an error later.
+    let unknown = |name: &str| {
+        if names.complete {
+            table.log.warn(format!("column {} is ignored: {}", shown(name), all.unknown(name)));
+        }
+        None
+    };
     let (mut of_units, mut of_fuels) = (vec![None; units.len()], vec![None; fuels.list().len()]);
     for ((unit, fuel), steps) in Cut::steps(table, clock, (find, unknown), |_, _| None) {
         let is_its_own = |own: &Unit| fuel.is_some() && fuels.find(&own.fuel) == fuel;

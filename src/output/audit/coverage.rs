@@ -120,7 +120,7 @@ impl Coverage {
         if system.products().next().is_some() {
             self.assumed.push("reserve is shared among the products so as to leave the least penalty".into());
             if system.units.iter().any(|unit| unit.inflow_mwh.is_some()) {
-                self.assumed.push("no store spills early to make room for downward reserve".into());
+                self.assumed.push("a store with inflow spills late, but keeps room for downward reserve".into());
             }
         } else if !system.reserves.is_empty() {
             self.assumed.push("every unit holds all the reserve that it can".into());
