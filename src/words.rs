@@ -17,6 +17,12 @@ pub fn number(value: f64, decimals: usize) -> String {
     text + fraction
 }
 
+/// `+1,234`, `-1,234` or `0`
+pub fn signed(value: f64, decimals: usize) -> String {
+    let text = number(value, decimals);
+    if value > 0.0 && text != number(0.0, decimals) { format!("+{text}") } else { text }
+}
+
 /// `6.19%` for 0.0619.
 pub fn percent(share: f64) -> String {
     number(share * 100.0, 2) + "%"

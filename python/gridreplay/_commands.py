@@ -54,6 +54,7 @@ class AuditFlags(Common, total=False):
     dispatch: Table | Sequence[Table]
     flows: Table | Sequence[Table]
     repair: bool
+    costs: bool
     tolerance: float | None
 
 

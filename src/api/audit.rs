@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{Common, Error, Outcome, Progress};
 use crate::audit::DEFAULT_TOLERANCE_MW;
 use crate::input::{self, Overrides};
-use crate::output::audit::{AuditSettings, AuditedSchedule, assumptions, write_tables};
+use crate::output::audit::{AuditSettings, AuditedSchedule, Forecast, assumptions, write_tables};
 use crate::output::{OutputFolder, Recipe};
 
 /// Options of [`audit()`]. Any mix of the four files may be given.
@@ -42,6 +42,9 @@ pub struct AuditOptions {
     /// Write a schedule that keeps the rules and stays near the supplied one, with the changes and their cost
     #[arg(long)]
     pub repair: bool,
+    /// Say what the schedule cost: as scheduled, as operated on actual demand and failures, and with hindsight
+    #[arg(long)]
+    pub costs: bool,
     /// The output folder, horizon, actual demand and settings.
     #[command(flatten)]
     pub common: Common,
@@ -56,44 +59,56 @@ pub struct AuditOptions {
 /// # Errors
 /// [`Error::Input`] for a fault in the scenario, a supplied file or an option. A broken rule is not an error.
 pub fn audit(scenario: &Path, options: &AuditOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
-    let AuditOptions { common, maintenance, tolerance, repair, .. } = options.clone();
+    let AuditOptions { common, maintenance, tolerance, repair, costs, .. } = options.clone();
     let all = |first: &Option<PathBuf>, more: &[PathBuf]| [first.as_slice(), more].concat();
     let commitment = all(&options.commitment, &options.more_commitment);
     let (dispatch, flows) = (all(&options.dispatch, &options.more_dispatch), all(&options.flows, &options.more_flows));
-    let terms = AuditSettings { tolerance_mw: tolerance.unwrap_or(DEFAULT_TOLERANCE_MW), repair };
+    let terms = AuditSettings { tolerance_mw: tolerance.unwrap_or(DEFAULT_TOLERANCE_MW), repair, costs };
     if !(terms.tolerance_mw.is_finite() && terms.tolerance_mw >= 0.0) {
         return Err(Error::Input(format!("--tolerance is {}; give 0 or more MW, such as 0.01", terms.tolerance_mw)));
     }
+    if costs && commitment.is_empty() && dispatch.is_empty() {
+        return Err(Error::Input("--costs needs a schedule to cost; give --commitment or --dispatch".into()));
+    }
     let overrides = Overrides { maintenance, commitment, dispatch, flows, ..common.overrides() };
-    common.on_threads_heeding(progress, || audit_on_terms(scenario, &overrides, terms, &common, progress))
+    common.on_threads_heeding(progress, || audit_on_terms(scenario, &overrides, terms, None, &common, progress))
 }
 
-/// Repeats an audit into `out`, from the inputs and `options` that its folder keeps.
+/// Repeats the audit in `folder`, whose `recipe` this is, into `out`.
 pub(crate) fn audit_again(
-    inputs: &Path,
-    overrides: &Overrides,
-    options: &Value,
+    folder: &Path,
+    recipe: &Recipe,
     out: &Path,
     progress: &dyn Progress,
 ) -> Result<Outcome, Error> {
-    let terms = AuditSettings::deserialize(options)
+    let (inputs, overrides) = recipe.source(folder);
+    let terms = AuditSettings::deserialize(&recipe.options)
         .map_err(|error| Error::Input(format!("run.json has been edited: {error}")))?;
-    audit_on_terms(inputs, overrides, terms, &Common { out: Some(out.into()), ..Common::default() }, progress)
+    audit_on_terms(
+        &inputs,
+        &overrides,
+        terms,
+        Some(folder),
+        &Common { out: Some(out.into()), ..Common::default() },
+        progress,
+    )
 }
 
 fn audit_on_terms(
-    scenario: &Path,
+    source: &Path,
     overrides: &Overrides,
     terms: AuditSettings,
+    replayed: Option<&Path>,
     common: &Common,
     progress: &dyn Progress,
 ) -> Result<Outcome, Error> {
-    let scenario = input::load(scenario, overrides)?;
+    let scenario = input::load(source, overrides)?;
+    let forecast = terms.costs.then(|| Forecast::load(source, overrides, &scenario, replayed)).transpose()?;
     let folder = OutputFolder::create(common.out.as_deref(), &scenario.system.name, "audit")?;
     let directory = folder.staging();
     let (stored, written) = rayon::join(
         || Recipe::store(&directory, &scenario, overrides, json!(terms)),
-        || write_tables(&directory, &scenario, overrides, terms, progress),
+        || write_tables(&directory, &scenario, overrides, terms, forecast.as_ref(), progress),
     );
     let (AuditedSchedule { summary, verdict }, text) = stored.and(written)?;
     let mut warnings = scenario.warnings.clone();

@@ -190,9 +190,7 @@ impl Stored<'_> {
     /// Writes the run or audit again into `out`, and gives its summary.
     fn repeat(&self, out: &Path, from: usize, end: usize, progress: &dyn Progress) -> Result<Value, Error> {
         if self.summary["kind"] == "audit" {
-            let (inputs, overrides) = self.recipe.source(self.folder);
-            let mut summary =
-                super::audit::audit_again(&inputs, &overrides, &self.recipe.options, out, progress)?.summary;
+            let mut summary = super::audit::audit_again(self.folder, &self.recipe, out, progress)?.summary;
             summary["name"] = self.recipe.name.as_str().into();
             return Ok(summary);
         }

@@ -1,6 +1,7 @@
 //! The rules, checked hour by hour, on our own runs and on supplied schedules. Shares no constraint code with the solver.
 
 mod checker;
+mod costs;
 mod findings;
 mod given;
 mod repair;
@@ -11,6 +12,7 @@ mod violation;
 mod walk;
 
 pub use checker::{Checker, Memory};
+pub use costs::{Costed, Costs};
 use findings::Findings;
 pub use findings::{DEFAULT_TOLERANCE_MW, Figure};
 pub use given::loops_covered;

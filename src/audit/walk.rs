@@ -68,7 +68,7 @@ fn guide_along(system: &System, supplied: Supplied) -> Guide {
 }
 
 /// The hours in which a commitment has the unit off and it could not run anyway.
-fn absences_allowed_for(unit: &Unit, commitment: &[bool]) -> Vec<Span> {
+pub(super) fn absences_allowed_for(unit: &Unit, commitment: &[bool]) -> Vec<Span> {
     let (mut wear, mut hours) = (Wear::new(unit), Vec::new());
     for (hour, &on) in commitment.iter().enumerate() {
         let absent = wear.open_hour(unit, hour).absence.is_some();

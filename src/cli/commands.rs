@@ -53,6 +53,8 @@ pub enum Command {
     #[command(after_help = "Examples:
   Does a schedule made on a forecast hold on actual demand and the real network?
     gridreplay audit my-grid --commitment on.csv --dispatch mw.csv --demand actual.csv
+  What did it cost, against what was scheduled and against the best with hindsight?
+    gridreplay audit my-grid --commitment on.csv --demand actual.csv --costs
   Does a maintenance plan last the year? If not, write one near it that does:
     gridreplay audit my-grid --maintenance plan.csv --repair
 

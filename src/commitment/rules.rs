@@ -23,6 +23,8 @@ pub enum Steering {
     Fixed(Vec<bool>),
     /// Each hour that differs from these states has this weight.
     Preferred(Vec<bool>, f64),
+    /// By hour, the weight of being on rather than off.
+    Weighted(Vec<f64>),
     /// These states, as nearly as the unit's rules allow.
     Nearest(Vec<bool>),
 }
@@ -153,6 +155,7 @@ impl UnitRules {
             Steering::Fixed(states) => {
                 on = Some(states.iter().zip(&self.access).map(|(&on, &access)| on && access != Access::Away).collect());
             }
+            Steering::Weighted(weights) => self.bias.clone_from(weights),
             Steering::Preferred(states, weight) => {
                 self.bias = states.iter().map(|&on| if on { -weight } else { *weight }).collect();
             }

@@ -36,6 +36,7 @@ const SCRIPTS: &str = joined!(
     "figures/emissions.js",
     "figures/listing.js",
     "figures/samples.js",
+    "figures/costs.js",
     "kinds/run.js",
     "kinds/study.js",
     "kinds/estimate.js",

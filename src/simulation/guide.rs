@@ -10,6 +10,8 @@ pub struct Guide {
     /// With `None`, `commitment` is followed even where it breaks a rule, except that a unit in maintenance or
     /// failed cannot run. With a cost, every rule holds and each unit-hour that differs weighs that much.
     pub change_cost: Option<f64>,
+    /// Whether quick units may run beyond a `commitment` that is followed, where it falls short.
+    pub allows_quick_starts: bool,
     /// Absences that `commitment` already allows for: its stops there are not by choice.
     pub foreseen_absences: Vec<Vec<Span>>,
     pub output_mw: Vec<Option<Series>>,

@@ -5,6 +5,7 @@ mod bookings;
 mod calendar;
 mod causes;
 mod guide;
+mod quick_starts;
 mod record;
 mod redispatch;
 mod rehearsal;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::calendar::Calendar;
 use super::rehearsal::{ladder, rehearse};
 use super::state::UnitStatus;
-use super::{Guide, State, StepRecord};
+use super::{Guide, State, StepRecord, quick_starts};
 use crate::commitment::{Depth, Plan, Planner, Steering};
 use crate::dispatch::{OFF, StoreEnd, UnitWindow, Window};
 use crate::limits::{Counter, Director, Ladder, Ledger, Limits, Pacer, Request, WindowLimits, is_paced};
@@ -21,6 +21,8 @@ pub enum Cause {
     Surprise,
     /// The units planned on the forecast cannot meet this hour's demand, or not within an emission limit.
     ForecastMissed,
+    /// The commitment that is followed needs quick starts in the step that was just planned.
+    CommitmentFellShort,
 }
 
 /// A plan that is being carried out.
@@ -35,7 +37,7 @@ pub struct Step<'a> {
 impl Step<'_> {
     /// `None` under a guide's weights, where the objective is no cost.
     pub fn record(&self, guide: &Guide) -> Option<StepRecord> {
-        let is_weighted = guide.change_cost.is_some() || !guide.output_mw.is_empty();
+        let is_weighted = guide.change_cost.is_some() || guide.allows_quick_starts || !guide.output_mw.is_empty();
         let (planned_cost, lower_bound) = (self.plan.objective, self.plan.lower_bound);
         (!is_weighted).then_some(StepRecord { hours: self.window.hours, planned_cost, lower_bound })
     }
@@ -79,6 +81,10 @@ impl<'a> StepMaker<'a> {
 
     /// Plans from `state.hour` in place of `old`, and leaves the warm start for the next plan in `state`.
     pub fn make(&mut self, state: &mut State, calendar: &Calendar, cause: Cause, old: Option<Step<'a>>) -> Step<'a> {
+        let with_quick_starts = old
+            .as_ref()
+            .filter(|_| cause == Cause::CommitmentFellShort)
+            .map(|old| quick_starts::steering(self.guide, old));
         if let Some(old) = old {
             self.planner.recycle(old.plan);
         }
@@ -91,8 +97,9 @@ impl<'a> StepMaker<'a> {
             window.set_demand(0, &self.system.demand);
             window.known_h = 1;
         }
-        let steering: Vec<Steering> =
-            (0..window.units.len()).map(|unit| self.steering(state, &window, unit, cause)).collect();
+        let steering = with_quick_starts.unwrap_or_else(|| {
+            (0..window.units.len()).map(|unit| self.steering(state, &window, unit, cause)).collect()
+        });
         let depth = if cause == Cause::Step { Depth::Full } else { Depth::Mend };
         let request = Request { steering, depth, fixed_h, is_on_forecast: self.limits.is_on_forecast };
         let (system, guide, mut ledger) = (self.system, self.guide, std::mem::take(&mut state.ledger));
@@ -173,8 +180,7 @@ impl<'a> StepMaker<'a> {
                 None => Steering::Fixed(on),
             };
         }
-        let unit = &self.system.units[index];
-        let is_slow = unit.min_up_h.max(unit.min_down_h) > self.system.settings.commitment.quick_start_h;
+        let is_slow = !quick_starts::is_quick(self.system, &self.system.units[index]);
         let is_unplanned = state.warm_start.is_on(index, 0) == Some(false);
         if cause == Cause::ForecastMissed && is_slow && is_unplanned { Steering::TooSlow } else { Steering::Free }
     }

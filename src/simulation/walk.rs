@@ -1,6 +1,7 @@
 //! Each hour: apply its events, plan again if one broke the plan, dispatch, advance the counters, emit.
 
 use super::calendar::{Calendar, Surprise};
+use super::quick_starts;
 use super::redispatch::Redispatcher;
 use super::step::{Cause, Step, StepMaker};
 use super::{Event, EventKind, Guide, Hour, LOST_LOAD_MW, State, accounts, bookings, causes, emission_accounts};
@@ -97,7 +98,10 @@ impl<'a> Simulation<'a> {
             }
             old => (Cause::Step, old),
         };
-        let step = self.maker.make(&mut self.state, &self.calendar, cause, old);
+        let mut step = self.maker.make(&mut self.state, &self.calendar, cause, old);
+        if quick_starts::are_needed(self.guide, &step) {
+            step = self.maker.make(&mut self.state, &self.calendar, Cause::CommitmentFellShort, Some(step));
+        }
         self.record.step = step.record(self.guide);
         step
     }

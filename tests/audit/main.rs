@@ -5,6 +5,7 @@ mod common;
 
 mod clean_case;
 mod commitment;
+mod costs;
 mod dispatch;
 mod init;
 mod network;

@@ -1,16 +1,19 @@
 //! An audit's folder: the tables of the schedule that is judged, its verdict and its repair.
 
+mod costs;
 mod coverage;
+mod forecast;
 mod notes;
 mod repair;
 mod verdict;
 
 use self::coverage::Coverage;
-use crate::audit::{self, Baseline, PlanCover, Supplied, Verdict, Visit};
+use crate::audit::{self, Baseline, Costs, PlanCover, Supplied, Verdict, Visit};
 use crate::error::{Error, Progress};
 use crate::input::{Overrides, Scenario};
 use crate::model::{HOURS_PER_WEEK, NetworkModel, System};
 use crate::output::{RunWriter, describe_run, run_summary};
+pub use forecast::Forecast;
 pub use notes::assumptions;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -21,6 +24,9 @@ use std::path::Path;
 pub struct AuditSettings {
     pub tolerance_mw: f64,
     pub repair: bool,
+    /// Not in a folder of release 0.1.0.
+    #[serde(default)]
+    pub costs: bool,
 }
 
 /// A schedule whose tables are written.
@@ -29,12 +35,13 @@ pub struct AuditedSchedule {
     pub verdict: Verdict,
 }
 
-/// Gives the schedule that `directory` then holds, and the audit in plain words.
+/// Gives the schedule that `directory` then holds, and the audit in plain words. `forecast` is given for `--costs`.
 pub fn write_tables(
     directory: &Path,
     scenario: &Scenario,
     overrides: &Overrides,
     terms: AuditSettings,
+    forecast: Option<&Forecast>,
     progress: &dyn Progress,
 ) -> Result<(AuditedSchedule, String), Error> {
     let (system, supplied) = (&scenario.system, supplied(scenario, overrides, terms));
@@ -52,6 +59,10 @@ pub fn write_tables(
     }
     let (files, coverage) = (notes::supplied_files(overrides), Coverage::of(system, supplied));
     let mut text = verdict::describe(system, &notes::subject(&files), &judged.verdict, &coverage);
+    if overrides.demand.is_some() && forecast.is_none() && verdict::is_only_out_of_balance(&judged.verdict) {
+        text += "\n  Only balance fails, as it does when a schedule meets other demand than it was made for. \
+                 For what the difference cost, add --costs";
+    }
     if terms.repair {
         let account;
         (judged, account) = repair::write(directory, system, supplied, &baseline, judged, progress)?;
@@ -60,7 +71,14 @@ pub fn write_tables(
     judged.summary["supplied"] = json!(files);
     judged.summary["coverage"] = json!(coverage);
     judged.summary["tolerance_mw"] = json!(terms.tolerance_mw);
-    let text = format!("{}\n\n{text}", describe_run(&judged.summary));
+    let mut text = format!("{}\n\n{text}", describe_run(&judged.summary));
+    if let Some(forecast) = forecast {
+        forecast.store(directory)?;
+        let watch = |hour| report_progress(3 * system.clock.hours, hour, progress);
+        let all = Costs::of(system, forecast.demand(scenario), supplied, &watch)?;
+        judged.summary["costs"] = costs::write(directory, system, &all)?;
+        text = format!("{}\n\n{text}", costs::describe(system, &judged.summary["costs"]));
+    }
     Ok((judged, text))
 }
 
@@ -98,15 +116,15 @@ fn judge(
     walk(&mut |hour, violations| {
         verdict.add(violations);
         writer.add(hour, violations)?;
-        report_progress(system, hour.hour, progress)
+        report_progress(system.clock.hours, hour.hour, progress)
     })?;
     let mut summary = run_summary(system, &writer.finish()?);
     summary["verdict"] = verdict::summary(system, &verdict);
     Ok(AuditedSchedule { summary, verdict })
 }
 
-fn report_progress(system: &System, hour: usize, progress: &dyn Progress) -> Result<(), Error> {
-    progress.update(hour as u64 + 1, system.clock.hours as u64);
+fn report_progress(hours: usize, hour: usize, progress: &dyn Progress) -> Result<(), Error> {
+    progress.update(hour as u64 + 1, hours as u64);
     if progress.should_stop() {
         return Err(Error::Interrupted("the audit was interrupted, and wrote nothing".into()));
     }

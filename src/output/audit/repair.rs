@@ -10,7 +10,7 @@ use crate::model::{Span, System};
 use crate::output::csv_file::{maintenance_rows, write_csv};
 use crate::output::{Table, TableWriter};
 use crate::simulation::UnitState;
-use crate::words::{aligned, counted, listed, number};
+use crate::words::{aligned, counted, listed, number, signed};
 
 const ROWS_PER_BATCH: usize = 1 << 14;
 
@@ -27,7 +27,7 @@ pub fn write(
     fs::copy(directory.join("violations.parquet"), &kept).map_err(Error::writing(&kept))?;
     let before = audited.summary.clone();
     let mut log = ChangeLog::create(&directory.join("changes.parquet"), system)?;
-    let watch = |hour| report_progress(system, hour, progress);
+    let watch = |hour| report_progress(system.clock.hours, hour, progress);
     let repair = (audited.verdict.count() > 0).then(|| Repair::new(system, supplied, baseline, &watch)).transpose()?;
     let mut judged = match &repair {
         None => audited,
@@ -70,7 +70,7 @@ pub fn write(
 
 fn describe(system: &System, account: &Value) -> String {
     let figure = |key: &str| account[key].as_f64().unwrap_or(0.0);
-    let signed = |key| format!("{}{}", if figure(key) >= 0.5 { "+" } else { "" }, number(figure(key), 0));
+    let signed = |key| signed(figure(key), 0);
     let [raised, lowered] = ["raised_mwh", "lowered_mwh"].map(|key| number(figure(key), 1));
     let cost = format!(
         "{} {} ({} to run units, {} in penalties)",

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use serde_json::{Value, json};
 
 use super::Coverage;
-use crate::audit::{Offender, Verdict};
+use crate::audit::{Offender, Rule, Verdict};
 use crate::model::System;
 use crate::words::{counted, listed, number, printable};
 
@@ -57,6 +57,10 @@ pub fn describe(system: &System, subject: &str, verdict: &Verdict, coverage: &Co
         }
     }
     lines.iter().map(|line| printable(line)).collect::<Vec<_>>().join("\n")
+}
+
+pub fn is_only_out_of_balance(verdict: &Verdict) -> bool {
+    verdict.count() > 0 && verdict.rules().all(|(rule, _)| matches!(rule, Rule::Balance | Rule::Unserved))
 }
 
 fn count(offenders: &[&Offender]) -> usize {

@@ -40,6 +40,11 @@ pub fn data(source: &Source) -> Result<Value, Error> {
     data["prices"] = prices?;
     data["emissions"] = emissions::data(source, &clock)?;
     add_listings(source, &clock, &mut data)?;
+    if source.summary["costs"].is_object() {
+        for table in ["cost_by_day", "cost_by_unit"] {
+            data[table] = source.records(table)?;
+        }
+    }
     data["settings"] = settings(source)?;
     Ok(data)
 }

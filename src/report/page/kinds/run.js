@@ -66,6 +66,11 @@ function coverageFindings({ chosen = [], assumed = [], not_checked: unchecked = 
 
 function auditVerdict(data) {
   const { summary } = data;
+  // With costs, those lead, and the judgement follows.
+  const judged = (level, headline, findings) =>
+    summary.costs
+      ? verdict(level, costHeadline(summary), [`${headline}.`, ...findings])
+      : verdict(level, headline, findings);
   const [count, repair] = [violationCount(summary.violations), summary.repair];
   const files = summary.supplied?.length ? `the supplied ${listed(summary.supplied)}` : "the simulated schedule";
   const [partial, coverage] = [summary.coverage?.partial?.join("; "), coverageFindings(summary.coverage)];
@@ -74,14 +79,14 @@ function auditVerdict(data) {
   if (!before) {
     const checked = `Limits were checked to within ${amount(summary.tolerance_mw)} MW.`;
     if (!count)
-      return verdict(partial ? "neutral" : "good", `Passed: no violation in ${subject}`, [...coverage, checked]);
-    return verdict("bad", `Failed: ${counted(count, "violation")} in ${subject}`, [...ruleFindings(data), ...coverage]);
+      return judged(partial ? "neutral" : "good", `Passed: no violation in ${subject}`, [...coverage, checked]);
+    return judged("bad", `Failed: ${counted(count, "violation")} in ${subject}`, [...ruleFindings(data), ...coverage]);
   }
   const moved = Object.keys(repair.moved_outages ?? {});
   const money = (cost) => signed(cost, (value) => quantity(value, moneyIn(summary.currency)));
   const [raised, lowered] = [repair.raised_mwh, repair.lowered_mwh].map((mwh) => quantity(mwh, ENERGY));
   const outcome = count ? `${fixed(count)} left after repair` : "none after repair";
-  return verdict(count ? "bad" : "warning", `${counted(before, "violation")} in ${subject}, and ${outcome}`, [
+  return judged(count ? "bad" : "warning", `${counted(before, "violation")} in ${subject}, and ${outcome}`, [
     ...ruleFindings(data),
     moved.length > 0 && `Maintenance was changed for ${listed(moved)}.`,
     repair.switched_unit_hours > 0 &&
@@ -105,7 +110,9 @@ function runTiles({ summary, network, prices, weeks, wear }, limits) {
   const served = summary.violations?.balance ? "But supply does not match demand" : "All demand was served";
   const unserved = summary.lost_load_hours ? `In ${counted(summary.lost_load_hours, "hour")}` : served;
   return tiles(
-    summary.total_cost !== 0 && tile("Total cost", summary.total_cost, money, perMwh),
+    summary.costs
+      ? costTiles(summary)
+      : summary.total_cost !== 0 && tile("Total cost", summary.total_cost, money, perMwh),
     tile("Demand", summary.demand_mwh, ENERGY, peak),
     tile("Unserved energy", summary.lost_load_hours ? summary.unserved_mwh : 0, ENERGY, unserved),
     isNumber(summary.min_reserve_margin) &&
@@ -172,6 +179,7 @@ function runReport(data) {
     facts: [model, summary.branched_at && `branched at ${listed([summary.branched_at].flat())}`],
     opening: [isAudit ? auditVerdict(data) : runVerdict(data, clock), runTiles(data, limits)],
     sections: [
+      section("costs", "What the schedule cost", costGapFigures(data, clock)),
       isAudit && broken(),
       section(
         "generation",
