@@ -113,6 +113,11 @@ def _values(key: str, value: Any, scratch: Path) -> list[Any]:
         for year, table in value.items():
             write_table(table, scratch / key, str(year))
         return [scratch / key]
+    if key == "weather_years" and isinstance(value, Mapping):
+        for year, tables in value.items():
+            for name, table in tables.items():
+                write_table(table, scratch / key / str(year), name)
+        return [scratch / key]
     if key == "maintenance":
         return _plans(value, scratch)
     if key == "with":

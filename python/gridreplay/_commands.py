@@ -64,6 +64,9 @@ class StudyFlags(Common, total=False):
     mode: Literal["production", "adequacy"]
     maintenance: Table | Sequence[Table] | Mapping[str, Table]
     demand_years: Path | Mapping[Any, Table] | None
+    weather_years: Path | Mapping[Any, Mapping[str, Table]] | None
+    target_lole: float | None
+    elcc: str | Sequence[str] | None
     seven_steps: bool
     unforeseen_demand: bool
     until_stderr: float | None
@@ -77,6 +80,8 @@ class StudyFlags(Common, total=False):
 
 class EstimateFlags(Common, total=False):
     maintenance: Table
+    target_lole: float | None
+    elcc: str | Sequence[str] | None
 
 
 class PlanFlags(Common, total=False):

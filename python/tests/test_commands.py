@@ -162,3 +162,16 @@ def test_changes_and_a_schedule_in_parts(folder: Path, tables: dict[str, Any]) -
     parts = [base.to_frame("base"), (tables["demand"].system - base).to_frame("peak")]
     audited = gridreplay.audit(folder, dispatch=parts)
     assert not audited.found_faults and audited.summary["total_cost"] == pytest.approx(COST)
+
+
+def test_costs_firm_capacity_and_weather_years(tables: dict[str, Any]) -> None:
+    demand = tables["demand"]
+    on = demand.assign(base=1, peak=1).drop(columns="system")
+    costs = gridreplay.audit(tables, commitment=on, demand=demand + 10, costs=True).summary["costs"]
+    assert [costs["scheduled"], costs["operated"]] == pytest.approx([COST, COST + 24 * (100 + 400)])
+    # Without `base`, 50 firm MW meet every peak.
+    with pytest.warns(gridreplay.InputWarning):
+        exact = gridreplay.estimate(tables, target_lole=0.1, elcc=["base"]).summary
+    assert (exact["firm_mw_needed"], exact["elcc_mw"]) == (50, {"base": 50})
+    years = {2030: {"demand": demand, "max_output": (0 * demand + 40).rename(columns={"system": "peak"})}}
+    assert gridreplay.study(tables, mode="adequacy", samples=2, weather_years=years).summary["lolh"]["mean"] >= 24

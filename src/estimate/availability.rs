@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::model::{Clock, System, Unit};
+use crate::model::{Clock, Reliability, System, Unit};
 
 /// The unit's capacity in one hour: zero in maintenance and in the scenario's listed outages.
 pub fn service_mw_at(unit: &Unit, hour: usize) -> f64 {
@@ -18,7 +18,12 @@ pub fn service_mw(unit: &Unit, hours: usize) -> Vec<f64> {
 
 /// The share of time that the unit spends failed.
 pub fn outage_rate(system: &System, unit: &Unit) -> f64 {
-    let reliability = unit.reliability.filter(|times| system.settings.uncertainty.outages && times.mttr_h > 0.0);
+    failed_share(system, unit.reliability)
+}
+
+/// As [`outage_rate`], of a unit or a line.
+pub fn failed_share(system: &System, reliability: Option<Reliability>) -> f64 {
+    let reliability = reliability.filter(|times| system.settings.uncertainty.outages && times.mttr_h > 0.0);
     reliability.map_or(0.0, |times| times.mttr_h / (times.mttf_h + times.mttr_h))
 }
 

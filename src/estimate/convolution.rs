@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::availability::{daily_peak_hours, days, outage_rate, service_mw};
-use super::outage_table::OutageTable;
+use super::outage_table::{OutageTable, OutageTail};
 use super::uncertainty::{hourly_noise_mw, level_factors, noise_steps};
 use crate::model::System;
 
@@ -39,7 +39,11 @@ struct Stretch {
     rate: f64,
 }
 
-struct Convolution<'a> {
+/// What is wanted of an hour, given the distribution of its capacity on outage.
+type Reading<'a, T> = &'a (dyn Fn(usize, &OutageTail) -> T + Sync);
+
+pub(super) struct Convolution<'a> {
+    stretches: Vec<Stretch>,
     demand_mw: Vec<f64>,
     capacity_mw: Vec<f64>,
     noise_mw: Vec<f64>,
@@ -51,18 +55,9 @@ struct Convolution<'a> {
 
 /// Gives `None` once `stopped` says so. Storage is left out.
 pub fn loss_of_load(system: &System, stopped: &(dyn Fn() -> bool + Sync)) -> Option<LossOfLoad> {
-    let (capacity_mw, stretches) = capacity_and_stretches(system);
-    let convolution = Convolution {
-        demand_mw: (0..system.clock.hours).map(|hour| system.demand.total_mw(hour)).collect(),
-        capacity_mw,
-        noise_mw: hourly_noise_mw(system),
-        level_factors: level_factors(system),
-        noise_steps: noise_steps(system),
-        most_levels: (WORK_LEVELS / stretches.len().max(1)).clamp(TABLE_LEVELS.start, TABLE_LEVELS.end),
-        stopped,
-    };
-    let (hours, exact) = convolution.risks(0..system.clock.hours, OutageTable::without_units(), &stretches)?;
-    let peaks = daily_peak_hours(&days(&system.clock), &convolution.demand_mw);
+    let convolution = Convolution::new(system, None, stopped);
+    let (hours, exact) = convolution.by_hour(&|hour, tail| convolution.risk_at(hour, tail, 0.0))?;
+    let peaks = convolution.peak_hours(system);
     Some(LossOfLoad {
         lolh: hours.iter().map(|hour| hour.probability).sum(),
         lole_days: peaks.iter().map(|&peak| hours[peak].probability).sum(),
@@ -72,10 +67,12 @@ pub fn loss_of_load(system: &System, stopped: &(dyn Fn() -> bool + Sync)) -> Opt
     })
 }
 
-fn capacity_and_stretches(system: &System) -> (Vec<f64>, Vec<Stretch>) {
+fn capacity_and_stretches(system: &System, without: Option<usize>) -> (Vec<f64>, Vec<Stretch>) {
     let mut capacity_mw = vec![0.0; system.clock.hours];
     let mut stretches = Vec::new();
-    for unit in system.units.iter().filter(|unit| unit.storage().is_none()) {
+    for (_, unit) in
+        system.units.iter().enumerate().filter(|&(index, unit)| unit.storage().is_none() && Some(index) != without)
+    {
         let unit_mw = service_mw(unit, system.clock.hours);
         capacity_mw.iter_mut().zip(&unit_mw).for_each(|(total, mw)| *total += mw);
         let rate = outage_rate(system, unit);
@@ -92,15 +89,48 @@ fn capacity_and_stretches(system: &System) -> (Vec<f64>, Vec<Stretch>) {
     (capacity_mw, stretches)
 }
 
-impl Convolution<'_> {
+impl<'a> Convolution<'a> {
+    /// `without` is a unit to leave out.
+    pub fn new(system: &System, without: Option<usize>, stopped: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        let (capacity_mw, stretches) = capacity_and_stretches(system, without);
+        Convolution {
+            demand_mw: (0..system.clock.hours).map(|hour| system.demand.total_mw(hour)).collect(),
+            capacity_mw,
+            noise_mw: hourly_noise_mw(system),
+            level_factors: level_factors(system),
+            noise_steps: noise_steps(system),
+            most_levels: (WORK_LEVELS / stretches.len().max(1)).clamp(TABLE_LEVELS.start, TABLE_LEVELS.end),
+            stretches,
+            stopped,
+        }
+    }
+
+    pub fn peak_hours(&self, system: &System) -> Vec<usize> {
+        daily_peak_hours(&days(&system.clock), &self.demand_mw)
+    }
+
+    /// For each further firm capacity, the sum of LOLP over `hours`, which rise.
+    pub fn summed_probabilities(&self, hours: &[usize], firm_mw: &[f64]) -> Option<Vec<f64>> {
+        let (by_hour, _) = self.by_hour(&|hour, tail| {
+            let wanted = if hours.binary_search(&hour).is_ok() { firm_mw } else { &[] };
+            Vec::from_iter(wanted.iter().map(|&mw| self.risk_at(hour, tail, mw).probability))
+        })?;
+        Some((0..firm_mw.len()).map(|trial| hours.iter().map(|&hour| by_hour[hour][trial]).sum()).collect())
+    }
+
+    fn by_hour<T: Send>(&self, read: Reading<T>) -> Option<(Vec<T>, bool)> {
+        self.risks(0..self.demand_mw.len(), OutageTable::without_units(), &self.stretches, read)
+    }
+
     /// Convolves the stretches that cover all of `hours` once, then halves `hours` for the rest,
     /// so that a change in one unit does not cost a whole new table. Also tells whether the result is exact.
-    fn risks(
+    fn risks<T: Send>(
         &self,
         hours: Range<usize>,
         mut table: OutageTable,
         stretches: &[Stretch],
-    ) -> Option<(Vec<HourRisk>, bool)> {
+        read: Reading<T>,
+    ) -> Option<(Vec<T>, bool)> {
         let mut partial = Vec::new();
         for stretch in stretches.iter().filter(|s| s.hours.start < hours.end && hours.start < s.hours.end) {
             if stretch.hours.start > hours.start || stretch.hours.end < hours.end {
@@ -115,34 +145,30 @@ impl Convolution<'_> {
         let mut changes: Vec<usize> = ends.filter(|&hour| hours.start < hour && hour < hours.end).collect();
         changes.sort_unstable();
         let Some(&middle) = changes.get(changes.len() / 2) else {
-            let exact = !table.pooled;
-            return Some((self.read_off(hours, table), exact));
+            let (exact, tail) = (!table.pooled, table.into_tail());
+            return Some((hours.map(|hour| read(hour, &tail)).collect(), exact));
         };
         let copy = table.clone();
         let (early, late) = rayon::join(
-            || self.risks(hours.start..middle, copy, &partial),
-            || self.risks(middle..hours.end, table, &partial),
+            || self.risks(hours.start..middle, copy, &partial, read),
+            || self.risks(middle..hours.end, table, &partial, read),
         );
         let (mut early, late) = (early?, late?);
         early.0.extend(late.0);
         Some((early.0, early.1 && late.1))
     }
 
-    fn read_off(&self, hours: Range<usize>, table: OutageTable) -> Vec<HourRisk> {
-        let tail = table.into_tail();
-        let risk_at = |hour: usize| {
-            let (demand_mw, capacity_mw) = (self.demand_mw[hour], self.capacity_mw[hour]);
-            let mut risk = HourRisk { demand_mw, capacity_mw, probability: 0.0, unserved_mwh: 0.0 };
-            for &(factor, level_weight) in &self.level_factors {
-                for &(deviations, noise_weight) in &self.noise_steps {
-                    let spare_mw = capacity_mw - factor * (demand_mw + deviations * self.noise_mw[hour]);
-                    let (probability, short_mw) = tail.beyond(spare_mw);
-                    risk.probability += level_weight * noise_weight * probability;
-                    risk.unserved_mwh += level_weight * noise_weight * short_mw;
-                }
+    fn risk_at(&self, hour: usize, tail: &OutageTail, firm_mw: f64) -> HourRisk {
+        let (demand_mw, capacity_mw) = (self.demand_mw[hour], self.capacity_mw[hour] + firm_mw);
+        let mut risk = HourRisk { demand_mw, capacity_mw, probability: 0.0, unserved_mwh: 0.0 };
+        for &(factor, level_weight) in &self.level_factors {
+            for &(deviations, noise_weight) in &self.noise_steps {
+                let spare_mw = capacity_mw - factor * (demand_mw + deviations * self.noise_mw[hour]);
+                let (probability, short_mw) = tail.beyond(spare_mw);
+                risk.probability += level_weight * noise_weight * probability;
+                risk.unserved_mwh += level_weight * noise_weight * short_mw;
             }
-            risk
-        };
-        hours.map(risk_at).collect()
+        }
+        risk
     }
 }

@@ -6,17 +6,21 @@ mod budgets;
 mod convolution;
 mod costing;
 mod expected_cost;
+mod firm_search;
 mod gaussian;
 mod hydro;
 mod merit;
 mod outage_table;
+mod sufficiency;
 mod uncertainty;
 
-pub use availability::{daily_peak_hours, days, outage_rate, service_mw, service_mw_at};
+pub use availability::{daily_peak_hours, days, failed_share, service_mw, service_mw_at};
 pub use bands::Band;
 pub use convolution::{HourRisk, LossOfLoad, loss_of_load};
 pub use costing::{BudgetUse, Costing, expected_costs};
+pub use firm_search::FirmSearch;
 pub use merit::is_budgeted;
+pub use sufficiency::{Questions, Sufficiency, sufficiency};
 pub use uncertainty::SEVEN_STEPS;
 
 use crate::model::{Feature, Scope, System};

@@ -96,6 +96,8 @@ pub const LINES: RecordTable = RecordTable { name: "lines", most_rows: limits::L
     column("emergency_limit_mw", Cap, Means("the normal limits"), "The most flow either way after a contingency").only(&["ac"]),
     column("loss", Between(0.0, limits::MOST_LOSS), Is("0"), "The share of power sent that does not arrive").only(&["link"]),
     column("cost_linear", NotNegative, Is("0"), "Cost of each MWh sent either way").only(&["link"]),
+    column("mttf_h", Positive, Means("never fails"), "Mean time to failure, for studies"),
+    column("mttr_h", NotNegative, Means("never fails"), "Mean time to repair; needed with `mttf_h`"),
 ]};
 
 #[rustfmt::skip]

@@ -21,6 +21,7 @@ mod settings;
 pub mod table;
 mod tables;
 mod value;
+mod years;
 
 pub use build::costs::{is_rounding, lower_hull};
 pub use build::grid::LEAST_REACTANCE_PU;
@@ -30,3 +31,4 @@ pub use load::load;
 pub use reference::reference;
 pub use scenario::Scenario;
 pub use table::is_table_file;
+pub use years::{WeatherYear, weather_years};

@@ -16,6 +16,7 @@ use super::names::Names;
 use super::problems::{FileLog, Log, Read};
 use super::records::Records;
 use crate::error::Error;
+use crate::estimate::Questions;
 use crate::model::{Demand, Series, Span, System};
 
 /// A supplied schedule over the horizon, by unit or by line; `None` where it has no column.
@@ -55,12 +56,20 @@ impl Scenario {
         Records::read(spec, path, &self.config.dialect(spec.name))
     }
 
-    fn unit_names(&self) -> Names {
+    pub(super) fn unit_names(&self) -> Names {
         Names::of("unit", self.system.units.iter().map(|unit| &unit.name))
     }
 
     fn line_names(&self) -> Names {
         Names::of("line", self.system.lines.iter().map(|line| &line.name))
+    }
+
+    /// The values of `--target-lole` and `--elcc`, checked.
+    pub fn questions(&self, target_lole_days: Option<f64>, elcc: &[String]) -> Result<Questions, Error> {
+        let names = self.unit_names();
+        let unit =
+            |name: &String| names.find(name).ok_or_else(|| Error::Input(format!("--elcc: {}", names.unknown(name))));
+        Questions::new(&self.system, target_lole_days, elcc.iter().map(unit).collect::<Result<_, _>>()?)
     }
 
     /// The system with another maintenance table.

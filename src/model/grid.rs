@@ -1,6 +1,6 @@
 //! Buses, lines, and the limits on them.
 
-use super::{BusId, LineId, RegionId, Span, Steps, UnitId};
+use super::{BusId, LineId, RegionId, Reliability, Span, Steps, UnitId};
 
 /// Reactances are per unit on this base.
 pub const BASE_MVA: f64 = 100.0;
@@ -57,6 +57,7 @@ pub struct Line {
     /// Both are sorted by start. Commitment foresees maintenance, and not failures.
     pub maintenance: Vec<Span>,
     pub outages: Vec<Span>,
+    pub reliability: Option<Reliability>,
 }
 
 impl Line {
@@ -75,6 +76,7 @@ impl Line {
             cost_per_mwh: 0.0,
             maintenance: Vec::new(),
             outages: Vec::new(),
+            reliability: None,
         }
     }
 

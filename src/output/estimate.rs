@@ -2,15 +2,18 @@
 
 use serde_json::{Value, json};
 
-use super::{OutputFolder, Table};
+use super::{OutputFolder, Table, sufficiency};
 use crate::{
     error::Error,
-    estimate::{Band, BudgetUse, Costing, HourRisk, LossOfLoad, left_out},
+    estimate::{Band, BudgetUse, Costing, HourRisk, LossOfLoad, Questions, Sufficiency, left_out},
     model::{HOURS_PER_WEEK, System},
     words::{aligned, counted, number, printable},
 };
 
-pub fn summarise(system: &System, loss: &LossOfLoad, costing: &Costing) -> Value {
+/// What `--target-lole` and `--elcc` asked, and the answers.
+type Answered<'a> = (&'a Questions, &'a Sufficiency<f64>);
+
+pub fn summarise(system: &System, loss: &LossOfLoad, costing: &Costing, (asked, answers): Answered) -> Value {
     let penalty_cost = system.settings.penalty.unserved * loss.eue_mwh;
     let hydro = (!costing.budgets.is_empty()).then(|| {
         let water_values = listed_budgets(system, costing).into_iter().map(|used| {
@@ -30,7 +33,7 @@ pub fn summarise(system: &System, loss: &LossOfLoad, costing: &Costing) -> Value
             "budgets": Value::from_iter(water_values),
         })
     });
-    json!({
+    let mut summary = json!({
         "name": system.name,
         "currency": system.currency,
         "start": system.clock.label(0),
@@ -45,10 +48,12 @@ pub fn summarise(system: &System, loss: &LossOfLoad, costing: &Costing) -> Value
         "gaussian_unserved_mwh": costing.best.unserved_mwh,
         "hydro": hydro,
         "left_out": left_out(system),
-    })
+    });
+    sufficiency::summarise(system, asked, answers).into_iter().for_each(|(key, value)| summary[key] = value);
+    summary
 }
 
-pub fn describe(system: &System, loss: &LossOfLoad, costing: &Costing) -> String {
+pub fn describe(system: &System, loss: &LossOfLoad, costing: &Costing, (asked, answers): Answered) -> String {
     let money = |amount: f64| format!("{} {}", number(amount, 0), system.currency).trim_end().to_string();
     let penalty_cost = system.settings.penalty.unserved * loss.eue_mwh;
     let mut rows = vec![
@@ -63,7 +68,8 @@ pub fn describe(system: &System, loss: &LossOfLoad, costing: &Costing) -> String
         rows.push(("Water value", format!("{} to {} per MWh", number(lowest, 2), number(highest, 2))));
     }
     rows.push(("Leaves out", left_out(system).join("; ")));
-    let rows: Vec<_> = rows.into_iter().map(|(topic, line)| vec![topic.into(), line]).collect();
+    let answers = sufficiency::describe(system, asked, answers, |&mw| (mw, None)).into_iter();
+    let rows = Vec::from_iter(answers.chain(rows.into_iter().map(|(topic, line)| vec![topic.into(), line])));
     let heading = format!("{}: {} from {}", system.name, counted(system.clock.hours, "hour"), system.clock.label(0));
     format!("{}\n{}", printable(&heading), aligned(&rows, 2))
 }

@@ -17,6 +17,7 @@ mod run_writer;
 mod stages;
 mod stored_run;
 pub mod study;
+mod sufficiency;
 mod summary;
 mod table;
 mod tally;

@@ -37,6 +37,7 @@ const SCRIPTS: &str = joined!(
     "figures/listing.js",
     "figures/samples.js",
     "figures/costs.js",
+    "figures/sufficiency.js",
     "kinds/run.js",
     "kinds/study.js",
     "kinds/estimate.js",

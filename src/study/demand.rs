@@ -1,51 +1,9 @@
-//! Demand samples: a year, an error in its level, and hourly noise by region.
+//! Demand samples: an error in its level, and hourly noise by region.
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use jiff::civil::DateTime;
-
 use super::streams::{Streams, Subject};
-use crate::model::{Area, BusId, Clock, Demand, DemandColumn, RegionId, Span, System, demand_shares};
-
-/// A historical year, laid on the horizon.
-#[derive(Clone)]
-pub struct DemandYear {
-    pub name: String,
-    pub demand: Demand,
-}
-
-impl DemandYear {
-    /// `demand` covers `span` of `clock`. If that is not the whole horizon, each hour takes the same date and hour of
-    /// day in the other year. Fails with the first hour that has none.
-    pub fn align(name: String, demand: &Demand, span: Span, clock: &Clock) -> Result<Self, usize> {
-        let rows = if span.start <= 0 && span.end >= clock.hours as i64 {
-            (0..clock.hours).map(|hour| (hour as i64 - span.start) as usize).collect()
-        } else {
-            rows_by_date(span, clock)?
-        };
-        let aligned = |column: &DemandColumn| DemandColumn {
-            mw: rows.iter().map(|&row| column.mw[row]).collect(),
-            ..column.clone()
-        };
-        Ok(DemandYear { name, demand: Demand { columns: demand.columns.iter().map(aligned).collect() } })
-    }
-}
-
-fn rows_by_date(span: Span, clock: &Clock) -> Result<Vec<usize>, usize> {
-    let place = |time: DateTime| (time.month(), time.day(), time.hour());
-    let mut row_of = BTreeMap::new();
-    for (row, hour) in (span.start..span.end).enumerate() {
-        row_of.entry(place(clock.civil(hour))).or_insert(row);
-    }
-    let row_at = |hour: usize| {
-        let (month, day, hour_of_day) = place(clock.civil(hour as i64));
-        let row = |day, hour_of_day| row_of.get(&(month, day, hour_of_day)).copied();
-        let before_leap_day = || row(28, hour_of_day).filter(|_| (month, day) == (2, 29));
-        let after_clock_change = || row(day, hour_of_day + 1).filter(|&row| row > 0);
-        row(day, hour_of_day).or_else(before_leap_day).or_else(after_clock_change).ok_or(hour)
-    };
-    (0..clock.hours).map(row_at).collect()
-}
+use crate::model::{Area, BusId, Demand, DemandColumn, RegionId, System, demand_shares};
 
 pub fn scaled(demand: &Demand, factor: f64) -> Demand {
     let scale =

@@ -13,9 +13,10 @@ mod shards;
 mod statistics;
 mod stopping;
 mod streams;
+mod sufficiency;
 mod trials;
+mod years;
 
-pub use demand::DemandYear;
 pub use journal::{JOURNAL, JournalWriter, read_journal};
 pub use production::production_trial;
 pub use record::{Figure, Sample, StudyMode};
@@ -24,4 +25,6 @@ pub use sampler::{Draw, Sampling};
 pub use shards::{Shard, gaps_and_repeats, parse_shard};
 pub use statistics::{Distribution, quantile};
 pub use stopping::StoppingRule;
+pub use sufficiency::{Sampled, SampledSufficiency};
 pub use trials::Study;
+pub use years::{Year, rows_on_horizon};

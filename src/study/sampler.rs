@@ -1,10 +1,11 @@
 //! The demand and failures of each sample, which every plan of a study shares.
 
 use super::{
-    demand::{DemandYear, scaled, split_by_region, total_mw, with_noise},
-    failures::{ForcedOutage, MarkovChain, chains},
+    demand::{scaled, split_by_region, total_mw, with_noise},
+    failures::{Component, ForcedOutage, MarkovChain, chains},
     losses::Days,
     streams::{Streams, Subject},
+    years::Year,
 };
 use crate::{
     estimate::{SEVEN_STEPS, daily_peak_hours, days},
@@ -32,7 +33,7 @@ pub struct Sampler {
     sampling: Sampling,
     /// The historical years, or else the scenario's own demand.
     bases: Vec<Base>,
-    historical: bool,
+    years: Vec<Year>,
     chains: Vec<MarkovChain>,
     year_subject: Subject,
     level_subject: Subject,
@@ -50,7 +51,7 @@ pub struct Draw<'a> {
 }
 
 impl Sampler {
-    pub fn new(system: &System, years: &[DemandYear], sampling: Sampling) -> Self {
+    pub fn new(system: &System, years: &[Year], sampling: Sampling) -> Self {
         let days = days(&system.clock);
         let base = |demand: &Demand| Base {
             days: Days::new(&days, daily_peak_hours(&days, &total_mw(demand, system.clock.hours))),
@@ -60,8 +61,13 @@ impl Sampler {
         Sampler {
             system: system.clone(),
             sampling,
-            bases: years.iter().map(|year| &year.demand).chain(own).map(base).collect(),
-            historical: !years.is_empty(),
+            bases: years
+                .iter()
+                .map(|year| year.demand.as_ref().unwrap_or(&system.demand))
+                .chain(own)
+                .map(base)
+                .collect(),
+            years: years.to_vec(),
             chains: chains(system),
             year_subject: Subject::new("demand", "year"),
             level_subject: Subject::new("demand", "level"),
@@ -71,7 +77,7 @@ impl Sampler {
     /// Whether samples differ at all.
     pub fn is_random(&self) -> bool {
         let level_varies = self.system.settings.uncertainty.demand_level_sigma > 0.0;
-        !self.chains.is_empty() || self.bases.len() > 1 || level_varies || has_noise(&self.system)
+        self.has_failures() || self.bases.len() > 1 || level_varies || has_noise(&self.system)
     }
 
     pub fn draw(&self, sample: u64) -> Draw<'_> {
@@ -84,9 +90,18 @@ impl Sampler {
         let demand = if has_noise(&self.system) {
             Some(with_noise(&self.system, &scaled(&base.demand, level), streams))
         } else {
-            (self.historical || level != 1.0).then(|| scaled(&base.demand, level))
+            (self.has_historical_demand() || level != 1.0).then(|| scaled(&base.demand, level))
         };
-        Draw { year: self.historical.then_some(year), level, demand, days: &base.days, failures }
+        Draw { year: (!self.years.is_empty()).then_some(year), level, demand, days: &base.days, failures }
+    }
+
+    fn has_historical_demand(&self) -> bool {
+        self.years.iter().any(|year| year.demand.is_some())
+    }
+
+    /// Whether any unit or line fails at random.
+    pub fn has_failures(&self) -> bool {
+        !self.chains.is_empty()
     }
 
     fn level(&self, streams: Streams) -> f64 {
@@ -104,16 +119,22 @@ impl Sampler {
         (1.0 + self.system.settings.uncertainty.demand_level_sigma * deviations).max(0.0)
     }
 
-    /// `plan`, a system like the sampler's, with the demand and failures of `draw`.
+    /// `plan`, a system like the sampler's, with the weather, demand and failures of `draw`.
     pub fn apply(&self, plan: &System, draw: &Draw) -> System {
-        let mut system = plan.clone();
+        let mut system = draw.year.map_or_else(|| plan.clone(), |year| self.years[year].laid_on(plan));
         if let Some(demand) = &draw.demand {
             system.demand_forecast = self.forecast(draw);
             system.demand = demand.clone();
         }
-        for ForcedOutage { unit, hours } in &draw.failures {
-            system.units[*unit].outages.push(Span { start: hours.start as i64, end: hours.end as i64 });
+        for ForcedOutage { component, hours } in &draw.failures {
+            let span = Span { start: hours.start as i64, end: hours.end as i64 };
+            match *component {
+                Component::Unit(unit) => system.units[unit].outages.push(span),
+                Component::Line(line) => system.lines[line].outages.push(span),
+            }
         }
+        let failing = system.lines.iter_mut().filter(|line| line.reliability.is_some());
+        failing.for_each(|line| line.outages = unbroken(&line.outages));
         system.units.iter_mut().for_each(|unit| unit.outages = unbroken(&unit.outages));
         system
     }
@@ -124,7 +145,7 @@ impl Sampler {
             return Some(own.unwrap_or(&self.system.demand).clone());
         }
         let before_noise = has_noise(&self.system).then(|| &self.bases[draw.year.unwrap_or(0)].demand);
-        own.filter(|_| !self.historical).or(before_noise).map(|demand| scaled(demand, draw.level))
+        own.filter(|_| !self.has_historical_demand()).or(before_noise).map(|demand| scaled(demand, draw.level))
     }
 }
 

@@ -8,10 +8,10 @@ use std::{
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::{
-    adequacy::{self, Adequacy},
-    demand::DemandYear,
+    adequacy::{self, Adequacy, Firm},
     record::{Figure, Sample, StudyMode, Trial},
     sampler::{Draw, Sampler, Sampling},
+    years::Year,
 };
 use crate::error::{Error, Progress};
 use crate::model::System;
@@ -27,7 +27,19 @@ type Simulate<'a> =
 pub struct PlanCase {
     pub name: String,
     pub system: System,
-    adequacy: Option<Adequacy>,
+    /// One for each weather year, or one for all samples. Empty in production mode.
+    adequacy: Vec<Adequacy>,
+}
+
+impl PlanCase {
+    pub(super) fn adequacy(&self, draw: &Draw) -> Option<&Adequacy> {
+        self.adequacy.get(draw.year.unwrap_or(0)).or(self.adequacy.first())
+    }
+
+    /// The most that `unit` offers in any hour of any year.
+    pub(super) fn top_mw(&self, unit: usize) -> f64 {
+        self.adequacy.iter().map(|adequacy| adequacy.top_mw_of(unit)).fold(0.0, f64::max)
+    }
 }
 
 pub struct Study {
@@ -45,7 +57,7 @@ impl Study {
     pub fn new(
         system: &System,
         mut plans: Vec<(String, System)>,
-        years: Vec<DemandYear>,
+        years: Vec<Year>,
         mode: StudyMode,
         sampling: Sampling,
     ) -> Self {
@@ -53,7 +65,12 @@ impl Study {
             plans.push(("scenario".into(), system.clone()));
         }
         let is_adequacy = mode == StudyMode::Adequacy;
-        let case = |(name, system)| PlanCase { name, adequacy: is_adequacy.then(|| Adequacy::new(&system)), system };
+        let adequacy = |plan: &System| match years.iter().any(|year| year.units.is_some()) {
+            _ if !is_adequacy => Vec::new(),
+            true => years.iter().map(|year| Adequacy::new(&year.laid_on(plan))).collect(),
+            false => vec![Adequacy::new(plan)],
+        };
+        let case = |(name, system)| PlanCase { name, adequacy: adequacy(&system), system };
         Study {
             system: system.clone(),
             mode,
@@ -67,7 +84,9 @@ impl Study {
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let same = "every sample is the same: no unit fails (mttf_h, mttr_h) and demand is certain ([uncertainty])";
         let left_out = adequacy::SCOPE.warning(&self.system).filter(|_| self.mode == StudyMode::Adequacy);
-        (!self.sampler.is_random()).then(|| same.into()).into_iter().chain(left_out)
+        let unfailing = "no unit or line fails in any sample (mttf_h, mttr_h), so the risk of lost load is understated";
+        let chance = if self.sampler.is_random() { unfailing } else { same };
+        (!self.sampler.has_failures()).then(|| chance.into()).into_iter().chain(left_out)
     }
 
     /// Whether a record read from a file can be one of this study's.
@@ -85,7 +104,7 @@ impl Study {
         progress: &dyn Progress,
         deliver: impl Fn(Vec<Sample>) -> Result<bool, Error> + Sync,
     ) -> Result<(), Error> {
-        let quick = self.plans[0].adequacy.as_ref().is_some_and(|adequacy| !adequacy.has_network());
+        let quick = self.plans[0].adequacy.first().is_some_and(|adequacy| !adequacy.has_network());
         let at_once = if quick { QUICK_SAMPLES_AT_ONCE } else { 1 };
         let (ended, enough) = (AtomicBool::new(false), AtomicBool::new(false));
         let stopped = || ended.load(Ordering::Relaxed) || progress.should_stop();
@@ -109,8 +128,10 @@ impl Study {
     fn sample(&self, sample: u64, simulate: Simulate, stopped: &dyn Fn() -> bool) -> Result<Sample, Error> {
         let draw = self.sampler.draw(sample);
         let go_on = || if stopped() { Err(interrupted()) } else { Ok(()) };
-        let trial = |plan: &PlanCase| match &plan.adequacy {
-            Some(adequacy) => adequacy.run(&draw, stopped).filter(|_| !stopped()).ok_or_else(interrupted),
+        let trial = |plan: &PlanCase| match plan.adequacy(&draw) {
+            Some(adequacy) => {
+                adequacy.run(&draw, Firm::default(), stopped).filter(|_| !stopped()).ok_or_else(interrupted)
+            }
             None => simulate(&plan.name, sample, &self.sampler.apply(&plan.system, &draw), &draw, &go_on),
         };
         let trials = self.plans.iter().map(trial).collect::<Result<_, _>>()?;
@@ -118,6 +139,6 @@ impl Study {
     }
 }
 
-fn interrupted() -> Error {
+pub(super) fn interrupted() -> Error {
     Error::Interrupted("the study was interrupted".into())
 }

@@ -9,6 +9,8 @@ mod hydro;
 mod production;
 mod sampling;
 mod shards;
+mod sufficiency;
+mod weather;
 
 use common::Sandbox;
 use serde_json::Value;

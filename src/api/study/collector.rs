@@ -10,6 +10,7 @@ use std::{
 use super::{loaded::Loaded, options::StudyOptions};
 use crate::{
     api::{Common, Error, Outcome, Progress},
+    lp::Halt,
     output::{
         OutputFolder,
         study::{Design, LOGS, Results, SamplesTable, copy_logs, describe, prune_logs, summarise, write_tables},
@@ -147,12 +148,20 @@ impl Collector {
         Error::Interrupted(format!("interrupted with {done} samples kept in {folder}; add --resume to go on"))
     }
 
-    pub fn finish(self, Loaded { study, design, .. }: &Loaded, common: &Common) -> Result<Outcome, Error> {
+    pub fn finish(self, loaded: &Loaded, common: &Common, progress: &dyn Progress) -> Result<Outcome, Error> {
+        let Loaded { study, design, questions, .. } = loaded;
+        // The samples of a shard answer nothing alone; `merge` asks again.
+        let whole = study.plans.iter().filter(|_| design.extent.shards == 1);
+        let answer = |plan| study.sufficiency(plan, questions, self.counted.tally.samples, &|| progress.should_stop());
+        let Some(Ok(sufficiency)) = Halt::catch(|| whole.map(answer).collect()) else {
+            return Err(self.interruption());
+        };
         let Collector { journal, counted: Counted { wanted, target, tally, table }, folder, mut warnings, .. } = self;
         drop(journal);
         prune_logs(&folder.file(LOGS), wanted.start..wanted.start + tally.samples)?;
         warnings.extend(target.as_ref().and_then(|target| target.warning(&tally)));
-        let results = Results { study, design, spreads: table.finish(study)?, tally, target };
+        let results = Results { study, design, spreads: table.finish(study)?, tally, target, questions, sufficiency };
+        warnings.extend(results.warnings());
         write_tables(&results, &folder)?;
         common.publish(folder, summarise(&results), &describe(&results), warnings)
     }

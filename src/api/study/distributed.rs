@@ -82,7 +82,7 @@ impl DistributedStudy {
         if !self.missing().is_empty() {
             return Err(self.collector.interruption());
         }
-        self.collector.finish(&self.loaded, &self.common)
+        self.common.on_threads(|| self.collector.finish(&self.loaded, &self.common, &()))
     }
 }
 

@@ -5,16 +5,18 @@ use std::{ops::Range, path::Path};
 use super::options::StudyOptions;
 use crate::{
     api::{Error, Progress},
-    input::{self, Scenario, stem},
+    estimate::Questions,
+    input::{self, Scenario, weather_years},
     model::System,
     output::study::{Design, Request, TrialLog},
-    study::{DemandYear, Draw, Sample, Study, production_trial},
+    study::{Draw, Sample, Study, production_trial},
 };
 
 pub struct Loaded {
     pub study: Study,
     pub design: Design,
     pub scenario: Scenario,
+    pub questions: Questions,
     pub warnings: Vec<String>,
 }
 
@@ -43,11 +45,14 @@ impl Loaded {
             warnings.extend(read.warnings);
             plans.push((name.clone(), read.value));
         }
-        let years = request.years.iter().map(|path| read_year(&scenario, path, &mut warnings));
-        let years = years.collect::<Result<Vec<_>, _>>()?;
+        let years = request.years.iter().map(|path| scenario.read_demand_year(path, &mut warnings));
+        let mut years = years.collect::<Result<Vec<_>, _>>()?;
+        let weather = request.weather.as_deref().map_or(Ok(Vec::new()), weather_years)?;
+        years.extend(scenario.read_weather(&weather, &mut warnings)?);
+        let questions = scenario.questions(request.asked.target_lole, &request.asked.elcc)?;
         let study = Study::new(system, plans, years, request.method.mode, request.method.sampling);
-        warnings.extend(study.warnings());
-        Ok(Loaded { study, design: Design::new(request, &scenario)?, scenario, warnings })
+        warnings.extend(study.warnings().chain(questions.warning(system)));
+        Ok(Loaded { study, design: Design::new(request, &scenario, &weather)?, scenario, questions, warnings })
     }
 
     /// As [`Study::compute`], with each trial's hours written under `logs` if the design asks for that.
@@ -67,19 +72,4 @@ impl Loaded {
         };
         self.study.compute(samples, &simulate, progress, deliver)
     }
-}
-
-fn read_year(scenario: &Scenario, path: &Path, warnings: &mut Vec<String>) -> Result<DemandYear, Error> {
-    let (read, clock) = (scenario.read_demand(path)?, &scenario.system.clock);
-    warnings.extend(read.warnings);
-    let span = read.value.span;
-    DemandYear::align(stem(path), &read.value.demand, span, clock).map_err(|hour| {
-        Error::Input(format!(
-            "{} runs from {} to {}, so it has no demand for {} of any year; shorten the horizon or complete the file",
-            path.display(),
-            clock.label(span.start),
-            clock.label(span.end),
-            clock.civil(hour as i64).strftime("%B %-d %H:%M"),
-        ))
-    })
 }

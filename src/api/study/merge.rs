@@ -43,7 +43,7 @@ pub fn merge(folders: &[PathBuf], options: &MergeOptions, progress: &dyn Progres
         if progress.should_stop() { Err(Error::Interrupted("the merge was interrupted".into())) } else { Ok(()) }
     });
     match taken {
-        Ok(()) => collector.finish(&loaded, common),
+        Ok(()) => collector.finish(&loaded, common, progress),
         Err(error) => collector.abandon().and(Err(error)),
     }
 }
@@ -65,7 +65,8 @@ fn check_complete<'a>(shards: &'a [(&'a Path, Design)]) -> Result<(&'a Path, &'a
             (own.samples != theirs.samples).then(|| format!("--samples ({}, {})", own.samples, theirs.samples));
         let count =
             (own.shards != theirs.shards).then(|| format!("count of shards ({}, {})", own.shards, theirs.shards));
-        if let Some(difference) = first.difference(design).or(samples).or(count) {
+        let asked = (first.asked != design.asked).then(|| "--target-lole or --elcc".into());
+        if let Some(difference) = first.difference(design).or(samples).or(count).or(asked) {
             let (a, b) = (first_folder.display(), folder.display());
             problems.push(format!("mismatched shards: {a} and {b} differ in their {difference}"));
         }

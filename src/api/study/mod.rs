@@ -55,7 +55,7 @@ pub fn study(scenario: &Path, options: &StudyOptions, progress: &dyn Progress) -
         let collector = collector.into_inner().unwrap_or_else(PoisonError::into_inner);
         match computed {
             None | Some(Err(Error::Interrupted(_))) => Err(collector.interruption()),
-            Some(other) => other.and_then(|()| collector.finish(&loaded, &options.common)),
+            Some(other) => other.and_then(|()| collector.finish(&loaded, &options.common, progress)),
         }
     })
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::api::{Common, Error};
 use crate::{
-    output::study::{Method, Request, named_plans, year_files},
+    output::study::{Asked, Method, Request, named_plans, year_files},
     study::{Sampling, Shard, StudyMode, parse_shard},
 };
 
@@ -31,6 +31,15 @@ pub struct StudyOptions {
     /// Folder with a demand table for each historical year; each sample draws one
     #[arg(long, value_name = "DIR")]
     pub demand_years: Option<PathBuf>,
+    /// Folder with a folder of demand and max_output for each year; each sample draws one year's together
+    #[arg(long, value_name = "DIR")]
+    pub weather_years: Option<PathBuf>,
+    /// Find the firm MW that bring lost load to so many days, on daily peaks (adequacy mode)
+    #[arg(long, value_name = "DAYS", allow_negative_numbers = true)]
+    pub target_lole: Option<f64>,
+    /// Find the firm MW that could replace this unit at the same hours of lost load (adequacy mode); repeatable
+    #[arg(long, value_name = "UNIT")]
+    pub elcc: Vec<String>,
     /// Draw demand's level from the seven steps that `estimate` uses, not from the normal distribution
     #[arg(long)]
     pub seven_steps: bool,
@@ -91,6 +100,15 @@ impl StudyOptions {
                 self.logs && self.mode == StudyMode::Adequacy,
                 "an adequacy study has no hourly schedule for --logs; --sample N simulates one of its samples in full",
             ),
+            (
+                self.demand_years.is_some() && self.weather_years.is_some(),
+                "give --demand-years or --weather-years, not both: a weather year holds its own demand",
+            ),
+            (
+                (self.target_lole.is_some() || !self.elcc.is_empty())
+                    && (self.mode != StudyMode::Adequacy || self.sample.is_some()),
+                "--target-lole and --elcc need a whole study with --mode adequacy",
+            ),
             (self.plan.is_some() && self.sample.is_none(), "--plan needs --sample; give plans with --maintenance"),
             (
                 self.sample.is_some() && (self.shard.is_some() || self.until_stderr.is_some()),
@@ -109,6 +127,8 @@ impl StudyOptions {
             overrides: self.common.overrides(),
             plans: named_plans(&self.maintenance),
             years: self.demand_years.as_deref().map_or(Ok(Vec::new()), year_files)?,
+            weather: self.weather_years.clone(),
+            asked: Asked { target_lole: self.target_lole, elcc: self.elcc.clone() },
             method: Method { mode, sampling, logs },
         })
     }

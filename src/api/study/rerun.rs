@@ -33,13 +33,13 @@ pub fn run_sample(
     let scratch = TempDir::new().map_err(Error::writing(&std::env::temp_dir()))?;
     // A scenario without a name takes its folder's.
     let folder = scratch.path().join(name.replace(|letter: char| !letter.is_alphanumeric(), "-"));
-    write_scenario(&scenario, &system, &folder)?;
+    let written = write_scenario(&scenario, &system, !design.weather_years.is_empty(), &folder)?;
     let common = Common {
         out: Some(out),
         from: Some(time_text(&system.clock, 0)),
         hours: Some(system.clock.hours),
         demand: None,
-        set: [design.request(source).overrides.set, settings_for_written_tables()].concat(),
+        set: [design.request(source).overrides.set, settings_for(&written)].concat(),
         with: Vec::new(),
         ..options.common.clone()
     };
@@ -57,7 +57,8 @@ fn load(source: &Path, sample: u64, options: &StudyOptions) -> Result<Loaded, Er
         || common.demand.is_some()
         || !common.set.is_empty()
         || !common.with.is_empty();
-    let other_samples = demand_years.is_some() || options.seven_steps || options.unforeseen_demand;
+    let other_samples =
+        demand_years.is_some() || options.weather_years.is_some() || options.seven_steps || options.unforeseen_demand;
     if other_inputs
         || other_samples
         || !maintenance.is_empty()
@@ -74,9 +75,9 @@ fn load(source: &Path, sample: u64, options: &StudyOptions) -> Result<Loaded, Er
     Loaded::from_folder(source, &design)
 }
 
-/// The settings that describe the user's own files of demand must not apply to those written for a sample.
-fn settings_for_written_tables() -> Vec<String> {
+/// The settings that describe the user's own hourly files must not apply to the `tables` written for a sample.
+fn settings_for(tables: &[&str]) -> Vec<String> {
     let plain =
         |table| ["columns=", "time_label=start", "totals=add"].map(|setting| format!("input.{table}.{setting}"));
-    ["demand", "demand_forecast"].into_iter().flat_map(plain).collect()
+    tables.iter().flat_map(plain).collect()
 }

@@ -48,6 +48,7 @@ pub fn lines(records: &Records, buses: &Names, model: NetworkModel) -> (Vec<Line
         let line = Line {
             reverse_limit_mw: limit_mw("reverse_limit_mw"),
             emergency_limit_mw: limit_mw("emergency_limit_mw").filter(|_| row.text("kind") == Some("ac")),
+            reliability: super::units::reliability(row, "line"),
             loss: of_link("loss"),
             cost_per_mwh: of_link("cost_linear"),
             ..Line::new(name, ends, line_kind(row, model), limit_mw("limit_mw").unwrap_or(f64::INFINITY))

@@ -46,7 +46,7 @@ fn unit(name: String, row: Record, buses: &Names) -> Unit {
         let is_unlimited = unit.storage().is_some() && !row.is_blank("reserve_max_mw");
         unit.reserve_max_mw = row.number("reserve_max_mw").or(is_unlimited.then_some(f64::INFINITY));
     }
-    unit.reliability = reliability(row);
+    unit.reliability = reliability(row, "unit");
     unit.maintenance_h = amount(row, "maintenance_h") as u32;
     if unit.is_thermal() {
         add_thermal_rules(&mut unit, row);
@@ -127,12 +127,13 @@ fn initial(unit: &Unit, row: Record) -> Initial {
     }
 }
 
-fn reliability(row: Record) -> Option<Reliability> {
+/// `noun` is `unit` or `line`.
+pub(super) fn reliability(row: Record, noun: &str) -> Option<Reliability> {
     if row.number("mttf_h").is_some() && row.is_blank("mttr_h") {
-        row.error("mttr_h", "a unit with mttf_h needs mttr_h too; give both or neither");
+        row.error("mttr_h", format!("a {noun} with mttf_h needs mttr_h too; give both or neither"));
     }
     if row.is_blank("mttf_h") && amount(row, "mttr_h") > 0.0 {
-        row.warn_by_name("mttr_h is ignored for {}: without mttf_h, a unit never fails");
+        row.warn_by_name(format!("mttr_h is ignored for {{}}: without mttf_h, a {noun} never fails"));
     }
     Some(Reliability { mttf_h: row.number("mttf_h")?, mttr_h: row.number("mttr_h")? })
 }

@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use crate::{
     error::Error,
-    input::{Overrides, Scenario, copies_of, is_table_file, stem, time_text},
+    input::{Overrides, Scenario, WeatherYear, copies_of, is_table_file, stem, time_text},
     model::Settings,
     output::{
         FORMAT, VERSION,
@@ -23,6 +23,7 @@ use crate::{
 
 pub const DESIGN: &str = "study.json";
 const INPUTS: &str = "inputs";
+const WEATHER: &str = "weather";
 
 /// Where a study's inputs are, and how to sample them.
 pub struct Request {
@@ -31,8 +32,18 @@ pub struct Request {
     /// Names and files.
     pub plans: Vec<(String, PathBuf)>,
     pub years: Vec<PathBuf>,
+    /// The folder of weather years.
+    pub weather: Option<PathBuf>,
+    pub asked: Asked,
     pub method: Method,
     pub extent: Shard,
+}
+
+/// `--target-lole` and `--elcc`, which change no sample.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Asked {
+    pub target_lole: Option<f64>,
+    pub elcc: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -57,6 +68,11 @@ pub struct Design {
     /// Names and copies.
     plans: Vec<(String, String)>,
     years: Vec<String>,
+    /// This and the next are not in a folder of release 0.1.0.
+    #[serde(default)]
+    pub weather_years: Vec<String>,
+    #[serde(default)]
+    pub asked: Asked,
     /// By copy.
     sha256: BTreeMap<String, String>,
     /// Where each copy comes from.
@@ -108,7 +124,7 @@ pub fn year_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
 }
 
 impl Design {
-    pub fn new(request: &Request, scenario: &Scenario) -> Result<Self, Error> {
+    pub fn new(request: &Request, scenario: &Scenario, weather: &[WeatherYear]) -> Result<Self, Error> {
         let mut sources = BTreeMap::new();
         let mut copy_of = |path: &Path, copy: String| {
             sources.extend(copies_of(path, &copy).into_iter().map(|(path, name)| (name, path)));
@@ -120,6 +136,9 @@ impl Design {
         });
         let plans = plans.collect();
         let years = request.years.iter().map(|path| copy_of(path, format!("years/{}", file_name(path)))).collect();
+        for (year, file) in weather.iter().flat_map(|year| year.files.iter().map(move |file| (&year.name, file))) {
+            copy_of(&file.path, format!("{WEATHER}/{year}/{}", file.name()));
+        }
         let hash = |(copy, path): (&String, &PathBuf)| Ok((copy.clone(), sha256(path).map_err(Error::reading(path))?));
         let system = &scenario.system;
         Ok(Design {
@@ -134,6 +153,8 @@ impl Design {
             settings: serde_json::to_value(&system.settings).unwrap_or_default(),
             plans,
             years,
+            weather_years: weather.iter().map(|year| year.name.clone()).collect(),
+            asked: request.asked.clone(),
             sha256: sources.iter().map(hash).collect::<Result<_, Error>>()?,
             sources,
         })
@@ -167,6 +188,8 @@ impl Design {
             overrides: Overrides { from, hours, set: self.set.clone(), ..Overrides::default() },
             plans: self.plans.iter().map(|(name, copy)| (name.clone(), folder.join(copy))).collect(),
             years: self.years.iter().map(|copy| folder.join(copy)).collect(),
+            weather: (!self.weather_years.is_empty()).then(|| folder.join(WEATHER)),
+            asked: self.asked.clone(),
             method: self.method,
             extent: self.extent,
         }
@@ -200,6 +223,7 @@ impl Design {
             (own.logs != theirs.logs, "--logs".into()),
             (self.plans != other.plans, "--maintenance".into()),
             (self.years != other.years, "--demand-years".into()),
+            (self.weather_years != other.weather_years, "--weather-years".into()),
             (changed.is_some(), format!("file {}", changed.map_or("", |copy| copy.trim_start_matches("inputs/")))),
             ((&self.start, self.hours) != (&other.start, other.hours), "horizon (--from, --hours)".into()),
             (self.settings != other.settings, "settings (--set)".into()),

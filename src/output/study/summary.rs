@@ -4,13 +4,20 @@ use serde_json::{Map, Value, json};
 
 use super::{design::Design, samples_table::Distributions};
 use crate::{
+    estimate::Questions,
     model::HOURS_PER_WEEK,
-    study::{Distribution, Figure, Risk, StoppingRule, Study, StudyMode, StudyStatistics, quantile},
+    output::sufficiency,
+    study::{
+        Distribution, Figure, Risk, Sampled, SampledSufficiency, StoppingRule, Study, StudyMode, StudyStatistics,
+        quantile,
+    },
     words::{aligned, counted, number, percent, printable},
 };
 
 /// The most weeks, regions or units that the terminal lists.
 const LISTED: usize = 5;
+/// A mean of fewer samples than this is too far from normal for its standard error to give an interval.
+const FEW_SAMPLES: usize = 30;
 
 pub struct Results<'a> {
     pub study: &'a Study,
@@ -19,6 +26,9 @@ pub struct Results<'a> {
     /// By plan, then figure.
     pub spreads: Vec<Vec<Distributions>>,
     pub target: Option<StoppingRule>,
+    pub questions: &'a Questions,
+    /// By plan. Empty for a shard.
+    pub sufficiency: Vec<SampledSufficiency>,
 }
 
 pub struct ForcedUnit<'a> {
@@ -35,6 +45,26 @@ impl Results<'_> {
     pub fn risk(&self, plan: usize, week: Option<usize>, region: Option<usize>) -> Risk {
         let risk = self.tally.plans[plan].risks.get(&(week, region)).copied().unwrap_or_default();
         Risk { hours: risk.hours.padded_to(self.tally.samples), mwh: risk.mwh.padded_to(self.tally.samples), ..risk }
+    }
+
+    /// Of the answers that rest on too little.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (plan, SampledSufficiency { answers, .. }) in self.study.plans.iter().zip(&self.sufficiency) {
+            let under = if self.study.plans.len() > 1 { format!(" under plan {}", plan.name) } else { String::new() };
+            let elcc = |(unit, mw): &(usize, _)| (format!("the ELCC of {}", self.study.system.units[*unit].name), *mw);
+            let needed = answers.firm_mw_needed.map(|mw| ("the firm capacity needed".into(), Some(mw)));
+            for (what, mw) in needed.into_iter().chain(answers.elcc_mw.iter().map(elcc)) {
+                let count = mw.map_or(0, |mw: Sampled| mw.samples_with_loss);
+                if count < FEW_SAMPLES && self.study.sampler.is_random() {
+                    let samples = counted(count, "sample");
+                    warnings.push(format!(
+                        "{what}{under} rests on {samples} with lost load, too few to trust; raise --samples"
+                    ));
+                }
+            }
+        }
+        warnings
     }
 
     /// Every unit with an EOH limit, the likeliest to be forced first. Adequacy mode has none.
@@ -84,6 +114,10 @@ impl Results<'_> {
         summary.extend(self.figures(plan, |spreads| spreads.own));
         if self.study.mode == StudyMode::Production {
             summary.insert("forced_maintenance_by_unit".into(), Value::from_iter(forced));
+        }
+        if let Some(own) = self.sufficiency.get(plan) {
+            summary.extend(sufficiency::summarise(&self.study.system, self.questions, &own.answers));
+            summary.extend(own.loss_days_at_target.map(|days| ("loss_days_at_target".into(), json!(days))));
         }
         if plan > 0 {
             summary.insert("difference".into(), self.figures(plan, |spreads| spreads.difference).into());
@@ -192,5 +226,16 @@ fn findings(results: &Results, plan: usize) -> Vec<Vec<String>> {
         ("Forced early", forced.collect(), LISTED),
     ];
     let found = topics.into_iter().filter(|topic| !topic.1.is_empty());
-    found.map(|(topic, items, most)| vec![topic.into(), items[..items.len().min(most)].join(", ")]).collect()
+    let found = found.map(|(topic, items, most)| vec![topic.into(), items[..items.len().min(most)].join(", ")]);
+    let answers = results.sufficiency.get(plan).into_iter().flat_map(|own| {
+        let mut rows = sufficiency::describe(system, results.questions, &own.answers, |mw| (mw.mean, mw.stderr));
+        if let Some(days) = own.loss_days_at_target {
+            rows.insert(
+                1,
+                vec![String::new(), format!("load is then lost on {} days, counting every hour", number(days, 3))],
+            );
+        }
+        rows
+    });
+    answers.chain(found).collect()
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{
-    Adequacy,
+    Adequacy, Firm,
     delivery::Delivery,
     grid::Buses,
     margin::CapacityMargin,
@@ -12,12 +12,13 @@ use super::{
 use crate::{
     estimate::service_mw_at,
     model::Demand,
-    study::{Draw, losses::Losses},
+    study::{Draw, failures::Component, losses::Losses},
 };
 
 pub struct Chronology<'a> {
     plan: &'a Adequacy,
     draw: &'a Draw<'a>,
+    firm: Firm,
     margin: &'a CapacityMargin,
     demand: &'a Demand,
     /// By unit.
@@ -32,11 +33,12 @@ pub struct Chronology<'a> {
 }
 
 impl<'a> Chronology<'a> {
-    pub fn new(plan: &'a Adequacy, draw: &'a Draw, margin: &'a CapacityMargin) -> Self {
+    pub fn new(plan: &'a Adequacy, draw: &'a Draw, firm: Firm, margin: &'a CapacityMargin) -> Self {
         let system = &plan.system;
         Chronology {
             plan,
             draw,
+            firm,
             margin,
             demand: draw.demand.as_ref().unwrap_or(&system.demand),
             is_failed: vec![false; system.units.len()],
@@ -50,13 +52,18 @@ impl<'a> Chronology<'a> {
     }
 
     pub fn through_horizon(mut self, stopped: &dyn Fn() -> bool) -> Option<Losses> {
-        let ends = self.draw.failures.iter().flat_map(|f| [(f.hours.start, f.unit), (f.hours.end, f.unit)]);
-        let mut events: Vec<(usize, usize)> = ends.collect();
+        let ends = self.draw.failures.iter().flat_map(|f| [(f.hours.start, f.component), (f.hours.end, f.component)]);
+        let replaced = self.firm.replaces.map(Component::Unit);
+        let mut events = Vec::from_iter(ends.filter(|end| Some(end.1) != replaced));
+        events.extend(replaced.map(|unit| (0, unit)));
         events.sort_unstable_by_key(|event| event.0);
         let mut start = 0;
-        for (hour, unit) in events {
+        for (hour, component) in events {
             self.cross(start..hour, stopped)?;
-            self.toggle(unit);
+            match component {
+                Component::Unit(unit) => self.toggle(unit),
+                Component::Line(line) => self.delivery.iter_mut().for_each(|delivery| delivery.toggle(line)),
+            }
             start = hour;
         }
         self.cross(start..self.margin.spare_mw.len(), stopped)?;
@@ -73,12 +80,12 @@ impl<'a> Chronology<'a> {
         }
     }
 
-    /// Hours in which no unit fails or returns.
+    /// Hours in which nothing fails or returns.
     fn cross(&mut self, mut hours: Range<usize>, stopped: &dyn Fn() -> bool) -> Option<()> {
         let most_lost_mw: f64 = self.failed_firm.iter().map(|&rank| self.plan.top_mw[rank]).sum();
         while !hours.is_empty() {
             if self.delivery.is_none() && !self.reservoirs.iter().any(Reservoir::wants_charge) {
-                let Some(tight) = self.margin.first_short_of(most_lost_mw, hours.clone()) else { break };
+                let Some(tight) = self.margin.first_short_of(most_lost_mw - self.firm.mw, hours.clone()) else { break };
                 hours.start = tight;
             } else if hours.start.is_multiple_of(64) && stopped() {
                 return None;
@@ -92,18 +99,25 @@ impl<'a> Chronology<'a> {
     fn serve(&mut self, hour: usize) {
         let system = &self.plan.system;
         let failed = self.failed_firm.iter().map(|&rank| &system.units[self.plan.firm[rank]]);
-        let spare_mw = self.margin.spare_mw[hour] - failed.map(|unit| service_mw_at(unit, hour)).sum::<f64>();
+        let spare_mw =
+            self.margin.spare_mw[hour] + self.firm.mw - failed.map(|unit| service_mw_at(unit, hour)).sum::<f64>();
         self.reservoirs.iter_mut().for_each(|reservoir| reservoir.open(hour, self.is_failed[reservoir.index]));
         reservoirs::rank(&self.reservoirs, &mut self.order);
         let mut short_mw = reservoirs::balance(&mut self.reservoirs, &self.order, spare_mw);
         if short_mw > 0.0 || self.delivery.is_some() {
             self.demand.fill_by_bus(hour, &mut self.buses.demand_mw);
+            if self.firm.replaces.is_none() && self.firm.mw != 0.0 {
+                self.buses.lower_demand(self.firm.mw);
+            }
             self.buses.share_shortage(short_mw);
         }
         if let Some(delivery) = &mut self.delivery {
             self.buses.firm_mw.fill(0.0);
             for unit in self.plan.firm.iter().filter(|&&unit| !self.is_failed[unit]).map(|&unit| &system.units[unit]) {
                 self.buses.firm_mw[unit.bus.0] += service_mw_at(unit, hour);
+            }
+            if let Some(unit) = self.firm.replaces {
+                self.buses.firm_mw[system.units[unit].bus.0] += self.firm.mw;
             }
             delivery.deliver(hour, &mut self.buses, &mut self.reservoirs, &self.order);
             short_mw = self.buses.unserved_mw.iter().sum();

@@ -1,5 +1,7 @@
 //! Whether the network can deliver what is available: a cheap screen, and then a linear program.
 
+use std::{collections::BTreeSet, sync::Arc};
+
 use super::{
     grid::{Buses, Grid},
     program::{DeliveryLp, Sharing},
@@ -8,7 +10,7 @@ use super::{
 use crate::{
     lp::ADD_ROW_MW,
     model::{BusId, System},
-    network::GridHour,
+    network::{GridHour, Topologies, Topology},
     simulation::LOST_LOAD_MW,
 };
 
@@ -21,7 +23,12 @@ pub struct Delivery<'a> {
     grid: &'a Grid,
     injection_mw: Vec<f64>,
     flow_mw: Vec<f64>,
-    /// For the topology and the limits of this hour.
+    failed_lines: BTreeSet<usize>,
+    /// Those with failed lines.
+    damaged: Topologies,
+    /// That of `hour`; `None` after a line has failed or returned.
+    topology: Option<Arc<Topology>>,
+    /// The programs are for the topology and the limits of this hour.
     hour: usize,
     least_loss: Option<DeliveryLp>,
     shared_loss: Option<DeliveryLp>,
@@ -31,14 +38,47 @@ pub struct Delivery<'a> {
 impl<'a> Delivery<'a> {
     pub fn new(system: &'a System, grid: &'a Grid) -> Self {
         let (injection_mw, flow_mw) = (vec![0.0; system.buses.len()], vec![0.0; system.lines.len()]);
-        Delivery { system, grid, injection_mw, flow_mw, hour: 0, least_loss: None, shared_loss: None, next_screen: 0 }
+        Delivery {
+            system,
+            grid,
+            injection_mw,
+            flow_mw,
+            failed_lines: BTreeSet::new(),
+            damaged: Topologies::default(),
+            topology: None,
+            hour: 0,
+            least_loss: None,
+            shared_loss: None,
+            next_screen: 0,
+        }
+    }
+
+    /// The line fails, or returns.
+    pub fn toggle(&mut self, line: usize) {
+        if !self.failed_lines.remove(&line) {
+            self.failed_lines.insert(line);
+        }
+        self.topology = None;
+    }
+
+    fn topology_at(&mut self, hour: usize) -> Arc<Topology> {
+        if self.failed_lines.is_empty() {
+            return Arc::clone(&self.grid.topologies[self.grid.topology_at[hour]]);
+        }
+        let mut out = self.system.lines_out(hour);
+        self.failed_lines.iter().for_each(|&line| out[line] = true);
+        self.damaged.get(self.system, &out)
     }
 
     /// Takes the outputs and unserved power that hold without a network, and changes them if it cannot carry them.
     pub fn deliver(&mut self, hour: usize, buses: &mut Buses, reservoirs: &mut [Reservoir], order: &[usize]) {
-        let (last, topology) = (std::mem::replace(&mut self.hour, hour), self.grid.topology_at[hour]);
-        let grid = self.grid.topologies[topology].at(self.system, hour);
-        if self.grid.topology_at[last] != topology || !grid.has_limits_of(last) {
+        let last = std::mem::replace(&mut self.hour, hour);
+        let kept = self.topology.take().filter(|_| self.grid.topology_at[last] == self.grid.topology_at[hour]);
+        let is_new = kept.is_none();
+        let topology = kept.unwrap_or_else(|| self.topology_at(hour));
+        self.topology = Some(Arc::clone(&topology));
+        let grid = topology.at(self.system, hour);
+        if is_new || !grid.has_limits_of(last) {
             (self.least_loss, self.shared_loss) = (None, None);
         }
         let is_short = |buses: &Buses| buses.unserved_mw.iter().sum::<f64>() > LOST_LOAD_MW;

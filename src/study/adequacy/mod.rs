@@ -37,7 +37,16 @@ pub const SCOPE: Scope = Scope {
     in_part: &[],
 };
 
-/// What every sample of one plan shares.
+/// Capacity that never fails, added to a trial.
+#[derive(Clone, Copy, Default)]
+pub struct Firm {
+    /// If negative, further demand.
+    pub mw: f64,
+    /// The unit that is taken out, and at whose bus it stands. Without one, it is spread like each hour's demand.
+    pub replaces: Option<usize>,
+}
+
+/// What every sample of one plan and weather year shares.
 pub struct Adequacy {
     system: System,
     /// Units with no limit on their energy, then the others; by name, so that row order cannot change a sum.
@@ -106,14 +115,18 @@ impl Adequacy {
         self.grid.is_some()
     }
 
+    pub fn top_mw_of(&self, unit: usize) -> f64 {
+        margin::highest(&service_mw(&self.system.units[unit], self.system.clock.hours))
+    }
+
     /// Gives `None` once `stopped` says so.
-    pub fn run(&self, draw: &Draw, stopped: &dyn Fn() -> bool) -> Option<Trial> {
+    pub fn run(&self, draw: &Draw, firm: Firm, stopped: &dyn Fn() -> bool) -> Option<Trial> {
         let sampled = draw
             .demand
             .as_ref()
             .map(|demand| CapacityMargin::new(&self.firm_mw, &self.capacity_mw, &self.maintenance_mw, demand));
         let margin = sampled.as_ref().unwrap_or(&self.margin);
-        let losses = Chronology::new(self, draw, margin).through_horizon(stopped)?;
+        let losses = Chronology::new(self, draw, firm, margin).through_horizon(stopped)?;
         let value = |figure| match figure {
             Figure::MinReserveMargin => margin.min_reserve_margin,
             Figure::DemandMwh => Some(margin.demand_mwh),

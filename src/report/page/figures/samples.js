@@ -21,7 +21,7 @@ function studyFigure(key, currency) {
     ["min_reserve_margin", ["Least weekly margin", [[0.01, "%"]]]],
     ["demand_mwh", ["Demand", ENERGY]],
     ["peak_demand_mw", ["Peak demand", plainUnit("MW")]],
-    ["failures", ["Unit failures", plainUnit("")]],
+    ["failures", ["Failures", plainUnit("")]],
     ["forced_maintenances", ["Forced maintenances", plainUnit("")]],
     ["curtailed_mwh", ["Curtailed energy", ENERGY]],
     ["reserve_short_mwh", ["Reserve short", ENERGY]],

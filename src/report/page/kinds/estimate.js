@@ -114,7 +114,11 @@ function estimateReport(data) {
     clock,
     facts: [],
     opening: [
-      verdict(hasRisk ? "neutral" : "good", headline, [riskiestWeek(weeks, clock), leftOut]),
+      verdict(hasRisk ? "neutral" : "good", headline, [
+        ...sufficiencyFindings(summary),
+        riskiestWeek(weeks, clock),
+        leftOut,
+      ]),
       tiles(
         tile("Lost load", summary.lolh, plainUnit("hours"), "Expected (LOLH)"),
         tile("Daily peaks not met", summary.lole_days, plainUnit("days"), "Expected (LOLE)"),

@@ -82,6 +82,7 @@ function studyOpening(study, clock) {
       : `Demand was met in every hour of ${counted(summary.samples, "sample")}`;
   const findings = [
     summary.shard && `This is shard ${summary.shard} alone, not the whole study.`,
+    ...sufficiencyFindings(summary),
     riskiestWeek(
       weeks.filter((row) => row.plan === plans[0]),
       clock,

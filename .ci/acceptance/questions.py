@@ -1,0 +1,54 @@
+"""A planner's questions on the shared cases: what a schedule cost, and how much is enough."""
+
+from pathlib import Path
+
+from harness import CASES, SHARED, gridreplay, scratch, summary, table
+
+THREE_COSTS = ("scheduled", "operated", "hindsight")
+
+
+def check_costs(work: Path) -> None:
+    case, out = SHARED / "faults" / "audit" / "audit-actual-demand", work / "costs"
+    audit = ("audit", case / "scenario", "--demand", case / "actual.csv", "--commitment", case / "on.csv")
+    for dispatch in ([], ["--dispatch", case / "mw.csv"]):
+        gridreplay(*audit, *dispatch, "--costs", "--out", out, code=1)
+        assert [round(summary(out)["costs"][key], 2) for key in THREE_COSTS] == [48_000, 53_100, 53_100]
+
+    kpg, out = CASES / "kpg193", work / "published"
+    published = ("--commitment", kpg / "published" / "commitment.csv", "--hours", 72)
+    ran = gridreplay("audit", kpg, *published, "--costs", "--out", out, code=1)
+    result = summary(out)
+    costs = result["costs"]
+    assert abs(costs["scheduled"] - result["total_cost"] + result["penalty_cost"]) < 1e-6 * costs["scheduled"]
+    for key in THREE_COSTS:
+        assert abs(table(out, "cost_by_day")[key].sum() / costs[key] - 1) < 1e-9
+    assert costs["hindsight"] < costs["operated"]
+    print(f"KPG 193's published commitment, 3 days: {[round(costs[key]) for key in THREE_COSTS]}, {ran.timing}")
+
+
+def check_firm_capacity(work: Path) -> None:
+    asked = (CASES / "rts79", "--target-lole", 0.1, "--elcc", "U400-1")
+    gridreplay("estimate", *asked, "--out", work / "exact")
+    ran = gridreplay("study", *asked, "--mode", "adequacy", "--samples", 5_000, "--seed", 1, "--out", work / "sampled")
+    answers = [
+        (own["firm_mw_needed"], own["elcc_mw"]["U400-1"]) for own in map(summary, [work / "exact", work / "sampled"])
+    ]
+    for exact, sampled, reference_mw in zip(*answers, (334.5, 247.5), strict=True):
+        assert abs(exact - reference_mw) < 0.1, exact
+        assert abs(sampled["mean"] - reference_mw) < 3 * sampled["stderr"] < 0.1 * reference_mw, sampled
+        print(f"RTS-79: {exact} MW exactly, {sampled['mean']:.1f} ± {sampled['stderr']:.1f} MW sampled, {ran.timing}")
+
+
+def check_line_failures(work: Path) -> None:
+    case = SHARED / "faults" / "missing" / "line-failure-rates" / "s"
+    gridreplay("study", case, "--mode", "adequacy", "--samples", 10_000, "--out", work / "lines")
+    for key, expected in (("lolh", 1), ("eue_mwh", 50)):
+        found = summary(work / "lines")[key]
+        assert abs(found["mean"] - expected) < 3 * found["stderr"] < 0.1 * expected, found
+
+
+if __name__ == "__main__":
+    with scratch() as folder:
+        check_costs(folder)
+        check_firm_capacity(folder)
+        check_line_failures(folder)
