@@ -15,6 +15,7 @@ from playwright.sync_api import Browser, Locator, Page, ViewportSize, expect, sy
 
 RTS24 = ROOT / "scenarios" / "rts24"
 FAST = ("--set", "commitment.effort=fast")
+ENOUGH = ("--target-lole", 0.1, "--elcc", "U400-1")
 LAPTOP: ViewportSize = {"width": 1366, "height": 768}
 PHONE: ViewportSize = {"width": 375, "height": 740}
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -23,10 +24,10 @@ KOREAN = "보령 1호기"
 
 SECTIONS = {
     "year": "generation commitment margin prices network emissions",
-    "rts24": "generation commitment maintenance margin prices network emissions events",
+    "rts24": "basis constraints generation commitment maintenance margin prices network emissions events",
     "names": "generation commitment maintenance prices events",
     "audit": "violations generation commitment margin network emissions",
-    "repair": "supplied generation commitment maintenance",
+    "repair": "costs supplied generation commitment maintenance",
     "study": "distributions risk convergence figures",
     "production": "distributions convergence figures",
     "estimate": "risk generation hydro",
@@ -47,6 +48,12 @@ FIRST_AXIS = (
 NAMELESS_AXES = """() => [...document.querySelectorAll(".chart")].filter((node) =>
     echarts.getInstanceByDom(node).getOption().yAxis?.some((axis) => axis.type === "value" && !axis.name)
 ).map((node) => node.ariaLabel)"""
+OVERLAPPING_MAP_LABELS = """() => {
+    const labels = [...document.querySelectorAll(".map svg text")].map((node) => [node, node.getBoundingClientRect()]);
+    const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    return labels.filter(([one, a]) => labels.some(([other, b]) => one !== other && meet(a, b)))
+        .map(([node]) => node.textContent);
+}"""
 CHARTS_FIT = """() => [...document.querySelectorAll(".chart")].every((node) =>
     echarts.getInstanceByDom(node).getWidth() === node.clientWidth)"""
 
@@ -94,10 +101,10 @@ def write_reports(work: Path) -> None:
         code=1,
     )
     table(work / "names", "unit_hours").assign(state="on").to_parquet(work / "always-on.parquet")
-    write("repair", "audit", work / "odd-names", "--commitment", work / "always-on.parquet", "--repair")
-    write("study", "study", CASES / "rts79", "--mode", "adequacy", "--samples", 500, "--seed", 1)
+    write("repair", "audit", work / "odd-names", "--commitment", work / "always-on.parquet", "--repair", "--costs")
+    write("study", "study", CASES / "rts79", "--mode", "adequacy", "--samples", 500, "--seed", 1, *ENOUGH)
     write("production", "study", RTS24, *FAST, "--from", "2018-12-10", "--hours", 96, "--samples", 8, "--seed", 1)
-    write("estimate", "estimate", RTS24)
+    write("estimate", "estimate", RTS24, *ENOUGH)
     write("plan", "plan", CASES / "rts-gmlc", "--objective", "level")
 
 
@@ -150,6 +157,7 @@ def check_widths(page: Page, name: str, pictures: Path | None) -> None:
         page.set_viewport_size(size)
         page.wait_for_function(CHARTS_FIT)
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{name} is wider than a {device}"
+        assert not page.evaluate(OVERLAPPING_MAP_LABELS), (name, device)
         if pictures:
             page.screenshot(path=pictures / f"{name}-{device}.png", full_page=True)
     if pictures or name == "rts24":
@@ -234,6 +242,13 @@ def check_long_plan(page: Page, plan: Path) -> None:
     assert set(table(plan, "plan_outages").unit) <= set(named)
 
 
+def check_without_scripts(browser: Browser, folder: Path, words: str) -> None:
+    page = browser.new_page(viewport=PHONE, java_script_enabled=False)
+    page.goto((folder / "report.html").as_uri())
+    assert words in page.inner_text("main"), page.inner_text("main")
+    page.close()
+
+
 def main() -> None:
     pictures = Path(sys.argv[1]) if len(sys.argv) > 1 else None
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -241,6 +256,7 @@ def main() -> None:
     with scratch() as work, sync_playwright() as playwright:
         write_reports(work)
         browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+        check_without_scripts(browser, work / "audit", "line_limit: 238 cases")
         for name in SECTIONS:
             with opened(browser, work / name) as page:
                 drawn_s, charts = page.evaluate("performance.now()") / 1000, page.locator(".chart").count()
@@ -253,6 +269,10 @@ def main() -> None:
                     print(f"RTS-GMLC year: drawn in {drawing_cpu_s(page):.2f} s of CPU")
                 elif name == "audit":
                     check_filter(page, work / name)
+                elif name == "study":
+                    expect(page.locator("#verdict h2")).to_contain_text("at 95% confidence")
+                elif name == "production":
+                    expect(page.locator("#verdict.warning h2")).to_contain_text("on few samples")
                 elif name == "names":
                     check_names(page)
                 elif name == "plan":

@@ -113,6 +113,6 @@ fn audit_on_terms(
     let (AuditedSchedule { summary, verdict }, text) = stored.and(written)?;
     let mut warnings = scenario.warnings.clone();
     warnings.extend(assumptions(&scenario, overrides, &summary));
-    let outcome = common.publish(folder, summary, &text, warnings)?;
+    let outcome = common.publish_from(overrides, folder, summary, &text, warnings)?;
     Ok(Outcome { found_faults: verdict.count() > 0, ..outcome })
 }

@@ -7,8 +7,9 @@ use std::time::Duration;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Error, Progress};
+use crate::input::Overrides;
 use crate::lp::Halt;
-use crate::output::OutputFolder;
+use crate::output::{OutputFolder, Provenance};
 use crate::report::{Source, write_report};
 
 const MOST_THREADS: usize = 1024;
@@ -91,6 +92,19 @@ impl Common {
         text: &str,
         warnings: Vec<String>,
     ) -> Result<Outcome, Error> {
+        self.publish_from(&self.overrides(), folder, summary, text, warnings)
+    }
+
+    /// As `publish`, for a command whose own flags add to the shared `overrides`.
+    pub(crate) fn publish_from(
+        &self,
+        overrides: &Overrides,
+        folder: OutputFolder,
+        summary: serde_json::Value,
+        text: &str,
+        warnings: Vec<String>,
+    ) -> Result<Outcome, Error> {
+        Provenance::new(overrides, &warnings).write(&folder.staging())?;
         let (folder, summary) = folder.finish(summary)?;
         self.conclude(Outcome { summary, text: text.into(), folder: Some(folder), warnings, found_faults: false })
     }

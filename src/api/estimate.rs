@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Common, Error, Outcome, Progress};
 use crate::{
-    estimate::{SCOPE, expected_costs, loss_of_load, sufficiency},
+    estimate::{SCOPE, expected_costs, failed_share, loss_of_load, sufficiency},
     input::{self, Overrides},
     output::{OutputFolder, estimate as written},
 };
@@ -51,11 +51,20 @@ pub fn estimate(scenario: &Path, options: &EstimateOptions, progress: &dyn Progr
         let costing = expected_costs(&system.at_mean_prices(), &stopped).ok_or_else(interrupted)?;
         let answers = sufficiency(system, &questions, &loss, &stopped).ok_or_else(interrupted)?;
         warnings.extend(SCOPE.warning(system).into_iter().chain(questions.warning(system)));
+        if system.units.iter().all(|unit| failed_share(system, unit.reliability) == 0.0) {
+            warnings.push("no unit fails (mttf_h, mttr_h), so the risk of lost load is understated".into());
+        }
         if !loss.exact {
             warnings.push("capacities have too many distinct sums to list, so near-equal sums were pooled".into());
         }
         written::write_tables(system, &loss, &costing, &folder)?;
         let text = written::describe(system, &loss, &costing, (&questions, &answers));
-        common.publish(folder, written::summarise(system, &loss, &costing, (&questions, &answers)), &text, warnings)
+        common.publish_from(
+            &overrides,
+            folder,
+            written::summarise(system, &loss, &costing, (&questions, &answers)),
+            &text,
+            warnings,
+        )
     })
 }

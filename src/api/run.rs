@@ -58,7 +58,7 @@ pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Re
                 None
             }
         };
-        simulate(folder, scenario, start, common, progress)
+        simulate(folder, scenario, &overrides, start, common, progress)
     })
 }
 
@@ -93,6 +93,7 @@ fn earlier_work(folder: &OutputFolder, scenario: &Scenario, overrides: &Override
 fn simulate(
     folder: OutputFolder,
     scenario: Scenario,
+    overrides: &Overrides,
     start: Option<Checkpoint>,
     common: &Common,
     progress: &dyn Progress,
@@ -110,5 +111,5 @@ fn simulate(
     })?;
     let summary = run_summary(system, &tally);
     let text = describe_run(&summary) + &resumed.unwrap_or_default();
-    common.publish(folder, summary, &text, scenario.warnings)
+    common.publish_from(overrides, folder, summary, &text, scenario.warnings)
 }

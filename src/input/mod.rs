@@ -25,7 +25,7 @@ mod years;
 
 pub use build::costs::{is_rounding, lower_hull};
 pub use build::grid::LEAST_REACTANCE_PU;
-pub use folder::{IMPORT_RECORD, InputFile, Overrides, Role, copies_of, stem};
+pub use folder::{APPLIED, IMPORT_RECORD, InputFile, Overrides, Role, copies_of, stem};
 pub use horizon::{clock_of, parse_hour, time_text};
 pub use load::load;
 pub use reference::reference;

@@ -18,8 +18,17 @@ enum Shown {
     Percent,
 }
 
+impl Shown {
+    fn text(self, value: f64) -> String {
+        match self {
+            Decimals(decimals) => number(value, decimals),
+            Percent => percent(value),
+        }
+    }
+}
+
 /// A summary's key, its label and its format. A key that holds a map gives a row for each entry.
-const MEASURES: [(&str, &str, Shown); 27] = [
+const MEASURES: &[(&str, &str, Shown)] = &[
     ("total_cost", "Total cost", Decimals(0)),
     ("production_cost", "  production", Decimals(0)),
     ("start_cost", "  starts", Decimals(0)),
@@ -30,6 +39,7 @@ const MEASURES: [(&str, &str, Shown); 27] = [
     ("lolh", "Loss of load, hours", Decimals(3)),
     ("lole_days", "Loss of load, days", Decimals(3)),
     ("eue_mwh", "Expected unserved energy, MWh", Decimals(1)),
+    ("firm_mw_needed", "Firm capacity needed, MW", Decimals(1)),
     ("demand_mwh", "Demand, MWh", Decimals(0)),
     ("unserved_mwh", "Unserved energy, MWh", Decimals(1)),
     ("surplus_mwh", "Surplus, MWh", Decimals(1)),
@@ -53,7 +63,7 @@ const MEASURES: [(&str, &str, Shown); 27] = [
 pub fn comparison(a: &Path, b: &Path) -> Result<(Value, String, Vec<String>), Error> {
     let sides = [read_side(a)?, read_side(b)?];
     let (mut difference, mut rows) = (Map::new(), vec![["", "A", "B", "B - A", ""].map(String::from).to_vec()]);
-    for (key, label, shown) in MEASURES {
+    for &(key, label, shown) in MEASURES {
         if let Some(change) = add_measure(&mut rows, [&sides[0][key], &sides[1][key]], key, label, shown) {
             difference.insert(key.into(), change);
         }
@@ -65,6 +75,25 @@ pub fn comparison(a: &Path, b: &Path) -> Result<(Value, String, Vec<String>), Er
     let warnings = mismatches(&sides);
     let summary = json!({"format": FORMAT, "kind": "compare", "a": sides[0], "b": sides[1], "difference": difference});
     Ok((summary, text, warnings))
+}
+
+/// The single figures of any summary, as labels and values. A study's have their standard errors.
+pub fn headline_figures(summary: &Value) -> Vec<(String, String)> {
+    let currency = summary["currency"].as_str().or(summary["a"]["currency"].as_str());
+    let mut rows = Vec::from_iter(currency.map(|currency| ("Currency".into(), currency.into())));
+    let mut add = |label: String, value: &Value, shown: Shown| {
+        let stderr = value["stderr"].as_f64().map(|stderr| format!(" (standard error {})", shown.text(stderr)));
+        rows.extend(figure(value).map(|value| (label, shown.text(value) + &stderr.unwrap_or_default())));
+    };
+    for key in ["scheduled", "operated", "hindsight"] {
+        add(format!("Cost: {key}"), &summary["costs"][key], Decimals(0));
+    }
+    for (unit, mw) in summary["elcc_mw"].as_object().into_iter().flatten() {
+        add(format!("ELCC of {unit}, MW"), mw, Decimals(1));
+    }
+    let own = summary.get("difference").unwrap_or(summary);
+    MEASURES.iter().for_each(|&(key, label, shown)| add(label.into(), &own[key], shown));
+    rows
 }
 
 /// The folder's summary, with its path and the energy of each unit.
@@ -118,10 +147,7 @@ fn add_measure(
 }
 
 fn row(label: &str, a: Option<f64>, b: Option<f64>, shown: Shown) -> Vec<String> {
-    let text = |value: f64| match shown {
-        Decimals(decimals) => number(value, decimals),
-        Percent => percent(value),
-    };
+    let text = |value: f64| shown.text(value);
     let mut cells = vec![label.into(), a.map_or("-".into(), text), b.map_or("-".into(), text)];
     if let Some((a, b)) = a.zip(b).filter(|&(a, b)| text(b - a) != text(0.0)) {
         let sign = if b > a { "+" } else { "" };

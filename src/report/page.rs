@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::words::printable;
+use super::{basis::Basis, plain};
 
 macro_rules! joined {
     ($($file:literal),*) => { concat!($(include_str!(concat!("page/", $file))),*) };
@@ -36,6 +36,7 @@ const SCRIPTS: &str = joined!(
     "figures/emissions.js",
     "figures/listing.js",
     "figures/samples.js",
+    "figures/basis.js",
     "figures/costs.js",
     "figures/sufficiency.js",
     "kinds/run.js",
@@ -49,10 +50,11 @@ const SCRIPTS: &str = joined!(
 const POLICY: &str =
     "connect-src 'none'; img-src data:; font-src 'none'; frame-src 'none'; object-src 'none'; base-uri 'none'";
 
-pub fn html(data: &Value) -> String {
+pub fn html(data: &Value, basis: &Basis) -> String {
     let summary = &data["summary"];
     let name = summary["name"].as_str().or(summary["a"]["name"].as_str()).unwrap_or_default();
-    let title = escaped(&format!("{name}: {} report", summary["kind"].as_str().unwrap_or_default()));
+    let title = format!("{name}: {} report", summary["kind"].as_str().unwrap_or_default());
+    let (plain, title) = (plain::html(&title, summary, basis), plain::escaped(&title));
     // JSON has these only within strings. Without them, no name can end the script element or open a comment.
     let data = data.to_string().replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026");
     format!(
@@ -68,7 +70,7 @@ pub fn html(data: &Value) -> String {
 {STYLE}</style>
 </head>
 <body>
-<noscript><h1>{title}</h1><p>This report needs JavaScript. Save it, and open it in a web browser.</p></noscript>
+{plain}
 <script id="data" type="application/json">{data}</script>
 <!--
 {LICENCE}
@@ -83,8 +85,4 @@ pub fn html(data: &Value) -> String {
 </html>
 "#
     )
-}
-
-fn escaped(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

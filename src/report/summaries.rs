@@ -7,7 +7,7 @@ use super::{
     series::{MOST_CHART_STEPS, Steps, page_clock},
     source::Names,
 };
-use crate::error::Error;
+use crate::{error::Error, study::FEW_SAMPLES};
 
 const HISTOGRAM_BINS: usize = 30;
 
@@ -22,6 +22,7 @@ fn with_tables(source: &Source, tables: &[&str]) -> Result<Value, Error> {
 pub fn study(source: &Source) -> Result<Value, Error> {
     let tables = ["statistics", "differences", "convergence", "risk_by_week", "risk_by_region", "forced_maintenance"];
     let mut data = with_tables(source, &tables)?;
+    data["few_samples"] = json!(FEW_SAMPLES);
     if source.has(&["samples"]) {
         let distinct = |key: &str| {
             let rows = data["statistics"].as_array().into_iter().flatten();
@@ -29,9 +30,24 @@ pub fn study(source: &Source) -> Result<Value, Error> {
             Vec::from_iter(names.into_iter().map(|entry| entry.0))
         };
         let (plans, figures) = (distinct("plan"), distinct("figure"));
-        data["histograms"] = histograms(source, &Names::new(plans.iter().map(String::as_str).collect()), &figures)?;
+        let plans = Names::new(plans.iter().map(String::as_str).collect());
+        if !figures.is_empty() {
+            data["histograms"] = histograms(source, &plans, &figures)?;
+            data["samples_with_loss"] = json!(samples_with_loss(source, &plans)?);
+        }
     }
     Ok(data)
+}
+
+/// Under the first plan.
+fn samples_with_loss(source: &Source, plans: &Names) -> Result<usize, Error> {
+    let mut count = 0;
+    source.scan("samples", Some(&["plan", "lolh"]), None, |rows| {
+        let losses = plans.positions(rows, "plan")?.into_iter().zip(rows.optional_float_column("lolh")?);
+        count += losses.filter(|&(plan, hours)| plan == 0 && hours > Some(0.0)).count();
+        Ok(())
+    })?;
+    Ok(count)
 }
 
 pub fn estimate(source: &Source) -> Result<Value, Error> {

@@ -23,7 +23,7 @@ pub use record::{Figure, Sample, StudyMode};
 pub use running::{Risk, StudyStatistics};
 pub use sampler::{Draw, Sampling};
 pub use shards::{Shard, gaps_and_repeats, parse_shard};
-pub use statistics::{Distribution, quantile};
+pub use statistics::{Distribution, FEW_SAMPLES, quantile};
 pub use stopping::StoppingRule;
 pub use sufficiency::{Sampled, SampledSufficiency};
 pub use trials::Study;

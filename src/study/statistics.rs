@@ -1,5 +1,8 @@
 //! Means, standard errors and quantiles.
 
+/// A mean of fewer samples than this is too far from normal for its standard error to give an interval.
+pub const FEW_SAMPLES: usize = 30;
+
 /// A running mean and spread, by Welford's method.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Moments {

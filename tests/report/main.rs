@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod basis;
 mod cases;
 mod export;
 mod kinds;

@@ -8,16 +8,14 @@ use crate::{
     model::HOURS_PER_WEEK,
     output::sufficiency,
     study::{
-        Distribution, Figure, Risk, Sampled, SampledSufficiency, StoppingRule, Study, StudyMode, StudyStatistics,
-        quantile,
+        Distribution, FEW_SAMPLES, Figure, Risk, Sampled, SampledSufficiency, StoppingRule, Study, StudyMode,
+        StudyStatistics, quantile,
     },
     words::{aligned, counted, number, percent, printable},
 };
 
 /// The most weeks, regions or units that the terminal lists.
 const LISTED: usize = 5;
-/// A mean of fewer samples than this is too far from normal for its standard error to give an interval.
-const FEW_SAMPLES: usize = 30;
 
 pub struct Results<'a> {
     pub study: &'a Study,

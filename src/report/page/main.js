@@ -11,7 +11,8 @@ const REPORTS = {
 
 function buildPage(data) {
   const { kind, title = data.summary.name, clock, facts, opening, sections } = REPORTS[data.summary.kind](data);
-  const shown = sections.flat().filter(isShown);
+  const shown = [...sections.flat(), basisSection(data.basis)].filter(isShown);
+  qualifyVerdict(opening[0], data.basis);
   const horizon = clock
     ? [clock.span(0, clock.hours), counted(clock.hours, "hour"), clock.zone && `${clock.zone} time`]
     : [];
@@ -46,11 +47,12 @@ function setPrinting(isPrinting) {
 
 try {
   document.body.append(buildPage(JSON.parse(document.getElementById("data").textContent)), tipBox);
+  document.getElementById("plain").remove();
 } catch (error) {
   document.body.append(
     element(
       "main",
-      verdict("bad", "This report cannot be shown", [
+      verdict("bad", "The rest of this report cannot be shown", [
         "The browser may be too old, or the results may have been edited.",
         String(error),
       ]),

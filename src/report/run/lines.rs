@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
+use super::constraints::Constraints;
 use crate::{
     error::Error,
     model::Clock,
@@ -52,7 +53,7 @@ impl Usage {
     }
 }
 
-pub fn data(source: &Source, clock: &Clock) -> Result<Value, Error> {
+pub fn data(source: &Source, clock: &Clock, constraints: Option<&Constraints>) -> Result<Value, Error> {
     if !source.has(&["lines", "buses", "line_hours"]) {
         return Ok(Value::Null);
     }
@@ -69,6 +70,8 @@ pub fn data(source: &Source, clock: &Clock) -> Result<Value, Error> {
     })?;
     for (usage, name) in usages.iter_mut().zip(&names.list) {
         usage.hours_at_limit = source.summary["hours_at_limit_by_line"][name].as_u64().unwrap_or(0);
+        // A limit after a contingency binds on another flow than the line's own.
+        usage.rent = constraints.map_or(usage.rent, |constraints| constraints.rent_of(name));
     }
     if usages.iter().all(|usage| usage.peak_mw == 0.0 && usage.hours_at_limit == 0) {
         return Ok(Value::Null);
@@ -76,12 +79,15 @@ pub fn data(source: &Source, clock: &Clock) -> Result<Value, Error> {
     map(&lines, &buses, &usages, clock.hours).map_err(Error::reading(&source.path("lines")))
 }
 
-/// Lines, the most congested first, and the buses that they join.
+/// Lines, by rent and then by use, and the buses that they join.
 fn map(lines: &Table, buses: &Table, usages: &[Usage], hours: usize) -> Result<Value, Error> {
     let mut drawn: Vec<usize> = (0..usages.len()).collect();
     drawn.sort_by(|&a, &b| {
         let (a, b) = (&usages[a], &usages[b]);
-        b.hours_at_limit.cmp(&a.hours_at_limit).then(b.peak_loading.total_cmp(&a.peak_loading))
+        b.rent
+            .total_cmp(&a.rent)
+            .then(b.hours_at_limit.cmp(&a.hours_at_limit))
+            .then(b.peak_loading.total_cmp(&a.peak_loading))
     });
     drawn.truncate(MOST_DRAWN);
     let (names, kinds) = (lines.text_column("line")?, lines.text_column("kind")?);

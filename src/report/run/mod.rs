@@ -2,12 +2,12 @@
 
 mod absences;
 mod commitment;
+mod constraints;
 mod emissions;
 mod fleet;
 mod lines;
 mod listing;
 mod prices;
-mod security;
 mod system;
 mod units;
 mod wear;
@@ -25,9 +25,10 @@ use crate::{
 
 pub fn data(source: &Source) -> Result<Value, Error> {
     let clock = source.clock()?;
+    let constraints = constraints::Constraints::read(source, &clock)?;
     let (by_unit, (network, prices)) = rayon::join(
         || units::data(source, &clock),
-        || rayon::join(|| lines::data(source, &clock), || prices::data(source, &clock)),
+        || rayon::join(|| lines::data(source, &clock, constraints.as_ref()), || prices::data(source, &clock)),
     );
     let mut data = system::data(source, &clock)?;
     for (key, part) in by_unit? {
@@ -36,7 +37,7 @@ pub fn data(source: &Source) -> Result<Value, Error> {
     data["summary"] = source.summary.clone();
     data["clock"] = page_clock(&clock);
     data["network"] = network?;
-    data["security"] = security::data(source, &clock)?;
+    data["constraints"] = constraints.map_or(Value::Null, |constraints| constraints.data());
     data["prices"] = prices?;
     data["emissions"] = emissions::data(source, &clock)?;
     add_listings(source, &clock, &mut data)?;

@@ -62,6 +62,25 @@ function inOrderOfUse(units) {
   return fuels.sort(descending((units) => sum(units.map((unit) => unit.use)) / units.length));
 }
 
+/** A rule under each fuel's rows, and its name beside them, as near to their middle as the names above allow. */
+function fuelMarks(groups, rowHeight, { left, top, width }) {
+  let [bottom, lastName] = [top, -Infinity];
+  const children = groups.flatMap((units) => {
+    const middle = bottom + (units.length * rowHeight) / 2;
+    [bottom, lastName] = [bottom + units.length * rowHeight, Math.max(middle, lastName + ROW_HEIGHT)];
+    const text = { text: printable(units[0].fuel), fill: INK, font: `11px ${FONT}`, verticalAlign: "middle" };
+    return [
+      {
+        type: "line",
+        shape: { x1: left, x2: left + width + 6, y1: bottom, y2: bottom },
+        style: { stroke: INK, lineWidth: 0.75 },
+      },
+      { type: "text", x: left + width + 8, y: lastName, style: { ...text, width: MARGINS.left, overflow: "truncate" } },
+    ];
+  });
+  return { type: "custom", data: [[0, 0]], silent: true, clip: false, renderItem: () => ({ type: "group", children }) };
+}
+
 function commitmentFigure(commitment, view) {
   const active = (commitment?.units ?? []).filter((unit) => /[^.]/.test(unit.cells));
   if (!active.length) return null;
@@ -72,14 +91,15 @@ function commitmentFigure(commitment, view) {
   const canvas = element("canvas.cells");
   const option = (width) => {
     const names = units.map((unit) => unit.unit);
-    const margins = { left: marginFor(names, width), top: 4 };
-    const plotWidth = width - margins.left - MARGINS.right;
+    const margins = { left: marginFor(names, width), top: 4, right: MARGINS.left + 8 };
+    const plotWidth = width - margins.left - margins.right;
     paint(canvas, cellPicture(units, stepH, view, Math.max(Math.round(plotWidth), 1)), height());
     const place = { left: margins.left, top: margins.top, width: plotWidth, height: height() };
     Object.entries(place).forEach(([name, pixels]) => (canvas.style[name] = `${pixels}px`));
     const yAxis = rowAxis(names, margins.left);
     Object.assign(yAxis.axisLabel, { fontSize: 10, interval: Math.ceil(units.length / MOST_NAMED_ROWS) - 1 });
-    return { margins, yAxis, series: [] };
+    const groups = [...groupBy(units, (unit) => unit.fuel).values()];
+    return { margins, yAxis, series: [fuelMarks(groups, height() / units.length, place)] };
   };
   const tip = (hour, row) => {
     const [unit, step] = [units[row], Math.floor(hour / stepH)];

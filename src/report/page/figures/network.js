@@ -10,7 +10,10 @@ const CONGESTION = [
 ];
 const HALO = { textBorderColor: "#fff", textBorderWidth: 3 };
 const MOST_NAMED_BUSES = 40;
+const MOST_NAMED_LINES = 5;
 const MOST_LISTED_LINES = 8;
+/** In pixels. The gap is from a point to its label. */
+const [MAP_LABEL_WIDTH, MAP_LABEL_GAP] = [86, 6];
 /** With more lines than this, a canvas is quicker than SVG. */
 const MOST_SVG_LINES = 600;
 
@@ -32,6 +35,8 @@ function atPixelScale(places) {
   return places.map(([x, y]) => [(x - left) * factor, (y - top) * factor]);
 }
 
+const lineWithEnds = (line) => [line.line, element("span.meaning", `${line.from} – ${line.to}`)];
+
 function lineTip(line, currency) {
   return [
     `${line.line}: ${line.from} – ${line.to}`,
@@ -41,7 +46,7 @@ function lineTip(line, currency) {
       "Mean and peak loading",
       `${percent(line.mean_loading, 0)}, ${percent(line.peak_loading, 0)}`,
     ],
-    line.rent > 0 && ["Congestion rent", quantity(line.rent, moneyIn(currency))],
+    line.rent > 0 && ["Rent of its limits", quantity(line.rent, moneyIn(currency))],
   ];
 }
 
@@ -61,28 +66,64 @@ function networkLinks(lines, ends, hours) {
       curveness,
       type: line.is_link ? [8, 4] : "solid",
     };
-    const label = { ...AXIS_TEXT, ...HALO, color: INK, fontWeight: "bold" };
-    const isNamed = rank < 5 && line.hours_at_limit > 0;
-    return {
-      source,
-      target,
-      rank,
-      lineStyle,
-      label: { ...label, show: isNamed, formatter: () => printable(line.line) },
-    };
+    return { source, target, rank, lineStyle };
   });
   // The most congested are drawn last, on top.
   return links.reverse();
 }
 
-function mapSeries(buses, places, links, zoom, width) {
-  const [isLarge, isCrowded] = [links.length > MOST_SVG_LINES, buses.length > MOST_NAMED_BUSES];
+/** For each of `labels`, the first side of its point on which it covers no earlier one; undefined if there is none. */
+function freeSides(labels, pixelsPerUnit) {
+  const taken = [];
+  return labels.map(({ text, place }) => {
+    // With room for bold type and its halo.
+    const [width, height] = [Math.min(1.15 * measurer.measureText(text).width, MAP_LABEL_WIDTH) + 4, 17];
+    const [x, y] = place.map((value) => value * pixelsPerUnit);
+    const corners = {
+      top: [x - width / 2, y - MAP_LABEL_GAP - height],
+      bottom: [x - width / 2, y + MAP_LABEL_GAP],
+      right: [x + MAP_LABEL_GAP, y - height / 2],
+      left: [x - MAP_LABEL_GAP - width, y - height / 2],
+    };
+    const isFree = ([left, top]) =>
+      taken.every((box) => left > box.right || left + width < box.left || top > box.bottom || top + height < box.top);
+    const [side, [left, top] = []] = Object.entries(corners).find(([, corner]) => isFree(corner)) ?? [];
+    if (side) taken.push({ left, top, right: left + width, bottom: top + height });
+    return side;
+  });
+}
+
+/** The buses, and then a point in the middle of each of the first lines, which carries its name. */
+function mapNodes({ buses, lines, ends }, places, zoom, room) {
+  const middle = ([from, to]) => [0, 1].map((axis) => (places[from][axis] + places[to][axis]) / 2);
+  const lineLabels = lines
+    .slice(0, MOST_NAMED_LINES)
+    .map(
+      (line, rank) =>
+        (line.hours_at_limit > 0 || line.rent > 0) && { text: printable(line.line), place: middle(ends[rank]) },
+    )
+    .filter(Boolean);
+  const busLabels = buses.map((bus, index) => ({ text: printable(bus.bus), place: places[index] }));
+  const scale = smallest(room.map((pixels, axis) => pixels / largest(places.map((place) => place[axis]))));
+  const namesBuses = buses.length <= MOST_NAMED_BUSES * zoom ** 2;
+  const sides = freeSides([...lineLabels, ...(namesBuses ? busLabels : [])], scale * zoom);
+  const node = ({ text, place: [x, y] }, side, style) => ({
+    ...{ x, y },
+    label: { show: Boolean(side), position: side, formatter: () => text, ...style },
+  });
+  return [
+    ...busLabels.map((label, bus) => node(label, sides[lineLabels.length + bus])),
+    ...lineLabels.map((label, rank) => ({
+      ...node(label, sides[rank], { color: INK, fontWeight: "bold" }),
+      symbolSize: 1,
+    })),
+  ].map((node, index) => ({ ...node, id: String(index) }));
+}
+
+function mapSeries(network, places, links, zoom, [width, height]) {
+  const [isLarge, isCrowded] = [links.length > MOST_SVG_LINES, network.buses.length > MOST_NAMED_BUSES];
   const side = width < 420 && isCrowded ? 14 : 44;
-  const label = {
-    ...{ ...AXIS_TEXT, ...HALO, position: "top", width: 86, overflow: "truncate" },
-    show: buses.length <= MOST_NAMED_BUSES * zoom ** 2,
-    formatter: ({ dataIndex }) => printable(buses[dataIndex].bus),
-  };
+  const label = { ...AXIS_TEXT, ...HALO, width: MAP_LABEL_WIDTH, overflow: "truncate" };
   return {
     id: "network",
     type: "graph",
@@ -90,7 +131,7 @@ function mapSeries(buses, places, links, zoom, width) {
     ...{ left: side, right: side, top: 28, bottom: 20, preserveAspect: "contain" },
     ...{ zoom, roam: zoom > 1 && "move", roamTrigger: "global", nodeScaleRatio: 0 },
     ...(zoom === 1 && { center: null }),
-    data: places.map(([x, y], bus) => ({ x, y, id: String(bus) })),
+    data: mapNodes(network, places, zoom, [width - 2 * side, height - 48]),
     links,
     label,
     symbolSize: isLarge ? 1.5 : isCrowded ? 5 : 8,
@@ -108,7 +149,14 @@ function networkFigure({ lines, buses, count }, hours, currency) {
   let [places, zoom] = [null, 1];
   const option = (width) => {
     places ??= atPixelScale(geographic ?? layOut(buses.length, ends));
-    return { series: [mapSeries(buses, places, networkLinks(lines, ends, hours), zoom, width)] };
+    return {
+      series: [
+        mapSeries({ buses, lines, ends }, places, networkLinks(lines, ends, hours), zoom, [
+          width,
+          chart.node.clientHeight,
+        ]),
+      ],
+    };
   };
   const height = buses.length > MOST_NAMED_BUSES ? 520 : 380;
   const chart = new Chart("Map of the network, coloured by congestion", height, {
@@ -120,7 +168,7 @@ function networkFigure({ lines, buses, count }, hours, currency) {
     library.on("mousemove", ({ dataType, data, dataIndex, event }) => {
       const bus = buses[dataIndex];
       showTip(
-        dataType === "edge" ? lineTip(lines[data.rank], currency) : [bus.bus, ["Region", bus.region]],
+        dataType === "edge" ? lineTip(lines[data.rank], currency) : bus && [bus.bus, ["Region", bus.region]],
         event.event,
       );
     });
@@ -164,7 +212,7 @@ function lineFigures({ lines }, currency) {
   const hasRent = busiest.some((line) => line.rent > 0);
   const headings = ["Line", "#Limit, MW", "#Hours at limit", "#Peak", `#Rent, ${money.name}`];
   const row = (line) => [
-    line.line,
+    lineWithEnds(line),
     amount(line.limit_mw ?? NaN),
     fixed(line.hours_at_limit),
     percent(line.peak_loading, 0),
@@ -173,7 +221,7 @@ function lineFigures({ lines }, currency) {
   const shown = (cells) => (hasRent ? cells : cells.slice(0, -1));
   const caption = [
     "Hours at the limit include those over it.",
-    hasRent && " Rent is flow times the value of one more MW.",
+    hasRent && " Lines are ranked by rent: flow times the value of one more MW.",
   ];
   return columns(
     chart && figure("Line duration curves", "Flow in either direction on the busiest lines.", chart),
@@ -181,19 +229,47 @@ function lineFigures({ lines }, currency) {
   );
 }
 
-function securityFigure(security, currency) {
-  if (!security) return null;
-  const headings = ["Line or interface", "After the loss of", "#Hours", "#Overload, MWh", `#One more MW, ${currency}`];
-  const row = ({ name, lost, usage }) => [
-    name,
-    lost ?? "",
-    fixed(usage.hours),
-    amount(usage.overload_mwh),
-    fixed(usage.shadow_price),
-  ];
+function constraintFigures({ constraints, network, summary: { currency } }, view) {
+  if (!constraints) return null;
+  const { rows, count, step_h: stepH } = constraints;
+  const rent = unpack(constraints.rent);
+  const money = unitFor(largest(rows.map((row) => row.usage.rent)), moneyIn(currency));
+  const named = (name) => {
+    const line = network?.lines.find((line) => line.line === name);
+    return line ? lineWithEnds(line) : name;
+  };
+  const has = (key) => rows.some((row) => row.usage[key] > 0);
+  const shown = [
+    ["Line or interface", (row) => named(row.name)],
+    rows.some((row) => row.lost) && ["After the loss of", (row) => (row.lost ? named(row.lost) : "")],
+    ["#Hours", (row) => fixed(row.usage.hours)],
+    has("overload_mwh") && ["#Overload, MWh", (row) => amount(row.usage.overload_mwh)],
+    has("rent") && [`#${withUnit("Rent", money)}`, (row) => money.number(row.usage.rent)],
+    has("shadow_price") && [`#One more MW, ${currency}`, (row) => fixed(row.usage.shadow_price)],
+  ].filter(Boolean);
   const caption = [
-    "The limits that bind or are passed, and what one more MW of each would save over those hours.",
-    security.count > security.rows.length && ` These are the first ${security.rows.length} of ${fixed(security.count)}.`,
+    has("shadow_price") && "What one more MW of each would save over those hours, with the same units on. ",
+    count > rows.length && `These are the first ${rows.length} of ${fixed(count)}.`,
   ];
-  return figure("Contingencies and interfaces", caption, table(headings, security.rows.map(row)));
+  const [bins, perHour] = [() => view.bins(stepH), unitFor(largest(rent), moneyIn(currency))];
+  const option = () => ({
+    yAxis: valueAxis({ ...perHour, name: `${perHour.name} an hour` }),
+    series: [area(bins().points(bins().means(rent)), ORANGE)],
+  });
+  const tip = (hour) => [
+    bins().label(bins().at(hour)),
+    ["Rent an hour", perHour.text(bins().means(rent)[bins().at(hour)])],
+  ];
+  return [
+    figure(
+      "Limits that bind or are passed",
+      caption,
+      table(
+        shown.map(([heading]) => heading),
+        rows.map((row) => shown.map(([, cell]) => cell(row))),
+      ),
+    ),
+    has("rent") &&
+      figure("Rent of all limits", null, zoomChart("Rent of all limits over time", 180, view, { option, tip }).node),
+  ];
 }

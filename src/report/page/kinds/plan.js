@@ -1,11 +1,17 @@
 // The report of a maintenance plan.
 
-function searchFigure(steps, isCost, currency) {
-  const feasible = steps.filter((step) => !(step.excess_mw > 0));
+/** The standard deviation of the weekly margins in percentage points, from the sum of their squares about the mean. */
+const marginDeviation = (squares, weeks) =>
+  100 * Math.sqrt(squares / Math.max(weeks.map(marginOf).filter(isNumber).length, 1));
+
+function searchFigure({ convergence: steps, weeks }, isCost, currency) {
+  const feasible = steps
+    .filter((step) => !(step.excess_mw > 0))
+    .map((step) => (isCost ? step : { ...step, objective: marginDeviation(step.objective, weeks) }));
   if (distinct(feasible.map((step) => step.objective)).length < 2) return null;
   const unit = isCost
     ? unitFor(feasible[0].objective, moneyIn(currency))
-    : { name: "Spread of margins", text: (value) => fixed(value, 6) };
+    : { name: "Deviation of weekly margins, points", text: (value) => `${fixed(value, 2)} points` };
   const option = (width) => ({
     grid: plotArea({ bottom: NAMED_BOTTOM, right: 28 }),
     xAxis: bottomAxis({ name: "Plans tried" }, width, { minInterval: 1, splitLine: { show: false } }),
@@ -141,7 +147,13 @@ function planReport(data) {
         tile("Planned cost", summary.planned_cost, money, "Fuel and starts"),
         tile("Replayed cost", summary.replayed_cost, money, "Over every hour"),
         tile("Least reserve margin", marginText(summary.min_reserve_margin), null, "In the tightest week"),
-        !isCost && tile("Spread of margins", fixed(summary.margin_spread, 6), null, "Sum of squares about their mean"),
+        !isCost &&
+          tile(
+            "Weekly margins vary by",
+            marginDeviation(summary.margin_spread, data.weeks),
+            plainUnit("points"),
+            "Their standard deviation",
+          ),
         tile(
           "Outages placed",
           fixed(summary.planned_outages),
@@ -170,7 +182,7 @@ function planReport(data) {
         columns(isCost && weeks.length > 0 && weeklyCost(), replayFigure(data.replays, summary.currency)),
       ),
       section("estimates", "Estimates", estimateFigures(data)),
-      section("search", "Search", searchFigure(data.convergence, isCost, summary.currency)),
+      section("search", "Search", searchFigure(data, isCost, summary.currency)),
     ],
   };
 }

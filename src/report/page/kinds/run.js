@@ -72,7 +72,13 @@ function auditVerdict(data) {
       ? verdict(level, costHeadline(summary), [`${headline}.`, ...findings])
       : verdict(level, headline, findings);
   const [count, repair] = [violationCount(summary.violations), summary.repair];
-  const files = summary.supplied?.length ? `the supplied ${listed(summary.supplied)}` : "the simulated schedule";
+  const named = (flag) => {
+    const names = data.basis.inputs.find(([topic]) => topic.endsWith(`--${flag}`))?.[1];
+    return names ? `${flag} (${listed(names)})` : flag;
+  };
+  const files = summary.supplied?.length
+    ? `the supplied ${listed(summary.supplied.map(named))}`
+    : "the simulated schedule";
   const [partial, coverage] = [summary.coverage?.partial?.join("; "), coverageFindings(summary.coverage)];
   const subject = partial ? `${files} (partial: ${partial})` : files;
   const before = violationCount(repair?.supplied_violations);
@@ -203,8 +209,8 @@ function runReport(data) {
         "network",
         "Network",
         network && [networkFigure(network, clock.hours, summary.currency), lineFigures(network, summary.currency)],
-        securityFigure(data.security, summary.currency),
       ),
+      section("constraints", "Binding limits", constraintFigures(data, view)),
       section("emissions", "Emissions", emissionFigures(data, clock)),
       !isAudit && broken(),
       section("events", "Events", eventFigure(data.events, clock, generation && showHour)),

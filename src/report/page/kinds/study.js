@@ -55,6 +55,27 @@ function planFindings({ plans, summary, differences }) {
     });
 }
 
+/** The headline on lost load, a sentence on how far it can be trusted, and whether it rests on few samples. */
+function lossHeadline({ summary: { lolh, samples }, samples_with_loss: withLoss = samples, few_samples: few }, clock) {
+  if (!(lolh?.mean > 0)) {
+    // The chance at which so many samples would all be without loss one time in twenty.
+    const most = `${amount(100 * (1 - 0.05 ** (1 / samples)))}%`;
+    const trust = `At 95% confidence, the chance of any lost load in the horizon is under ${most}.`;
+    return [`No load was lost in ${counted(samples, "sample")}`, trust, samples < few];
+  }
+  const half = lolh.stderr > 0 && halfInterval(lolh.stderr, samples);
+  const range = half
+    ? ` (${amount(Math.max(lolh.mean - half, 0))} to ${amount(lolh.mean + half)} at 95% confidence)`
+    : "";
+  const lost = `Load was lost in ${fixed(withLoss)} of ${counted(samples, "sample")}`;
+  const trust = withLoss < few ? `${lost}: too few to trust the mean or its interval.` : `${lost}.`;
+  return [
+    `Demand is expected to go unmet in ${amount(lolh.mean)} of ${counted(clock.hours, "hour")}${range}`,
+    trust,
+    withLoss < few,
+  ];
+}
+
 function studyOpening(study, clock) {
   const { summary, plans, statistics, risk_by_week: weeks } = study;
   const first = (key) => statistics.find((row) => row.figure === key);
@@ -76,10 +97,8 @@ function studyOpening(study, clock) {
     .map((row) => `${row.unit} (${percent(row.probability, 0)})`);
   const lolh = summary.lolh?.mean;
   const under = plans.length > 1 ? `, under ${planName(plans[0])}` : "";
-  const headline =
-    lolh > 0
-      ? `Demand is expected to go unmet in ${amount(lolh)} of ${counted(clock.hours, "hour")}`
-      : `Demand was met in every hour of ${counted(summary.samples, "sample")}`;
+  const [headline, trust, isFew] = lossHeadline(study, clock);
+  const isUntested = summary.failures?.mean === 0;
   const findings = [
     summary.shard && `This is shard ${summary.shard} alone, not the whole study.`,
     ...sufficiencyFindings(summary),
@@ -91,9 +110,13 @@ function studyOpening(study, clock) {
     ...planFindings(study),
     summary.until_stderr?.met === false && "The study ended before it reached the precision that was asked for.",
   ];
+  const level = isFew || isUntested ? "warning" : lolh > 0 || findings.some(Boolean) ? "neutral" : "good";
   const keys = ["total_cost", "lolh", "eue_mwh", "lole_days", "min_reserve_margin", "forced_maintenances"];
   return [
-    verdict(lolh > 0 || findings.some(Boolean) ? "neutral" : "good", headline + under, findings),
+    verdict(level, headline + under + (isFew ? ", on few samples" : ""), [
+      isUntested ? "Nothing failed in any sample, so this says nothing of the risk from failures." : trust,
+      ...findings,
+    ]),
     tiles(keys.map(headlineTile)),
   ];
 }

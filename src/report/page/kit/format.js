@@ -69,13 +69,15 @@ const MASS = [
   [1e6, "kt"],
   [1e9, "Mt"],
 ];
-const moneyIn = (currency) =>
-  [
-    [1, ""],
-    [1e6, "million"],
-    [1e9, "billion"],
-    [1e12, "trillion"],
-  ].map(([size, word]) => [size, `${word} ${currency ?? ""}`.trim()]);
+
+/** A currency that is itself in thousands or millions, such as `kKRW`, climbs to `billion KRW`. */
+function moneyIn(currency) {
+  const [, prefix, code = currency ?? ""] = /^([kM])([A-Z]{3}|\p{Sc})$/u.exec(currency) ?? [];
+  const own = { k: 1e3, M: 1e6 }[prefix] ?? 1;
+  const larger = Object.entries({ million: 1e6, billion: 1e9, trillion: 1e12 }).filter(([, size]) => size > own);
+  return [[1, currency ?? ""], ...larger.map(([word, size]) => [size / own, `${word} ${code}`.trim()])];
+}
+
 const plainUnit = (name) => [[1, name]];
 
 /** The unit of `ladder` that suits numbers up to `most`, and how to write a number in it. */
