@@ -32,7 +32,7 @@ SECTIONS = {
     "production": "distributions convergence figures",
     "estimate": "risk generation hydro",
     "plan": "margin maintenance search",
-    "compare": "figures generation margin prices",
+    "compare": "runs figures generation margin prices",
 }
 
 # The charts with no mark of data: a shape from a series, or a painted canvas.
@@ -87,7 +87,7 @@ def write_reports(work: Path) -> None:
     spring = ("--from", "2018-03-01", "--hours", 1000)
     write("rts24", "run", RTS24, *FAST, *spring)
     write("copper", "run", RTS24, *FAST, *spring, "--set", "network.model=copperplate")
-    write("compare", "compare", work / "copper", work / "rts24")
+    write("compare", "compare", work / "copper", work / "rts24", work / "copper")
     write("names", "run", odd_names(work / "odd-names"))
     plexos = SHARED / "data" / "plexos" / "noTX"
     write(

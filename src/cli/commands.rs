@@ -83,7 +83,7 @@ The exit code is 1 if the schedule that is written breaks a rule, else 0.")]
         #[command(flatten)]
         options: ReplayOptions,
     },
-    /// Set two runs side by side: cost, energy, starts, wear, margin, congestion and emissions
+    /// Set runs side by side: cost, energy, starts, wear, margin, congestion and emissions
     #[command(after_help = "Examples:
   What the network costs:
     gridreplay run rts24 --out outputs/dc
@@ -94,6 +94,8 @@ The exit code is 1 if the schedule that is written breaks a rule, else 0.")]
         run_a: PathBuf,
         /// Folder of the other results
         run_b: PathBuf,
+        /// Further folders, each set against the first
+        more: Vec<PathBuf>,
         /// Folder to write the comparison to [default: none, or outputs/<name>-compare with --report]
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,

@@ -12,9 +12,9 @@ impl Command {
             Command::Run { scenario, options } => api::run(&scenario, &options, progress),
             Command::Audit { scenario, options } => api::audit(&scenario, &options, progress),
             Command::Replay { run, options } => api::replay(&run, &options, progress),
-            Command::Compare { run_a, run_b, out, report, threads } => {
+            Command::Compare { run_a, run_b, more, out, report, threads } => {
                 let common = Common { out, report, ..Common::default() };
-                threads.run(|| api::compare(&run_a, &run_b, &CompareOptions { common }, progress))
+                threads.run(|| api::compare(&run_a, &run_b, &CompareOptions { common, more }, progress))
             }
             Command::Explain { run, options, threads } => threads.run(|| api::explain(&run, &options, progress)),
             Command::Report { run, threads } => threads.run(|| api::report(&run, &ReportOptions::default(), progress)),

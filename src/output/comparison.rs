@@ -1,6 +1,6 @@
-//! The figures of two folders of results, side by side.
+//! The figures of several folders of results, side by side.
 
-use std::path::Path;
+use std::{collections::BTreeSet, path::Path};
 
 use serde_json::{Map, Value, json};
 
@@ -11,6 +11,10 @@ use Shown::{Decimals, Percent};
 
 /// The most units or lines that the text lists. The summary has them all.
 const LISTED: usize = 8;
+/// What the folders are called.
+const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+/// A smaller gap prints as 0.
+const LEAST_GAP: f64 = 0.5;
 
 #[derive(Clone, Copy)]
 enum Shown {
@@ -59,22 +63,58 @@ const MEASURES: &[(&str, &str, Shown)] = &[
     ("unit_energy_mwh", "Units that changed most, MWh", Decimals(0)),
 ];
 
-/// The summary, the text and the warnings.
-pub fn comparison(a: &Path, b: &Path) -> Result<(Value, String, Vec<String>), Error> {
-    let sides = [read_side(a)?, read_side(b)?];
-    let (mut difference, mut rows) = (Map::new(), vec![["", "A", "B", "B - A", ""].map(String::from).to_vec()]);
+/// The summary, the text and the warnings. Each of `others` is set against `base`.
+pub fn comparison(base: &Path, others: &[&Path]) -> Result<(Value, String, Vec<String>), Error> {
+    let folders = [&[base], others].concat();
+    if folders.len() > LETTERS.len() {
+        return Err(Error::Input(format!("compare takes at most {} folders", LETTERS.len())));
+    }
+    let sides = folders.iter().map(|folder| read_side(folder)).collect::<Result<Vec<_>, _>>()?;
+    let letters = Vec::from_iter((0..sides.len()).map(|side| &LETTERS[side..=side]));
+    let mut heading = Vec::from_iter([""].iter().chain(&letters).map(|letter| letter.to_string()));
+    heading.extend(letters[1..].iter().flat_map(|letter| [format!("{letter} - A"), String::new()]));
+    let (mut differences, mut rows) = (vec![Map::new(); others.len()], vec![heading]);
     for &(key, label, shown) in MEASURES {
-        if let Some(change) = add_measure(&mut rows, [&sides[0][key], &sides[1][key]], key, label, shown) {
-            difference.insert(key.into(), change);
+        let changes = add_measure(&mut rows, &Vec::from_iter(sides.iter().map(|side| &side[key])), key, label, shown);
+        differences.iter_mut().zip(changes).for_each(|(difference, change)| _ = difference.insert(key.into(), change));
+    }
+    let mut lines =
+        Vec::from_iter(letters.iter().zip(&folders).map(|(letter, path)| format!("{letter}: {}", path.display())));
+    lines.push(aligned(&rows, 1));
+    let (mut variants, mut warnings) = (Vec::new(), Vec::new());
+    for (place, difference) in (1..).zip(differences) {
+        let (side, letter) = (&sides[place], letters[place]);
+        if difference.values().all(Value::is_null) {
+            let (a, b) = (base.display(), folders[place].display());
+            return Err(Error::Input(format!("{a} and {b} have no figure in common")));
         }
+        let gap = search_gap(&sides[0]).into_iter().chain(search_gap(side)).reduce(f64::max);
+        let change = difference.get("total_cost").and_then(Value::as_f64);
+        let is_within = gap.zip(change).map(|(gap, change)| gap >= LEAST_GAP && change.abs() < gap);
+        if let Some(gap) = gap.filter(|_| is_within == Some(true)) {
+            lines.push(format!(
+                "{letter} - A in total cost is smaller than the search's own gap of about {}, so even its sign may come \
+                 from the search; --set commitment.effort=thorough may narrow that",
+                number(gap, 0)
+            ));
+        }
+        warnings.extend(mismatches(&sides[0], side, letter));
+        variants.push(json!({"run": side, "difference": difference, "search_gap": gap, "within_gap": is_within}));
     }
-    if difference.values().all(Value::is_null) {
-        return Err(Error::Input(format!("{} and {} have no figure in common", a.display(), b.display())));
+    let mut summary = json!({"format": FORMAT, "kind": "compare", "a": sides[0]});
+    let mut variants = variants.into_iter();
+    for (key, value) in variants.next().iter().filter_map(Value::as_object).flatten() {
+        summary[if key == "run" { "b" } else { key }] = value.clone();
     }
-    let text = format!("A: {}\nB: {}\n{}", a.display(), b.display(), aligned(&rows, 1));
-    let warnings = mismatches(&sides);
-    let summary = json!({"format": FORMAT, "kind": "compare", "a": sides[0], "b": sides[1], "difference": difference});
-    Ok((summary, text, warnings))
+    summary["more"] = variants.collect();
+    Ok((summary, lines.join("\n"), warnings))
+}
+
+/// How much of a run's total cost its search may have left unsaved: by its lower bound, else by its steps' mean gap.
+fn search_gap(summary: &Value) -> Option<f64> {
+    let (cost, bounds) = (summary["total_cost"].as_f64()?, summary.get("as_supplied").unwrap_or(summary));
+    let by_bound = bounds["lower_bound"].as_f64().map(|bound| (cost - bound).max(0.0));
+    by_bound.or_else(|| Some(bounds["mean_gap"].as_f64()? * cost.abs()))
 }
 
 /// The single figures of any summary, as labels and values. A study's have their standard errors.
@@ -91,8 +131,13 @@ pub fn headline_figures(summary: &Value) -> Vec<(String, String)> {
     for (unit, mw) in summary["elcc_mw"].as_object().into_iter().flatten() {
         add(format!("ELCC of {unit}, MW"), mw, Decimals(1));
     }
+    for (letter, variant) in LETTERS.chars().skip(2).zip(summary["more"].as_array().into_iter().flatten()) {
+        add(format!("Total cost of {letter} less that of A"), &variant["difference"]["total_cost"], Decimals(0));
+        add(format!("The search's own gap, for {letter}"), &variant["search_gap"], Decimals(0));
+    }
+    add("The search's own gap, for B".into(), &summary["search_gap"], Decimals(0));
     let own = summary.get("difference").unwrap_or(summary);
-    MEASURES.iter().for_each(|&(key, label, shown)| add(label.into(), &own[key], shown));
+    MEASURES.iter().for_each(|&(key, label, shown)| add(label.replace("  ", "of which "), &own[key], shown));
     rows
 }
 
@@ -114,53 +159,58 @@ fn figure(value: &Value) -> Option<f64> {
     value.as_f64().or_else(|| value.get("stderr").and(value["mean"].as_f64()))
 }
 
-/// Adds a measure's rows, and gives its difference; `None` if neither side has it.
-fn add_measure(
-    rows: &mut Vec<Vec<String>>,
-    [a, b]: [&Value; 2],
-    key: &str,
-    label: &str,
-    shown: Shown,
-) -> Option<Value> {
-    if figure(a).or(figure(b)).is_some() {
-        rows.push(row(label, figure(a), figure(b), shown));
-        return Some(json!(figure(a).zip(figure(b)).map(|(a, b)| b - a)));
+/// Adds a measure's rows, and gives each later side's difference; nothing if it cannot be shown.
+fn add_measure(rows: &mut Vec<Vec<String>>, sides: &[&Value], key: &str, label: &str, shown: Shown) -> Vec<Value> {
+    let figures = Vec::from_iter(sides.iter().map(|side| figure(side)));
+    if figures.iter().any(Option::is_some) {
+        rows.push(row(label, &figures, shown));
+        return figures[1..].iter().map(|own| json!(figures[0].zip(*own).map(|(a, b)| b - a))).collect();
     }
-    let (a, b) = a.as_object().zip(b.as_object())?;
-    let amount = |side: &Map<String, Value>, name: &str| side.get(name).and_then(figure).unwrap_or(0.0);
-    let names = a.keys().chain(b.keys().filter(|name| !a.contains_key(*name)));
-    let mut entries: Vec<_> = names.map(|name| (name.as_str(), amount(a, name), amount(b, name))).collect();
-    let change = entries.iter().map(|&(name, a, b)| (name, b - a)).collect();
+    let Some(maps) = sides.iter().map(|side| side.as_object()).collect::<Option<Vec<_>>>() else { return Vec::new() };
+    let mut seen = BTreeSet::new();
+    let names = maps.iter().flat_map(|map| map.keys()).filter(|&name| seen.insert(name));
+    let amounts = |name: &str| Vec::from_iter(maps.iter().map(|map| map.get(name).and_then(figure).unwrap_or(0.0)));
+    let mut entries = Vec::from_iter(names.map(|name| (name.as_str(), amounts(name))));
+    let change = |side: usize| Value::from_iter(entries.iter().map(|(name, own)| (*name, own[side] - own[0])));
+    let changes = (1..sides.len()).map(change).collect();
+    let largest_change = |own: &[f64]| own.iter().map(|amount| (amount - own[0]).abs()).fold(0.0, f64::max);
     if key == "unit_energy_mwh" {
-        entries.retain(|(_, a, b)| (b - a).abs() >= 0.5);
+        entries.retain(|entry| largest_change(&entry.1) >= 0.5);
     }
     if matches!(key, "unit_energy_mwh" | "hours_at_limit_by_line") {
-        entries.sort_by(|x, y| (y.2 - y.1).abs().total_cmp(&(x.2 - x.1).abs()));
+        entries.sort_by(|x, y| largest_change(&y.1).total_cmp(&largest_change(&x.1)));
         entries.truncate(LISTED);
     }
     let none = String::from(if entries.is_empty() { "none" } else { "" });
     if !(entries.is_empty() && key == "unit_energy_mwh") {
-        rows.push(vec![label.into(), none.clone(), none]);
+        rows.push([vec![label.into()], vec![none; sides.len()]].concat());
     }
-    rows.extend(entries.iter().map(|&(name, a, b)| row(&format!("  {name}"), Some(a), Some(b), shown)));
-    Some(change)
+    for (name, own) in entries {
+        rows.push(row(&format!("  {name}"), &Vec::from_iter(own.into_iter().map(Some)), shown));
+    }
+    changes
 }
 
-fn row(label: &str, a: Option<f64>, b: Option<f64>, shown: Shown) -> Vec<String> {
+fn row(label: &str, figures: &[Option<f64>], shown: Shown) -> Vec<String> {
     let text = |value: f64| shown.text(value);
-    let mut cells = vec![label.into(), a.map_or("-".into(), text), b.map_or("-".into(), text)];
-    if let Some((a, b)) = a.zip(b).filter(|&(a, b)| text(b - a) != text(0.0)) {
-        let sign = if b > a { "+" } else { "" };
-        cells.push(format!("{sign}{}", text(b - a)).replace('%', " points"));
-        if matches!(shown, Decimals(_)) && text(a) != text(0.0) {
-            cells.push(format!("{sign}{}", percent((b - a) / a.abs())));
+    let mut cells = vec![label.into()];
+    cells.extend(figures.iter().map(|figure| figure.map_or("-".into(), text)));
+    for &own in &figures[1..] {
+        let mut change = [String::new(), String::new()];
+        if let Some((a, b)) = figures[0].zip(own).filter(|&(a, b)| text(b - a) != text(0.0)) {
+            let sign = if b > a { "+" } else { "" };
+            change[0] = format!("{sign}{}", text(b - a)).replace('%', " points");
+            if matches!(shown, Decimals(_)) && text(a) != text(0.0) {
+                change[1] = format!("{sign}{}", percent((b - a) / a.abs()));
+            }
         }
+        cells.extend(change);
     }
     cells
 }
 
-fn mismatches([a, b]: &[Value; 2]) -> Vec<String> {
+fn mismatches(a: &Value, b: &Value, letter: &str) -> Vec<String> {
     let topics = [("start", "starts"), ("hours", "numbers of hours"), ("currency", "currencies")];
     let differing = topics.into_iter().filter(|&(key, _)| a[key] != b[key] && !a[key].is_null() && !b[key].is_null());
-    differing.map(|(key, topic)| format!("A and B have different {topic}: {} and {}", a[key], b[key])).collect()
+    differing.map(|(key, topic)| format!("A and {letter} have different {topic}: {} and {}", a[key], b[key])).collect()
 }

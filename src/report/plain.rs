@@ -58,7 +58,7 @@ fn verdict(summary: &Value) -> (String, Vec<String>) {
         "study" => format!("{lost_load}, over {}", count(&summary["samples"], "sample")),
         "estimate" => lost_load,
         "plan" => format!("The plan places {}", count(&summary["planned_outages"], "outage")),
-        _ => "Each figure is less that of A".into(),
+        _ => format!("B less A, for B = {} and A = {}", summary["b"]["folder"], summary["a"]["folder"]),
     };
     (headline, findings)
 }

@@ -104,7 +104,48 @@ function pairedBars(title, entries, key) {
   );
 }
 
-function comparisonVerdict([a, b], measures) {
+/** B and each further run, with its letter. */
+const variantsOf = (summary) =>
+  [{ ...summary, run: summary.b }, ...(summary.more ?? [])].map((variant, place) => ({
+    ...variant,
+    letter: String.fromCharCode("B".charCodeAt(0) + place),
+  }));
+
+function gapFinding(summary, money) {
+  const unsure = variantsOf(summary).filter((variant) => variant.within_gap);
+  if (!unsure.length) return null;
+  const gap = quantity(largest(unsure.map((variant) => variant.search_gap)), money);
+  return `For ${listed(unsure.map((variant) => variant.letter))}, the difference in cost is smaller than the search's own gap of about ${gap}, so even its sign may come from the search.`;
+}
+
+function variantFigure(summary, measures) {
+  if (!summary.more?.length) return null;
+  const variants = variantsOf(summary);
+  const shown = measures
+    .filter(({ key, isHeadline }) => isHeadline && variants.some(({ difference }) => difference[key]))
+    .map(({ key, name, ladder }) => ({
+      key,
+      name,
+      unit: unitOfPair({ values: variants.map(({ difference }) => difference[key]), ladder }),
+    }));
+  const row = ({ letter, run, difference, within_gap: isUnsure }) => [
+    `${letter}: ${run.folder}`,
+    ...shown.map(({ key, unit }) => signed(difference[key] ?? NaN, unit.number)),
+    isUnsure ? "Yes" : isUnsure === false ? "No" : "",
+  ];
+  const headings = [
+    "Run",
+    ...shown.map(({ name, unit }) => `#${withUnit(name, unit)}`),
+    "Cost within the search's gap",
+  ];
+  return figure(
+    `Each run less A: ${summary.a.folder}`,
+    "The other sections show A and B.",
+    table(headings, variants.map(row)),
+  );
+}
+
+function comparisonVerdict([a, b], measures, caveat) {
   const sentence = (measure) => {
     const [[first], change] = [measure.values, changeOf(measure)];
     if (Math.abs(change) <= 1e-9 * Math.max(Math.abs(first), 1)) return null;
@@ -130,9 +171,9 @@ function comparisonVerdict([a, b], measures) {
   const sampled =
     [a, b].some((side) => side.kind === "study") &&
     "A study's figures are means over samples, so a small difference may be chance.";
-  const findings = [...mismatches, ...others.map((text) => `${text}.`), sampled];
+  const findings = [...mismatches, caveat, ...others.map((text) => `${text}.`), sampled];
   return verdict(
-    mismatches.length ? "warning" : "neutral",
+    mismatches.length || caveat ? "warning" : "neutral",
     headline ?? "A and B have the same headline figures",
     findings,
   );
@@ -194,7 +235,8 @@ function overlaidSections(sides, names, currency) {
   ];
 }
 
-function compareReport({ summary: { a, b }, sides }) {
+function compareReport({ summary, sides }) {
+  const { a, b } = summary;
   const names = [a, b].map((side, place) => `${SIDES[place]}: ${side.folder}`);
   const currency = a.currency === b.currency ? a.currency : null;
   const money = moneyIn(currency);
@@ -202,7 +244,7 @@ function compareReport({ summary: { a, b }, sides }) {
     .filter(([, , ladder]) => ladder !== money || currency !== null)
     .map(([key, name, ladder, isHeadline]) => {
       const values = [a, b].map((side) => pointValue(side[key]));
-      return { name, ladder, values, isHeadline: isHeadline && values.every(isNumber) };
+      return { key, name, ladder, values, isHeadline: isHeadline && values.every(isNumber) };
     });
   const key = () => legend(names.map((name, side) => [name, SERIES[side]]));
   const fuels = pairedEntries([a, b], "energy_mwh_by_fuel")
@@ -219,10 +261,11 @@ function compareReport({ summary: { a, b }, sides }) {
     clock: sharesHorizon && new Clock(sides[0].clock),
     facts: names,
     opening: [
-      comparisonVerdict([a, b], measures),
+      comparisonVerdict([a, b], measures, gapFinding(summary, money)),
       tiles(measures.filter((measure) => measure.isHeadline).map(pairTile)),
     ],
     sections: [
+      section("runs", "All runs", variantFigure(summary, measures)),
       section("generation", "Generation", bothGenerations(sides, names, fuels, sharesHorizon), energies),
       overlaidSections(sides, names, currency),
       section("figures", "All figures", comparisonTable([a, b], measures)),
