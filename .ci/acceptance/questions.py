@@ -1,4 +1,4 @@
-"""A planner's questions on the shared cases: what a schedule cost, and how much is enough."""
+"""A planner's questions on the shared cases: what a schedule cost, who earns, and how much is enough."""
 
 from pathlib import Path
 
@@ -16,7 +16,7 @@ def check_costs(work: Path) -> None:
 
     kpg, out = CASES / "kpg193", work / "published"
     published = ("--commitment", kpg / "published" / "commitment.csv", "--hours", 72)
-    ran = gridreplay("audit", kpg, *published, "--costs", "--out", out, code=1)
+    ran = gridreplay("audit", kpg, *published, "--costs", "--out", out)
     result = summary(out)
     costs = result["costs"]
     assert abs(costs["scheduled"] - result["total_cost"] + result["penalty_cost"]) < 1e-6 * costs["scheduled"]
@@ -24,6 +24,24 @@ def check_costs(work: Path) -> None:
         assert abs(table(out, "cost_by_day")[key].sum() / costs[key] - 1) < 1e-9
     assert costs["hindsight"] < costs["operated"]
     print(f"KPG 193's published commitment, 3 days: {[round(costs[key]) for key in THREE_COSTS]}, {ran.timing}")
+
+
+def check_settlement(run: Path) -> None:
+    """Against the hourly tables, and against LP duality: on a network without shifters, both rents have one sum."""
+    result, buses = summary(run), table(run, "bus_hours")
+    hours = (
+        table(run, "unit_hours")
+        .merge(table(run, "units")[["unit", "bus", "kind"]])
+        .merge(buses[["hour", "bus", "price"]])
+    )
+    hours["revenue"] = hours.price * hours.output_mw
+    totals = table(run, "unit_totals").set_index("unit")
+    scale = 1e-7 * result["load_payment"]
+    assert (hours.groupby("unit").revenue.sum() - totals.energy_revenue).abs().max() < scale
+    assert abs((buses.price * (buses.demand_mw - buses.unserved_mw)).sum() - result["load_payment"]) < scale
+    assert abs(result["load_payment"] - result["energy_revenue"] - result["congestion_rent"]) < scale
+    assert abs(table(run, "line_totals").limit_rent.sum() / result["congestion_rent"] - 1) < 1e-3
+    print(f"KPG 193, 3 days: load pays {result['load_payment']:,.0f}, of which rent {result['congestion_rent']:,.0f}")
 
 
 def check_firm_capacity(work: Path) -> None:
@@ -50,5 +68,7 @@ def check_line_failures(work: Path) -> None:
 if __name__ == "__main__":
     with scratch() as folder:
         check_costs(folder)
+        gridreplay("run", CASES / "kpg193", "--hours", 72, "--out", folder / "run")
+        check_settlement(folder / "run")
         check_firm_capacity(folder)
         check_line_failures(folder)

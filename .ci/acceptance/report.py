@@ -24,10 +24,11 @@ KOREAN = "보령 1호기"
 
 SECTIONS = {
     "year": "generation commitment margin prices network emissions",
-    "rts24": "basis constraints generation commitment maintenance margin prices network emissions events",
+    "rts24": "settlement basis constraints generation commitment maintenance margin prices network emissions events",
     "names": "generation commitment maintenance prices events",
     "audit": "violations generation commitment margin network emissions",
-    "repair": "costs supplied generation commitment maintenance",
+    "costs": "costs settlement",
+    "repair": "supplied generation commitment maintenance",
     "study": "distributions risk convergence figures",
     "production": "distributions convergence figures",
     "estimate": "risk generation hydro",
@@ -88,6 +89,8 @@ def write_reports(work: Path) -> None:
     write("rts24", "run", RTS24, *FAST, *spring)
     write("copper", "run", RTS24, *FAST, *spring, "--set", "network.model=copperplate")
     write("compare", "compare", work / "copper", work / "rts24", work / "copper")
+    blind = ("--commitment", work / "copper" / "unit_hours.parquet", "--hours", 72)
+    write("costs", "audit", RTS24, *FAST, *blind, "--costs")
     write("names", "run", odd_names(work / "odd-names"))
     plexos = SHARED / "data" / "plexos" / "noTX"
     write(
@@ -101,7 +104,7 @@ def write_reports(work: Path) -> None:
         code=1,
     )
     table(work / "names", "unit_hours").assign(state="on").to_parquet(work / "always-on.parquet")
-    write("repair", "audit", work / "odd-names", "--commitment", work / "always-on.parquet", "--repair", "--costs")
+    write("repair", "audit", work / "odd-names", "--commitment", work / "always-on.parquet", "--repair")
     write("study", "study", CASES / "rts79", "--mode", "adequacy", "--samples", 500, "--seed", 1, *ENOUGH)
     write("production", "study", RTS24, *FAST, "--from", "2018-12-10", "--hours", 96, "--samples", 8, "--seed", 1)
     write("estimate", "estimate", RTS24, *ENOUGH)

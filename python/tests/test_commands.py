@@ -175,3 +175,10 @@ def test_costs_firm_capacity_and_weather_years(tables: dict[str, Any]) -> None:
     assert (exact["firm_mw_needed"], exact["elcc_mw"]) == (50, {"base": 50})
     years = {2030: {"demand": demand, "max_output": (0 * demand + 40).rename(columns={"system": "peak"})}}
     assert gridreplay.study(tables, mode="adequacy", samples=2, weather_years=years).summary["lolh"]["mean"] >= 24
+
+
+def test_settlement_and_a_comparison_of_three(tables: dict[str, Any]) -> None:
+    runs = [gridreplay.run(tables, demand=tables["demand"] + mw) for mw in (0, 1, 2)]
+    assert runs[0].table("unit_totals").to_pandas().profit.tolist() == pytest.approx([24 * 100 * 30, 0])
+    compared = gridreplay.command("compare", *runs).summary
+    assert compared["more"][0]["difference"]["total_cost"] == pytest.approx(2 * 24 * (10 + 40))

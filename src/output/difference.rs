@@ -37,7 +37,7 @@ pub fn first_table_difference(
     let mut differences = Vec::new();
     for file in entries(replayed).map_err(Error::reading(replayed))? {
         let is_added = is_added(&file) && !stored.join(&file).exists();
-        if file.ends_with(".parquet") && !is_added && !(may_end_early && file == "unit_totals.parquet") {
+        if file.ends_with(".parquet") && !is_added && !(may_end_early && file.ends_with("_totals.parquet")) {
             let found = compare_files(&stored.join(&file), TableReader::open(&replayed.join(&file))?, may_end_early)?;
             differences.extend(found.map(|difference| Difference { file, ..difference }));
         }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use jiff::civil::{self, DateTime};
 
-use super::{RunTotals, Table, TableWriter};
+use super::{RunTotals, Table, TableWriter, settlement};
 use crate::error::Error;
 use crate::model::{Clock, HOURS_PER_WEEK, LineKind, System, Unit};
 
@@ -47,13 +47,15 @@ fn units(system: &System) -> Table {
 pub fn unit_totals(system: &System, tally: &RunTotals) -> Table {
     let order = &system.input_order.units;
     let sums = || order.listed(&tally.totals.units);
-    Table::new()
+    let costs = Vec::from_iter(sums().map(|sums| sums.cost));
+    let table = Table::new()
         .texts("unit", order.listed(&system.units).take(sums().len()).map(|unit| &unit.name))
         .floats("energy_mwh", sums().map(|sums| sums.energy_mwh))
         .ints("hours_on", sums().map(|sums| sums.hours_on as i64))
         .ints("starts", sums().map(|sums| sums.starts as i64))
-        .floats("cost", sums().map(|sums| sums.cost))
-        .floats("peak_eoh", order.listed(&tally.peak_eoh).copied())
+        .floats("cost", costs.iter().copied())
+        .floats("peak_eoh", order.listed(&tally.peak_eoh).copied());
+    settlement::with_unit_columns(table, system, tally.settlement.as_ref(), &costs)
 }
 
 fn buses(system: &System) -> Table {

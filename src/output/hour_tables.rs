@@ -2,7 +2,7 @@
 
 use std::iter::repeat_n;
 
-use super::Table;
+use super::{Table, settlement::energy_price};
 use crate::{
     audit::Violation,
     model::{Area, Order, PollutantId, System},
@@ -128,11 +128,14 @@ fn unit_reserves(system: &System, hours: &[Hour]) -> Table {
 fn bus_hours(system: &System, hours: &[Hour]) -> Table {
     let order = &system.input_order.buses;
     let rows = flattened(hours, |hour| order.listed(&hour.buses));
+    let shared = flattened(hours, |hour| repeat_n(energy_price(&hour.buses), hour.buses.len()));
     by_subject(system, hours, "bus", order.listed(&system.buses).map(|bus| bus.name.as_str()))
         .floats("demand_mw", rows.iter().map(|row| row.demand_mw))
         .floats("unserved_mw", rows.iter().map(|row| row.unserved_mw))
         .floats("surplus_mw", rows.iter().map(|row| row.surplus_mw))
         .floats("price", rows.iter().map(|row| row.price))
+        .floats("energy_price", shared.iter().copied())
+        .floats("congestion_price", rows.iter().zip(&shared).map(|(row, shared)| row.price - shared))
 }
 
 fn line_hours(system: &System, hours: &[Hour]) -> Table {

@@ -15,6 +15,7 @@ pub mod plan;
 mod provenance;
 mod recipe;
 mod run_writer;
+mod settlement;
 mod stages;
 mod stored_run;
 pub mod study;

@@ -12,6 +12,7 @@ use super::{
     dimensions::{unit_totals, write_dimensions},
     hour_tables::tables,
     parts::Parts,
+    settlement::{bus_totals, line_totals},
 };
 use crate::{
     audit::{Memory, Violation},
@@ -104,9 +105,17 @@ impl RunWriter {
         self.send(Task::Switch(Box::new(system.clone())))
     }
 
-    pub fn finish(mut self) -> Result<RunTotals, Error> {
+    pub fn finish(self) -> Result<RunTotals, Error> {
+        self.finish_priced(true)
+    }
+
+    /// The hours are settled only if they have market prices.
+    pub fn finish_priced(mut self, has_prices: bool) -> Result<RunTotals, Error> {
         self.hand_over_rows()?;
-        let Encoder { directory, system, parts, tally, .. } = self.wait()?;
+        let Encoder { directory, system, parts, mut tally, .. } = self.wait()?;
+        tally.settlement.take_if(|settlement| !(has_prices && settlement.fits(&system)));
+        bus_totals(&system, tally.settlement.as_ref()).write(&directory.join("bus_totals.parquet"))?;
+        line_totals(&system, tally.settlement.as_ref()).write(&directory.join("line_totals.parquet"))?;
         unit_totals(&system, &tally).write(&directory.join("unit_totals.parquet"))?;
         parts.join()?;
         Ok(tally)

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Map, Value, json};
 
-use super::{RunTotals, dimensions::fuel_label};
+use super::{RunTotals, dimensions::fuel_label, settlement};
 use crate::words::{aligned, counted, number, percent, printable};
 use crate::{
     input::time_text,
@@ -23,7 +23,7 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
     let pollutants = &system.input_order.pollutants;
     let peak_eoh = system.units.iter().zip(&tally.peak_eoh);
     let peak_eoh_share = peak_eoh.filter_map(|(unit, eoh)| Some(eoh / unit.eoh_limit.filter(|&limit| limit > 0.0)?));
-    json!({
+    let mut summary = json!({
         "name": system.name,
         "currency": system.currency,
         "start": time_text(&system.clock, 0),
@@ -63,7 +63,9 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
         "emitted_kg": Value::from_iter(pollutants.listed(&system.pollutants).cloned().zip(pollutants.listed(&totals.emitted_kg).copied())),
         "emission_limits": emission_limits(system, tally),
         "violations": Value::from_iter(tally.violations.iter().map(|(rule, &count)| (rule.name(), count))),
-    })
+    });
+    settlement::summarise(tally.settlement.as_ref()).into_iter().for_each(|(key, value)| summary[key] = value);
+    summary
 }
 
 /// Largest first.
@@ -119,6 +121,7 @@ pub fn describe_run(summary: &Value) -> String {
         ("Congestion", describe_congestion(summary)),
         ("Security", describe_security(summary)),
         ("Redispatch", describe_redispatch(summary)),
+        ("Payments", settlement::describe(summary)),
         ("Emissions", listed(&summary["emitted_kg"], LISTED, |name, kg| format!("{name} {} kg", number(kg, 0)))),
     ];
     let mut rows: Vec<_> = topics.into_iter().filter_map(|(topic, line)| Some(vec![topic.into(), line?])).collect();

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::settlement::Settlement;
 use crate::{
     audit::{Rule, Violation},
     model::{InputOrder, Period, System},
@@ -27,6 +28,9 @@ pub struct RunTotals {
     pub peak_eoh: Vec<f64>,
     /// By emission limit.
     pub limits: Vec<LimitTotals>,
+    /// `None` without market prices, and after a checkpoint of release 0.1.0, which kept none of the hours before it.
+    #[serde(default)]
+    pub settlement: Option<Settlement>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -42,6 +46,11 @@ pub struct LimitTotals {
 
 impl RunTotals {
     pub fn add(&mut self, system: &System, hour: &Hour) {
+        if hour.hour == 0 {
+            self.settlement = Some(Settlement::new(system));
+        }
+        self.settlement.take_if(|settlement| !settlement.fits(system));
+        self.settlement.iter_mut().for_each(|settlement| settlement.add(system, hour));
         self.totals.add(system, hour);
         self.peak_eoh.resize(system.units.len(), 0.0);
         for (peak, record) in self.peak_eoh.iter_mut().zip(&hour.units) {

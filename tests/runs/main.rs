@@ -12,4 +12,5 @@ mod released;
 mod replay;
 mod resume;
 mod row_order;
+mod settlement;
 mod tables;

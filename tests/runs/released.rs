@@ -110,6 +110,8 @@ fn a_run_of_format_1_opens_in_every_command() {
     assert_eq!(first_week("branch"), first_week("o"));
     assert_eq!(sandbox.summary("branch")["violations"], serde_json::json!({}));
     sandbox.run("compare o branch --out difference").exits(0);
+    // The release kept no payments, and those of the last day must not pass for the whole run's.
+    assert!(sandbox.summary("branch")["load_payment"].is_null());
 }
 
 /// Release 0.1.0 saved its state in the order of the input, which here is not that of the names.

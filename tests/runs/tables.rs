@@ -17,7 +17,7 @@ use crate::{
 fn every_table_has_only_the_types_pages_and_encodings_that_bi_tools_read() {
     let sandbox = month();
     sandbox.run("run s --out o").exits(0);
-    assert_eq!(table_names(&sandbox, "o").len(), 17);
+    assert_eq!(table_names(&sandbox, "o").len(), 19);
     for name in table_names(&sandbox, "o") {
         let reader =
             SerializedFileReader::new(File::open(sandbox.path(&format!("o/{name}.parquet"))).unwrap()).unwrap();

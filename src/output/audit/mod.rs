@@ -46,7 +46,7 @@ pub fn write_tables(
 ) -> Result<(AuditedSchedule, String), Error> {
     let (system, supplied) = (&scenario.system, supplied(scenario, overrides, terms));
     let mut baseline = Baseline::default();
-    let mut judged = judge(directory, system, progress, |visit| {
+    let mut judged = judge(directory, system, supplied.dispatch.is_none(), progress, |visit| {
         audit::walk(system, supplied, &mut |hour, violations| {
             if terms.repair {
                 baseline.add(system, hour);
@@ -105,10 +105,12 @@ fn supplied<'a>(scenario: &'a Scenario, overrides: &Overrides, terms: AuditSetti
     }
 }
 
-/// Writes the hours that `walk` visits as the tables of a run.
+/// Writes the hours that `walk` visits as the tables of a run. A supplied dispatch has no prices to settle at, and those
+/// of a repair hold its weights.
 fn judge(
     directory: &Path,
     system: &System,
+    has_prices: bool,
     progress: &dyn Progress,
     walk: impl FnOnce(Visit<Error>) -> Result<(), Error>,
 ) -> Result<AuditedSchedule, Error> {
@@ -118,7 +120,7 @@ fn judge(
         writer.add(hour, violations)?;
         report_progress(system.clock.hours, hour.hour, progress)
     })?;
-    let mut summary = run_summary(system, &writer.finish()?);
+    let mut summary = run_summary(system, &writer.finish_priced(has_prices)?);
     summary["verdict"] = verdict::summary(system, &verdict);
     Ok(AuditedSchedule { summary, verdict })
 }

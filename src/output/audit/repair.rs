@@ -31,7 +31,7 @@ pub fn write(
     let repair = (audited.verdict.count() > 0).then(|| Repair::new(system, supplied, baseline, &watch)).transpose()?;
     let mut judged = match &repair {
         None => audited,
-        Some(repair) => judge(directory, &repair.system, progress, |visit| {
+        Some(repair) => judge(directory, &repair.system, false, progress, |visit| {
             repair.walk(supplied, &mut |hour, violations| {
                 log.add(baseline.changes(hour, supplied.tolerance_mw))?;
                 visit(hour, violations)

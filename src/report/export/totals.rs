@@ -54,7 +54,9 @@ fn totals_of(name: &str) -> Vec<(String, Total)> {
         "lolp" => vec![("lolh".into(), Total::Sum)],
         "demand_mw" => vec![("demand_mwh".into(), Total::Sum), peak],
         "loading" => vec![mean, peak],
-        "price" | "shadow_price" | "multiplier" | "water_value" | "eoh_price" => vec![mean],
+        "price" | "energy_price" | "congestion_price" | "shadow_price" | "multiplier" | "water_value" | "eoh_price" => {
+            vec![mean]
+        }
         "stored_mwh" | "eoh" | "limit_kg" => vec![(format!("last_{name}"), Total::Last)],
         "fuel_burned" => vec![(name.into(), Total::Sum)],
         "satisfaction" => vec![(format!("least_{name}"), Total::Least)],

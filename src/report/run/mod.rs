@@ -8,6 +8,7 @@ mod fleet;
 mod lines;
 mod listing;
 mod prices;
+mod settlement;
 mod system;
 mod units;
 mod wear;
@@ -45,6 +46,9 @@ pub fn data(source: &Source) -> Result<Value, Error> {
         for table in ["cost_by_day", "cost_by_unit"] {
             data[table] = source.records(table)?;
         }
+    }
+    if source.summary["load_payment"].is_number() {
+        data["settlement"] = settlement::data(source)?;
     }
     data["settings"] = settings(source)?;
     Ok(data)

@@ -205,6 +205,7 @@ function runReport(data) {
           ),
       ),
       section("prices", "Prices", priceFigures(data.prices, view, summary.currency)),
+      section("settlement", "Settlement", settlementFigures(data)),
       section(
         "network",
         "Network",
