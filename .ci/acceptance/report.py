@@ -23,7 +23,7 @@ MARKUP = "<img src=x onerror=alert(1)></script>"
 KOREAN = "보령 1호기"
 
 SECTIONS = {
-    "year": "generation commitment margin prices network emissions",
+    "year": "reserves storage generation commitment margin prices network emissions",
     "rts24": "settlement basis constraints generation commitment maintenance margin prices network emissions events",
     "names": "generation commitment maintenance prices events",
     "audit": "violations generation commitment margin network emissions",

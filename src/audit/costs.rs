@@ -87,13 +87,18 @@ impl Costs {
 
 fn as_expected(system: &System, forecast: &Demand) -> System {
     let mut expected = System { demand: forecast.clone(), demand_forecast: None, ..system.clone() };
-    expected.units.iter_mut().for_each(|unit| unit.outages.clear());
+    for unit in &mut expected.units {
+        unit.outages.clear();
+        unit.max_output_mw = unit.max_forecast_mw.take().or(unit.max_output_mw.take());
+    }
     expected.lines.iter_mut().for_each(|line| line.outages.clear());
     expected
 }
 
 fn as_it_happened(system: &System) -> System {
-    System { demand_forecast: None, ..system.clone() }
+    let mut actual = system.clone();
+    actual.drop_forecasts();
+    actual
 }
 
 /// A commitment that is followed would restart a unit the hour it is repaired. One that tripped must first have been off

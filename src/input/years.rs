@@ -1,10 +1,11 @@
 //! The historical years of a study: `--demand-years` and `--weather-years`.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::build::series::{Cut, add_output_limits};
-use super::columns::{DEMAND, HourlyTable, MAX_OUTPUT, MIN_OUTPUT};
+use super::build::storage::add_inflow;
+use super::columns::{DEMAND, HourlyTable, INFLOW, MAX_OUTPUT, MIN_OUTPUT};
 use super::folder::{InputFile, Role, find_files, stem};
 use super::horizon::span_on;
 use super::hourly::Hourly;
@@ -16,7 +17,7 @@ use crate::study::{Year, rows_on_horizon};
 use crate::words::listed;
 
 /// The tables that a weather year may have.
-const WEATHER_TABLES: [&str; 3] = [DEMAND.name, MIN_OUTPUT.name, MAX_OUTPUT.name];
+const WEATHER_TABLES: [&str; 4] = [DEMAND.name, MIN_OUTPUT.name, MAX_OUTPUT.name, INFLOW.name];
 
 const LAYOUT: &str = "give it a folder for each year, such as 2012/demand.csv and 2012/max_output.csv";
 
@@ -63,45 +64,65 @@ impl Scenario {
     }
 
     pub fn read_weather(&self, given: &[WeatherYear], warnings: &mut Vec<String>) -> Result<Vec<Year>, Error> {
-        let years = given.iter().map(|year| self.read_weather_year(year, warnings)).collect::<Result<Vec<_>, _>>()?;
-        let mut unvaried = Vec::new();
-        for (index, unit) in self.system.units.iter().enumerate().filter(|_| !years.is_empty()) {
-            let place = |unit: &Unit| unit.max_output_mw.as_ref().map(|series| Arc::as_ptr(series).cast::<f64>());
-            let has_column = |year: &&Year| year.units.as_ref().is_some_and(|own| place(&own[index]) != place(unit));
-            match (years.iter().find(has_column), years.iter().find(|year| !has_column(year))) {
-                (Some(with), Some(without)) => {
+        let read = given.iter().map(|year| self.read_weather_year(year, warnings)).collect::<Result<Vec<_>, _>>()?;
+        let Some((first, columns)) = read.first() else { return Ok(Vec::new()) };
+        let has_series: [fn(&Unit) -> bool; 2] =
+            [|unit| unit.max_output_mw.is_some(), |unit| unit.inflow_mwh.is_some()];
+        for (place, table) in [MAX_OUTPUT.name, INFLOW.name].into_iter().enumerate() {
+            for (year, own) in &read {
+                if let Some(&unit) = columns[place].symmetric_difference(&own[place]).next() {
                     return Err(Error::Input(format!(
-                        "max_output has a column for {} in {} and none in {}; give every year the same columns",
-                        unit.name, with.name, without.name
+                        "{table} has a column for {} in only one of {} and {}; give every year the same columns",
+                        self.system.units[unit].name, first.name, year.name
                     )));
                 }
-                (None, _) if unit.max_output_mw.is_some() => unvaried.push(&unit.name),
-                _ => {}
+            }
+            let units = self.system.units.iter().enumerate();
+            let unvaried = units.filter(|&(index, unit)| has_series[place](unit) && !columns[place].contains(&index));
+            let unvaried = Vec::from_iter(unvaried.map(|(_, unit)| &unit.name));
+            if !unvaried.is_empty() {
+                let names = listed(&unvaried);
+                warnings
+                    .push(format!("the weather years have no {table} for {names}, so every year has the scenario's"));
             }
         }
-        if !unvaried.is_empty() {
-            warnings.push(format!(
-                "the weather years have no max_output for {}, so every year has the scenario's",
-                listed(&unvaried)
-            ));
-        }
-        Ok(years)
+        Ok(read.into_iter().map(|(year, _)| year).collect())
     }
 
-    fn read_weather_year(&self, year: &WeatherYear, warnings: &mut Vec<String>) -> Result<Year, Error> {
+    /// With the units that have a column in `max_output`, and those that have one in `inflow`.
+    fn read_weather_year(
+        &self,
+        year: &WeatherYear,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Year, [BTreeSet<usize>; 2]), Error> {
         warnings.extend_from_slice(&year.warnings);
         let path = |spec: &HourlyTable| year.files.iter().find(|file| file.table == spec.name).map(|file| &file.path);
         let mut shared = None;
         let demand = path(&DEMAND).map(|path| self.aligned_demand(path, &mut shared, warnings)).transpose()?;
         let mut aligned = |spec| path(spec).map(|path| self.aligned_table(spec, path, &mut shared)).transpose();
-        let tables = [aligned(&MIN_OUTPUT)?, aligned(&MAX_OUTPUT)?];
-        let (mut units, mut log) = (self.system.units.clone(), Log::default());
+        let tables = [aligned(&MIN_OUTPUT)?, aligned(&MAX_OUTPUT)?, aligned(&INFLOW)?];
+        let (mut units, names, mut log) = (self.system.units.clone(), self.unit_names(), Log::default());
         let cut = |table| Cut { table, hours: Some(0..self.system.clock.hours) };
-        add_output_limits(tables.each_ref().map(|table| table.as_ref().map(cut)), &mut units, &self.unit_names());
+        let [min, max, inflow] = tables.each_ref().map(|table| table.as_ref().map(cut));
+        add_output_limits([min, max], &mut units, &names);
+        inflow.iter().for_each(|cut| add_inflow(cut, &mut units, &names));
+        let columns = [&tables[1], &tables[2]].map(|table| {
+            let columns = table.iter().flat_map(|table| &table.columns);
+            BTreeSet::from_iter(columns.filter_map(|column| column.find(|name| names.find(name))))
+        });
+        for &index in &columns[0] {
+            // The scenario's forecast is of other weather, and a priced curve spans the outputs that can occur.
+            let unit = &mut units[index];
+            unit.max_forecast_mw = None;
+            if let Some(priced) = unit.priced.clone() {
+                unit.set_tariffs(priced.tariffs.clone());
+            }
+        }
         tables.iter().flatten().for_each(|table| table.log.drain_into(&mut log));
         let read = log.finish(Some(units))?;
         warnings.extend(read.warnings);
-        Ok(Year { name: year.name.clone(), demand, units: tables.iter().any(Option::is_some).then_some(read.value) })
+        let units = tables.iter().any(Option::is_some).then_some(read.value);
+        Ok((Year { name: year.name.clone(), demand, units }, columns))
     }
 
     fn aligned_demand(

@@ -80,6 +80,11 @@ impl Settlement {
                     own.production_cost + own.start_cost + own.stop_cost - energy_revenue - reserve_revenue;
             }
         }
+        for own in &hour.holdings {
+            let (account, revenue) = (&mut self.units[own.unit], own.mw * hour.reserves[own.requirement].price);
+            account.reserve_revenue += revenue;
+            account.day_loss -= if system.units[own.unit].is_thermal() { revenue } else { 0.0 };
+        }
         for ((rent, line), own) in self.congestion_rent.iter_mut().zip(&system.lines).zip(&hour.lines) {
             let [at_from_mw, at_to_mw] = line.injections_mw(own.flow_mw);
             *rent += hour.buses[line.from.0].price * at_from_mw + hour.buses[line.to.0].price * at_to_mw;

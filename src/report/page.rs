@@ -38,6 +38,7 @@ const SCRIPTS: &str = joined!(
     "figures/samples.js",
     "figures/basis.js",
     "figures/costs.js",
+    "figures/resources.js",
     "figures/settlement.js",
     "figures/sufficiency.js",
     "kinds/run.js",

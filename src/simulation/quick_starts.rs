@@ -40,11 +40,11 @@ pub fn steering(guide: &Guide, step: &Step) -> Vec<Steering> {
         if !is_quick(system, unit) || !on.contains(&false) {
             return Steering::Fixed(on.to_vec());
         }
-        let cycle_cost = unit.start_costs.after(u32::MAX) + unit.stop_cost;
         let weight = |(offset, (&on, &is_short)): (usize, (&bool, &bool))| {
             let hour = window.first_hour + offset;
             let (max_mw, min_mw) = (unit.max_mw_at(hour), unit.min_mw_at(hour));
             let running_cost = unit.production_cost(hour, max_mw);
+            let cycle_cost = unit.start_outlay(hour, u32::MAX).cost + unit.stop_cost;
             let excess_cost = if is_short { excess_per_mwh * min_mw.abs() } else { 0.0 };
             match (on, is_short) {
                 (true, _) => -WEIGHT_MARGIN * (1.0 + running_cost.abs() + cycle_cost + excess_cost),

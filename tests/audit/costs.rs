@@ -114,3 +114,17 @@ fn a_schedule_that_sheds_load_or_breaks_a_rule_to_look_cheap_is_flagged() {
     sandbox.write("on.csv", hourly("coal,gt,steam", (0..24).map(|hour| if hour == 5 { "0,1,0" } else { "1,0,0" })));
     sandbox.run("audit grid --commitment on.csv --costs").exits(1).says("leaves 50.0 MWh").says("breaks min_down");
 }
+
+#[test]
+fn wind_is_scheduled_as_forecast_and_operated_as_it_blew() {
+    let sandbox = Sandbox::new();
+    let tables = [
+        ("units", "unit,bus,kind,max_mw,cost_linear\ncoal,b,,110,20\nwind,b,variable,50,0\n"),
+        ("demand", &hourly("system", [100; 2])),
+        ("max_output", &hourly("wind", [10; 2])),
+        ("max_output_forecast", &hourly("wind", [40; 2])),
+    ];
+    sandbox.scenario("grid", "", &tables);
+    sandbox.write("on.csv", hourly("coal", [1; 2]));
+    assert_all_near(&costs(&sandbox, "--commitment on.csv"), &[2400.0, 3600.0, 3600.0]);
+}

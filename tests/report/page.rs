@@ -141,3 +141,19 @@ fn a_request_to_stop_leaves_no_page() {
     assert!(matches!(result, Err(gridreplay::Error::Interrupted(_))));
     assert!(!sandbox.path("o/report.html").exists());
 }
+
+#[test]
+fn a_reservoir_s_level_and_a_reserve_s_shortfall_are_those_of_the_run() {
+    let sandbox = Sandbox::new();
+    let tables = [
+        ("units", "unit,bus,kind,max_mw,storage_mwh,charge_max_mw\ndam,b,storage,50,100,0\n"),
+        ("demand", &hourly("system", [10; 3])),
+        ("inflow", &hourly("dam", [30, 0, 0])),
+        ("reserve", &hourly("system", [5; 3])),
+    ];
+    sandbox.scenario("s", "", &tables);
+    sandbox.run("run s --out o --report").exits(0);
+    let data = page_data(&sandbox, "o");
+    assert_all_near(&series(&data["stores"]["units"][0]["stored_mwh"]), &[20.0, 10.0, 0.0]);
+    assert_eq!(data["reserves"][0]["sums"], json!({"required_mwh": 15.0, "short_mwh": 15.0, "worth": 15_000.0}));
+}

@@ -50,11 +50,18 @@ fn a_good_day_does_not_pay_for_a_bad_one() {
 fn reserve_earns_what_holding_it_gives_up() {
     let sandbox = Sandbox::new();
     let units = "unit,bus,max_mw,cost_linear,reserve_max_mw\nbase,b,100,10,\npeak,b,100,40,0\n";
-    let tables = [("units", units), ("demand", &hourly("system", [120])), ("reserve", &hourly("system", [15]))];
-    sandbox.scenario("s", "", &tables);
-    sandbox.run("run s --out o").exits(0);
-    assert_near(amount(&sandbox, "unit_totals", ("unit", "base"), "reserve_revenue"), 15.0 * 30.0, 1e-6);
-    assert_near(amount(&sandbox, "unit_totals", ("unit", "base"), "profit"), 100.0 * 30.0, 1e-6);
+    let spinning = [("units", units), ("demand", &hourly("system", [120])), ("reserve", &hourly("system", [15]))];
+    let product = [
+        ("reserve", &*hourly("fast", [15])),
+        ("reserve_products", "product\nfast\n"),
+        ("reserve_providers", "product,provider\nfast,base\n"),
+    ];
+    for tables in [spinning, product] {
+        sandbox.scenario("s", "", &tables);
+        sandbox.run("run s --out o").exits(0);
+        assert_near(amount(&sandbox, "unit_totals", ("unit", "base"), "reserve_revenue"), 15.0 * 30.0, 1e-6);
+        assert_near(amount(&sandbox, "unit_totals", ("unit", "base"), "profit"), 100.0 * 30.0, 1e-6);
+    }
 }
 
 #[test]

@@ -83,3 +83,22 @@ fn lines_fail_by_their_mean_times() {
     simulated.iter().zip(screened).for_each(|(&simulated, screened)| assert_near(simulated, screened, 1e-4));
     assert_eq!(mean(&study("--mode adequacy --samples 50 --set network.model=copperplate")["failures"]), 0.0);
 }
+
+#[test]
+fn inflow_comes_from_the_sample_s_year_even_if_it_is_dry() {
+    let sandbox = Sandbox::new();
+    let units = "unit,bus,kind,max_mw,storage_mwh,charge_max_mw\ndam,b,storage,50,100,0\n";
+    let tables = [("units", units), ("demand", &hourly("system", [30; 4])), ("inflow", &hourly("dam", [30; 4]))];
+    sandbox.scenario("s", "", &tables);
+    sandbox.write("years/dry/inflow.csv", hourly("dam", [0; 4]));
+    sandbox.write("years/wet/inflow.csv", hourly("dam", [20; 4]));
+    for mode in ["adequacy", "production"] {
+        sandbox.run(&format!("study s --mode {mode} --samples 12 --weather-years years --out {mode}")).exits(0);
+        for (year, unserved_mwh) in [("dry", 120.0), ("wet", 40.0)] {
+            let own = sandbox.table(mode, "samples").only("demand_year", year);
+            own.numbers("eue_mwh").iter().for_each(|&mwh| assert_near(mwh, unserved_mwh, 1e-4));
+            let alone = sandbox.run(&format!("study {mode} --sample {} --out one --json", own.numbers("sample")[0]));
+            assert_near(alone.exits(0).json()["unserved_mwh"].as_f64().unwrap(), unserved_mwh, 1e-4);
+        }
+    }
+}

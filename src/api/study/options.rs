@@ -31,7 +31,7 @@ pub struct StudyOptions {
     /// Folder with a demand table for each historical year; each sample draws one
     #[arg(long, value_name = "DIR")]
     pub demand_years: Option<PathBuf>,
-    /// Folder with a folder of demand and max_output for each year; each sample draws one year's together
+    /// Folder with a folder of demand, max_output and inflow for each year; each sample draws one year's together
     #[arg(long, value_name = "DIR")]
     pub weather_years: Option<PathBuf>,
     /// Find the firm MW that bring lost load to so many days, on daily peaks (adequacy mode)

@@ -22,6 +22,8 @@ pub fn write_scenario(
     if has_weather {
         tables.push(("min_output", unit_rows(system, |unit| unit.min_output_mw.as_ref())));
         tables.push(("max_output", unit_rows(system, |unit| unit.max_output_mw.as_ref())));
+        tables.push(("max_output_forecast", unit_rows(system, |unit| unit.max_forecast_mw.as_ref())));
+        tables.push(("inflow", unit_rows(system, |unit| unit.inflow_mwh.as_ref())));
     }
     let hourly = tables.iter().map(|table| table.0).collect();
     tables.extend([("maintenance", Some(maintenance_rows(system))), ("outages", Some(outage_rows(system)))]);

@@ -8,7 +8,9 @@ mod fleet;
 mod lines;
 mod listing;
 mod prices;
+mod reserves;
 mod settlement;
+mod stores;
 mod system;
 mod units;
 mod wear;
@@ -40,6 +42,8 @@ pub fn data(source: &Source) -> Result<Value, Error> {
     data["network"] = network?;
     data["constraints"] = constraints.map_or(Value::Null, |constraints| constraints.data());
     data["prices"] = prices?;
+    data["reserves"] = reserves::data(source, &clock)?;
+    data["stores"] = stores::data(source, &clock)?;
     data["emissions"] = emissions::data(source, &clock)?;
     add_listings(source, &clock, &mut data)?;
     if source.summary["costs"].is_object() {

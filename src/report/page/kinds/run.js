@@ -205,6 +205,9 @@ function runReport(data) {
           ),
       ),
       section("prices", "Prices", priceFigures(data.prices, view, summary.currency)),
+      section("fuel", "Fuel", fuelFigure(summary)),
+      section("reserves", "Reserves", reserveFigure(data)),
+      section("storage", "Storage", storeFigures(data, view)),
       section("settlement", "Settlement", settlementFigures(data)),
       section(
         "network",
