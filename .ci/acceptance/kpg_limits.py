@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from harness import copy_case, gridreplay, scratch, summary, table, verify
+
 from limits import co2, write_limits
 
 REGIONS = ["capital", "chungcheong", "gyeongsang"]

@@ -128,7 +128,9 @@ pub struct Lp {
     exchange_size: f64,
     /// Whether the last pivot showed that solves with the basis have lost accuracy.
     is_inaccurate: bool,
-    /// By row, what the tie-break adds to its dual.
+    /// In the order of the columns, the parts of their costs that only rank them.
+    surcharges: Vec<(u32, f64)>,
+    /// By row, what the tie-break and the surcharges add to its dual.
     dual_offsets: OnceCell<Vec<f64>>,
     sieve: sifting::Sieve,
     /// Basic columns and loose rows that may be out of bounds.
@@ -152,6 +154,7 @@ impl Lp {
     pub fn clear(&mut self) {
         self.columns.clear();
         self.margins.clear();
+        self.surcharges.clear();
         self.matrix.clear();
         self.rows.clear();
         self.suspects.clear();
@@ -173,6 +176,11 @@ impl Lp {
         self.columns[index].preference = weight as f32;
         self.margins[index].reduced_cost += PREFERENCE * f64::from(weight as f32);
         self.rest_on_cheaper_bound(index);
+    }
+
+    /// Says that so much of the newest column's cost is a weight, which `exact_dual` must leave out.
+    pub fn note_surcharge(&mut self, surcharge: f64) {
+        self.surcharges.extend((surcharge != 0.0).then(|| (self.columns.len() as u32 - 1, surcharge)));
     }
 
     /// The column that will be added next.
@@ -328,12 +336,15 @@ impl Lp {
         self.rows[row.0 as usize].dual
     }
 
-    /// [`Self::dual`] without the tie-break, at more work.
+    /// [`Self::dual`] without the tie-break and the surcharges, at more work.
     pub fn exact_dual(&self, row: Row) -> f64 {
         if self.dual(row) == 0.0 {
             return 0.0;
         }
-        let offset = |column: usize| tie_break(column, self.columns[column].preference);
+        let offset = |column: usize| {
+            let surcharge = self.surcharges.binary_search_by_key(&(column as u32), |own| own.0);
+            tie_break(column, self.columns[column].preference) + surcharge.map_or(0.0, |at| self.surcharges[at].1)
+        };
         self.dual(row)
             - if self.is_factorised {
                 self.dual_offsets

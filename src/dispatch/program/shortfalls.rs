@@ -42,14 +42,18 @@ impl Dispatch {
         let is_listed = &mut self.hours[hour].shortfalls.is_listed;
         is_listed.resize(window.system.buses.len(), [false; 2]);
         let [sheds, dumps] = [0, 1].map(|kind| wanted[kind] && !std::mem::replace(&mut is_listed[bus.0][kind], true));
+        // A window may raise the penalties so that demand outranks a limit. Prices are at the scenario's own.
+        let own = window.system.settings.penalty;
         if sheds {
             let most_mw = window.demand_mw(hour)[bus.0].max(0.0);
             let column = self.add_feed(window, hour, (bus, 1.0), window.penalty.unserved, most_mw);
+            self.lp.note_surcharge(window.penalty.unserved - own.unserved);
             self.hours[hour].shortfalls.unserved.push((bus, column));
         }
         if dumps {
             let most_mw = window.most_surplus_mw(hour, bus);
             let column = self.add_feed(window, hour, (bus, -1.0), window.penalty.surplus, most_mw);
+            self.lp.note_surcharge(window.penalty.surplus - own.surplus);
             self.hours[hour].shortfalls.surplus.push((bus, column));
         }
     }
