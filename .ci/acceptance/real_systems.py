@@ -1,12 +1,17 @@
-"""Reservoirs, prices, forecasts and reserve products, against a MILP solver, PyPSA and finite differences."""
+"""Reservoirs, prices, forecasts and reserve products, against a MILP solver, PyPSA and finite differences.
+
+With --full it tries every reference day, and not only the last of each kind.
+"""
 
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from harness import CASES, SHARED, assert_same_tables, excess_over, gridreplay, scratch, summary, table, tool, verify
 
+FULL = "--full" in sys.argv
 MISSING = SHARED / "faults" / "missing"
 FAMILIES = ["reservoirs", "prices", "reserves", "network prices reserves reservoirs"]
 VARIANTS = ["fuel", "reserves"]
@@ -17,11 +22,13 @@ NUDGE = 0.01
 def references(work: Path) -> None:
     excesses = []
     systems = pd.read_csv(SHARED / "expected" / "random_systems.csv")
+    systems = systems if FULL else systems.drop_duplicates("families", keep="last")
     for row in systems[systems.families.isin(FAMILIES)].itertuples():
         scenario = work / f"s{row.Index}"
         tool("random_system.py", row.seed, scenario, *row.families.split())
         excesses.append(excess_over(scenario, work / f"r{row.Index}", row.best_cost, row.lower_bound))
     days = pd.read_csv(SHARED / "expected" / "rts_gmlc_variants.csv")
+    days = days if FULL else days.drop_duplicates("variant", keep="last")
     for variant in VARIANTS:
         tool("rts_variant.py", work / variant, variant)
         for row in days[days.variant == variant].itertuples():
