@@ -20,9 +20,15 @@ EOH_LIMIT = 12_500
 
 
 def limit_under(scenario: Path, unlimited: Path, period: str) -> None:
-    """A tenth under each region's highest hour, or under its mean over a longer period."""
-    hours = co2(unlimited).groupby("region", observed=True).emitted_kg
-    period_h = {"day": 24, "month": 24 * co2(unlimited).time.iloc[0].days_in_month, "year": 8760}
+    """A tenth under each region's highest hour, under each of its days, or under its mean over a month or year."""
+    emitted = co2(unlimited).query("region in @REGIONS")
+    if period == "day":
+        days = emitted.groupby(["region", emitted.time.dt.floor("D").rename("start")], observed=True).emitted_kg.sum()
+        rows = (SHARE * days).rename("limit_kg").reset_index().assign(pollutant="CO2", period="day")
+        rows.assign(end=rows.start + pd.Timedelta(days=1)).to_csv(scenario / "emission_limits.csv", index=False)
+        return
+    hours = emitted.groupby("region", observed=True).emitted_kg
+    period_h = {"month": 24 * emitted.time.iloc[0].days_in_month, "year": 8760}
     limit_kg = hours.max() if period == "hour" else hours.mean() * period_h[period]
     write_limits(scenario, period, {region: SHARE * limit_kg[region] for region in REGIONS})
 

@@ -47,11 +47,9 @@ impl Redispatcher {
         }
         let moved =
             system.units.iter().enumerate().filter(|&(index, _)| result.output_mw[index] != self.merit_mw[index]);
-        let costs = moved.map(|(index, _)| {
-            let charges = window.cap_charges(index, hour, &result.cap_price);
-            let weighed = |mw: f64| charges.weighed(mw, window.outlay(index, hour, mw));
-            weighed(result.output_mw[index]) - weighed(self.merit_mw[index])
-        });
+        // The multipliers of limits order the units, but are no part of any cost.
+        let cost = |index: usize, mw: f64| window.production_cost(index, hour, mw);
+        let costs = moved.map(|(index, _)| cost(index, result.output_mw[index]) - cost(index, self.merit_mw[index]));
         costs.sum::<f64>().max(0.0)
     }
 
