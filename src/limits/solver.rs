@@ -58,6 +58,8 @@ pub struct CostParts {
     pub cost: f64,
     /// What budgets charge: the worth of the energy that later hours lose.
     pub energy_charge: f64,
+    /// The same for emission limits, with any excess.
+    pub emission_charge: f64,
     /// All that the objective has beyond `cost`.
     pub steering: f64,
 }
@@ -168,13 +170,18 @@ impl<'j, 'a> WindowSolver<'j, 'a> {
         let (window, dispatch) = (&*self.window, &trial.plan.dispatch);
         let (own, used) = (window.system.settings.penalty, window.penalty);
         let mut steering = (used.unserved - own.unserved) * unserved_mwh + (used.surplus - own.surplus) * surplus_mwh;
-        let mut energy_charge = 0.0;
+        let (mut energy_charge, mut emission_charge) = (0.0, 0.0);
         for (index, (cap, term)) in window.caps().iter().zip(&self.terms.list).enumerate() {
             let charge = cap.charge(dispatch.cap_used(window, index));
             steering += charge;
-            energy_charge += if term.is_emission() { 0.0 } else { charge };
+            *(if term.is_emission() { &mut emission_charge } else { &mut energy_charge }) += charge;
         }
-        CostParts { cost: trial.switching_cost + dispatch.cost(window) - steering, energy_charge, steering }
+        CostParts {
+            cost: trial.switching_cost + dispatch.cost(window) - steering,
+            energy_charge,
+            emission_charge,
+            steering,
+        }
     }
 
     /// A bound on the cost of any schedule that is charged no more than this one, under the terms of its trial.

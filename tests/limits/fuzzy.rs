@@ -71,15 +71,20 @@ fn a_large_fleet_is_no_less_satisfied_than_under_strict_limits() {
         );
         rates += &format!("g{unit},CO2,{}\n", 1000 - 7 * unit);
     }
-    let demand = (0..24).map(|hour| 4000 + 150 * hour.min(24 - hour));
-    let sandbox = limited("", "system,CO2,hour,3900000", demand, &[("units", &units), ("emission_rates", &rates)]);
-    for effort in ["fast", "normal"] {
+    let demand = |days: u32| (0..24 * days).map(|hour| 4000 + 150 * (hour % 24).min(24 - hour % 24));
+    let fleet = [("units", &*units), ("emission_rates", &*rates)];
+    let hourly = limited("", "system,CO2,hour,3900000", demand(1), &fleet);
+    // A step must not look cheap by spending what later steps need. The weight leaves fuzzy little to gain.
+    let total = limited("", "system,CO2,total,960000000", demand(10), &fleet);
+    total.write("s/emission_limits.csv", "region,pollutant,period,limit_kg,weight\nsystem,CO2,total,960000000,1000\n");
+    // Over several steps the worst one sets the level, which the run's whole cost does not show exactly.
+    for (sandbox, effort, slack) in [(&hourly, "fast", 0.0), (&hourly, "normal", 0.0), (&total, "normal", 0.001)] {
         let cost = |mode: &str| sandbox.cost(&format!("--set emissions.mode={mode} --set commitment.effort={effort}"));
         let unlimited = cost("off");
         let [strict, fuzzy] = ["strict", "fuzzy"].map(|mode| {
             let of_cost = (1.0 - cost(mode) / unlimited).exp();
             sandbox.emissions("satisfaction").into_iter().fold(of_cost, f64::min)
         });
-        assert!(strict < 0.99 && fuzzy >= strict, "{fuzzy} against {strict}");
+        assert!(strict < 0.99 && fuzzy >= strict - slack, "{fuzzy} against {strict}");
     }
 }

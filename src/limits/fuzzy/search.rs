@@ -44,17 +44,21 @@ pub struct Candidate {
     pub level: f64,
     /// The level of its cost alone. It is under `level` where an excess that cannot be avoided sets that.
     pub cost_level: f64,
+    /// As a level, what later hours will pay for the part of long limits that it uses.
+    later_level: f64,
 }
 
 impl Candidate {
-    /// By demand served, then level, then cost.
+    /// By demand served, then level, then cost. What one leaves later hours to pay, beyond the other, is its cost too.
     pub fn beats(&self, other: &Candidate) -> bool {
+        let cost_level = |own: &Candidate| own.cost_level + own.later_level - self.later_level.min(other.later_level);
+        let [level, other_level] = [self, other].map(|own| own.level.max(cost_level(own)));
         if (self.unserved_mwh - other.unserved_mwh).abs() > LOST_LOAD_MW {
             self.unserved_mwh < other.unserved_mwh
-        } else if (self.level - other.level).abs() > SAME_LEVEL {
-            self.level < other.level
+        } else if (level - other_level).abs() > SAME_LEVEL {
+            level < other_level
         } else {
-            self.cost_level < other.cost_level
+            cost_level(self) < cost_level(other)
         }
     }
 }
@@ -160,7 +164,9 @@ impl Search<'_> {
             move_to(solver, &mut trial, solver.terms.level + rise);
         }
         let unserved_mwh = solver.imbalance_mwh(&trial, solver.window.hours).0;
-        Candidate { level: solver.terms.level, unserved_mwh, cost_level: cost_level(solver, &trial), trial, penalty }
+        let (level, later_level) =
+            (solver.terms.level, self.level_per_cost * solver.cost_parts(&trial).emission_charge);
+        Candidate { level, unserved_mwh, cost_level: cost_level(solver, &trial), later_level, trial, penalty }
     }
 }
 
