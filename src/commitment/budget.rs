@@ -20,9 +20,8 @@ const SECURE_ITERATIONS: usize = 2;
 /// Times as much in a small window with reserve products or inflow. They tie its hours together in ways that the cuts
 /// do not see, so more moves must be judged by the dispatch, and each of those takes more work.
 const COUPLED_EFFORT: usize = 4;
-/// The least rounds in such a window when no earlier plan gives a start, since each ends in a different hollow. Every
-/// step of a year could not afford them.
-const COLD_COUPLED_ROUNDS: usize = 8;
+/// The least rounds in such a window, since each ends at a different local optimum.
+const COUPLED_ROUNDS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Depth {
@@ -45,7 +44,7 @@ pub struct SearchBudget {
     /// Local search for each round and unit-hour. It buys the last tenths of a percent.
     effort: usize,
     is_coupled: bool,
-    is_first_plan: bool,
+    may_restart: bool,
 }
 
 impl SearchBudget {
@@ -61,7 +60,7 @@ impl SearchBudget {
             roundings: 2,
             effort: 70,
             is_coupled,
-            is_first_plan: is_cold && depth == Depth::Full && system.settings.commitment.effort != Effort::Fast,
+            may_restart: depth == Depth::Full && system.settings.commitment.effort != Effort::Fast,
         };
         let budget = match (depth, system.settings.commitment.effort) {
             (Depth::Mend, Effort::Fast) => SearchBudget { iterations: 6, roundings: 0, effort: 0, ..mending },
@@ -94,8 +93,8 @@ impl SearchBudget {
     }
 
     pub fn rounds_for(&self, unit_hours: usize) -> usize {
-        let starts_often = self.is_coupled && self.is_first_plan && unit_hours <= SMALLEST_WINDOW;
-        self.rounds.max(if starts_often { COLD_COUPLED_ROUNDS } else { 1 })
+        let starts_often = self.is_coupled && self.may_restart && unit_hours <= SMALLEST_WINDOW;
+        self.rounds.max(if starts_often { COUPLED_ROUNDS } else { 1 })
     }
 
     /// Effort goes where it can gain: it grows, within limits, a little faster than the `gap` between cost and bound.
