@@ -75,7 +75,8 @@ fn unserved_mwh(sandbox: &Sandbox, flags: &str) -> f64 {
 }
 
 /// Writes the scenario `s` with the highest demand that its witness serves, and leaves the witness in `o`.
-fn witness(sandbox: &Sandbox, dice: &mut Xoshiro256PlusPlus, fleet: &[Thermal]) {
+/// False if this fleet and grid have no lawful witness.
+fn witness(sandbox: &Sandbox, dice: &mut Xoshiro256PlusPlus, fleet: &[Thermal]) -> bool {
     let buses = (0..6).map(|bus| format!("b{bus},{},{}\n", REGIONS[bus / 2], dice.random_range(0.5..1.5)));
     let buses = format!("bus,region,demand_share\n{}", buses.collect::<String>());
     let ends = (0..6).map(|bus| (bus, (bus + 1) % 6)).chain([(1, 4), (0, 3)]);
@@ -94,20 +95,23 @@ fn witness(sandbox: &Sandbox, dice: &mut Xoshiro256PlusPlus, fleet: &[Thermal]) 
         let (demand, units) = (format!("time,system\n{}", rows.collect::<String>()), units_table(fleet, prices));
         sandbox.scenario("s", "", &[("buses", &buses), ("lines", &lines), ("units", &units), ("demand", &demand)]);
         let serves = |effort| {
-            unserved_mwh(sandbox, &format!("--set penalty.unserved=1e6 --set commitment.effort={effort}")) == 0.0
+            let flags =
+                format!("--set penalty.unserved=1e6 --set penalty.surplus=1e6 --set commitment.effort={effort}");
+            unserved_mwh(sandbox, &flags) == 0.0 && sandbox.summary("o")["surplus_mwh"] == 0.0
         };
         if serves("fast") && serves("normal") {
-            return sandbox.assert_no_violation();
+            sandbox.assert_no_violation();
+            return true;
         }
     }
-    panic!("no demand is served");
+    false
 }
 
 /// The unserved MWh, and the greatest share by which a limit or budget is passed. Every third seed has budgets.
 fn outcome(seed: u64) -> (f64, f64) {
     let (sandbox, dice) = (Sandbox::new(), &mut Xoshiro256PlusPlus::seed_from_u64(seed));
-    let fleet = fleet(dice);
-    witness(&sandbox, dice, &fleet);
+    let drawn = (0..10).find_map(|_| Some(fleet(dice)).filter(|fleet| witness(&sandbox, dice, fleet)));
+    let fleet = drawn.expect("no draw has a witness");
     let has_budgets = seed % 3 == 2;
     let budgeted: Vec<usize> = (0..fleet.len()).filter(|_| dice.random_bool(0.45)).collect();
     let amounts = |uses: Vec<(f64, f64)>| -> Vec<f64> {
