@@ -36,6 +36,15 @@ const APART: [(&str, &str); 2] =
     [("buses", "name\na\nb\n"), ("generators", "name,bus,p_nom,marginal_cost\ncheap,b,100,10\ndear,a,200,50\n")];
 
 #[test]
+fn a_co2_cap_is_for_all_the_snapshots_together() {
+    // 120 t allow 120 of the 200 MWh from `cheap`.
+    let cap = "name,carrier_attribute,sense,constant\nc,co2_emissions,<=,120\n";
+    let generators = "name,bus,p_nom,marginal_cost,carrier\ncheap,a,100,10,coal\ndear,a,200,50,\n";
+    let files = [("generators", generators), ("carriers", "name,co2_emissions\ncoal,1\n"), ("global_constraints", cap)];
+    exactly(120.0 * 10.0 + 80.0 * 50.0, &[100.0, 100.0], &files);
+}
+
+#[test]
 fn buses_without_branches_balance_alone() {
     exactly(100.0 * 50.0, &[100.0], &APART);
 }

@@ -39,10 +39,6 @@ impl Importer<'_> {
         }
         self.couples_hours = true;
         let limit = Row::of("region", "system").text("pollutant", "CO2");
-        let year = |hour: usize| self.draft.clock.civil(hour as i64).year();
-        if year(0) != year(self.draft.clock.hours - 1) {
-            constraint.warn("the whole constant is allowed again in each calendar year", &mut self.draft);
-        }
-        self.draft.add(&EMISSION_LIMITS, limit.text("period", "year").number("limit_kg", limit_kg));
+        self.draft.add(&EMISSION_LIMITS, limit.text("period", "total").number("limit_kg", limit_kg));
     }
 }
