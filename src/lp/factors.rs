@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Variable;
 use super::lists::Gathered;
-use super::lu::{DROP, Elimination, Lu, Pivots};
+use crate::network::lu::{DROP, Elimination, Lu, Pivots};
 
 /// More updates than this cost accuracy, however sparse they are.
 const MOST_UPDATES: usize = 400;

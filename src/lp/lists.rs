@@ -116,7 +116,7 @@ impl Gathered {
     pub fn retain(&mut self, keeps: impl Fn(u32) -> bool) {
         let mut count = 0;
         self.entries.retain(|&(index, value)| {
-            let stays = value.abs() > super::lu::DROP && keeps(index);
+            let stays = value.abs() > crate::network::lu::DROP && keeps(index);
             count += u32::from(stays);
             self.place[index as usize] = if stays { count } else { 0 };
             stays

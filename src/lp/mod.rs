@@ -10,7 +10,6 @@ mod factors;
 mod halt;
 mod inverse;
 mod lists;
-mod lu;
 mod network;
 mod pivot;
 mod sifting;

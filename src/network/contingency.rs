@@ -5,12 +5,11 @@
 
 use std::sync::OnceLock;
 
-use faer::Mat;
-use faer::linalg::solvers::DenseSolveCore;
 use petgraph::graph::UnGraph;
 use petgraph::unionfind::UnionFind;
 use petgraph::visit::EdgeRef;
 
+use super::factor::Factor;
 use super::topology::{Branch, Topology};
 use crate::model::{Contingency, ContingencyId, LineId};
 
@@ -107,8 +106,12 @@ impl Topology {
             let gains: Vec<f64> = match lost.len() {
                 1 => vec![left(0, 0).recip()],
                 count => {
-                    let inverse = Mat::from_fn(count, count, left).partial_piv_lu().inverse();
-                    (0..count * count).map(|place| inverse[(place / count, place % count)]).collect()
+                    // The rows of the inverse solve the transpose.
+                    let places = (0..count * count).map(|place| (place / count, place % count));
+                    let factor = Factor::new(count, places.clone().map(|(own, sent)| (sent, own, left(own, sent))))?;
+                    let (mut gains, mut work) = (Vec::from_iter(places.map(|(a, b)| f64::from(a == b))), vec![0.0; count]);
+                    gains.chunks_exact_mut(count).for_each(|row| factor.solve(row, &mut work));
+                    gains
                 }
             };
             gains.iter().all(|gain| gain.abs() < LARGEST_GAIN).then(|| Outage { lost: lost.clone(), gains })

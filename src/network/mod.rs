@@ -6,6 +6,7 @@ mod contingency;
 mod factor;
 mod flowgate;
 mod grid_hour;
+pub mod lu;
 mod nodes;
 mod screen;
 mod topology;

@@ -4,7 +4,6 @@ use std::cell::RefCell;
 use std::sync::{Arc, OnceLock, RwLock};
 
 use petgraph::unionfind::UnionFind;
-use sprs::TriMat;
 
 use super::Nodes;
 use super::contingency::Outages;
@@ -333,19 +332,19 @@ fn factorise(buses: usize, branches: &[Branch], references: &[usize]) -> Option<
         return Some(Factor::default());
     }
     let mut is_reference = vec![false; buses];
-    let mut matrix = TriMat::new((buses, buses));
+    let mut entries = Vec::new();
     for &bus in references {
         is_reference[bus] = true;
-        matrix.add_triplet(bus, bus, 1.0);
+        entries.push((bus, bus, 1.0));
     }
     for &Branch { from, to, mw_per_radian, .. } in branches {
         for (row, column, sign) in [(from, from, 1.0), (to, to, 1.0), (from, to, -1.0), (to, from, -1.0)] {
             if !is_reference[row] && !is_reference[column] {
-                matrix.add_triplet(row, column, sign * mw_per_radian);
+                entries.push((row, column, sign * mw_per_radian));
             }
         }
     }
-    Factor::new(&matrix.to_csc())
+    Factor::new(buses, entries)
 }
 
 /// The topologies met lately, so that each is factorised once and memory stays bounded.

@@ -2,12 +2,9 @@
 
 use std::path::Path;
 
-use arrow::{
-    array::{Array, ArrayRef},
-    compute::cast,
-    datatypes::{DataType, TimeUnit},
-    util::display::array_value_to_string,
-};
+use arrow_array::{Array, ArrayRef};
+use arrow_cast::{cast, display::array_value_to_string};
+use arrow_schema::{DataType, TimeUnit};
 use serde::Serialize;
 use serde_json::Value;
 

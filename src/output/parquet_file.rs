@@ -6,11 +6,9 @@ use std::{
     sync::Arc,
 };
 
-use arrow::{
-    array::RecordBatchReader,
-    compute::{concat_batches, filter_record_batch},
-    datatypes::{DataType, Field, Schema},
-};
+use arrow_array::RecordBatchReader;
+use arrow_schema::{DataType, Field, Schema};
+use arrow_select::{concat::concat_batches, filter::filter_record_batch};
 use parquet::{
     arrow::{
         ArrowWriter, ProjectionMask, add_encoded_arrow_schema_to_metadata,

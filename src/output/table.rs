@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use arrow::{
-    array::{
-        Array, ArrayRef, AsArray, DictionaryArray, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray,
-        TimestampMicrosecondArray,
-    },
-    compute::cast,
-    datatypes::{DataType, Field, Float64Type, Int64Type, Schema, TimeUnit},
-    error::ArrowError,
+use arrow_array::{
+    Array, ArrayRef, DictionaryArray, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray,
+    TimestampMicrosecondArray,
+    cast::AsArray,
+    types::{Float64Type, Int64Type},
 };
+use arrow_cast::cast;
+use arrow_schema::{ArrowError, DataType, Field, Schema, TimeUnit};
 use jiff::{Timestamp, tz::TimeZone};
 
 use crate::error::Error;

@@ -1,11 +1,8 @@
 //! A table's values one at a time, whatever its columns are.
 
-use arrow::{
-    array::{Array, ArrayRef, AsArray, Float64Array, Int64Array, StringArray},
-    compute::cast,
-    datatypes::DataType,
-    error::ArrowError,
-};
+use arrow_array::{Array, ArrayRef, Float64Array, Int64Array, StringArray, cast::AsArray};
+use arrow_cast::cast;
+use arrow_schema::{ArrowError, DataType};
 use jiff::{Timestamp, civil::Date, fmt::temporal::DateTimeParser, tz::TimeZone};
 
 use crate::{error::Error, input::table::ticks_per_second, model::Clock, output::Table};

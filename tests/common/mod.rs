@@ -8,11 +8,10 @@ use std::{
     process::Command,
 };
 
-use arrow::{
-    array::{AsArray, RecordBatch, RecordBatchReader},
-    compute::{cast, concat_batches},
-    datatypes::{DataType, Float64Type},
-};
+use arrow_array::{RecordBatch, RecordBatchReader, cast::AsArray, types::Float64Type};
+use arrow_cast::cast;
+use arrow_schema::DataType;
+use arrow_select::{concat::concat_batches, filter::filter_record_batch};
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use serde_json::Value;
 
@@ -137,7 +136,7 @@ impl Table {
     /// The rows whose `column` reads `value`: `only("unit", "coal").numbers("output_mw")`.
     pub fn only(&self, column: &str, value: &str) -> Table {
         let keep = self.texts(column).iter().map(|text| Some(text == value)).collect();
-        Table(arrow::compute::filter_record_batch(&self.0, &keep).unwrap())
+        Table(filter_record_batch(&self.0, &keep).unwrap())
     }
 }
 

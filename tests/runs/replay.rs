@@ -2,7 +2,7 @@
 
 use std::{fs, sync::Arc};
 
-use arrow::array::{Float64Array, RecordBatch};
+use arrow_array::{Float64Array, RecordBatch};
 use parquet::arrow::ArrowWriter;
 
 use crate::{

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use arrow::datatypes::{DataType, TimeUnit as ArrowUnit};
+use arrow_schema::{DataType, TimeUnit as ArrowUnit};
 use parquet::{
     basic::{Compression, Encoding, LogicalType, PageType, TimeUnit, Type},
     file::reader::{FileReader, SerializedFileReader},

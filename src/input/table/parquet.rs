@@ -3,9 +3,9 @@
 use std::error::Error;
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray, Float64Array, Int64Array, StringArray};
-use arrow::compute::cast;
-use arrow::datatypes::{DataType, Field, TimeUnit};
+use arrow_array::{Array, ArrayRef, Float64Array, Int64Array, StringArray, cast::AsArray};
+use arrow_cast::cast;
+use arrow_schema::{DataType, Field, TimeUnit};
 use bytes::Bytes;
 use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};

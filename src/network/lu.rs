@@ -1,4 +1,4 @@
-//! Sparse LU factors of the working basis, and hypersparse solves with them.
+//! Sparse LU factors, of a susceptance matrix or a simplex basis, and hypersparse solves with them.
 //!
 //! Elimination takes singletons first, and then, after Markowitz, the shortest column and in it the shortest row
 //! whose entry is large enough to be stable. A solve visits only the pivots whose value is not zero.
@@ -91,7 +91,8 @@ impl Pivots {
 pub struct Lu {
     /// By pivot, its row and its column.
     pub pivots: Vec<(u32, u32)>,
-    reciprocals: Vec<f64>,
+    /// Of the pivots: a chain of divisions is slow.
+    pub reciprocals: Vec<f64>,
     lower_columns: Triangle,
     lower_rows: Triangle,
     upper_columns: Triangle,
@@ -261,6 +262,18 @@ impl Lu {
     pub fn solve(&self, vector: &mut Pivots) -> usize {
         vector.substitute::<true>(&self.lower_columns, None)
             + vector.substitute::<false>(&self.upper_columns, Some(&self.reciprocals))
+    }
+
+    /// As `solve`, for `values` by pivot that are mostly not zero.
+    pub fn solve_dense(&self, values: &mut [f64]) {
+        let subtract = |values: &mut [f64], entries: &[(u32, f64)], value: f64| {
+            entries.iter().for_each(|&(other, weight)| values[other as usize] -= weight * value);
+        };
+        (0..self.pivots.len()).for_each(|pivot| subtract(values, self.lower_columns.of(pivot), values[pivot]));
+        for (pivot, reciprocal) in self.reciprocals.iter().enumerate().rev() {
+            let known: f64 = self.upper_rows.of(pivot).iter().map(|&(other, weight)| weight * values[other as usize]).sum();
+            values[pivot] = (values[pivot] - known) * reciprocal;
+        }
     }
 
     /// As `solve`, with the transpose: from columns to rows.
