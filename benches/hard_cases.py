@@ -1,7 +1,7 @@
 """Ratios of CPU time, on one thread, for the cases that tie hours or lines together.
 
-usage: python -B benches/hard_cases.py [--shared DIR] [--verify] [PART ...]
-Parts: stores, coupled, secure, instances (the default is all). Build with `cargo build --release` first.
+Parts: stores, coupled, secure, instances (the default is all). Each needs the reference cases.
+Build with `cargo build --release` first.
 """
 
 import shutil
@@ -25,15 +25,14 @@ def run(bench: Bench, scenario: Path, *flags: object) -> Measured:
 
 
 def variant(bench: Bench, name: str) -> Path:
-    subprocess.run(
-        [sys.executable, "-B", bench.shared / "tools" / "rts_variant.py", bench.scratch / name, name], check=True
-    )
+    maker = bench.reference("tools/rts_variant.py")
+    subprocess.run([sys.executable, "-B", maker, bench.scratch / name, name], check=True)
     return bench.scratch / name
 
 
 def stores(bench: Bench) -> None:
     """Days with many stores on a congested grid, beside PyPSA. Its time leaves out starting and reading."""
-    sources = {"scigrid-de": bench.shared / "data" / "pypsa" / "scigrid-de"}
+    sources = {"scigrid-de": bench.reference("data/pypsa/scigrid-de")}
     for side in (12, 16, 20):
         folder = bench.scratch / f"mesh{side}"
         folder.mkdir()
@@ -95,7 +94,7 @@ def secure(bench: Bench) -> None:
 def instances(bench: Bench) -> None:
     """UnitCommitment.jl's, beside the costs and times that it published from another machine."""
     excesses, ratios = [], []
-    for row in pd.read_csv(bench.shared / "expected" / "unitcommitment_jl.csv").itertuples():
+    for row in pd.read_csv(bench.reference("expected/unitcommitment_jl.csv")).itertuples():
         source, scenario = bench.shared / "data" / "unitcommitment-jl" / f"{row.case}.json.gz", bench.scratch / row.case
         buses = bench.command("import", "unitcommitment-jl", source, "--out", scenario).summary["buses"]
         ours = run(bench, scenario)
