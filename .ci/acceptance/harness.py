@@ -1,5 +1,9 @@
-"""What the acceptance checks share: the command, the shared cases and the independent verifier."""
+"""What the acceptance checks share: the command, the shared cases and the independent verifier.
 
+`python harness.py SCRIPT CHECK...` runs single checks of a script: functions that take an empty folder.
+"""
+
+import importlib
 import json
 import resource
 import shutil
@@ -107,3 +111,13 @@ def copy_case(name: str, target: Path) -> Path:
 def scratch() -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="gridreplay-") as folder:
         yield Path(folder)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        sys.exit("usage: harness.py SCRIPT CHECK...")
+    script = importlib.import_module(Path(sys.argv[1]).stem)
+    for check in sys.argv[2:]:
+        with scratch() as work:
+            getattr(script, check)(work)
+        print(f"{check}: passed")
