@@ -46,6 +46,7 @@ class Common(TypedDict, total=False):
 class RunFlags(Common, total=False):
     resume: bool
     maintenance: Table
+    base: Path
 
 
 class AuditFlags(Common, total=False):

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::{Common, Error, Outcome, Progress, walk::walk};
 use crate::{
     input::{self, Overrides, Scenario},
-    output::{Checkpoint, OutputFolder, Recipe, Stage, describe_run, read_summary, run_summary},
+    output::{Checkpoint, OutputFolder, Recipe, Stage, describe_run, hourly_table, open_run, read_summary, refuse_same_folder, run_summary},
 };
 
 /// Options of [`run`].
@@ -20,6 +20,9 @@ pub struct RunOptions {
     /// Maintenance plan that replaces the maintenance table
     #[arg(long, value_name = "FILE")]
     pub maintenance: Option<PathBuf>,
+    /// Earlier run, or commitment file, that each step keeps to unless its own is clearly cheaper
+    #[arg(long, value_name = "RUN")]
+    pub base: Option<PathBuf>,
     /// The folder to write, the horizon and changes to the scenario.
     #[command(flatten)]
     pub common: Common,
@@ -36,9 +39,11 @@ pub struct RunOptions {
 pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
     let common = &options.common;
     common.on_threads_heeding(progress, || {
-        let overrides = Overrides { maintenance: options.maintenance.clone(), ..common.overrides() };
+        let base_commitment = options.base.as_deref().map(commitment_of).transpose()?;
+        let overrides = Overrides { maintenance: options.maintenance.clone(), base_commitment, ..common.overrides() };
         let scenario = input::load(scenario, &overrides)?;
         let mut folder = OutputFolder::reopen(common.out.as_deref(), &scenario.system.name, "run")?;
+        options.base.iter().try_for_each(|base| refuse_same_folder(base, Some(folder.path())))?;
         let start = match if options.resume { earlier_work(&folder, &scenario, &overrides)? } else { Earlier::Nothing }
         {
             Earlier::Complete(summary) => {
@@ -60,6 +65,15 @@ pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Re
         };
         simulate(folder, scenario, &overrides, start, common, progress)
     })
+}
+
+/// The table of a run's folder that holds its commitment. Any other path is such a table itself.
+fn commitment_of(base: &Path) -> Result<PathBuf, Error> {
+    if !base.join("summary.json").exists() {
+        return Ok(base.into());
+    }
+    open_run(base)?;
+    hourly_table(base, "unit_hours")
 }
 
 enum Earlier {

@@ -14,6 +14,9 @@ const LARGEST_WINDOW: usize = 12_000;
 /// The least that the relaxation needs to find its prices from nothing.
 const COLD_ITERATIONS: usize = 50;
 
+/// Times as many, at most, in a window smaller than the smallest.
+const TINY_ITERATIONS: usize = 4;
+
 /// Times as many under security limits, whose multipliers are many and may have to climb far above any price.
 const SECURE_ITERATIONS: usize = 2;
 
@@ -33,7 +36,7 @@ pub enum Depth {
 
 pub struct SearchBudget {
     /// Subgradient steps. More give a tighter bound and better roundings, in proportionate time.
-    pub iterations: usize,
+    iterations: usize,
     /// As a share of a price. A long one leaves poor prices sooner, and disturbs good ones.
     pub first_step: f64,
     /// Searches are independent, so they can run side by side and give the same on any number of threads.
@@ -87,6 +90,11 @@ impl SearchBudget {
         }
     }
 
+    /// More in a tiny window, whose few units leave its prices to long steps otherwise.
+    pub fn iterations_for(&self, unit_hours: usize) -> usize {
+        self.iterations * if self.may_restart { (SMALLEST_WINDOW / unit_hours.max(1)).clamp(1, TINY_ITERATIONS) } else { 1 }
+    }
+
     /// Fewer in a large window, where each takes longer and they differ less.
     pub fn roundings_for(&self, unit_hours: usize) -> usize {
         (self.roundings * LARGEST_WINDOW).div_ceil(unit_hours.max(LARGEST_WINDOW))
@@ -100,7 +108,7 @@ impl SearchBudget {
     /// Effort goes where it can gain: it grows, within limits, a little faster than the `gap` between cost and bound.
     pub fn effort_for(&self, unit_hours: usize, gap: f64) -> u64 {
         let least = SMALLEST_WINDOW * if self.is_coupled { COUPLED_EFFORT } else { 1 };
-        let size = unit_hours.max(least).min(LARGEST_WINDOW.max(least));
+        let size = unit_hours.clamp(least, LARGEST_WINDOW);
         let width = (gap / USUAL_GAP).max(0.0);
         ((self.effort * size) as f64 * (width * width.sqrt()).clamp(0.3, 6.0)) as u64
     }

@@ -54,6 +54,8 @@ pub struct Plan {
     pub lower_bound: f64,
     /// For the next plan of the same hours; see [`WarmStart::advance`].
     pub warm_start: WarmStart,
+    /// Why HiGHS, if it was asked, did not prove its gap.
+    pub milp_shortfall: Option<String>,
 }
 
 /// Workspaces that are built once. No result depends on what they held before.
@@ -86,7 +88,7 @@ impl Planner {
         let budget = SearchBudget::new(window.system, depth, warm.hours() == 0);
         let prices = first_prices::first_prices(problem, warm);
         // With nothing to choose, the dispatch's own prices give the bound.
-        let iterations = if problem.free.is_empty() && depth == Depth::Mend { 1 } else { budget.iterations };
+        let iterations = if problem.free.is_empty() && depth == Depth::Mend { 1 } else { budget.iterations_for(problem.bidders.len() * problem.hours) };
         let relaxed = self.relaxation.solve(problem, prices, iterations, budget.first_step);
         let task = Task { problem, relaxed: &relaxed, budget: &budget };
         self.searches.resize_with(budget.searches.max(self.searches.len()), Search::default);
@@ -100,14 +102,17 @@ impl Planner {
             |best: usize, other: usize| if searches[other].best.cost < searches[best].best.cost { other } else { best };
         let search = &mut searches[(1..searches.len()).fold(0, cheaper)];
         let schedule = std::mem::take(&mut search.best.schedule);
-        let (schedule, lower_bound) = by_chosen_solver(problem, schedule, relaxed.lower_bound);
+        let Solved { schedule, proved_bound, milp_shortfall } = by_chosen_solver(problem, schedule);
         let priced_cost = search.conclude(problem, &schedule);
         let objective = search.meet_caps(problem);
         let dispatch = std::mem::replace(&mut search.dispatch, self.spare.pop().unwrap_or_default());
         let final_prices = dispatch.prices(window);
-        let lower_bound = lower_bound.max(self.relaxation.bound_at(problem, &final_prices));
-        let warm_start = WarmStart::new(window, &dispatch, relaxed.prices, &final_prices);
-        (Plan { dispatch, objective, lower_bound, warm_start }, priced_cost)
+        let dispatch_bound = self.relaxation.bound_at(problem, &final_prices);
+        let mut warm_start = WarmStart::new(window, &dispatch, relaxed.prices, &final_prices);
+        // The prices with commitment relaxed are those that give the highest bound.
+        warm_start.has_extended_prices = problem.has_lumpy_choices() && relaxed.lower_bound > dispatch_bound;
+        let lower_bound = relaxed.lower_bound.max(proved_bound).max(dispatch_bound);
+        (Plan { dispatch, objective, lower_bound, warm_start, milp_shortfall }, priced_cost)
     }
 
     /// Takes back the memory of a plan that is no longer needed.
@@ -116,12 +121,17 @@ impl Planner {
     }
 }
 
-/// The search's schedule and bound, improved by HiGHS if the scenario asks for that.
-fn by_chosen_solver(problem: &Problem, schedule: Schedule, lower_bound: f64) -> (Schedule, f64) {
-    let solved: Option<(Schedule, f64)> = match problem.window.system.settings.commitment.solver {
+struct Solved {
+    schedule: Schedule,
+    proved_bound: f64,
+    milp_shortfall: Option<String>,
+}
+
+/// The search's schedule, improved by HiGHS if the scenario asks for that.
+fn by_chosen_solver(problem: &Problem, schedule: Schedule) -> Solved {
+    match problem.window.system.settings.commitment.solver {
         #[cfg(feature = "milp")]
-        crate::model::Solver::Milp => milp::solve(problem, &schedule),
-        _ => None,
-    };
-    solved.map_or((schedule, lower_bound), |(better, bound)| (better, bound.max(lower_bound)))
+        crate::model::Solver::Milp => milp::solve(problem, schedule),
+        _ => Solved { schedule, proved_bound: f64::NEG_INFINITY, milp_shortfall: None },
+    }
 }

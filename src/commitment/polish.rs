@@ -6,8 +6,7 @@
 use std::ops::Range;
 
 use super::problem::{Problem, Schedule};
-use super::rules::{Access, UnitRules};
-use crate::dispatch::{Before, Mode, OFF, STEADY};
+use crate::dispatch::{Mode, OFF, STEADY};
 
 /// One unit's schedule, switched over some hours.
 struct Move {
@@ -47,7 +46,7 @@ fn moves_of(problem: &Problem, current: &Schedule, thermal: usize) -> Vec<Move> 
         for hours in spans.filter(|hours| hours.start == first || hours.end == last || hours.len() == shortest_h) {
             let mut modes = plain.clone();
             modes[hours.clone()].fill(mode);
-            if keeps_times(rules, &modes) {
+            if rules.keeps_times(&modes) {
                 problem.window.mark_transients(rules.unit, &mut modes);
                 moves.push(Move { thermal, hours, modes });
             }
@@ -57,20 +56,3 @@ fn moves_of(problem: &Problem, current: &Schedule, thermal: usize) -> Vec<Move> 
     moves
 }
 
-fn keeps_times(rules: &UnitRules, modes: &[Mode]) -> bool {
-    let mut was_on = if rules.before == Before::Free { modes[0] != OFF } else { rules.before.is_on() };
-    let mut switched_at = None;
-    modes.iter().enumerate().all(|(hour, &mode)| {
-        let on = mode != OFF;
-        let may_switch = on == was_on
-            || match (on, switched_at.replace(hour)) {
-                (false, _) if rules.access[hour] == Access::Away => true,
-                (false, None) => hour >= rules.earliest_stop,
-                (false, Some(at)) => hour - at >= rules.min_up_h,
-                (true, None) => rules.first_starts[hour].cost.is_finite(),
-                (true, Some(at)) => hour - at >= rules.min_down_h,
-            };
-        was_on = on;
-        may_switch && (!on || rules.access[hour] == Access::Open)
-    })
-}

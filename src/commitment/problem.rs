@@ -251,6 +251,14 @@ impl<'a> Problem<'a> {
         stores > 1 && stores * self.window.offering.len() > MOST_STORES_TIMES_UNITS
     }
 
+    /// Whether any unit that may be on or off loses anything by being on with no output.
+    pub fn has_lumpy_choices(&self) -> bool {
+        self.free.iter().any(|&thermal| {
+            let (unit, at) = (&self.window.system.units[self.rules[thermal].unit], self.window.first_hour);
+            unit.has_commitment_costs() || unit.production_cost(at, 0.0) != 0.0
+        })
+    }
+
     /// Units with no choice as they must be, and all others off, whether or not they may be.
     pub fn blank_schedule(&self) -> Schedule {
         let mut schedule = Schedule { modes: vec![OFF; self.rules.len() * self.hours], hours: self.hours };

@@ -13,6 +13,8 @@ use crate::lp::Halt;
 
 /// Over the number of iterations, the last step as a share of a price.
 const LAST_STEP: f64 = 1.2;
+/// Prices swing about the best ones, so their mean over the last such part of the iterations is nearer than any.
+const AVERAGED_PART: usize = 4;
 
 /// What the relaxation leaves for the search.
 #[derive(Clone, Default)]
@@ -51,18 +53,14 @@ impl Relaxation {
             on_share: vec![0.0; problem.rules.len() * problem.hours],
             store_mw: vec![0.0; problem.window.stores.len() * problem.stride],
             typical_price: typical_price(problem, &prices.caps),
+            lower_bound: f64::NAN,
             ..Relaxed::default()
         };
         let shrink = libm::pow((LAST_STEP / iterations as f64 / first_step).min(1.0), 1.0 / iterations as f64);
-        let mut step = first_step;
+        let (mut step, mut mean_prices) = (first_step, Prices::zero(problem.window));
         for iteration in 0..iterations {
             Halt::check();
-            let value = self.dual.evaluate(problem, &prices);
-            if value > relaxed.lower_bound || iteration == 0 {
-                relaxed.lower_bound = value;
-                relaxed.prices.clone_from(&prices);
-                relaxed.schedule.clone_from(&self.dual.schedule);
-            }
+            self.try_prices(problem, &prices, &mut relaxed);
             if let Some(earlier) = iteration.checked_sub(iterations / 2) {
                 vectorised!(blend, &self.dual, &mut relaxed, 1.0 / (earlier + 1) as f64);
             }
@@ -74,10 +72,26 @@ impl Relaxation {
                 self.grid.watch_overloads(problem, &mut prices);
             }
             step *= shrink;
+            if let Some(earlier) = iteration.checked_sub(iterations - iterations / AVERAGED_PART) {
+                mean_prices.blend(&prices, 1.0 / (earlier + 1) as f64);
+            }
+        }
+        if iterations >= AVERAGED_PART {
+            self.try_prices(problem, &mean_prices, &mut relaxed);
         }
         let units = relaxed.on_share.chunks_exact(problem.hours);
         relaxed.is_split = units.map(|shares| shares.iter().any(|&share| share > 0.0 && share < 1.0)).collect();
         relaxed
+    }
+
+    /// Keeps `prices` in `relaxed` if they give the highest bound so far.
+    fn try_prices(&mut self, problem: &Problem, prices: &Prices, relaxed: &mut Relaxed) {
+        let value = self.dual.evaluate(problem, prices);
+        if value > relaxed.lower_bound || relaxed.lower_bound.is_nan() {
+            relaxed.lower_bound = value;
+            relaxed.prices.clone_from(prices);
+            relaxed.schedule.clone_from(&self.dual.schedule);
+        }
     }
 
     /// The dual function at `prices`.

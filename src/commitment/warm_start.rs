@@ -14,6 +14,9 @@ pub struct WarmStart {
     on: Vec<Vec<bool>>,
     /// By cap of the window to be planned. Caps differ from step to step, so `advance` empties this.
     pub cap_prices: Vec<f64>,
+    /// Whether `prices` say more of the window with commitment relaxed than those of its dispatch do.
+    #[serde(skip)]
+    pub has_extended_prices: bool,
 }
 
 impl WarmStart {
@@ -24,7 +27,7 @@ impl WarmStart {
             (0..window.hours).filter(|_| unit.is_thermal()).map(|hour| dispatch.mode(index, hour) != OFF).collect()
         };
         let on = window.system.units.iter().enumerate().map(hours_on).collect();
-        WarmStart { cap_prices: std::mem::take(&mut prices.caps), prices, on }
+        WarmStart { cap_prices: std::mem::take(&mut prices.caps), prices, on, has_extended_prices: false }
     }
 
     pub(super) fn hours(&self) -> usize {
@@ -41,6 +44,11 @@ impl WarmStart {
 
     pub fn take_prices_of(&mut self, other: &WarmStart) {
         self.prices.clone_from(&other.prices);
+        self.has_extended_prices = other.has_extended_prices;
+    }
+
+    pub fn extended_prices(&self) -> Option<&Prices> {
+        self.has_extended_prices.then_some(&self.prices)
     }
 
     /// Makes it fit a window that starts `hours` later.

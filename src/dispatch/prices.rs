@@ -49,6 +49,18 @@ impl Prices {
         }
     }
 
+    /// Moves every multiplier this `share` of the way to `other`, whose flowgates begin with the same.
+    pub fn blend(&mut self, other: &Prices, share: f64) {
+        let added = other.flowgates[self.flowgates.len()..].iter();
+        self.flowgates.extend(added.map(|(flowgate, multipliers)| (*flowgate, vec![0.0; multipliers.len()])));
+        let own = self.energy.iter_mut().chain(&mut self.reserve).chain([&mut self.caps]);
+        let others = other.energy.iter().chain(&other.reserve).chain([&other.caps]);
+        let flowgates = self.flowgates.iter_mut().zip(&other.flowgates).map(|(own, other)| (&mut own.1, &other.1));
+        for (own, other) in own.zip(others).chain(flowgates) {
+            own.iter_mut().zip(other).for_each(|(own, other)| *own += share * (other - *own));
+        }
+    }
+
     /// Scales down the multipliers of each line's soft flowgates until, together, they are no more than what passing
     /// the limit costs. Past that the dual function has no bound.
     pub fn cap_soft_flowgates(&mut self, window: &Window) {

@@ -8,7 +8,7 @@ use crate::model::{Clock, Reliability, System, Unit};
 pub fn service_mw_at(unit: &Unit, hour: usize) -> f64 {
     let max_mw = unit.max_mw_at(hour);
     let cannot_run = unit.is_thermal() && max_mw < unit.min_mw_at(hour);
-    let is_out = unit.maintenance.iter().chain(&unit.outages).any(|span| span.contains(hour));
+    let is_out = unit.is_planned_away(hour) || unit.outages.iter().any(|span| span.contains(hour));
     if cannot_run || is_out { 0.0 } else { max_mw.max(0.0) }
 }
 

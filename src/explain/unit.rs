@@ -35,7 +35,10 @@ pub(super) fn explain(moment: &ExplainedHour, id: UnitId) -> Result<Answer, Erro
     history[hour].products_mw = now.products_mw;
     let case = ExplainedUnit { moment, id, unit, hour, now, history, prices };
     let mut reasons = Vec::new();
-    if !now.state.is_available() {
+    if !unit.service.contains(hour) {
+        let (verb, at) = if (hour as i64) < unit.service.start { ("enters service", unit.service.start) } else { ("retired", unit.service.end) };
+        reasons.push(reason("not_in_service", format!("It {verb} at {}.", system.clock.label(at))));
+    } else if !now.state.is_available() {
         reasons.push(case.absence());
     } else {
         let supplied =

@@ -129,6 +129,8 @@ pub const UNITS: RecordTable = RecordTable { name: "units", most_rows: limits::U
     column("fuel", Text, NONE, "A label that groups results, and names a column of `fuel_prices`"),
     column("min_mw", Number, Is("0"), "The least output; for a thermal unit, while on").only(&["thermal", "variable", "hydro"]),
     column("max_mw", Number, Refused, "The most output"),
+    column("service_start", Time, Means("from the first"), "The first hour in service"),
+    column("service_end", Time, Means("never retires"), "The first hour of retirement"),
     column("cost_fixed", Number, Is("0"), "Cost of each hour on").thermal(),
     column("cost_linear", Number, Is("0"), "Cost of each MWh"),
     column("cost_quadratic", NotNegative, Is("0"), "Cost of an hour, for each MW squared").thermal(),
@@ -382,7 +384,7 @@ impl HourlyTable {
     }
 }
 
-pub const HOURLY_TABLES: [&HourlyTable; 11] = [
+pub const HOURLY_TABLES: [&HourlyTable; 12] = [
     &DEMAND,
     &DEMAND_FORECAST,
     &MAX_OUTPUT,
@@ -394,6 +396,7 @@ pub const HOURLY_TABLES: [&HourlyTable; 11] = [
     &FUEL_PRICES,
     &COST_ADDERS,
     &EMISSION_PRICES,
+    &BASE_COMMITMENT,
 ];
 
 pub const COMMITMENT: HourlyTable = HourlyTable {
@@ -403,6 +406,12 @@ pub const COMMITMENT: HourlyTable = HourlyTable {
     values: &["state", "commitment", "on", "status", "unit_state"],
     is_stepped: false,
     help: "For `--commitment`: 1 or 0, `on` or `off`, or a state that a run writes",
+};
+
+pub const BASE_COMMITMENT: HourlyTable = HourlyTable {
+    name: "base_commitment",
+    help: "As `commitment`. Each step keeps to it unless its own is clearly cheaper; `--base` takes it from a run",
+    ..COMMITMENT
 };
 
 pub const DISPATCH: HourlyTable = HourlyTable {

@@ -73,10 +73,12 @@ pub struct Overrides {
     pub set: Vec<String>,
     /// Folders of changes, in the order in which they are laid over the scenario.
     pub with: Vec<PathBuf>,
-    /// This and the next two replace the table of their name.
+    /// This and the next three replace the table of their name.
     pub demand: Option<PathBuf>,
     pub maintenance: Option<PathBuf>,
     pub outages: Option<PathBuf>,
+    #[serde(default)]
+    pub base_commitment: Option<PathBuf>,
     /// This and the next two are the files of supplied schedules. The horizon defaults to the hours that they all cover.
     pub commitment: Vec<PathBuf>,
     pub dispatch: Vec<PathBuf>,
@@ -86,11 +88,17 @@ pub struct Overrides {
 impl Overrides {
     /// The files that flags supply in place of a table, or as a schedule.
     pub fn files(&self) -> Vec<InputFile> {
-        let Overrides { demand, maintenance, outages, commitment, dispatch, flows, .. } = self;
-        let tables = ["demand", "maintenance", "outages", "commitment", "dispatch", "flows"];
-        let paths = [demand.as_slice(), maintenance.as_slice(), outages.as_slice(), commitment, dispatch, flows];
+        let supplied = [
+            ("demand", self.demand.as_slice()),
+            ("maintenance", self.maintenance.as_slice()),
+            ("outages", self.outages.as_slice()),
+            ("base_commitment", self.base_commitment.as_slice()),
+            ("commitment", &self.commitment),
+            ("dispatch", &self.dispatch),
+            ("flows", &self.flows),
+        ];
         let role = |number| if number == 1 { Role::Own } else { Role::Further(number) };
-        let numbered = tables.into_iter().zip(paths).flat_map(|(table, paths)| {
+        let numbered = supplied.into_iter().flat_map(|(table, paths)| {
             (1..).zip(paths).map(move |(number, path)| InputFile { table, path: path.clone(), role: role(number) })
         });
         numbered.collect()

@@ -114,6 +114,7 @@ impl Loader<'_> {
             .iter()
             .for_each(|cut| series::add_output_forecast(cut, &mut units, &unit_names));
         cut(&columns::INFLOW).iter().for_each(|cut| storage::add_inflow(cut, &mut units, &unit_names));
+        cut(&columns::BASE_COMMITMENT).iter().for_each(|cut| series::add_base_commitment(cut, &mut units, &unit_names));
         storage::add_level_limits(records(&columns::STORAGE_LEVELS), &mut units, &unit_names, clock.as_ref());
         prices::add_tariffs(
             [&columns::FUEL_PRICES, &columns::COST_ADDERS, &columns::EMISSION_PRICES]
@@ -142,6 +143,7 @@ impl Loader<'_> {
         ];
 
         let clock = clock?;
+        units.iter_mut().for_each(|unit| unit.confine_to_service(clock.hours));
         self.config.check_window(&settings, clock.hours, log);
         let folder_name =
             || folder.canonicalize().ok().and_then(|folder| Some(folder.file_name()?.to_string_lossy().into_owned()));
@@ -227,6 +229,7 @@ impl Loader<'_> {
         let windows = spans::windows(records(&columns::MAINTENANCE_WINDOWS), units.1, clock);
         let outages = spans::outages(records(&columns::OUTAGES), units.1, lines.1, clock);
         spans::add_budgets(records(&columns::ENERGY_BUDGETS), units.0, units.1, clock);
+        clock.into_iter().for_each(|clock| spans::add_service(records(&columns::UNITS), units.0, units.1, clock));
         if let Some((clock, whole)) = clock.zip(whole) {
             let demand = demand_span(clock, whole);
             for (spec, own) in [(&columns::MAINTENANCE, &maintenance), (&columns::OUTAGES, &outages)] {

@@ -80,6 +80,7 @@ impl Scenario {
             records.log.warn(spans::LINES_DROPPED);
         }
         system.units.iter_mut().zip(plan.units).for_each(|(unit, spans)| unit.maintenance = spans);
+        system.units.iter_mut().for_each(|unit| unit.confine_to_service(system.clock.hours));
         system.lines.iter_mut().zip(plan.lines).for_each(|(line, spans)| line.maintenance = spans);
         finish(&records.log, Some(system))
     }

@@ -67,7 +67,7 @@ impl Scenario {
         let read = given.iter().map(|year| self.read_weather_year(year, warnings)).collect::<Result<Vec<_>, _>>()?;
         let Some((first, columns)) = read.first() else { return Ok(Vec::new()) };
         let has_series: [fn(&Unit) -> bool; 2] =
-            [|unit| unit.max_output_mw.is_some(), |unit| unit.inflow_mwh.is_some()];
+            [Unit::has_changing_maximum, |unit| unit.inflow_mwh.is_some()];
         for (place, table) in [MAX_OUTPUT.name, INFLOW.name].into_iter().enumerate() {
             for (year, own) in &read {
                 if let Some(&unit) = columns[place].symmetric_difference(&own[place]).next() {
@@ -106,6 +106,7 @@ impl Scenario {
         let [min, max, inflow] = tables.each_ref().map(|table| table.as_ref().map(cut));
         add_output_limits([min, max], &mut units, &names);
         inflow.iter().for_each(|cut| add_inflow(cut, &mut units, &names));
+        units.iter_mut().for_each(|unit| unit.confine_to_service(self.system.clock.hours));
         let columns = [&tables[1], &tables[2]].map(|table| {
             let columns = table.iter().flat_map(|table| &table.columns);
             BTreeSet::from_iter(columns.filter_map(|column| column.find(|name| names.find(name))))

@@ -46,8 +46,6 @@ fn outlet_mw(system: &System, unit: &Unit) -> f64 {
 
 /// Backwards from the horizon's end, at full power and with planned maintenance.
 fn ranges_mwh(unit: &Unit, storage: Storage, hours: usize) -> Vec<(f64, f64)> {
-    let mut is_away = vec![false; hours];
-    unit.maintenance.iter().for_each(|span| is_away[span.within(hours)].fill(true));
     let (mut ranges, mut later) = (vec![ANY_LEVEL; hours], (storage.final_mwh, ANY_LEVEL.1));
     let retained = storage.retained(1).max(f64::MIN_POSITIVE);
     for hour in (0..hours).rev() {
@@ -55,7 +53,7 @@ fn ranges_mwh(unit: &Unit, storage: Storage, hours: usize) -> Vec<(f64, f64)> {
         let (least_mwh, most_mwh) = (own.0.max(later.0).min(storage.capacity_mwh), own.1.min(later.1));
         ranges[hour] = (least_mwh, if most_mwh < storage.capacity_mwh { most_mwh } else { ANY_LEVEL.1 });
         let [charge_mw, discharge_mw] =
-            if is_away[hour] { [0.0; 2] } else { [storage.charge_max_mw, unit.forecast_max_mw_at(hour).max(0.0)] };
+            if unit.is_planned_away(hour) { [0.0; 2] } else { [storage.charge_max_mw, unit.forecast_max_mw_at(hour).max(0.0)] };
         let gain_mwh = unit.inflow_mwh_at(hour) + storage.efficiency * charge_mw;
         later = ((least_mwh - gain_mwh).max(0.0) / retained, (ranges[hour].1 + discharge_mw) / retained);
     }

@@ -60,6 +60,8 @@ pub fn plan(solver: &mut WindowSolver, warm: &WarmStart) -> Plan {
     if penalty == ExcessPenalty::BigM
         || solver.terms.excess_mwh(solver.window, &trial.plan.dispatch, usize::MAX) > NO_EXCESS_MWH
     {
+        // The relaxation has priced the excess at its weight, which is no cost.
+        trial.plan.warm_start.has_extended_prices = false;
         accept_excess(solver, &mut trial);
     }
     solver.conclude(trial, bound)

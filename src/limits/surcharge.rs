@@ -46,6 +46,7 @@ pub fn plan_within_caps(solver: &mut WindowSolver, warm: &WarmStart, depth: Dept
         solver.terms.impose(solver.window);
         let mut other = solver.dispatch_again(surcharged);
         (other.plan.lower_bound, other.plan.warm_start.cap_prices) = (lower_bound, warm.cap_prices.clone());
+        other.plan.warm_start.take_prices_of(&warm);
         let holds = passed_caps(solver, &other).is_empty();
         let gains = solver.keep_cheaper(&mut best, other);
         let is_settled = if multiple.is_infinite() { !gains && !holds } else { holds };

@@ -45,6 +45,8 @@ pub struct Span {
 }
 
 impl Span {
+    pub const ALWAYS: Span = Span { start: i64::MIN / 2, end: i64::MAX / 2 };
+
     pub fn contains(self, hour: usize) -> bool {
         (self.start..self.end).contains(&(hour as i64))
     }

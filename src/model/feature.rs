@@ -15,7 +15,7 @@ macro_rules! features {
 }
 
 features! {
-    Commitment, "start costs and minimum outputs", |system| any_unit(system, has_commitment);
+    Commitment, "start costs and minimum outputs", |system| any_unit(system, Unit::has_commitment_costs);
     Ramps, "ramps and minimum up and down times", |system| any_unit(system, couples_hours);
     ChangingPrices, "changes in prices", |system| any_unit(system, |unit| !unit.cost.later.is_empty());
     Network, "the network", has_network;
@@ -71,12 +71,6 @@ fn any_unit(system: &System, test: impl Fn(&Unit) -> bool) -> bool {
 
 fn any_line(system: &System, test: impl Fn(&Line) -> bool) -> bool {
     has_network(system) && system.lines.iter().any(test)
-}
-
-fn has_commitment(unit: &Unit) -> bool {
-    let costs_to_cycle = unit.stop_cost > 0.0 || unit.start_costs.0.iter().any(|tier| tier.cost + tier.fuel > 0.0);
-    let has_minimum = unit.min_mw > 0.0 || unit.min_output_mw.is_some();
-    unit.is_thermal() && (costs_to_cycle || has_minimum)
 }
 
 fn couples_hours(unit: &Unit) -> bool {

@@ -13,6 +13,7 @@ mod order;
 mod reserve;
 mod reuse;
 mod series;
+mod service;
 mod settings;
 mod storage;
 mod system;

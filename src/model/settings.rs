@@ -30,6 +30,7 @@ keywords! {
     NetworkModel { Dc, Transport, Copperplate }
     Redispatch { Optimal, Contribution }
     EmissionMode { Off, Strict, Fuzzy }
+    SettlingPrice { Dispatch, Extended }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -57,6 +58,8 @@ pub struct Settings {
     pub emissions: EmissionSettings,
     pub maintenance: MaintenanceSettings,
     pub uncertainty: Uncertainty,
+    pub settlement: SettlementSettings,
+    pub output: OutputSettings,
 }
 
 with_defaults! {
@@ -68,6 +71,8 @@ with_defaults! {
         pub solver: Solver = Solver::Native,
         /// The relative gap at which the `milp` solver stops.
         pub milp_gap: f64 = 0.001,
+        /// The most branch-and-bound nodes of one search.
+        pub milp_nodes: u32 = 1000,
         /// A unit whose minimum up and down times are both within this may start unplanned, when the forecast misses.
         pub quick_start_h: u32 = 4,
     }
@@ -97,6 +102,13 @@ with_defaults! {
     }
 }
 
+impl CommitmentSettings {
+    /// From `hour` to the next planning step.
+    pub fn hours_left_in_step(&self, hour: usize) -> usize {
+        self.step_hours - hour % self.step_hours
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct MaintenanceSettings {
     pub min_reserve_margin: Option<f64>,
@@ -112,6 +124,19 @@ with_defaults! {
         pub demand_autocorrelation: f64 = 0.0,
         pub demand_region_correlation: f64 = 0.0,
         pub outages: bool = true,
+    }
+
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    pub struct SettlementSettings {
+        pub price: SettlingPrice = SettlingPrice::Dispatch,
+    }
+
+    /// Which of the large hourly tables are written.
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+    pub struct OutputSettings {
+        pub unit_hours: bool = true,
+        pub bus_hours: bool = true,
+        pub line_hours: bool = true,
     }
 }
 

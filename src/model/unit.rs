@@ -86,6 +86,10 @@ pub struct Unit {
     pub stop_limit_mw: Option<f64>,
     pub reserve_max_mw: Option<f64>,
     pub must_run: bool,
+    /// See [`Unit::confine_to_service`].
+    pub service: Span,
+    /// By hour, 1 where an earlier run had it on: the commitment that plans stay with.
+    pub base_commitment: Option<Series>,
     pub initial: Initial,
     pub reliability: Option<Reliability>,
     pub maintenance_h: u32,
@@ -131,6 +135,8 @@ impl Unit {
             stop_limit_mw: None,
             reserve_max_mw: None,
             must_run: false,
+            service: Span::ALWAYS,
+            base_commitment: None,
             initial: Initial::Free,
             reliability: None,
             maintenance_h: 0,
@@ -147,6 +153,12 @@ impl Unit {
 
     pub fn is_thermal(&self) -> bool {
         self.kind == UnitKind::Thermal
+    }
+
+    /// Whether it pays to start or stop, or has a minimum output while on.
+    pub fn has_commitment_costs(&self) -> bool {
+        let costs_to_cycle = self.stop_cost > 0.0 || self.start_costs.0.iter().any(|tier| tier.cost + tier.fuel > 0.0);
+        self.is_thermal() && (costs_to_cycle || self.min_mw > 0.0 || self.min_output_mw.is_some())
     }
 
     pub fn storage(&self) -> Option<Storage> {

@@ -30,20 +30,22 @@ pub fn is_added(file: &str) -> bool {
     FILES[8..].contains(&file)
 }
 
-pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Table; FILES.len()] {
+/// `None` for those that the scenario's settings leave out.
+pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Option<Table>; FILES.len()] {
+    let wanted = &system.settings.output;
     [
-        unit_hours(system, hours),
-        bus_hours(system, hours),
-        line_hours(system, hours),
-        system_hours(system, hours),
-        emission_hours(system, hours),
-        reserve_hours(system, hours),
-        events(system, hours),
-        violations(system, broken),
-        constraint_hours(system, hours),
-        storage_hours(system, hours),
-        unit_costs(system, hours),
-        unit_reserves(system, hours),
+        wanted.unit_hours.then(|| unit_hours(system, hours)),
+        wanted.bus_hours.then(|| bus_hours(system, hours)),
+        wanted.line_hours.then(|| line_hours(system, hours)),
+        Some(system_hours(system, hours)),
+        Some(emission_hours(system, hours)),
+        Some(reserve_hours(system, hours)),
+        Some(events(system, hours)),
+        Some(violations(system, broken)),
+        Some(constraint_hours(system, hours)),
+        Some(storage_hours(system, hours)),
+        wanted.unit_hours.then(|| unit_costs(system, hours)),
+        wanted.unit_hours.then(|| unit_reserves(system, hours)),
     ]
 }
 
@@ -136,6 +138,7 @@ fn bus_hours(system: &System, hours: &[Hour]) -> Table {
         .floats("price", rows.iter().map(|row| row.price))
         .floats("energy_price", shared.iter().copied())
         .floats("congestion_price", rows.iter().zip(&shared).map(|(row, shared)| row.price - shared))
+        .floats("extended_price", rows.iter().map(|row| row.extended_price))
 }
 
 fn line_hours(system: &System, hours: &[Hour]) -> Table {
@@ -212,6 +215,7 @@ fn reserve_hours(system: &System, hours: &[Hour]) -> Table {
             "product",
             hours.iter().flat_map(|_| order.listed(&system.reserves).map(|own| Some(&*own.terms.as_ref()?.name))),
         )
+        .floats("extended_price", rows().map(|row| row.extended_price))
 }
 
 fn events(system: &System, hours: &[Hour]) -> Table {

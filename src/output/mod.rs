@@ -33,7 +33,7 @@ pub use provenance::Provenance;
 pub use recipe::{Branch, Recipe};
 pub use run_writer::RunWriter;
 pub use stages::{Stage, hour_in_run, load_stages, open_run, stage_at};
-pub use stored_run::{read_hour, read_rows, read_unit_history};
+pub use stored_run::{hourly_table, read_hour, read_rows, read_unit_history};
 pub use summary::{describe_run, run_summary};
 pub use table::Table;
 pub use tally::RunTotals;

@@ -33,14 +33,16 @@ impl From<Vec<usize>> for RowGroups {
     }
 }
 
-/// The copies of `file` in `folders`, but for those that an earlier release did not write.
-fn copies(folders: &[PathBuf], file: &str) -> Vec<PathBuf> {
-    folders.iter().map(|folder| folder.join(file)).filter(|path| !is_added(file) || path.exists()).collect()
+/// The copies in `folders` of a `file` that has `groups`, but for those that were never written.
+fn copies(folders: &[PathBuf], file: &str, groups: usize) -> Vec<PathBuf> {
+    let may_lack = is_added(file) || groups == 0;
+    folders.iter().map(|folder| folder.join(file)).filter(|path| !may_lack || path.exists()).collect()
 }
 
 pub struct Parts {
     directory: PathBuf,
-    open: Vec<TableWriter>,
+    /// By file.
+    open: Vec<Option<TableWriter>>,
     groups: RowGroups,
 }
 
@@ -56,20 +58,22 @@ impl Parts {
     }
 
     /// Adds rows to the open part, or to a new one that begins at `hour`.
-    pub fn append(&mut self, hour: usize, tables: &[Table; FILES.len()]) -> Result<(), Error> {
+    pub fn append(&mut self, hour: usize, tables: &[Option<Table>; FILES.len()]) -> Result<(), Error> {
         if self.open.is_empty() {
             let part = part_path(&self.directory, hour);
             fs::create_dir_all(&part).map_err(Error::writing(&part))?;
-            let writers = FILES.iter().zip(tables).map(|(file, table)| TableWriter::create(&part.join(file), table));
-            self.open = writers.collect::<Result<_, _>>()?;
+            let create = |(file, table): (&&str, &Option<Table>)| {
+                table.as_ref().map(|table| TableWriter::create(&part.join(file), table)).transpose()
+            };
+            self.open = FILES.iter().zip(tables).map(create).collect::<Result<_, _>>()?;
         }
-        self.open.iter_mut().zip(tables).try_for_each(|(writer, table)| writer.append(table))
+        self.open.iter_mut().flatten().zip(tables.iter().flatten()).try_for_each(|(writer, table)| writer.append(table))
     }
 
     /// Closes the open part, so that it outlives the process.
     pub fn close(&mut self) -> Result<RowGroups, Error> {
         for (writer, groups) in self.open.drain(..).zip(&mut self.groups.0) {
-            *groups += writer.finish_counting_groups()?;
+            *groups += writer.map_or(Ok(0), TableWriter::finish_counting_groups)?;
         }
         Ok(self.groups)
     }
@@ -82,7 +86,7 @@ impl Parts {
         FILES
             .par_iter()
             .zip(groups.0)
-            .try_for_each(|(file, groups)| join_files(&copies(&parts, file), groups, &self.directory.join(file)))?;
+            .try_for_each(|(file, groups)| join_files(&copies(&parts, file, groups), groups, &self.directory.join(file)))?;
         parts.par_iter().try_for_each(|part| remove(part).map_err(Error::writing(part)))?;
         let parts = self.directory.join(PARTS);
         remove(&parts).map_err(Error::writing(&parts))
@@ -106,7 +110,7 @@ pub fn parts_hold(directory: &Path, hour: usize, groups: RowGroups) -> bool {
     parts.retain(|part| *part < part_path(directory, hour));
     FILES.iter().zip(groups.0).all(|(file, groups)| {
         let count = |path: &PathBuf| Some(read_footer(path).ok()?.1.num_row_groups());
-        copies(&parts, file).iter().map(count).sum::<Option<usize>>() == Some(groups)
+        copies(&parts, file, groups).iter().map(count).sum::<Option<usize>>() == Some(groups)
     })
 }
 
@@ -117,5 +121,5 @@ pub fn copy_past(finished: &Path, groups: RowGroups, directory: &Path) -> Result
     FILES
         .iter()
         .zip(groups.0)
-        .try_for_each(|(file, groups)| join_files(&copies(&[finished.into()], file), groups, &part.join(file)))
+        .try_for_each(|(file, groups)| join_files(&copies(&[finished.into()], file, groups), groups, &part.join(file)))
 }

@@ -153,6 +153,7 @@ impl Recipe {
             demand: file("demand"),
             maintenance: file("maintenance"),
             outages: file("outages"),
+            base_commitment: file("base_commitment"),
             commitment: files("commitment"),
             dispatch: files("dispatch"),
             flows: files("flows"),

@@ -1,4 +1,4 @@
-//! Who pays and who earns at the run's own prices.
+//! Who pays and who earns at the run's own prices, those of the dispatch or the extended ones.
 //!
 //! Power balances at every bus, so in every hour load's payment is the units' energy revenue plus the lines' rent.
 
@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Table;
-use crate::model::System;
-use crate::simulation::{BusHour, Hour};
+use crate::model::{SettlingPrice, System};
+use crate::simulation::{BusHour, Hour, ReserveHour};
 use crate::words::number;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -57,8 +57,11 @@ impl Settlement {
         if date(hour.hour as i64) != date(hour.hour as i64 - 1) {
             self.units.iter_mut().for_each(|own| (own.past_make_whole, own.day_loss) = (own.make_whole(), 0.0));
         }
+        let is_extended = system.settings.settlement.price == SettlingPrice::Extended;
+        let price = |bus: &BusHour| if is_extended { bus.extended_price } else { bus.price };
+        let reserve_price = |own: &ReserveHour| if is_extended { own.extended_price } else { own.price };
         for (payment, bus) in self.load_payment.iter_mut().zip(&hour.buses) {
-            *payment += bus.price * (bus.demand_mw - bus.unserved_mw + bus.surplus_mw);
+            *payment += price(bus) * (bus.demand_mw - bus.unserved_mw + bus.surplus_mw);
         }
         for ((account, unit), own) in self.units.iter_mut().zip(&system.units).zip(&hour.units) {
             let bus = &hour.buses[unit.bus.0];
@@ -68,11 +71,11 @@ impl Settlement {
             } else {
                 0.0
             };
-            self.load_payment[unit.bus.0] -= bus.price * dumped_mw;
-            let products =
-                system.reserves.iter().zip(&hour.reserves).filter(|(product, _)| product.admits(system, unit));
-            let reserve_revenue = own.reserve_mw * products.map(|(_, reserve)| reserve.price).sum::<f64>();
-            let energy_revenue = bus.price * (own.output_mw - dumped_mw);
+            self.load_payment[unit.bus.0] -= price(bus) * dumped_mw;
+            let products = system.reserves.iter().zip(&hour.reserves).filter(|_| own.reserve_mw != 0.0);
+            let prices = products.filter(|(product, _)| product.admits(system, unit)).map(|own| reserve_price(own.1));
+            let reserve_revenue = own.reserve_mw * prices.sum::<f64>();
+            let energy_revenue = price(bus) * (own.output_mw - dumped_mw);
             account.energy_revenue += energy_revenue;
             account.reserve_revenue += reserve_revenue;
             if unit.is_thermal() {
@@ -81,13 +84,13 @@ impl Settlement {
             }
         }
         for own in &hour.holdings {
-            let (account, revenue) = (&mut self.units[own.unit], own.mw * hour.reserves[own.requirement].price);
+            let (account, revenue) = (&mut self.units[own.unit], own.mw * reserve_price(&hour.reserves[own.requirement]));
             account.reserve_revenue += revenue;
             account.day_loss -= if system.units[own.unit].is_thermal() { revenue } else { 0.0 };
         }
         for ((rent, line), own) in self.congestion_rent.iter_mut().zip(&system.lines).zip(&hour.lines) {
             let [at_from_mw, at_to_mw] = line.injections_mw(own.flow_mw);
-            *rent += hour.buses[line.from.0].price * at_from_mw + hour.buses[line.to.0].price * at_to_mw;
+            *rent += price(&hour.buses[line.from.0]) * at_from_mw + price(&hour.buses[line.to.0]) * at_to_mw;
         }
         for (line, own) in hour.constraints.iter().filter_map(|own| Some((own.flowgate.line()?, own))) {
             self.limit_rent[line.0] += own.shadow_price * own.flow_mw.abs();

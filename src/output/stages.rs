@@ -60,6 +60,9 @@ pub fn load_stages(folder: &Path, recipe: &Recipe) -> Result<(Vec<Stage>, Vec<St
                     "a branch keeps the run's start and time zone, and begins within its horizon".into(),
                 ));
             }
+            if before.settings.output != system.settings.output {
+                return Err(Error::Input("a branch writes the tables that its run wrote; leave `output` as it is".into()));
+            }
         }
         stages.push(Stage { first_hour, system });
     }

@@ -1,6 +1,6 @@
 //! Reading a run folder's hours back.
 
-use std::{ops::Range, path::Path};
+use std::{ops::Range, path::{Path, PathBuf}};
 
 use super::{Table, TableReader, hour_tables::listed_accounts};
 use crate::{
@@ -11,6 +11,13 @@ use crate::{
     simulation::{BusHour, EmissionHour, Holding, Hour, LineHour, ReserveHour, UnitHour, UnitState},
 };
 
+/// The file of a run's `table`.
+pub fn hourly_table(folder: &Path, table: &str) -> Result<PathBuf, Error> {
+    let path = folder.join(format!("{table}.parquet"));
+    let missing = "it is missing: it was removed, or the run's `output` settings left it out";
+    if path.exists() { Ok(path) } else { Err(Error::reading(&path)(missing)) }
+}
+
 /// The rows of `table` within `hours`; with `subject`, a column and a name, only that one's.
 pub fn read_rows(
     folder: &Path,
@@ -19,7 +26,7 @@ pub fn read_rows(
     subject: Option<(&str, &str)>,
 ) -> Result<Table, Error> {
     let hours = hours.start as i64..hours.end as i64;
-    TableReader::select(&folder.join(format!("{table}.parquet")), None, Some(hours.clone()))?.filtered(|rows| {
+    TableReader::select(&hourly_table(folder, table)?, None, Some(hours.clone()))?.filtered(|rows| {
         let names = subject.map(|(column, _)| rows.text_column(column)).transpose()?;
         let is_subject = |row: usize| names.as_ref().map(|names| names[row]) == subject.map(|subject| subject.1);
         Ok(rows
@@ -31,7 +38,7 @@ pub fn read_rows(
     })
 }
 
-/// One hour as the simulator gave it, but for its events, its planning step and which units started.
+/// One hour as the simulator gave it, but for its events, its planning step, its extended prices and which units started.
 pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Error> {
     let rows = |table, column, names: Vec<&str>| {
         let rows = read_rows(folder, table, hour..hour + 1, None)?;
@@ -49,9 +56,9 @@ pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Er
     let emissions = rows("emission_hours", "region", areas.collect())?;
     let totals = read_rows(folder, "system_hours", hour..hour + 1, None)?;
     let bus =
-        |[demand_mw, unserved_mw, surplus_mw, price]: [f64; 4]| BusHour { demand_mw, unserved_mw, surplus_mw, price };
+        |[demand_mw, unserved_mw, surplus_mw, price]: [f64; 4]| BusHour { demand_mw, unserved_mw, surplus_mw, price, ..BusHour::default() };
     let line = |[flow_mw, shadow_price]: [f64; 2]| LineHour { flow_mw, shadow_price };
-    let reserve = |[short_mw, price]: [f64; 2]| ReserveHour { short_mw, price };
+    let reserve = |[short_mw, price]: [f64; 2]| ReserveHour { short_mw, price, ..ReserveHour::default() };
     let mut record = Hour {
         hour,
         units: unit_records(&units)?,

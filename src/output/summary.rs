@@ -48,6 +48,7 @@ pub fn run_summary(system: &System, tally: &RunTotals) -> Value {
         "reserve_short_mwh": totals.reserve_short_mwh,
         "overload_mwh": totals.overload_mwh,
         "unsolved_hours": totals.unsolved_hours,
+        "milp_shortfalls": totals.milp_shortfalls,
         "curtailed_mwh": totals.curtailed_mwh,
         "spilled_mwh": totals.spilled_mwh,
         "energy_mwh_by_fuel": by_fuel(system, tally, |_, sums| Some(sums.energy_mwh)),
@@ -114,6 +115,7 @@ pub fn describe_run(summary: &Value) -> String {
         ("Of which", describe_priced_costs(summary)),
         ("Optimality", describe_gap(summary)),
         ("WARNING", describe_unsolved(summary)),
+        ("WARNING", describe_milp_shortfalls(summary)),
         ("Demand", Some(describe_demand(summary))),
         ("Energy", describe_energy(summary)),
         ("Units", Some(describe_units(summary))),
@@ -229,6 +231,11 @@ fn describe_security(summary: &Value) -> Option<String> {
     paid.into_iter()
         .chain(binding.map(|list| format!("at or over the limit: {list}")))
         .reduce(|a, b| format!("{a}; {b}"))
+}
+
+fn describe_milp_shortfalls(summary: &Value) -> Option<String> {
+    let plans = counted(Some(figure(summary, "milp_shortfalls") as usize).filter(|&plans| plans > 0)?, "plan");
+    Some(format!("HiGHS did not prove commitment.milp_gap in {plans}; see the milp_fell_short events"))
 }
 
 fn describe_unsolved(summary: &Value) -> Option<String> {

@@ -37,7 +37,7 @@ fn common_divisor(a: usize, b: usize) -> usize {
 
 /// Whether the unit needs an overhaul and the scenario gives it none inside the horizon.
 pub fn needs_outage(system: &System, unit: &Unit) -> bool {
-    unit.maintenance_h > 0 && !unit.has_overhaul_within(system.clock.hours)
+    unit.needs_overhaul(system.clock.hours) && !unit.has_overhaul_within(system.clock.hours)
 }
 
 pub fn outage_weeks(unit: &Unit) -> usize {

@@ -3,8 +3,8 @@
 use super::calendar::Calendar;
 use super::state::UnitStatus;
 use super::{BusHour, Hour, LineHour, ReserveHour, State, UnitHour, UnitState};
-use crate::dispatch::{Before, HourDispatch};
-use crate::model::{Area, PollutantId, System, Unit};
+use crate::dispatch::{Before, HourDispatch, Prices};
+use crate::model::{Area, BusId, PollutantId, System, Unit};
 use crate::network::GridHour;
 
 pub fn record_units(system: &System, calendar: &Calendar, result: &HourDispatch, state: &mut State, record: &mut Hour) {
@@ -56,7 +56,8 @@ fn advance_unit(unit: &Unit, hour: usize, status: &mut UnitStatus, record: &mut 
 pub fn record_network(grid: GridHour, demand_mw: &[f64], result: &HourDispatch, record: &mut Hour) {
     for (bus, record) in record.buses.iter_mut().enumerate() {
         let (unserved_mw, surplus_mw) = (result.unserved_mw[bus], result.surplus_mw[bus]);
-        *record = BusHour { demand_mw: demand_mw[bus], unserved_mw, surplus_mw, price: result.price[bus] };
+        let price = result.price[bus];
+        *record = BusHour { demand_mw: demand_mw[bus], unserved_mw, surplus_mw, price, extended_price: price };
     }
     for (line, record) in record.lines.iter_mut().enumerate() {
         *record = LineHour { flow_mw: result.flow_mw[line], shadow_price: 0.0 };
@@ -66,8 +67,25 @@ pub fn record_network(grid: GridHour, demand_mw: &[f64], result: &HourDispatch, 
     }
     grid.fill_constraints((&result.injection_mw, &result.flow_mw), &result.binding, &mut record.constraints);
     for (index, record) in record.reserves.iter_mut().enumerate() {
-        *record = ReserveHour { short_mw: result.reserves.short_mw[index], price: result.reserve_price[index] };
+        let price = result.reserve_price[index];
+        *record = ReserveHour { short_mw: result.reserves.short_mw[index], price, extended_price: price };
     }
+}
+
+/// From the relaxation's `prices` for a window in which this is the `hour`.
+pub fn record_extended_prices(grid: GridHour, (prices, hour): (&Prices, usize), record: &mut Hour) {
+    for (bus, own) in record.buses.iter_mut().enumerate() {
+        own.extended_price = prices.energy[grid.topology.island_of(BusId(bus))][hour];
+    }
+    for (flowgate, multipliers) in prices.flowgates.iter().filter(|own| own.1[hour] != 0.0) {
+        let buses = record.buses.iter_mut().zip(grid.ptdf(*flowgate));
+        buses.for_each(|(own, factor)| own.extended_price += multipliers[hour] * factor);
+    }
+    let penalty = grid.system.settings.penalty;
+    for own in &mut record.buses {
+        own.extended_price = own.extended_price.min(penalty.unserved).max(-penalty.surplus);
+    }
+    record.reserves.iter_mut().zip(&prices.reserve).for_each(|(own, prices)| own.extended_price = prices[hour]);
 }
 
 /// Sets what each of `accounts` emitted, from the units' records.

@@ -63,6 +63,7 @@ pub struct Calendar {
     line_failed_until: Vec<i64>,
     /// The end of the latest planned outage that is no overhaul.
     short_outage_until: Vec<i64>,
+    service: Vec<Span>,
 }
 
 impl Calendar {
@@ -73,6 +74,7 @@ impl Calendar {
             unit_failed_until: vec![-1; system.units.len()],
             line_failed_until: vec![-1; system.lines.len()],
             short_outage_until: vec![-1; system.units.len()],
+            service: system.units.iter().map(|unit| unit.service).collect(),
         };
         for (unit, (model, status)) in system.units.iter().zip(&state.units).enumerate() {
             for PlannedOutage { span, rows } in model.overhauls_left(status.plans_used, now) {
@@ -224,9 +226,10 @@ impl Calendar {
         is_forced
     }
 
-    /// Why a unit cannot run at `hour`, the present one. Maintenance hides a failure.
+    /// Why a unit cannot run at `hour`, the present one. Maintenance hides a failure. Out of service, it is off.
     pub fn absence(&self, unit: usize, status: &UnitStatus, hour: usize) -> Option<UnitState> {
         match hour as i64 {
+            _ if !self.service[unit].contains(hour) => Some(UnitState::Off),
             now if now < status.maintenance_until && status.maintenance_is_forced => Some(UnitState::ForcedMaintenance),
             now if now < self.back_at(unit, status) => Some(UnitState::Maintenance),
             now => (now < self.unit_failed_until[unit]).then_some(UnitState::Outage),
@@ -244,11 +247,12 @@ impl Calendar {
     ) -> Vec<bool> {
         let now = now as i64;
         let present = Span { start: now, end: status.maintenance_until.max(self.unit_failed_until[unit]) };
-        let mut away = vec![false; hours];
-        let model = &system.units[unit];
+        let (mut away, model) = (vec![true; hours], &system.units[unit]);
+        let from_now = |span: Span| Span { start: span.start - now, end: span.end - now }.within(hours);
+        away[from_now(model.service)].fill(false);
         let overhauls = model.overhauls_left(status.plans_used, now).map(|outage| outage.span);
         for span in overhauls.chain(model.short_outages(status.plans_used, now)).chain([present]) {
-            away[Span { start: span.start - now, end: span.end - now }.within(hours)].fill(true);
+            away[from_now(span)].fill(true);
         }
         away
     }

@@ -108,6 +108,8 @@ pub struct BusHour {
     pub unserved_mw: f64,
     pub surplus_mw: f64,
     pub price: f64,
+    /// With commitment relaxed.
+    pub extended_price: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -121,6 +123,7 @@ pub struct LineHour {
 pub struct ReserveHour {
     pub short_mw: f64,
     pub price: f64,
+    pub extended_price: f64,
 }
 
 /// Where several limits cover one area and pollutant, `limit_kg` is that of the shortest period,
@@ -154,6 +157,7 @@ named_enum! {
         RuleConflict = "rule_conflict",
         RedispatchStalled = "redispatch_stalled",
         SolverFailed = "solver_failed",
+        MilpFellShort = "milp_fell_short",
         RedispatchMove = "redispatch_move",
     }
 }

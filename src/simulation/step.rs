@@ -90,7 +90,7 @@ impl<'a> StepMaker<'a> {
         }
         let (settings, now) = (&self.system.settings.commitment, state.hour);
         let left_h = self.system.clock.hours - now;
-        let fixed_h = (settings.step_hours - now % settings.step_hours).min(left_h);
+        let fixed_h = settings.hours_left_in_step(now).min(left_h);
         let mut window = self.window(state, calendar, fixed_h.saturating_add(settings.lookahead_hours).min(left_h));
         state.warm_start.advance(now - state.warm_start_hour);
         if cause == Cause::ForecastMissed {

@@ -31,6 +31,8 @@ pub struct Totals {
     pub overload_mwh: f64,
     #[serde(default)]
     pub unsolved_hours: usize,
+    #[serde(default)]
+    pub milp_shortfalls: usize,
     /// Parts of the costs of production and starts.
     #[serde(default)]
     pub priced_costs: PricedCosts,
@@ -84,6 +86,7 @@ impl Totals {
         self.link_cost += sum.link_cost;
         self.overload_mwh += sum.overload_mw;
         self.unsolved_hours += usize::from(hour.events.iter().any(|event| event.kind == EventKind::SolverFailed));
+        self.milp_shortfalls += hour.events.iter().filter(|event| event.kind == EventKind::MilpFellShort).count();
         self.penalty_cost += sum.penalty_cost;
         self.redispatch_cost += hour.redispatch_cost;
         self.demand_mwh += sum.demand_mw;

@@ -138,6 +138,9 @@ impl<'a> Simulation<'a> {
         let (system, window, dispatch) = (self.system, &step.window, &mut step.plan.dispatch);
         let (hour, record, result) = (self.state.hour - window.first_hour, &mut self.record, &mut self.result);
         record.redispatch_cost = self.redispatcher.apply((window, hour), dispatch, result, &mut record.events);
+        if let Some(detail) = step.plan.milp_shortfall.take() {
+            record.events.push(Event { kind: EventKind::MilpFellShort, subject: "system".into(), detail });
+        }
         if dispatch.is_unsolved {
             let detail = "rounding defeated the solver, so this hour's dispatch and prices may not be optimal".into();
             record.events.push(Event { kind: EventKind::SolverFailed, subject: "system".into(), detail });
@@ -158,6 +161,9 @@ impl<'a> Simulation<'a> {
             unit.eoh_price = own.eoh_price.get(hour).copied().unwrap_or(0.0);
         }
         accounts::record_network(window.grid(hour), window.demand_mw(hour), result, record);
+        if let Some(prices) = self.state.warm_start.extended_prices() {
+            accounts::record_extended_prices(window.grid(hour), (prices, hour), record);
+        }
         accounts::record_emissions(system, &self.emission_accounts, record);
         let prices = (&step.terms, &result.cap_price[..]);
         bookings::book(&self.maker.limits, &mut self.state.ledger, prices, &self.emission_accounts, record);

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     estimate::{SEVEN_STEPS, daily_peak_hours, days},
-    model::{Demand, Span, System, unbroken},
+    model::{Demand, Span, System, overlap, unbroken},
 };
 
 /// How samples are drawn, beyond the scenario's `[uncertainty]`.
@@ -84,6 +84,10 @@ impl Sampler {
         let streams = Streams::new(self.sampling.seed, sample);
         let mut failures = Vec::new();
         self.chains.iter().for_each(|chain| chain.draw(streams, self.system.clock.hours, &mut failures));
+        failures.retain(|ForcedOutage { component, hours }| match *component {
+            Component::Unit(unit) => !overlap(hours, &self.system.units[unit].service.within(hours.end)).is_empty(),
+            Component::Line(_) => true,
+        });
         let count = self.bases.len();
         let year = ((streams.of(self.year_subject).uniform() * count as f64) as usize).min(count - 1);
         let (base, level) = (&self.bases[year], self.level(streams));

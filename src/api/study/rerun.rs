@@ -43,7 +43,7 @@ pub fn run_sample(
         with: Vec::new(),
         ..options.common.clone()
     };
-    let mut outcome = run(&folder, &RunOptions { common, resume: options.resume, maintenance: None }, progress)?;
+    let mut outcome = run(&folder, &RunOptions { common, resume: options.resume, ..RunOptions::default() }, progress)?;
     outcome.text = format!("Sample {sample} of seed {}\n{}", design.method.sampling.seed, outcome.text);
     outcome.warnings = scenario.warnings;
     Ok(outcome)

@@ -123,7 +123,7 @@ impl GivenUnit {
         if before != absence {
             match before {
                 Some(UnitState::Outage) if absence.is_none() => log(EventKind::Repair, "back in service"),
-                Some(UnitState::Outage) | None => {}
+                Some(UnitState::Outage | UnitState::Off) | None => {}
                 Some(_) => log(EventKind::MaintenanceEnd, "maintenance is over"),
             }
             match absence {

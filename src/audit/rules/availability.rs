@@ -21,7 +21,7 @@ pub struct Wear {
 /// What the top of an hour holds for a unit.
 #[derive(Clone, Copy)]
 pub struct Availability {
-    /// Why the unit cannot run, if it cannot.
+    /// Why the unit cannot run, if it cannot. It is `Off` while out of service.
     pub absence: Option<UnitState>,
     /// Set in the hour when maintenance is forced: what one more hour would have brought the counter to.
     pub newly_forced_at_eoh: Option<f64>,
@@ -51,7 +51,9 @@ impl Wear {
             newly_forced_at_eoh = Some(eoh_if_run);
             self.begin_maintenance(now + i64::from(unit.maintenance_h), overhaul.as_ref(), newly_forced_at_eoh);
         }
-        let absence = if now < self.away_until {
+        let absence = if !unit.service.contains(hour) {
+            Some(UnitState::Off)
+        } else if now < self.away_until {
             Some(if self.forcing_eoh.is_some() { UnitState::ForcedMaintenance } else { UnitState::Maintenance })
         } else if in_short_outage {
             Some(UnitState::Maintenance)
@@ -90,7 +92,11 @@ impl Wear {
             );
             return findings.add(Rule::EohLimit, name, eoh, limit, message);
         }
-        let cause = if absence == UnitState::Outage { "it has failed" } else { "it is in planned maintenance" };
+        let cause = match absence {
+            UnitState::Outage => "it has failed",
+            UnitState::Off => "it is not in service",
+            _ => "it is in planned maintenance",
+        };
         let message = if output_mw == 0.0 {
             format!("{name} is scheduled to run while {cause}")
         } else {

@@ -7,16 +7,26 @@ mod products;
 mod program;
 mod switching;
 
+use super::Solved;
 use super::problem::{Problem, Schedule};
 use crate::dispatch::{OFF, STEADY};
+use crate::words::percent;
 use formulation::Formulation;
 use program::{Integers, Solution};
 use switching::Switches;
 
-/// A schedule within `commitment.milp_gap` of the best and no worse than `incumbent`, and a lower bound on the
-/// objective of any. `None` if HiGHS gives no answer.
-pub fn solve(problem: &Problem, incumbent: &Schedule) -> Option<(Schedule, f64)> {
-    let gap = problem.window.system.settings.commitment.milp_gap;
+/// A schedule no worse than `incumbent`, and within `commitment.milp_gap` of the best unless it says why not.
+pub fn solve(problem: &Problem, incumbent: Schedule) -> Solved {
+    search(problem, &incumbent).unwrap_or_else(|| Solved {
+        schedule: incumbent,
+        proved_bound: f64::NEG_INFINITY,
+        milp_shortfall: Some("HiGHS gave no answer, so the plan is that of the native search".into()),
+    })
+}
+
+fn search(problem: &Problem, incumbent: &Schedule) -> Option<Solved> {
+    let settings = &problem.window.system.settings.commitment;
+    let (gap, nodes, mut ran_out) = (settings.milp_gap, settings.milp_nodes, false);
     let (mut model, switches) = formulate(problem, incumbent);
     let start = model.program.start.clone();
     let mut best = model.solve_with_flowgates(Integers::Fixed(&start)).or_else(|| {
@@ -25,9 +35,11 @@ pub fn solve(problem: &Problem, incumbent: &Schedule) -> Option<(Schedule, f64)>
     })?;
     // The relaxation shows cheaply most of the lines that the search would meet.
     let mut lower_bound = model.solve_with_flowgates(Integers::Relaxed)?.lower_bound;
-    while best.objective - lower_bound > gap * best.objective.abs() {
-        let found = model.program.solve(Integers::Searched { start: &best.values, gap })?;
+    let falls_short = |best: &Solution, lower_bound: f64| best.objective - lower_bound > gap * best.objective.abs();
+    while falls_short(&best, lower_bound) && !ran_out {
+        let found = model.program.solve(Integers::Searched { start: &best.values, gap, nodes })?;
         lower_bound = lower_bound.max(found.lower_bound);
+        ran_out = found.ran_out;
         if !model.add_overloaded(&found.values) {
             best = if found.objective < best.objective { found } else { best };
             break;
@@ -35,7 +47,11 @@ pub fn solve(problem: &Problem, incumbent: &Schedule) -> Option<(Schedule, f64)>
         let mended = model.solve_with_flowgates(Integers::Fixed(&found.values));
         best = mended.filter(|mended| mended.objective < best.objective).unwrap_or(best);
     }
-    Some((schedule_of(problem, &switches, &best), lower_bound))
+    let milp_shortfall = (ran_out && falls_short(&best, lower_bound)).then(|| {
+        let left = percent((best.objective - lower_bound) / best.objective.abs().max(1.0));
+        format!("HiGHS used up commitment.milp_nodes at a gap of {left}, so the plan is the best found by then")
+    });
+    Some(Solved { schedule: schedule_of(problem, &switches, &best), proved_bound: lower_bound, milp_shortfall })
 }
 
 /// With each thermal unit's binaries.

@@ -31,6 +31,8 @@ pub enum Integers<'a> {
     Searched {
         start: &'a [f64],
         gap: f64,
+        /// The most of branch and bound.
+        nodes: u32,
     },
 }
 
@@ -38,6 +40,8 @@ pub struct Solution {
     pub values: Vec<f64>,
     pub objective: f64,
     pub lower_bound: f64,
+    /// Whether the search used up its nodes.
+    pub ran_out: bool,
 }
 
 #[derive(Default)]
@@ -107,15 +111,20 @@ impl Milp {
         }
         let mut model = problem.try_optimise(Sense::Minimise).ok()?;
         model.try_set_option("threads", 1).ok()?;
-        if let Integers::Searched { start, gap } = integers {
+        if let Integers::Searched { start, gap, nodes } = integers {
+            model.try_set_option("mip_max_nodes", nodes as i32).ok()?;
             model.try_set_option("mip_rel_gap", gap).ok()?;
             // Columns added since are breaches of lines, which the start does not overload.
             let start: Vec<f64> = start.iter().copied().chain(std::iter::repeat(0.0)).take(columns.len()).collect();
             model.try_set_solution(Some(&start), None, None, None).ok()?;
         }
-        let solved = model.try_solve().ok().filter(|solved| solved.status() == HighsModelStatus::Optimal)?;
+        let solved = model.try_solve().ok()?;
+        let ran_out = solved.status() == HighsModelStatus::ReachedSolutionLimit;
+        if !ran_out && solved.status() != HighsModelStatus::Optimal {
+            return None;
+        }
         let objective = solved.objective_value();
         let lower_bound = if has_integers { solved.double_info_value(c"mip_dual_bound").ok()? } else { objective };
-        Some(Solution { values: solved.get_solution().columns().to_vec(), objective, lower_bound })
+        Some(Solution { values: solved.get_solution().columns().to_vec(), objective, lower_bound, ran_out }).filter(|found| found.objective.is_finite())
     }
 }

@@ -20,13 +20,13 @@ impl Search {
         {
             self.blend(task);
         }
-        if task.problem.free.len() * task.problem.hours <= SMALLEST_WINDOW {
+        if task.problem.free.len() * task.problem.hours <= SMALLEST_WINDOW && !self.try_all(task) {
             self.polish(task);
         }
     }
 
     /// The true cost of `trial`, which becomes the best if it is. It leaves the cuts out of date.
-    fn weigh(&mut self, problem: &Problem, trial: &Schedule) -> f64 {
+    pub(super) fn weigh(&mut self, problem: &Problem, trial: &Schedule) -> f64 {
         self.descent.schedule.clone_from(trial);
         self.solve(problem);
         self.evaluations += 1;

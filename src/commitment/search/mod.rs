@@ -1,6 +1,8 @@
 //! Local search: moves are found on the cuts, and judged by the dispatch of the whole window.
 
+mod base;
 mod direct;
+mod exhaustive;
 mod trust_region;
 
 use rand::RngExt;
@@ -65,6 +67,7 @@ pub struct Search {
     current: Costed,
     /// By thermal unit, for `solved`.
     switching_cost: Vec<f64>,
+    switched: Vec<usize>,
     hours: Vec<usize>,
     evaluations: u64,
 }
@@ -96,7 +99,9 @@ impl Search {
             self.explore(task, &mut perturber);
             self.mend_shortfalls(task.problem);
         }
+        let following = self.follow_base(task.problem);
         self.finish_without_cuts(task);
+        following.into_iter().for_each(|following| self.prefer(task, following));
     }
 
     /// Rounds the relaxation in several ways, and starts from the one that the cuts like best.
@@ -142,14 +147,17 @@ impl Search {
     fn solve(&mut self, problem: &Problem) {
         let (window, schedule) = (problem.window, &self.descent.schedule);
         let is_first = self.solved.schedule == Schedule::default();
-        for (thermal, rules) in problem.rules.iter().enumerate() {
-            let modes = schedule.of(thermal);
-            if is_first || modes != self.solved.schedule.of(thermal) {
-                modes
-                    .iter()
-                    .enumerate()
-                    .for_each(|(hour, &mode)| self.dispatch.set_mode(window, rules.unit, hour, mode));
-                self.switching_cost[thermal] = problem.switching_cost(thermal, modes, &[]);
+        self.switched.clear();
+        for thermal in 0..problem.rules.len() {
+            if is_first || schedule.of(thermal) != self.solved.schedule.of(thermal) {
+                self.switching_cost[thermal] = problem.switching_cost(thermal, schedule.of(thermal), &[]);
+                self.switched.push(thermal);
+            }
+        }
+        // Hour by hour, so that the columns that a pivot visits together lie together.
+        for hour in 0..problem.hours {
+            for &thermal in &self.switched {
+                self.dispatch.set_mode(window, problem.rules[thermal].unit, hour, schedule.of(thermal)[hour]);
             }
         }
         if !window.caps().is_empty() {

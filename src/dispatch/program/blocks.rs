@@ -52,9 +52,9 @@ impl Dispatch {
     /// The block starts closed.
     fn add_block(&mut self, window: &Window, unit: usize, hour: usize, mode: Mode) -> usize {
         let envelope = window.envelope(unit, hour, mode);
-        let mut corners = std::mem::take(&mut self.corners);
-        // A unit's hours are mostly added in a row, and mostly alike.
-        if self.corners_for.replace((unit, envelope)) != Some((unit, envelope)) || !window.has_steady_cost(unit) {
+        let (known, mut corners) = std::mem::take(&mut self.corners[unit]);
+        // A unit's hours are mostly alike.
+        if known != Some(envelope) || !window.has_steady_cost(unit) {
             window.fill_corners(unit, hour, &envelope, &mut corners);
         }
         let (low, model) = (corners[0], &window.system.units[unit]);
@@ -70,7 +70,7 @@ impl Dispatch {
         });
         let first_segment = self.segments.len();
         corners.windows(2).for_each(|pair| self.add_segment(window, unit, hour, pair[0], pair[1]));
-        self.corners = corners;
+        self.corners[unit] = (Some(envelope), corners);
         let may_withhold =
             low.reserve_mw > 0.0 && model.ramp_up_mw.is_some() && self.ramping.binary_search(&unit).is_ok();
         let withheld = may_withhold.then(|| self.add_withheld(window, unit, hour));

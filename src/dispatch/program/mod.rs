@@ -149,9 +149,8 @@ pub struct Dispatch {
     has_ramp_rows: bool,
     /// Whether rounding defeated the last solve, so that the dispatch may be neither optimal nor within the rules.
     pub is_unsolved: bool,
-    corners: Vec<Corner>,
-    /// The unit and envelope that `corners` were last filled for.
-    corners_for: Option<(usize, Envelope)>,
+    /// By unit: the envelope that its corners were last filled for, and those.
+    corners: Vec<(Option<Envelope>, Vec<Corner>)>,
     entries: Vec<(Row, f64)>,
     terms: Vec<(Col, f64)>,
     by_bus: Vec<f64>,

@@ -37,7 +37,9 @@ impl Dispatch {
         self.valued_levels.clear();
         self.owners.clear();
         (self.first_open_hour, self.top_price) = (0, window.top_price());
-        (self.has_ramp_rows, self.corners_for) = (false, None);
+        self.has_ramp_rows = false;
+        self.corners.resize(self.unit_count, Default::default());
+        self.corners.iter_mut().for_each(|own| own.0 = None);
         self.ramping.clear();
         self.ramping.extend(window.offering.iter().filter(|&&unit| super::ramps::can_bind(window, unit)));
         self.row_margin_mw = ADD_ROW_MW;

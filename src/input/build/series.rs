@@ -259,6 +259,20 @@ pub fn schedule<'a>(
     by_position
 }
 
+/// The base run may have had units that this scenario has not.
+pub fn add_base_commitment(cut: &Cut, units: &mut [Unit], names: &Names) {
+    for (position, column) in cut.by_name(names, |_| true) {
+        let unit = &mut units[position];
+        if let Some((row, problem)) = column.bad_state.as_ref().filter(|_| unit.is_thermal()) {
+            cut.table.log.error_at(*row, &column.name, problem);
+        }
+        unit.base_commitment = cut.series(column).filter(|_| unit.is_thermal());
+    }
+    if cut.hours.is_some() && units.iter().all(|unit| unit.base_commitment.is_none()) {
+        cut.table.log.warn("it names no thermal unit of the scenario, so it has no effect");
+    }
+}
+
 /// Adds `min_output` and `max_output`, in that order, to the units.
 pub fn add_output_limits(tables: [Option<Cut>; 2], units: &mut [Unit], names: &Names) {
     let mut sources: Vec<[Option<(&Cut, &HourlyColumn)>; 2]> = vec![[None; 2]; units.len()];
@@ -306,7 +320,7 @@ fn check_output_limits(unit: &mut Unit, [min, max]: [Option<(&Cut, &HourlyColumn
     let curve = ends.reduce(|a, b| (a.0.max(b.0), a.1.min(b.1)));
     let what = if unit.fuel_use.is_some() { "cost or fuel" } else { "cost" };
     let (mut lowest_mw, mut highest_mw, mut crossed) = (unit.min_mw, unit.max_mw, false);
-    for hour in 0..hours {
+    for hour in unit.service.within(hours) {
         let (min_mw, max_mw) = (unit.min_mw_at(hour), unit.max_mw_at(hour));
         let (source, problem) = match curve {
             _ if exceeds(min_mw, max_mw) && unit.is_thermal() => continue,

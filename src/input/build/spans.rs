@@ -29,7 +29,7 @@ fn hour(row: Record, column: &str, clock: &Clock) -> Option<i64> {
     if elapsed_s % HOUR_S != 0 {
         row.warn("periods that start or end within an hour are widened to whole hours");
     }
-    Some((elapsed_s + if column == "end" { HOUR_S - 1 } else { 0 }).div_euclid(HOUR_S))
+    Some((elapsed_s + if column.ends_with("end") { HOUR_S - 1 } else { 0 }).div_euclid(HOUR_S))
 }
 
 /// Maintenance may give either end in weeks. The other tables have no such columns.
@@ -117,6 +117,20 @@ pub(super) fn open_span(row: Record, clock: &Clock) -> Option<[Option<i64>; 2]> 
         return Some(["start", "end"].map(|column| hour(row, column, clock)));
     }
     span(row, clock, false).map(|span| [Some(span.start), Some(span.end)])
+}
+
+/// From the rows of the `units` table.
+pub fn add_service(records: &Records, units: &mut [Unit], names: &Names, clock: &Clock) {
+    for row in records.iter().filter(|row| !(row.is_blank("service_start") && row.is_blank("service_end"))) {
+        let start = hour(row, "service_start", clock).unwrap_or(Span::ALWAYS.start);
+        let end = hour(row, "service_end", clock).unwrap_or(Span::ALWAYS.end);
+        if end <= start {
+            let (start, end) = (clock.label(start), clock.label(end));
+            row.error("service_end", format_args!("it retires at {end}, which is not after it enters service, {start}"));
+        } else if let Some(unit) = row.text("unit").and_then(|name| names.find(name)) {
+            units[unit].service = Span { start, end };
+        }
+    }
 }
 
 pub fn windows(records: &Records, units: &Names, clock: Option<&Clock>) -> Vec<Vec<Span>> {

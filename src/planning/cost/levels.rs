@@ -76,7 +76,7 @@ impl Level {
 impl Offer {
     fn new(unit: &Unit, hours: &[usize]) -> Self {
         let (mut usable_h, mut min_mw, mut max_mw) = (0.0, 0.0, 0.0);
-        for &hour in hours.iter().filter(|&&hour| !unit.maintenance.iter().any(|span| span.contains(hour))) {
+        for &hour in hours.iter().filter(|&&hour| !unit.is_planned_away(hour)) {
             let (low_mw, high_mw) = (unit.min_mw_at(hour), unit.max_mw_at(hour));
             if low_mw <= high_mw || !unit.is_thermal() {
                 usable_h += 1.0;
