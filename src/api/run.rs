@@ -7,7 +7,10 @@ use serde_json::Value;
 use super::{Common, Error, Outcome, Progress, walk::walk};
 use crate::{
     input::{self, Overrides, Scenario},
-    output::{Checkpoint, OutputFolder, Recipe, Stage, describe_run, hourly_table, open_run, read_summary, refuse_same_folder, run_summary},
+    output::{
+        Checkpoint, OutputFolder, Recipe, Stage, describe_run, hourly_table, open_run, read_summary,
+        refuse_same_folder, run_summary,
+    },
 };
 
 /// Options of [`run`].

@@ -98,7 +98,7 @@ impl CutMaker {
             list.iter_mut().for_each(|price| *price = (scale * *price + added).min(product.penalty));
         }
         prices.flowgates.iter_mut().flat_map(|own| &mut own.1).for_each(|multiplier| *multiplier *= scale);
-        prices.cap_soft_flowgates(problem.window);
+        problem.cap_soft_flowgates(prices);
         for (price, cap) in prices.caps.iter_mut().zip(problem.window.caps()).filter(|pair| pair.1.hours.len() == 1) {
             *price = (scale * *price).min(cap.excess_price);
         }

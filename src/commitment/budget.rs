@@ -71,7 +71,9 @@ impl SearchBudget {
             (Depth::Mend, Effort::Thorough) => SearchBudget { iterations: 100, roundings: 8, effort: 2000, ..mending },
             (Depth::Full, Effort::Fast) => SearchBudget { first_step: 0.4, roundings: 3, effort: 25, ..mending },
             (Depth::Full, Effort::Normal) => {
-                SearchBudget { iterations: 66, first_step: 0.35, roundings: 10, effort: 400, ..mending }
+                // From the last plan's prices the roundings differ less.
+                let roundings = if is_cold { 10 } else { 6 };
+                SearchBudget { iterations: 66, first_step: 0.35, roundings, effort: 400, ..mending }
             }
             (Depth::Full, Effort::Thorough) => SearchBudget {
                 iterations: 400,
@@ -92,7 +94,8 @@ impl SearchBudget {
 
     /// More in a tiny window, whose few units leave its prices to long steps otherwise.
     pub fn iterations_for(&self, unit_hours: usize) -> usize {
-        self.iterations * if self.may_restart { (SMALLEST_WINDOW / unit_hours.max(1)).clamp(1, TINY_ITERATIONS) } else { 1 }
+        self.iterations
+            * if self.may_restart { (SMALLEST_WINDOW / unit_hours.max(1)).clamp(1, TINY_ITERATIONS) } else { 1 }
     }
 
     /// Fewer in a large window, where each takes longer and they differ less.

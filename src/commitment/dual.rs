@@ -15,6 +15,9 @@ use super::unit_program::{StartWeights, UnitProgram};
 use super::vector::{CHUNK_H, bits_in_chunk, load, pick, prospects, store, vectorised};
 use crate::dispatch::{Mode, OFF, Prices, Rate, STEADY};
 
+/// A unit that has kept its schedule more often than this in a row seldom changes it at the next step of the prices.
+const SETTLED_REPEATS: u8 = 2;
+
 /// What all parts of the system do together at one set of prices. Lists over hours have the problem's stride.
 #[derive(Clone, Default)]
 pub struct Response {
@@ -38,17 +41,31 @@ pub struct Dual {
     start_weights: StartWeights,
     hourly: Vec<f64>,
     always: Vec<Mode>,
+    /// By thermal unit: how often in a row it has been solved to the schedule that it has.
+    repeats: Vec<u8>,
+    before: Vec<Mode>,
 }
 
 impl Dual {
     pub fn reset(&mut self, problem: &Problem) {
         self.pricing.reset(problem);
         self.schedule = problem.blank_schedule();
+        self.repeats = vec![0; problem.rules.len()];
         self.always = vec![STEADY; problem.hours];
     }
 
     /// A lower bound on the window's cost, whatever the prices.
     pub fn evaluate(&mut self, problem: &Problem, prices: &Prices) -> f64 {
+        self.respond_with(problem, prices, u8::MAX)
+    }
+
+    /// As `evaluate`, but units that have settled on a schedule keep it. That is quicker, and proves no bound.
+    pub fn respond(&mut self, problem: &Problem, prices: &Prices) {
+        self.respond_with(problem, prices, SETTLED_REPEATS);
+    }
+
+    /// Solves the thermal units that have repeated their schedules at most `most_repeats` times.
+    fn respond_with(&mut self, problem: &Problem, prices: &Prices, most_repeats: u8) -> f64 {
         let (window, response) = (problem.window, &mut self.response);
         for (list, length) in [
             (&mut response.reserve_mw, window.system.reserves.len() * problem.stride),
@@ -66,10 +83,17 @@ impl Dual {
         let mut bidder = 0;
         while bidder < problem.bidders.len() {
             let twins = problem.bidders[bidder + 1..].iter().take_while(|next| next.is_twin).count();
-            let own_value = if bidder < problem.rules.len() {
-                self.solve_thermal(problem, bidder, prices)
-            } else {
-                self.pricing.values_of(problem, bidder).iter().sum()
+            let own_value = match self.repeats.get(bidder) {
+                None => self.pricing.values_of(problem, bidder).iter().sum(),
+                Some(&repeats) if repeats > most_repeats => 0.0,
+                Some(&repeats) => {
+                    self.before.clear();
+                    self.before.extend_from_slice(self.schedule.of(bidder));
+                    let value = self.solve_thermal(problem, bidder, prices);
+                    self.repeats[bidder] =
+                        if self.before == self.schedule.of(bidder) { repeats.saturating_add(1) } else { 0 };
+                    value
+                }
             };
             (bidder + 1..=bidder + twins).for_each(|twin| self.schedule.copy_unit(bidder, twin));
             if problem.bidders[bidder].is_provider {

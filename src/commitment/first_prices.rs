@@ -42,14 +42,24 @@ pub fn first_prices(problem: &Problem, warm: &WarmStart) -> Prices {
         list.iter_mut().zip(known).for_each(|(price, known)| *price = known.min(product.penalty).max(0.0));
     }
     let is_in_service = |flowgate| problem.eras.iter().any(|era| window.grid(era.start).has(flowgate));
+    let usable = |flowgate, hour: usize, multiplier: f64| {
+        let (low_mw, high_mw) = window.grid(hour).range_mw(flowgate);
+        let has_limit = if multiplier > 0.0 { low_mw } else { high_mw }.is_finite();
+        if has_limit && window.grid(hour).has(flowgate) { multiplier } else { 0.0 }
+    };
     for &(flowgate, ref known) in warm.prices.flowgates.iter().filter(|own| is_in_service(own.0)) {
         let multipliers = &mut prices.flowgate_mut(flowgate, problem.hours)[..known_h];
         for (hour, (multiplier, &known)) in multipliers.iter_mut().zip(known).enumerate() {
-            let (low_mw, high_mw) = window.grid(hour).range_mw(flowgate);
-            let has_limit = if known > 0.0 { low_mw } else { high_mw }.is_finite();
-            *multiplier = if has_limit && window.grid(hour).has(flowgate) { known } else { 0.0 };
+            *multiplier = usable(flowgate, hour, known);
         }
     }
-    prices.cap_soft_flowgates(window);
+    // Lines bind and reserve is tight at about the same hours as on the day before.
+    for hour in (known_h..problem.hours).filter(|_| known_h >= HOURS_PER_DAY) {
+        prices.reserve.iter_mut().for_each(|list| list[hour] = list[hour - HOURS_PER_DAY]);
+        for (flowgate, multipliers) in &mut prices.flowgates {
+            multipliers[hour] = usable(*flowgate, hour, RECURRING_SHARE * multipliers[hour - HOURS_PER_DAY]);
+        }
+    }
+    problem.cap_soft_flowgates(&mut prices);
     prices
 }

@@ -22,7 +22,7 @@ const FLOWGATE_STEP: f64 = 2.5;
 /// others are relieved with those.
 const WATCHED_SHARE: f64 = 0.3;
 /// Neighbouring hours overload the same flowgates.
-const HOURS_BETWEEN_LOOKS: usize = 2;
+const HOURS_BETWEEN_LOOKS: usize = 4;
 
 /// The limit on what a set of islands exports, during one era.
 struct Bottleneck {
@@ -101,7 +101,7 @@ impl GridAscent {
         prices.energy.clone_from(&ascent.pool_prices);
         ascent.move_bottlenecks(problem, rule, prices);
         ascent.move_flowgates(simd, problem, rule.times(FLOWGATE_STEP), injection_mw, prices);
-        prices.cap_soft_flowgates(problem.window);
+        problem.cap_soft_flowgates(prices);
     }
 
     #[inline(always)]
@@ -197,11 +197,12 @@ impl GridAscent {
         }
     }
 
-    /// Gives multipliers to what the mean injections overload.
-    pub fn watch_overloads(&mut self, problem: &Problem, prices: &mut Prices) {
+    /// Gives multipliers to what the mean injections overload. Each look starts an hour before the last one did.
+    pub fn watch_overloads(&mut self, problem: &Problem, earlier_looks: usize, prices: &mut Prices) {
+        let offset_h = earlier_looks.wrapping_neg() % HOURS_BETWEEN_LOOKS;
         for era in &problem.eras {
             let topology = &problem.window.topologies[era.start];
-            for hour in era.clone().step_by(HOURS_BETWEEN_LOOKS) {
+            for hour in era.clone().skip(offset_h.min(era.len() - 1)).step_by(HOURS_BETWEEN_LOOKS) {
                 if topology.ac_lines().len() > 0 || !problem.window.system.applied_interfaces().is_empty() {
                     let injection_mw = self.balanced_injections(problem, hour, |bus| topology.island_of(bus));
                     self.watch_flowgates(problem, hour, &injection_mw, prices);

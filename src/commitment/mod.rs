@@ -18,6 +18,7 @@ mod polish;
 mod pricing;
 mod problem;
 mod providers;
+mod reach;
 mod relaxation;
 mod rules;
 mod search;
@@ -88,11 +89,15 @@ impl Planner {
         let budget = SearchBudget::new(window.system, depth, warm.hours() == 0);
         let prices = first_prices::first_prices(problem, warm);
         // With nothing to choose, the dispatch's own prices give the bound.
-        let iterations = if problem.free.is_empty() && depth == Depth::Mend { 1 } else { budget.iterations_for(problem.bidders.len() * problem.hours) };
-        let relaxed = self.relaxation.solve(problem, prices, iterations, budget.first_step);
-        let task = Task { problem, relaxed: &relaxed, budget: &budget };
+        let iterations = if problem.free.is_empty() && depth == Depth::Mend {
+            1
+        } else {
+            budget.iterations_for(problem.bidders.len() * problem.hours)
+        };
         self.searches.resize_with(budget.searches.max(self.searches.len()), Search::default);
         let searches = &mut self.searches[..if problem.free.is_empty() { 1 } else { budget.searches }];
+        let relaxed = self.relaxation.solve(problem, prices, iterations, budget.first_step);
+        let task = Task { problem, relaxed: &relaxed, budget: &budget };
         searches.par_iter_mut().enumerate().for_each(|(index, search)| {
             // Only the first search starts from the last plan, so that the others are not drawn to it.
             let known = |thermal: usize, hour| warm.is_on(problem.rules[thermal].unit, hour).filter(|_| index == 0);
@@ -106,7 +111,8 @@ impl Planner {
         let priced_cost = search.conclude(problem, &schedule);
         let objective = search.meet_caps(problem);
         let dispatch = std::mem::replace(&mut search.dispatch, self.spare.pop().unwrap_or_default());
-        let final_prices = dispatch.prices(window);
+        let mut final_prices = dispatch.prices(window);
+        problem.cap_soft_flowgates(&mut final_prices);
         let dispatch_bound = self.relaxation.bound_at(problem, &final_prices);
         let mut warm_start = WarmStart::new(window, &dispatch, relaxed.prices, &final_prices);
         // The prices with commitment relaxed are those that give the highest bound.

@@ -55,4 +55,3 @@ fn moves_of(problem: &Problem, current: &Schedule, thermal: usize) -> Vec<Move> 
     }
     moves
 }
-

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::reach::{CHARGED_SHARE, Reach, reaches};
 use super::rules::{Steering, UnitRules};
 use super::unit_program::{StartWeight, StartWeights, UNWEIGHED, weighed_start};
 use super::vector::{BLOCK_H, CHUNK_H, bits_in_chunk, chunks_of};
-use crate::dispatch::{Cap, Corner, Envelope, Mode, OFF, Rate, STEADY, Window};
-use crate::model::{Outlay, UnitKind, clone_by_field};
+use crate::dispatch::{Cap, Corner, Envelope, Mode, OFF, Prices, Rate, STEADY, Window};
+use crate::model::{LineId, Outlay, UnitKind, clone_by_field};
 
 /// Past this, free stores make each dispatch many times slower.
 const MOST_STORES_TIMES_UNITS: usize = 250;
@@ -98,6 +99,10 @@ pub struct Problem<'a> {
     /// Whether the search knows the caps of several hours only by the relaxation's prices, so that they tie no hours
     /// together. Among many units, the final dispatch can mostly meet them at little cost.
     pub prices_caps: bool,
+    /// By unit.
+    reaches: Vec<Option<Reach>>,
+    /// The lines of those, sorted.
+    charged_lines: Vec<LineId>,
     /// By chunk of hours.
     caps_by_chunk: Vec<Vec<usize>>,
 }
@@ -119,6 +124,9 @@ impl<'a> Problem<'a> {
         let thermal = window.offering.iter().filter(|&&unit| units[unit].is_thermal());
         let rules: Vec<UnitRules> =
             thermal.map(|&unit| UnitRules::new(window, unit, steering.get(unit).unwrap_or(&Steering::Free))).collect();
+        let reaches = reaches(window);
+        let mut charged_lines = Vec::from_iter(reaches.iter().flatten().map(|reach| reach.line));
+        charged_lines.sort_unstable();
         let mut problem = Problem {
             window,
             hours,
@@ -132,6 +140,8 @@ impl<'a> Problem<'a> {
             net_demand_mw,
             eras,
             prices_caps: false,
+            reaches,
+            charged_lines,
             caps_by_chunk: vec![Vec::new(); stride / CHUNK_H],
         };
         let is_shared =
@@ -170,6 +180,27 @@ impl<'a> Problem<'a> {
         &self.caps_by_chunk[first / CHUNK_H]
     }
 
+    /// Scales down the multipliers of each line's soft flowgates until, together, they are no more than what passing
+    /// the limit costs, less what offers are charged for it. Past that the dual function is no bound.
+    pub fn cap_soft_flowgates(&self, prices: &mut Prices) {
+        let Window { system, penalty, .. } = self.window;
+        if !system.prices_overloads() {
+            return;
+        }
+        let mut soft: Vec<_> = prices.flowgates.iter_mut().filter(|own| own.0.is_soft(system)).collect();
+        soft.sort_by_key(|own| own.0.monitored());
+        for same in soft.chunk_by_mut(|a, b| a.0.monitored() == b.0.monitored()) {
+            let is_charged = same[0].0.line().is_some_and(|line| self.charged_lines.binary_search(&line).is_ok());
+            let most = penalty.overload * if is_charged { 1.0 - CHARGED_SHARE } else { 1.0 };
+            for hour in 0..self.hours {
+                let total: f64 = same.iter().map(|own| own.1[hour].abs()).sum();
+                if total > most {
+                    same.iter_mut().for_each(|own| own.1[hour] *= most / total);
+                }
+            }
+        }
+    }
+
     fn is_capped(&self, unit: usize) -> bool {
         self.window.caps().iter().any(|cap| cap.rates[unit] != Rate::default())
     }
@@ -189,6 +220,9 @@ impl<'a> Problem<'a> {
                     continue;
                 }
                 window.fill_corners(unit, hour, &envelope, &mut corners);
+                self.reaches[unit]
+                    .into_iter()
+                    .for_each(|reach| reach.charge(window, (unit, hour), &envelope, &mut corners));
                 let (first, chord_error) = (self.corners.len(), window.chord_error(unit, hour, &envelope));
                 self.corners.extend_from_slice(&corners);
                 stretches.push(Stretch {

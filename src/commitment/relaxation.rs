@@ -12,9 +12,11 @@ use crate::dispatch::{OFF, Prices};
 use crate::lp::Halt;
 
 /// Over the number of iterations, the last step as a share of a price.
-const LAST_STEP: f64 = 1.2;
+const LAST_STEP: f64 = 0.8;
 /// Prices swing about the best ones, so their mean over the last such part of the iterations is nearer than any.
 const AVERAGED_PART: usize = 4;
+/// Only one iteration in so many solves every unit.
+const ITERATIONS_PER_BOUND: usize = 4;
 
 /// What the relaxation leaves for the search.
 #[derive(Clone, Default)]
@@ -58,9 +60,14 @@ impl Relaxation {
         };
         let shrink = libm::pow((LAST_STEP / iterations as f64 / first_step).min(1.0), 1.0 / iterations as f64);
         let (mut step, mut mean_prices) = (first_step, Prices::zero(problem.window));
+        let iterations_per_look = (iterations / 8).max(6);
         for iteration in 0..iterations {
             Halt::check();
-            self.try_prices(problem, &prices, &mut relaxed);
+            if iteration.is_multiple_of(ITERATIONS_PER_BOUND) {
+                self.try_prices(problem, &prices, &mut relaxed);
+            } else {
+                self.dual.respond(problem, &prices);
+            }
             if let Some(earlier) = iteration.checked_sub(iterations / 2) {
                 vectorised!(blend, &self.dual, &mut relaxed, 1.0 / (earlier + 1) as f64);
             }
@@ -68,8 +75,8 @@ impl Relaxation {
             self.grid.step(problem, rule, &self.dual.response.injection_mw, &mut prices);
             vectorised!(move_reserve, self, problem, rule, &mut prices);
             self.move_caps(problem, rule, &mut prices);
-            if iteration <= iterations / 2 && (iteration + 1).is_multiple_of((iterations / 8).max(6)) {
-                self.grid.watch_overloads(problem, &mut prices);
+            if iteration <= iterations / 2 && (iteration + 1).is_multiple_of(iterations_per_look) {
+                self.grid.watch_overloads(problem, iteration / iterations_per_look, &mut prices);
             }
             step *= shrink;
             if let Some(earlier) = iteration.checked_sub(iterations - iterations / AVERAGED_PART) {

@@ -203,22 +203,22 @@ impl UnitRules {
 
     /// Whether `modes` keep its minimum times, and have it on only where it can be.
     pub fn keeps_times(&self, modes: &[Mode]) -> bool {
-    let mut was_on = if self.before == Before::Free { modes[0] != OFF } else { self.before.is_on() };
-    let mut switched_at = None;
-    modes.iter().enumerate().all(|(hour, &mode)| {
-        let on = mode != OFF;
-        let may_switch = on == was_on
-            || match (on, switched_at.replace(hour)) {
-                (false, _) if self.access[hour] == Access::Away => true,
-                (false, None) => hour >= self.earliest_stop,
-                (false, Some(at)) => hour - at >= self.min_up_h,
-                (true, None) => self.first_starts[hour].cost.is_finite(),
-                (true, Some(at)) => hour - at >= self.min_down_h,
-            };
-        was_on = on;
-        may_switch && (!on || self.access[hour] == Access::Open)
-    })
-}
+        let mut was_on = if self.before == Before::Free { modes[0] != OFF } else { self.before.is_on() };
+        let mut switched_at = None;
+        modes.iter().enumerate().all(|(hour, &mode)| {
+            let on = mode != OFF;
+            let may_switch = on == was_on
+                || match (on, switched_at.replace(hour)) {
+                    (false, _) if self.access[hour] == Access::Away => true,
+                    (false, None) => hour >= self.earliest_stop,
+                    (false, Some(at)) => hour - at >= self.min_up_h,
+                    (true, None) => self.first_starts[hour].cost.is_finite(),
+                    (true, Some(at)) => hour - at >= self.min_down_h,
+                };
+            was_on = on;
+            may_switch && (!on || self.access[hour] == Access::Open)
+        })
+    }
 
     /// Whether a restart may cost other than a cold one.
     pub fn has_warm_starts(&self) -> bool {

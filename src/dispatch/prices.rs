@@ -61,24 +61,6 @@ impl Prices {
         }
     }
 
-    /// Scales down the multipliers of each line's soft flowgates until, together, they are no more than what passing
-    /// the limit costs. Past that the dual function has no bound.
-    pub fn cap_soft_flowgates(&mut self, window: &Window) {
-        if !window.system.prices_overloads() {
-            return;
-        }
-        let mut soft: Vec<_> = self.flowgates.iter_mut().filter(|own| own.0.is_soft(window.system)).collect();
-        soft.sort_by_key(|own| own.0.monitored());
-        for same in soft.chunk_by_mut(|a, b| a.0.monitored() == b.0.monitored()) {
-            for hour in 0..window.hours {
-                let total: f64 = same.iter().map(|own| own.1[hour].abs()).sum();
-                if total > window.penalty.overload {
-                    same.iter_mut().for_each(|own| own.1[hour] *= window.penalty.overload / total);
-                }
-            }
-        }
-    }
-
     /// A flowgate's multipliers, added as zeros if it has none.
     pub fn flowgate_mut(&mut self, flowgate: Flowgate, hours: usize) -> &mut [f64] {
         let place = self.flowgates.iter().position(|known| known.0 == flowgate).unwrap_or_else(|| {

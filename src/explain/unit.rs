@@ -36,7 +36,11 @@ pub(super) fn explain(moment: &ExplainedHour, id: UnitId) -> Result<Answer, Erro
     let case = ExplainedUnit { moment, id, unit, hour, now, history, prices };
     let mut reasons = Vec::new();
     if !unit.service.contains(hour) {
-        let (verb, at) = if (hour as i64) < unit.service.start { ("enters service", unit.service.start) } else { ("retired", unit.service.end) };
+        let (verb, at) = if (hour as i64) < unit.service.start {
+            ("enters service", unit.service.start)
+        } else {
+            ("retired", unit.service.end)
+        };
         reasons.push(reason("not_in_service", format!("It {verb} at {}.", system.clock.label(at))));
     } else if !now.state.is_available() {
         reasons.push(case.absence());

@@ -66,8 +66,7 @@ impl Scenario {
     pub fn read_weather(&self, given: &[WeatherYear], warnings: &mut Vec<String>) -> Result<Vec<Year>, Error> {
         let read = given.iter().map(|year| self.read_weather_year(year, warnings)).collect::<Result<Vec<_>, _>>()?;
         let Some((first, columns)) = read.first() else { return Ok(Vec::new()) };
-        let has_series: [fn(&Unit) -> bool; 2] =
-            [Unit::has_changing_maximum, |unit| unit.inflow_mwh.is_some()];
+        let has_series: [fn(&Unit) -> bool; 2] = [Unit::has_changing_maximum, |unit| unit.inflow_mwh.is_some()];
         for (place, table) in [MAX_OUTPUT.name, INFLOW.name].into_iter().enumerate() {
             for (year, own) in &read {
                 if let Some(&unit) = columns[place].symmetric_difference(&own[place]).next() {

@@ -52,8 +52,11 @@ fn ranges_mwh(unit: &Unit, storage: Storage, hours: usize) -> Vec<(f64, f64)> {
         let own = unit.level_limits_at(hour);
         let (least_mwh, most_mwh) = (own.0.max(later.0).min(storage.capacity_mwh), own.1.min(later.1));
         ranges[hour] = (least_mwh, if most_mwh < storage.capacity_mwh { most_mwh } else { ANY_LEVEL.1 });
-        let [charge_mw, discharge_mw] =
-            if unit.is_planned_away(hour) { [0.0; 2] } else { [storage.charge_max_mw, unit.forecast_max_mw_at(hour).max(0.0)] };
+        let [charge_mw, discharge_mw] = if unit.is_planned_away(hour) {
+            [0.0; 2]
+        } else {
+            [storage.charge_max_mw, unit.forecast_max_mw_at(hour).max(0.0)]
+        };
         let gain_mwh = unit.inflow_mwh_at(hour) + storage.efficiency * charge_mw;
         later = ((least_mwh - gain_mwh).max(0.0) / retained, (ranges[hour].1 + discharge_mw) / retained);
     }

@@ -42,9 +42,11 @@ impl Lp {
         if self.is_factorised {
             let entered = if let Variable::Column(column) = entering { Some((column as u32, 1.0)) } else { None };
             let row = if let Variable::Row(row) = leaving { &self.row_entries.0[row][..] } else { &[] };
-            let basic = self.matrix.spelled_out(row).filter(|entry| self.columns[entry.0 as usize].basic);
+            let (basic, is_basic) = (&mut self.work.basic_entries, |column| self.columns[column as usize].basic);
+            basic.clear();
+            self.matrix.visit_basic(row, is_basic, |column, entry| basic.push((column, entry)));
             self.dual_offsets.take();
-            self.factors.get_mut().exchange((leaving, pivot), moves.iter().chain(entered), basic);
+            self.factors.get_mut().exchange((leaving, pivot), moves.iter().chain(entered), basic.iter().copied());
         } else {
             self.exchange_size += NEWEST_WEIGHT * ((rates.len() * moves.len()) as f64 - self.exchange_size);
             self.inverse.exchange(leaving, entering, pivot, rates, moves);

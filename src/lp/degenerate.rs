@@ -50,8 +50,9 @@ impl Lp {
 
     /// Moves the cost of a column that is not basic towards the one at which it would enter, by at most `by`.
     pub fn narrow_margin(&mut self, column: super::Col, by: f64) {
-        let margin = &mut self.margins[column.0 as usize];
-        margin.reduced_cost -= margin.freedom * by.min(margin.reduced_cost.abs());
+        let (by, margin) = (by.min(self.reduced_cost(column).abs()), &mut self.margins[column.0 as usize]);
+        margin.reduced_cost -= margin.freedom * by;
+        self.matrix.note_change(column.0 as usize, self.margins[column.0 as usize]);
     }
 
     /// The value and bounds of a basic column or a loose row.

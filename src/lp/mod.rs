@@ -11,6 +11,7 @@ mod halt;
 mod inverse;
 mod lists;
 mod network;
+mod parking;
 mod pivot;
 mod sifting;
 mod sums;
@@ -75,11 +76,11 @@ struct Column {
 /// The part of a column that every pivot reads, kept apart so that more of it fits in the cache.
 #[derive(Clone, Copy)]
 struct Margin {
-    /// With the tie-break.
+    /// With the tie-break. This and the next leave out what a sum adds.
     reduced_cost: f64,
     /// The pivot row's entry; 0 between pivots.
     rate: f64,
-    /// 1 if the column may rise from its bound, -1 if it may fall, 0 if it is fixed or basic.
+    /// 1 if the column may rise from its bound, -1 if it may fall, 0 if it is fixed or basic, or `PARKED`.
     freedom: f64,
 }
 
@@ -95,7 +96,6 @@ struct Constraint {
     /// While loose, as for a column.
     edge: f32,
     zone: Zone,
-    has_sums: bool,
     /// Waiting in `unsettled`.
     queued: bool,
     suspect: bool,
@@ -216,7 +216,7 @@ impl Lp {
         });
         self.margins.push(Margin { reduced_cost, rate: 0.0, freedom: 0.0 });
         if let Some((sum, weight)) = self.next_joins.take() {
-            self.join(Col(index as u32), sum, weight);
+            self.join(index, sum, weight);
         }
         if low != 0.0 || high > 0.0 {
             self.rest_on_cheaper_bound(index);
@@ -252,7 +252,6 @@ impl Lp {
             caught_up_dual: 0.0,
             edge: 1.0,
             zone: Zone::Inside,
-            has_sums: entries.iter().any(|entry| self.matrix.is_sum(entry.0.0 as usize)),
             queued: false,
             suspect: false,
         });
@@ -305,7 +304,7 @@ impl Lp {
     }
 
     pub fn reduced_cost(&self, column: Col) -> f64 {
-        self.margins[column.0 as usize].reduced_cost
+        self.margins[column.0 as usize].reduced_cost + self.shared(column.0 as usize).0
     }
 
     pub fn is_basic(&self, column: Col) -> bool {
@@ -365,9 +364,10 @@ impl Lp {
     }
 
     fn rest_on_cheaper_bound(&mut self, index: usize) {
-        let (column, margin) = (&self.columns[index], &mut self.margins[index]);
-        let (bound, freedom) = if margin.reduced_cost < 0.0 { (column.high, -1.0) } else { (column.low, 1.0) };
-        margin.freedom = if column.high > column.low { freedom } else { 0.0 };
+        let (column, gains) = (&self.columns[index], self.reduced_cost(Col(index as u32)) < 0.0);
+        let (bound, freedom) = if gains { (column.high, -1.0) } else { (column.low, 1.0) };
+        self.margins[index].freedom = if column.high > column.low { freedom } else { 0.0 };
+        self.matrix.note_change(index, self.margins[index]);
         self.move_column(index, bound);
         if self.columns[index].is_asleep {
             self.wake_if_near(index);
@@ -384,10 +384,7 @@ impl Lp {
             self.moved.push(Col(index as u32));
         }
         self.move_rows(index, change);
-        if let Some((sum, weight)) = self.matrix.sum_of(index) {
-            self.columns[sum].value += weight * change;
-            self.move_rows(sum, weight * change);
-        }
+        self.matrix.note_move(index, change);
     }
 
     #[inline(always)]

@@ -1,7 +1,9 @@
 //! One step of the dual simplex, with a ratio test that passes as many breakpoints as pay.
 
 use super::lists::Gathered;
-use super::{FEASIBILITY, Lp, Margin, Variable, Zone};
+use super::parking::{PARKED, deadband};
+use super::sums::Role;
+use super::{Column, FEASIBILITY, Lp, Margin, Variable, Zone};
 
 /// Smaller rates are never pivots.
 const LEAST_PIVOT: f64 = 1e-8;
@@ -21,6 +23,8 @@ struct Breakpoint {
     step: f64,
     /// Columns first, then rows.
     variable: u32,
+    /// How much of the fault a column mends on its way to a bound.
+    mends: f64,
 }
 
 #[derive(Clone, Default)]
@@ -29,6 +33,7 @@ pub struct Work {
     pub shifts: Gathered,
     pub moves: Gathered,
     pub weights: Gathered,
+    pub basic_entries: Vec<(u32, f64)>,
     /// The first `touched_count` are the columns that have a rate.
     touched: Vec<u32>,
     touched_count: usize,
@@ -47,9 +52,51 @@ fn add_rate(margins: &mut [Margin], (touched, count): (&mut [u32], &mut usize), 
     margin.rate = if sum == 0.0 { NO_RATE } else { sum };
 }
 
+impl Margin {
+    /// A member's, with what its `sum` adds.
+    #[inline(always)]
+    fn plus(self, weight: f64, sum: Margin) -> Margin {
+        Margin {
+            reduced_cost: self.reduced_cost + weight * sum.reduced_cost,
+            rate: self.rate + weight * sum.rate,
+            ..self
+        }
+    }
+}
+
+struct BreakpointSearch<'a> {
+    breakpoints: &'a mut Vec<Breakpoint>,
+    columns: &'a [Column],
+    fault: f64,
+    /// The dual step cannot be longer.
+    limit: f64,
+}
+
+impl BreakpointSearch<'_> {
+    #[inline(always)]
+    fn consider(&mut self, variable: u32, margin: Margin) {
+        let (rate, mut way) = (if self.fault > 0.0 { margin.rate } else { -margin.rate }, margin.freedom);
+        let mut slack = margin.reduced_cost * way;
+        if way == PARKED {
+            way = rate.signum();
+            slack = margin.reduced_cost * way + deadband(variable as usize);
+        }
+        let help = rate * way;
+        if (slack <= self.limit * help) & (help > LEAST_PIVOT) {
+            let (step, column) = (slack.max(0.0) / help, &self.columns[variable as usize]);
+            let mends = help * if way > 0.0 { column.high - column.value } else { column.value - column.low };
+            self.breakpoints.push(Breakpoint { step, variable, mends });
+            if mends >= self.fault.abs() {
+                self.limit = self.limit.min(step);
+            }
+        }
+    }
+}
+
 impl Lp {
     /// Moves the basic columns until every tight row is at its bound again.
     pub(super) fn settle(&mut self) {
+        self.post_sums();
         self.work.shifts.clear(self.rows.len());
         for &index in &self.unsettled {
             let row = &self.rows[index as usize];
@@ -67,6 +114,7 @@ impl Lp {
                 self.suspect_column(column as usize);
             }
         }
+        self.post_sums();
         for index in self.unsettled.drain(..) {
             let row = &mut self.rows[index as usize];
             row.queued = false;
@@ -173,26 +221,30 @@ impl Lp {
             return true;
         }
         let pivot = match entering {
-            Some(Variable::Column(index)) => self.margins[index].rate,
+            Some(Variable::Column(index)) => self.rate_of_column(index),
             Some(Variable::Row(index)) => self.rate_of_row(index),
             None => 0.0,
         };
+        let entered = if let Some(Variable::Column(index)) = entering { Some(index) } else { None };
+        for place in 0..=self.work.passed.len() {
+            let index = self.work.passed.get(place).map(|&index| index as usize).or(entered);
+            index.into_iter().for_each(|index| self.unpark(index, sign * self.rate_of_column(index).signum()));
+        }
         self.move_duals(if step.is_finite() { sign * step } else { 0.0 }, leaving);
+        while let Some(index) = self.work.passed.pop() {
+            let (column, margin) = (&self.columns[index as usize], &mut self.margins[index as usize]);
+            let bound = if margin.freedom > 0.0 { column.high } else { column.low };
+            margin.freedom = -margin.freedom;
+            self.matrix.note_change(index as usize, self.margins[index as usize]);
+            self.move_column(index as usize, bound);
+        }
         if std::mem::take(&mut self.sieve.is_lifted) {
             let own = if let Variable::Row(row) = leaving { Some(row) } else { None };
             for row in self.work.rates.iter().map(|entry| entry.0 as usize).chain(own) {
                 self.rows[row].caught_up_dual = self.rows[row].dual;
             }
-            if let Some(Variable::Column(index)) = entering {
-                self.wake(index);
-            }
-            (0..self.work.touched_count).for_each(|place| self.wake_if_near(self.work.touched[place] as usize));
-        }
-        while let Some(index) = self.work.passed.pop() {
-            let (column, margin) = (&self.columns[index as usize], &mut self.margins[index as usize]);
-            let bound = if margin.freedom > 0.0 { column.high } else { column.low };
-            margin.freedom = -margin.freedom;
-            self.move_column(index as usize, bound);
+            entered.into_iter().for_each(|index| self.wake(index));
+            (0..self.work.touched_count).for_each(|place| self.review(self.work.touched[place] as usize));
         }
         match (leaving, entering) {
             (_, Some(entering)) => self.exchange(leaving, entering, pivot, sign),
@@ -230,6 +282,10 @@ impl Lp {
         self.settle();
     }
 
+    fn rate_of_column(&self, column: usize) -> f64 {
+        self.margins[column].rate + self.shared(column).1
+    }
+
     fn rate_of_row(&self, row: usize) -> f64 {
         self.work.rates.get(row as u32)
     }
@@ -245,8 +301,8 @@ impl Lp {
             }
             Variable::Row(index) => {
                 let entries = if is_sifted { &self.sieve.row_entries } else { &self.row_entries }.0[index].as_slice();
-                let basic = self.matrix.spelled_out(entries).filter(|entry| self.columns[entry.0 as usize].basic);
-                basic.for_each(|(column, entry)| self.work.weights.add(column, entry));
+                let is_basic = |column| self.columns[column as usize].basic;
+                self.matrix.visit_basic(entries, is_basic, |column, entry| self.work.weights.add(column, entry));
                 Some((index as u32, -1.0))
             }
         };
@@ -257,20 +313,10 @@ impl Lp {
             touched.resize(2 * self.margins.len() + 1, 0);
         }
         let (margins, touched, mut count) = (&mut self.margins[..], &mut touched[..], 0);
-        let mut has_sums = false;
         for (row, rate) in rates.entries.iter().copied().chain(own).filter(|entry| entry.1.abs() > 1e-13) {
             let entries = &row_entries.0[row as usize];
             self.effort += entries.len() as u64;
-            has_sums |= self.rows[row as usize].has_sums;
             entries.iter().for_each(|&(index, entry)| add_rate(margins, (touched, &mut count), index, -rate * entry));
-        }
-        for place in 0..if has_sums { count } else { 0 } {
-            let (rate, members) = (margins[touched[place] as usize].rate, self.matrix.members(touched[place] as usize));
-            self.effort += members.len() as u64;
-            for &(index, weight) in members.iter().filter(|own| !(is_sifted && self.columns[own.0 as usize].is_asleep))
-            {
-                add_rate(margins, (touched, &mut count), index, rate * weight);
-            }
         }
         self.work.touched_count = count;
         self.effort += 100 + std::mem::take(&mut self.factors.get_mut().effort) as u64;
@@ -286,18 +332,40 @@ impl Lp {
             let (_, dual) = row.next_zone(sign * rate > 0.0);
             let step = ((row.dual - dual) / (sign * rate)).max(0.0);
             if step < limit {
-                breakpoints.push(Breakpoint { step, variable: self.columns.len() as u32 + index });
+                breakpoints.push(Breakpoint {
+                    step,
+                    variable: self.columns.len() as u32 + index,
+                    mends: f64::INFINITY,
+                });
                 limit = step;
             }
         }
+        let (margins, columns) = (&self.margins[..], &self.columns[..]);
+        let mut search = BreakpointSearch { breakpoints, columns, fault, limit };
+        let is_sifted = self.sieve.margin.is_some() && !self.sieve.is_lifted;
         for &variable in &touched[..*touched_count] {
-            let margin = &self.margins[variable as usize];
-            let (help, slack) = (sign * margin.rate * margin.freedom, margin.reduced_cost * margin.freedom);
-            if (slack <= limit * help) & (help > LEAST_PIVOT) {
-                let (step, column) = (slack.max(0.0) / help, &self.columns[variable as usize]);
-                breakpoints.push(Breakpoint { step, variable });
-                if help * (column.high - column.low) >= fault.abs() {
-                    limit = limit.min(step);
+            let own = margins[variable as usize];
+            match self.matrix.roles[variable as usize] {
+                Role::Alone => search.consider(variable, own),
+                Role::Member { sum, weight, .. } => search.consider(variable, own.plus(weight, margins[sum as usize])),
+                Role::Sum(place) => {
+                    let stays_quiet = |(low, high): (f64, f64)| {
+                        let room = if sign * own.rate > 0.0 { own.reduced_cost - low } else { high - own.reduced_cost };
+                        room > search.limit * own.rate.abs()
+                    };
+                    if stays_quiet(self.matrix.sums[place as usize].quiet_range)
+                        || stays_quiet(self.matrix.renew_quiet_range(place as usize, margins))
+                    {
+                        continue;
+                    }
+                    self.effort += self.matrix.members.0[place as usize].len() as u64;
+                    for &(member, weight) in &self.matrix.members.0[place as usize] {
+                        let margin = margins[member as usize];
+                        // One with a rate of its own comes up by itself.
+                        if margin.rate == 0.0 && !(is_sifted && columns[member as usize].is_asleep) {
+                            search.consider(member, margin.plus(weight, own));
+                        }
+                    }
                 }
             }
         }
@@ -322,13 +390,14 @@ impl Lp {
                 // Steps are not negative, so their bits order as they do.
                 breakpoints.sort_unstable_by_key(|point| std::cmp::Reverse(point.step.abs().to_bits()));
             }
-            let Some(Breakpoint { step, variable }) = breakpoints.pop().filter(|point| point.step < own_limit) else {
+            let Some(Breakpoint { step, variable, mends }) = breakpoints.pop().filter(|point| point.step < own_limit)
+            else {
                 return (own_limit, None);
             };
-            let Some(column) = self.columns.get(variable as usize) else {
-                return (step, Some(Variable::Row(variable as usize - self.columns.len())));
-            };
-            fault -= self.margins[variable as usize].rate.abs() * (column.high - column.low);
+            if let Some(row) = (variable as usize).checked_sub(self.columns.len()) {
+                return (step, Some(Variable::Row(row)));
+            }
+            fault -= mends;
             if fault <= 0.5 * FEASIBILITY {
                 return (step, Some(Variable::Column(variable as usize)));
             }
@@ -340,6 +409,7 @@ impl Lp {
         for &index in &self.work.touched[..self.work.touched_count] {
             let margin = &mut self.margins[index as usize];
             margin.reduced_cost -= step * std::mem::take(&mut margin.rate);
+            self.matrix.note_change(index as usize, self.margins[index as usize]);
         }
         for &(index, rate) in &self.work.rates.entries {
             self.rows[index as usize].dual -= step * rate;
@@ -370,7 +440,8 @@ impl Lp {
         match entering {
             Variable::Column(index) => {
                 self.columns[index].basic = true;
-                (self.margins[index].freedom, self.margins[index].reduced_cost) = (0.0, 0.0);
+                (self.margins[index].freedom, self.margins[index].reduced_cost) = (0.0, -self.shared(index).0);
+                self.matrix.note_exchange(index, true);
             }
             Variable::Row(index) => {
                 let row = &mut self.rows[index];
@@ -383,6 +454,8 @@ impl Lp {
                 let column = &mut self.columns[index];
                 column.basic = false;
                 self.margins[index].freedom = if column.high > column.low { sign } else { 0.0 };
+                self.matrix.note_exchange(index, false);
+                self.matrix.note_change(index, self.margins[index]);
                 let bound = if sign > 0.0 { column.low } else { column.high };
                 self.move_column(index, bound);
             }

@@ -4,8 +4,9 @@
 //! *sleep*: their reduced costs catch up with the duals only now and then, and always before a solve ends. One that
 //! turns out to be on the wrong bound goes to the other, and stays awake for the rest of the solve, so this ends.
 
-use super::Lp;
 use super::lists::Lists;
+use super::sums::Role;
+use super::{Col, Lp};
 
 /// The share of the free columns that stay awake. Fewer make a pivot cheaper, and more often wrong.
 const AWAKE_SHARE: f64 = 0.12;
@@ -32,9 +33,11 @@ impl Lp {
     /// Chooses afresh which columns sleep.
     pub(super) fn sift(&mut self) {
         self.catch_up();
-        let free = self.margins.iter().filter(|margin| margin.freedom != 0.0);
-        self.sieve.margins.clear();
-        self.sieve.margins.extend(free.map(|margin| margin.reduced_cost.abs()));
+        let mut margins = std::mem::take(&mut self.sieve.margins);
+        let free = (0..).zip(&self.margins).filter(|(_, margin)| margin.freedom != 0.0);
+        margins.clear();
+        margins.extend(free.map(|(index, _)| self.reduced_cost(Col(index)).abs()));
+        self.sieve.margins = margins;
         let count = (AWAKE_SHARE * self.sieve.margins.len() as f64) as usize;
         if count == 0 {
             return;
@@ -50,8 +53,8 @@ impl Lp {
     }
 
     pub(super) fn wake_if_near(&mut self, index: usize) {
-        let (own, margin) = (&self.margins[index], self.sieve.margin.unwrap_or(0.0));
-        if self.columns[index].basic || (own.freedom != 0.0 && own.reduced_cost.abs() <= margin) {
+        let is_near = || self.reduced_cost(Col(index as u32)).abs() <= self.sieve.margin.unwrap_or(0.0);
+        if self.columns[index].basic || (self.margins[index].freedom != 0.0 && is_near()) {
             self.wake(index);
         }
     }
@@ -72,44 +75,49 @@ impl Lp {
             return false;
         }
         self.sieve.changes.resize(self.columns.len(), 0.0);
-        let (caught, mut visited) = (self.sieve.caught.len(), 0);
-        let (mut changed, changes) = (std::mem::take(&mut self.sieve.changed), &mut self.sieve.changes);
-        let add = |changes: &mut [f64], changed: &mut Vec<u32>, change: f64, entries: &[(u32, f64)]| {
-            for &(column, weight) in entries {
-                if changes[column as usize] == 0.0 {
-                    changed.push(column);
-                }
-                changes[column as usize] += change * weight;
-            }
-            entries.len()
-        };
+        let (caught, mut changed) = (self.sieve.caught.len(), std::mem::take(&mut self.sieve.changed));
         for (row, entries) in self.rows.iter_mut().zip(&self.row_entries.0) {
             let change = row.dual - std::mem::replace(&mut row.caught_up_dual, row.dual);
-            if change != 0.0 {
-                visited += add(changes, &mut changed, change, entries);
+            for &(column, weight) in entries.iter().take_while(|_| change != 0.0) {
+                let sum = &mut self.sieve.changes[column as usize];
+                changed.extend((*sum == 0.0).then_some(column));
+                *sum += change * weight;
             }
+            self.effort += if change != 0.0 { entries.len() as u64 } else { 0 };
         }
-        for place in 0..changed.len() {
-            let sum = changed[place] as usize;
-            if self.matrix.is_sum(sum) {
-                let change = std::mem::take(&mut changes[sum]);
-                visited += add(changes, &mut changed, change, self.matrix.members(sum));
-            }
-        }
-        for index in changed.drain(..).map(|index| index as usize) {
+        for index in changed.iter().map(|&index| index as usize) {
             let change = std::mem::take(&mut self.sieve.changes[index]);
-            if change != 0.0 && self.columns[index].is_asleep {
+            if self.columns[index].is_asleep {
                 self.margins[index].reduced_cost -= change;
-                if self.margins[index].reduced_cost * self.margins[index].freedom < 0.0 {
-                    self.rest_on_cheaper_bound(index);
-                    self.sieve.caught.push(index as u32);
-                    self.wake(index);
-                }
-                self.wake_if_near(index);
+                self.matrix.note_change(index, self.margins[index]);
             }
         }
+        changed.drain(..).for_each(|index| self.review(index as usize));
         self.sieve.changed = changed;
-        self.effort += visited as u64;
         self.sieve.caught.len() > caught
+    }
+
+    /// Wakes a column, or the members of a sum, that are near the margin or past it.
+    pub(super) fn review(&mut self, index: usize) {
+        let Role::Sum(place) = self.matrix.roles[index] else { return self.review_column(index) };
+        let (price, margin) = (self.margins[index].reduced_cost, self.sieve.margin.unwrap_or(0.0));
+        let is_near = |(low, high): (f64, f64)| price - margin <= low || price + margin >= high;
+        if is_near(self.matrix.sums[place as usize].quiet_range) {
+            for member in 0..self.matrix.members.0[place as usize].len() {
+                self.review_column(self.matrix.members.0[place as usize][member].0 as usize);
+            }
+        }
+    }
+
+    fn review_column(&mut self, index: usize) {
+        if self.margins[index].freedom == 0.0 || !self.columns[index].is_asleep {
+            return;
+        }
+        if self.reduced_cost(Col(index as u32)) * self.margins[index].freedom < 0.0 {
+            self.rest_on_cheaper_bound(index);
+            self.sieve.caught.push(index as u32);
+            self.wake(index);
+        }
+        self.wake_if_near(index);
     }
 }

@@ -77,15 +77,16 @@ impl Lp {
         self.price_weights();
         self.work.rates.iter().for_each(|(row, change)| self.rows[row as usize].dual += change);
         self.rows.iter_mut().for_each(|row| row.caught_up_dual = row.dual);
-        for &sum in &self.matrix.sums {
-            self.margins[sum as usize].reduced_cost = self.price_of_sum(sum as usize);
+        for sum in self.matrix.sums.iter().map(|sum| sum.column as usize) {
+            self.margins[sum].reduced_cost = self.price_of_sum(sum);
         }
         for index in 0..self.columns.len() {
             if self.columns[index].is_constant || self.matrix.is_sum(index) {
                 continue;
             }
             let (reduced_cost, magnitude) = self.priced(index);
-            self.margins[index].reduced_cost = reduced_cost;
+            self.margins[index].reduced_cost = reduced_cost - self.shared(index).0;
+            self.matrix.note_change(index, self.margins[index]);
             if self.columns[index].basic && reduced_cost.abs() > 1e-6 + 1e-9 * magnitude {
                 return false;
             }
@@ -118,9 +119,10 @@ impl Lp {
     }
 
     fn recompute_activities(&mut self) {
+        self.post_sums();
         self.rows.iter_mut().for_each(|row| row.activity = 0.0);
-        self.matrix.sums.iter().for_each(|&sum| self.columns[sum as usize].value = 0.0);
-        for index in 0..if self.matrix.sums.is_empty() { 0 } else { self.columns.len() } {
+        self.matrix.sums.iter().for_each(|sum| self.columns[sum.column as usize].value = 0.0);
+        for index in 0..self.columns.len() {
             if let Some((sum, weight)) = self.matrix.sum_of(index) {
                 self.columns[sum].value += weight * self.columns[index].value;
             }
@@ -144,10 +146,14 @@ impl Lp {
         }
         for index in 0..self.columns.len() {
             let column = &mut self.columns[index];
-            (column.basic, column.suspect, column.is_asleep) = (false, false, false);
-            self.margins[index].reduced_cost = column.cost + tie_break(index, column.preference);
+            if std::mem::take(&mut column.basic) {
+                self.matrix.note_exchange(index, false);
+            }
+            (column.suspect, column.is_asleep, self.margins[index].reduced_cost) = (false, false, 0.0);
             self.inverse.open_column(index);
+            // A sum comes before its members.
             if !self.matrix.is_sum(index) {
+                self.margins[index].reduced_cost = column.cost + tie_break(index, column.preference);
                 self.rest_on_cheaper_bound(index);
             }
         }

@@ -3,6 +3,7 @@
 use jiff::{Timestamp, civil::DateTime, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
+pub const HOURS_PER_DAY: usize = 24;
 pub const HOURS_PER_WEEK: usize = 168;
 pub const SECONDS_PER_HOUR: i64 = 3600;
 

@@ -109,7 +109,8 @@ impl Topology {
                     // The rows of the inverse solve the transpose.
                     let places = (0..count * count).map(|place| (place / count, place % count));
                     let factor = Factor::new(count, places.clone().map(|(own, sent)| (sent, own, left(own, sent))))?;
-                    let (mut gains, mut work) = (Vec::from_iter(places.map(|(a, b)| f64::from(a == b))), vec![0.0; count]);
+                    let (mut gains, mut work) =
+                        (Vec::from_iter(places.map(|(a, b)| f64::from(a == b))), vec![0.0; count]);
                     gains.chunks_exact_mut(count).for_each(|row| factor.solve(row, &mut work));
                     gains
                 }

@@ -271,7 +271,8 @@ impl Lu {
         };
         (0..self.pivots.len()).for_each(|pivot| subtract(values, self.lower_columns.of(pivot), values[pivot]));
         for (pivot, reciprocal) in self.reciprocals.iter().enumerate().rev() {
-            let known: f64 = self.upper_rows.of(pivot).iter().map(|&(other, weight)| weight * values[other as usize]).sum();
+            let known: f64 =
+                self.upper_rows.of(pivot).iter().map(|&(other, weight)| weight * values[other as usize]).sum();
             values[pivot] = (values[pivot] - known) * reciprocal;
         }
     }

@@ -83,10 +83,9 @@ impl Parts {
         let groups = self.close()?;
         let parts = part_paths(&self.directory)?;
         // The solver is done by now, so its threads are free to copy.
-        FILES
-            .par_iter()
-            .zip(groups.0)
-            .try_for_each(|(file, groups)| join_files(&copies(&parts, file, groups), groups, &self.directory.join(file)))?;
+        FILES.par_iter().zip(groups.0).try_for_each(|(file, groups)| {
+            join_files(&copies(&parts, file, groups), groups, &self.directory.join(file))
+        })?;
         parts.par_iter().try_for_each(|part| remove(part).map_err(Error::writing(part)))?;
         let parts = self.directory.join(PARTS);
         remove(&parts).map_err(Error::writing(&parts))

@@ -84,7 +84,8 @@ impl Settlement {
             }
         }
         for own in &hour.holdings {
-            let (account, revenue) = (&mut self.units[own.unit], own.mw * reserve_price(&hour.reserves[own.requirement]));
+            let (account, revenue) =
+                (&mut self.units[own.unit], own.mw * reserve_price(&hour.reserves[own.requirement]));
             account.reserve_revenue += revenue;
             account.day_loss -= if system.units[own.unit].is_thermal() { revenue } else { 0.0 };
         }

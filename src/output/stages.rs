@@ -61,7 +61,9 @@ pub fn load_stages(folder: &Path, recipe: &Recipe) -> Result<(Vec<Stage>, Vec<St
                 ));
             }
             if before.settings.output != system.settings.output {
-                return Err(Error::Input("a branch writes the tables that its run wrote; leave `output` as it is".into()));
+                return Err(Error::Input(
+                    "a branch writes the tables that its run wrote; leave `output` as it is".into(),
+                ));
             }
         }
         stages.push(Stage { first_hour, system });

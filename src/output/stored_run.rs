@@ -1,6 +1,9 @@
 //! Reading a run folder's hours back.
 
-use std::{ops::Range, path::{Path, PathBuf}};
+use std::{
+    ops::Range,
+    path::{Path, PathBuf},
+};
 
 use super::{Table, TableReader, hour_tables::listed_accounts};
 use crate::{
@@ -55,8 +58,13 @@ pub fn read_hour(folder: &Path, system: &System, hour: usize) -> Result<Hour, Er
     let areas = accounts.iter().map(|account| system.area_name(account.0));
     let emissions = rows("emission_hours", "region", areas.collect())?;
     let totals = read_rows(folder, "system_hours", hour..hour + 1, None)?;
-    let bus =
-        |[demand_mw, unserved_mw, surplus_mw, price]: [f64; 4]| BusHour { demand_mw, unserved_mw, surplus_mw, price, ..BusHour::default() };
+    let bus = |[demand_mw, unserved_mw, surplus_mw, price]: [f64; 4]| BusHour {
+        demand_mw,
+        unserved_mw,
+        surplus_mw,
+        price,
+        ..BusHour::default()
+    };
     let line = |[flow_mw, shadow_price]: [f64; 2]| LineHour { flow_mw, shadow_price };
     let reserve = |[short_mw, price]: [f64; 2]| ReserveHour { short_mw, price, ..ReserveHour::default() };
     let mut record = Hour {

@@ -2,7 +2,7 @@
 
 use super::MaintenancePlan;
 use super::diagnosis::{obstacles, overloads};
-use super::outages::{Alternatives, DAY_H, chosen_outages, needs_outage, on_coarsest_grid, problem};
+use super::outages::{Alternatives, HOURS_PER_DAY, chosen_outages, needs_outage, on_coarsest_grid, problem};
 use super::search::{Annealing, Found, Objective, Problem, Watch, anneal, genetic, swarm};
 use super::spread::MarginSpread;
 use super::weeks::Grid;
@@ -28,7 +28,7 @@ pub fn plan_level(system: &System, search: PlanMethod, seed: u64, watch: Watch) 
         let alternatives: Vec<_> = units.map(|unit| Alternatives::one_outage(system, grid, unit)).collect();
         let problem = problem(system, grid, &alternatives);
         let mut causes = obstacles(system, grid, &problem);
-        if causes.is_empty() && search == PlanMethod::Bpso && grid.period_h < DAY_H {
+        if causes.is_empty() && search == PlanMethod::Bpso && grid.period_h < HOURS_PER_DAY {
             causes.push("bpso found none by weeks or days; the methods best and ga also plan by hours".into());
         }
         if !causes.is_empty() {

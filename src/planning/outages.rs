@@ -5,9 +5,7 @@ use std::ops::Range;
 use super::Failure;
 use super::search::{Placement, Problem, Task};
 use super::weeks::Grid;
-use crate::model::{HOURS_PER_WEEK, Span, System, Unit, unbroken};
-
-pub const DAY_H: usize = 24;
+use crate::model::{HOURS_PER_DAY, HOURS_PER_WEEK, Span, System, Unit, unbroken};
 
 /// Plans by whole weeks; failing that by days, and then by hours. Only the last refusal holds for every plan.
 pub fn on_coarsest_grid<T>(system: &System, mut plan: impl FnMut(&Grid) -> Result<T, Failure>) -> Result<T, Failure> {
@@ -23,7 +21,7 @@ pub fn on_coarsest_grid<T>(system: &System, mut plan: impl FnMut(&Grid) -> Resul
     let exact_h = edges_h.filter(|&hour| hour != system.clock.hours).fold(HOURS_PER_WEEK, common_divisor);
     let mut outcome = plan(&Grid::new(system, HOURS_PER_WEEK));
     let mut last_h = HOURS_PER_WEEK;
-    for period_h in [DAY_H, common_divisor(exact_h, DAY_H)] {
+    for period_h in [HOURS_PER_DAY, common_divisor(exact_h, HOURS_PER_DAY)] {
         if matches!(outcome, Err(Failure::Infeasible(_))) && !exact_h.is_multiple_of(last_h) {
             (outcome, last_h) = (plan(&Grid::new(system, period_h)), period_h);
         }

@@ -20,7 +20,9 @@ pub fn log_shortfalls(system: &System, topology: &Topology, record: &mut Hour) {
     for (requirement, own) in system.reserves.iter().zip(&record.reserves).filter(|pair| pair.1.short_mw > LOST_LOAD_MW)
     {
         let members = system.units.iter().zip(&record.units).filter(|(unit, _)| requirement.admits(system, unit));
-        let idle = members.filter(|(unit, own)| unit.is_thermal() && own.state == UnitState::Off && unit.service.contains(record.hour));
+        let idle = members.filter(|(unit, own)| {
+            unit.is_thermal() && own.state == UnitState::Off && unit.service.contains(record.hour)
+        });
         let cause = match idle.count() {
             _ if requirement.terms.is_some() => {
                 "its providers have no more room, or making room would cost more than its penalty".to_string()

@@ -24,7 +24,8 @@ pub fn allowed_outages(unit: &Unit, clock: &Clock, cover: PlanCover) -> std::ops
     if unit.maintenance_h == 0 || unit.eoh_limit.is_some() {
         return 0..=usize::MAX;
     }
-    usize::from(cover == PlanCover::Whole && unit.needs_overhaul(clock.hours))..=clock.hours.div_ceil(HOURS_PER_LEAP_YEAR)
+    usize::from(cover == PlanCover::Whole && unit.needs_overhaul(clock.hours))
+        ..=clock.hours.div_ceil(HOURS_PER_LEAP_YEAR)
 }
 
 /// Hours of `outage` outside the window that holds most of it.

@@ -125,6 +125,7 @@ impl Milp {
         }
         let objective = solved.objective_value();
         let lower_bound = if has_integers { solved.double_info_value(c"mip_dual_bound").ok()? } else { objective };
-        Some(Solution { values: solved.get_solution().columns().to_vec(), objective, lower_bound, ran_out }).filter(|found| found.objective.is_finite())
+        Some(Solution { values: solved.get_solution().columns().to_vec(), objective, lower_bound, ran_out })
+            .filter(|found| found.objective.is_finite())
     }
 }

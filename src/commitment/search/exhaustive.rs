@@ -33,7 +33,8 @@ fn choices(&Task { problem, relaxed, .. }: &Task, gap: f64) -> Option<Vec<Choice
         };
         let (rules, least) = (&problem.rules[thermal], value(relaxed.schedule.of(thermal)));
         let lawful = |bits: u32| {
-            let mut modes = Vec::from_iter((0..problem.hours).map(|hour| if bits >> hour & 1 == 1 { STEADY } else { OFF }));
+            let mut modes =
+                Vec::from_iter((0..problem.hours).map(|hour| if bits >> hour & 1 == 1 { STEADY } else { OFF }));
             rules.keeps_times(&modes).then_some(())?;
             problem.window.mark_transients(rules.unit, &mut modes);
             Some((value(&modes) - least, modes)).filter(|own| own.0 < gap)

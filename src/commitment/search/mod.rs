@@ -23,9 +23,13 @@ const TEMPERATURE: f64 = 0.02;
 const HOPELESS: f64 = 0.1;
 /// A schedule further than this share from the bound may be shedding load, and gets more patience.
 const FAIR_GAP: f64 = 0.03;
+/// As a share of the cost.
+const NEGLIGIBLE_GAIN: f64 = 1e-4;
 /// Evaluations that gain next to nothing, after which settling needs effort to go on.
 const FAILURES: usize = 2;
 const FAILURES_FAR_OFF: usize = 7;
+/// A flowgate whose multiplier in the relaxation is over this share of the typical price mostly binds in the dispatch.
+const BINDING_SHARE: f64 = 0.05;
 const ROUNDING_SHARE: f64 = 0.45;
 /// The most evaluations in settling the first schedule, in settling a later one, and in mending a failed kick.
 const FIRST_SETTLING: usize = 40;
@@ -125,6 +129,9 @@ impl Search {
             }
         }
         self.dispatch.reset(problem.window, &relaxed.prices.caps);
+        if problem.window.system.prices_overloads() {
+            self.dispatch.expect_binding(problem.window, &relaxed.prices, BINDING_SHARE * relaxed.typical_price);
+        }
         self.dispatch.keeps_anchors = problem.prices_caps;
         for (place, store_mw) in
             relaxed.store_mw.chunks_exact(problem.stride).enumerate().filter(|_| problem.holds_stores())
@@ -212,7 +219,7 @@ impl Search {
                 break;
             }
             self.evaluate(task.problem);
-            failures += usize::from(self.solved.cost > self.current.cost - 1e-4 * self.current.cost.abs());
+            failures += usize::from(self.solved.cost > self.current.cost - NEGLIGIBLE_GAIN * self.current.cost.abs());
             if self.solved.cost < self.current.cost {
                 self.current.clone_from(&self.solved);
             }

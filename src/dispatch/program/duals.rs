@@ -44,7 +44,6 @@ impl Dispatch {
     pub fn prices(&self, window: &Window) -> Prices {
         let mut prices = Prices::zero(window);
         (0..window.hours).for_each(|hour| self.fill_prices(window, hour, &mut prices));
-        prices.cap_soft_flowgates(window);
         prices
     }
 

@@ -10,6 +10,8 @@ use crate::lp::{ADD_ROW_MW, Lp};
 /// A chord at the margin is split until the price along it varies by less than this share.
 const PRICE_PRECISION: f64 = 1e-5;
 const NARROWEST_CHORD_MW: f64 = 1e-3;
+/// Of a chord, the piece that is cut out about the best output. A narrower one more often misses it.
+const NARROW_SHARE: f64 = 1.0 / 6.0;
 /// Refinement gains a factor of about four a round, so this is never reached by a sound problem.
 const MOST_ROUNDS: usize = 200;
 
@@ -28,23 +30,43 @@ impl Dispatch {
         let mut cap_prices = std::mem::take(&mut self.cap_prices);
         // A limit that is only just met may price the next MWh.
         self.row_margin_mw = -ADD_ROW_MW;
+        let mut rounds_left = MOST_ROUNDS;
         for round in 0.. {
             self.solve_with(window, if round == 0 { Lp::solve_precisely } else { Lp::solve });
-            cap_prices.clear();
-            cap_prices.extend((0..self.caps.len()).map(|cap| self.cap_price(cap)));
             let mut changed = false;
             for hour in hours.clone() {
                 changed |= self.stop_burning_energy(hour);
                 changed |= self.hours[hour].network.stop_burning(&mut self.lp, window.lp_grid(hour));
-                for &unit in window.offering.iter().filter(|_| round < MOST_ROUNDS) {
-                    changed |= self.refine(window, unit, hour, &cap_prices);
-                }
+            }
+            // Finer chords move little, so the limits that have no row are checked only once they are fine enough.
+            while self.refine_hours(window, hours.clone(), &mut cap_prices, &mut rounds_left) {
+                changed = true;
+                self.lp.solve();
             }
             if !changed {
                 break;
             }
         }
         (self.cap_prices, self.row_margin_mw) = (cap_prices, ADD_ROW_MW);
+    }
+
+    /// False if no chord was split. It leaves `cap_prices` at those of the solution.
+    fn refine_hours(
+        &mut self,
+        window: &Window,
+        hours: Range<usize>,
+        cap_prices: &mut Vec<f64>,
+        rounds_left: &mut usize,
+    ) -> bool {
+        cap_prices.clear();
+        cap_prices.extend((0..self.caps.len()).map(|cap| self.cap_price(cap)));
+        let mut changed = false;
+        for hour in hours.filter(|_| *rounds_left > 0) {
+            (0..self.curved.len())
+                .for_each(|place| changed |= self.refine(window, self.curved[place], hour, cap_prices));
+        }
+        *rounds_left -= usize::from(changed);
+        changed
     }
 
     /// A linear program may charge and discharge at once to waste surplus power. The lesser is then forbidden.
@@ -62,14 +84,17 @@ impl Dispatch {
 
     /// Splits the chord on which a quadratic unit's marginal cost meets its price.
     fn refine(&mut self, window: &Window, unit: usize, hour: usize, cap_prices: &[f64]) -> bool {
+        let Some(index) = self.slot(unit, hour).active_block else { return false };
         let quadratic = window.cost_curve(unit, hour).quadratic();
-        let Some(index) = self.slot(unit, hour).active_block.filter(|_| quadratic > 0.0) else { return false };
-        let block = self.blocks[index as usize].clone();
+        if quadratic <= 0.0 {
+            return false;
+        }
+        let block = &self.blocks[index as usize];
         let curvature = 2.0 * window.weighed_quadratic(unit, hour, cap_prices);
         let mut splits =
             block.segments.clone().map(|place| (place, self.split(self.segments[place], curvature, quadratic)));
         let Some((split_place, Some(cuts_mw))) = splits.find(|split| split.1.is_some()) else { return false };
-        let first = self.segments.len();
+        let (first, block) = (self.segments.len(), block.clone());
         for place in block.segments {
             let segment = self.segments[place];
             if place != split_place {
@@ -102,7 +127,7 @@ impl Dispatch {
             share if share > 0.95 => width_mw,
             _ => mw,
         };
-        let half_mw = width_mw / 12.0;
+        let half_mw = 0.5 * NARROW_SHARE * width_mw;
         Some([0.0, snapped(best_mw - half_mw), snapped(best_mw + half_mw), width_mw].map(|mw| from_mw + mw))
     }
 }

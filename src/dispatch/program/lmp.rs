@@ -95,7 +95,7 @@ impl Dispatch {
 
     /// The first MW along a chord of a quadratic cost is priced by the tangent at that end.
     fn use_tangents(&self, window: &Window, lp: &mut Lp) {
-        for &unit in &window.offering {
+        for &unit in &self.curved {
             for hour in 0..window.hours {
                 let curvature = window.weighed_quadratic(unit, hour, &self.cap_prices);
                 for segment in self.active_block(unit, hour).iter().flat_map(|own| &self.segments[own.segments.clone()])

@@ -142,6 +142,8 @@ pub struct Dispatch {
     top_price: f64,
     /// The offering units whose ramps are narrower than their range.
     ramping: Vec<usize>,
+    /// Those whose cost is quadratic in any hour.
+    curved: Vec<usize>,
     /// For the offering units and the stores.
     node_of_unit: Vec<(usize, BusId)>,
     /// A limit gets its row once it is passed by this much.

@@ -1,9 +1,10 @@
 //! The rows and columns that a window starts with.
 
 use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, LINE_WEIGHT, Owner, Slot};
-use crate::dispatch::{STEADY, Window};
+use crate::dispatch::{Prices, STEADY, Window};
 use crate::lp::{ADD_ROW_MW, Col, NetworkWeights};
 use crate::model::{BusId, Direction, Outlay};
+use crate::network::Side;
 
 impl HourProgram {
     fn clear(&mut self) {
@@ -42,6 +43,12 @@ impl Dispatch {
         self.corners.iter_mut().for_each(|own| own.0 = None);
         self.ramping.clear();
         self.ramping.extend(window.offering.iter().filter(|&&unit| super::ramps::can_bind(window, unit)));
+        let is_curved = |&&unit: &&usize| {
+            let hours = if window.has_steady_cost(unit) { 1 } else { window.hours };
+            (0..hours).any(|hour| window.cost_curve(unit, hour).quadratic() > 0.0)
+        };
+        self.curved.clear();
+        self.curved.extend(window.offering.iter().filter(is_curved));
         self.row_margin_mw = ADD_ROW_MW;
         self.add_caps(window);
         self.anchor_caps(window, cap_prices);
@@ -69,6 +76,21 @@ impl Dispatch {
         }
     }
 
+    /// Gives a row at once to each flowgate, in each hour, whose multiplier in `prices` is over `least_price`. That
+    /// spares the rounds in which they would be found one after another.
+    pub fn expect_binding(&mut self, window: &Window, prices: &Prices, least_price: f64) {
+        for hour in 0..window.hours {
+            let grid = window.lp_grid(hour);
+            for (flowgate, multipliers) in prices.flowgates.iter().filter(|own| own.1[hour].abs() > least_price) {
+                let side = if multipliers[hour] < 0.0 { Side::High } else { Side::Low };
+                if window.grid(hour).has(*flowgate) {
+                    self.hours[hour].network.add_row(&mut self.lp, grid, *flowgate, side);
+                }
+            }
+            self.own_new_columns(hour);
+        }
+    }
+
     /// Adds a column with the entries gathered in `self.entries`.
     pub(super) fn add_column(&mut self, hour: usize, cost: f64, low: f64, high: f64) -> Col {
         self.owners.push(Owner { hour: hour as u32, unit: None });
@@ -91,9 +113,9 @@ impl Dispatch {
         self.add_column(hour, cost, 0.0, high)
     }
 
-    /// Gathers the entries of the next column, which injects `mw` at `bus` for each of its units.
+    /// Has the next column inject `mw` at `bus` for each of its units.
     pub(super) fn enter_feed(&mut self, window: &Window, hour: usize, at: (BusId, f64)) {
-        self.hours[hour].network.enter_feed(&mut self.lp, window.lp_grid(hour), at, &mut self.entries);
+        self.hours[hour].network.enter_feed(&mut self.lp, window.lp_grid(hour), at);
         self.own_new_columns(hour);
     }
 

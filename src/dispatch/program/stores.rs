@@ -16,8 +16,8 @@ use crate::model::Storage;
 const BLOCK_H: usize = 12;
 /// How far held stores may move at first, as a share of their power, and by what factor that grows in each round.
 /// Smaller steps take more rounds, and fewer pivots in each.
-const FIRST_FREEDOM: f64 = 0.01;
-const FREEDOM_GROWTH: f64 = 2.6;
+const FIRST_FREEDOM: f64 = 0.001;
+const FREEDOM_GROWTH: f64 = 4.0;
 
 /// A store in one solved hour.
 #[derive(Clone, Copy, Debug)]
@@ -235,7 +235,7 @@ impl Dispatch {
                     let (store, offer) = (program.stores[place], window.store_offer(unit, hour, storage));
                     for (column, most_mw) in [(store.discharge, offer.discharge_mw), (store.charge, offer.charge_mw)] {
                         let (mw, reach_mw) = (self.lp.value(column), share * most_mw);
-                        self.lp.set_bounds(column, (mw - reach_mw).max(0.0), (mw + reach_mw).min(most_mw));
+                        self.lp.widen(column, (mw - reach_mw).max(0.0), (mw + reach_mw).min(most_mw));
                     }
                 }
             }

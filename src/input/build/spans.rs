@@ -126,7 +126,10 @@ pub fn add_service(records: &Records, units: &mut [Unit], names: &Names, clock: 
         let end = hour(row, "service_end", clock).unwrap_or(Span::ALWAYS.end);
         if end <= start {
             let (start, end) = (clock.label(start), clock.label(end));
-            row.error("service_end", format_args!("it retires at {end}, which is not after it enters service, {start}"));
+            row.error(
+                "service_end",
+                format_args!("it retires at {end}, which is not after it enters service, {start}"),
+            );
         } else if let Some(unit) = row.text("unit").and_then(|name| names.find(name)) {
             units[unit].service = Span { start, end };
         }

@@ -49,7 +49,7 @@ pub struct NetworkLp {
     pub balance: Vec<Row>,
     pub flowgates: Vec<FlowgateRow>,
     pub feeds: Vec<Feed>,
-    /// From the first flowgate row on: the sum of each node's feeds, and the same by node.
+    /// The sum of each node's feeds, and the same by node.
     sums: Vec<(BusId, Col)>,
     sum_at: Vec<Option<Col>>,
     transfers: Vec<Transfer>,
@@ -63,7 +63,6 @@ pub struct NetworkLp {
     pub flow_mw: Vec<f64>,
     by_bus: Vec<f64>,
     entries: Vec<(Row, f64)>,
-    sum_entries: Vec<(Row, f64)>,
     terms: Vec<(Col, f64)>,
     overloads: Vec<Overload>,
 }
@@ -84,6 +83,7 @@ impl NetworkLp {
         self.demand_mw.clear();
         self.demand_mw.extend(demand_mw);
         self.demand_mw.resize(grid.topology.nodes().count(), 0.0);
+        self.sum_at.resize(self.demand_mw.len(), None);
         self.by_bus.clear();
         self.by_bus.resize(grid.topology.island_count(), 0.0);
         for (bus, mw) in self.demand_mw.iter().enumerate() {
@@ -107,23 +107,20 @@ impl NetworkLp {
         }
     }
 
-    /// Adds to `entries` those of the next column of `lp`, which injects `mw` at `bus` for each of its units.
-    pub fn enter_feed(&mut self, lp: &mut Lp, grid: GridHour, (bus, mw): (BusId, f64), entries: &mut Vec<(Row, f64)>) {
-        entries.push((self.balance[grid.topology.island_of(bus)], mw));
-        if !self.flowgates.is_empty() {
-            let sum = self.sum_of(lp, grid, bus);
-            lp.join_next(sum, mw);
-        }
+    /// Has the next column of `lp` inject `mw` at `bus` for each of its units.
+    pub fn enter_feed(&mut self, lp: &mut Lp, grid: GridHour, (bus, mw): (BusId, f64)) {
+        let sum = self.sum_of(lp, grid, bus);
+        lp.join_next(sum, mw);
         self.feeds.push(Feed { column: lp.next_column(), bus, mw });
     }
 
     fn sum_of(&mut self, lp: &mut Lp, grid: GridHour, node: BusId) -> Col {
-        self.sum_at.resize(self.demand_mw.len(), None);
         *self.sum_at[node.0].get_or_insert_with(|| {
             self.sums.push((node, lp.next_column()));
-            self.sum_entries.clear();
-            self.sum_entries.extend(self.flowgates.iter().map(|own| (own.row, grid.ptdf(own.flowgate)[node.0])));
-            lp.add_sum(&self.sum_entries)
+            self.entries.clear();
+            self.entries.push((self.balance[grid.topology.island_of(node)], 1.0));
+            self.entries.extend(self.flowgates.iter().map(|own| (own.row, grid.ptdf(own.flowgate)[node.0])));
+            lp.add_sum(&self.entries)
         })
     }
 
@@ -136,12 +133,8 @@ impl NetworkLp {
         (cost, low, high): (f64, f64, f64),
         others: &[(Row, f64)],
     ) -> Col {
-        let mut entries = std::mem::take(&mut self.entries);
-        entries.clear();
-        entries.extend_from_slice(others);
-        self.enter_feed(lp, grid, at, &mut entries);
-        self.entries = entries;
-        lp.add_column(cost, low, high, &self.entries)
+        self.enter_feed(lp, grid, at);
+        lp.add_column(cost, low, high, others)
     }
 
     /// Solves, and adds rows, until no flowgate without a row is overloaded.

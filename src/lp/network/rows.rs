@@ -64,10 +64,6 @@ impl NetworkLp {
     }
 
     pub fn add_row(&mut self, lp: &mut Lp, grid: GridHour, flowgate: Flowgate, side: Side) {
-        for place in 0..if self.flowgates.is_empty() { self.feeds.len() } else { 0 } {
-            let (feed, sum) = (self.feeds[place], self.sum_of(lp, grid, self.feeds[place].bus));
-            lp.join(feed.column, sum, feed.mw);
-        }
         let (ptdf, weights) = (grid.ptdf(flowgate), self.weights);
         self.terms.clear();
         self.terms.extend(self.sums.iter().map(|&(node, sum)| (sum, ptdf[node.0])));
