@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 from harness import CASES, SHARED, gridreplay, scratch, summary, table
 
 THREE_COSTS = ("scheduled", "operated", "hindsight")
@@ -44,6 +45,32 @@ def check_settlement(run: Path) -> None:
     print(f"KPG 193, 3 days: load pays {result['load_payment']:,.0f}, of which rent {result['congestion_rent']:,.0f}")
 
 
+def check_extended_price(work: Path) -> None:
+    january, out = ("run", CASES / "kpg193", "--hours", 744), work / "priced"
+    (1.001 * pd.read_csv(CASES / "kpg193" / "demand.csv", index_col="time")).to_csv(work / "more.csv")
+    prices = []
+    for flags in ([], ["--demand", work / "more.csv"], ["--set", "settlement.price=extended"]):
+        gridreplay(*january, *flags, "--out", out)
+        prices.append(table(out, "bus_hours")[["price", "extended_price"]].mean())
+        print(f"KPG 193's January {flags[:1]}: make-whole {summary(out)['make_whole']:,.0f}")
+    moved = prices[1] / prices[0] - 1
+    print(f"0.1% more demand moves mean price by {moved.price:+.2%}, extended_price by {moved.extended_price:+.2%}")
+    assert abs(moved.extended_price) < 0.005
+
+
+def check_stronger_lines(work: Path) -> None:
+    january, base, change = ("run", CASES / "kpg193", "--hours", 744), work / "base", work / "change"
+    gridreplay(*january, "--out", base)
+    limits_mw = pd.read_csv(CASES / "kpg193" / "lines.csv", index_col="line").limit_mw
+    change.mkdir()
+    for line in table(base, "line_totals").nlargest(5, "limit_rent").line:
+        (change / "lines.csv").write_text(f"line,limit_mw\n{line},{1.1 * limits_mw[line]}\n")
+        gridreplay(*january, "--with", change, "--base", base, "--out", work / "stronger")
+        saving = summary(base)["total_cost"] - summary(work / "stronger")["total_cost"]
+        print(f"KPG 193's January with {line} 10% stronger saves {saving:,.0f}")
+        assert saving > 0
+
+
 def check_firm_capacity(work: Path) -> None:
     asked = (CASES / "rts79", "--target-lole", 0.1, "--elcc", "U400-1")
     gridreplay("estimate", *asked, "--out", work / "exact")
@@ -70,5 +97,7 @@ if __name__ == "__main__":
         check_costs(folder)
         gridreplay("run", CASES / "kpg193", "--hours", 72, "--out", folder / "run")
         check_settlement(folder / "run")
+        check_extended_price(folder)
+        check_stronger_lines(folder)
         check_firm_capacity(folder)
         check_line_failures(folder)

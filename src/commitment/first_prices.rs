@@ -3,6 +3,10 @@
 use super::WarmStart;
 use super::problem::Problem;
 use crate::dispatch::{Prices, SupplyCurve};
+use crate::model::HOURS_PER_DAY;
+
+/// Of a flowgate's multiplier, what is expected again a day later. One that starts too high is slow to come down.
+const RECURRING_SHARE: f64 = 0.5;
 
 /// Suppliers come apart, hour by hour.
 fn sources(problem: &Problem, cap_prices: &[f64]) -> impl Iterator<Item = (f64, f64)> {

@@ -40,8 +40,18 @@ impl Written {
         10f64.powf(self.draw(-self.scaling, self.scaling))
     }
 
-    fn add_column(&mut self, (cost, low, high): (f64, f64, f64), entries: &[(usize, f64)]) -> usize {
+    fn add_column(&mut self, column: (f64, f64, f64), entries: &[(usize, f64)]) -> usize {
+        self.add_member(column, entries, None)
+    }
+
+    fn add_member(
+        &mut self,
+        (cost, low, high): (f64, f64, f64),
+        entries: &[(usize, f64)],
+        of: Option<(usize, f64)>,
+    ) -> usize {
         let (index, scale) = (self.columns.len(), self.draw_scale());
+        of.into_iter().for_each(|(sum, weight)| self.lp.join_next(Col(sum as u32), weight / scale));
         let scaled: Vec<_> = entries.iter().map(|&(i, a)| (Row(i as u32), a * self.row_scales[i] / scale)).collect();
         self.lp.add_column(cost / scale, low * scale, high * scale, &scaled);
         self.entries.extend(entries.iter().map(|&(row, weight)| (row, index, weight)));
@@ -61,9 +71,8 @@ impl Written {
     }
 
     /// On paper it is a column fixed at 0, so the caller writes down what rows that name it mean.
-    fn add_sum(&mut self, members: impl Iterator<Item = (usize, f64)>) -> usize {
+    fn add_sum(&mut self) -> usize {
         let sum = self.lp.add_sum(&[]);
-        members.for_each(|(column, weight)| self.lp.join(Col(column as u32), sum, weight / self.column_scales[column]));
         self.columns.push((0.0, 0.0, 0.0));
         self.column_scales.push(1.0);
         sum.0 as usize
@@ -76,7 +85,7 @@ impl Written {
 
     fn change_at_random(&mut self) {
         let (columns, rows, low, width) = (self.columns.len(), self.rows.len(), self.draw(-5, 5), self.draw(0, 8));
-        match self.draw(0, 5) as u8 {
+        match self.draw(0, 6) as u8 {
             0..=2 => {
                 let (cost, entries) = (self.draw(-3, 6), self.draw_entries(rows));
                 self.add_column((cost, low, low + width), &entries);
@@ -87,14 +96,16 @@ impl Written {
                 let entries = Vec::from_iter(entries.into_iter().filter(|own| !self.lp.matrix.is_sum(own.0)));
                 self.add_row((low, high, penalty), &entries);
             }
-            4 if columns > 0 => {
+            kind @ (4 | 6) if columns > 0 => {
                 let column = self.draw(0, columns as i32 - 1) as usize;
                 if self.lp.matrix.is_sum(column) {
                     return;
                 }
-                (self.columns[column].1, self.columns[column].2) = (low, low + width);
-                let scale = self.column_scales[column];
-                self.lp.set_bounds(Col(column as u32), low * scale, (low + width) * scale);
+                let ((_, from, to), scale) = (self.columns[column], self.column_scales[column]);
+                let (low, high) = if kind == 4 { (low, low + width) } else { (from - low.abs(), to + width) };
+                (self.columns[column].1, self.columns[column].2) = (low, high);
+                let change = if kind == 4 { Lp::set_bounds } else { Lp::widen };
+                change(&mut self.lp, Col(column as u32), low * scale, high * scale);
             }
             5 if rows > 0 => {
                 let row = self.draw(0, rows as i32 - 1) as usize;
@@ -109,14 +120,19 @@ impl Written {
     fn add_hours_with_stores(&mut self, hours: usize, stores: usize) {
         let mut levels = vec![None; stores];
         for hour in 0..hours {
+            // Some hours name their columns, and the others a sum for each bus.
+            let sums = Vec::from_iter((0..10).filter(|_| hour % 3 > 0).map(|_| self.add_sum()));
+            let feeding = |bus: usize, weight: f64| sums.get(bus % 10).map(|&sum| (sum, weight));
             let mut feeds = Vec::new();
             for _ in 0..30 {
                 let offer = (self.draw(0, 8) * 10.0, 0.0, self.draw(5, 30));
-                feeds.push((self.add_column(offer, &[]), 1.0, self.draw(0, 9) as usize));
+                let bus = self.draw(0, 9) as usize;
+                feeds.push((self.add_member(offer, &[], feeding(bus, 1.0)), 1.0, bus));
             }
             for (bus, level) in levels.iter_mut().enumerate() {
-                let [out, into, kept] =
-                    [(1.0, 20.0), (0.0, 20.0), (0.0, 90.0)].map(|c| self.add_column((c.0, 0.0, c.1), &[]));
+                let out = self.add_member((1.0, 0.0, 20.0), &[], feeding(bus, 1.0));
+                let into = self.add_member((0.0, 0.0, 20.0), &[], feeding(bus, -1.0));
+                let kept = self.add_column((0.0, 0.0, 90.0), &[]);
                 let before = level.replace(kept).map(|column| (column, -1.0));
                 let entries: Vec<_> = [(out, 1.0), (into, -0.9), (kept, 1.0)].into_iter().chain(before).collect();
                 self.add_row((0.0, 0.0, 1e4), &entries);
@@ -124,11 +140,6 @@ impl Written {
             }
             let demand = self.draw(100, 450);
             self.add_row((demand, demand, 1e3), &feeds.iter().map(|feed| (feed.0, feed.1)).collect::<Vec<_>>());
-            // Some hours name their columns, and the others a sum for each bus.
-            let mut sums = Vec::new();
-            for bus in (0..10).filter(|_| hour % 3 > 0) {
-                sums.push(self.add_sum(feeds.iter().filter(|feed| feed.2 == bus).map(|feed| (feed.0, feed.1))));
-            }
             for _ in 0..5 {
                 let factors: Vec<f64> = (0..10).map(|_| self.draw(-50, 50) / 100.0).collect();
                 let entries: Vec<_> = feeds.iter().map(|feed| (feed.0, feed.1 * factors[feed.2])).collect();

@@ -2,11 +2,11 @@
 
 use super::MaintenancePlan;
 use super::diagnosis::{obstacles, overloads};
-use super::outages::{Alternatives, HOURS_PER_DAY, chosen_outages, needs_outage, on_coarsest_grid, problem};
+use super::outages::{Alternatives, chosen_outages, needs_outage, on_coarsest_grid, problem};
 use super::search::{Annealing, Found, Objective, Problem, Watch, anneal, genetic, swarm};
 use super::spread::MarginSpread;
 use super::weeks::Grid;
-use crate::model::System;
+use crate::model::{HOURS_PER_DAY, System};
 use crate::planning::Failure;
 
 /// How a plan is searched for.

@@ -18,7 +18,7 @@ pub use weeks::{Period, weeks_of};
 
 use crate::model::{Feature, Scope};
 
-/// Levelling sees only installed capacity and each week's peak.
+/// Levelling sees only capacity and demand.
 pub const LEVEL_SCOPE: Scope = Scope { method: "a levelled plan", honours: &[], in_part: &[] };
 
 /// Replays apply every rule.

@@ -1,6 +1,6 @@
 //! Commitment and its lower bound against exhaustive search.
 
-use crate::common::{Sandbox, hourly};
+use crate::common::{Sandbox, assert_near, hourly};
 use crate::oracle::optimum;
 use crate::synthetic::{Run, Size, draw, seeds};
 
@@ -52,13 +52,13 @@ fn fast_effort_mostly_finds_the_optimum_and_its_bound_is_valid() {
 }
 
 #[test]
-fn normal_effort_nearly_always_finds_the_optimum_and_its_bound_is_valid() {
-    assert_near_optimal(&[], 90, 0.98, 0.001);
+fn normal_effort_finds_the_optimum_and_its_bound_is_valid() {
+    assert_near_optimal(&[], 90, 1.0, 1e-5);
 }
 
 #[test]
-fn thorough_effort_nearly_always_finds_the_optimum_and_its_bound_is_valid() {
-    assert_near_optimal(&["commitment.effort=thorough"], 12, 0.98, 0.001);
+fn thorough_effort_finds_the_optimum_and_its_bound_is_valid() {
+    assert_near_optimal(&["commitment.effort=thorough"], 12, 1.0, 1e-5);
 }
 
 #[cfg(feature = "milp")]
@@ -78,4 +78,33 @@ fn there_is_no_bound_where_no_schedule_keeps_the_rules() {
     let run = Run::of(sandbox, &[], 1);
     assert_eq!(run.events("rule_conflict").texts("subject"), ["g"]);
     assert!(run.summary["lower_bound"].is_null());
+}
+
+/// The line's multiplier alone would give a bound of half of `far` at full output, 500 + 100 x 10 an hour.
+#[test]
+fn the_bound_knows_what_a_radial_line_can_take() {
+    let sandbox = Sandbox::new();
+    let tables = [
+        ("buses", "bus,demand_share\nend,0\ntown,1\n"),
+        ("lines", "line,from_bus,to_bus,reactance_pu,limit_mw\nspur,end,town,0.1,100\n"),
+        ("units", "unit,bus,min_mw,max_mw,cost_fixed,cost_linear\nfar,end,50,200,1000,10\nnear,town,0,200,0,40\n"),
+        ("demand", &hourly("system", [150; 6])),
+    ];
+    sandbox.scenario("s", "", &tables);
+    let summary = sandbox.run("run s --out o --json").exits(0).json();
+    let cost = 6.0 * (1000.0 + 100.0 * 10.0 + 50.0 * 40.0);
+    assert_near(summary["total_cost"].as_f64().unwrap(), cost, 1e-6);
+    assert_near(summary["lower_bound"].as_f64().unwrap(), cost, 0.005 * cost);
+}
+
+#[cfg(feature = "milp")]
+#[test]
+fn milp_warns_when_its_nodes_run_out() {
+    let sandbox = Sandbox::new();
+    let scenario = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/two-days-of-24-units/input");
+    let flags =
+        "--hours 12 --set commitment.solver=milp --set commitment.milp_gap=0 --set commitment.milp_nodes=1 --out o";
+    let arguments = Vec::from_iter(["run", scenario].into_iter().chain(flags.split(' ')));
+    sandbox.run_with(&arguments).exits(0).says("HiGHS did not prove commitment.milp_gap in 1 plan");
+    assert_eq!(sandbox.table("o", "events").only("kind", "milp_fell_short").rows(), 1);
 }

@@ -10,5 +10,6 @@ mod cases;
 mod commitment;
 mod contribution;
 mod dispatch;
+mod extended_price;
 mod long_caps;
 mod rolling;

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod base;
 mod cases;
 mod command_line;
 mod compare;
@@ -12,5 +13,6 @@ mod released;
 mod replay;
 mod resume;
 mod row_order;
+mod service;
 mod settlement;
 mod tables;

@@ -8,7 +8,7 @@ use std::{
 use gridreplay::{Error, Progress, RunOptions};
 
 use crate::{
-    cases::{assert_same_results, month, triangle},
+    cases::{assert_same_results, month, table_names, triangle},
     common::Sandbox,
 };
 
@@ -90,4 +90,25 @@ fn a_full_disk_is_exit_3_and_can_be_resumed() {
         sandbox.run(&format!("run s --out {out} --resume")).exits(0);
         assert_same_results(&sandbox, "whole", &out);
     }
+}
+
+#[test]
+fn tables_that_are_left_out_change_nothing_else() {
+    let sandbox = month();
+    sandbox.run("run s --out whole").exits(0);
+    let toml = sandbox.read("s/scenario.toml");
+    sandbox.write("s/scenario.toml", toml + "[output]\nunit_hours = false\nbus_hours = false\nline_hours = false\n");
+    stop_at(&sandbox, "o", 400, false);
+    sandbox.run("run s --out o --resume --report").exits(0).says("Resumed");
+    let (all, kept) = (table_names(&sandbox, "whole"), table_names(&sandbox, "o"));
+    assert_eq!(
+        Vec::from_iter(all.iter().filter(|name| !kept.contains(name))),
+        ["bus_hours", "line_hours", "unit_hours"]
+    );
+    kept.iter().for_each(|name| assert!(sandbox.table("whole", name) == sandbox.table("o", name), "{name} differs"));
+    sandbox.run("replay o").exits(0).says("identical");
+    sandbox.run("compare whole o").exits(0);
+    sandbox.run("replay o --from 2030-01-20 --set penalty.reserve=700 --out branch").exits(0);
+    sandbox.run("replay o --from 2030-01-20 --set output.bus_hours=true --out more").exits(2).says("`output`");
+    sandbox.run("explain o --at 2030-01-02").exits(2).says("`output` settings");
 }

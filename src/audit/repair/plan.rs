@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use super::placement::{Wanted, place};
 use crate::audit::PlanCover;
 use crate::audit::rules::plan::{allowed_hours, allowed_outages};
-use crate::model::{HOURS_PER_WEEK, Span, System, Unit, UnitId, unbroken};
+use crate::model::{HOURS_PER_DAY, HOURS_PER_WEEK, Span, System, Unit, UnitId, unbroken};
 
 const WEEK_H: i64 = HOURS_PER_WEEK as i64;
-const DAY_H: i64 = 24;
+const DAY_H: i64 = HOURS_PER_DAY as i64;
 
 pub struct Plan<'a> {
     system: &'a System,

@@ -6,3 +6,4 @@ mod quadratic;
 
 pub use dispatch::{convex_dispatch_cost, dispatch_cost};
 pub use exhaustive::{optimum, switching_cost};
+pub use quadratic::Program;
