@@ -46,6 +46,9 @@ impl MeritOrder {
             let charges = window.cap_charges(unit, hour, &planned.cap_price);
             self.add_unit((window, hour), unit, group_of(window.system.units[unit].bus), *range, charges);
         }
+        // Room for as many as `stretches` can hold, so that it does not grow in a later hour.
+        self.prices.clear();
+        self.prices.reserve(2 * self.stretches.capacity());
         self.stretches.sort_unstable_by_key(|stretch| (stretch.group, stretch.unit));
         output_mw.clear();
         output_mw.extend(ranges.iter().map(|range| range.low_mw));

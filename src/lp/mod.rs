@@ -141,10 +141,14 @@ pub struct Lp {
     pivots_since_check: usize,
     /// Pivots and entries visited: a measure of effort that does not depend on the machine.
     pub effort: u64,
+    /// Another number breaks ties another way. Set it while the problem is empty.
+    pub tie_seed: usize,
 }
 
 fn tie_break(column: usize, preference: f32) -> f64 {
-    let scrambled = (column as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 44;
+    // Twice, or the difference between two units would be the same in most hours, and tie again.
+    let scramble = |bits: u64| (bits ^ bits >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let scrambled = scramble(scramble(column as u64 + 1)) >> 44;
     TIE_BREAK * (1.0 + scrambled as f64 / f64::from(1 << 20)) + PREFERENCE * f64::from(preference)
 }
 
@@ -161,6 +165,10 @@ impl Lp {
         self.moved.clear();
         (self.pivots_since_check, self.effort) = (0, 0);
         self.return_to_inverse();
+    }
+
+    fn cost_offset(&self, column: usize) -> f64 {
+        tie_break(column + self.tie_seed, self.columns[column].preference)
     }
 
     /// Bounds must be finite. Each row may be named once.
@@ -194,7 +202,7 @@ impl Lp {
 
     fn push_column(&mut self, cost: f64, (low, high): (f64, f64), entries: &[(Row, f64)], is_constant: bool) -> Col {
         let index = self.columns.len();
-        let mut reduced_cost = cost + tie_break(index, 0.0);
+        let mut reduced_cost = cost + tie_break(index + self.tie_seed, 0.0);
         self.matrix.add(entries.iter().filter(|entry| entry.1 != 0.0).map(|&(row, weight)| (row.0, weight)));
         for &(row, weight) in self.matrix.own.get(index).iter().filter(|_| !is_constant) {
             self.row_entries.0[row as usize].push((index as u32, weight));
@@ -341,7 +349,7 @@ impl Lp {
         }
         let offset = |column: usize| {
             let surcharge = self.surcharges.binary_search_by_key(&(column as u32), |own| own.0);
-            tie_break(column, self.columns[column].preference) + surcharge.map_or(0.0, |at| self.surcharges[at].1)
+            self.cost_offset(column) + surcharge.map_or(0.0, |at| self.surcharges[at].1)
         };
         self.dual(row)
             - if self.is_factorised {

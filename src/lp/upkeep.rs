@@ -103,7 +103,7 @@ impl Lp {
 
     /// A column's reduced cost from the duals, and the size of the terms in it.
     fn priced(&self, index: usize) -> (f64, f64) {
-        let cost = self.columns[index].cost + tie_break(index, self.columns[index].preference);
+        let cost = self.columns[index].cost + self.cost_offset(index);
         let add = |(sum, magnitude): (f64, f64), (row, weight): (u32, f64)| {
             let term = self.rows[row as usize].dual * weight;
             (sum - term, magnitude + term.abs())
@@ -153,7 +153,7 @@ impl Lp {
             self.inverse.open_column(index);
             // A sum comes before its members.
             if !self.matrix.is_sum(index) {
-                self.margins[index].reduced_cost = column.cost + tie_break(index, column.preference);
+                self.margins[index].reduced_cost = column.cost + tie_break(index + self.tie_seed, column.preference);
                 self.rest_on_cheaper_bound(index);
             }
         }

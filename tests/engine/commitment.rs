@@ -85,8 +85,11 @@ fn there_is_no_bound_where_no_schedule_keeps_the_rules() {
 fn the_bound_knows_what_a_radial_line_can_take() {
     let sandbox = Sandbox::new();
     let tables = [
-        ("buses", "bus,demand_share\nend,0\ntown,1\n"),
-        ("lines", "line,from_bus,to_bus,reactance_pu,limit_mw\nspur,end,town,0.1,100\n"),
+        ("buses", "bus,demand_share\nend,0\nnorth,0\nsouth,0\ntown,1\n"),
+        (
+            "lines",
+            "line,from_bus,to_bus,reactance_pu,limit_mw\nspur,end,town,0.1,100\nn,north,town,0.1,\ns,south,town,0.1,\nns,north,south,0.1,\n",
+        ),
         ("units", "unit,bus,min_mw,max_mw,cost_fixed,cost_linear\nfar,end,50,200,1000,10\nnear,town,0,200,0,40\n"),
         ("demand", &hourly("system", [150; 6])),
     ];

@@ -1,9 +1,6 @@
 //! A variant keeps to the commitment of its base run, unless that is clearly dearer.
 
-use crate::{
-    cases::month,
-    common::{Sandbox, assert_near, hourly},
-};
+use crate::common::{Sandbox, assert_near, hourly};
 
 #[test]
 fn a_tie_goes_to_the_base_and_a_clear_saving_does_not() {
@@ -23,13 +20,23 @@ fn a_tie_goes_to_the_base_and_a_clear_saving_does_not() {
 
 #[test]
 fn no_change_gives_the_base_s_commitment_and_replays_without_the_base() {
-    let sandbox = month();
-    sandbox.run("run s --hours 120 --out base").exits(0);
-    sandbox.run("run s --hours 120 --base base --out same").exits(0);
+    let sandbox = Sandbox::new();
+    for file in
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/two-days-of-24-units/input")).unwrap()
+    {
+        let file = file.unwrap();
+        sandbox.write(&format!("s/{}", file.file_name().display()), std::fs::read(file.path()).unwrap());
+    }
+    let run = |flags: &str| {
+        sandbox.run(&format!("run s --set commitment.step_hours=12 --set commitment.effort=fast {flags}"))
+    };
+    run("--set commitment.effort=normal --out base").exits(0);
+    run("--base base --out same").exits(0);
     let states = |run| sandbox.table(run, "unit_hours").texts("state");
     assert_eq!(states("base"), states("same"));
-    sandbox.run("run s --hours 120 --base base --out base").exits(2).says("itself");
-    sandbox.run("run s --hours 121 --base base --out longer").exits(2);
+    run("--base base --out base").exits(2).says("itself");
+    run("--hours 24 --out short").exits(0);
+    run("--base short --out longer").exits(2);
     std::fs::remove_dir_all(sandbox.path("base")).unwrap();
     sandbox.run("replay same").exits(0).says("identical");
 }

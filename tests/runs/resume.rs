@@ -103,7 +103,7 @@ fn tables_that_are_left_out_change_nothing_else() {
     let (all, kept) = (table_names(&sandbox, "whole"), table_names(&sandbox, "o"));
     assert_eq!(
         Vec::from_iter(all.iter().filter(|name| !kept.contains(name))),
-        ["bus_hours", "line_hours", "unit_hours"]
+        ["bus_hours", "line_hours", "unit_costs", "unit_hours", "unit_reserves"]
     );
     kept.iter().for_each(|name| assert!(sandbox.table("whole", name) == sandbox.table("o", name), "{name} differs"));
     sandbox.run("replay o").exits(0).says("identical");

@@ -3,7 +3,7 @@
 use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, LINE_WEIGHT, Owner, Slot};
 use crate::dispatch::{Prices, STEADY, Window};
 use crate::lp::{ADD_ROW_MW, Col, NetworkWeights};
-use crate::model::{BusId, Direction, Outlay};
+use crate::model::{BusId, Direction, EmissionMode, Outlay};
 use crate::network::Side;
 
 impl HourProgram {
@@ -24,6 +24,9 @@ impl Dispatch {
     /// make the first solve quicker; there may be none.
     pub fn reset(&mut self, window: &Window, cap_prices: &[f64]) {
         self.lp.clear();
+        // A fuzzy level is the whole window's, so ties must not always favour the hours that are carried out.
+        let is_fuzzy = window.system.settings.emissions.mode == EmissionMode::Fuzzy;
+        self.lp.tie_seed = if is_fuzzy { window.first_hour } else { 0 };
         self.unit_count = window.units.len();
         self.slots.clear();
         self.slots.resize(window.hours * self.unit_count, Slot::default());

@@ -8,7 +8,7 @@ mod search;
 
 use serde::{Deserialize, Serialize};
 
-use super::foresight::Foresight;
+use super::foresight::{Foresight, LongAllowance};
 use super::rehearsal::Rehearse;
 use super::window_limits::NO_EXCESS_MWH;
 
@@ -56,7 +56,22 @@ impl Reference {
         }
         let is_small = limits.system.units.iter().filter(|unit| unit.is_thermal()).count() <= FEW_UNITS;
         let is_needed = !lumpy.is_empty() && (is_small || ahead.ledger.outlook.is_tight);
-        Some(if is_needed { search::find(ahead, (&lumpy, &smooth), is_small, rehearse) } else { Reference::default() })
+        if !is_needed {
+            return Some(Reference::default());
+        }
+        // Windows shift use between their hours, so the old one may seem a little short and still be the best.
+        let new = search::find(ahead, (&lumpy, &smooth), is_small, rehearse);
+        let is_old_better = old.basis == limits.basis && old.excess_mwh(ahead, &lumpy) < new.excess_mwh(ahead, &lumpy);
+        (new.holds || !is_old_better).then_some(new)
+    }
+
+    /// What following it from now on would use beyond the allowances.
+    fn excess_mwh(&self, ahead: &Foresight, long: &[LongAllowance]) -> f64 {
+        let excess = |own: &LongAllowance| {
+            let used = self.later((own.quota, own.place), ahead.now).unwrap_or(f64::INFINITY);
+            (used - own.left).max(0.0) / ahead.limits.quotas[own.quota].use_per_mwh
+        };
+        long.iter().map(excess).sum()
     }
 
     fn usage(&self, allowance: (usize, usize)) -> Option<&Usage> {

@@ -4,6 +4,9 @@
 //! make use jump with the price, so no one price may keep the allowances. A *dive* then rehearses with the prices that
 //! the master picks for each step, given what the steps before it have used.
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
 use super::master::{Column, Master, Target};
 use super::{Reference, Usage};
 use crate::limits::foresight::{Foresight, LongAllowance};
@@ -16,7 +19,7 @@ use crate::model::{Effort, LOST_LOAD_MW};
 const WORK_FOR_COST: usize = 60_000;
 const WORK_TO_HOLD: usize = 2_000_000;
 /// Whatever the work, a reference that holds is sought for at least the first and at most the second of these rounds.
-const ROUNDS: (usize, usize) = (5, 90);
+const ROUNDS: (usize, usize) = (5, 60);
 /// After this many rounds, rehearsals are at normal effort: an allowance may be closer than a fast search gets.
 const FAST_ROUNDS: usize = 16;
 /// A round moves a price by at most this factor, and this share of the dearest unit's cost. That steadies the master.
@@ -24,6 +27,8 @@ const PRICE_FACTOR: f64 = 3.0;
 const PRICE_STEP_SHARE: f64 = 0.05;
 /// A round that lowers the master's cost by less than this share has found the prices.
 const SETTLED_SHARE: f64 = 1e-4;
+/// Settled prices would give the same columns again, so each is multiplied by a draw from this range.
+const SHAKE: std::ops::Range<f64> = 0.6..1.6;
 /// With settled prices, a master that passes the allowances by this share of them is beyond a better search.
 const HOPELESS_SHARE: f64 = 0.02;
 /// No margin is more than this share of what is left.
@@ -116,8 +121,11 @@ impl Search<'_> {
             allocation.map_or(0.0, |(allocation, _)| allocation.price * self.use_per_mwh(own)).min(top)
         };
         let (mut prices, mut last_cost) = (Vec::from_iter(self.long.iter().map(planned)), f64::INFINITY);
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(ahead.now as u64);
         for round in 1..=(WORK_TO_HOLD / unit_hours).clamp(ROUNDS.0, ROUNDS.1) {
             self.effort = if round > FAST_ROUNDS { Effort::Normal } else { Effort::Fast };
+            let spent = self.long.iter().zip(&mut prices).filter(|(own, _)| own.left <= 0.0);
+            spent.for_each(|(_, price)| *price = top);
             self.rehearse_at(&prices);
             let master = self.master(|_| (0.0, top));
             let (excess_mwh, cost) = (master.excess_mwh(), master.cost());
@@ -132,6 +140,9 @@ impl Search<'_> {
             }
             let most = |price: f64| (PRICE_FACTOR * price + PRICE_STEP_SHARE * self.dearest).min(top);
             prices = self.master(|index| (prices[index] / PRICE_FACTOR, most(prices[index]))).prices();
+            if is_settled {
+                prices.iter_mut().for_each(|price| *price = (*price * random.random_range(SHAKE)).min(top));
+            }
         }
     }
 
@@ -229,7 +240,8 @@ impl Search<'_> {
         let margins = best.spare_mwh.iter().zip(&self.margins_mwh).map(|(spare, margin)| margin.min(spare.max(0.0)));
         let mut usages: Vec<Usage> =
             self.long.iter().zip(margins).map(|(own, mwh)| usage(own, mwh * self.use_per_mwh(own))).collect();
-        let is_followed = self.holds() && !self.leaves_margins(best);
+        // Each window's dispatch may yet make up a miss that is within the margins.
+        let is_followed = best.excess_mwh() <= self.margins_mwh.iter().sum() && !self.leaves_margins(best);
         // A commitment that is followed counts on the water that it was made with.
         usages.extend(smooth.iter().filter(|own| is_followed && own.hours.end <= self.end).map(|own| usage(own, 0.0)));
         let switches = |unit: usize| {
