@@ -7,8 +7,6 @@ use super::{Costed, Search, Task};
 use crate::commitment::problem::{Problem, Schedule};
 use crate::dispatch::OFF;
 
-/// A gain of up to this share of the gap to the bound may be the luck of the search.
-const LUCKY_SHARE: f64 = 0.5;
 /// Passes in which the look-ahead is fitted to the base's hours. The base's own was made with later hours in view.
 const FITTING_PASSES: usize = 3;
 
@@ -38,7 +36,10 @@ impl Search {
             return Some(self.best.clone());
         }
         let own = std::mem::replace(&mut self.best, Costed { cost: f64::INFINITY, ..Costed::default() });
-        for hours in [problem.hours].into_iter().chain([fixed_h(problem); FITTING_PASSES]) {
+        // From the search's own look-ahead, and then from the base's.
+        self.descent.go_to(problem, &own.schedule);
+        let fitting = || std::iter::repeat_n(fixed_h(problem), FITTING_PASSES);
+        for hours in fitting().chain([problem.hours]).chain(fitting()) {
             for &thermal in &problem.free {
                 self.descent.force(problem, thermal, base_state(problem, thermal, hours));
             }
@@ -48,7 +49,8 @@ impl Search {
     }
 
     pub(super) fn prefer(&mut self, task: &Task, following: Costed) {
-        let luck = LUCKY_SHARE * (self.best.cost - task.relaxed.lower_bound);
+        // A gain of up to the gap to the bound may be the luck of the search.
+        let luck = self.best.cost - task.relaxed.lower_bound;
         if following.cost <= self.best.cost + luck && !keeps_to_base(task.problem, &self.best.schedule) {
             self.best = following;
         }

@@ -19,7 +19,7 @@ use crate::model::{Effort, LOST_LOAD_MW};
 const WORK_FOR_COST: usize = 60_000;
 const WORK_TO_HOLD: usize = 2_000_000;
 /// Whatever the work, a reference that holds is sought for at least the first and at most the second of these rounds.
-const ROUNDS: (usize, usize) = (5, 60);
+const ROUNDS: (usize, usize) = (5, 30);
 /// After this many rounds, rehearsals are at normal effort: an allowance may be closer than a fast search gets.
 const FAST_ROUNDS: usize = 16;
 /// A round moves a price by at most this factor, and this share of the dearest unit's cost. That steadies the master.
