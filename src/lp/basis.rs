@@ -7,7 +7,7 @@ use super::lists::Gathered;
 use super::{Lp, Variable};
 
 /// The mean entries that an exchange changes in the inverse, past which factors are quicker.
-const DENSEST_EXCHANGE: f64 = 700.0;
+const DENSEST_EXCHANGE: f64 = 300.0;
 /// The weight of the newest exchange in that mean.
 const NEWEST_WEIGHT: f64 = 0.05;
 

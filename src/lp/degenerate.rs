@@ -51,7 +51,7 @@ impl Lp {
     /// Moves the cost of a column that is not basic towards the one at which it would enter, by at most `by`.
     pub fn narrow_margin(&mut self, column: super::Col, by: f64) {
         let (by, margin) = (by.min(self.reduced_cost(column).abs()), &mut self.margins[column.0 as usize]);
-        margin.reduced_cost -= margin.freedom * by;
+        margin.reduced_cost -= f64::from(margin.freedom) * by;
         self.matrix.note_change(column.0 as usize, self.margins[column.0 as usize]);
     }
 

@@ -6,6 +6,7 @@
 
 mod basis;
 mod degenerate;
+mod edges;
 mod factors;
 mod halt;
 mod inverse;
@@ -68,7 +69,6 @@ struct Column {
     preference: f32,
     suspect: bool,
     moved: bool,
-    is_asleep: bool,
     /// While basic, an estimate of the squared length of its row of the inverse.
     edge: f32,
 }
@@ -81,7 +81,8 @@ struct Margin {
     /// The pivot row's entry; 0 between pivots.
     rate: f64,
     /// 1 if the column may rise from its bound, -1 if it may fall, 0 if it is fixed or basic, or `PARKED`.
-    freedom: f64,
+    freedom: f32,
+    is_asleep: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -219,10 +220,9 @@ impl Lp {
             preference: 0.0,
             suspect: false,
             moved: false,
-            is_asleep: self.sieve.margin.is_some(),
             edge: 1.0,
         });
-        self.margins.push(Margin { reduced_cost, rate: 0.0, freedom: 0.0 });
+        self.margins.push(Margin { reduced_cost, rate: 0.0, freedom: 0.0, is_asleep: self.sieve.margin.is_some() });
         if let Some((sum, weight)) = self.next_joins.take() {
             self.join(index, sum, weight);
         }
@@ -248,7 +248,7 @@ impl Lp {
             activity += value * weight;
         }
         if let Some(awake) = awake {
-            awake.extend(own.iter().filter(|entry| !self.columns[entry.0 as usize].is_asleep));
+            awake.extend(own.iter().filter(|entry| !self.margins[entry.0 as usize].is_asleep));
         }
         self.inverse.open_row(index);
         self.rows.push(Constraint {
@@ -377,7 +377,7 @@ impl Lp {
         self.margins[index].freedom = if column.high > column.low { freedom } else { 0.0 };
         self.matrix.note_change(index, self.margins[index]);
         self.move_column(index, bound);
-        if self.columns[index].is_asleep {
+        if self.margins[index].is_asleep {
             self.wake_if_near(index);
         }
     }

@@ -7,7 +7,7 @@
 use super::{Col, Lp, PREFERENCE, tie_break};
 
 /// The `freedom` of a parked column.
-pub const PARKED: f64 = 2.0;
+pub const PARKED: f32 = 2.0;
 /// A reduced cost under this is the tie-break's.
 const TIED: f64 = 2e-4;
 
@@ -32,7 +32,7 @@ impl Lp {
     /// Lets a column go in the direction `way`, if it is parked.
     pub(super) fn unpark(&mut self, index: usize, way: f64) {
         if self.margins[index].freedom == PARKED {
-            self.margins[index].freedom = way;
+            self.margins[index].freedom = way as f32;
             self.offset_cost(index, way * deadband(index));
         }
     }

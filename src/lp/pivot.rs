@@ -2,7 +2,7 @@
 
 use super::lists::Gathered;
 use super::parking::{PARKED, deadband};
-use super::sums::Role;
+use super::sums::{ANY_PRICE, Role, narrowed};
 use super::{Column, FEASIBILITY, Lp, Margin, Variable, Zone};
 
 /// Smaller rates are never pivots.
@@ -11,6 +11,8 @@ const LEAST_PIVOT: f64 = 1e-8;
 const PIVOT_AGREEMENT: f64 = 1e-6;
 /// Stands for a rate that has cancelled. Products of it stay clear of subnormal numbers, which are slow.
 const NO_RATE: f64 = 1e-150;
+/// A tight row that is no further than this from its bound stays there.
+const LEAST_MOVE: f64 = 1e-10;
 /// The worst of this many recent faults leaves: near the best choice, without a scan of every hour.
 const FAULTS_COMPARED: usize = 6;
 /// A step that moves a reduced cost by more than this many of the sieve's margins would pass sleeping columns.
@@ -33,6 +35,8 @@ pub struct Work {
     pub shifts: Gathered,
     pub moves: Gathered,
     pub weights: Gathered,
+    /// By row, its rate and its product in an update of the edges.
+    pub by_row: Vec<[f64; 2]>,
     pub basic_entries: Vec<(u32, f64)>,
     /// The first `touched_count` are the columns that have a rate.
     touched: Vec<u32>,
@@ -73,11 +77,37 @@ struct BreakpointSearch<'a> {
 }
 
 impl BreakpointSearch<'_> {
+    /// Whether the step may take the price of `sum` out of a quiet range.
+    #[inline(always)]
+    fn may_leave(&self, (low, high): (f64, f64), sum: Margin) -> bool {
+        let room = if self.fault * sum.rate > 0.0 { sum.reduced_cost - low } else { high - sum.reduced_cost };
+        room <= self.limit * sum.rate.abs()
+    }
+
+    /// Of those that are `asleep`, or those that are not. Gives their quiet range.
+    #[inline(always)]
+    fn consider_members(
+        &mut self,
+        members: &[(u32, f64)],
+        (margins, asleep): (&[Margin], bool),
+        sum: Margin,
+    ) -> (f64, f64) {
+        let members = members.iter().map(|&(member, weight)| (member, weight, margins[member as usize]));
+        let members = members.filter(|member| member.2.is_asleep == asleep);
+        let range = members.clone().fold(ANY_PRICE, |range, (_, weight, own)| narrowed(range, own, weight));
+        if self.may_leave(range, sum) {
+            // One with a rate of its own comes up by itself.
+            let others = members.filter(|member| member.2.rate == 0.0);
+            others.for_each(|(member, weight, own)| self.consider(member, own.plus(weight, sum)));
+        }
+        range
+    }
+
     #[inline(always)]
     fn consider(&mut self, variable: u32, margin: Margin) {
-        let (rate, mut way) = (if self.fault > 0.0 { margin.rate } else { -margin.rate }, margin.freedom);
+        let (rate, mut way) = (if self.fault > 0.0 { margin.rate } else { -margin.rate }, f64::from(margin.freedom));
         let mut slack = margin.reduced_cost * way;
-        if way == PARKED {
+        if margin.freedom == PARKED {
             way = rate.signum();
             slack = margin.reduced_cost * way + deadband(variable as usize);
         }
@@ -100,21 +130,16 @@ impl Lp {
         self.work.shifts.clear(self.rows.len());
         for &index in &self.unsettled {
             let row = &self.rows[index as usize];
-            match row.zone {
-                Zone::AtLow => self.work.shifts.add(index, row.low - row.activity),
-                Zone::AtHigh => self.work.shifts.add(index, row.high - row.activity),
-                _ => {}
+            let bound = if row.zone == Zone::AtLow { row.low } else { row.high };
+            if row.is_tight() && (bound - row.activity).abs() > LEAST_MOVE {
+                self.work.shifts.add(index, bound - row.activity);
             }
         }
-        self.respond();
-        for place in 0..self.work.moves.entries.len() {
-            let (column, change) = self.work.moves.entries[place];
-            if change.abs() > 1e-11 {
-                self.move_column(column as usize, self.columns[column as usize].value + change);
-                self.suspect_column(column as usize);
-            }
+        if self.work.shifts.len() > 0 {
+            self.respond();
+            self.follow_moves(1.0);
+            self.post_sums();
         }
-        self.post_sums();
         for index in self.unsettled.drain(..) {
             let row = &mut self.rows[index as usize];
             row.queued = false;
@@ -124,8 +149,19 @@ impl Lp {
         }
     }
 
+    /// Moves the columns by `scale` times `work.moves`.
+    fn follow_moves(&mut self, scale: f64) {
+        for place in 0..self.work.moves.entries.len() {
+            let (column, rate) = self.work.moves.entries[place];
+            if (scale * rate).abs() > 0.1 * LEAST_MOVE {
+                self.move_column(column as usize, self.columns[column as usize].value + scale * rate);
+                self.suspect_column(column as usize);
+            }
+        }
+    }
+
     /// How far a basic variable must move to be in bounds.
-    fn fault(&self, variable: Variable) -> f64 {
+    pub(super) fn fault(&self, variable: Variable) -> f64 {
         let Some((value, low, high)) = self.range_of_basic(variable) else { return 0.0 };
         let fault = value.max(low).min(high) - value;
         if fault.abs() > FEASIBILITY + 1e-13 * value.abs() { fault } else { 0.0 }
@@ -152,49 +188,7 @@ impl Lp {
         worst.map(|(place, fault)| (self.release_suspect(place), fault))
     }
 
-    /// Where a pivot reaches far, it pays to compare all faults, each over the length of its edge.
-    fn take_steepest(&mut self) -> Option<(Variable, f64)> {
-        let (mut best, mut place) = (None::<(usize, f64, f64)>, 0);
-        while let Some(&variable) = self.suspects.get(place) {
-            let fault = self.fault(variable);
-            if fault == 0.0 {
-                let last = self.suspects.len() - 1;
-                self.suspects.swap(place, last);
-                self.release_suspect(last);
-                continue;
-            }
-            let slope = fault * fault / f64::from(*self.edge(variable));
-            best = best.filter(|best| best.2 >= slope).or(Some((place, fault, slope)));
-            place += 1;
-        }
-        best.map(|(place, fault, _)| (self.release_suspect(place), fault))
-    }
-
-    fn edge(&mut self, variable: Variable) -> &mut f32 {
-        match variable {
-            Variable::Column(index) => &mut self.columns[index].edge,
-            Variable::Row(index) => &mut self.rows[index].edge,
-        }
-    }
-
-    /// Devex estimates of the steepest edges, from the true length of the leaving variable's.
-    fn update_edges(&mut self, entering: Variable, pivot: f64) {
-        let length = self.work.rates.iter().map(|(_, rate)| rate * rate).sum::<f64>().max(1e-4) / (pivot * pivot);
-        let grown = |edge: f32, rate: f64| edge.max((rate * rate * length).min(1e30) as f32);
-        for &(column, rate) in &self.work.moves.entries {
-            self.columns[column as usize].edge = grown(self.columns[column as usize].edge, rate);
-        }
-        let by_row = &mut self.work.shifts;
-        by_row.clear(self.rows.len());
-        let entered = if let Variable::Column(column) = entering { Some((column as u32, 1.0)) } else { None };
-        for (column, rate) in self.work.moves.iter().chain(entered) {
-            self.matrix.entries(column as usize).for_each(|(row, entry)| by_row.add(row, rate * entry));
-        }
-        by_row.iter().for_each(|(row, rate)| self.rows[row as usize].edge = grown(self.rows[row as usize].edge, rate));
-        *self.edge(entering) = grown(1e-2, 1.0);
-    }
-
-    fn release_suspect(&mut self, place: usize) -> Variable {
+    pub(super) fn release_suspect(&mut self, place: usize) -> Variable {
         let variable = self.suspects.remove(place);
         match variable {
             Variable::Column(index) => self.columns[index].suspect = false,
@@ -231,6 +225,7 @@ impl Lp {
             index.into_iter().for_each(|index| self.unpark(index, sign * self.rate_of_column(index).signum()));
         }
         self.move_duals(if step.is_finite() { sign * step } else { 0.0 }, leaving);
+        let left = if self.work.passed.is_empty() { fault } else { 0.0 };
         while let Some(index) = self.work.passed.pop() {
             let (column, margin) = (&self.columns[index as usize], &mut self.margins[index as usize]);
             let bound = if margin.freedom > 0.0 { column.high } else { column.low };
@@ -244,10 +239,12 @@ impl Lp {
                 self.rows[row].caught_up_dual = self.rows[row].dual;
             }
             entered.into_iter().for_each(|index| self.wake(index));
-            (0..self.work.touched_count).for_each(|place| self.review(self.work.touched[place] as usize));
+            let touched = std::mem::take(&mut self.work.touched);
+            self.review(&touched[..self.work.touched_count]);
+            self.work.touched = touched;
         }
         match (leaving, entering) {
-            (_, Some(entering)) => self.exchange(leaving, entering, pivot, sign),
+            (_, Some(entering)) => self.exchange((leaving, left), entering, pivot, sign),
             (Variable::Row(index), None) => {
                 let row = &mut self.rows[index];
                 (row.zone, row.dual) = match row.zone {
@@ -340,30 +337,22 @@ impl Lp {
                 limit = step;
             }
         }
-        let (margins, columns) = (&self.margins[..], &self.columns[..]);
-        let mut search = BreakpointSearch { breakpoints, columns, fault, limit };
-        let is_sifted = self.sieve.margin.is_some() && !self.sieve.is_lifted;
+        let margins = &self.margins[..];
+        let mut search = BreakpointSearch { breakpoints, columns: &self.columns, fault, limit };
+        let awake = if self.sieve.margin.is_some() { &self.sieve.members } else { &self.matrix.members };
+        let lists = [awake, &self.matrix.members];
         for &variable in &touched[..*touched_count] {
             let own = margins[variable as usize];
             match self.matrix.roles[variable as usize] {
                 Role::Alone => search.consider(variable, own),
                 Role::Member { sum, weight, .. } => search.consider(variable, own.plus(weight, margins[sum as usize])),
                 Role::Sum(place) => {
-                    let stays_quiet = |(low, high): (f64, f64)| {
-                        let room = if sign * own.rate > 0.0 { own.reduced_cost - low } else { high - own.reduced_cost };
-                        room > search.limit * own.rate.abs()
-                    };
-                    if stays_quiet(self.matrix.sums[place as usize].quiet_range)
-                        || stays_quiet(self.matrix.renew_quiet_range(place as usize, margins))
-                    {
-                        continue;
-                    }
-                    self.effort += self.matrix.members.0[place as usize].len() as u64;
-                    for &(member, weight) in &self.matrix.members.0[place as usize] {
-                        let margin = margins[member as usize];
-                        // One with a rate of its own comes up by itself.
-                        if margin.rate == 0.0 && !(is_sifted && columns[member as usize].is_asleep) {
-                            search.consider(member, margin.plus(weight, own));
+                    let ranges = &mut self.matrix.sums[place as usize].quiet_ranges;
+                    for asleep in 0..=usize::from(self.sieve.is_lifted) {
+                        if search.may_leave(ranges[asleep], own) {
+                            let members = &lists[asleep].0[place as usize];
+                            self.effort += members.len() as u64;
+                            ranges[asleep] = search.consider_members(members, (margins, asleep == 1), own);
                         }
                     }
                 }
@@ -419,7 +408,7 @@ impl Lp {
         }
     }
 
-    fn exchange(&mut self, leaving: Variable, entering: Variable, pivot: f64, sign: f64) {
+    fn exchange(&mut self, (leaving, fault): (Variable, f64), entering: Variable, pivot: f64, sign: f64) {
         let shifts = &mut self.work.shifts;
         shifts.clear(self.rows.len());
         match entering {
@@ -434,9 +423,15 @@ impl Lp {
             self.is_inaccurate = (self.work.moves.get(index as u32) - pivot).abs() > PIVOT_AGREEMENT * pivot.abs();
         }
         if self.is_factorised {
-            self.update_edges(entering, pivot);
+            self.update_edges(leaving, entering, pivot);
         }
         self.update_basis(leaving, entering, pivot);
+        if fault != 0.0 {
+            if let Variable::Column(index) = entering {
+                self.work.moves.add(index as u32, 1.0);
+            }
+            self.follow_moves(fault / pivot);
+        }
         match entering {
             Variable::Column(index) => {
                 self.columns[index].basic = true;
@@ -453,7 +448,7 @@ impl Lp {
             Variable::Column(index) => {
                 let column = &mut self.columns[index];
                 column.basic = false;
-                self.margins[index].freedom = if column.high > column.low { sign } else { 0.0 };
+                self.margins[index].freedom = if column.high > column.low { sign as f32 } else { 0.0 };
                 self.matrix.note_exchange(index, false);
                 self.matrix.note_change(index, self.margins[index]);
                 let bound = if sign > 0.0 { column.low } else { column.high };

@@ -5,18 +5,24 @@
 //! turns out to be on the wrong bound goes to the other, and stays awake for the rest of the solve, so this ends.
 
 use super::lists::Lists;
-use super::sums::Role;
+use super::sums::{ANY_PRICE, Role, narrowed};
 use super::{Col, Lp};
 
 /// The share of the free columns that stay awake. Fewer make a pivot cheaper, and more often wrong.
 const AWAKE_SHARE: f64 = 0.12;
+/// Columns wake and never fall asleep by themselves. Sifting again pays once they have grown by this factor.
+const MOST_GROWTH: f64 = 1.2;
 /// A column this near the margin is always awake.
 const LEAST_MARGIN: f64 = 0.01;
 
 #[derive(Clone, Default)]
 pub struct Sieve {
-    /// As `Lp::row_entries`, for the columns that are awake.
+    /// As `Lp::row_entries` and `Matrix::members`, for the columns that are awake.
     pub row_entries: Lists<(u32, f64)>,
+    pub members: Lists<(u32, f64)>,
+    /// The columns that are awake, now and after the last sifting.
+    awake: usize,
+    awake_at_first: usize,
     /// A column sleeps only while its reduced cost is further than this from 0. None while all are awake.
     pub margin: Option<f64>,
     /// Whether the next pivot looks at every column.
@@ -30,6 +36,12 @@ pub struct Sieve {
 }
 
 impl Lp {
+    pub(super) fn sift_if_worn(&mut self) {
+        if self.sieve.margin.is_none() || self.sieve.awake as f64 > MOST_GROWTH * self.sieve.awake_at_first as f64 {
+            self.sift();
+        }
+    }
+
     /// Chooses afresh which columns sleep.
     pub(super) fn sift(&mut self) {
         self.catch_up();
@@ -46,9 +58,18 @@ impl Lp {
         self.sieve.margin = Some(margin);
         (0..self.rows.len()).for_each(|row| _ = self.sieve.row_entries.open(row));
         self.rows.iter_mut().for_each(|row| row.caught_up_dual = row.dual);
-        self.columns.iter_mut().for_each(|column| column.is_asleep = true);
-        (0..self.columns.len()).for_each(|index| self.wake_if_near(index));
+        for (place, sum) in self.matrix.sums.iter_mut().enumerate() {
+            self.sieve.members.open(place);
+            sum.quiet_ranges = [ANY_PRICE; 2];
+        }
+        self.margins.iter_mut().for_each(|margin| margin.is_asleep = true);
+        self.sieve.awake = 0;
+        for index in 0..self.columns.len() {
+            self.wake_if_near(index);
+            self.matrix.note_change(index, self.margins[index]);
+        }
         (0..self.sieve.caught.len()).for_each(|place| self.wake(self.sieve.caught[place] as usize));
+        self.sieve.awake_at_first = self.sieve.awake;
         self.effort += self.columns.len() as u64;
     }
 
@@ -61,11 +82,16 @@ impl Lp {
 
     /// Its reduced cost must be up to date.
     pub(super) fn wake(&mut self, index: usize) {
-        if !self.columns[index].is_constant && std::mem::take(&mut self.columns[index].is_asleep) {
+        if !self.columns[index].is_constant && std::mem::take(&mut self.margins[index].is_asleep) {
             for &(row, weight) in self.matrix.own.get(index) {
                 self.sieve.row_entries.0[row as usize].push((index as u32, weight));
             }
-            self.matrix.sum_of(index).into_iter().for_each(|(sum, _)| self.wake(sum));
+            self.sieve.awake += 1;
+            if let Role::Member { sum, place, weight } = self.matrix.roles[index] {
+                self.sieve.members.0[place as usize].push((index as u32, weight));
+                self.matrix.note_change(index, self.margins[index]);
+                self.wake(sum as usize);
+            }
         }
     }
 
@@ -87,37 +113,58 @@ impl Lp {
         }
         for index in changed.iter().map(|&index| index as usize) {
             let change = std::mem::take(&mut self.sieve.changes[index]);
-            if self.columns[index].is_asleep {
+            if self.margins[index].is_asleep {
                 self.margins[index].reduced_cost -= change;
                 self.matrix.note_change(index, self.margins[index]);
             }
         }
-        changed.drain(..).for_each(|index| self.review(index as usize));
+        self.review(&changed);
+        changed.clear();
         self.sieve.changed = changed;
         self.sieve.caught.len() > caught
     }
 
-    /// Wakes a column, or the members of a sum, that are near the margin or past it.
-    pub(super) fn review(&mut self, index: usize) {
-        let Role::Sum(place) = self.matrix.roles[index] else { return self.review_column(index) };
-        let (price, margin) = (self.margins[index].reduced_cost, self.sieve.margin.unwrap_or(0.0));
-        let is_near = |(low, high): (f64, f64)| price - margin <= low || price + margin >= high;
-        if is_near(self.matrix.sums[place as usize].quiet_range) {
-            for member in 0..self.matrix.members.0[place as usize].len() {
-                self.review_column(self.matrix.members.0[place as usize][member].0 as usize);
+    /// Wakes those of `columns`, and of the members of those that are sums, that are near the margin or past it.
+    pub(super) fn review(&mut self, columns: &[u32]) {
+        let margin = self.sieve.margin.unwrap_or(0.0);
+        for &index in columns {
+            let own = self.margins[index as usize];
+            match self.matrix.roles[index as usize] {
+                Role::Alone => self.review_column(index, own.reduced_cost, margin),
+                // Its sum's range has followed it, so it need be looked at only if that shows a need.
+                Role::Member { sum, place, .. } if own.is_asleep => self.review_members(sum, place as usize, margin),
+                Role::Member { .. } => {}
+                Role::Sum(place) => self.review_members(index, place as usize, margin),
             }
         }
     }
 
-    fn review_column(&mut self, index: usize) {
-        if self.margins[index].freedom == 0.0 || !self.columns[index].is_asleep {
+    #[inline(always)]
+    fn review_members(&mut self, sum: u32, place: usize, margin: f64) {
+        let (price, (low, high)) = (self.margins[sum as usize].reduced_cost, self.matrix.sums[place].quiet_ranges[1]);
+        if low < price - margin && price + margin < high {
             return;
         }
-        if self.reduced_cost(Col(index as u32)) * self.margins[index].freedom < 0.0 {
-            self.rest_on_cheaper_bound(index);
-            self.sieve.caught.push(index as u32);
-            self.wake(index);
+        let mut range = ANY_PRICE;
+        for at in 0..self.matrix.members.0[place].len() {
+            let (member, weight) = self.matrix.members.0[place][at];
+            self.review_column(member, self.margins[member as usize].reduced_cost + weight * price, margin);
+            let own = self.margins[member as usize];
+            range = if own.is_asleep { narrowed(range, own, weight) } else { range };
         }
-        self.wake_if_near(index);
+        self.matrix.sums[place].quiet_ranges[1] = range;
+    }
+
+    #[inline(always)]
+    fn review_column(&mut self, index: u32, reduced_cost: f64, margin: f64) {
+        let own = self.margins[index as usize];
+        let slack = reduced_cost * f64::from(own.freedom);
+        if own.is_asleep & (own.freedom != 0.0) & (slack <= margin) {
+            self.wake(index as usize);
+            if slack < 0.0 {
+                self.rest_on_cheaper_bound(index as usize);
+                self.sieve.caught.push(index);
+            }
+        }
     }
 }

@@ -14,7 +14,7 @@ use super::lists::{Lists, PackedLists};
 use super::parking::PARKED;
 use super::{Col, Lp, Margin, Row};
 
-const ANY_PRICE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+pub const ANY_PRICE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
 #[derive(Clone, Copy)]
 pub enum Role {
@@ -33,8 +33,9 @@ pub enum Role {
 pub struct Sum {
     pub column: u32,
     basic_members: u32,
-    /// It may be narrower than it need be: a member that changes can only narrow it.
-    pub quiet_range: (f64, f64),
+    /// For the members that are awake, and those asleep. Either may be narrower than it need be: a member that changes
+    /// can only narrow it.
+    pub quiet_ranges: [(f64, f64); 2],
     /// How far its members have moved since its value and its rows last followed.
     unposted: f64,
 }
@@ -97,7 +98,7 @@ impl Matrix {
     #[inline(always)]
     pub fn note_change(&mut self, column: usize, margin: Margin) {
         if let Role::Member { place, weight, .. } = self.roles[column] {
-            let range = &mut self.sums[place as usize].quiet_range;
+            let range = &mut self.sums[place as usize].quiet_ranges[usize::from(margin.is_asleep)];
             *range = narrowed(*range, margin, weight);
         }
     }
@@ -117,19 +118,12 @@ impl Matrix {
             sum.unposted += weight * change;
         }
     }
-
-    /// Widens the quiet range of the sum at `place` as far as it goes, and gives it.
-    pub fn renew_quiet_range(&mut self, place: usize, margins: &[Margin]) -> (f64, f64) {
-        let narrow = |range, &(member, weight): &(u32, f64)| narrowed(range, margins[member as usize], weight);
-        self.sums[place].quiet_range = self.members.0[place].iter().fold(ANY_PRICE, narrow);
-        self.sums[place].quiet_range
-    }
 }
 
 /// The part of a range of prices in which a member stays on its bound.
 #[inline(always)]
-fn narrowed((low, high): (f64, f64), Margin { reduced_cost, freedom, .. }: Margin, weight: f64) -> (f64, f64) {
-    let (tie, way, is_parked) = (-reduced_cost / weight, freedom * weight, freedom == PARKED);
+pub fn narrowed((low, high): (f64, f64), Margin { reduced_cost, freedom, .. }: Margin, weight: f64) -> (f64, f64) {
+    let (tie, way, is_parked) = (-reduced_cost / weight, f64::from(freedom) * weight, freedom == PARKED);
     let (limits_fall, limits_rise) = ((way > 0.0) | is_parked, (way < 0.0) | is_parked);
     (if limits_fall & (tie > low) { tie } else { low }, if limits_rise & (tie < high) { tie } else { high })
 }
@@ -139,7 +133,8 @@ impl Lp {
     pub fn add_sum(&mut self, entries: &[(Row, f64)]) -> Col {
         let (sum, place) = (self.add_column(0.0, 0.0, 0.0, entries), self.matrix.sums.len());
         self.matrix.members.open(place);
-        self.matrix.sums.push(Sum { column: sum.0, basic_members: 0, quiet_range: ANY_PRICE, unposted: 0.0 });
+        self.sieve.members.open(place);
+        self.matrix.sums.push(Sum { column: sum.0, basic_members: 0, quiet_ranges: [ANY_PRICE; 2], unposted: 0.0 });
         self.matrix.roles[sum.0 as usize] = Role::Sum(place as u32);
         self.margins[sum.0 as usize].reduced_cost = self.price_of_sum(sum.0 as usize);
         sum

@@ -53,7 +53,7 @@ impl Lp {
                     if !self.factorise() {
                         return false;
                     }
-                    self.sift();
+                    self.sift_if_worn();
                     self.settle();
                 } else if pivots_left.is_multiple_of(PIVOTS_BETWEEN_CATCH_UPS) && self.catch_up() {
                     self.settle();
@@ -90,7 +90,7 @@ impl Lp {
             if self.columns[index].basic && reduced_cost.abs() > 1e-6 + 1e-9 * magnitude {
                 return false;
             }
-            if reduced_cost * self.margins[index].freedom < -1e-6 - 1e-12 * magnitude {
+            if reduced_cost * f64::from(self.margins[index].freedom) < -1e-6 - 1e-12 * magnitude {
                 self.rest_on_cheaper_bound(index);
             }
         }
@@ -149,7 +149,7 @@ impl Lp {
             if std::mem::take(&mut column.basic) {
                 self.matrix.note_exchange(index, false);
             }
-            (column.suspect, column.is_asleep, self.margins[index].reduced_cost) = (false, false, 0.0);
+            (column.suspect, self.margins[index].is_asleep, self.margins[index].reduced_cost) = (false, false, 0.0);
             self.inverse.open_column(index);
             // A sum comes before its members.
             if !self.matrix.is_sum(index) {

@@ -10,6 +10,8 @@ use std::collections::BinaryHeap;
 const STABLE_SHARE: f64 = 0.1;
 /// A column with no entry over this depends on the others.
 const LEAST_PIVOT: f64 = 1e-11;
+/// A solution is dense from this share of values that are not zero.
+const DENSE_SHARE: f64 = 0.25;
 /// Smaller values are cancellations.
 pub const DROP: f64 = 1e-14;
 
@@ -44,6 +46,8 @@ impl Triangle {
 pub struct Pivots {
     values: Vec<f64>,
     marks: Vec<u64>,
+    /// Whether the last solution was so full that marking the next costs more than it saves.
+    is_dense: bool,
 }
 
 impl Pivots {
@@ -54,19 +58,24 @@ impl Pivots {
 
     /// Substitutes through `triangle`, from the first pivot if `FORWARD` and else from the last.
     fn substitute<const FORWARD: bool>(&mut self, triangle: &Triangle, reciprocals: Option<&[f64]>) -> usize {
-        let mut visited = 0;
-        for step in 0..self.marks.len() {
+        let (mut visited, size) = (0, self.values.len());
+        let mut solved = |values: &mut [f64], pivot: usize| {
+            let value = values[pivot] * reciprocals.map_or(1.0, |reciprocals| reciprocals[pivot]);
+            let (value, entries) = if value.abs() > DROP { (value, triangle.of(pivot)) } else { (0.0, &[][..]) };
+            (values[pivot], visited) = (value, visited + entries.len());
+            entries.iter().map(move |&(other, weight)| (other, -weight * value))
+        };
+        for step in 0..if self.is_dense { size } else { 0 } {
+            let values = &mut self.values[..];
+            let changes = solved(values, if FORWARD { step } else { size - 1 - step });
+            changes.for_each(|(other, change)| values[other as usize] += change);
+        }
+        for step in 0..if self.is_dense { 0 } else { self.marks.len() } {
             let (word, mut done) = (if FORWARD { step } else { self.marks.len() - 1 - step }, 0);
             while let open @ 1.. = self.marks[word] & !done {
                 let bit = if FORWARD { open.trailing_zeros() } else { open.ilog2() };
                 done |= 1 << bit;
-                let pivot = 64 * word + bit as usize;
-                let value = self.values[pivot] * reciprocals.map_or(1.0, |reciprocals| reciprocals[pivot]);
-                self.values[pivot] = if value.abs() > DROP { value } else { 0.0 };
-                if value.abs() > DROP {
-                    visited += triangle.of(pivot).len();
-                    triangle.of(pivot).iter().for_each(|&(other, weight)| self.add(other, -weight * value));
-                }
+                solved(&mut self.values, 64 * word + bit as usize).for_each(|(other, change)| self.add(other, change));
             }
         }
         visited
@@ -74,16 +83,20 @@ impl Pivots {
 
     /// Hands over the values, and leaves zeros.
     pub fn drain(&mut self, mut visit: impl FnMut(usize, f64)) {
-        for (word, marks) in self.marks.iter_mut().enumerate() {
+        let mut count = 0;
+        for (word, (marks, values)) in self.marks.iter_mut().zip(self.values.chunks_mut(64)).enumerate() {
+            *marks |= if self.is_dense { u64::MAX >> (64 - values.len()) } else { 0 };
             while *marks != 0 {
-                let pivot = 64 * word + marks.trailing_zeros() as usize;
+                let bit = marks.trailing_zeros() as usize;
                 *marks &= *marks - 1;
-                let value = std::mem::take(&mut self.values[pivot]);
+                let value = std::mem::take(&mut values[bit]);
                 if value != 0.0 {
-                    visit(pivot, value);
+                    visit(64 * word + bit, value);
+                    count += 1;
                 }
             }
         }
+        self.is_dense = f64::from(count) > DENSE_SHARE * self.values.len() as f64;
     }
 }
 
