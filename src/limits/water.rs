@@ -2,7 +2,8 @@
 //!
 //! At the planned level a MWh is worth the outlook's water value. A window that ends lower leaves later hours to make
 //! that up from ever dearer units, and one that ends higher leaves them to displace ever cheaper ones. So the value
-//! leans against the difference, the more steeply the less room later hours have to absorb it.
+//! leans against the difference, the more steeply the less room later hours have to absorb it. What they cannot make up
+//! at all is worth nearly the penalty for shedding.
 
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +26,9 @@ pub struct Waypoint {
     /// The first hour after the window.
     pub hour: usize,
     pub level_mwh: f64,
+    /// The part of that level without which later demand would be shed.
+    #[serde(default)]
+    pub floor_mwh: f64,
     pub water_value: f64,
     /// The mean price at its bus, which a store that spills would earn if it had less.
     pub price: f64,
@@ -57,9 +61,9 @@ impl WaterPlan {
 impl Waypoint {
     fn curve(&self, store: &Store, unserved: f64) -> WaterCurve {
         let (most, capacity_mwh) = (KEPT_FOR_DEMAND * store.storage.efficiency * unserved, store.storage.capacity_mwh);
-        let level_at = |share: f64| (self.level_mwh + share * self.room_mwh).min(capacity_mwh).max(0.0);
+        let level_at = |share: f64| (self.level_mwh + share * self.room_mwh).min(capacity_mwh).max(self.floor_mwh);
         // Each step has the value of its end away from the plan, so a window that gains nothing by leaving it stays.
-        let (mut steps, scale) = (Vec::new(), ELASTICITY * self.water_value.abs().max(self.price));
+        let (mut steps, scale) = (vec![(self.floor_mwh, most)], ELASTICITY * self.water_value.abs().max(self.price));
         let shares: Vec<f64> = [0.0].into_iter().chain(SHARES).chain([1.0]).collect();
         for pair in shares.windows(2).rev() {
             steps.push((level_at(-pair[0]), self.water_value + pair[1] * scale));

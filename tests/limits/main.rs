@@ -5,6 +5,7 @@ mod common;
 
 mod budgets;
 mod fuzzy;
+mod outages;
 mod pacing;
 mod periods;
 mod spans;

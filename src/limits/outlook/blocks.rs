@@ -1,12 +1,13 @@
 //! The hours ahead as blocks, with the means of demand and of each unit's range in them.
 
 use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
-use super::net_load::NetLoad;
+use super::net_load::{NetLoad, is_foreseen_out};
 use super::offers::{Means, Offer};
 use crate::limits::foresight::{Foresight, LongAllowance};
 use crate::model::System;
-use crate::network::{GridHour, Topology};
+use crate::network::{GridHour, Topologies, Topology};
 
 /// The LP gets about this many columns, within the bounds on its blocks. More see shorter peaks, and take longer.
 const COLUMNS: usize = 6000;
@@ -20,6 +21,8 @@ pub struct LoadBlock {
     pub demand_mw: Vec<f64>,
     /// By unit.
     pub units: Vec<Means>,
+    /// The hour of the horizon whose lines and limits it has, which is its middle one, and their topology.
+    grid: (usize, Arc<Topology>),
 }
 
 /// Hours in which no long allowance begins or ends.
@@ -35,8 +38,6 @@ pub struct BlockModel<'a> {
     pub long: &'a [LongAllowance],
     /// From now to the end of the last stage.
     pub hours: Range<usize>,
-    /// With every line in service.
-    pub topology: Topology,
     pub offers: Vec<Offer>,
     pub stages: Vec<Stage>,
     pub blocks: Vec<LoadBlock>,
@@ -68,7 +69,7 @@ impl<'a> BlockModel<'a> {
         let count = (COLUMNS / pieces.max(1)).clamp(*BLOCKS.start(), *BLOCKS.end()).max(blocks_of_stage * ends.len());
         let size = |pair: &[usize]| ((pair[1] - pair[0]) as f64).sqrt().sqrt();
         let total_size: f64 = cuts.windows(2).map(size).sum();
-        let (mut stages, mut blocks) = (Vec::new(), Vec::new());
+        let (mut stages, mut blocks, mut topologies) = (Vec::new(), Vec::new(), Topologies::default());
         for pair in cuts.windows(2) {
             let own_count = ((count as f64 * size(pair) / total_size) as usize).max(LEAST_BLOCKS_OF_STAGE);
             let first = blocks.len();
@@ -79,17 +80,19 @@ impl<'a> BlockModel<'a> {
                     column.shares.iter().for_each(|&(bus, share)| demand_mw[bus.0] += share * mw);
                 }
                 let units = system.units.iter().zip(&offers).map(|(unit, offer)| offer.means(unit, now, &hours));
-                blocks.push(LoadBlock { units: units.collect(), hours, demand_mw });
+                let middle = now + hours[hours.len() / 2];
+                let out = Vec::from_iter(system.lines.iter().map(|line| is_foreseen_out(line, now, middle)));
+                let grid = (middle, topologies.get(system, &out));
+                blocks.push(LoadBlock { units: units.collect(), hours, demand_mw, grid });
             }
             stages.push(Stage { hours: pair[0]..pair[1], blocks: first..blocks.len(), is_near: pair[1] <= near_end });
         }
-        BlockModel { ahead, system, long, hours, topology: Topology::new(system, &[]), offers, stages, blocks }
+        BlockModel { ahead, system, long, hours, offers, stages, blocks }
     }
 
-    /// A block's limits are those of its middle hour.
     pub fn grid(&self, block: usize) -> GridHour<'_> {
-        let hours = &self.blocks[block].hours;
-        self.topology.at(self.system, self.hours.start + hours[hours.len() / 2])
+        let (hour, topology) = &self.blocks[block].grid;
+        topology.at(self.system, *hour)
     }
 
     /// The blocks of a long allowance, each with whether it is near.

@@ -1,14 +1,16 @@
-//! Grouping hours that are of about equal net load.
+//! Grouping hours that are of about equal net load, on about the same network.
 
 use std::ops::Range;
 
 use super::offers::Offer;
-use crate::model::{Demand, NetworkModel, System};
+use crate::model::{Demand, Line, NetworkModel, System};
 
 /// With more places than this, only the whole system's net load is looked at.
 const MOST_PLACES: usize = 24;
+const MOST_LIMITS: usize = 48;
 
-/// By place, then hour from now: demand less available capacity. The first place is the whole system.
+/// By place, then hour from now: demand less available capacity. The first place is the whole system. After the
+/// places come the limits of the lines and interfaces that change most.
 pub struct NetLoad(Vec<Vec<f64>>);
 
 /// A set of hours, and how it would be halved.
@@ -41,6 +43,7 @@ impl NetLoad {
         for (unit, offer) in system.units.iter().zip(offers) {
             [0, place_of(unit.bus.0)].into_iter().for_each(|place| add(place, -1.0, &offer.high_mw));
         }
+        lists.extend(changing_limits_mw(system, hours));
         NetLoad(lists)
     }
 
@@ -62,13 +65,41 @@ impl NetLoad {
     }
 
     fn group(&self, hours: Vec<usize>) -> Group {
-        let range_mw = |list: &Vec<f64>| {
-            hours.iter().fold((f64::MAX, f64::MIN), |(low, high), &hour| (low.min(list[hour]), high.max(list[hour])))
-        };
-        let ranges = self.0.iter().map(range_mw).enumerate();
+        let ranges = self.0.iter().map(|list| range_mw(hours.iter().map(|&hour| list[hour]))).enumerate();
         let widest = ranges.max_by(|(_, a), (_, b)| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
         let (place, (low_mw, high_mw)) = widest.unwrap_or_default();
         let spread = (high_mw - low_mw) * (hours.len() as f64).sqrt().sqrt();
         Group { hours, place, middle_mw: 0.5 * (low_mw + high_mw), spread }
     }
+}
+
+fn range_mw(list_mw: impl Iterator<Item = f64>) -> (f64, f64) {
+    list_mw.fold((f64::MAX, f64::MIN), |(low, high), mw| (low.min(mw), high.max(mw)))
+}
+
+/// In maintenance at `hour`, or out after a failure that has happened by `now`.
+pub fn is_foreseen_out(line: &Line, now: usize, hour: usize) -> bool {
+    let failures = line.outages.iter().filter(|outage| outage.start <= now as i64);
+    line.maintenance.iter().chain(failures).any(|span| span.contains(hour))
+}
+
+/// By line or interface, then hour from now. No limit counts for more than all that is installed.
+fn changing_limits_mw(system: &System, hours: &Range<usize>) -> Vec<Vec<f64>> {
+    if system.settings.network.model == NetworkModel::Copperplate {
+        return Vec::new();
+    }
+    let ample_mw = system.installed_mw().abs();
+    let by_hour = |limit_mw: &dyn Fn(usize) -> f64| Vec::from_iter(hours.clone().map(|at| limit_mw(at).min(ample_mw)));
+    let lines = system.lines.iter().filter(|line| line.changing_limit_mw.is_some() || line.absences().next().is_some());
+    let lines = lines.map(|line| {
+        by_hour(&|hour| if is_foreseen_out(line, hours.start, hour) { 0.0 } else { line.rating(hour).normal_mw.1 })
+    });
+    let interfaces = system.interfaces.iter().map(|own| by_hour(&|hour| own.range_mw.at(hour).1));
+    let with_change = |list: Vec<f64>| {
+        let (low_mw, high_mw) = range_mw(list.iter().copied());
+        (high_mw > low_mw).then_some((high_mw - low_mw, list))
+    };
+    let mut lists = Vec::from_iter(lines.chain(interfaces).filter_map(with_change));
+    lists.sort_by(|a, b| b.0.total_cmp(&a.0));
+    lists.into_iter().take(MOST_LIMITS).map(|own| own.1).collect()
 }

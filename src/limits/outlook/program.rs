@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::blocks::BlockModel;
-use super::setup::{Layout, build};
+use super::setup::{Layout, build, unlimited};
 use crate::limits::quota::Quota;
 use crate::lp::{Col, Lp, NetworkLp};
-use crate::model::{BusId, Outlay};
+use crate::model::{BusId, Outlay, UnitId};
 
 /// Prices under this, for each MWh, come from the breaking of ties.
 const NO_PRICE: f64 = 1e-3;
@@ -90,6 +90,16 @@ impl<'a> BlockLp<'a> {
         far.map(|(block, _)| self.hourly_use(long, block) * self.model.blocks[block].hours.len() as f64).sum()
     }
 
+    /// How much less than planned the near hours can use, and how much more.
+    pub fn near_leeway(&self, long: usize) -> [f64; 2] {
+        let most = unlimited(self.model, self.quota(long));
+        let near = self.model.blocks_of(long).filter(|(_, is_near)| *is_near);
+        near.fold([0.0; 2], |[less, more], (block, _)| {
+            let (used, hours) = (self.hourly_use(long, block), self.model.blocks[block].hours.len() as f64);
+            [less + used * hours, more + (most - used) * hours]
+        })
+    }
+
     /// As `allow`, but demand comes first even if it is a budget.
     pub fn aim_at(&mut self, long: usize, amount: f64) {
         let left = self.model.long[long].left;
@@ -135,9 +145,37 @@ impl<'a> BlockLp<'a> {
         (discharge - efficiency * charge) / self.weight(block)
     }
 
+    /// By unit and block, for long stores: what [`Self::drawn_mwh`] would be if they gave only what demand needs of the
+    /// plan.
+    pub fn needed_mwh(mut self) -> Vec<Vec<f64>> {
+        // Any other unit costs less than this, and passing a limit more.
+        let (layout, worth) = (Rc::clone(&self.layout), 0.5 * self.layout.emission_penalty);
+        let mut withheld = vec![Vec::new(); layout.flows.len()];
+        for (unit, flows) in layout.flows.iter().enumerate() {
+            for (block, columns) in flows.iter().enumerate() {
+                let (planned, grid) = (columns.map(|column| self.lp.value(column)), self.model.grid(block));
+                columns.iter().zip(planned).for_each(|(&column, value)| self.lp.set_bounds(column, value, value));
+                let at = (grid.topology.nodes().of_unit(UnitId(unit)), -1.0);
+                withheld[unit].push(self.networks[block].add_feed(
+                    &mut self.lp,
+                    grid,
+                    at,
+                    (-worth, 0.0, planned[0]),
+                    &[],
+                ));
+            }
+        }
+        self.solve();
+        let needed = |(unit, columns): (usize, &Vec<Col>)| {
+            let of_block = |(block, &column)| self.drawn_mwh(unit, block) - self.lp.value(column) / self.weight(block);
+            columns.iter().enumerate().map(of_block).collect()
+        };
+        withheld.iter().enumerate().map(needed).collect()
+    }
+
     /// Of a block's island at its first bus, which is near enough for a scale.
     pub fn price_at(&self, bus: BusId, block: usize) -> f64 {
-        self.lp.dual(self.networks[block].balance[self.model.topology.island_of(bus)])
+        self.lp.dual(self.networks[block].balance[self.model.grid(block).topology.island_of(bus)])
     }
 
     /// For short stores.

@@ -135,8 +135,8 @@ fn pooled(model: &BlockModel, index: usize, stage: &Stage) -> f64 {
     amount + uncovered_h as f64 * unlimited(model, quota)
 }
 
-/// What an hour that no period of a quota covers can use at most.
-fn unlimited(model: &BlockModel, quota: &Quota) -> f64 {
+/// What an hour can use of a quota at most, starts apart.
+pub fn unlimited(model: &BlockModel, quota: &Quota) -> f64 {
     let pieces = model.offers.iter().zip(quota.rates.iter()).filter(|(_, rate)| **rate != Rate::default());
     let uses = pieces.flat_map(|(offer, rate)| {
         offer.pieces.iter().map(|piece| (piece.to_mw - piece.from_mw) * rate.running(1.0, piece.per_mwh))

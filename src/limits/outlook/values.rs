@@ -107,6 +107,8 @@ fn solve(ahead: &Foresight, long: &[LongAllowance], window_ends: &[usize]) -> Ou
 /// A value curve for each of a `group` of long allowances. A step has the price of its end away from the plan.
 fn value_curves(planned: &BlockLp, group: &[usize], shares: &[f64]) -> Vec<Vec<(f64, f64)>> {
     let far: Vec<f64> = group.iter().map(|&index| planned.far_use(index)).collect();
+    // No window can reach a step beyond these.
+    let leeways = Vec::from_iter(group.iter().map(|&index| planned.near_leeway(index)));
     let mut value_curves = vec![Vec::new(); group.len()];
     let (mut program, mut inner) = (planned.clone(), far.clone());
     for &share in shares {
@@ -117,7 +119,7 @@ fn value_curves(planned: &BlockLp, group: &[usize], shares: &[f64]) -> Vec<Vec<(
             let price = program.price(index).min(planned.price(index)) * (1.0 - TIE_BREAK);
             value_curves[place].insert(0, (std::mem::replace(&mut inner[place], far[place] + added(index)), price));
         }
-        if group.iter().all(|&index| program.price(index) == 0.0) {
+        if group.iter().zip(&leeways).all(|(&index, [less, _])| program.price(index) == 0.0 || added(index) > *less) {
             break;
         }
     }
@@ -128,6 +130,9 @@ fn value_curves(planned: &BlockLp, group: &[usize], shares: &[f64]) -> Vec<Vec<(
         for (place, &index) in group.iter().enumerate() {
             let price = program.price(index).max(planned.price(index)) * (1.0 + TIE_BREAK);
             value_curves[place].push((far[place] * (1.0 - share), price));
+        }
+        if far.iter().zip(&leeways).all(|(far, [_, more])| share * far > *more) {
+            break;
         }
     }
     // Beyond the value curve, a window takes what the near hours were to have.

@@ -49,7 +49,27 @@ pub fn renewed_water_plan(ahead: &Foresight) -> Option<WaterPlan> {
             .push((store.unit, [(ahead.now, ahead.stored_mwh[store.unit])].into_iter().chain(levels).collect()));
         plan.waypoints.extend(waypoints(&program, store, &ends));
     }
+    let needed_mwh = program.needed_mwh();
+    for store in limits.long_stores() {
+        let floors_mwh = floors_mwh(&model, store, &needed_mwh[store.unit]);
+        for own in plan.waypoints.iter_mut().filter(|own| own.unit == store.unit) {
+            own.floor_mwh = floors_mwh[own.hour - ahead.now].min(own.level_mwh);
+        }
+    }
     Some(plan)
+}
+
+/// By hour from now, the least level before it from which the store can give what each later block needs.
+fn floors_mwh(model: &BlockModel, store: &Store, needed_mwh: &[f64]) -> Vec<f64> {
+    let (unit, mut floors_mwh) = (&model.system.units[store.unit], vec![0.0; model.hours.len() + 1]);
+    for (block, &mwh) in model.blocks.iter().zip(needed_mwh) {
+        block.hours.iter().for_each(|&hour| floors_mwh[hour] = mwh);
+    }
+    for (place, hour) in model.hours.clone().enumerate().rev() {
+        let before_mwh = floors_mwh[place + 1] + floors_mwh[place] - unit.inflow_mwh_at(hour);
+        floors_mwh[place] = (before_mwh / store.storage.retained(1)).max(0.0).min(store.storage.capacity_mwh);
+    }
+    floors_mwh
 }
 
 /// Each hour has the output of its load block, which puts the blocks back in the order of time.
@@ -87,6 +107,7 @@ fn waypoints(program: &BlockLp, store: &Store, window_ends: &[usize]) -> Vec<Way
                 unit: store.unit,
                 hour: hour + 1,
                 level_mwh,
+                floor_mwh: 0.0,
                 water_value: program.water_value(store.unit, next) * storage.retained(standing_h),
                 price,
                 room_mwh: (store.power_mw * free_h as f64).min(storage.capacity_mwh),
