@@ -33,9 +33,8 @@ impl Dispatch {
         let mut rounds_left = MOST_ROUNDS;
         for round in 0.. {
             self.solve_with(window, if round == 0 { Lp::solve_precisely } else { Lp::solve });
-            let mut changed = false;
+            let mut changed = self.stop_burning_energy(window, hours.clone());
             for hour in hours.clone() {
-                changed |= self.stop_burning_energy(hour);
                 changed |= self.hours[hour].network.stop_burning(&mut self.lp, window.lp_grid(hour));
             }
             // Finer chords move little, so the limits that have no row are checked only once they are fine enough.
@@ -66,19 +65,6 @@ impl Dispatch {
                 .for_each(|place| changed |= self.refine(window, self.curved[place], hour, cap_prices));
         }
         *rounds_left -= usize::from(changed);
-        changed
-    }
-
-    /// A linear program may charge and discharge at once to waste surplus power. The lesser is then forbidden.
-    fn stop_burning_energy(&mut self, hour: usize) -> bool {
-        let mut changed = false;
-        for store in &self.hours[hour].stores {
-            let (discharge_mw, charge_mw) = (self.lp.value(store.discharge), self.lp.value(store.charge));
-            if discharge_mw.min(charge_mw) > 1e-7 {
-                self.lp.set_bounds(if discharge_mw < charge_mw { store.discharge } else { store.charge }, 0.0, 0.0);
-                changed = true;
-            }
-        }
         changed
     }
 

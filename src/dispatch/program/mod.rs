@@ -4,6 +4,7 @@
 //! power are added only when a solution needs them, and a unit gets columns only for the modes that it is tried in.
 
 mod blocks;
+mod burning;
 mod duals;
 mod finish;
 mod lmp;
