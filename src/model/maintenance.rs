@@ -52,6 +52,11 @@ impl Unit {
         }
     }
 
+    /// Whether a counter that an `hour` of running would take to `eoh` forces it out. Not while it is out of service.
+    pub fn is_worn_out(&self, hour: usize, eoh: f64) -> bool {
+        self.service.contains(hour) && self.eoh_limit.is_some_and(|limit| eoh > limit)
+    }
+
     /// Whether an outage is long enough to set the EOH counter to 0.
     pub fn is_overhaul(&self, outage: Span) -> bool {
         outage.hours() >= i64::from(self.maintenance_h)

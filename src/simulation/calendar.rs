@@ -207,7 +207,8 @@ impl Calendar {
     ) -> bool {
         let model = &system.units[unit];
         let Some(limit) = model.eoh_limit else { return false };
-        let is_forced = now >= self.back_at(unit, status) && status.eoh + status.eoh_to_run(model) > limit;
+        let is_forced =
+            now >= self.back_at(unit, status) && model.is_worn_out(now as usize, status.eoh + status.eoh_to_run(model));
         if is_forced {
             let until = now + i64::from(model.maintenance_h);
             let mut log = |kind, detail| events.push(Event { kind, subject: model.name.clone(), detail });

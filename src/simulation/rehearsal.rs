@@ -1,7 +1,7 @@
 //! Running the hours ahead as they are foreseen, for the limits to plan by.
 
 use super::{Guide, Hour, Simulation, State, UnitState};
-use crate::limits::{Director, Ladder, Quota, RehearsedHour, dearest_mwh_cost, rehearsal_penalties};
+use crate::limits::{Charges, Director, Ladder, Quota, RehearsedHour, dearest_mwh_cost, rehearsal_penalties};
 use crate::model::{Effort, EmissionMode, Redispatch, Solver, System, Unit};
 
 /// A cheap unit's EOH are priced as if it cost this share of the dearest, so that the top rung puts it last in merit.
@@ -14,7 +14,9 @@ pub fn rehearse(
     (end, effort): (usize, Effort),
     director: &mut Director,
 ) -> Vec<RehearsedHour> {
-    let (foreseen, quotas) = (foreseen(system, state.hour, effort), Quota::all_of(system));
+    let (mut foreseen, quotas) = (foreseen(system, state.hour, effort), Quota::all_of(system));
+    foreseen.units.iter_mut().for_each(|unit| unit.eoh_limit = None);
+    foreseen.settings.penalty = rehearsal_penalties(system);
     let (mut simulation, mut hours) = (Simulation::resume(&foreseen, guide, state), Vec::new());
     while simulation.state().hour < end {
         if hours.is_empty() || simulation.at_checkpoint() {
@@ -41,17 +43,30 @@ pub fn ladder(system: &System, guide: &Guide) -> Ladder {
     };
     let from_start =
         |end, effort, director: &mut Director| rehearse((system, guide), State::new(system), (end, effort), director);
-    Ladder::new(system, system.units.iter().map(scale).collect(), &from_start)
+    let mut ladder = Ladder::new(system, system.units.iter().map(scale).collect(), &from_start);
+    // A repair keeps the rules whatever that costs.
+    if !guide.paces_eoh {
+        ladder.keep_what_pays(system, |ladder, effort| paced_cost(&foreseen(system, 0, effort), guide, ladder));
+    }
+    ladder
 }
 
-/// The system as it is known at `now`: demand and maximum outputs are their forecasts, and nothing fails or is forced out later.
+fn paced_cost(system: &System, guide: &Guide, ladder: &Ladder) -> f64 {
+    let mut simulation = Simulation::new(system, guide).with_ladder(ladder.clone());
+    simulation.charge(Charges::default());
+    while simulation.next_hour().is_some() {}
+    simulation.state().totals.total_cost()
+}
+
+/// The system as it is known at `now`: demand and maximum outputs are their forecasts, and nothing fails later.
+/// It keeps to no base run, so that a variant and its base are steered alike.
 fn foreseen(system: &System, now: usize, effort: Effort) -> System {
     let mut foreseen = system.clone();
     if let Some(forecast) = foreseen.demand_forecast.take() {
         foreseen.demand = forecast;
     }
     for unit in &mut foreseen.units {
-        (unit.eoh_limit, unit.max_output_mw) = (None, unit.max_forecast_mw.take().or(unit.max_output_mw.take()));
+        (unit.base_commitment, unit.max_output_mw) = (None, unit.max_forecast_mw.take().or(unit.max_output_mw.take()));
     }
     let of_units = foreseen.units.iter_mut().map(|unit| &mut unit.outages);
     for outages in of_units.chain(foreseen.lines.iter_mut().map(|line| &mut line.outages)) {
@@ -59,7 +74,7 @@ fn foreseen(system: &System, now: usize, effort: Effort) -> System {
     }
     let settings = &mut foreseen.settings;
     (settings.commitment.effort, settings.commitment.solver) = (effort, Solver::Native);
-    (settings.penalty, settings.network.redispatch) = (rehearsal_penalties(system), Redispatch::Optimal);
+    settings.network.redispatch = Redispatch::Optimal;
     if settings.emissions.mode == EmissionMode::Fuzzy {
         settings.emissions.mode = EmissionMode::Strict;
     }

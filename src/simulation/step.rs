@@ -63,7 +63,7 @@ pub struct StepMaker<'a> {
     pub limits: Limits<'a>,
     planner: Planner,
     topologies: Topologies,
-    ladder: Option<Ladder>,
+    pub ladder: Option<Ladder>,
 }
 
 impl<'a> StepMaker<'a> {
@@ -113,10 +113,8 @@ impl<'a> StepMaker<'a> {
         let mut plan_window = |window: &mut Window<'a>, request: &Request, ledger: &mut Ledger| {
             self.limits.plan(&mut self.planner, window, request, (ledger, &state.warm_start, &absence))
         };
-        let (mut plan, terms) = if counters.is_empty() {
-            plan_window(&mut window, &request, &mut ledger)
-        } else {
-            let (ladder, before) = (self.ladder.get_or_insert_with(|| ladder(system, guide)), ledger.clone());
+        let (mut plan, terms) = if let Some(ladder) = self.ladder.as_ref().filter(|_| !counters.is_empty()) {
+            let before = ledger.clone();
             Pacer { ladder, counters, may_be_forced: !guide.shuns_forced_maintenance }.plan(
                 &mut window,
                 &mut |window, kept| {
@@ -126,6 +124,8 @@ impl<'a> StepMaker<'a> {
                     plan_window(window, &request, &mut ledger)
                 },
             )
+        } else {
+            plan_window(&mut window, &request, &mut ledger)
         };
         state.ledger = ledger;
         (state.warm_start, state.warm_start_hour) = (std::mem::take(&mut plan.warm_start), now);
@@ -133,7 +133,7 @@ impl<'a> StepMaker<'a> {
     }
 
     /// Those of the units whose EOH are paced.
-    fn counters(&self, state: &State) -> Vec<Counter> {
+    fn counters(&mut self, state: &State) -> Vec<Counter> {
         let (guide, horizon_h) = (self.guide, self.system.clock.hours);
         if self.system.settings.maintenance.eoh == EohMode::Forced && !guide.paces_eoh {
             return Vec::new();
@@ -141,10 +141,13 @@ impl<'a> StepMaker<'a> {
         let counter = |(index, (unit, status)): (usize, (&Unit, &UnitStatus))| {
             let is_supplied = guide.change_cost.is_none() && guide.commitment.get(index).is_some_and(Option::is_some);
             let next = unit.overhauls_left(status.plans_used, state.hour as i64).next();
-            let overhaul = next.map_or(horizon_h..horizon_h, |outage| outage.span.within(horizon_h));
+            let end = unit.service.within(horizon_h).end;
+            let overhaul = next.map_or(end..end, |outage| outage.span.within(horizon_h));
             (is_paced(unit) && !is_supplied).then_some(Counter { unit: index, eoh: status.eoh, overhaul })
         };
-        self.system.units.iter().zip(&state.units).enumerate().filter_map(counter).collect()
+        let mut counters = Vec::from_iter(self.system.units.iter().zip(&state.units).enumerate().filter_map(counter));
+        counters.retain(|own| self.ladder.get_or_insert_with(|| ladder(self.system, guide)).pays[own.unit]);
+        counters
     }
 
     fn window(&mut self, state: &State, calendar: &Calendar, hours: usize) -> Window<'a> {

@@ -6,7 +6,7 @@ use super::redispatch::Redispatcher;
 use super::step::{Cause, Step, StepMaker};
 use super::{Event, EventKind, Guide, Hour, LOST_LOAD_MW, State, accounts, bookings, causes, emission_accounts};
 use crate::dispatch::HourDispatch;
-use crate::limits::{Charges, NO_EXCESS_MWH};
+use crate::limits::{Charges, Ladder, NO_EXCESS_MWH};
 use crate::model::{Area, NetworkModel, PollutantId, Redispatch, System};
 
 pub struct Simulation<'a> {
@@ -52,6 +52,11 @@ impl<'a> Simulation<'a> {
     /// Makes this a rehearsal, whose next planning steps pay `charges`.
     pub(super) fn charge(&mut self, charges: Charges) {
         self.maker.limits.charges = Some(charges);
+    }
+
+    pub(super) fn with_ladder(mut self, ladder: Ladder) -> Self {
+        self.maker.ladder = Some(ladder);
+        self
     }
 
     /// Whether the next hour begins a planning step, so that `state` resumes exactly.

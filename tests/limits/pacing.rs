@@ -77,3 +77,27 @@ fn a_unit_that_lasts_is_not_priced() {
     assert_near(sandbox.cost(PACED), 80.0 * 96.0 * 40.0, 1e-3);
     assert_eq!(sandbox.of_unit("cc", "eoh_price"), [0.0; 96]);
 }
+
+#[test]
+fn pacing_is_given_up_where_it_would_shed_demand_or_cost_more() {
+    // Spared, `b` would be forced out together with `a`. With more demand, `a` would stand for longer than its outage.
+    for (a, b, demand_mw) in [("0,100,10,4", "20,100,20,4,70", 120), ("40,100,10,1", "0,100,20,1,50", 180)] {
+        let sandbox = Sandbox::new();
+        let units = format!(
+            "unit,bus,min_mw,max_mw,cost_linear,min_up_h,eoh_initial,eoh_limit,maintenance_h,initial_hours\n\
+             a,b,{a},60,100,10,5\nb,b,{b},100,10,5\nc,b,40,100,50,4,,,,5\n"
+        );
+        sandbox.scenario("s", "", &[("units", &units), ("demand", &hourly("system", [demand_mw; 48]))]);
+        let (forced, paced) = (sandbox.cost(""), sandbox.cost(PACED));
+        assert!(paced <= 1.001 * forced, "{paced} against {forced}");
+        assert!(figure(&sandbox, "mean_gap") < 1.0);
+    }
+}
+
+#[test]
+fn a_base_run_steers_no_rehearsal() {
+    let sandbox = worn(150, peak_at(330, 400), 336, Some(336));
+    let cost = sandbox.cost(PACED);
+    std::fs::rename(sandbox.path("o"), sandbox.path("base")).unwrap();
+    assert_near(sandbox.cost(&format!("{PACED} --base base")), cost, 1e-3);
+}

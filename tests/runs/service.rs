@@ -1,6 +1,6 @@
 //! Units that enter service or retire within the horizon.
 
-use crate::common::{Sandbox, assert_near, hourly};
+use crate::common::{Sandbox, assert_near, hourly, time};
 
 /// For 80 MW, `old` runs on the first day, `peak` on the second and `new` on the third.
 fn three_days() -> Sandbox {
@@ -41,6 +41,35 @@ fn estimates_and_studies_count_it_alike() {
     for eue_mwh in [&estimate["eue_mwh"], &study["eue_mwh"]["mean"]] {
         assert_near(eue_mwh.as_f64().unwrap(), 24.0 * 10.0, 1e-6);
     }
+}
+
+#[test]
+fn a_retired_unit_is_neither_forced_out_nor_spared() {
+    // It retires 6 EOH short of its limit, which another start would pass.
+    let sandbox = Sandbox::new();
+    let units = "unit,bus,max_mw,cost_linear,maintenance_h,eoh_limit,eoh_initial,service_end,initial_hours\n\
+                 old,b,100,10,48,1000,970,2030-01-02,5\nnew,b,150,20,,,,,5\n";
+    sandbox.scenario("s", "", &[("units", units), ("demand", &hourly("system", [100; 96]))]);
+    for mode in ["forced", "paced"] {
+        let summary = sandbox.run(&format!("run s --set maintenance.eoh={mode} --out o --json")).exits(0).json();
+        assert_near(summary["total_cost"].as_f64().unwrap(), 100.0 * (24.0 * 10.0 + 72.0 * 20.0), 1e-6);
+        assert_eq!(summary["forced_maintenances"], 0);
+    }
+    sandbox.write("plan.csv", "unit,start,end\n");
+    sandbox.run("audit s --maintenance plan.csv --out a").exits(0);
+}
+
+#[test]
+fn a_store_does_not_charge_before_it_enters_service() {
+    let sandbox = Sandbox::new();
+    let units = format!(
+        "unit,bus,kind,max_mw,charge_max_mw,storage_mwh,storage_initial_mwh,service_start\n\
+         g,b,thermal,100,,,,\nstore,b,storage,50,50,100,0,{}\n",
+        time(4)
+    );
+    sandbox.scenario("s", "", &[("units", &units), ("demand", &hourly("system", [50, 50, 50, 50, 140, 140]))]);
+    let study = sandbox.run("study s --mode adequacy --samples 2 --out y --json").exits(0).json();
+    assert_near(study["eue_mwh"]["mean"].as_f64().unwrap(), 2.0 * 40.0, 1e-6);
 }
 
 #[test]

@@ -47,7 +47,7 @@ impl Wear {
         let overhaul = unit.overhauls_left(self.next_planned, now).next();
         if let Some(due) = overhaul.as_ref().filter(|overhaul| overhaul.span.start <= now) {
             self.begin_maintenance(due.span.end, Some(due), None);
-        } else if now >= self.away_until && !in_short_outage && unit.eoh_limit.is_some_and(|limit| eoh_if_run > limit) {
+        } else if now >= self.away_until && !in_short_outage && unit.is_worn_out(hour, eoh_if_run) {
             newly_forced_at_eoh = Some(eoh_if_run);
             self.begin_maintenance(now + i64::from(unit.maintenance_h), overhaul.as_ref(), newly_forced_at_eoh);
         }

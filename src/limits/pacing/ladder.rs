@@ -4,6 +4,7 @@
 //! that would pass their limit pay the rung's price at once. It depends on the scenario alone, and need not be saved.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::limits::rehearsal::{Charges, Rehearse, RehearsedHour};
 use crate::model::{Effort, Initial, System, Unit};
@@ -12,11 +13,14 @@ use crate::model::{Effort, Initial, System, Unit};
 /// where demand needs it.
 pub const RUNGS: [f64; 6] = [0.0, 0.02, 0.06, 0.2, 1.0, 5.0];
 
+#[derive(Clone)]
 pub struct Ladder {
+    /// By unit: whether pacing it pays.
+    pub pays: Vec<bool>,
     /// By unit: what the shares of `RUNGS` are of.
     pub scales: Vec<f64>,
     /// By rung, unit and hour: the EOH gathered before that hour. There is only the first rung if no unit runs short.
-    gathered: Vec<Vec<Vec<f64>>>,
+    gathered: Vec<Arc<[Vec<f64>]>>,
 }
 
 pub fn is_paced(unit: &Unit) -> bool {
@@ -33,7 +37,7 @@ pub fn allowed_eoh(unit: &Unit, eoh: f64, (hours, wanted): (usize, f64)) -> f64 
 
 impl Ladder {
     pub fn new(system: &System, scales: Vec<f64>, rehearse: &Rehearse) -> Self {
-        let mut ladder = Ladder { scales, gathered: Vec::new() };
+        let mut ladder = Ladder { pays: vec![true; scales.len()], scales, gathered: Vec::new() };
         let mut priced = vec![Vec::<Range<usize>>::new(); system.units.len()];
         for (rung, share) in RUNGS.into_iter().enumerate() {
             let last = priced.iter().flatten().map(|hours| hours.end).max();
@@ -73,10 +77,16 @@ impl Ladder {
 
     /// The times between overhauls in which a unit passes its limit on a rung. Each goes on past its overhaul for as
     /// long again, which shows what the unit is worth around then.
-    fn short_spells(&self, system: &System, (index, unit): (usize, &Unit), rung: usize) -> Vec<Range<usize>> {
+    pub(super) fn short_spells(
+        &self,
+        system: &System,
+        (index, unit): (usize, &Unit),
+        rung: usize,
+    ) -> Vec<Range<usize>> {
         let (horizon_h, mut from, mut eoh, mut spells) = (system.clock.hours, 0, unit.eoh_initial, Vec::new());
         let overhauls = unit.overhauls_left(0, 0).map(|outage| outage.span.within(horizon_h));
-        for overhaul in overhauls.chain(std::iter::once(horizon_h..horizon_h)) {
+        let end = unit.service.within(horizon_h).end;
+        for overhaul in overhauls.chain(std::iter::once(end..end)) {
             let hours = from..overhaul.start.max(from);
             let wanted = self.eoh(rung, index, &hours);
             if wanted > allowed_eoh(unit, eoh, (hours.len(), wanted)).max(0.0) {

@@ -4,6 +4,7 @@
 //! gathers more than its window may is made again, with the price a rung higher.
 
 mod ladder;
+mod trials;
 mod worth;
 
 use ladder::RUNGS;
@@ -42,7 +43,7 @@ impl Wear {
         let mut was_on = !matches!(own.before, Before::Off { .. });
         for hour in 0..counter.overhaul.start.saturating_sub(window.first_hour).min(window.hours) {
             let reach = counter.eoh + wear.gathered + unit.eoh_of_hour(was_on, true);
-            if !own.away[hour] && unit.eoh_limit.is_some_and(|limit| reach > limit) {
+            if !own.away[hour] && unit.is_worn_out(window.first_hour + hour, reach) {
                 wear.forced_at.get_or_insert(hour);
             }
             let on = plan.dispatch.mode(counter.unit, hour) != OFF;
@@ -73,6 +74,8 @@ impl Pacer<'_> {
             let kept: Vec<_> = forced.iter().map(cut_short).collect();
             plan_window(window, &kept)
         };
+        // The bound of a plan for the whole horizon is reported as that of any schedule, whatever EOH it gathers.
+        let free_bound = (seen.len() == window.system.clock.hours).then(|| plan_at(window, &[], &[]).0.lower_bound);
         let (mut prices, mut tried) = (Vec::from_iter(paces.iter().map(|pace| pace.price)), Vec::new());
         let mut planned = loop {
             let planned = plan_at(window, &prices, &[]);
@@ -94,6 +97,9 @@ impl Pacer<'_> {
             planned.0.lower_bound = lower_bound;
         }
         self.take_off_charges(window, &mut planned.0, &tried[best].1);
+        if let Some(bound) = free_bound {
+            planned.0.lower_bound = bound.min(planned.0.objective);
+        }
         planned
     }
 
@@ -132,16 +138,11 @@ impl Pacer<'_> {
         self.counters.iter().filter_map(forced).collect()
     }
 
-    /// The bound loses the most that any lawful schedule could be charged.
+    /// The bound is then one on the schedules that are charged no more than this one, as it is under limits.
     fn take_off_charges(&self, window: &Window, plan: &mut Plan, prices: &[f64]) {
-        for (counter, price) in self.counters.iter().zip(prices) {
-            let unit = &window.system.units[counter.unit];
-            let may_return = (unit.maintenance_h as usize) < window.hours;
-            let left = unit.eoh_limit.filter(|_| !may_return).map_or(f64::INFINITY, |limit| limit - counter.eoh);
-            let cycles = window.hours.div_ceil(unit.min_up_h as usize + unit.min_down_h as usize) + 1;
-            plan.objective -= price * Wear::of(window, plan, counter).gathered;
-            plan.lower_bound -= price * left.min(window.hours as f64 + cycles as f64 * unit.eoh_per_start).max(0.0);
-        }
-        plan.lower_bound = plan.lower_bound.min(plan.objective);
+        let charges = self.counters.iter().zip(prices).map(|(own, price)| price * Wear::of(window, plan, own).gathered);
+        let charge: f64 = charges.sum();
+        plan.objective -= charge;
+        plan.lower_bound = (plan.lower_bound - charge).min(plan.objective);
     }
 }

@@ -14,7 +14,7 @@ const SURE_SHARE: f64 = 0.5;
 pub struct Counter {
     pub unit: usize,
     pub eoh: f64,
-    /// Its next overhaul, cut to the horizon. Without one there, the empty range at the horizon's end.
+    /// Its next overhaul, cut to the horizon. Without one there, the empty range at the end of its service in it.
     pub overhaul: Range<usize>,
 }
 

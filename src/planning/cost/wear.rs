@@ -1,6 +1,6 @@
 //! The outages that keep a unit under its limit of equivalent operating hours (EOH).
 
-use crate::model::{HOURS_PER_WEEK, Span, System, Unit, unbroken};
+use crate::model::{HOURS_PER_WEEK, Span, System, Unit, overlap, unbroken};
 use crate::planning::outages::{Alternatives, possible_outages};
 use crate::planning::weeks::{Grid, Period, weeks_touched};
 
@@ -57,7 +57,8 @@ impl EohCounter<'_> {
 
     /// The hour of `span` at which more than `left` is gathered.
     fn spent(&self, span: Span, mut left: f64) -> Option<i64> {
-        let hours = span.within(self.system.clock.hours);
+        let horizon_h = self.system.clock.hours;
+        let hours = overlap(&span.within(horizon_h), &self.system.units[self.unit].service.within(horizon_h));
         for week in weeks_touched(&hours).filter(|_| !hours.is_empty()) {
             let all = &self.weeks[week].hours;
             let (start, end) = (all.start.max(hours.start), all.end.min(hours.end));

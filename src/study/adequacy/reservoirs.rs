@@ -46,7 +46,7 @@ impl<'a> Reservoir<'a> {
         if let Some(storage) = unit.storage() {
             self.stored_mwh = storage.level_after(self.stored_mwh, 0.0) + unit.inflow_mwh_at(hour);
         }
-        let is_out = failed || unit.maintenance.iter().chain(&unit.outages).any(|span| span.contains(hour));
+        let is_out = failed || unit.is_planned_away(hour) || unit.outages.iter().any(|span| span.contains(hour));
         let budgets = unit.energy_budgets.iter().zip(&self.left_mwh).filter(|(budget, _)| budget.span.contains(hour));
         let energy_mwh = budgets.fold(self.stored_mwh, |least, (_, &left)| least.min(left)).max(0.0);
         let power_mw = if is_out { 0.0 } else { service_mw_at(unit, hour) };
