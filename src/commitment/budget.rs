@@ -14,8 +14,9 @@ const LARGEST_WINDOW: usize = 12_000;
 /// The least that the relaxation needs to find its prices from nothing.
 const COLD_ITERATIONS: usize = 50;
 
-/// Times as many, at most, in a window smaller than the smallest.
-const TINY_ITERATIONS: usize = 4;
+/// A window smaller than the smallest gets iterations for this many unit-hours in all, up to the second number.
+const TINY_WORK: usize = 66 * SMALLEST_WINDOW;
+const TINY_ITERATIONS: usize = 800;
 
 /// Times as many under security limits, whose multipliers are many and may have to climb far above any price.
 const SECURE_ITERATIONS: usize = 2;
@@ -36,7 +37,7 @@ pub enum Depth {
 
 pub struct SearchBudget {
     /// Subgradient steps. More give a tighter bound and better roundings, in proportionate time.
-    iterations: usize,
+    pub iterations: usize,
     /// As a share of a price. A long one leaves poor prices sooner, and disturbs good ones.
     pub first_step: f64,
     /// Searches are independent, so they can run side by side and give the same on any number of threads.
@@ -47,6 +48,7 @@ pub struct SearchBudget {
     /// Local search for each round and unit-hour. It buys the last tenths of a percent.
     effort: usize,
     is_coupled: bool,
+    is_hasty: bool,
     may_restart: bool,
 }
 
@@ -55,6 +57,7 @@ impl SearchBudget {
     pub fn new(system: &System, depth: Depth, is_cold: bool) -> Self {
         let is_coupled =
             system.products().next().is_some() || system.units.iter().any(|unit| unit.inflow_mwh.is_some());
+        let is_hasty = system.settings.commitment.effort == Effort::Fast;
         let mending = SearchBudget {
             iterations: 16,
             first_step: 0.2,
@@ -63,7 +66,8 @@ impl SearchBudget {
             roundings: 2,
             effort: 70,
             is_coupled,
-            may_restart: depth == Depth::Full && system.settings.commitment.effort != Effort::Fast,
+            is_hasty,
+            may_restart: depth == Depth::Full && !is_hasty,
         };
         let budget = match (depth, system.settings.commitment.effort) {
             (Depth::Mend, Effort::Fast) => SearchBudget { iterations: 6, roundings: 0, effort: 0, ..mending },
@@ -94,8 +98,8 @@ impl SearchBudget {
 
     /// More in a tiny window, whose few units leave its prices to long steps otherwise.
     pub fn iterations_for(&self, unit_hours: usize) -> usize {
-        self.iterations
-            * if self.may_restart { (SMALLEST_WINDOW / unit_hours.max(1)).clamp(1, TINY_ITERATIONS) } else { 1 }
+        let is_tiny = !self.is_hasty && unit_hours < SMALLEST_WINDOW;
+        self.iterations.max(if is_tiny { (TINY_WORK / unit_hours.max(1)).min(TINY_ITERATIONS) } else { 0 })
     }
 
     /// Fewer in a large window, where each takes longer and they differ less.

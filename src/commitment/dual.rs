@@ -10,7 +10,7 @@ use fearless_simd::{f64x8, prelude::*};
 use super::demand_terms;
 use super::pricing::Pricing;
 use super::problem::{Problem, Schedule, is_all_off};
-use super::store_program::{StoreProgram, fill_store_stacks};
+use super::store_program::{StoreProgram, StoreTerms, fill_store_stacks, may_hold_reserve};
 use super::unit_program::{StartWeights, UnitProgram};
 use super::vector::{CHUNK_H, bits_in_chunk, load, pick, prospects, store, vectorised};
 use crate::dispatch::{Mode, OFF, Prices, Rate, STEADY};
@@ -38,6 +38,8 @@ pub struct Dual {
     pricing: Pricing,
     program: UnitProgram,
     store: StoreProgram,
+    /// By store, then hour.
+    store_terms: Vec<StoreTerms>,
     start_weights: StartWeights,
     hourly: Vec<f64>,
     always: Vec<Mode>,
@@ -52,6 +54,8 @@ impl Dual {
         self.schedule = problem.blank_schedule();
         self.repeats = vec![0; problem.rules.len()];
         self.always = vec![STEADY; problem.hours];
+        self.store_terms.clear();
+        self.store_terms.extend(StoreTerms::all_of(problem.window));
     }
 
     /// A lower bound on the window's cost, whatever the prices.
@@ -138,11 +142,15 @@ impl Dual {
         let (window, index) = (problem.window, problem.window.stores[place]);
         let node = window.node_of(index).0;
         let Some(storage) = window.system.units[index].storage() else { return 0.0 };
-        let value = self.store.solve(window, index, storage, self.pricing.at_bus(problem, node), prices);
+        let own = (index, storage, &self.store_terms[place * problem.hours..][..problem.hours]);
+        let value = self.store.solve(window, own, self.pricing.at_bus(problem, node), prices);
+        let may_hold_reserve = may_hold_reserve(window, index);
         for (hour, &(discharge_mw, charge_mw)) in self.store.flows_mw.iter().enumerate() {
             self.response.store_mw[place * problem.stride + hour] = discharge_mw - charge_mw;
             self.response.injection_mw[node * problem.stride + hour] += discharge_mw - charge_mw;
-            if let Some(range_mw) = fill_store_stacks(&mut self.pricing.stacks, (window, prices), index, hour) {
+            if may_hold_reserve
+                && let Some(range_mw) = fill_store_stacks(&mut self.pricing.stacks, (window, prices), index, hour)
+            {
                 let held_mw = (&mut self.response.reserve_mw[..], problem.stride);
                 self.pricing.stacks.hold(
                     (&window.reserves_of[index], hour),

@@ -91,8 +91,10 @@ impl Planner {
         // With nothing to choose, the dispatch's own prices give the bound.
         let iterations = if problem.free.is_empty() && depth == Depth::Mend {
             1
+        } else if problem.has_lumpy_choices() {
+            budget.iterations_for((problem.bidders.len() + window.stores.len()) * problem.hours)
         } else {
-            budget.iterations_for(problem.bidders.len() * problem.hours)
+            budget.iterations
         };
         self.searches.resize_with(budget.searches.max(self.searches.len()), Search::default);
         let searches = &mut self.searches[..if problem.free.is_empty() { 1 } else { budget.searches }];

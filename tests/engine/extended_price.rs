@@ -91,3 +91,19 @@ fn it_covers_the_fixed_cost_of_the_marginal_unit_and_may_settle() {
         assert_near(make_whole / 4.0, 1100.0 - 20.0 * price, 4.0);
     }
 }
+
+#[test]
+fn it_is_found_behind_a_link_and_after_a_failure() {
+    // Spread over its 100 MW, the fixed cost of `peak` makes it cost 60.
+    let units = "unit,bus,min_mw,max_mw,cost_linear,cost_fixed\nbase,a,0,100,10,0\npeak,b,20,100,50,1000\n";
+    let link = ("lines", "line,from_bus,to_bus,kind,limit_mw\ntie,a,b,link,70\n");
+    let failure = ("outages", "unit,start,end\nbase,2030-01-01 01:00,2030-01-01 02:00\n");
+    for table in [link, failure] {
+        let (sandbox, demand) = (Sandbox::new(), hourly("system", [50, 90, 110, 150]));
+        let buses = ("buses", "bus,demand_share\na,0\nb,1\n");
+        sandbox.scenario("s", "", &[buses, ("units", units), ("demand", &demand), table]);
+        sandbox.run("run s --out o").exits(0);
+        let prices = sandbox.table("o", "bus_hours").only("bus", "b").numbers("extended_price");
+        prices.iter().zip([10.0, 60.0, 60.0, 60.0]).for_each(|(&price, expected)| assert_near(price, expected, 0.5));
+    }
+}
