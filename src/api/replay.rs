@@ -131,6 +131,14 @@ impl Stored<'_> {
         if dropped > 0 {
             warnings.push("the run is itself a branch; its changes after --from are left out".into());
         }
+        let planning = &stages[0].system.settings.commitment;
+        if !from.is_multiple_of(planning.step_hours) {
+            let begun = self.clock().label((from - from % planning.step_hours) as i64);
+            warnings.push(format!(
+                "--from is within a planning step, whose rest is planned afresh, and that alone can change the cost; \
+                 a branch from {begun} differs only by the change"
+            ));
+        }
         let name =
             self.folder.canonicalize().ok().and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
         let name = format!("{}-branch", name.as_ref().unwrap_or(&recipe.name));

@@ -91,7 +91,7 @@ impl<'a> Checker<'a> {
     pub fn check(&mut self, hour: &Hour) -> &[Violation] {
         self.check_all_but_network(hour);
         balance::check_simulated(self.system, hour, &mut self.findings);
-        self.check_network(hour);
+        self.check_network(hour, hour);
         self.findings.settle()
     }
 
@@ -99,7 +99,7 @@ impl<'a> Checker<'a> {
     pub(super) fn check_dispatched(&mut self, hour: &Hour, imbalances: &[Imbalance]) -> &[Violation] {
         self.check_all_but_network(hour);
         imbalances.iter().for_each(|imbalance| imbalance.check(self.system, &mut self.findings));
-        self.check_network(hour);
+        self.check_network(hour, hour);
         self.check_flows_match(hour.lines.iter().map(|line| line.flow_mw));
         self.findings.settle()
     }
@@ -114,7 +114,7 @@ impl<'a> Checker<'a> {
     ) -> &[Violation] {
         self.check_all_but_network(hour);
         balance::check_simulated(self.system, hour, &mut self.findings);
-        self.check_network(judged);
+        self.check_network(hour, judged);
         self.check_flows_match(consistent_mw.into_iter().flatten().copied());
         self.findings.settle()
     }
@@ -154,16 +154,23 @@ impl<'a> Checker<'a> {
         emissions::check(system, accounts, &mut memory.emissions, hour, findings);
     }
 
-    fn check_network(&mut self, hour: &Hour) {
-        let Checker { system, findings, .. } = self;
+    /// An interface whose terms are not all supplied flows is judged in `hour` alone, so that no two dispatches mix.
+    fn check_network(&mut self, hour: &Hour, judged: &Hour) {
+        let Checker { system, supplied, findings, .. } = self;
         if system.settings.network.model != NetworkModel::Copperplate {
             system
                 .lines
                 .iter()
-                .zip(&hour.lines)
+                .zip(&judged.lines)
                 .for_each(|(line, own)| lines::check_limit(system, line, own.flow_mw, findings));
-            lines::check_contingencies(system, hour, findings);
-            system.interfaces.iter().for_each(|interface| lines::check_interface(interface, hour, findings));
+            lines::check_contingencies(system, judged, findings);
+            for interface in &system.interfaces {
+                lines::check_interface(
+                    interface,
+                    if supplied.gives_all_of(interface) { judged } else { hour },
+                    findings,
+                );
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! What someone else's optimiser made.
 
 use super::{DEFAULT_TOLERANCE_MW, PlanCover};
-use crate::model::{Series, Unit};
+use crate::model::{Interface, Series, Unit};
 
 /// A series for each unit or line that has a column. Empty where the table is not supplied.
 pub type Columns<'a> = &'a [Option<Series>];
@@ -42,6 +42,11 @@ impl Supplied<'_> {
         let noise_mw = self.noise_mw(unit);
         self.output_mw(index, hour).unwrap_or(0.0).abs() <= noise_mw
             && unit.min_mw_at(hour) <= noise_mw.min(unit.max_mw_at(hour))
+    }
+
+    /// Whether the flows alone make up the interface.
+    pub fn gives_all_of(&self, interface: &Interface) -> bool {
+        interface.units.is_empty() && interface.lines.iter().all(|term| self.flow_mw(term.0.0, 0).is_some())
     }
 
     pub fn flow_mw(&self, line: usize, hour: usize) -> Option<f64> {

@@ -4,7 +4,7 @@ use super::{NEAR_MW, NEAR_PRICE, Reason, mw, reason, unit::ExplainedUnit};
 use crate::{
     limits::horizon_share_mwh,
     model::{Direction, Storage},
-    simulation::UnitState,
+    simulation::{UnitHour, UnitState},
     words::number,
 };
 
@@ -43,7 +43,7 @@ impl ExplainedUnit<'_> {
         } else {
             return vec![reason("price", format!("{at_bus} equals its marginal cost: it is a marginal unit."))];
         };
-        let mut limits: Vec<Reason> = limits.into_iter().flatten().collect();
+        let mut limits: Vec<Reason> = limits.into_iter().flatten().chain(self.held_by_interface()).collect();
         if limits.is_empty() && !self.moment.is_supplied {
             let text = "No limit of this hour holds it there. Dispatch also keeps ramps and budgets ready for the hours ahead, \
                         and `contribution` redispatch is not by least cost.";
@@ -53,11 +53,16 @@ impl ExplainedUnit<'_> {
         limits
     }
 
+    /// An hour in which it is on or off by choice.
+    fn if_available(&self, hour: usize) -> Option<&UnitHour> {
+        self.history.get(hour).filter(|record| record.state.is_available() && self.unit.service.contains(hour))
+    }
+
     /// Output above the minimum, and the same with reserve, of the hour `offset` away; `None` if that is not known.
     fn above_minimum(&self, offset: isize) -> Option<(f64, f64)> {
         let (is_on, output_mw, reserve_mw) = match self.hour.checked_add_signed(offset) {
             Some(hour) => {
-                let record = self.history.get(hour).filter(|record| offset < 0 || record.state.is_available())?;
+                let record = if offset < 0 { self.history.get(hour) } else { self.if_available(hour) }?;
                 (record.state == UnitState::On, record.output_mw, record.upward_mw())
             }
             None => self.previous().and_then(|(is_on, output_mw)| Some((is_on, output_mw?, 0.0)))?,
@@ -83,7 +88,7 @@ impl ExplainedUnit<'_> {
             if now.upward_mw() > NEAR_MW { ("With its reserve, it", "reserve") } else { ("It", "output_limit") };
         let starts = unit.is_thermal() && self.previous().is_some_and(|previous| !previous.0);
         let stops =
-            unit.is_thermal() && self.history.get(self.hour + 1).is_some_and(|next| next.state == UnitState::Off);
+            unit.is_thermal() && self.if_available(self.hour + 1).is_some_and(|next| next.state == UnitState::Off);
         let at = |kind, limit: Option<String>, what: &str| {
             Some(reason(kind, format!("{counted} is at its {what} of {}.", limit?)))
         };
@@ -151,7 +156,8 @@ impl ExplainedUnit<'_> {
 
     fn budget(&self) -> Option<Reason> {
         let budget = self.unit.energy_budgets.iter().find(|budget| budget.span.contains(self.hour))?;
-        let used_mwh: f64 = self.history[budget.span.within(self.hour + 1)].iter().map(|record| record.output_mw).sum();
+        let used_mwh: f64 =
+            self.history[budget.span.within(self.hour + 1)].iter().map(|own| own.output_mw.max(0.0)).sum();
         let (used, whole, worth) =
             (number(used_mwh, 1), number(budget.max_mwh, 1), self.moment.price(self.now.water_value));
         let share_mwh = horizon_share_mwh(self.unit, budget, self.moment.system.clock.hours);

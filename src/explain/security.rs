@@ -2,7 +2,7 @@
 
 use super::{ExplainedHour, NEAR_MW, NEAR_PRICE, Reason, mw, reason, unit::ExplainedUnit};
 use crate::{
-    model::UnitId,
+    model::{Interface, UnitId},
     network::{Constraint, Flowgate, GridHour, Overload},
     simulation::UnitState,
 };
@@ -60,6 +60,17 @@ impl ExplainedHour<'_> {
 }
 
 impl ExplainedUnit<'_> {
+    /// An interface that counts its output acts on it, and not on the price at its bus.
+    pub(super) fn held_by_interface(&self) -> Option<Reason> {
+        let (system, constraints) = (self.moment.system, &self.moment.record.constraints);
+        constraints.iter().filter(|own| own.shadow_price > NEAR_PRICE).find_map(|own| {
+            let Flowgate::Interface { interface } = own.flowgate else { return None };
+            let Interface { name, units, .. } = &system.interfaces[interface.0];
+            let text = format!("Interface {name} counts its output, and is at its limit.");
+            units.iter().any(|term| term.0 == self.id).then(|| reason("interface", text))
+        })
+    }
+
     /// The limit that would be passed furthest if the other running units of its island took over its output.
     pub(super) fn needed_for_network(&self) -> Option<Reason> {
         let (moment, topology) = (self.moment, self.moment.topology());

@@ -190,9 +190,9 @@ impl ExplainedUnit<'_> {
                 let (verb, way) = if loading > 0.0 { ("loads", "lowers") } else { ("relieves", "raises") };
                 let change = loading.abs() * record.shadow_price;
                 let (loading, worth) = (number(loading.abs(), 3), moment.price(change));
-                (change > super::NEAR_PRICE).then(|| {
-                    format!("each MW from this unit {verb} it by {loading} MW, which {way} the price here by {worth}")
-                })
+                let what = if node == self.unit.bus { "the price here" } else { "the worth of its output" };
+                (change > super::NEAR_PRICE)
+                    .then(|| format!("each MW from this unit {verb} it by {loading} MW, which {way} {what} by {worth}"))
             } else {
                 // Within one island, a link's limit reaches prices only through the lines that bind.
                 let Some(line) = flowgate.line().map(|link| &moment.system.lines[link.0]) else { continue };

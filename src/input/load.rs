@@ -18,7 +18,7 @@ use super::records::Records;
 use super::scenario::{Scenario, Supplied};
 use super::tables::Tables;
 use crate::error::Error;
-use crate::model::{Clock, EmissionLimit, InputOrder, Line, SECONDS_PER_HOUR, Span, System, Unit};
+use crate::model::{Clock, EmissionLimit, InputOrder, Line, SECONDS_PER_HOUR, SettlingPrice, Span, System, Unit};
 
 /// Reads and checks the scenario in `folder`. The path of its `scenario.toml` does as well.
 pub fn load(folder: &Path, overrides: &Overrides) -> Result<Scenario, Error> {
@@ -178,6 +178,11 @@ impl Loader<'_> {
             grid::check_flows_exist(&system, records(&columns::LINES));
             grid::warn_of_unused_shares(&system, records(&columns::BUSES));
             security::warn_of_skipped(&system, log);
+            if system.settings.settlement.price == SettlingPrice::Extended && system.has_forecast() {
+                log.warn(
+                    "extended prices are those of the plans, so actual output is settled at the forecast's prices",
+                );
+            }
         }
         let has_no_lines = system.lines.iter().all(|line| line.maintenance.is_empty());
         if overrides.maintenance.is_some() && has_no_lines && self.plans_lines(folder) {

@@ -3,7 +3,7 @@
 use jiff::tz::TimeZone;
 use rayon::prelude::*;
 
-use super::changes::{Removed, lay_columns, lay_rows};
+use super::changes::{Removed, lay_columns, lay_rows, warn_of_overridden};
 use super::columns::{DEMAND, HOURLY_TABLES, HourlyTable, RECORD_TABLES, RecordTable, SCHEDULE_TABLES};
 use super::config::Config;
 use super::folder::{InputFile, Role};
@@ -96,16 +96,18 @@ impl Tables {
 
     /// Lays one folder of changes over the tables.
     fn apply(&mut self, change: Vec<Content>, zone: Option<&TimeZone>) {
-        let (mut inactive, mut series) = (Vec::new(), Vec::new());
+        let (mut inactive, mut series, mut rows) = (Vec::new(), Vec::new(), Vec::new());
         for content in change {
             match content {
                 Content::Hourly(hourly) => series.push(hourly),
-                Content::Records(records) => {
-                    let (spec, position) = (records.spec, self.position(records.spec));
-                    let names = lay_rows(&mut self.records[position], records);
-                    inactive.extend(names.into_iter().filter_map(|name| Some((spec.key()?, name))));
-                }
+                Content::Records(records) => rows.push(records),
             }
+        }
+        for records in rows {
+            warn_of_overridden(&records, &self.hourly, &series);
+            let (spec, position) = (records.spec, self.position(records.spec));
+            let names = lay_rows(&mut self.records[position], records);
+            inactive.extend(names.into_iter().filter_map(|name| Some((spec.key()?, name))));
         }
         let removed = Removed::from_tables(&mut self.records, &inactive);
         for change in series {

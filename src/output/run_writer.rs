@@ -25,6 +25,8 @@ use crate::{
 /// the solver allocates none, and waits once the encoder has them all.
 const ROWS_PER_BATCH: usize = 1 << 13;
 const BATCHES: usize = 8;
+/// A step's hours come all at once, so on a large grid too the batches hold more than a day.
+const LEAST_BATCH_H: usize = 4;
 
 type EncoderThread = JoinHandle<Result<Encoder, Error>>;
 
@@ -39,7 +41,8 @@ impl Batch {
     fn new(system: &System) -> Self {
         let hour = Hour::empty(system);
         let rows_per_hour = 1 + hour.units.len() + hour.buses.len() + hour.lines.len() + hour.emissions.len();
-        let hours = ROWS_PER_BATCH.div_ceil(rows_per_hour).min(system.clock.hours.div_ceil(BATCHES)).max(1);
+        let hours =
+            ROWS_PER_BATCH.div_ceil(rows_per_hour).max(LEAST_BATCH_H).min(system.clock.hours.div_ceil(BATCHES)).max(1);
         Batch { hours: (0..hours).map(|_| Hour::empty(system)).collect(), filled_h: 0, violations: Vec::new() }
     }
 }

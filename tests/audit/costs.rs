@@ -128,3 +128,12 @@ fn wind_is_scheduled_as_forecast_and_operated_as_it_blew() {
     sandbox.write("on.csv", hourly("coal", [1; 2]));
     assert_all_near(&costs(&sandbox, "--commitment on.csv"), &[2400.0, 3600.0, 3600.0]);
 }
+
+#[test]
+fn hindsight_that_is_held_to_a_share_of_a_limit_says_so() {
+    let units = "unit,bus,max_mw,cost_linear\ncoal,b,100,10\ngt,b,100,50\nsteam,b,100,60\n";
+    let sandbox = coal_alone(units, 10, |_| 100);
+    sandbox.write("grid/emission_rates.csv", "unit,pollutant,kg_per_mwh\ncoal,CO2,1\n");
+    sandbox.write("grid/emission_limits.csv", "region,pollutant,period,limit_kg\nsystem,CO2,day,1200\n");
+    sandbox.run("audit grid --commitment on.csv --costs --out out").says("the horizon's share of each emission limit");
+}

@@ -33,6 +33,27 @@ fn a_link_is_chosen_to_overload_least() {
 }
 
 #[test]
+fn of_two_links_the_cheaper_is_chosen() {
+    for (costs, flows_mw) in [([0, 30], [100.0, 50.0]), ([30, 0], [50.0, 100.0])] {
+        let sandbox = two_buses("", &[150]);
+        let links = format!("k1,a,b,link,100,{}\nk2,a,b,link,100,{}\n", costs[0], costs[1]);
+        sandbox.write("grid/lines.csv", format!("line,from_bus,to_bus,kind,limit_mw,cost_linear\n{links}"));
+        assert_eq!(audit(&sandbox, "--dispatch mw.csv"), []);
+        assert_all_near(&["k1", "k2"].map(|link| flows(&sandbox, link)[0]), &flows_mw);
+    }
+}
+
+#[test]
+fn supplied_flows_are_not_added_to_simulated_outputs() {
+    // With 100 MW on the line, `h` gives 50 and the interface is kept. The simulation has `h` off.
+    let sandbox = two_buses("ac,a,b,ac,0.1,200,,\n", &[150]);
+    sandbox.write("grid/interfaces.csv", "interface,min_mw\nsupply,140\n");
+    sandbox.write("grid/interface_terms.csv", "interface,line,unit\nsupply,ac,\nsupply,,h\n");
+    sandbox.write("flows.csv", hourly("ac", [100]));
+    sandbox.run("audit grid --flows flows.csv --out out").exits(0).says("interface_limit of the supplied flows");
+}
+
+#[test]
 fn a_supplied_link_flow_is_taken_as_given() {
     let sandbox = two_buses(AC_AND_LINK, &[80, 130]);
     sandbox.write("flows.csv", hourly("dc", [60, 0]));

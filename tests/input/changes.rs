@@ -178,3 +178,15 @@ fn errors_name_the_file_of_the_change() {
     short.run("check s --with w --demand s/demand.csv").exits(0).says("--demand replaces the whole table");
     short.run("check s --with nowhere").exits(2).says("not a folder");
 }
+
+#[test]
+fn a_cell_for_which_a_series_stands_in_is_not_changed_in_silence() {
+    let sandbox = Sandbox::new();
+    let units = "unit,bus,kind,max_mw\ngas,b,thermal,100\nwind,b,variable,50\n";
+    let (demand, wind) = (hourly("system", [80; 2]), hourly("wind", [10, 20]));
+    sandbox.scenario("s", "", &[("units", units), ("demand", &demand), ("max_output", &wind)]);
+    sandbox.write("w/units.csv", "unit,max_mw\nwind,100\ngas,120\n");
+    sandbox.run("check s --with w").exits(0).says("max_mw is changed for wind, but max_output still holds");
+    sandbox.write("w/max_output.csv", hourly("wind", [20, 40]));
+    assert!(!sandbox.run("check s --with w --json").exits(0).json().to_string().contains("still holds"));
+}

@@ -138,3 +138,32 @@ fn a_budget_that_outlasts_the_horizon_is_quoted_by_its_share() {
     let explained = sandbox.run("explain o --at 2030-01-02T12:00 --unit river").exits(0);
     explained.says("the 600.0 MWh that are this horizon's share of its energy budget of 6,000.0 MWh");
 }
+
+#[test]
+fn a_budget_counts_what_a_store_gives_and_not_what_it_takes() {
+    let units = "unit,bus,kind,max_mw,cost_linear,charge_max_mw,storage_mwh,storage_initial_mwh\n\
+                 base,b,thermal,100,10,,,\npeak,b,thermal,100,90,,,\nstore,b,storage,50,,50,50,0\n";
+    let budgets = format!("unit,start,end,max_mwh\nstore,{},{},30\n", time(0), time(2));
+    let sandbox = ran(units, &[40, 150], &[("energy_budgets", &budgets)]);
+    assert_reason(&sandbox, 1, "store", "energy_budget", "used 30.0");
+}
+
+#[test]
+fn an_interface_that_counts_a_unit_holds_it() {
+    let grid = [
+        ("buses", "bus,demand_share\na,0\nb,1\n"),
+        ("lines", "line,from_bus,to_bus,reactance_pu\ntie,a,b,0.1\n"),
+        ("interfaces", "interface,max_mw\nstability,80\n"),
+        ("interface_terms", "interface,unit\nstability,cheap\n"),
+    ];
+    let sandbox = ran("unit,bus,max_mw,cost_linear\ncheap,a,200,10\ndear,b,200,50\n", &[150], &grid);
+    assert_reason(&sandbox, 0, "cheap", "interface", "stability counts its output");
+}
+
+#[test]
+fn retirement_is_no_stop_that_a_limit_holds_back() {
+    let units =
+        format!("unit,bus,max_mw,cost_linear,stop_limit_mw,service_end\nold,b,60,5,10,{}\nnew,b,200,10,,\n", time(2));
+    let answer = explained(&ran(&units, &[100; 3], &[]), 1, "--unit", "old").to_string();
+    assert!(answer.contains("at its maximum of 60") && !answer.contains("at its stop limit"), "{answer}");
+}

@@ -81,7 +81,7 @@ fn a_branch_keeps_the_past_and_changes_from_its_hour() {
     let sandbox = triangle(400);
     sandbox.run("run s --out o").exits(0);
     let branch = ["replay", "o", "--from", &time(205), "--set", "network.model=copperplate"];
-    sandbox.run_with(&branch).exits(0).says("234,000 less");
+    sandbox.run_with(&branch).exits(0).says("234,000 less").says("within a planning step");
     assert_near(
         sandbox.summary("outputs/o-branch")["total_cost"].as_f64().unwrap(),
         205.0 * 2700.0 + 195.0 * 1500.0,

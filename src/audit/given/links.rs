@@ -7,8 +7,9 @@ use crate::model::System;
 use crate::network::{Flowgate, Side, Topology};
 
 // Weights for each MW, far enough apart to act as an order of precedence. A link is driven past its limit only where
-// an island cannot balance otherwise, and among equal choices it carries the least.
-const TRANSFER_WEIGHT: f64 = 1e-4;
+// an island cannot balance otherwise, and among equal choices links cost the least, and then carry the least.
+const TRANSFER_WEIGHT: f64 = 1e-5;
+const DEAREST_LINK_WEIGHT: f64 = 1e-2;
 const SOFT_OVERLOAD_WEIGHT: f64 = 1.0;
 const AC_OVERLOAD_WEIGHT: f64 = 1e2;
 const LINK_OVERLOAD_WEIGHT: f64 = 1e4;
@@ -35,12 +36,13 @@ impl LinkChooser {
             duration: 1.0,
         };
         network.open(&mut lp, grid, std::iter::empty(), weights);
+        let dearest = system.lines.iter().map(|line| line.cost_per_mwh).fold(f64::MIN_POSITIVE, f64::max);
         for &link in topology.links() {
             let line = &system.lines[link.0];
             for side in [Side::High, Side::Low] {
                 let limit_mw = side.of(grid.range_mw(Flowgate::Line(link))).abs();
                 let mut add = |weight, mw| network.add_transfer(&mut lp, grid, (link, side.outward()), weight, mw);
-                add(TRANSFER_WEIGHT, limit_mw.min(BOUNDLESS_MW));
+                add(TRANSFER_WEIGHT + DEAREST_LINK_WEIGHT * (line.cost_per_mwh / dearest), limit_mw.min(BOUNDLESS_MW));
                 if topology.island_of(line.from) != topology.island_of(line.to) && limit_mw.is_finite() {
                     add(LINK_OVERLOAD_WEIGHT, BOUNDLESS_MW);
                 }

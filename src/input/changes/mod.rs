@@ -6,13 +6,18 @@
 mod hourly;
 mod records;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 pub use hourly::lay_columns;
 pub use records::{Removed, lay_rows};
 
+use super::columns::{LINE_LIMITS, MAX_OUTPUT, MIN_OUTPUT};
 use super::folder::{APPLIED, InputFile, Role, find_files};
+use super::hourly::Hourly;
+use super::names::loose;
 use super::problems::Log;
+use super::records::Records;
 
 /// The files of the changes that a result's `inputs` folder keeps, and then of those that are `given`.
 pub fn find_changes(scenario: &Path, given: &[PathBuf], replaced: &[InputFile], log: &mut Log) -> Vec<InputFile> {
@@ -42,4 +47,22 @@ pub fn find_changes(scenario: &Path, given: &[PathBuf], replaced: &[InputFile], 
         files.extend(found);
     }
     files
+}
+
+/// A cell for which a `base` table has a series does not do what a `change` to it means, unless that is `laid` too.
+pub fn warn_of_overridden(change: &Records, base: &[Hourly], laid: &[Hourly]) {
+    let Some(key) = change.spec.key() else { return };
+    for spec in [&MAX_OUTPUT, &MIN_OUTPUT, &LINE_LIMITS].into_iter().filter(|spec| spec.subjects.contains(&key)) {
+        let subjects = |tables: &[Hourly]| {
+            let columns = tables.iter().filter(|table| table.spec.name == spec.name).flat_map(|table| &table.columns);
+            HashSet::<String>::from_iter(columns.map(|column| loose(&column.name)))
+        };
+        let held = &subjects(base) - &subjects(laid);
+        for (row, name) in change.iter().filter_map(|row| Some((row, row.text(key)?))) {
+            if let Some(column) = spec.values.iter().find(|own| !row.is_unset(own) && held.contains(&loose(name))) {
+                let message = format!("{column} is changed for {{}}, but {} still holds in its place", spec.name);
+                change.log.warn_of(key, name, message);
+            }
+        }
+    }
 }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use crate::audit::{Costed, Costs};
 use crate::error::Error;
 use crate::estimate::days;
+use crate::limits::Quota;
 use crate::model::System;
 use crate::output::{Table, dimensions::fuel_label};
 use crate::words::{aligned, counted, number, percent, printable, signed};
@@ -15,6 +16,8 @@ use crate::words::{aligned, counted, number, percent, printable, signed};
 const LISTED: usize = 3;
 /// A smaller amount of money prints as 0.
 const NOTICED: f64 = 0.5;
+/// The rules that a commitment may break whatever its dispatch.
+const COMMITMENT_RULES: [&str; 5] = ["min_up", "min_down", "must_run", "emission_limit", "energy_budget"];
 /// The two gaps, each with the place among the three costs of what it takes from `operated`.
 const GAPS: [(&str, usize); 2] = [("operated_less_scheduled", 0), ("operated_less_hindsight", 2)];
 
@@ -118,7 +121,7 @@ pub fn describe(system: &System, costs: &Value) -> String {
 }
 
 /// What a reader of the gaps in an audit's `summary` has to know.
-pub fn caveats(summary: &Value) -> Vec<String> {
+pub fn caveats(system: &System, summary: &Value) -> Vec<String> {
     let (costs, mut notes) = (&summary["costs"], Vec::new());
     let unserved_mwh = figure(&costs["unserved_mwh"]["scheduled"]);
     if unserved_mwh >= 0.05 {
@@ -128,8 +131,7 @@ pub fn caveats(summary: &Value) -> Vec<String> {
         ));
     }
     let broken = summary["repair"].get("supplied_violations").unwrap_or(&summary["violations"]);
-    let kept_broken =
-        Vec::from_iter(["min_up", "min_down", "must_run"].into_iter().filter(|&rule| broken.get(rule).is_some()));
+    let kept_broken = Vec::from_iter(COMMITMENT_RULES.into_iter().filter(|&rule| broken.get(rule).is_some()));
     if !costs.is_null() && !kept_broken.is_empty() {
         notes.push(format!(
             "the operated cost follows the commitment where it breaks {}, and hindsight keeps the rules",
@@ -141,10 +143,15 @@ pub fn caveats(summary: &Value) -> Vec<String> {
         notes.push("the operated cost is under the scheduled: besides any fall in demand, it gains from redispatching every unit freely".into());
     }
     if figure(&costs["operated_less_hindsight"]) <= -NOTICED {
-        notes.push(
-            "hindsight costs more than was operated: our own search found no cheaper schedule than the supplied one"
-                .into(),
-        );
+        let is_limited = Quota::all_of(system).iter().any(|quota| !quota.allowances.is_empty());
+        notes.push(format!(
+            "hindsight costs more than was operated: our own search found no cheaper schedule than the supplied one{}",
+            if is_limited {
+                " within the horizon's share of each emission limit and budget, which that may pass"
+            } else {
+                ""
+            }
+        ));
     }
     notes
 }

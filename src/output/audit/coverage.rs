@@ -168,6 +168,13 @@ impl Coverage {
         }
         if system.applied_interfaces().len() < system.interfaces.len() {
             self.skip(Rule::InterfaceLimit, "because network.model is copperplate");
+        } else if supplied.dispatch.is_none() && !supplied.flows.is_empty() {
+            let open = system.interfaces.iter().filter(|own| !supplied.gives_all_of(own)).map(|own| own.name.as_str());
+            let open = Vec::from_iter(open);
+            if !open.is_empty() {
+                let names = named(&open, "interface");
+                self.skip(Rule::InterfaceLimit, format!("of the supplied flows on {names}, which needs --dispatch"));
+            }
         }
     }
 

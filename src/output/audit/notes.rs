@@ -48,6 +48,6 @@ pub fn assumptions(scenario: &Scenario, overrides: &Overrides, summary: &Value) 
     if passed && system.settings.emissions.mode != EmissionMode::Strict {
         notes.push("emissions pass a limit, which is a violation only with --set emissions.mode=strict".into());
     }
-    notes.extend(super::costs::caveats(summary));
+    notes.extend(super::costs::caveats(system, summary));
     notes
 }
