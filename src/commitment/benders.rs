@@ -117,7 +117,7 @@ impl CutMaker {
 
     /// The Lagrangian of each hour at `schedule`, stores apart.
     fn fill_heights(&mut self, problem: &Problem, schedule: &Schedule) {
-        demand_terms::fill(problem, &self.prices, &self.pricing.lmp, &mut self.heights, &mut self.injection_mw);
+        demand_terms::fill(problem, &self.prices, &self.pricing, &mut self.heights, &mut self.injection_mw);
         self.heights.truncate(problem.hours);
         self.heights.iter_mut().zip(&self.pricing.offline_earnings).for_each(|(height, earnings)| *height -= earnings);
         for bidder in 0..problem.bidders.len() {

@@ -2,20 +2,22 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
+use super::pricing::Pricing;
 use super::problem::Problem;
 use super::vector::{CHUNK_H, load, load_padded, store, vectorised};
 use crate::dispatch::Prices;
 use crate::model::BusId;
 use crate::network::Side;
 
-/// Sets each hour's `value`, and the injections that go with it, links between islands apart. `lmp` and
-/// `injection_mw` are by node, then hour, and all three have the problem's stride.
-pub fn fill(problem: &Problem, prices: &Prices, lmp: &[f64], value: &mut Vec<f64>, injection_mw: &mut Vec<f64>) {
+/// Sets each hour's `value`, and the injections that go with it, links between islands apart. Only the nodes that
+/// are priced count. `injection_mw` is by node, then hour, and both lists have the problem's stride.
+pub fn fill(problem: &Problem, prices: &Prices, pricing: &Pricing, value: &mut Vec<f64>, injection_mw: &mut Vec<f64>) {
+    let (lmp, nodes) = (&pricing.lmp[..], pricing.nodes(problem));
     value.clear();
     value.resize(problem.stride, 0.0);
     injection_mw.resize(problem.net_demand_mw.len(), 0.0);
-    if vectorised!(fill_demand_and_supply, problem, lmp, value, injection_mw) {
-        add_shortfalls(problem, lmp, value, injection_mw);
+    if vectorised!(fill_demand_and_supply, problem, (lmp, nodes), value, injection_mw) {
+        add_shortfalls(problem, (lmp, nodes), value, injection_mw);
     }
     let (window, value) = (problem.window, &mut value[..problem.hours]);
     value.iter_mut().zip(&window.fixed_cost).for_each(|(value, cost)| *value += cost);
@@ -32,7 +34,7 @@ pub fn fill(problem: &Problem, prices: &Prices, lmp: &[f64], value: &mut Vec<f64
 fn fill_demand_and_supply<S: Simd>(
     simd: S,
     problem: &Problem,
-    lmp: &[f64],
+    (lmp, nodes): (&[f64], &[usize]),
     value: &mut [f64],
     injection_mw: &mut [f64],
 ) -> bool {
@@ -40,7 +42,7 @@ fn fill_demand_and_supply<S: Simd>(
     let (mut lowest, mut highest) = (zero, zero);
     for first in (0..problem.hours).step_by(CHUNK_H) {
         let mut sum = zero;
-        for place in (first..lmp.len()).step_by(problem.stride) {
+        for place in nodes.iter().map(|node| node * problem.stride + first) {
             let (price, demand_mw) = (load(simd, lmp, place), load(simd, &problem.net_demand_mw, place));
             (lowest, highest) = (lowest.min(price), highest.max(price));
             sum += price * demand_mw;
@@ -59,11 +61,11 @@ fn fill_demand_and_supply<S: Simd>(
     highest.reduce_max() > problem.window.penalty.unserved || lowest.reduce_min() < -problem.window.penalty.surplus
 }
 
-fn add_shortfalls(problem: &Problem, lmp: &[f64], value: &mut [f64], injection_mw: &mut [f64]) {
+fn add_shortfalls(problem: &Problem, (lmp, nodes): (&[f64], &[usize]), value: &mut [f64], injection_mw: &mut [f64]) {
     let (window, penalty) = (problem.window, problem.window.penalty);
-    let buses = lmp.chunks_exact(problem.stride).zip(injection_mw.chunks_exact_mut(problem.stride));
-    for (bus, (lmp, injection_mw)) in buses.enumerate().take(window.system.buses.len()) {
-        for (hour, &price) in lmp[..problem.hours].iter().enumerate() {
+    for &bus in nodes.iter().filter(|&&node| node < window.system.buses.len()) {
+        let injection_mw = &mut injection_mw[bus * problem.stride..];
+        for (hour, &price) in lmp[bus * problem.stride..][..problem.hours].iter().enumerate() {
             let (penalty, mw) = match price {
                 _ if price > penalty.unserved => (penalty.unserved, window.demand_mw(hour)[bus].max(0.0)),
                 _ if price < -penalty.surplus => (-penalty.surplus, -window.most_surplus_mw(hour, BusId(bus))),

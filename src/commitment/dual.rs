@@ -27,6 +27,8 @@ pub struct Response {
     pub reserve_mw: Vec<f64>,
     /// By store, then hour.
     pub store_mw: Vec<f64>,
+    /// Whether the nodes that only have demand are as in the response before.
+    pub keeps_passive: bool,
     /// By cap.
     pub used: Vec<f64>,
 }
@@ -63,7 +65,8 @@ impl Dual {
         self.respond_with(problem, prices, u8::MAX)
     }
 
-    /// As `evaluate`, but units that have settled on a schedule keep it. That is quicker, and proves no bound.
+    /// As `evaluate`, but units that have settled on a schedule keep it, and nodes that only have demand shed what
+    /// they did. That is quicker, and proves no bound.
     pub fn respond(&mut self, problem: &Problem, prices: &Prices) {
         self.respond_with(problem, prices, SETTLED_REPEATS);
     }
@@ -79,8 +82,10 @@ impl Dual {
             list.clear();
             list.resize(length, 0.0);
         }
+        response.keeps_passive = most_repeats < u8::MAX;
+        self.pricing.skips_passive = response.keeps_passive;
         self.pricing.price(problem, prices, 0..problem.hours, true);
-        demand_terms::fill(problem, prices, &self.pricing.lmp, &mut self.hourly, &mut response.injection_mw);
+        demand_terms::fill(problem, prices, &self.pricing, &mut self.hourly, &mut response.injection_mw);
         let mut value: f64 = self.hourly[..problem.hours].iter().sum();
         value -= self.pricing.offline_earnings.iter().sum::<f64>();
         value += window.caps().iter().zip(&prices.caps).map(|(cap, &price)| cap.dual_value(price)).sum::<f64>();

@@ -3,10 +3,12 @@
 //! Islands that are joined by links do not move apart freely, or every link would swing from limit to limit. They
 //! share their pool's price, and a set of them departs from it only while its links are a bottleneck.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
 
+use super::dual::Response;
 use super::problem::Problem;
 use super::subgradient::{StepRule, Subgradient};
 use super::vector::{
@@ -49,6 +51,8 @@ pub struct GridAscent {
     island_mw: Vec<f64>,
     pool_mw: Vec<f64>,
     flow_mw: Vec<f64>,
+    /// The part of each watched flow that the nodes with only demand cause.
+    passive_flow_mw: Vec<f64>,
 }
 
 impl GridAscent {
@@ -78,9 +82,12 @@ impl GridAscent {
         self.mean_injection_mw.clear();
     }
 
-    /// `injection_mw` is by bus, then hour, and leaves out links between islands.
-    pub fn step(&mut self, problem: &Problem, rule: StepRule, injection_mw: &[f64], prices: &mut Prices) {
-        vectorised!(Self::step_with, self, problem, rule, injection_mw, prices);
+    /// The injections of `response` leave out links between islands.
+    pub fn step(&mut self, problem: &Problem, rule: StepRule, response: &Response, prices: &mut Prices) {
+        if !response.keeps_passive {
+            self.passive_flow_mw.clear();
+        }
+        vectorised!(Self::step_with, self, problem, rule, &response.injection_mw, prices);
     }
 
     #[inline(always)]
@@ -172,15 +179,17 @@ impl GridAscent {
         injection_mw: &[f64],
         prices: &mut Prices,
     ) {
-        self.flow_mw.resize(prices.flowgates.len() * problem.stride, 0.0);
-        let (groups, rest) = prices.flowgates.as_chunks::<FLOWGATES_AT_ONCE>();
-        let (grouped_mw, rest_mw) = self.flow_mw.split_at_mut(groups.len() * FLOWGATES_AT_ONCE * problem.stride);
-        for (flowgates, flow_mw) in groups.iter().zip(grouped_mw.chunks_exact_mut(FLOWGATES_AT_ONCE * problem.stride)) {
-            fill_flows(simd, problem, flowgates.each_ref().map(|flowgate| flowgate.0), injection_mw, flow_mw);
+        let ((active, passive), known) = (problem.nodes.split_at(problem.active_nodes), self.passive_flow_mw.len());
+        let new = &prices.flowgates[known / problem.stride..];
+        for (flowgate, _) in new {
+            for era in &problem.eras {
+                self.passive_flow_mw.extend(repeat_n(problem.window.grid(era.start).shift_mw(*flowgate), era.len()));
+            }
+            self.passive_flow_mw.extend(repeat_n(0.0, problem.stride - problem.hours));
         }
-        for (flowgate, flow_mw) in rest.iter().zip(rest_mw.chunks_exact_mut(problem.stride)) {
-            fill_flows(simd, problem, [flowgate.0], injection_mw, flow_mw);
-        }
+        add_all_flows(simd, problem, new, (injection_mw, passive), &mut self.passive_flow_mw[known..]);
+        self.flow_mw.clone_from(&self.passive_flow_mw);
+        add_all_flows(simd, problem, &prices.flowgates, (injection_mw, active), &mut self.flow_mw);
         for (place, (flowgate, multipliers)) in prices.flowgates.iter_mut().enumerate() {
             let flow_mw = &self.flow_mw[place * problem.stride..][..problem.hours];
             if self.flowgate_subgradients.len() == place * problem.hours {
@@ -263,13 +272,31 @@ impl GridAscent {
     }
 }
 
-/// Flows by flowgate and then hour, from injections by bus and then hour.
+/// Adds to flows by flowgate and then hour those from injections, by node and then hour, at some nodes.
 #[inline(always)]
-fn fill_flows<S: Simd, const COUNT: usize>(
+fn add_all_flows<S: Simd>(
+    simd: S,
+    problem: &Problem,
+    flowgates: &[(Flowgate, Vec<f64>)],
+    injections: (&[f64], &[usize]),
+    flow_mw: &mut [f64],
+) {
+    let (groups, rest) = flowgates.as_chunks::<FLOWGATES_AT_ONCE>();
+    let (grouped_mw, rest_mw) = flow_mw.split_at_mut(groups.len() * FLOWGATES_AT_ONCE * problem.stride);
+    for (flowgates, flow_mw) in groups.iter().zip(grouped_mw.chunks_exact_mut(FLOWGATES_AT_ONCE * problem.stride)) {
+        add_flows(simd, problem, flowgates.each_ref().map(|flowgate| flowgate.0), injections, flow_mw);
+    }
+    for (flowgate, flow_mw) in rest.iter().zip(rest_mw.chunks_exact_mut(problem.stride)) {
+        add_flows(simd, problem, [flowgate.0], injections, flow_mw);
+    }
+}
+
+#[inline(always)]
+fn add_flows<S: Simd, const COUNT: usize>(
     simd: S,
     problem: &Problem,
     flowgates: [Flowgate; COUNT],
-    injection_mw: &[f64],
+    (injection_mw, nodes): (&[f64], &[usize]),
     flow_mw: &mut [f64],
 ) {
     for era in &problem.eras {
@@ -277,8 +304,8 @@ fn fill_flows<S: Simd, const COUNT: usize>(
         let factors = flowgates.map(|flowgate| grid.ptdf(flowgate));
         for first in (era.start / BLOCK_H * BLOCK_H..era.end).step_by(BLOCK_H) {
             let mut sums = [[f64x8::splat(simd, 0.0); 2]; COUNT];
-            for (bus, injection_mw) in injection_mw.chunks_exact(problem.stride).enumerate() {
-                let block = &injection_mw[first..first + BLOCK_H];
+            for &bus in nodes {
+                let block = &injection_mw[bus * problem.stride + first..][..BLOCK_H];
                 let (early_mw, late_mw) = (load(simd, block, 0), load(simd, block, CHUNK_H));
                 for at in 0..COUNT {
                     let factor = factors[at].get(bus).copied().unwrap_or(0.0);
@@ -286,13 +313,10 @@ fn fill_flows<S: Simd, const COUNT: usize>(
                 }
             }
             for at in 0..COUNT {
-                let (flow_mw, shift_mw) = (&mut flow_mw[at * problem.stride..], grid.shift_mw(flowgates[at]));
+                let flow_mw = &mut flow_mw[at * problem.stride..];
                 for (sum, first) in sums[at].into_iter().zip([first, first + CHUNK_H]) {
-                    store(
-                        pick(simd, bits_in_chunk(era, first), sum + shift_mw, load(simd, flow_mw, first)),
-                        flow_mw,
-                        first,
-                    );
+                    let known_mw = load(simd, flow_mw, first);
+                    store(pick(simd, bits_in_chunk(era, first), known_mw + sum, known_mw), flow_mw, first);
                 }
             }
         }

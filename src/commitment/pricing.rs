@@ -15,6 +15,8 @@ use crate::model::{BusId, Outlay, overlap};
 pub struct Pricing {
     /// By bus, then hour.
     pub lmp: Vec<f64>,
+    /// Whether `lmp` is left as it is at the nodes that only have demand.
+    pub skips_passive: bool,
     /// By variant, then hour: cost less earnings at the best corner.
     pub values: Vec<f64>,
     /// By hour: what all thermal units would earn if they were off.
@@ -76,11 +78,17 @@ impl Pricing {
     /// Sets `lmp` and `values` in `hours`. With `as_bound`, values never overstate a quadratic cost.
     pub fn price(&mut self, problem: &Problem, prices: &Prices, hours: Range<usize>, as_bound: bool) {
         self.weigh_caps(problem, prices, &hours);
-        vectorised!(price_buses, &mut self.lmp, problem, prices, &hours);
+        let nodes = self.nodes(problem);
+        vectorised!(price_buses, (&mut self.lmp, nodes), problem, prices, &hours);
         vectorised!(price_bidders, self, problem, prices, &hours, as_bound);
         if problem.window.has_products {
             self.price_providers(problem, prices, &hours, as_bound);
         }
+    }
+
+    /// Those that are priced.
+    pub fn nodes<'a>(&self, problem: &'a Problem) -> &'a [usize] {
+        if self.skips_passive { &problem.nodes[..problem.active_nodes] } else { &problem.nodes }
     }
 
     fn weigh_caps(&mut self, problem: &Problem, prices: &Prices, hours: &Range<usize>) {
@@ -169,14 +177,21 @@ impl Pricing {
 }
 
 #[inline(always)]
-fn price_buses<S: Simd>(simd: S, lmp: &mut [f64], problem: &Problem, prices: &Prices, hours: &Range<usize>) {
+fn price_buses<S: Simd>(
+    simd: S,
+    (lmp, nodes): (&mut [f64], &[usize]),
+    problem: &Problem,
+    prices: &Prices,
+    hours: &Range<usize>,
+) {
     let zero = f64x8::splat(simd, 0.0);
     for era in &problem.eras {
         let grid = problem.window.grid(era.start);
         for (first, bits) in chunks_of(&overlap(era, hours)) {
-            for (bus, lmp) in lmp.chunks_exact_mut(problem.stride).enumerate() {
+            for &bus in nodes {
+                let place = bus * problem.stride + first;
                 let energy = load_padded(simd, &prices.energy[grid.topology.island_of(BusId(bus))], first);
-                store(pick(simd, bits, energy, load(simd, lmp, first)), lmp, first);
+                store(pick(simd, bits, energy, load(simd, lmp, place)), lmp, place);
             }
             let (mut waiting, mut count) = ([(&[][..], zero); FLOWGATES_AT_ONCE], 0);
             for (flowgate, multipliers) in prices.flowgates.iter().filter(|own| grid.has(own.0)) {
@@ -187,11 +202,11 @@ fn price_buses<S: Simd>(simd: S, lmp: &mut [f64], problem: &Problem, prices: &Pr
                 waiting[count] = (grid.ptdf(*flowgate), multipliers);
                 count = (count + 1) % FLOWGATES_AT_ONCE;
                 if count == 0 {
-                    add_flowgates(simd, lmp, (problem.stride, first), waiting);
+                    add_flowgates(simd, (lmp, nodes), (problem.stride, first), waiting);
                 }
             }
             for &flowgate in &waiting[..count] {
-                add_flowgates(simd, lmp, (problem.stride, first), [flowgate]);
+                add_flowgates(simd, (lmp, nodes), (problem.stride, first), [flowgate]);
             }
         }
     }
@@ -201,16 +216,16 @@ fn price_buses<S: Simd>(simd: S, lmp: &mut [f64], problem: &Problem, prices: &Pr
 #[inline(always)]
 fn add_flowgates<S: Simd, const COUNT: usize>(
     simd: S,
-    lmp: &mut [f64],
+    (lmp, nodes): (&mut [f64], &[usize]),
     (stride, first): (usize, usize),
     flowgates: [(&[f64], f64x8<S>); COUNT],
 ) {
-    for (bus, lmp) in lmp.chunks_exact_mut(stride).enumerate() {
-        let mut price = load(simd, lmp, first);
+    for &bus in nodes {
+        let mut price = load(simd, lmp, bus * stride + first);
         for (factors, multipliers) in &flowgates {
             price += *multipliers * factors[bus];
         }
-        store(price, lmp, first);
+        store(price, lmp, bus * stride + first);
     }
 }
 

@@ -92,6 +92,9 @@ pub struct Problem<'a> {
     pub suppliers: Vec<Supplier>,
     /// By node, then hour.
     pub net_demand_mw: Vec<f64>,
+    /// First the `active_nodes` at which anything answers to the price, and then those that only have demand.
+    pub nodes: Vec<usize>,
+    pub active_nodes: usize,
     /// The hours over which the topology stays the same.
     pub eras: Vec<Range<usize>>,
     /// The thermal units that have a choice.
@@ -138,6 +141,8 @@ impl<'a> Problem<'a> {
             corners: Vec::new(),
             suppliers: Vec::new(),
             net_demand_mw,
+            nodes: Vec::new(),
+            active_nodes: 0,
             eras,
             prices_caps: false,
             reaches,
@@ -163,6 +168,14 @@ impl<'a> Problem<'a> {
                 problem.add_bidder(index);
             }
         }
+        let mut is_active = vec![false; window.nodes().count()];
+        window.offering.iter().chain(&window.stores).for_each(|&unit| is_active[window.node_of(unit).0] = true);
+        let links = problem.eras.iter().flat_map(|era| window.topologies[era.start].links());
+        for node in links.flat_map(|&link| window.nodes().ends(link, 1.0)) {
+            (is_active[node.0], is_active[window.nodes().bus_of(node).0]) = (true, true);
+        }
+        let (active, passive): (Vec<_>, Vec<_>) = (0..is_active.len()).partition(|&node| is_active[node]);
+        (problem.active_nodes, problem.nodes) = (active.len(), [active, passive].concat());
         problem
     }
 

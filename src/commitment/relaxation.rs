@@ -72,7 +72,7 @@ impl Relaxation {
                 vectorised!(blend, &self.dual, &mut relaxed, 1.0 / (earlier + 1) as f64);
             }
             let rule = StepRule::new(iteration, step, relaxed.typical_price);
-            self.grid.step(problem, rule, &self.dual.response.injection_mw, &mut prices);
+            self.grid.step(problem, rule, &self.dual.response, &mut prices);
             vectorised!(move_reserve, self, problem, rule, &mut prices);
             self.move_caps(problem, rule, &mut prices);
             if iteration <= iterations / 2 && (iteration + 1).is_multiple_of(iterations_per_look) {
