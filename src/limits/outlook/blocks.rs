@@ -41,6 +41,8 @@ pub struct BlockModel<'a> {
     pub offers: Vec<Offer>,
     pub stages: Vec<Stage>,
     pub blocks: Vec<LoadBlock>,
+    /// By hour from now.
+    pub block_of_hour: Vec<usize>,
 }
 
 impl<'a> BlockModel<'a> {
@@ -87,7 +89,11 @@ impl<'a> BlockModel<'a> {
             }
             stages.push(Stage { hours: pair[0]..pair[1], blocks: first..blocks.len(), is_near: pair[1] <= near_end });
         }
-        BlockModel { ahead, system, long, hours, offers, stages, blocks }
+        let mut block_of_hour = vec![0; hours.len()];
+        for (block, own) in blocks.iter().enumerate() {
+            own.hours.iter().for_each(|&hour| block_of_hour[hour] = block);
+        }
+        BlockModel { ahead, system, long, hours, offers, stages, blocks, block_of_hour }
     }
 
     pub fn grid(&self, block: usize) -> GridHour<'_> {

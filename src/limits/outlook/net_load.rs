@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::offers::Offer;
-use crate::model::{Demand, Line, NetworkModel, System};
+use crate::model::{Demand, Line, NetworkModel, RangeMw, System};
 
 /// With more places than this, only the whole system's net load is looked at.
 const MOST_PLACES: usize = 24;
@@ -83,18 +83,22 @@ pub fn is_foreseen_out(line: &Line, now: usize, hour: usize) -> bool {
     line.maintenance.iter().chain(failures).any(|span| span.contains(hour))
 }
 
-/// By line or interface, then hour from now. No limit counts for more than all that is installed.
+/// By line or interface, then hour from now: the mean of its limits either way. No limit counts for more than all that
+/// is installed.
 fn changing_limits_mw(system: &System, hours: &Range<usize>) -> Vec<Vec<f64>> {
     if system.settings.network.model == NetworkModel::Copperplate {
         return Vec::new();
     }
     let ample_mw = system.installed_mw().abs();
-    let by_hour = |limit_mw: &dyn Fn(usize) -> f64| Vec::from_iter(hours.clone().map(|at| limit_mw(at).min(ample_mw)));
+    let by_hour = |range_mw: &dyn Fn(usize) -> RangeMw| {
+        let width_mw = |(low_mw, high_mw): RangeMw| 0.5 * (high_mw.min(ample_mw) - low_mw.max(-ample_mw));
+        Vec::from_iter(hours.clone().map(range_mw).map(width_mw))
+    };
     let lines = system.lines.iter().filter(|line| line.changing_limit_mw.is_some() || line.absences().next().is_some());
     let lines = lines.map(|line| {
-        by_hour(&|hour| if is_foreseen_out(line, hours.start, hour) { 0.0 } else { line.rating(hour).normal_mw.1 })
+        by_hour(&|hour| if is_foreseen_out(line, hours.start, hour) { (0.0, 0.0) } else { line.rating(hour).normal_mw })
     });
-    let interfaces = system.interfaces.iter().map(|own| by_hour(&|hour| own.range_mw.at(hour).1));
+    let interfaces = system.interfaces.iter().map(|own| by_hour(&|hour| *own.range_mw.at(hour)));
     let with_change = |list: Vec<f64>| {
         let (low_mw, high_mw) = range_mw(list.iter().copied());
         (high_mw > low_mw).then_some((high_mw - low_mw, list))

@@ -33,11 +33,9 @@ pub struct Layout {
     pub injections: Vec<Vec<Injection>>,
     /// By long allowance.
     pub rows: Vec<Row>,
-    /// The columns in which short stores give energy.
-    pub discharges: Vec<Col>,
     /// By unit, then stage. Empty for all but long stores.
     pub balances: Vec<Vec<StageBalance>>,
-    /// By unit, then block: the columns in which a long store gives and takes energy.
+    /// By unit, then block: the columns in which a store gives and takes energy.
     pub flows: Vec<Vec<[Col; 2]>>,
 }
 
@@ -230,11 +228,7 @@ impl Builder<'_> {
         let charge_mw = storage.charge_max_mw.min(steady_mw / storage.efficiency);
         let stored = Some((row, -storage.efficiency * retained));
         let charge = self.add_injection((bus, -1.0), None, (0.0, charge_mw * weight), stored);
-        if is_long {
-            self.layout.flows[index].push([discharge.column, charge.column]);
-        } else {
-            self.layout.discharges.push(discharge.column);
-        }
+        self.layout.flows[index].push([discharge.column, charge.column]);
     }
 
     fn add_injection(

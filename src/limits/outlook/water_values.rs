@@ -53,20 +53,21 @@ pub fn renewed_water_plan(ahead: &Foresight) -> Option<WaterPlan> {
     for store in limits.long_stores() {
         let floors_mwh = floors_mwh(&model, store, &needed_mwh[store.unit]);
         for own in plan.waypoints.iter_mut().filter(|own| own.unit == store.unit) {
-            own.floor_mwh = floors_mwh[own.hour - ahead.now].min(own.level_mwh);
+            own.floor_mwh = floors_mwh[own.hour - ahead.now];
+            // The plan may count on inflow that comes later in a stage than the hours that need it.
+            own.level_mwh = own.level_mwh.max(own.floor_mwh);
         }
     }
     Some(plan)
 }
 
-/// By hour from now, the least level before it from which the store can give what each later block needs.
+/// By hour from now, the least level before it from which the store can give what each later block needs, and still
+/// keep its rules.
 fn floors_mwh(model: &BlockModel, store: &Store, needed_mwh: &[f64]) -> Vec<f64> {
-    let (unit, mut floors_mwh) = (&model.system.units[store.unit], vec![0.0; model.hours.len() + 1]);
-    for (block, &mwh) in model.blocks.iter().zip(needed_mwh) {
-        block.hours.iter().for_each(|&hour| floors_mwh[hour] = mwh);
-    }
+    let (unit, mut floors_mwh) = (&model.system.units[store.unit], vec![0.0_f64; model.hours.len() + 1]);
     for (place, hour) in model.hours.clone().enumerate().rev() {
-        let before_mwh = floors_mwh[place + 1] + floors_mwh[place] - unit.inflow_mwh_at(hour);
+        let before_mwh = floors_mwh[place + 1].max(store.ranges_mwh[hour].0) + needed_mwh[model.block_of_hour[place]]
+            - unit.inflow_mwh_at(hour);
         floors_mwh[place] = (before_mwh / store.storage.retained(1)).max(0.0).min(store.storage.capacity_mwh);
     }
     floors_mwh

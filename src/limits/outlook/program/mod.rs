@@ -1,5 +1,8 @@
 //! The least-cost dispatch of the blocks, within every allowance and line limit.
 
+mod stores;
+
+use std::collections::HashSet;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -7,7 +10,7 @@ use super::blocks::BlockModel;
 use super::setup::{Layout, build, unlimited};
 use crate::limits::quota::Quota;
 use crate::lp::{Col, Lp, NetworkLp};
-use crate::model::{BusId, Outlay, UnitId};
+use crate::model::{BusId, Outlay};
 
 /// Prices under this, for each MWh, come from the breaking of ties.
 const NO_PRICE: f64 = 1e-3;
@@ -23,13 +26,23 @@ pub struct BlockLp<'a> {
     networks: Vec<NetworkLp>,
     /// The blocks that can still change.
     open: Range<usize>,
+    /// The spells that have a row, each as its store's unit and its hours from now.
+    spells: HashSet<(usize, Range<usize>)>,
 }
 
 impl<'a> BlockLp<'a> {
     pub fn new(model: &'a BlockModel<'a>) -> Self {
         let (lp, networks, layout) = build(model);
         let allowed = model.long.iter().map(|own| own.left).collect();
-        BlockLp { model, lp, layout: Rc::new(layout), allowed, networks, open: 0..model.blocks.len() }
+        BlockLp {
+            model,
+            lp,
+            layout: Rc::new(layout),
+            allowed,
+            networks,
+            open: 0..model.blocks.len(),
+            spells: HashSet::new(),
+        }
     }
 
     pub fn solve(&mut self) {
@@ -37,7 +50,7 @@ impl<'a> BlockLp<'a> {
             // Should rounding defeat the solver, prices are poor but every window still holds its hard bound.
             self.lp.solve();
             let add_rows = |&block: &usize| self.networks[block].add_overloaded(&mut self.lp, self.model.grid(block));
-            if self.open.clone().filter(add_rows).count() == 0 {
+            if self.open.clone().filter(add_rows).count() == 0 && !self.limit_spells() {
                 break;
             }
         }
@@ -138,39 +151,11 @@ impl<'a> BlockLp<'a> {
         Some(-self.lp.dual(self.layout.balances[unit][stage].row)).filter(|value| value.abs() > NO_PRICE).unwrap_or(0.0)
     }
 
-    /// What a long store's output takes from its level in each hour of a block.
+    /// What a store's output takes from its level in each hour of a block.
     pub fn drawn_mwh(&self, unit: usize, block: usize) -> f64 {
         let [discharge, charge] = self.layout.flows[unit][block].map(|column| self.lp.value(column));
         let efficiency = self.model.system.units[unit].storage().map_or(1.0, |storage| storage.efficiency);
         (discharge - efficiency * charge) / self.weight(block)
-    }
-
-    /// By unit and block, for long stores: what [`Self::drawn_mwh`] would be if they gave only what demand needs of the
-    /// plan.
-    pub fn needed_mwh(mut self) -> Vec<Vec<f64>> {
-        // Any other unit costs less than this, and passing a limit more.
-        let (layout, worth) = (Rc::clone(&self.layout), 0.5 * self.layout.emission_penalty);
-        let mut withheld = vec![Vec::new(); layout.flows.len()];
-        for (unit, flows) in layout.flows.iter().enumerate() {
-            for (block, columns) in flows.iter().enumerate() {
-                let (planned, grid) = (columns.map(|column| self.lp.value(column)), self.model.grid(block));
-                columns.iter().zip(planned).for_each(|(&column, value)| self.lp.set_bounds(column, value, value));
-                let at = (grid.topology.nodes().of_unit(UnitId(unit)), -1.0);
-                withheld[unit].push(self.networks[block].add_feed(
-                    &mut self.lp,
-                    grid,
-                    at,
-                    (-worth, 0.0, planned[0]),
-                    &[],
-                ));
-            }
-        }
-        self.solve();
-        let needed = |(unit, columns): (usize, &Vec<Col>)| {
-            let of_block = |(block, &column)| self.drawn_mwh(unit, block) - self.lp.value(column) / self.weight(block);
-            columns.iter().enumerate().map(of_block).collect()
-        };
-        withheld.iter().enumerate().map(needed).collect()
     }
 
     /// Of a block's island at its first bus, which is near enough for a scale.
@@ -180,6 +165,8 @@ impl<'a> BlockLp<'a> {
 
     /// For short stores.
     pub fn forbid_discharging(&mut self) {
-        self.layout.discharges.iter().for_each(|&column| self.lp.set_bounds(column, 0.0, 0.0));
+        for store in self.model.ahead.limits.stores.iter().filter(|store| !store.is_long) {
+            self.layout.flows[store.unit].iter().for_each(|&[discharge, _]| self.lp.set_bounds(discharge, 0.0, 0.0));
+        }
     }
 }
