@@ -70,7 +70,10 @@ impl<'a> Limits<'a> {
         if self.enforced().next().is_none() {
             ledger.level = 0.0;
             let mut plan = planner.plan(window, &request.steering, warm, request.depth);
+            let unfinished_cost = plan.dispatch.cost(window);
             plan.dispatch.finish(window, request.finished_hours());
+            // Such as where a store may no longer burn energy.
+            plan.objective += (plan.dispatch.cost(window) - unfinished_cost).max(0.0);
             return (plan, WindowLimits::default());
         }
         let (now, fixed_h, window_h) = (window.first_hour, request.fixed_h, window.hours);

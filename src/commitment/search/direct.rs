@@ -1,6 +1,6 @@
 //! The end of a search: moves that the cuts cannot see, judged by the dispatch alone.
 
-use super::{FAIR_GAP, LEAST_GAIN, Search, Task};
+use super::{Costed, FAIR_GAP, LEAST_GAIN, Search, Task};
 use crate::commitment::blend::{Switcher, ever_shorter_spans};
 use crate::commitment::budget::SMALLEST_WINDOW;
 use crate::commitment::polish::try_moves;
@@ -20,9 +20,18 @@ impl Search {
         {
             self.blend(task);
         }
-        if task.problem.free.len() * task.problem.hours <= SMALLEST_WINDOW && !self.try_all(task) {
+        if task.problem.free.len() * task.problem.hours > SMALLEST_WINDOW {
+            return;
+        }
+        self.counts_burning = !(task.problem.free.is_empty() || task.problem.window.stores.is_empty());
+        if self.counts_burning {
+            let best = std::mem::replace(&mut self.best, Costed { cost: f64::INFINITY, ..Costed::default() });
+            self.weigh(task.problem, &best.schedule);
+        }
+        if !self.try_all(task) {
             self.polish(task);
         }
+        self.counts_burning = false;
     }
 
     /// The true cost of `trial`, which becomes the best if it is. It leaves the cuts out of date.
@@ -30,7 +39,10 @@ impl Search {
         self.descent.schedule.clone_from(trial);
         self.solve(problem);
         self.evaluations += 1;
-        if self.solved.cost < self.best.cost - self.descent.least_gain {
+        if self.counts_burning && self.solved.cost < self.best.cost {
+            self.solved.cost += self.dispatch.burning_gain(problem.window);
+        }
+        if self.solved.cost < self.best.cost - self.descent.least_gain || self.best.cost.is_infinite() {
             self.best.clone_from(&self.solved);
         }
         self.solved.cost

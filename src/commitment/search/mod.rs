@@ -74,6 +74,8 @@ pub struct Search {
     switched: Vec<usize>,
     hours: Vec<usize>,
     evaluations: u64,
+    /// Whether a cost leaves out what stores gain by charging and discharging at once, which takes more solves.
+    counts_burning: bool,
 }
 
 impl Search {
