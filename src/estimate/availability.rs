@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use crate::model::{Clock, Reliability, System, Unit};
 
-/// The unit's capacity in one hour: zero in maintenance and in the scenario's listed outages.
+/// The unit's capacity in one hour: zero in maintenance and in the scenario's listed outages, and negative where it
+/// must draw power.
 pub fn service_mw_at(unit: &Unit, hour: usize) -> f64 {
     let max_mw = unit.max_mw_at(hour);
     let cannot_run = unit.is_thermal() && max_mw < unit.min_mw_at(hour);
     let is_out = unit.is_planned_away(hour) || unit.outages.iter().any(|span| span.contains(hour));
-    if cannot_run || is_out { 0.0 } else { max_mw.max(0.0) }
+    let may_idle = unit.storage().is_some() || (unit.is_thermal() && !unit.must_run);
+    if cannot_run || is_out || (may_idle && max_mw < 0.0) { 0.0 } else { max_mw }
 }
 
 pub fn service_mw(unit: &Unit, hours: usize) -> Vec<f64> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::availability::{outage_rate, service_mw};
+use super::availability::{outage_rate, service_mw, service_mw_at};
 use super::gaussian::Residual;
 use super::uncertainty::{hourly_noise_mw, level_factors};
 use crate::model::{HOURS_PER_WEEK, System, Unit, UnitKind};
@@ -53,7 +53,7 @@ impl Offer {
 }
 
 pub fn offers(system: &System, unit: &Unit, bands: &[Band]) -> Vec<Offer> {
-    let unit_mw = service_mw(unit, system.clock.hours);
+    let unit_mw = Vec::from_iter(service_mw(unit, system.clock.hours).into_iter().map(|mw| mw.max(0.0)));
     let working = 1.0 - outage_rate(system, unit);
     let must_produce = unit.must_run || !unit.is_thermal();
     let offer_in = |band: &Band| {
@@ -101,19 +101,24 @@ pub fn bands(system: &System) -> Vec<Band> {
     bands
 }
 
+/// Less every maximum that changes, so that no band averages over one.
 fn net_demand_mw(system: &System, demand_mw: &[f64]) -> Vec<f64> {
     let mut net_mw = demand_mw.to_vec();
-    for unit in system.units.iter().filter(|unit| varies(unit)) {
+    for unit in
+        system.units.iter().filter(|unit| varies(unit) || (unit.storage().is_none() && unit.has_changing_maximum()))
+    {
         let working = 1.0 - outage_rate(system, unit);
-        net_mw.iter_mut().zip(service_mw(unit, demand_mw.len())).for_each(|(net, mw)| *net -= working * mw);
+        let offered_mw = |hour| if varies(unit) { service_mw_at(unit, hour) } else { unit.max_mw_at(hour) }.max(0.0);
+        net_mw.iter_mut().enumerate().for_each(|(hour, net)| *net -= working * offered_mw(hour));
     }
     net_mw
 }
 
-/// Weeks, cut again wherever an energy budget starts or ends.
+/// Weeks, cut again wherever an energy budget or a unit's service starts or ends.
 fn periods(system: &System) -> Vec<Range<usize>> {
     let hours = system.clock.hours;
     let seasons = system.units.iter().flat_map(|unit| &unit.energy_budgets).map(|budget| budget.span.within(hours));
+    let seasons = seasons.chain(system.units.iter().map(|unit| unit.service.within(hours)));
     let mut cuts: Vec<usize> = seasons.flat_map(|season| [season.start, season.end]).collect();
     cuts.extend((0..hours).step_by(HOURS_PER_WEEK).chain([hours]));
     cuts.sort_unstable();

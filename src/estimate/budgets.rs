@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::bands::{Band, Offer};
+use crate::limits::horizon_share_mwh;
 use crate::model::Unit;
 
 /// Passes over budgets that overlap. One pass is exact for those that do not.
@@ -28,7 +29,11 @@ impl FeasibleSet {
         let first_from = |hour: usize| bands.partition_point(|band| band.period.start < hour);
         let seasons = unit.energy_budgets.iter().enumerate().map(|(budget, limit)| {
             let span = limit.span.within(hours);
-            Season { budget, bands: first_from(span.start)..first_from(span.end), max_mwh: limit.max_mwh.max(0.0) }
+            Season {
+                budget,
+                bands: first_from(span.start)..first_from(span.end),
+                max_mwh: horizon_share_mwh(unit, limit, hours).max(0.0),
+            }
         });
         let mut allowed = FeasibleSet {
             length_h: bands.iter().map(Band::length_h).collect(),

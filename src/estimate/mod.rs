@@ -30,6 +30,7 @@ pub const SCOPE: Scope = Scope {
     honours: &[Feature::UnitOutages],
     in_part: &[
         (Feature::EnergyBudgets, "energy budgets (from loss of load only)"),
+        (Feature::Consumers, "units that draw power (from the cost only)"),
         (Feature::ChangingPrices, "changes in prices (each is taken at its mean)"),
     ],
 };

@@ -38,6 +38,9 @@ pub struct Quota {
 /// What a horizon of `horizon_h` hours may use of a budget: its share by hours, or what the unit cannot avoid.
 pub fn horizon_share_mwh(unit: &Unit, budget: &EnergyBudget, horizon_h: usize) -> f64 {
     let hours = budget.span.within(horizon_h);
+    if hours.len() as i64 == budget.span.hours() {
+        return budget.max_mwh;
+    }
     let share_mwh = budget.max_mwh * (hours.len() as f64 / budget.span.hours().max(1) as f64);
     let least_mwh: f64 = hours.map(|hour| standing_minimum_mw(unit, hour)).sum();
     share_mwh.max(least_mwh).min(budget.max_mwh)

@@ -26,6 +26,7 @@ features! {
     Interfaces, "interfaces", |system| system.applied_interfaces().iter().any(|own| own.units.is_empty());
     Nomograms, "interfaces that count units", |system| system.applied_interfaces().iter().any(|own| !own.units.is_empty());
     UnitOutages, "listed failures of units", |system| any_unit(system, |unit| !unit.outages.is_empty());
+    Consumers, "units that draw power", |system| any_unit(system, draws_power);
     Storage, "storage", |system| any_unit(system, |unit| unit.storage().is_some());
     Inflow, "inflow to storage", |system| any_unit(system, |unit| unit.inflow_mwh.is_some());
     StandingLoss, "the standing loss of storage", |system| any_unit(system, loses_energy);
@@ -80,6 +81,11 @@ fn couples_hours(unit: &Unit) -> bool {
 
 fn holds_reserve_in_storage(system: &System) -> bool {
     any_unit(system, |unit| unit.storage().is_some() && system.reserves.iter().any(|own| own.admits(system, unit)))
+}
+
+fn draws_power(unit: &Unit) -> bool {
+    let mut minimums_mw = unit.min_output_mw.iter().flat_map(|mw| mw.iter()).chain([&unit.min_mw]);
+    unit.storage().is_none() && minimums_mw.any(|&mw| mw < 0.0)
 }
 
 fn loses_energy(unit: &Unit) -> bool {

@@ -137,3 +137,45 @@ fn it_stops_at_the_first_count_that_is_precise_enough() {
     assert_eq!(stopped, study("--until-stderr 0.05 --threads 1").json());
     assert_eq!(study("--until-stderr 0.001 --samples 200").says("was not met").json()["samples"], 200);
 }
+
+#[test]
+fn a_unit_that_must_draw_power_adds_to_demand() {
+    let sandbox = Sandbox::new();
+    let tables = [
+        ("buses", "bus,demand_share\na,1\nb,0\n"),
+        ("lines", "line,from_bus,to_bus,reactance_pu,limit_mw\ntie,a,b,0.1,200\n"),
+        ("units", "unit,bus,min_mw,max_mw,must_run\ng,a,0,120,\npump,b,-50,-50,true\n"),
+        ("demand", &hourly("system", [100; 24])),
+    ];
+    sandbox.scenario("s", "", &tables);
+    for model in ["dc", "copperplate"] {
+        assert_eq!(loss(&sandbox, &format!("--set network.model={model}")), (24.0, 24.0 * 30.0));
+    }
+    let estimate = sandbox.run("estimate s --out e --json").exits(0).says("units that draw power").json();
+    assert_near(estimate["eue_mwh"].as_f64().unwrap(), 24.0 * 30.0, 1e-6);
+}
+
+#[test]
+fn part_of_a_period_has_its_share_of_a_budget() {
+    let sandbox = Sandbox::new();
+    let tables = [
+        ("units", "unit,bus,kind,max_mw,cost_linear\ng,b,thermal,100,10\ndam,b,hydro,50,0\n"),
+        ("energy_budgets", &format!("unit,start,end,max_mwh\ndam,{},{},1200\n", time(0), time(96))),
+        ("demand", &hourly("system", [120; 96])),
+    ];
+    sandbox.scenario("s", "", &tables);
+    assert_eq!(loss(&sandbox, "--hours 24").1, 24.0 * 20.0 - 300.0);
+    let estimate = sandbox.run("estimate s --hours 24 --out e --json").exits(0).json();
+    assert_near(estimate["hydro"]["budgets"][0]["energy_mwh"].as_f64().unwrap(), 300.0, 1e-3);
+}
+
+#[test]
+fn water_that_would_be_spilled_charges_a_battery() {
+    // For 20 hours nothing else is spare. The last four need the lake's 50 MW and the battery's 40.
+    let sandbox = Sandbox::new();
+    let units = "unit,bus,kind,max_mw,storage_mwh,storage_initial_mwh,charge_max_mw\n\
+                 g,b,thermal,50,,,\nlake,b,storage,50,100,100,0\nbattery,b,storage,40,160,0,40\n";
+    let demand = hourly("system", (0..24).map(|hour| if hour < 20 { 50 } else { 140 }));
+    sandbox.scenario("s", "", &[("units", units), ("demand", &demand), ("inflow", &hourly("lake", [50; 24]))]);
+    assert_eq!(loss(&sandbox, ""), (0.0, 0.0));
+}

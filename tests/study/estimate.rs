@@ -154,3 +154,19 @@ fn each_method_warns_of_the_rules_that_the_scenario_uses_and_it_leaves_out() {
         sandbox.run(&format!("{command} s")).exits(0).says(&format!("leaves out {left_out}"));
     }
 }
+
+#[test]
+fn no_band_or_level_averages_over_a_changing_maximum_or_a_retirement() {
+    let sandbox = Sandbox::new();
+    let (demand, derated) = (hourly("system", [100; 2016]), hourly("cheap", (0..2016).map(|hour| [20, 180][hour % 2])));
+    let units = "unit,bus,max_mw,cost_linear\ncheap,b,180,10\ndear,b,200,100\n";
+    sandbox.scenario("s", "", &[("units", units), ("demand", &demand), ("max_output", &derated)]);
+    let cost = |line: &str, key: &str| sandbox.run(line).exits(0).json()[key].as_f64().unwrap();
+    let hourly_cost = 0.5 * (20.0 * 10.0 + 80.0 * 100.0) + 0.5 * 100.0 * 10.0;
+    assert_near(cost("estimate s --out e --json", "expected_cost"), 2016.0 * hourly_cost, 1.0);
+    assert_near(cost("plan s --objective cost --hours 336 --out p --json", "objective"), 336.0 * hourly_cost, 1.0);
+    let units = "unit,bus,max_mw,cost_linear,service_start,service_end\n\
+                 old,b,100,10,,2030-01-04\nnew,b,100,10,2030-01-04,\ndear,b,200,100,,\n";
+    sandbox.scenario("t", "", &[("units", units), ("demand", &demand)]);
+    assert_near(cost("estimate t --out f --json", "expected_cost"), 2016.0 * 100.0 * 10.0, 1.0);
+}

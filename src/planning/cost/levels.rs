@@ -94,13 +94,20 @@ fn net_demand_mw(system: &System, hour: usize) -> f64 {
     system.demand.total_mw(hour) - variable.map(|unit| unit.max_mw_at(hour)).sum::<f64>()
 }
 
+/// What the other units lack of their usual maximum. No level should average over that either.
+fn derated_mw(system: &System, hour: usize) -> f64 {
+    let others = system.units.iter().filter(|unit| unit.kind != UnitKind::Variable);
+    others.map(|unit| unit.max_mw - unit.max_mw_at(hour)).sum()
+}
+
 /// The day types that `hours` holds, weekdays first.
 pub fn day_types(system: &System, hours: Range<usize>) -> Vec<DayType> {
     let is_weekend =
         |hour: usize| matches!(system.clock.civil(hour as i64).weekday(), Weekday::Saturday | Weekday::Sunday);
     let day_type = |weekend: bool| {
         let members = hours.clone().filter(|&hour| is_weekend(hour) == weekend);
-        let mut members: Vec<(f64, usize)> = members.map(|hour| (net_demand_mw(system, hour), hour)).collect();
+        let mut members: Vec<(f64, usize)> =
+            members.map(|hour| (net_demand_mw(system, hour) + derated_mw(system, hour), hour)).collect();
         members.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (sorted_mw, sorted_hours): (Vec<f64>, Vec<usize>) = members.into_iter().unzip();
         let runs = k_means(&sorted_mw, LEVELS_PER_DAY_TYPE).into_iter();

@@ -43,7 +43,11 @@ impl<'a> Chronology<'a> {
             demand: draw.demand.as_ref().unwrap_or(&system.demand),
             is_failed: vec![false; system.units.len()],
             failed_firm: Vec::new(),
-            reservoirs: plan.limited.iter().map(|&unit| Reservoir::new(unit, &system.units[unit])).collect(),
+            reservoirs: plan
+                .limited
+                .iter()
+                .map(|&unit| Reservoir::new(unit, &system.units[unit], system.clock.hours))
+                .collect(),
             order: Vec::new(),
             buses: Buses::new(system.buses.len()),
             delivery: plan.grid.as_ref().map(|grid| Delivery::new(system, grid)),
@@ -114,7 +118,9 @@ impl<'a> Chronology<'a> {
         if let Some(delivery) = &mut self.delivery {
             self.buses.firm_mw.fill(0.0);
             for unit in self.plan.firm.iter().filter(|&&unit| !self.is_failed[unit]).map(|&unit| &system.units[unit]) {
-                self.buses.firm_mw[unit.bus.0] += service_mw_at(unit, hour);
+                let mw = service_mw_at(unit, hour);
+                self.buses.firm_mw[unit.bus.0] += mw.max(0.0);
+                self.buses.demand_mw[unit.bus.0] -= mw.min(0.0);
             }
             if let Some(unit) = self.firm.replaces {
                 self.buses.firm_mw[system.units[unit].bus.0] += self.firm.mw;

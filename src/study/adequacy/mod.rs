@@ -29,6 +29,7 @@ pub const SCOPE: Scope = Scope {
         Feature::Contingencies,
         Feature::Interfaces,
         Feature::UnitOutages,
+        Feature::Consumers,
         Feature::Storage,
         Feature::Inflow,
         Feature::StandingLoss,

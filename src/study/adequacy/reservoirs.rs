@@ -1,6 +1,7 @@
-//! Units with limited energy. They are used only against a shortage, and storage refills as soon as it can.
+//! Units with limited energy. They are used only against a shortage, and storage refills as soon as it can, from
+//! spare capacity and then from water that would be spilled.
 
-use crate::{estimate::service_mw_at, model::Unit};
+use crate::{estimate::service_mw_at, limits::horizon_share_mwh, model::Unit};
 
 /// Energy within this of full needs no more charging.
 const FULL_MWH: f64 = 1e-6;
@@ -20,12 +21,12 @@ pub struct Reservoir<'a> {
 }
 
 impl<'a> Reservoir<'a> {
-    pub fn new(index: usize, unit: &'a Unit) -> Self {
+    pub fn new(index: usize, unit: &'a Unit, horizon_h: usize) -> Self {
         Reservoir {
             index,
             unit,
             stored_mwh: unit.storage().map_or(f64::MAX, |storage| storage.initial_mwh),
-            left_mwh: unit.energy_budgets.iter().map(|budget| budget.max_mwh).collect(),
+            left_mwh: unit.energy_budgets.iter().map(|budget| horizon_share_mwh(unit, budget, horizon_h)).collect(),
             discharge_mw: 0.0,
             charge_mw: 0.0,
             output_mw: 0.0,
@@ -49,13 +50,20 @@ impl<'a> Reservoir<'a> {
         let is_out = failed || unit.is_planned_away(hour) || unit.outages.iter().any(|span| span.contains(hour));
         let budgets = unit.energy_budgets.iter().zip(&self.left_mwh).filter(|(budget, _)| budget.span.contains(hour));
         let energy_mwh = budgets.fold(self.stored_mwh, |least, (_, &left)| least.min(left)).max(0.0);
-        let power_mw = if is_out { 0.0 } else { service_mw_at(unit, hour) };
+        let power_mw = if is_out { 0.0 } else { service_mw_at(unit, hour).max(0.0) };
         self.discharge_mw = power_mw.min(energy_mwh);
         self.lasts_h = if power_mw > 0.0 { energy_mwh / power_mw } else { 0.0 };
         self.charge_mw = unit.storage().filter(|_| !is_out).map_or(0.0, |storage| {
             storage.charge_max_mw.min((storage.capacity_mwh - self.stored_mwh).max(0.0) / storage.efficiency)
         });
         self.output_mw = 0.0;
+    }
+
+    /// What it could still give of the inflow that it would spill. Under a budget, none of it is free.
+    fn spill_mw(&self) -> f64 {
+        let storage = self.unit.storage().filter(|_| self.left_mwh.is_empty());
+        let over_mwh = storage.map_or(0.0, |storage| self.stored_mwh - storage.capacity_mwh);
+        (over_mwh.min(self.discharge_mw) - self.output_mw).max(0.0)
     }
 
     pub fn close(&mut self, hour: usize) {
@@ -82,10 +90,16 @@ pub fn balance(reservoirs: &mut [Reservoir], order: &[usize], spare_mw: f64) -> 
         reservoirs[place].output_mw = reservoirs[place].discharge_mw.min(short_mw);
         short_mw -= reservoirs[place].output_mw;
     }
+    left_mw += reservoirs.iter().map(Reservoir::spill_mw).sum::<f64>();
+    let mut spilled_mw = -spare_mw.max(0.0);
     for &place in order.iter().rev() {
-        let charge_mw = reservoirs[place].charge_mw.min(left_mw);
+        let charge_mw = if reservoirs[place].output_mw > 0.0 { 0.0 } else { reservoirs[place].charge_mw.min(left_mw) };
         reservoirs[place].output_mw -= charge_mw;
-        left_mw -= charge_mw;
+        (left_mw, spilled_mw) = (left_mw - charge_mw, spilled_mw + charge_mw);
+    }
+    for reservoir in reservoirs {
+        let mw = reservoir.spill_mw().min(spilled_mw).max(0.0);
+        (reservoir.output_mw, spilled_mw) = (reservoir.output_mw + mw, spilled_mw - mw);
     }
     short_mw
 }
