@@ -37,6 +37,7 @@ const MEASURES: &[(&str, &str, Shown)] = &[
     ("production_cost", "  production", Decimals(0)),
     ("start_cost", "  starts", Decimals(0)),
     ("stop_cost", "  stops", Decimals(0)),
+    ("link_cost", "  links", Decimals(0)),
     ("penalty_cost", "  penalties", Decimals(0)),
     ("load_payment", "Load's payment", Decimals(0)),
     ("congestion_rent", "Congestion rent", Decimals(0)),

@@ -10,6 +10,9 @@ use crate::model::{SettlingPrice, System};
 use crate::simulation::{BusHour, Hour, ReserveHour};
 use crate::words::number;
 
+/// A price from this share of the penalty for unserved energy is set by that penalty, whether or not any is shed.
+const SCARCE_SHARE: f64 = 0.4;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct UnitAccount {
     energy_revenue: f64,
@@ -34,6 +37,9 @@ pub struct Settlement {
     congestion_rent: Vec<f64>,
     /// Shadow prices times the flows that they limit.
     limit_rent: Vec<f64>,
+    /// The part of load's payment at prices of scarcity.
+    #[serde(default)]
+    scarcity_payment: f64,
 }
 
 impl Settlement {
@@ -43,6 +49,7 @@ impl Settlement {
             load_payment: vec![0.0; system.buses.len()],
             congestion_rent: vec![0.0; system.lines.len()],
             limit_rent: vec![0.0; system.lines.len()],
+            scarcity_payment: 0.0,
         }
     }
 
@@ -61,7 +68,10 @@ impl Settlement {
         let price = |bus: &BusHour| if is_extended { bus.extended_price } else { bus.price };
         let reserve_price = |own: &ReserveHour| if is_extended { own.extended_price } else { own.price };
         for (payment, bus) in self.load_payment.iter_mut().zip(&hour.buses) {
-            *payment += price(bus) * (bus.demand_mw - bus.unserved_mw + bus.surplus_mw);
+            let paid = price(bus) * (bus.demand_mw - bus.unserved_mw + bus.surplus_mw);
+            *payment += paid;
+            self.scarcity_payment +=
+                if price(bus) >= SCARCE_SHARE * system.settings.penalty.unserved { paid } else { 0.0 };
         }
         for ((account, unit), own) in self.units.iter_mut().zip(&system.units).zip(&hour.units) {
             let bus = &hour.buses[unit.bus.0];
@@ -117,11 +127,12 @@ pub fn energy_price(buses: &[BusHour]) -> f64 {
 }
 
 /// The summary's keys. Here and in the tables, a schedule without a settlement has nulls.
-pub fn summarise(settlement: Option<&Settlement>) -> [(&'static str, Value); 5] {
+pub fn summarise(settlement: Option<&Settlement>) -> [(&'static str, Value); 6] {
     let sum = |values: &mut dyn Iterator<Item = f64>| values.fold(0.0, |sum, value| sum + value);
     let of_units = |part: fn(&UnitAccount) -> f64| json!(settlement.map(|own| sum(&mut own.units.iter().map(part))));
     [
         ("load_payment", json!(settlement.map(|own| sum(&mut own.load_payment.iter().copied())))),
+        ("scarcity_payment", json!(settlement.map(|own| own.scarcity_payment))),
         ("energy_revenue", of_units(|unit| unit.energy_revenue)),
         ("congestion_rent", json!(settlement.map(|own| sum(&mut own.congestion_rent.iter().copied())))),
         ("reserve_revenue", of_units(|unit| unit.reserve_revenue)),
@@ -135,8 +146,13 @@ pub fn describe(summary: &Value) -> Option<String> {
     let (load, units, lines) = (amount("load_payment")?, amount("energy_revenue")?, amount("congestion_rent")?);
     let (reserve, make_whole) = (amount("reserve_revenue")?, amount("make_whole")?);
     let has_shortfall = summary["penalty_cost"].as_f64().is_some_and(|cost| cost >= 0.5);
-    let caveat =
-        if has_shortfall { " (hours with a SHORTFALL are priced by penalties, and may outweigh the rest)" } else { "" };
+    let caveat = match summary["scarcity_payment"].as_f64().filter(|&paid| paid >= 0.5) {
+        _ if has_shortfall => " (hours with a SHORTFALL are priced by penalties, and may outweigh the rest)".into(),
+        Some(paid) => {
+            format!(" ({} of it at prices near the penalty, where one more MWh would be shed)", number(paid, 0))
+        }
+        None => String::new(),
+    };
     Some(format!(
         "load pays {load}: {units} to units, {lines} to lines; also reserve {reserve}, make-whole {make_whole}{caveat}"
     ))

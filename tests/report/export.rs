@@ -137,3 +137,23 @@ fn bad_requests_are_refused_with_the_remedy() {
     }
     assert!(!sandbox.path("o/export").exists());
 }
+
+#[test]
+fn totals_keep_products_and_constraints_apart() {
+    let sandbox = Sandbox::new();
+    let tables = [
+        ("buses", "bus,demand_share\na,0\nb,1\nc,0\n"),
+        ("lines", "line,from_bus,to_bus,reactance_pu,limit_mw\nab,a,b,0.1,40\ncb,c,b,0.1,30\n"),
+        ("units", "unit,bus,max_mw,cost_linear\nx,a,100,10\ny,c,100,20\nz,b,200,50\n"),
+        ("demand", &hourly("system", [100; 3])),
+        ("reserve", &hourly("up,down", ["10,20"; 3])),
+        ("reserve_products", "product,direction\nup,up\ndown,down\n"),
+        ("reserve_providers", "product,provider\nup,system\ndown,system\n"),
+    ];
+    sandbox.scenario("s", "", &tables);
+    sandbox.run("run s --out o").exits(0);
+    sandbox.run("export o --totals daily").exits(0);
+    assert_all_near(&csv_numbers(&sandbox, "o/export/constraint_hours_daily.csv", "flow_mwh"), &[120.0, 90.0]);
+    assert_eq!(csv_numbers(&sandbox, "o/export/reserve_hours_daily.csv", "hours"), [3.0, 3.0]);
+    assert_all_near(&csv_numbers(&sandbox, "o/export/bus_hours_daily.csv", "mean_extended_price"), &[10.0, 50.0, 20.0]);
+}

@@ -86,3 +86,12 @@ fn payments_balance_with_links_losses_shifters_storage_shortage_and_surplus() {
     }
     sandbox.run("run s --out o").exits(0).says("priced by penalties");
 }
+
+#[test]
+fn a_price_at_the_penalty_is_pointed_out_though_nothing_is_shed() {
+    let sandbox = Sandbox::new();
+    let tables = [("units", "unit,bus,max_mw,cost_linear\ng,b,100,10\n"), ("demand", &hourly("system", [60, 100]))];
+    sandbox.scenario("s", "[penalty]\nunserved = 5000", &tables);
+    sandbox.run("run s --out o").exits(0).says("500,000 of it at prices near the penalty");
+    assert_near(sandbox.summary("o")["scarcity_payment"].as_f64().unwrap(), 100.0 * 5000.0, 1e-3);
+}

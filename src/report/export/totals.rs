@@ -12,7 +12,8 @@ use crate::{
 };
 
 /// The columns that say what a row is about.
-const KEYS: [&str; 8] = ["unit", "bus", "line", "region", "pollutant", "rule", "kind", "subject"];
+const KEYS: [&str; 11] =
+    ["unit", "bus", "line", "constraint", "contingency", "region", "product", "pollutant", "rule", "kind", "subject"];
 
 /// The period by which [`export`](crate::export) sums hourly rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -54,9 +55,7 @@ fn totals_of(name: &str) -> Vec<(String, Total)> {
         "lolp" => vec![("lolh".into(), Total::Sum)],
         "demand_mw" => vec![("demand_mwh".into(), Total::Sum), peak],
         "loading" => vec![mean, peak],
-        "price" | "energy_price" | "congestion_price" | "shadow_price" | "multiplier" | "water_value" | "eoh_price" => {
-            vec![mean]
-        }
+        _ if name.ends_with("price") || matches!(name, "multiplier" | "water_value") => vec![mean],
         "stored_mwh" | "eoh" | "limit_kg" => vec![(format!("last_{name}"), Total::Last)],
         "fuel_burned" => vec![(name.into(), Total::Sum)],
         "satisfaction" => vec![(format!("least_{name}"), Total::Least)],

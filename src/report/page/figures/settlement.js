@@ -12,8 +12,8 @@ function settlementFigures({ settlement, summary }) {
   );
   const caption = `Load pays ${load} for energy: ${units} to units, and ${lines} as congestion rent. Reserve and make-whole are paid on top. Make-whole covers a thermal unit's loss on a day.`;
   const caveat =
-    summary.penalty_cost >= 0.5 &&
-    element("b.alarm", " Hours with a shortfall are priced by penalties, and may outweigh the rest.");
+    (summary.penalty_cost >= 0.5 || summary.scarcity_payment >= 0.5) &&
+    element("b.alarm", " Hours that are short, or nearly, are priced by penalties, and may outweigh the rest.");
   const rows = fuels.map(({ fuel, sums }) => [fuel, ...sums.map(money.number)]);
   const bars = (title, pairs) => {
     const series = [{ name: title, values: pairs.map(([, value]) => value), colour: BLUE }];

@@ -10,6 +10,7 @@ const comparedMeasures = (money) => [
   ["production_cost", "Production cost", money],
   ["start_cost", "Start cost", money],
   ["stop_cost", "Stop cost", money],
+  ["link_cost", "Link cost", money],
   ["penalty_cost", "Penalties", money],
   ["redispatch_cost", "Redispatch, same units on", money],
   ["load_payment", "Load's payment", money],
