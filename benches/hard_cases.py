@@ -1,6 +1,6 @@
 """Ratios of CPU time, on one thread, for the cases that tie hours or lines together.
 
-Parts: stores, coupled, secure, instances (the default is all). Each needs the reference cases.
+Parts: stores, coupled, variants, secure, instances (the default is all). Each needs the reference cases.
 Build with `cargo build --release` first.
 """
 
@@ -24,10 +24,10 @@ def run(bench: Bench, scenario: Path, *flags: object) -> Measured:
     return bench.run(scenario, "normal", "--threads", 1, *flags)
 
 
-def variant(bench: Bench, name: str) -> Path:
-    maker = bench.reference("tools/rts_variant.py")
-    subprocess.run([sys.executable, "-B", maker, bench.scratch / name, name], check=True)
-    return bench.scratch / name
+def variant(bench: Bench, *names: str) -> Path:
+    maker, folder = bench.reference("tools/rts_variant.py"), bench.scratch / "-".join(names)
+    subprocess.run([sys.executable, "-B", maker, folder, *names], check=True)
+    return folder
 
 
 def stores(bench: Bench) -> None:
@@ -84,6 +84,12 @@ def coupled(bench: Bench) -> None:
     compare("KPG 193, auditing on simulating", bench.command("audit", korea, *flags), run(bench, korea))
 
 
+def variants(bench: Bench) -> None:
+    single = ("fuel", "reserves", "reservoirs", "wind")
+    for names in [*((name,) for name in single), ("secure", "batteries", *single)]:
+        compare(", ".join(names), run(bench, variant(bench, *names)), run(bench, bench.case))
+
+
 def secure(bench: Bench) -> None:
     compare("RTS-GMLC under N-1", run(bench, variant(bench, "secure")), run(bench, bench.case))
     for name in ("kpg193", "texas2000"):
@@ -107,5 +113,5 @@ def instances(bench: Bench) -> None:
 
 
 if __name__ == "__main__":
-    parts: list[Callable[[Bench], None]] = [stores, coupled, secure, instances]
+    parts: list[Callable[[Bench], None]] = [stores, coupled, variants, secure, instances]
     main(__doc__, parts, parts)
