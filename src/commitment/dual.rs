@@ -83,7 +83,10 @@ impl Dual {
             list.resize(length, 0.0);
         }
         response.keeps_passive = most_repeats < u8::MAX;
-        self.pricing.skips_passive = response.keeps_passive;
+        self.pricing.is_partial = response.keeps_passive;
+        self.pricing.unsettled.clear();
+        let thermal = self.repeats.iter().zip(&problem.bidders);
+        self.pricing.unsettled.extend(thermal.map(|(&repeats, own)| repeats <= most_repeats && !own.is_twin));
         self.pricing.price(problem, prices, 0..problem.hours, true);
         demand_terms::fill(problem, prices, &self.pricing, &mut self.hourly, &mut response.injection_mw);
         let mut value: f64 = self.hourly[..problem.hours].iter().sum();
@@ -93,8 +96,8 @@ impl Dual {
         while bidder < problem.bidders.len() {
             let twins = problem.bidders[bidder + 1..].iter().take_while(|next| next.is_twin).count();
             let own_value = match self.repeats.get(bidder) {
+                _ if self.pricing.skips(bidder) => 0.0,
                 None => self.pricing.values_of(problem, bidder).iter().sum(),
-                Some(&repeats) if repeats > most_repeats => 0.0,
                 Some(&repeats) => {
                     self.before.clear();
                     self.before.extend_from_slice(self.schedule.of(bidder));

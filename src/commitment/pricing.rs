@@ -15,8 +15,10 @@ use crate::model::{BusId, Outlay, overlap};
 pub struct Pricing {
     /// By bus, then hour.
     pub lmp: Vec<f64>,
-    /// Whether `lmp` is left as it is at the nodes that only have demand.
-    pub skips_passive: bool,
+    /// Whether `lmp` is left as it is at the nodes that only have demand, and `values` for all but the thermal units
+    /// that are `unsettled`.
+    pub is_partial: bool,
+    pub unsettled: Vec<bool>,
     /// By variant, then hour: cost less earnings at the best corner.
     pub values: Vec<f64>,
     /// By hour: what all thermal units would earn if they were off.
@@ -88,7 +90,11 @@ impl Pricing {
 
     /// Those that are priced.
     pub fn nodes<'a>(&self, problem: &'a Problem) -> &'a [usize] {
-        if self.skips_passive { &problem.nodes[..problem.active_nodes] } else { &problem.nodes }
+        if self.is_partial { &problem.nodes[..problem.active_nodes] } else { &problem.nodes }
+    }
+
+    pub fn skips(&self, bidder: usize) -> bool {
+        self.is_partial && self.unsettled.get(bidder) != Some(&true)
     }
 
     fn weigh_caps(&mut self, problem: &Problem, prices: &Prices, hours: &Range<usize>) {
@@ -240,6 +246,9 @@ fn price_bidders<S: Simd>(
 ) {
     let stride = problem.stride;
     for (index, bidder) in problem.bidders.iter().enumerate() {
+        if pricing.skips(index) {
+            continue;
+        }
         if bidder.is_twin {
             let (own, count) = (bidder.variants.start * stride, bidder.variants.len() * stride);
             pricing.values.copy_within(own - count..own, own);

@@ -86,6 +86,9 @@ impl Pricing {
         let is_priced = Vec::from_iter((0..hours.end).map(|hour| products.iter().any(|list| list[hour] > 0.0)));
         self.offline_earnings[hours.clone()].fill(0.0);
         for (index, bidder) in problem.bidders.iter().enumerate().filter(|(_, own)| own.is_provider) {
+            if self.skips(index) {
+                continue;
+            }
             if bidder.is_twin {
                 let (own, count) = (bidder.variants.start * stride, bidder.variants.len() * stride);
                 self.values.copy_within(own - count..own, own);
@@ -146,7 +149,10 @@ impl Pricing {
         let (window, stride, unit) = (problem.window, problem.stride, bidder.unit);
         let spinning = &window.reserves_of[unit][..];
         for (variant, mode) in bidder.variants.clone().zip(STEADY..) {
-            for stretch in &problem.stretches[variant] {
+            // Such as solar power at night.
+            let is_idle =
+                |own: &Stretch| [own.envelope.low_mw, own.envelope.ceiling_mw] == [0.0; 2] && !bidder.is_capped;
+            for stretch in problem.stretches[variant].iter().filter(|own| !is_idle(own)) {
                 for hour in stretch.hours.clone().filter(|&hour| modes[hour] == mode) {
                     let (Best { mw, outlay, .. }, range_mw) = self.best((problem, prices), bidder, stretch, hour);
                     response.injection_mw[bidder.bus * stride + hour] += copies * mw;
