@@ -1,7 +1,7 @@
 """Emission limits, paced EOH and redispatch by contribution on KPG 193. The limits and EOH are synthetic.
 
 usage: kpg_limits.py [CHECK...] [--from DATE] [--hours N] [--effort fast|normal] [--days N]
-CHECK is hour, day, month, year, fuzzy-days, eoh or contribution
+CHECK is hour, day, month, year, peak, fuzzy-days, eoh or contribution
 """
 
 import argparse
@@ -57,6 +57,16 @@ def check_periods(scenario: Path, periods: list[str], flags: tuple[object, ...])
             )
             assert summary(out)["unserved_mwh"] == 0
             assert mode == "fuzzy" or co2(out).satisfaction.min() == 1
+
+
+def check_peak(scenario: Path, flags: tuple[object, ...]) -> None:
+    """The capital keeps its hourly limit at August's peak only if a coal unit stops for half a day."""
+    out, flags = scenario.parent / "august", ("--from", "2025-08-01", "--hours", 744, *flags)
+    gridreplay("run", scenario, "--out", out, *flags, "--set", "emissions.mode=off")
+    limit_under(scenario, out, "hour")
+    gridreplay("run", scenario, "--out", out, *flags)
+    assert summary(out)["unserved_mwh"] == 0 and co2(out).satisfaction.min() == 1
+    print("strict hourly limits hold through August")
 
 
 def check_fuzzy_days(scenario: Path, days: int, flags: tuple[object, ...]) -> None:
@@ -126,7 +136,7 @@ def check_contribution(scenario: Path, flags: tuple[object, ...]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser()
-    parser.add_argument("checks", nargs="*", default=[*PERIODS, "fuzzy-days", "eoh", "contribution"])
+    parser.add_argument("checks", nargs="*", default=[*PERIODS, "peak", "fuzzy-days", "eoh", "contribution"])
     parser.add_argument("--from", dest="start", default="2025-08-01")
     parser.add_argument("--hours", type=int, default=96)
     parser.add_argument("--effort", default="normal")
@@ -137,6 +147,8 @@ def main() -> None:
         if periods := [period for period in PERIODS if period in checks]:
             horizon = ("--from", arguments.start, "--hours", arguments.hours)
             check_periods(copy_case("kpg193", folder / "periods"), periods, (*horizon, *flags))
+        if "peak" in checks:
+            check_peak(copy_case("kpg193", folder / "peak"), flags)
         if "fuzzy-days" in checks:
             check_fuzzy_days(copy_case("kpg193", folder / "days"), arguments.days, flags)
         if "eoh" in checks:

@@ -1,15 +1,21 @@
 //! Strict limits: least unserved energy first, then least excess, then least cost.
 //!
 //! The order is kept by penalties. Most windows are settled with excess priced below VOLL. Only a plan that passes a
-//! limit, or sheds demand and so may have put a limit first, is made again at big-M penalties. If that fails too, the
-//! commitments that are known to have kept the limits are tried: the last plan's, and the reference schedule's.
+//! limit, or sheds demand and so may have put a limit first, is made again at big-M penalties. If that fails too,
+//! the passed hours are surcharged, and the commitments that are known to have kept the limits are tried: the last
+//! plan's, and the reference schedule's.
 
 use super::solver::{ExcessPenalty, Trial, WindowSolver};
-use super::surcharge::{move_starts, plan_within_caps};
+use super::surcharge::{move_starts, plan_at_surcharge, plan_within_caps};
 use super::window_limits::{NO_EXCESS_MWH, WindowLimit};
 use crate::commitment::{Depth, Plan, Steering, WarmStart};
 use crate::dispatch::OFF;
 use crate::model::LOST_LOAD_MW;
+
+/// Stopping a unit for one hour's sake can put another hour over its limit, so this many plans are tried.
+const SURCHARGED_ROUNDS: usize = 2;
+/// None is tried where the lower bound shows that less than this share of the excess can be avoided.
+const AVOIDABLE_SHARE: f64 = 0.5;
 
 /// A finished trial.
 pub struct Settled {
@@ -95,6 +101,7 @@ pub fn settle(solver: &mut WindowSolver, warm: &WarmStart) -> Settled {
         let is_better =
             other.serves_more(&best) && (passes || is_limited(solver, &other.trial)) || other.uses_less(&best);
         best.weigh(solver, other, is_better);
+        surcharge_passed_hours(solver, &mut best);
     }
     let has_reference = solver.reference.is_on(0, solver.window.first_hour).is_some();
     let has_last = warm.is_on_anywhere() && solver.terms.list.iter().any(|term| term.hours.len() > 1);
@@ -107,6 +114,34 @@ pub fn settle(solver: &mut WindowSolver, warm: &WarmStart) -> Settled {
     }
     solver.set(best.penalty, 0.0);
     best
+}
+
+/// Big-M penalties tell the search little of the hours beside a passed one, so it can miss a dirty unit that would have
+/// to stop for many of them. A flat price on the passed hours shows it.
+fn surcharge_passed_hours(solver: &mut WindowSolver, best: &mut Settled) {
+    let mut caps = Vec::new();
+    for _ in 0..SURCHARGED_ROUNDS {
+        solver.set(best.penalty, 0.0);
+        let (terms, Plan { dispatch, warm_start, objective, lower_bound, .. }) = (&*solver.terms, &best.trial.plan);
+        let is_new = |&cap: &usize| {
+            let term = &terms.list[cap];
+            let counts = term.is_emission() && term.hours.len() == 1 && term.hours.start < solver.request.fixed_h;
+            counts && terms.is_passed(solver.window, dispatch, cap) && !caps.contains(&cap)
+        };
+        let new = Vec::from_iter((0..terms.list.len()).filter(is_new));
+        if new.is_empty() || objective - lower_bound < AVOIDABLE_SHARE * best.overdraft_mwh * terms.excess_per_mwh {
+            return;
+        }
+        caps.extend(new);
+        solver.set(ExcessPenalty::BelowVoll, 0.0);
+        let surcharged =
+            plan_at_surcharge(solver, (warm_start, f64::NEG_INFINITY), solver.request.depth, (&caps, f64::INFINITY));
+        solver.set(ExcessPenalty::BigM, 0.0);
+        let trial = solver.dispatch_again(surcharged);
+        let other = Settled::new(solver, trial, ExcessPenalty::BigM);
+        let is_better = other.uses_less(best);
+        best.weigh(solver, other, is_better);
+    }
 }
 
 /// The commitment of the `last` plan as far as that goes, then the reference's, or else that of `best`.

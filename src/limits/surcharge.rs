@@ -26,27 +26,10 @@ pub fn plan_within_caps(solver: &mut WindowSolver, warm: &WarmStart, depth: Dept
     if passed.is_empty() {
         return first;
     }
-    let dearest = dearest_mwh_cost(solver.window.system, 1.0);
     let (warm, lower_bound, mut best) = (first.plan.warm_start.clone(), first.plan.lower_bound, first);
     for multiple in MULTIPLES {
-        for &cap in &passed {
-            let term = &mut solver.terms.list[cap];
-            let price = warm.cap_prices.get(cap).copied().unwrap_or(0.0).max(LEAST_SHARE * dearest / term.use_per_mwh);
-            let most_per_mwh =
-                if term.is_emission() { solver.terms.excess_per_mwh } else { 0.5 * solver.window.penalty.unserved };
-            term.surcharge = Some((multiple * price).min(most_per_mwh / term.use_per_mwh));
-        }
-        solver.terms.impose(solver.window);
-        let mut start = warm.clone();
-        for (price, term) in start.cap_prices.iter_mut().zip(&solver.terms.list) {
-            *price = term.surcharge.unwrap_or(*price);
-        }
-        let surcharged = solver.plan(&solver.request.steering, &start, depth);
-        solver.terms.list.iter_mut().for_each(|term| term.surcharge = None);
-        solver.terms.impose(solver.window);
-        let mut other = solver.dispatch_again(surcharged);
-        (other.plan.lower_bound, other.plan.warm_start.cap_prices) = (lower_bound, warm.cap_prices.clone());
-        other.plan.warm_start.take_prices_of(&warm);
+        let surcharged = plan_at_surcharge(solver, (&warm, lower_bound), depth, (&passed, multiple));
+        let other = solver.dispatch_again(surcharged);
         let holds = passed_caps(solver, &other).is_empty();
         let gains = solver.keep_cheaper(&mut best, other);
         let is_settled = if multiple.is_infinite() { !gains && !holds } else { holds };
@@ -55,6 +38,35 @@ pub fn plan_within_caps(solver: &mut WindowSolver, warm: &WarmStart, depth: Dept
         }
     }
     best
+}
+
+/// A plan that pays a `multiple` of their prices in `warm` on all use of some caps. It keeps those prices and the
+/// `lower_bound`, since its own are not the window's.
+pub fn plan_at_surcharge(
+    solver: &mut WindowSolver,
+    (warm, lower_bound): (&WarmStart, f64),
+    depth: Depth,
+    (caps, multiple): (&[usize], f64),
+) -> Trial {
+    let dearest = dearest_mwh_cost(solver.window.system, 1.0);
+    for &cap in caps {
+        let term = &mut solver.terms.list[cap];
+        let price = warm.cap_prices.get(cap).copied().unwrap_or(0.0).max(LEAST_SHARE * dearest / term.use_per_mwh);
+        let most_per_mwh =
+            if term.is_emission() { solver.terms.excess_per_mwh } else { 0.5 * solver.window.penalty.unserved };
+        term.surcharge = Some((multiple * price).min(most_per_mwh / term.use_per_mwh));
+    }
+    solver.terms.impose(solver.window);
+    let mut start = warm.clone();
+    for (price, term) in start.cap_prices.iter_mut().zip(&solver.terms.list) {
+        *price = term.surcharge.unwrap_or(*price);
+    }
+    let mut trial = solver.plan(&solver.request.steering, &start, depth);
+    solver.terms.list.iter_mut().for_each(|term| term.surcharge = None);
+    solver.terms.impose(solver.window);
+    (trial.plan.lower_bound, trial.plan.warm_start.cap_prices) = (lower_bound, warm.cap_prices.clone());
+    trial.plan.warm_start.take_prices_of(warm);
+    trial
 }
 
 /// The caps of several hours that are in force, begin in the fixed hours, and are passed.
