@@ -45,6 +45,8 @@ use search::{Search, Task};
 /// Where meeting the caps adds more than this share to the cost at their prices, the commitment does not suit them, and
 /// is searched for again with the caps in every dispatch.
 const MISPRICED_SHARE: f64 = 0.0015;
+/// Unless it adds less than this share of the gap that the search left anyway, which another would hardly close.
+const MISPRICED_GAP: f64 = 0.5;
 
 /// A window's commitment. Its modes and outputs are in `dispatch`.
 pub struct Plan {
@@ -71,23 +73,7 @@ impl Planner {
     /// `steering` is by unit, and may be empty.
     pub fn plan(&mut self, window: &Window, steering: &[Steering], warm: &WarmStart, depth: Depth) -> Plan {
         let mut problem = Problem::new(window, steering);
-        let (plan, priced_cost) = self.solve(&problem, warm, depth);
-        if !std::mem::take(&mut problem.prices_caps)
-            || plan.objective - priced_cost <= MISPRICED_SHARE * priced_cost.abs()
-        {
-            return plan;
-        }
-        let other = self.solve(&problem, warm, depth).0;
-        let (best, other) = if other.objective < plan.objective { (other, plan) } else { (plan, other) };
-        self.recycle(other);
-        best
-    }
-
-    /// With what the plan cost before its dispatch met the caps that the search only priced.
-    fn solve(&mut self, problem: &Problem, warm: &WarmStart, depth: Depth) -> (Plan, f64) {
-        let window = problem.window;
         let budget = SearchBudget::new(window.system, depth, warm.hours() == 0);
-        let prices = first_prices::first_prices(problem, warm);
         // With nothing to choose, the dispatch's own prices give the bound.
         let iterations = if problem.free.is_empty() && depth == Depth::Mend {
             1
@@ -96,14 +82,28 @@ impl Planner {
         } else {
             budget.iterations
         };
+        let prices = first_prices::first_prices(&problem, warm);
+        let relaxed = self.relaxation.solve(&problem, prices, iterations, budget.first_step);
+        let (plan, priced_cost) = self.search(&Task { problem: &problem, relaxed: &relaxed, budget: &budget }, warm);
+        let bearable = (MISPRICED_SHARE * priced_cost.abs()).max(MISPRICED_GAP * (priced_cost - relaxed.lower_bound));
+        if !std::mem::take(&mut problem.prices_caps) || plan.objective - priced_cost <= bearable {
+            return plan;
+        }
+        let other = self.search(&Task { problem: &problem, relaxed: &relaxed, budget: &budget }, warm).0;
+        let (best, other) = if other.objective < plan.objective { (other, plan) } else { (plan, other) };
+        self.recycle(other);
+        best
+    }
+
+    /// With what the plan cost before its dispatch met the caps that the search only priced.
+    fn search(&mut self, task: &Task, warm: &WarmStart) -> (Plan, f64) {
+        let (&Task { problem, relaxed, budget }, window) = (task, task.problem.window);
         self.searches.resize_with(budget.searches.max(self.searches.len()), Search::default);
         let searches = &mut self.searches[..if problem.free.is_empty() { 1 } else { budget.searches }];
-        let relaxed = self.relaxation.solve(problem, prices, iterations, budget.first_step);
-        let task = Task { problem, relaxed: &relaxed, budget: &budget };
         searches.par_iter_mut().enumerate().for_each(|(index, search)| {
             // Only the first search starts from the last plan, so that the others are not drawn to it.
             let known = |thermal: usize, hour| warm.is_on(problem.rules[thermal].unit, hour).filter(|_| index == 0);
-            search.run(&task, (window.first_hour * budget.searches + index) as u64, known);
+            search.run(task, (window.first_hour * budget.searches + index) as u64, known);
         });
         let cheaper =
             |best: usize, other: usize| if searches[other].best.cost < searches[best].best.cost { other } else { best };
@@ -116,7 +116,7 @@ impl Planner {
         let mut final_prices = dispatch.prices(window);
         problem.cap_soft_flowgates(&mut final_prices);
         let dispatch_bound = self.relaxation.bound_at(problem, &final_prices);
-        let mut warm_start = WarmStart::new(window, &dispatch, relaxed.prices, &final_prices);
+        let mut warm_start = WarmStart::new(window, &dispatch, relaxed.prices.clone(), &final_prices);
         // The prices with commitment relaxed are those that give the highest bound.
         warm_start.has_extended_prices = problem.has_lumpy_choices() && relaxed.lower_bound > dispatch_bound;
         let lower_bound = relaxed.lower_bound.max(proved_bound).max(dispatch_bound);

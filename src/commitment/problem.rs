@@ -13,7 +13,7 @@ use crate::model::{LineId, Outlay, UnitKind, clone_by_field};
 const MOST_STORES_TIMES_UNITS: usize = 250;
 
 /// With more free units than this, any one of them is a small part of what a cap covers.
-const MANY_UNITS: usize = 100;
+const MANY_UNITS: usize = 20;
 
 /// Hours in which a unit offers the same corners in one mode.
 pub struct Stretch {

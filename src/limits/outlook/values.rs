@@ -16,7 +16,7 @@ const LONGEST_LIFE_H: usize = 168;
 const CURVE_SHARES: [f64; 7] = [0.004, 0.012, 0.03, 0.08, 0.2, 0.5, 1.0];
 /// With more thermal units than this, each solve is slow and prices change smoothly. An outlook that is not tight then
 /// serves for longer, and its limits share the solves of a shorter value curve.
-const MANY_UNITS: usize = 100;
+const MANY_UNITS: usize = 20;
 const LONG_LIFE_SHARE: f64 = 0.5;
 const SHORT_CURVE_SHARES: [f64; 2] = [0.012, 0.05];
 /// Prices lean this much towards the plan, so that a window which gains nothing by leaving it stays.
