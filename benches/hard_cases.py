@@ -1,10 +1,12 @@
 """Ratios of CPU time, on one thread, for the cases that tie hours or lines together.
 
-Parts: stores, coupled, variants, secure, instances (the default is all). Each needs the reference cases.
-Build with `cargo build --release` first.
+Parts: stores, coupled, variants, secure, instances, steady, seeds, interrupt (the default is all).
+Each needs the reference cases. Build with `cargo build --release` first.
 """
 
+import json
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -14,7 +16,7 @@ from statistics import mean, median
 
 import pandas as pd
 import pypsa
-from compare import ROOT, Bench, Measured, main
+from compare import ROOT, Bench, Measured, describe, main
 
 SECURE = ("--set", "network.security=n-1")
 LARGE_INSTANCE_BUSES = 1000
@@ -112,6 +114,51 @@ def instances(bench: Bench) -> None:
     print(f"mean {mean(excesses):+.3%}, worst {max(excesses):+.3%}; a median of {median(ratios):.0f} times as fast")
 
 
+def steady(bench: Bench) -> None:
+    """Without contingencies, at penalties that never bind, beside the cost that Gurobi found with contingencies."""
+    published = pd.read_csv(bench.reference("expected/unitcommitment_jl.csv"), index_col="case").best_cost
+    for case in ("case1888rte", "case2848rte"):
+        source, scenario = bench.shared / "data" / "unitcommitment-jl" / f"{case}.json.gz", bench.scratch / case
+        bench.command("import", "unitcommitment-jl", source, "--out", scenario)
+        changes = ("unserved=1e5", "unserved=2e6", "surplus=1e5", "surplus=2e6", "reserve=2e3", "reserve=1e6")
+        runs = [run(bench, scenario, "--set=network.security=none", f"--set=penalty.{own}") for own in changes]
+        excesses = [own.summary["total_cost"] / published[case] - 1 for own in runs]
+        print(f"{case}: {min(excesses):+.4%} to {max(excesses):+.4%} over Gurobi's secure cost")
+
+
+def seeds(bench: Bench) -> None:
+    """Random days that the search was not tuned on, beside 30 s of HiGHS."""
+    excesses: list[float] = []
+    families = ["network", "prices", "reserves", "reservoirs"]
+    maker, solver = (
+        [sys.executable, "-B", str(bench.reference(f"tools/{name}.py"))] for name in ("random_system", "reference_milp")
+    )
+    for seed in range(101, 105):
+        for chosen in [*([family] for family in families), families]:
+            scenario = bench.scratch / f"seed{len(excesses)}"
+            subprocess.run([*maker, str(seed), scenario, *chosen], check=True)
+            solved = subprocess.check_output([*solver, scenario, "--hours=24", "--seconds=30"], text=True)
+            best_cost = json.loads(solved.splitlines()[-1])["best_cost"]
+            excesses.append(run(bench, scenario).summary["total_cost"] / best_cost - 1)
+            bench.verify(scenario)
+    print(f"{len(excesses)} days: {describe(excesses)} over HiGHS's best")
+
+
+def interrupt(bench: Bench) -> None:
+    """How long Ctrl-C takes, at several moments in one long planning step."""
+    week = ("--hours=168", "--set=commitment.step_hours=168", "--set=commitment.effort=thorough", *SECURE)
+    words, waits_s = [str(bench.binary), "run", str(bench.reference("cases/kpg193")), *week], []
+    for after_s in (0.5, 1, 2, 3, 5):
+        with subprocess.Popen([*words, "--out", bench.scratch / f"halted{after_s}"], stderr=subprocess.DEVNULL) as own:
+            time.sleep(after_s)
+            own.send_signal(signal.SIGINT)
+            sent = time.perf_counter()
+            if own.wait() == 0:
+                sys.exit("the step was over before the signal")
+            waits_s.append(time.perf_counter() - sent)
+    print(f"Ctrl-C within a step takes {min(waits_s):.2f} to {max(waits_s):.2f} s")
+
+
 if __name__ == "__main__":
-    parts: list[Callable[[Bench], None]] = [stores, coupled, variants, secure, instances]
+    parts: list[Callable[[Bench], None]] = [stores, coupled, variants, secure, instances, steady, seeds, interrupt]
     main(__doc__, parts, parts)
