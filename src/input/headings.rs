@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::columns::{Blank, Column, RecordTable};
+use super::kinds::Kind;
 use super::names::{keyword, nearest};
 use super::problems::{listed, shown};
 use super::table::measure::{Measure, Stated};
@@ -46,6 +47,10 @@ fn position(columns: &[Column], header: &str) -> Option<usize> {
 impl Shape for RecordTable {
     fn name(&self) -> &str {
         self.name
+    }
+
+    fn takes(&self, word: &str) -> bool {
+        self.columns.iter().any(|column| matches!(column.kind, Kind::Keyword(words) if words.contains(&word)))
     }
 
     /// The first of the rows that name the most columns.

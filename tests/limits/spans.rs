@@ -60,3 +60,11 @@ fn an_audit_counts_only_the_hours_of_the_row() {
 fn a_row_must_end_after_it_starts() {
     spanned(&[("total", 400.0, Some(5), Some(2))], 6).run("check s").exits(2).says("not after its start");
 }
+
+#[test]
+fn a_last_limit_that_is_the_sum_of_the_others_is_no_row_of_totals() {
+    let rows = [("total", 300.0, Some(0), Some(2)), ("total", 200.0, Some(2), Some(4)), ("total", 500.0, None, None)];
+    let sandbox = spanned(&rows, 6);
+    sandbox.cost("");
+    assert_near(sandbox.energy_mwh("coal"), 500.0, 1e-6);
+}

@@ -84,6 +84,11 @@ pub trait Shape {
         false
     }
 
+    /// Whether one of its columns takes this keyword as a value.
+    fn takes(&self, _word: &str) -> bool {
+        false
+    }
+
     /// Which of these columns are worth decoding, in a format that can skip the others.
     fn wanted(&self, headers: &[String]) -> Vec<bool> {
         vec![true; headers.len()]
@@ -141,7 +146,7 @@ impl<'a> Table<'a> {
             ));
             return None;
         }
-        let (rows, measures_row) = rows::data_rows(&grid, header_row, shape.is_series(), log);
+        let (rows, measures_row) = rows::data_rows(&grid, header_row, shape, log);
         let (headers, decimals) = Default::default();
         let mut table =
             Table { grid, header_row, headers, rows, log, dialect, decimals, measures_row, skips_unlisted: false };

@@ -1,5 +1,6 @@
 //! Telling rows of data from titles, comments, units of measure and totals.
 
+use super::Shape;
 use super::grid::{Cell, Grid};
 use super::measure::Stated;
 use super::number::Readings;
@@ -14,7 +15,7 @@ const MEASURES: [&str; 21] = [
 const TOTALS: [&str; 10] = ["total", "totals", "grandtotal", "sum", "summe", "gesamt", "합계", "총계", "계", "총합계"];
 
 /// The rows of data, and the row of units of measure.
-pub fn data_rows(grid: &Grid, header_row: usize, is_series: bool, log: &FileLog) -> (Vec<usize>, Option<usize>) {
+pub fn data_rows(grid: &Grid, header_row: usize, shape: &dyn Shape, log: &FileLog) -> (Vec<usize>, Option<usize>) {
     let titles = (0..header_row).filter(|&row| !is_comment(grid, row)).count();
     if titles > 0 {
         log.warn(format!("skipped {} above the header in row {}", counted(titles, "row"), grid.row_number(header_row)));
@@ -25,12 +26,14 @@ pub fn data_rows(grid: &Grid, header_row: usize, is_series: bool, log: &FileLog)
     };
     let mut rows: Vec<usize> =
         (header_row + 1..grid.len()).filter(|&row| !is_comment(grid, row) && !repeats_header(row)).collect();
-    let measures_row = rows.first().copied().filter(|&row| rows.len() > 1 && holds_measures(grid, row, is_series));
+    let measures_row =
+        rows.first().copied().filter(|&row| rows.len() > 1 && holds_measures(grid, row, shape.is_series()));
     if let Some(first) = measures_row {
         log.warn(format!("row {} is read as units of measure", grid.row_number(first)));
         rows.remove(0);
     }
-    if let Some((&last, others)) = rows.split_last().filter(|&(&last, others)| holds_totals(grid, last, others)) {
+    if let Some((&last, others)) = rows.split_last().filter(|&(&last, others)| holds_totals(grid, shape, last, others))
+    {
         log.warn(format!("skipped row {}, which holds totals", grid.row_number(last)));
         rows.truncate(others.len());
     }
@@ -68,9 +71,10 @@ fn holds_measures(grid: &Grid, row: usize, is_series: bool) -> bool {
             || grid.filled(row).any(|cell| keyword(&cell.text()).starts_with("mw")))
 }
 
-/// A unit may be named `Total`, so the row must also hold the sum of a column.
-fn holds_totals(grid: &Grid, row: usize, others: &[usize]) -> bool {
-    let labelled = grid.filled(row).any(|cell| matches!(cell, Cell::Text(text) if TOTALS.contains(&&*keyword(text))));
+/// A unit may be named `Total`, so the row must also hold the sum of a column. A limit's period of `total` is no label.
+fn holds_totals(grid: &Grid, shape: &dyn Shape, row: usize, others: &[usize]) -> bool {
+    let is_label = |word: &str| TOTALS.contains(&word) && !shape.takes(word);
+    let labelled = grid.filled(row).any(|cell| matches!(cell, Cell::Text(text) if is_label(&keyword(text))));
     let adds_up = |column: usize, read: fn(Readings) -> Option<f64>| {
         let value = |row: usize| match grid.cell(row, column) {
             Cell::Number(number) => Some(number),
