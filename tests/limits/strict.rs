@@ -97,3 +97,15 @@ fn a_missed_forecast_starts_a_clean_unit() {
     assert_all_near(&sandbox.of_unit("gas", "output_mw"), &[0.0, 40.0, 0.0], 1e-6);
     assert_eq!(sandbox.events("quick_start").len(), 1);
 }
+
+/// Three starts fit in an hour, so 18 units that are all needed at hour 20 keep the limit if they start from hour 15 on.
+#[test]
+fn starts_that_would_pass_an_hourly_limit_together_are_spread() {
+    let rows = |cells: &str| String::from_iter((0..18).map(|unit| format!("g{unit},{cells}\n")));
+    let units = format!("unit,bus,max_mw,cost_linear,cost_fixed,initial_hours\n{}", rows("b,10,20,100,-5"));
+    let rates = format!("unit,pollutant,kg_per_mwh,kg_per_start\n{}", rows("CO2,1,1000"));
+    let demand_mw = (0..36).map(|hour| if hour < 20 { 0 } else { 180 });
+    let sandbox = limited("", "system,CO2,hour,3500", demand_mw, &[("units", &units), ("emission_rates", &rates)]);
+    sandbox.cost("");
+    sandbox.assert_no_violation();
+}

@@ -14,6 +14,7 @@ const ROUNDS_PER_POLISH: usize = 4;
 
 impl Search {
     pub(super) fn finish_without_cuts(&mut self, task: &Task) {
+        self.spread_starts(task);
         if task.problem.window.caps().iter().any(|cap| cap.hours.len() > 1 && !cap.is_flat)
             && !task.problem.prices_caps
             && self.gap(task) > CLOSE_GAP

@@ -3,6 +3,7 @@
 mod base;
 mod direct;
 mod exhaustive;
+mod starts;
 mod trust_region;
 
 use rand::RngExt;

@@ -1,0 +1,67 @@
+//! Moving starts out of the hours that they put over an hourly cap.
+//!
+//! The cuts weigh a start at the relaxation's price for its hour, so they do not see that several starts, which would
+//! each fit, pass the cap together.
+
+use super::{Search, Task};
+use crate::commitment::blend::Switcher;
+use crate::commitment::problem::Problem;
+
+/// A start is moved by up to this many hours, either way. Further off, the cuts' own choices serve as well.
+const FURTHEST_H: usize = 8;
+/// The most starts that are tried in one search. An excess that none of these lessens is mostly forced by demand.
+const MOST_STARTS: usize = 24;
+/// Less excess than this, in MWh of the cap's heaviest user, is rounding.
+const LEAST_EXCESS_MWH: f64 = 1e-6;
+
+impl Search {
+    /// It leaves the cuts out of date.
+    pub(super) fn spread_starts(&mut self, Task { problem, .. }: &Task) {
+        if problem.free.is_empty() || !problem.window.caps().iter().any(|cap| cap.hours.len() == 1) {
+            return;
+        }
+        let (mut switcher, mut tried) = (Switcher::default(), Vec::new());
+        while tried.len() < MOST_STARTS {
+            let current = self.best.clone();
+            self.weigh(problem, &current.schedule);
+            let untried = self.starts_in_excess(problem).into_iter().filter(|own| !tried.contains(&own.1));
+            let Some((_, (thermal, hour))) = untried.max_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+            tried.push((thermal, hour));
+            for (shift_h, is_earlier) in (1..=FURTHEST_H).flat_map(|shift_h| [(shift_h, true), (shift_h, false)]) {
+                let hours = if is_earlier { hour.saturating_sub(shift_h)..hour + 1 } else { hour..hour + shift_h };
+                let mut trial = current.schedule.clone();
+                switcher.switch(problem, &mut trial, thermal, |at| hours.contains(&at).then_some(is_earlier));
+                let gains = trial != self.solved.schedule && self.weigh(problem, &trial) < current.cost;
+                let moved_to = if is_earlier { hours.start } else { hours.end.min(problem.hours - 1) };
+                if gains && self.passed_caps(problem, moved_to).next().is_none() {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// The caps of that hour alone that the solved dispatch passes.
+    fn passed_caps(&self, problem: &Problem, hour: usize) -> impl Iterator<Item = usize> {
+        let window = problem.window;
+        window.caps_at(hour).iter().copied().filter(move |&index| {
+            let cap = &window.caps()[index];
+            let excess = self.dispatch.cap_used(window, index) - cap.allowed_at(cap.excess_price).1;
+            let counts = cap.hours.len() == 1 && cap.excess_price > 0.0 && !cap.is_flat;
+            counts && excess * window.mwh_per_use(index) > LEAST_EXCESS_MWH
+        })
+    }
+
+    /// What each start of the solved schedule uses of such caps, with its thermal unit and hour.
+    fn starts_in_excess(&self, problem: &Problem) -> Vec<(f64, (usize, usize))> {
+        let (window, mut starts) = (problem.window, Vec::new());
+        for &thermal in &problem.free {
+            let rules = &problem.rules[thermal];
+            rules.walk(&window.system.units[rules.unit], self.solved.schedule.of(thermal), |hour, start| {
+                let used = |cap: usize| window.caps()[cap].rates[rules.unit].starting(start) * window.mwh_per_use(cap);
+                let used_mwh: f64 = self.passed_caps(problem, hour).map(used).sum();
+                starts.extend((used_mwh > 0.0).then_some((used_mwh, (thermal, hour))));
+            });
+        }
+        starts
+    }
+}
