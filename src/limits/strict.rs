@@ -68,7 +68,9 @@ pub fn plan(solver: &mut WindowSolver, warm: &WarmStart) -> Plan {
     {
         // The relaxation has priced the excess at its weight, which is no cost.
         trial.plan.warm_start.has_extended_prices = false;
-        accept_excess(solver, &mut trial);
+        if !solver.request.is_on_forecast {
+            accept_excess(solver, &mut trial, 0);
+        }
     }
     solver.conclude(trial, bound)
 }
@@ -177,18 +179,17 @@ fn is_limited(solver: &WindowSolver, trial: &Trial) -> bool {
     terms.any(|(cap, term)| term.is_emission() && trial.plan.dispatch.cap_price(cap) > 0.0)
 }
 
-/// Allows each limit the excess that the plan could not avoid. Outputs stay as they are, and prices become the true
-/// costs of the last kg and MWh instead of the weight of excess.
-fn accept_excess(solver: &mut WindowSolver, trial: &mut Trial) {
-    if solver.request.is_on_forecast {
-        return;
-    }
+/// Allows each limit that begins at `first_hour` or later the excess that the plan could not avoid. Outputs stay as
+/// they are, and prices become the true costs of the last kg and MWh instead of the weight of excess.
+pub fn accept_excess(solver: &mut WindowSolver, trial: &mut Trial, first_hour: usize) {
     let (terms, window, dispatch) = (&mut *solver.terms, &mut *solver.window, &mut trial.plan.dispatch);
     let accepted = |(cap, term): (usize, &WindowLimit)| {
-        let is_passed = term.is_emission() && terms.is_passed(window, dispatch, cap);
+        let is_passed = term.is_emission() && term.hours.start >= first_hour && terms.is_passed(window, dispatch, cap);
         if is_passed { terms.excess(window, dispatch, cap) + NO_EXCESS_MWH * term.use_per_mwh } else { 0.0 }
     };
     let accepted: Vec<f64> = terms.list.iter().enumerate().map(accepted).collect();
-    terms.loosen(window, dispatch, |cap, _| accepted[cap]);
-    solver.finish(trial);
+    if accepted.iter().any(|&excess| excess > 0.0) {
+        terms.loosen(window, dispatch, |cap, _| accepted[cap]);
+        solver.finish(trial);
+    }
 }

@@ -34,6 +34,17 @@ fn an_unavoidable_excess_sets_the_level_for_every_hour() {
 }
 
 #[test]
+fn an_excess_in_the_look_ahead_does_not_loosen_the_step() {
+    // Tomorrow's peak needs 130 MW of coal. With x MW more in every hour: 30 (47 (50 − x) + 100 − x) / 145,600 = 0.12 x.
+    let demand = (0..48).map(|hour| if hour == 30 { 230 } else { 150 });
+    let sandbox = limited(FUZZY, "system,CO2,hour,100000", demand, &[]);
+    sandbox.cost("");
+    let coal_mw = sandbox.of_unit("coal", "output_mw");
+    assert_all_near(&coal_mw[..24], &[100.0 + 73_500.0 / 18_912.0; 24], 1e-3);
+    assert_all_near(&coal_mw[24..], &[130.0; 24], 1e-3);
+}
+
+#[test]
 fn a_start_is_made_only_if_it_raises_the_least_satisfaction() {
     // Coal alone is 5% over, a level of 0.6. Gas at its minimum adds 300 and its start to a cost of 2,100.
     for (start_cost, gas_mw) in [(900, 10.0), (1000, 0.0)] {

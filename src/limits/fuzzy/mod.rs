@@ -38,8 +38,10 @@ pub fn plan(solver: &mut WindowSolver, warm: &WarmStart) -> FuzzyPlan {
         effort: SearchEffort::new(solver),
         tried: vec![0.0],
     };
-    let strict = strict::settle(solver, warm);
-    let bound = Bound::of(solver, &strict.trial);
+    let mut strict = strict::settle(solver, warm);
+    let bound = Bound::of(&strict.trial);
+    // An excess in the look-ahead is a later step's to answer for, and no reason to loosen this step's limits.
+    strict::accept_excess(solver, &mut strict.trial, solver.request.fixed_h);
     let first = search.least_level(solver, strict.trial, strict.penalty);
     // Where demand forces an excess, only big-M penalties are sure to find the least.
     let is_forced = first.level > first.cost_level + SAME_LEVEL && solver.voll_is_low();
@@ -61,7 +63,7 @@ pub fn plan(solver: &mut WindowSolver, warm: &WarmStart) -> FuzzyPlan {
         best = search.least_level(solver, best.trial, best.penalty);
         solver.finish(&mut best.trial);
     }
-    let lower_bound = (bound.at(best.level) - solver.cost_parts(&best.trial).steering).max(unlimited_bound);
+    let lower_bound = (bound.at(solver) - solver.cost_parts(&best.trial).steering).max(unlimited_bound);
     solver.planner.recycle(unlimited.plan);
     FuzzyPlan { plan: solver.conclude(best.trial, lower_bound), level: best.level }
 }

@@ -63,22 +63,23 @@ impl Candidate {
     }
 }
 
-/// A trial's lower bound on the objective, which falls by at most `slope` for each unit of level above the trial's.
+/// The strict trial's lower bound on the objective, which falls by at most a cap's price for each unit that it gains.
 pub struct Bound {
-    level: f64,
     value: f64,
-    slope: f64,
+    prices: Vec<f64>,
 }
 
 impl Bound {
-    pub fn of(solver: &WindowSolver, trial: &Trial) -> Self {
-        let prices = solver.terms.list.iter().zip(&trial.plan.warm_start.cap_prices).enumerate();
-        let slopes = prices.map(|(cap, (term, price))| term.tolerance * price.max(trial.plan.dispatch.cap_price(cap)));
-        Bound { level: solver.terms.level, value: trial.plan.lower_bound, slope: slopes.sum() }
+    pub fn of(Trial { plan, .. }: &Trial) -> Self {
+        let prices = plan.warm_start.cap_prices.iter().enumerate();
+        let prices = prices.map(|(cap, price)| price.max(plan.dispatch.cap_price(cap)));
+        Bound { value: plan.lower_bound, prices: prices.collect() }
     }
 
-    pub fn at(&self, level: f64) -> f64 {
-        self.value - self.slope * (level - self.level).max(0.0)
+    /// On the terms that the solver has now.
+    pub fn at(&self, solver: &WindowSolver) -> f64 {
+        let gains = solver.terms.list.iter().map(|term| solver.terms.level * term.tolerance + term.added);
+        self.value - gains.zip(&self.prices).map(|(gain, price)| gain * price).sum::<f64>()
     }
 }
 
