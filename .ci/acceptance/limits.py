@@ -1,6 +1,7 @@
 """Emission limits and energy budgets, against published optima, a constant carbon price and HiGHS.
 
-usage: limits.py [CHECK...] [--effort fast|normal]    CHECK is eight-unit, budgets, yearly-cap or fuzzy-year
+usage: limits.py [CHECK...] [--effort fast|normal]
+CHECK is eight-unit, budgets, starts, yearly-cap or fuzzy-year
 """
 
 import argparse
@@ -123,6 +124,22 @@ def co2(run: Path) -> pd.DataFrame:
     return hours[hours.pollutant == "CO2"]
 
 
+def check_emitting_starts(folder: Path) -> None:
+    """Hourly limits a quarter under each region's peak, of which one start of a combined-cycle unit uses much."""
+    scenario, out, rises = copy_case("rts-gmlc", folder / "starts"), folder / "starts-run", []
+    for month in range(1, 13):
+        days = ("--from", f"2020-{month:02}-16", "--hours", 72)
+        gridreplay("run", scenario, "--out", out, *days, "--set", "emissions.mode=off")
+        peak_kg = co2(out).query("region != 'system'").groupby("region", observed=True).emitted_kg.max()
+        unlimited_cost = summary(out)["total_cost"]
+        write_limits(scenario, "hour", (0.75 * peak_kg).round().to_dict())
+        gridreplay("run", scenario, "--out", out, *days)
+        verify(scenario, out)
+        assert summary(out)["unserved_mwh"] == 0 and co2(out).satisfaction.min() == 1, days
+        rises.append(summary(out)["total_cost"] / unlimited_cost - 1)
+    print(f"emitting starts: {len(rises)} runs hold, for {np.mean(rises):.1%} on average, {max(rises):.1%} at most")
+
+
 def run_at_carbon_price(folder: Path, price: float, effort: tuple[str, str]) -> tuple[float, float]:
     """The cost without the tax, and the CO2, of a year in which each unit's costs carry the tax."""
     scenario, out = copy_case("rts-gmlc", folder / "taxed"), folder / "taxed-run"
@@ -181,7 +198,7 @@ def mean_worst_share(run: Path, limit_kg: dict[str, float]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser()
-    parser.add_argument("checks", nargs="*", default=["eight-unit", "budgets", "yearly-cap", "fuzzy-year"])
+    parser.add_argument("checks", nargs="*", default=["eight-unit", "budgets", "starts", "yearly-cap", "fuzzy-year"])
     parser.add_argument("--effort", default="fast")
     arguments = parser.parse_args()
     checks, effort = set(arguments.checks), ("--set", f"commitment.effort={arguments.effort}")
@@ -191,6 +208,8 @@ def main() -> None:
             check_eight_unit_day(folder)
         if "budgets" in checks:
             check_budgets(folder)
+        if "starts" in checks:
+            check_emitting_starts(folder)
         if checks & {"yearly-cap", "fuzzy-year"}:
             unlimited = folder / "unlimited"
             ran = gridreplay("run", CASES / "rts-gmlc", "--out", unlimited, *effort)

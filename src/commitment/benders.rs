@@ -1,5 +1,6 @@
 //! Where the cuts come from: first a spread of prices, then the prices of each dispatch that is solved.
 
+use super::crowding::start_surcharge;
 use super::cuts::{CUTS, Cuts};
 use super::demand_terms;
 use super::pricing::Pricing;
@@ -216,7 +217,8 @@ impl CutMaker {
             let last_used = &mut self.last_used[hour * CUTS..][..CUTS];
             let cut = (SEEDS.len()..CUTS).min_by_key(|&cut| last_used[cut]).unwrap_or(CUTS - 1);
             last_used[cut] = self.clock;
-            cuts.set_height(cut, hour, truths[hour]);
+            let surcharge = start_surcharge(problem.window, dispatch, hour, &self.transfer.caps);
+            cuts.set_height(cut, hour, truths[hour] - surcharge);
             self.places.push((cut, hour));
         }
         if let (Some(first), Some(last)) = (self.places.first(), self.places.last()) {

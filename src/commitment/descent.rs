@@ -1,10 +1,11 @@
 //! Improving a schedule on the cuts, one unit at a time.
 
+use super::crowding::Crowding;
 use super::cuts::{Cuts, Heights};
 use super::problem::{Problem, Schedule};
 use super::unit_program::{StartWeights, UnitProgram};
 use super::vector::{Prospects, prospects, vectorised};
-use crate::dispatch::{Mode, OFF};
+use crate::dispatch::{Dispatch, Mode, OFF};
 use crate::lp::Halt;
 
 /// Rounding could let two moves undo each other for ever.
@@ -28,6 +29,7 @@ struct Standing {
 #[derive(Default)]
 pub struct Descent {
     pub cuts: Cuts,
+    pub crowding: Crowding,
     pub schedule: Schedule,
     /// How much the moves since `mark` have changed the cost on the cuts.
     pub change: f64,
@@ -65,12 +67,27 @@ impl Descent {
             problem.fill_start_weights(thermal, cap_prices, &mut self.start_weights[thermal]);
             self.standings.push(self.standing(problem, thermal));
         }
+        self.crowding.reset(problem, cap_prices);
         self.is_candidate.resize(problem.rules.len(), true);
         self.make_all_candidates();
         let most_variants = problem.bidders.iter().map(|bidder| bidder.variants.len()).max().unwrap_or(0);
         self.costs.resize(most_variants * problem.stride, 0.0);
         self.proposal.resize(problem.hours, OFF);
         self.mark();
+    }
+
+    /// Weighs starts by the room that the present schedule leaves them, and by its `dispatch` if that is solved.
+    /// No earlier move can be undone after it.
+    pub fn weigh_starts(&mut self, problem: &Problem, dispatch: Option<&Dispatch>) {
+        if self.crowding.starters.is_empty() {
+            return;
+        }
+        self.crowding.measure(problem, &self.schedule, dispatch);
+        for place in 0..self.crowding.starters.len() {
+            let thermal = self.crowding.starters[place];
+            self.crowding.fill_weights(problem, thermal, self.schedule.of(thermal), &mut self.start_weights[thermal]);
+            self.standings[thermal] = self.standing(problem, thermal);
+        }
     }
 
     fn standing(&self, problem: &Problem, thermal: usize) -> Standing {

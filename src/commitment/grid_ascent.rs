@@ -7,12 +7,13 @@ use std::iter::repeat_n;
 use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
+use rayon::prelude::*;
 
 use super::dual::Response;
 use super::problem::Problem;
 use super::subgradient::{StepRule, Subgradient};
 use super::vector::{
-    BLOCK_H, CHUNK_H, FLOWGATES_AT_ONCE, add_to, bits_in_chunk, chunks_of, load, pick, store, vectorised,
+    BLOCK_H, CHUNK_H, FLOWGATES_AT_ONCE, add_to, bits_in_chunk, chunks_of, load, pick, share_of, store, vectorised,
 };
 use crate::dispatch::Prices;
 use crate::model::{BusId, UNLIMITED};
@@ -107,7 +108,7 @@ impl GridAscent {
         ascent.move_pools(simd, problem, rule, injection_mw);
         prices.energy.clone_from(&ascent.pool_prices);
         ascent.move_bottlenecks(problem, rule, prices);
-        ascent.move_flowgates(simd, problem, rule.times(FLOWGATE_STEP), injection_mw, prices);
+        ascent.move_flowgates(problem, rule.times(FLOWGATE_STEP), injection_mw, prices);
         problem.cap_soft_flowgates(prices);
     }
 
@@ -171,14 +172,7 @@ impl GridAscent {
     }
 
     #[inline(always)]
-    fn move_flowgates<S: Simd>(
-        &mut self,
-        simd: S,
-        problem: &Problem,
-        rule: StepRule,
-        injection_mw: &[f64],
-        prices: &mut Prices,
-    ) {
+    fn move_flowgates(&mut self, problem: &Problem, rule: StepRule, injection_mw: &[f64], prices: &mut Prices) {
         let ((active, passive), known) = (problem.nodes.split_at(problem.active_nodes), self.passive_flow_mw.len());
         let new = &prices.flowgates[known / problem.stride..];
         for (flowgate, _) in new {
@@ -187,9 +181,9 @@ impl GridAscent {
             }
             self.passive_flow_mw.extend(repeat_n(0.0, problem.stride - problem.hours));
         }
-        add_all_flows(simd, problem, new, (injection_mw, passive), &mut self.passive_flow_mw[known..]);
+        add_all_flows(problem, new, (injection_mw, passive), &mut self.passive_flow_mw[known..]);
         self.flow_mw.clone_from(&self.passive_flow_mw);
-        add_all_flows(simd, problem, &prices.flowgates, (injection_mw, active), &mut self.flow_mw);
+        add_all_flows(problem, &prices.flowgates, (injection_mw, active), &mut self.flow_mw);
         for (place, (flowgate, multipliers)) in prices.flowgates.iter_mut().enumerate() {
             let flow_mw = &self.flow_mw[place * problem.stride..][..problem.hours];
             if self.flowgate_subgradients.len() == place * problem.hours {
@@ -273,8 +267,19 @@ impl GridAscent {
 }
 
 /// Adds to flows by flowgate and then hour those from injections, by node and then hour, at some nodes.
+fn add_all_flows(
+    problem: &Problem,
+    flowgates: &[(Flowgate, Vec<f64>)],
+    injections: (&[f64], &[usize]),
+    flow_mw: &mut [f64],
+) {
+    let share = share_of(flowgates.len(), injections.1.len() * problem.stride).next_multiple_of(FLOWGATES_AT_ONCE);
+    let shares = flowgates.par_chunks(share).zip(flow_mw.par_chunks_mut(share * problem.stride));
+    shares.for_each(|(flowgates, flow_mw)| vectorised!(add_flows_in_groups, problem, flowgates, injections, flow_mw));
+}
+
 #[inline(always)]
-fn add_all_flows<S: Simd>(
+fn add_flows_in_groups<S: Simd>(
     simd: S,
     problem: &Problem,
     flowgates: &[(Flowgate, Vec<f64>)],

@@ -5,6 +5,7 @@
 mod benders;
 mod blend;
 mod budget;
+mod crowding;
 mod cuts;
 mod demand_terms;
 mod descent;
@@ -24,6 +25,7 @@ mod rules;
 mod search;
 mod shortfall_charge;
 mod stack;
+mod start_weights;
 mod store_program;
 mod subgradient;
 mod unit_program;

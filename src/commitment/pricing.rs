@@ -1,12 +1,16 @@
 //! What each bidder would do, and earn, at given prices.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use fearless_simd::{f64x8, mask64x8, prelude::*};
+use rayon::prelude::*;
 
 use super::problem::{Bidder, Problem};
 use super::stack::Stacks;
-use super::vector::{FLOWGATES_AT_ONCE, chunk_in_mode, chunks_of, load, load_padded, pick, store, vectorised};
+use super::vector::{
+    FLOWGATES_AT_ONCE, chunk_in_mode, chunks_of, load, load_padded, pick, share_of, store, vectorised,
+};
 use crate::dispatch::{Corner, Mode, Prices, STEADY};
 use crate::model::{BusId, Outlay, overlap};
 
@@ -81,7 +85,17 @@ impl Pricing {
     pub fn price(&mut self, problem: &Problem, prices: &Prices, hours: Range<usize>, as_bound: bool) {
         self.weigh_caps(problem, prices, &hours);
         let nodes = self.nodes(problem);
-        vectorised!(price_buses, (&mut self.lmp, nodes), problem, prices, &hours);
+        let count = problem.window.nodes().count();
+        let share = share_of(count, prices.flowgates.len() * hours.len() * nodes.len() / count);
+        self.lmp.par_chunks_mut(share * problem.stride).enumerate().for_each(|(place, lmp)| {
+            let own = place * share..(place + 1) * share;
+            let nodes: Cow<[usize]> = if share == count {
+                nodes.into()
+            } else {
+                nodes.iter().copied().filter(|node| own.contains(node)).collect()
+            };
+            vectorised!(price_buses, (lmp, own.start, &nodes), problem, prices, &hours);
+        });
         vectorised!(price_bidders, self, problem, prices, &hours, as_bound);
         if problem.window.has_products {
             self.price_providers(problem, prices, &hours, as_bound);
@@ -182,10 +196,11 @@ impl Pricing {
     }
 }
 
+/// `lmp` begins at `first_node`.
 #[inline(always)]
 fn price_buses<S: Simd>(
     simd: S,
-    (lmp, nodes): (&mut [f64], &[usize]),
+    (lmp, first_node, nodes): (&mut [f64], usize, &[usize]),
     problem: &Problem,
     prices: &Prices,
     hours: &Range<usize>,
@@ -195,7 +210,7 @@ fn price_buses<S: Simd>(
         let grid = problem.window.grid(era.start);
         for (first, bits) in chunks_of(&overlap(era, hours)) {
             for &bus in nodes {
-                let place = bus * problem.stride + first;
+                let place = (bus - first_node) * problem.stride + first;
                 let energy = load_padded(simd, &prices.energy[grid.topology.island_of(BusId(bus))], first);
                 store(pick(simd, bits, energy, load(simd, lmp, place)), lmp, place);
             }
@@ -208,11 +223,11 @@ fn price_buses<S: Simd>(
                 waiting[count] = (grid.ptdf(*flowgate), multipliers);
                 count = (count + 1) % FLOWGATES_AT_ONCE;
                 if count == 0 {
-                    add_flowgates(simd, (lmp, nodes), (problem.stride, first), waiting);
+                    add_flowgates(simd, (lmp, first_node, nodes), (problem.stride, first), waiting);
                 }
             }
             for &flowgate in &waiting[..count] {
-                add_flowgates(simd, (lmp, nodes), (problem.stride, first), [flowgate]);
+                add_flowgates(simd, (lmp, first_node, nodes), (problem.stride, first), [flowgate]);
             }
         }
     }
@@ -222,16 +237,17 @@ fn price_buses<S: Simd>(
 #[inline(always)]
 fn add_flowgates<S: Simd, const COUNT: usize>(
     simd: S,
-    (lmp, nodes): (&mut [f64], &[usize]),
+    (lmp, first_node, nodes): (&mut [f64], usize, &[usize]),
     (stride, first): (usize, usize),
     flowgates: [(&[f64], f64x8<S>); COUNT],
 ) {
     for &bus in nodes {
-        let mut price = load(simd, lmp, bus * stride + first);
+        let place = (bus - first_node) * stride + first;
+        let mut price = load(simd, lmp, place);
         for (factors, multipliers) in &flowgates {
             price += *multipliers * factors[bus];
         }
-        store(price, lmp, bus * stride + first);
+        store(price, lmp, place);
     }
 }
 

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::reach::{CHARGED_SHARE, Reach, reaches};
 use super::rules::{Steering, UnitRules};
-use super::unit_program::{StartWeight, StartWeights, UNWEIGHED, weighed_start};
 use super::vector::{BLOCK_H, CHUNK_H, bits_in_chunk, chunks_of};
 use crate::dispatch::{Cap, Corner, Envelope, Mode, OFF, Prices, Rate, STEADY, Window};
 use crate::model::{LineId, Outlay, UnitKind, clone_by_field};
@@ -151,8 +150,7 @@ impl<'a> Problem<'a> {
         };
         let is_shared =
             |cap: &Cap| problem.rules.iter().filter(|own| cap.rates[own.unit] != Rate::default()).count() > 1;
-        let mut coupling =
-            window.caps().iter().filter(|cap| cap.hours.len() > 1 && cap.excess_price > 0.0 && !cap.is_flat);
+        let mut coupling = window.caps().iter().filter(|cap| cap.ties_hours());
         problem.prices_caps = problem.free.len() > MANY_UNITS && coupling.any(is_shared);
         for (place, cap) in window.caps().iter().enumerate() {
             chunks_of(&cap.hours).for_each(|(first, _)| problem.caps_by_chunk[first / CHUNK_H].push(place));
@@ -315,60 +313,6 @@ impl<'a> Problem<'a> {
             }
         }
         schedule
-    }
-
-    /// A start that passes a cap all by itself pays for that excess in full, whatever the cap's price.
-    pub fn fill_start_weights(&self, thermal: usize, cap_prices: &[f64], weights: &mut StartWeights) {
-        weights.clear();
-        let Bidder { unit: index, ref priced_caps, .. } = self.bidders[thermal];
-        if priced_caps.is_empty() {
-            return;
-        }
-        let (window, unit) = (self.window, &self.window.system.units[index]);
-        let at_minimum = |hour: usize, min_mw: f64| {
-            let rises = window.marginal_outlay(index, hour, min_mw).money >= 0.0;
-            if rises && min_mw == unit.min_mw { window.outlay(index, hour, min_mw) } else { Outlay::default() }
-        };
-        weights.resize(self.hours, UNWEIGHED);
-        for &place in priced_caps {
-            let (cap, price) = (&window.caps()[place], cap_prices[place]);
-            let (rate, rest) = (cap.rates[index], (cap.excess_price - price).max(0.0));
-            let most = (cap.free + cap.tiers.iter().map(|tier| tier.amount).sum::<f64>()).max(0.0);
-            let tiers = unit.start_costs.0.iter().map(|tier| Outlay { cost: 0.0, money: tier.cost, fuel: tier.fuel });
-            let heaviest_start = tiers.map(|start| rate.starting(start)).fold(rate.per_start, f64::max);
-            for (hour, [within, beyond]) in cap.hours.clone().zip(&mut weights[cap.hours.clone()]) {
-                let min_mw = unit.min_mw_at(window.first_hour + hour);
-                let room = most - rate.running(min_mw, at_minimum(hour, min_mw));
-                let of_starts = Rate { per_mwh: 0.0, ..rate };
-                (*within, *beyond) = (within.plus(price, of_starts), beyond.plus(price, of_starts));
-                if heaviest_start > room {
-                    *beyond = beyond.plus(rest, Rate { per_start: rate.per_start - room, ..of_starts });
-                }
-            }
-        }
-        if weights.iter().all(|weight| *weight == UNWEIGHED) {
-            weights.clear();
-        }
-    }
-
-    /// What a unit's schedule weighs apart from running.
-    pub fn switching_cost(&self, thermal: usize, modes: &[Mode], start_weights: &[StartWeight]) -> f64 {
-        let (rules, mut starts) = (&self.rules[thermal], 0.0);
-        let add_start = |hour, start| starts += weighed_start(start_weights, hour, start);
-        rules.walk(&self.window.system.units[rules.unit], modes, add_start) + starts
-    }
-
-    /// Adds what a unit's starts use of each cap.
-    pub fn add_use_by_starts(&self, thermal: usize, modes: &[Mode], used: &mut [f64]) {
-        let (rules, window) = (&self.rules[thermal], self.window);
-        if self.bidders[thermal].is_capped {
-            rules.walk(&window.system.units[rules.unit], modes, |hour, start| {
-                window
-                    .caps_at(hour)
-                    .iter()
-                    .for_each(|&cap| used[cap] += window.caps()[cap].rates[rules.unit].starting(start));
-            });
-        }
     }
 
     /// The corner of a bidder's steady offer with the least cost for each MWh, as that cost, and its top output.

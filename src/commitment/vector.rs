@@ -25,6 +25,14 @@ pub const CHUNK_H: usize = 8;
 /// Lines that share one pass over the buses, which is bound by memory.
 pub const FLOWGATES_AT_ONCE: usize = 4;
 
+/// Fewer products than this are done sooner than another thread wakes.
+const LEAST_SHARED_WORK: usize = 200_000;
+
+/// How many of `count` items, which each take `work` products, one thread takes. No result may depend on it.
+pub fn share_of(count: usize, work: usize) -> usize {
+    count.div_ceil((count * work / LEAST_SHARED_WORK).clamp(1, rayon::current_num_threads())).max(1)
+}
+
 /// The chunks that `hours` touch, each as its first hour and a bit for each of `hours` in it.
 #[inline(always)]
 pub fn chunks_of(hours: &Range<usize>) -> impl Iterator<Item = (usize, u64)> + use<> {

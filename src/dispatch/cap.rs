@@ -5,6 +5,9 @@ use std::sync::Arc;
 
 pub use crate::model::Rate;
 
+/// Less excess than this, in MWh of a cap's heaviest user, is the solver's rounding.
+pub const NO_EXCESS_MWH: f64 = 1e-6;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tier {
     pub amount: f64,
@@ -30,6 +33,16 @@ pub struct Cap {
 impl Cap {
     pub fn flat(hours: Range<usize>, rates: Arc<[Rate]>, price: f64) -> Self {
         Cap { hours, rates, free: 0.0, tiers: Vec::new(), excess_price: price, is_flat: true }
+    }
+
+    /// Whether what one hour uses of it bears on another.
+    pub fn ties_hours(&self) -> bool {
+        self.hours.len() > 1 && self.excess_price > 0.0 && !self.is_flat
+    }
+
+    /// What can be used without excess.
+    pub fn most(&self) -> f64 {
+        self.free + self.tiers.iter().map(|tier| tier.amount).sum::<f64>()
     }
 
     pub fn charge(&self, used: f64) -> f64 {

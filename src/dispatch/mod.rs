@@ -13,7 +13,7 @@ mod store_end;
 mod supply_curve;
 mod window;
 
-pub use cap::{Cap, Rate, Tier};
+pub use cap::{Cap, NO_EXCESS_MWH, Rate, Tier};
 pub use contribution::{Move, relieve};
 pub use merit::MeritOrder;
 pub use mode::{Envelope, Mode, Modes, OFF, STEADY, start_ceiling_mw, stop_ceiling_mw};

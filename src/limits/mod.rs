@@ -25,7 +25,7 @@ pub use pacing::{Counter, Ladder, Pacer, is_paced};
 pub use quota::{Allowance, Limits, Quota, Subject, dearest_mwh_cost, horizon_share_mwh, standing_minimum_mw};
 pub use rehearsal::{Charges, Director, RehearsedHour, rehearsal_penalties};
 pub use solver::Request;
-pub use window_limits::{NO_EXCESS_MWH, WindowLimits};
+pub use window_limits::WindowLimits;
 
 use crate::commitment::{Plan, Planner, WarmStart};
 use crate::dispatch::Window;

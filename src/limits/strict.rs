@@ -6,10 +6,10 @@
 //! plan's, and the reference schedule's.
 
 use super::solver::{ExcessPenalty, Trial, WindowSolver};
-use super::surcharge::{move_starts, plan_at_surcharge, plan_within_caps};
-use super::window_limits::{NO_EXCESS_MWH, WindowLimit};
+use super::surcharge::{plan_at_surcharge, plan_within_caps};
+use super::window_limits::WindowLimit;
 use crate::commitment::{Depth, Plan, Steering, WarmStart};
-use crate::dispatch::OFF;
+use crate::dispatch::{NO_EXCESS_MWH, OFF};
 use crate::model::LOST_LOAD_MW;
 
 /// Stopping a unit for one hour's sake can put another hour over its limit, so this many plans are tried.
@@ -79,8 +79,7 @@ pub fn plan(solver: &mut WindowSolver, warm: &WarmStart) -> Plan {
 pub fn settle(solver: &mut WindowSolver, warm: &WarmStart) -> Settled {
     let (fixed_h, depth) = (solver.request.fixed_h, solver.request.depth);
     solver.set(ExcessPenalty::BelowVoll, 0.0);
-    let planned = plan_within_caps(solver, warm, depth);
-    let first = move_starts(solver, planned);
+    let first = plan_within_caps(solver, warm, depth);
     let mut best = Settled::new(solver, first, ExcessPenalty::BelowVoll);
     if solver.reference.is_followed && solver.terms.list.iter().any(|term| term.outlasts) {
         let other = known(solver, &best, ExcessPenalty::BelowVoll, &WarmStart::default());

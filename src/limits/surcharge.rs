@@ -5,15 +5,13 @@
 
 use super::quota::dearest_mwh_cost;
 use super::solver::{Trial, WindowSolver};
-use super::window_limits::NO_EXCESS_MWH;
 use crate::commitment::{Depth, WarmStart};
-use crate::dispatch::OFF;
+use crate::dispatch::NO_EXCESS_MWH;
 
 /// Multiples of a cap's multiplier. The first finds out whether the excess can be lessened at all.
 const MULTIPLES: [f64; 3] = [f64::INFINITY, 1.15, 2.5];
 /// A multiplier counts as at least this share of the dearest unit's cost.
 const LEAST_SHARE: f64 = 0.02;
-const MOVING_ROUNDS: usize = 5;
 
 /// A plan under the penalties last `set`, made again with surcharges if it passes a cap of several hours.
 pub fn plan_within_caps(solver: &mut WindowSolver, warm: &WarmStart, depth: Depth) -> Trial {
@@ -79,39 +77,4 @@ fn passed_caps(solver: &WindowSolver, trial: &Trial) -> Vec<usize> {
         counts && solver.terms.overdraft_mwh(solver.window, &trial.plan.dispatch, cap) > NO_EXCESS_MWH
     };
     (0..solver.terms.list.len()).filter(is_passed).collect()
-}
-
-/// `best`, or a trial with a lower objective in which starts have left the hours that they put over an hourly limit.
-/// The search weighs a start at its hour's multiplier, so each round begins with those of the passed hours at the top.
-pub fn move_starts(solver: &mut WindowSolver, mut best: Trial) -> Trial {
-    let mut warm = best.plan.warm_start.clone();
-    for _ in 0..MOVING_ROUNDS {
-        let (window, dispatch) = (&*solver.window, &best.plan.dispatch);
-        let starts = |unit: usize, hour: usize| {
-            let was_on =
-                hour.checked_sub(1).map_or(window.units[unit].before.is_on(), |h| dispatch.mode(unit, h) != OFF);
-            !was_on && dispatch.mode(unit, hour) != OFF
-        };
-        let mut is_marked = false;
-        for (index, cap) in window.caps().iter().enumerate() {
-            let is_passed = cap.hours.len() == 1 && solver.terms.is_passed(window, dispatch, index);
-            let mut emitters =
-                cap.rates.iter().enumerate().filter(|(_, rate)| rate.per_start + rate.per_cost + rate.per_fuel > 0.0);
-            if is_passed && emitters.any(|(unit, _)| starts(unit, cap.hours.start)) {
-                (warm.cap_prices[index], is_marked) = (cap.excess_price, true);
-            }
-        }
-        if !is_marked {
-            break;
-        }
-        let mut other = solver.plan(&solver.request.steering, &warm, Depth::Mend);
-        let prices = std::mem::replace(&mut warm, other.plan.warm_start.clone()).cap_prices;
-        warm.cap_prices = prices;
-        other.plan.lower_bound = other.plan.lower_bound.max(best.plan.lower_bound);
-        other.plan.warm_start.cap_prices.clone_from(&best.plan.warm_start.cap_prices);
-        if !solver.keep_cheaper(&mut best, other) {
-            break;
-        }
-    }
-    best
 }

@@ -5,11 +5,9 @@ use std::sync::Arc;
 
 use super::foresight::Foresight;
 use super::quota::{Subject, dearest_mwh_cost};
-use crate::dispatch::{Cap, Dispatch, Rate, Tier, Window};
+use crate::dispatch::{Cap, Dispatch, NO_EXCESS_MWH, Rate, Tier, Window};
 use crate::model::{EmissionMode, Period, overlap};
 
-/// Less excess than this, in MWh of the dirtiest unit, is the solver's rounding.
-pub const NO_EXCESS_MWH: f64 = 1e-6;
 /// Passing a budget weighs this multiple of the window's top price, and the second, above even a ramp, once a plan has.
 const BUDGET_WEIGHT: f64 = 100.0;
 const PASSED_BUDGET_WEIGHT: f64 = 100_000.0;

@@ -62,6 +62,10 @@ impl Rate {
         self.per_start + self.per_cost * outlay.money + self.per_fuel * outlay.fuel
     }
 
+    pub fn counts_starts(self) -> bool {
+        Rate { per_mwh: 0.0, ..self } != Rate::default()
+    }
+
     /// The cost of running, with this as a charge on top.
     pub fn weighed(self, mw: f64, outlay: Outlay) -> f64 {
         outlay.cost + self.running(mw, outlay)

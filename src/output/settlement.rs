@@ -145,9 +145,11 @@ pub fn describe(summary: &Value) -> Option<String> {
     let amount = |key: &str| summary[key].as_f64().map(|amount| number(amount, 0));
     let (load, units, lines) = (amount("load_payment")?, amount("energy_revenue")?, amount("congestion_rent")?);
     let (reserve, make_whole) = (amount("reserve_revenue")?, amount("make_whole")?);
-    let has_shortfall = summary["penalty_cost"].as_f64().is_some_and(|cost| cost >= 0.5);
+    let has_penalties = summary["penalty_cost"].as_f64().is_some_and(|cost| cost >= 0.5);
     let caveat = match summary["scarcity_payment"].as_f64().filter(|&paid| paid >= 0.5) {
-        _ if has_shortfall => " (hours with a SHORTFALL are priced by penalties, and may outweigh the rest)".into(),
+        _ if has_penalties => {
+            " (hours with a SHORTFALL or an overload are priced by penalties, and may outweigh the rest)".into()
+        }
         Some(paid) => {
             format!(" ({} of it at prices near the penalty, where one more MWh would be shed)", number(paid, 0))
         }

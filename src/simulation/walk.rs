@@ -5,8 +5,8 @@ use super::quick_starts;
 use super::redispatch::Redispatcher;
 use super::step::{Cause, Step, StepMaker};
 use super::{Event, EventKind, Guide, Hour, LOST_LOAD_MW, State, accounts, bookings, causes, emission_accounts};
-use crate::dispatch::HourDispatch;
-use crate::limits::{Charges, Ladder, NO_EXCESS_MWH};
+use crate::dispatch::{HourDispatch, NO_EXCESS_MWH};
+use crate::limits::{Charges, Ladder};
 use crate::model::{Area, NetworkModel, PollutantId, Redispatch, System};
 
 pub struct Simulation<'a> {

@@ -123,6 +123,7 @@ impl Search {
             let shares = &relaxed.on_share[thermal * problem.hours..];
             self.descent.follow(problem, thermal, |hour| known(thermal, hour).or(Some(shares[hour] > 0.5)));
         }
+        self.descent.weigh_starts(problem, None);
         self.descent.descend(problem);
         for _ in 0..budget.roundings_for(problem.free.len() * problem.hours) {
             self.descent.mark();
@@ -201,6 +202,7 @@ impl Search {
             }
         }
         self.cut_maker.add_cuts(problem, &mut self.descent.cuts, &self.dispatch, &self.hours, &self.solved.heights);
+        self.descent.weigh_starts(problem, Some(&self.dispatch));
         self.descent.mark();
         self.descent.make_all_candidates();
         if self.solved.cost < self.best.cost || self.best.cost.is_infinite() {
@@ -237,6 +239,7 @@ impl Search {
             self.descent.cuts.set_height(nearest, hour, truth);
         }
         self.descent.cuts.refresh();
+        self.descent.weigh_starts(problem, None);
         self.descent.mark();
     }
 

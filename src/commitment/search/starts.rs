@@ -1,23 +1,22 @@
 //! Moving starts out of the hours that they put over an hourly cap.
 //!
-//! The cuts weigh a start at the relaxation's price for its hour, so they do not see that several starts, which would
-//! each fit, pass the cap together.
+//! The weights of starts follow the schedule only from one dispatch to the next, so a descent can leave several starts
+//! that would each fit in one hour. Here each move is judged by the dispatch.
 
 use super::{Search, Task};
 use crate::commitment::blend::Switcher;
 use crate::commitment::problem::Problem;
+use crate::dispatch::NO_EXCESS_MWH;
 
 /// A start is moved by up to this many hours, either way. Further off, the cuts' own choices serve as well.
 const FURTHEST_H: usize = 8;
 /// The most starts that are tried in one search. An excess that none of these lessens is mostly forced by demand.
 const MOST_STARTS: usize = 24;
-/// Less excess than this, in MWh of the cap's heaviest user, is rounding.
-const LEAST_EXCESS_MWH: f64 = 1e-6;
 
 impl Search {
     /// It leaves the cuts out of date.
     pub(super) fn spread_starts(&mut self, Task { problem, .. }: &Task) {
-        if problem.free.is_empty() || !problem.window.caps().iter().any(|cap| cap.hours.len() == 1) {
+        if self.descent.crowding.starters.is_empty() {
             return;
         }
         let (mut switcher, mut tried) = (Switcher::default(), Vec::new());
@@ -45,9 +44,9 @@ impl Search {
         let window = problem.window;
         window.caps_at(hour).iter().copied().filter(move |&index| {
             let cap = &window.caps()[index];
-            let excess = self.dispatch.cap_used(window, index) - cap.allowed_at(cap.excess_price).1;
+            let excess = self.dispatch.cap_used(window, index) - cap.most();
             let counts = cap.hours.len() == 1 && cap.excess_price > 0.0 && !cap.is_flat;
-            counts && excess * window.mwh_per_use(index) > LEAST_EXCESS_MWH
+            counts && excess * window.mwh_per_use(index) > NO_EXCESS_MWH
         })
     }
 

@@ -77,7 +77,7 @@ impl Dispatch {
     }
 
     /// Discharge and charge.
-    fn flows_mw(&self, place: usize, hour: usize) -> [f64; 2] {
+    pub(super) fn flows_mw(&self, place: usize, hour: usize) -> [f64; 2] {
         let store = &self.hours[hour].stores[place];
         [store.discharge, store.charge].map(|column| self.lp.value(column))
     }

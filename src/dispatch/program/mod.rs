@@ -21,6 +21,8 @@ mod stores;
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::{Corner, Envelope, Mode, Window};
 use crate::lp::{ADD_ROW_MW, Col, Lp, NetworkLp, Row};
 use crate::model::{BusId, Outlay};
@@ -37,6 +39,9 @@ use stores::{StoreDispatch, StoreHour};
 pub const RAMP_WEIGHT: f64 = 200.0;
 pub const LINE_WEIGHT: f64 = 1000.0;
 pub const BALANCE_WEIGHT: f64 = 4000.0;
+
+/// Fewer flows than this are screened sooner than another thread wakes.
+const LEAST_SHARED_LINE_HOURS: usize = 10_000;
 
 /// The stretch between two corners of an offer.
 #[derive(Clone, Copy)]
@@ -209,6 +214,7 @@ impl Dispatch {
             stale.clear();
             stale.extend((self.first_open_hour..window.hours).filter(|&hour| self.hours[hour].stale));
             stale.iter().for_each(|&hour| self.add_up_running_cost(window, hour));
+            self.screen_flows(window, &stale);
             let mut extended = false;
             for &hour in &stale {
                 let mut added =
@@ -233,14 +239,26 @@ impl Dispatch {
         (self.first_open_hour..window.hours).for_each(|hour| self.add_up_penalties(hour));
     }
 
-    fn add_overloaded_flowgates(&mut self, window: &Window, hour: usize) -> bool {
-        let (HourProgram { network, shortfalls, .. }, lp) = (&mut self.hours[hour], &mut self.lp);
-        network.update_flows(lp, window.lp_grid(hour), |injection_mw| {
-            let output_mw = &self.outputs.mw[hour * self.unit_count..];
-            self.node_of_unit.iter().for_each(|&(unit, node)| injection_mw[node.0] += output_mw[unit]);
-            shortfalls.injections_mw(lp).for_each(|(bus, mw)| injection_mw[bus.0] += mw);
+    fn screen_flows(&mut self, window: &Window, stale: &[usize]) {
+        for &hour in stale {
+            let HourProgram { network, shortfalls, .. } = &mut self.hours[hour];
+            network.read_injections(&self.lp, window.lp_grid(hour), |injection_mw| {
+                let output_mw = &self.outputs.mw[hour * self.unit_count..];
+                self.node_of_unit.iter().for_each(|&(unit, node)| injection_mw[node.0] += output_mw[unit]);
+                shortfalls.injections_mw(&self.lp).for_each(|(bus, mw)| injection_mw[bus.0] += mw);
+            });
+        }
+        let is_shared = stale.len() * window.system.lines.len() >= LEAST_SHARED_LINE_HOURS;
+        let (hours, margin_mw) = (self.hours.par_iter_mut().enumerate(), self.row_margin_mw);
+        hours.with_min_len(if is_shared { 1 } else { usize::MAX }).for_each(|(hour, program)| {
+            if stale.binary_search(&hour).is_ok() {
+                program.network.screen(window.lp_grid(hour), margin_mw);
+            }
         });
-        let added = network.add_rows(lp, window.lp_grid(hour), self.row_margin_mw);
+    }
+
+    fn add_overloaded_flowgates(&mut self, window: &Window, hour: usize) -> bool {
+        let added = self.hours[hour].network.add_rows(&mut self.lp, window.lp_grid(hour));
         self.own_new_columns(hour);
         added
     }
@@ -277,6 +295,10 @@ impl Dispatch {
         let tiers = (0..window.caps()[cap].tiers.len() as u32).map(|tier| self.lp.value(Col(first_tier.0 + tier)));
         let anchored = anchor.map_or(0.0, |(column, _)| self.lp.value(column));
         (self.lp.activity(row) + tiers.sum::<f64>() + anchored) / scale + used_by_starts
+    }
+
+    pub fn used_by_starts(&self, cap: usize) -> f64 {
+        self.caps[cap].used_by_starts
     }
 
     /// Tells the program how much of a cap the commitment's starts use.

@@ -149,7 +149,7 @@ impl Dispatch {
 
     fn anchor_caps(&mut self, window: &Window, cap_prices: &[f64]) {
         for ((cap, own), price) in window.caps().iter().zip(&mut self.caps).zip(cap_prices) {
-            if cap.hours.len() > 1 && cap.excess_price > 0.0 && !cap.is_flat {
+            if cap.ties_hours() {
                 self.owners.push(Owner { hour: window.hours as u32, unit: None });
                 let reach = window.ample_mw * cap.hours.len() as f64;
                 own.anchor = Some((self.lp.anchor(own.row, price / own.scale, reach), *price));

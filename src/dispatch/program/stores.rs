@@ -229,17 +229,27 @@ impl Dispatch {
     pub fn free_stores(&mut self, window: &Window) {
         let wider = |&share: &f64| (share < 1.0).then_some(share * FREEDOM_GROWTH);
         for share in std::iter::successors(Some(FIRST_FREEDOM), wider) {
-            for (place, &unit) in window.stores.iter().enumerate() {
-                let Some(storage) = window.system.units[unit].storage() else { continue };
-                for (hour, program) in self.hours[..window.hours].iter().enumerate() {
-                    let (store, offer) = (program.stores[place], window.store_offer(unit, hour, storage));
-                    for (column, most_mw) in [(store.discharge, offer.discharge_mw), (store.charge, offer.charge_mw)] {
-                        let (mw, reach_mw) = (self.lp.value(column), share * most_mw);
-                        self.lp.widen(column, (mw - reach_mw).max(0.0), (mw + reach_mw).min(most_mw));
-                    }
+            self.widen_stores(window, share, false);
+        }
+        self.widen_stores(window, 1.0, true);
+    }
+
+    /// Unless it `may_reverse`, a store that discharges in an hour may not charge in it, nor the other way round. That
+    /// takes nearly half the columns out of the pivots.
+    fn widen_stores(&mut self, window: &Window, share: f64, may_reverse: bool) {
+        for (place, &unit) in window.stores.iter().enumerate() {
+            let Some(storage) = window.system.units[unit].storage() else { continue };
+            for (hour, program) in self.hours[..window.hours].iter().enumerate() {
+                let (store, offer) = (program.stores[place], window.store_offer(unit, hour, storage));
+                let is_idle = self.flows_mw(place, hour).iter().all(|&mw| mw <= ADD_ROW_MW);
+                for (column, most_mw) in [(store.discharge, offer.discharge_mw), (store.charge, offer.charge_mw)] {
+                    let mw = self.lp.value(column);
+                    let is_open = may_reverse || is_idle || mw > ADD_ROW_MW || self.lp.is_basic(column);
+                    let reach_mw = if is_open { share * most_mw } else { 0.0 };
+                    self.lp.widen(column, (mw - reach_mw).max(0.0), (mw + reach_mw).min(most_mw));
                 }
             }
-            self.solve(window);
         }
+        self.solve(window);
     }
 }

@@ -10,8 +10,8 @@ mod search;
 use super::solver::{ExcessPenalty, Trial, WindowSolver};
 use super::strict;
 use super::surcharge::plan_within_caps;
-use super::window_limits::NO_EXCESS_MWH;
 use crate::commitment::{Plan, WarmStart};
+use crate::dispatch::NO_EXCESS_MWH;
 use crate::model::LOST_LOAD_MW;
 use search::{Bound, SAME_LEVEL, Search, SearchEffort, shortfall};
 

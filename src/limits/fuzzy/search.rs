@@ -1,9 +1,9 @@
 //! The least level of one commitment, and the levels at which others are tried.
 
 use crate::commitment::WarmStart;
+use crate::dispatch::NO_EXCESS_MWH;
 use crate::limits::solver::{ExcessPenalty, Trial, WindowSolver};
 use crate::limits::surcharge::plan_within_caps;
-use crate::limits::window_limits::NO_EXCESS_MWH;
 use crate::model::{Effort, LOST_LOAD_MW};
 
 /// Newton's method ends sooner on a piecewise linear cost, unless rounding holds it up.

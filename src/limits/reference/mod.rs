@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::foresight::{Foresight, LongAllowance};
 use super::rehearsal::Rehearse;
-use super::window_limits::NO_EXCESS_MWH;
+use crate::dispatch::NO_EXCESS_MWH;
 
 /// Systems of up to this many thermal units are always rehearsed: it takes little, and one unit more or less on
 /// line is more than the outlook's load blocks can answer for.

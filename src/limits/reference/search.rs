@@ -9,10 +9,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::master::{Column, Master, Target};
 use super::{Reference, Usage};
+use crate::dispatch::NO_EXCESS_MWH;
 use crate::limits::foresight::{Foresight, LongAllowance};
 use crate::limits::quota::dearest_mwh_cost;
 use crate::limits::rehearsal::{Charges, Rehearse, RehearsedHour, TOP_PRICE_MULTIPLE};
-use crate::limits::window_limits::NO_EXCESS_MWH;
 use crate::model::{Effort, LOST_LOAD_MW};
 
 /// Rounds are counted in thermal unit-hours. The first figure buys a cheaper reference; the second one that holds.

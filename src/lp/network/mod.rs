@@ -145,26 +145,32 @@ impl NetworkLp {
     /// Gives rows to the worst of the flowgates that the solution overloads. False if there is none.
     pub fn add_overloaded(&mut self, lp: &mut Lp, grid: GridHour) -> bool {
         let (feeds, duration) = (std::mem::take(&mut self.feeds), self.weights.duration);
-        self.update_flows(lp, grid, |injection_mw| {
+        self.read_injections(lp, grid, |injection_mw| {
             feeds.iter().for_each(|feed| injection_mw[feed.bus.0] += feed.mw * lp.value(feed.column) / duration);
         });
         self.feeds = feeds;
-        self.add_rows(lp, grid, ADD_ROW_MW)
+        self.screen(grid, ADD_ROW_MW);
+        self.add_rows(lp, grid)
     }
 
-    /// Computes the flows on AC lines. `add_feeds` adds, by node, what the feeds inject.
-    pub fn update_flows(&mut self, lp: &Lp, grid: GridHour, add_feeds: impl FnOnce(&mut [f64])) {
+    /// Call before `screen`. `add_feeds` adds, by node, what the feeds inject.
+    pub fn read_injections(&mut self, lp: &Lp, grid: GridHour, add_feeds: impl FnOnce(&mut [f64])) {
+        let injection_mw = &mut self.by_bus;
+        injection_mw.clear();
         if grid.topology.ac_lines().len() == 0 && grid.system.applied_interfaces().is_empty() {
             return;
         }
-        let injection_mw = &mut self.by_bus;
-        injection_mw.clear();
         injection_mw.extend(self.demand_mw.iter().map(|mw| -mw));
         add_feeds(injection_mw);
         for &Transfer { column, link, direction } in &self.transfers {
             let flow_mw = direction * lp.value(column) / self.weights.duration;
             grid.topology.nodes().add_link_flow(grid.system, link, flow_mw, injection_mw);
         }
+    }
+
+    /// Computes the flows on AC lines for the injections just read.
+    fn update_flows(&mut self, grid: GridHour) {
+        let injection_mw = &mut self.by_bus;
         let changes = injection_mw.iter().zip(&self.injection_mw).map(|(now, before)| now - before).enumerate();
         let changes = changes.filter(|change| change.1.abs() > 1e-10);
         let follows = !self.flow_mw.is_empty()

@@ -22,13 +22,14 @@ pub struct FlowgateRow {
 }
 
 impl NetworkLp {
-    /// Gives rows to the worst of the flowgates that the flows last computed take over `margin_mw` out of range.
-    pub fn add_rows(&mut self, lp: &mut Lp, grid: GridHour, margin_mw: f64) -> bool {
-        if self.injection_mw.is_empty() {
-            return false;
+    /// Finds the worst of the flowgates without a row that the injections just read take over `margin_mw` out of range.
+    pub fn screen(&mut self, grid: GridHour, margin_mw: f64) {
+        self.overloads.clear();
+        if self.by_bus.is_empty() {
+            return;
         }
+        self.update_flows(grid);
         let mut overloads = std::mem::take(&mut self.overloads);
-        overloads.clear();
         grid.visit_overloads(&self.injection_mw, &self.flow_mw, margin_mw, |overload| {
             if self.needs_row(grid, overload) {
                 overloads.push(overload);
@@ -38,6 +39,12 @@ impl NetworkLp {
         overloads.sort_unstable_by(|a, b| share(b).total_cmp(&share(a)).then(a.flowgate.cmp(&b.flowgate)));
         // A grid with many binding lines gets there in fewer rounds.
         overloads.truncate(FLOWGATES_ADDED_AT_ONCE + self.flowgates.len() / 2);
+        self.overloads = overloads;
+    }
+
+    /// Gives rows to what `screen` has found. False if that is nothing.
+    pub fn add_rows(&mut self, lp: &mut Lp, grid: GridHour) -> bool {
+        let overloads = std::mem::take(&mut self.overloads);
         for (place, overload) in overloads.iter().enumerate() {
             // A line's worst row mostly mends its other.
             if overloads[..place].iter().all(|worse| worse.flowgate.monitored() != overload.flowgate.monitored()) {

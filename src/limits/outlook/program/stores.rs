@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::BlockLp;
-use crate::limits::NO_EXCESS_MWH;
+use crate::dispatch::NO_EXCESS_MWH;
 use crate::limits::stores::Store;
 use crate::lp::Col;
 use crate::model::UnitId;
