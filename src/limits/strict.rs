@@ -79,7 +79,11 @@ pub fn plan(solver: &mut WindowSolver, warm: &WarmStart) -> Plan {
 pub fn settle(solver: &mut WindowSolver, warm: &WarmStart) -> Settled {
     let (fixed_h, depth) = (solver.request.fixed_h, solver.request.depth);
     solver.set(ExcessPenalty::BelowVoll, 0.0);
-    let first = plan_within_caps(solver, warm, depth);
+    let mut first = plan_within_caps(solver, warm, depth);
+    while solver.terms.thin_cushions(solver.window, &first.plan) {
+        let thinned = plan_within_caps(solver, warm, depth);
+        solver.planner.recycle(std::mem::replace(&mut first, thinned).plan);
+    }
     let mut best = Settled::new(solver, first, ExcessPenalty::BelowVoll);
     if solver.reference.is_followed && solver.terms.list.iter().any(|term| term.outlasts) {
         let other = known(solver, &best, ExcessPenalty::BelowVoll, &WarmStart::default());

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::foresight::Foresight;
 use super::quota::{Subject, dearest_mwh_cost};
+use crate::commitment::Plan;
 use crate::dispatch::{Cap, Dispatch, NO_EXCESS_MWH, Rate, Tier, Window};
-use crate::model::{EmissionMode, Period, overlap};
+use crate::model::{EmissionMode, LOST_LOAD_MW, Period, overlap};
 
 /// Passing a budget weighs this multiple of the window's top price, and the second, above even a ramp, once a plan has.
 const BUDGET_WEIGHT: f64 = 100.0;
@@ -20,6 +21,8 @@ const FORECAST_CUSHION: f64 = 0.05;
 /// A long period ends so seldom that it can afford more: that share of demand at the dirtiest unit's rate, up to this
 /// share of the hour's allowance.
 const LONG_PERIOD_CUSHION: f64 = 0.5;
+/// What is left of a cushion that is thinned. A larger share takes more plans to get out of the way.
+const THINNED_SHARE: f64 = 0.3;
 
 /// One allowance, as a window sees it.
 pub(super) struct WindowLimit {
@@ -46,6 +49,7 @@ pub(super) struct WindowLimit {
     /// An excess that could not be avoided, and cushions that have been released.
     pub added: f64,
     cushion_per_h: f64,
+    least_cushion_per_h: f64,
     /// A budget that an earlier trial at this plan has passed.
     pub was_passed: bool,
     /// A price on all use, in place of `steps`.
@@ -89,12 +93,13 @@ impl WindowLimit {
         let most = if is_fuzzy { most } else { most.max(0.0) };
         let has_cushion = hours.start < seen.start + fixed_h && quota.limit().is_some() && !is_fuzzy;
         let demand = limits.system.demand_forecast.as_ref().unwrap_or(&limits.system.demand);
+        let least_cushion_per_h = FORECAST_CUSHION * most.max(0.0) / hours.len() as f64;
         let cushion_per_h = Some(demand).filter(|_| has_cushion && limits.is_on_forecast).map_or(0.0, |forecast| {
             let on_demand = || {
                 FORECAST_CUSHION * quota.use_per_mwh * hours.clone().map(|hour| forecast.total_mw(hour)).sum::<f64>()
             };
             let more = if is_long { on_demand().min(LONG_PERIOD_CUSHION * most) } else { 0.0 };
-            more.max(FORECAST_CUSHION * most) / hours.len() as f64
+            least_cushion_per_h.max(more / hours.len() as f64)
         });
         let is_hourly = quota.limit().is_some_and(|limit| limit.period == Period::Hour);
         let like = place.checked_sub(if is_hourly { 24 } else { 1 }).filter(|_| hours.start >= seen.start + fixed_h);
@@ -114,6 +119,7 @@ impl WindowLimit {
             tolerance: allowance.tolerance(hours.len()),
             added: 0.0,
             cushion_per_h,
+            least_cushion_per_h,
             was_passed: false,
             surcharge: None,
             first_price: charge.or(allocation.map(|(own, _)| own.price)).or(last_price).unwrap_or(0.0),
@@ -235,6 +241,27 @@ impl WindowLimits {
     pub fn excess_mwh(&self, window: &Window, dispatch: &Dispatch, hours: usize) -> f64 {
         let begun = self.list.iter().enumerate().filter(|(_, term)| term.is_emission() && term.hours.start < hours);
         begun.map(|(cap, term)| self.excess(window, dispatch, cap).max(0.0) / term.use_per_mwh).sum()
+    }
+
+    /// A long period's wider cushion is only a precaution. This gives back part of each that `plan` cannot keep, or pays
+    /// for while it falls short of demand or reserve. False if there is none.
+    pub(super) fn thin_cushions(&mut self, window: &mut Window, Plan { dispatch, warm_start, .. }: &Plan) -> bool {
+        let is_in_the_way = |&cap: &usize| {
+            let is_priced = warm_start.cap_prices[cap].max(dispatch.cap_price(cap)) > 0.0;
+            let falls_short = || self.list[cap].hours.clone().any(|hour| dispatch.miss_mw(hour) > LOST_LOAD_MW);
+            let is_wide = self.list[cap].cushion_per_h > self.list[cap].least_cushion_per_h;
+            is_wide && (self.is_passed(window, dispatch, cap) || is_priced && falls_short())
+        };
+        let thinned = Vec::from_iter((0..self.list.len()).filter(is_in_the_way));
+        for &cap in &thinned {
+            let term = &mut self.list[cap];
+            let thin = (THINNED_SHARE * term.cushion_per_h).max(term.least_cushion_per_h);
+            term.most += (std::mem::replace(&mut term.cushion_per_h, thin) - thin) * (term.hours.len() - 1) as f64;
+        }
+        if !thinned.is_empty() {
+            self.impose(window);
+        }
+        !thinned.is_empty()
     }
 
     /// Frees what was held back for `hour` of the window, now that its demand is known.

@@ -105,6 +105,21 @@ fn a_limit_holds_through_failures_and_forecast_errors() {
 }
 
 #[test]
+fn a_cushion_against_forecast_errors_does_not_leave_reserve_short() {
+    // The reserve needs `peaker` on, which emits 240 t at its minimum. A cushion of 5% of demand would take 120 t.
+    let units = "unit,bus,min_mw,max_mw,cost_linear\nclean,b,0,100,20\npeaker,b,10,50,50\n";
+    let tables = [
+        ("units", units),
+        ("emission_rates", "unit,pollutant,kg_per_mwh\npeaker,CO2,1000\n"),
+        ("demand_forecast", &hourly("system", [100; 24])),
+        ("reserve", &hourly("system", [30; 24])),
+    ];
+    let sandbox = limited("", "system,CO2,total,280000", [100; 24], &tables);
+    assert_near(sandbox.cost(""), 24.0 * (90.0 * 20.0 + 10.0 * 50.0), 1e-6);
+    sandbox.assert_no_violation();
+}
+
+#[test]
 fn a_run_goes_on_exactly_from_a_checkpoint() {
     for mode in ["strict", "fuzzy"] {
         let sandbox = troubled_month(&format!("[emissions]\nmode = \"{mode}\""));
