@@ -34,9 +34,9 @@ def limit_under(scenario: Path, unlimited: Path, period: str) -> None:
 
 
 def least_satisfaction(run: Path, unlimited: Path) -> float:
-    return float(
-        min(co2(run).satisfaction.min(), np.exp(1 - summary(run)["total_cost"] / summary(unlimited)["total_cost"]))
-    )
+    """Of any limit, and of any step's cost."""
+    limited, free = (table(own, "system_hours").groupby(lambda hour: hour // 24).cost.sum() for own in (run, unlimited))
+    return float(min(co2(run).satisfaction.min(), np.exp(1 - limited / free).min()))
 
 
 def check_periods(scenario: Path, periods: list[str], flags: tuple[object, ...]) -> None:
@@ -61,12 +61,15 @@ def check_periods(scenario: Path, periods: list[str], flags: tuple[object, ...])
 
 def check_peak(scenario: Path, flags: tuple[object, ...]) -> None:
     """The capital keeps its hourly limit at August's peak only if a coal unit stops for half a day."""
-    out, flags = scenario.parent / "august", ("--from", "2025-08-01", "--hours", 744, *flags)
-    gridreplay("run", scenario, "--out", out, *flags, "--set", "emissions.mode=off")
-    limit_under(scenario, out, "hour")
-    gridreplay("run", scenario, "--out", out, *flags)
-    assert summary(out)["unserved_mwh"] == 0 and co2(out).satisfaction.min() == 1
-    print("strict hourly limits hold through August")
+    runs = {mode: scenario.parent / mode for mode in ("off", "strict", "fuzzy")}
+    for mode, out in runs.items():
+        august = ("--from", "2025-08-01", "--hours", 744, "--set", f"emissions.mode={mode}")
+        gridreplay("run", scenario, "--out", out, *august, *flags)
+        limit_under(scenario, runs["off"], "hour")
+    assert summary(runs["strict"])["unserved_mwh"] == 0 and co2(runs["strict"]).satisfaction.min() == 1
+    strict, fuzzy = (least_satisfaction(runs[mode], runs["off"]) for mode in ("strict", "fuzzy"))
+    print(f"strict hourly limits hold through August; its worst day is satisfied to {strict:.4f}, fuzzy's {fuzzy:.4f}")
+    assert fuzzy >= strict
 
 
 def check_fuzzy_days(scenario: Path, days: int, flags: tuple[object, ...]) -> None:

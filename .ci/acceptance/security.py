@@ -38,10 +38,12 @@ def together(work: Path) -> None:
         found = summary(out)["violations"]
         gridreplay("audit", scenario, *schedule, flag, "--out", work / "audit", code=int(bool(found)))
         assert abs(summary(work / "audit")["overload_mwh"] - summary(out)["overload_mwh"]) < 1e-2
-    for threads in (1, 3):
-        flags = ("--threads", threads, "--set=commitment.effort=thorough", SECURE, "--hours", 48)
-        gridreplay("run", RTS, "--out", work / f"threads-{threads}", *flags)
-    assert_same_tables(work / "threads-1", work / "threads-3")
+    # Threads share the searches at `thorough`, and the flows of a large grid.
+    for case, effort in ((RTS, "thorough"), (CASES / "texas2000", "normal")):
+        for threads in (1, 3):
+            flags = ("--threads", threads, f"--set=commitment.effort={effort}", SECURE, "--hours", 48)
+            gridreplay("run", case, "--out", work / f"threads-{threads}", *flags)
+        assert_same_tables(work / "threads-1", work / "threads-3")
     print("rolling steps verify, audit as they ran, and are the same on 1 and 3 threads")
 
 

@@ -35,12 +35,13 @@ fn an_unavoidable_excess_sets_the_level_for_every_hour() {
 
 #[test]
 fn an_excess_in_the_look_ahead_does_not_loosen_the_step() {
-    // Tomorrow's peak needs 130 MW of coal. With x MW more in every hour: 30 (47 (50 − x) + 100 − x) / 145,600 = 0.12 x.
+    // Tomorrow's peak needs 130 MW of coal, and would take all 200. With x MW more in every hour, over a cost of
+    // 146,500 without limits: 30 (47 (50 − x) + 70 − x) / 146,500 = 0.12 x.
     let demand = (0..48).map(|hour| if hour == 30 { 230 } else { 150 });
     let sandbox = limited(FUZZY, "system,CO2,hour,100000", demand, &[]);
     sandbox.cost("");
     let coal_mw = sandbox.of_unit("coal", "output_mw");
-    assert_all_near(&coal_mw[..24], &[100.0 + 73_500.0 / 18_912.0; 24], 1e-3);
+    assert_all_near(&coal_mw[..24], &[100.0 + 72_600.0 / 19_020.0; 24], 1e-3);
     assert_all_near(&coal_mw[24..], &[130.0; 24], 1e-3);
 }
 
