@@ -40,6 +40,10 @@ impl Cap {
         self.hours.len() > 1 && self.excess_price > 0.0 && !self.is_flat
     }
 
+    pub fn limits_one_hour(&self) -> bool {
+        self.hours.len() == 1 && self.excess_price > 0.0 && !self.is_flat
+    }
+
     /// What can be used without excess.
     pub fn most(&self) -> f64 {
         self.free + self.tiers.iter().map(|tier| tier.amount).sum::<f64>()

@@ -12,8 +12,8 @@ use crate::commitment::{Depth, Plan, Steering, WarmStart};
 use crate::dispatch::{NO_EXCESS_MWH, OFF};
 use crate::model::LOST_LOAD_MW;
 
-/// Stopping a unit for one hour's sake can put another hour over its limit, so this many plans are tried.
-const SURCHARGED_ROUNDS: usize = 2;
+/// Stopping a unit for one limit's sake can put another hour or region over its own, so this many plans are tried.
+const SURCHARGED_ROUNDS: usize = 4;
 /// None is tried where the lower bound shows that less than this share of the excess can be avoided.
 const AVOIDABLE_SHARE: f64 = 0.5;
 
@@ -124,29 +124,38 @@ pub fn settle(solver: &mut WindowSolver, warm: &WarmStart) -> Settled {
 /// Big-M penalties tell the search little of the hours beside a passed one, so it can miss a dirty unit that would have
 /// to stop for many of them. A flat price on the passed hours shows it.
 fn surcharge_passed_hours(solver: &mut WindowSolver, best: &mut Settled) {
-    let mut caps = Vec::new();
+    solver.set(best.penalty, 0.0);
+    let Plan { objective, lower_bound, .. } = best.trial.plan;
+    if objective - lower_bound < AVOIDABLE_SHARE * best.overdraft_mwh * solver.terms.excess_per_mwh {
+        return;
+    }
+    let (mut caps, mut passed) = (Vec::new(), passed_hours(solver, &best.trial));
     for _ in 0..SURCHARGED_ROUNDS {
-        solver.set(best.penalty, 0.0);
-        let (terms, Plan { dispatch, warm_start, objective, lower_bound, .. }) = (&*solver.terms, &best.trial.plan);
-        let is_new = |&cap: &usize| {
-            let term = &terms.list[cap];
-            let counts = term.is_emission() && term.hours.len() == 1 && term.hours.start < solver.request.fixed_h;
-            counts && terms.is_passed(solver.window, dispatch, cap) && !caps.contains(&cap)
-        };
-        let new = Vec::from_iter((0..terms.list.len()).filter(is_new));
-        if new.is_empty() || objective - lower_bound < AVOIDABLE_SHARE * best.overdraft_mwh * terms.excess_per_mwh {
+        passed.retain(|cap| !caps.contains(cap));
+        if passed.is_empty() {
             return;
         }
-        caps.extend(new);
+        caps.append(&mut passed);
         solver.set(ExcessPenalty::BelowVoll, 0.0);
-        let surcharged =
-            plan_at_surcharge(solver, (warm_start, f64::NEG_INFINITY), solver.request.depth, (&caps, f64::INFINITY));
+        let start = (&best.trial.plan.warm_start, f64::NEG_INFINITY);
+        let surcharged = plan_at_surcharge(solver, start, solver.request.depth, (&caps, f64::INFINITY));
         solver.set(ExcessPenalty::BigM, 0.0);
         let trial = solver.dispatch_again(surcharged);
         let other = Settled::new(solver, trial, ExcessPenalty::BigM);
+        passed = passed_hours(solver, &other.trial);
         let is_better = other.uses_less(best);
         best.weigh(solver, other, is_better);
     }
+}
+
+/// The hourly emission limits of the fixed hours that a trial passes.
+fn passed_hours(solver: &WindowSolver, trial: &Trial) -> Vec<usize> {
+    let is_passed = |&cap: &usize| {
+        let term = &solver.terms.list[cap];
+        let counts = term.is_emission() && term.hours.len() == 1 && term.hours.start < solver.request.fixed_h;
+        counts && solver.terms.is_passed(solver.window, &trial.plan.dispatch, cap)
+    };
+    (0..solver.terms.list.len()).filter(is_passed).collect()
 }
 
 /// The commitment of the `last` plan as far as that goes, then the reference's, or else that of `best`.

@@ -4,6 +4,7 @@ mod base;
 mod direct;
 mod exhaustive;
 mod starts;
+mod stops;
 mod trust_region;
 
 use rand::RngExt;
@@ -105,6 +106,7 @@ impl Search {
             self.begin(task, &mut perturber, |thermal, hour| known(thermal, hour).filter(|_| round == 0));
             self.explore(task, &mut perturber);
             self.mend_shortfalls(task.problem);
+            self.stop_emitters(task);
         }
         let following = self.follow_base(task.problem);
         self.finish_without_cuts(task);
@@ -148,7 +150,7 @@ impl Search {
         self.evaluate(problem);
         self.current.clone_from(&self.solved);
         if problem.window.system.prices_overloads() {
-            self.settle_in_short_steps(task);
+            self.settle_in_short_steps(task, None);
         } else {
             self.settle(task, FIRST_SETTLING);
         }

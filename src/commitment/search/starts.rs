@@ -40,13 +40,12 @@ impl Search {
     }
 
     /// The caps of that hour alone that the solved dispatch passes.
-    fn passed_caps(&self, problem: &Problem, hour: usize) -> impl Iterator<Item = usize> {
+    pub(super) fn passed_caps(&self, problem: &Problem, hour: usize) -> impl Iterator<Item = usize> {
         let window = problem.window;
         window.caps_at(hour).iter().copied().filter(move |&index| {
             let cap = &window.caps()[index];
             let excess = self.dispatch.cap_used(window, index) - cap.most();
-            let counts = cap.hours.len() == 1 && cap.excess_price > 0.0 && !cap.is_flat;
-            counts && excess * window.mwh_per_use(index) > NO_EXCESS_MWH
+            cap.limits_one_hour() && excess * window.mwh_per_use(index) > NO_EXCESS_MWH
         })
     }
 

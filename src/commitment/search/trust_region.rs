@@ -8,16 +8,18 @@ use super::{FIRST_SETTLING, Search, Task};
 const FIRST_MOVES: usize = 4;
 /// It ends after this many steps in a row that each close less than this share of the gap, or at this gap.
 const IDLE_STEPS: usize = 6;
-const NOTABLE_SHARE: f64 = 0.01;
+pub const NOTABLE_SHARE: f64 = 0.01;
 const CLOSE_GAP: f64 = 0.003;
 
 impl Search {
-    pub(super) fn settle_in_short_steps(&mut self, task: &Task) {
+    /// A `held` thermal unit keeps its schedule.
+    pub(super) fn settle_in_short_steps(&mut self, task: &Task, held: Option<usize>) {
         let (problem, mut most_moves, mut idle_steps) = (task.problem, FIRST_MOVES, 0);
         for _ in 0..FIRST_SETTLING {
             self.descent.make_all_candidates();
             let is_done = idle_steps == IDLE_STEPS || self.gap(task) < CLOSE_GAP;
-            if is_done || !self.descent.sweep_at_most(problem, problem.free.iter().copied(), most_moves) {
+            let movers = problem.free.iter().copied().filter(|&thermal| Some(thermal) != held);
+            if is_done || !self.descent.sweep_at_most(problem, movers, most_moves) {
                 break;
             }
             self.evaluate(problem);
