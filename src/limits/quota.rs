@@ -55,6 +55,8 @@ pub struct Limits<'a> {
     pub(super) stores: Vec<Store>,
     /// See [`System::has_forecast`].
     pub is_on_forecast: bool,
+    /// The most that the forecasts miss in any hour, summed over buses and units. 0 where no limit needs it.
+    pub(super) worst_miss_mw: f64,
     /// A checksum of what a branch can change, which tells this scenario's outlook from an inherited one.
     pub(super) basis: f64,
     /// Those of the present step, in a rehearsal.
@@ -71,7 +73,10 @@ impl<'a> Limits<'a> {
         let modes = [settings.emissions.mode as u8, settings.network.model as u8].map(f64::from);
         let figures = modes.into_iter().chain([settings.penalty.unserved]).chain(demand_mw);
         let basis = figures.enumerate().map(|(place, figure)| figure * (1.0 + place as f64).sqrt()).sum();
-        Limits { system, supplied, quotas, stores, is_on_forecast: system.has_forecast(), basis, charges: None }
+        let is_on_forecast = system.has_forecast();
+        let worst_miss_mw =
+            if is_on_forecast && !system.emission_limits.is_empty() { worst_miss_mw(system) } else { 0.0 };
+        Limits { system, supplied, quotas, stores, is_on_forecast, worst_miss_mw, basis, charges: None }
     }
 
     pub fn mode(&self) -> EmissionMode {
@@ -165,6 +170,18 @@ impl Allowance {
     pub fn tolerance(&self, hours: usize) -> f64 {
         self.limit.map_or(0.0, |limit| self.amount / limit.weight * (hours as f64 / self.hours.len() as f64))
     }
+}
+
+fn worst_miss_mw(system: &System) -> f64 {
+    let [mut actual_mw, mut forecast_mw] = [(); 2].map(|()| vec![0.0; system.buses.len()]);
+    let miss_mw = |hour: usize| -> f64 {
+        system.demand.fill_by_bus(hour, &mut actual_mw);
+        system.demand_forecast.as_ref().unwrap_or(&system.demand).fill_by_bus(hour, &mut forecast_mw);
+        let of_buses = actual_mw.iter().zip(&forecast_mw).map(|(actual, forecast)| actual - forecast);
+        let of_units = system.units.iter().map(|unit| unit.max_mw_at(hour) - unit.forecast_max_mw_at(hour));
+        of_buses.chain(of_units).map(f64::abs).sum()
+    };
+    (0..system.clock.hours).map(miss_mw).fold(0.0, f64::max)
 }
 
 /// What the unit's last MWh of an hour at full output takes: a scale for prices.

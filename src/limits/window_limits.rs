@@ -21,6 +21,8 @@ const FORECAST_CUSHION: f64 = 0.05;
 /// A long period ends so seldom that it can afford more: that share of demand at the dirtiest unit's rate, up to this
 /// share of the hour's allowance.
 const LONG_PERIOD_CUSHION: f64 = 0.5;
+/// No cushion is more than this multiple of the forecasts' worst miss, at that rate. Over 1, since a miss can start a unit.
+const WORST_MISSES: f64 = 2.0;
 /// What is left of a cushion that is thinned. A larger share takes more plans to get out of the way.
 const THINNED_SHARE: f64 = 0.3;
 
@@ -99,7 +101,9 @@ impl WindowLimit {
                 FORECAST_CUSHION * quota.use_per_mwh * hours.clone().map(|hour| forecast.total_mw(hour)).sum::<f64>()
             };
             let more = if is_long { on_demand().min(LONG_PERIOD_CUSHION * most) } else { 0.0 };
-            least_cushion_per_h.max(more / hours.len() as f64)
+            least_cushion_per_h
+                .max(more / hours.len() as f64)
+                .min(WORST_MISSES * limits.worst_miss_mw * quota.use_per_mwh)
         });
         let is_hourly = quota.limit().is_some_and(|limit| limit.period == Period::Hour);
         let like = place.checked_sub(if is_hourly { 24 } else { 1 }).filter(|_| hours.start >= seen.start + fixed_h);

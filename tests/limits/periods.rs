@@ -114,9 +114,19 @@ fn a_cushion_against_forecast_errors_does_not_leave_reserve_short() {
         ("demand_forecast", &hourly("system", [100; 24])),
         ("reserve", &hourly("system", [30; 24])),
     ];
-    let sandbox = limited("", "system,CO2,total,280000", [100; 24], &tables);
-    assert_near(sandbox.cost(""), 24.0 * (90.0 * 20.0 + 10.0 * 50.0), 1e-6);
+    let sandbox = limited("", "system,CO2,total,280000", [95; 24], &tables);
+    assert_near(sandbox.cost(""), 24.0 * (85.0 * 20.0 + 10.0 * 50.0), 1e-6);
     sandbox.assert_no_violation();
+}
+
+#[test]
+fn a_forecast_that_is_right_holds_nothing_back() {
+    // Coal saves 80 for each MWh over `peaker`, which the first day needs, and 30 over gas. So all 1,200 MWh go then.
+    let units = "unit,bus,max_mw,cost_linear\ncoal,b,200,20\ngas,b,100,50\npeaker,b,100,100\n";
+    let demand_mw = || [150; 24].into_iter().chain([100; 24]);
+    let tables = [("units", units), ("demand_forecast", &hourly("system", demand_mw()))];
+    let sandbox = limited("", "system,CO2,total,1200000", demand_mw(), &tables);
+    assert_near(sandbox.cost(""), 1200.0 * 20.0 + 4800.0 * 50.0, 1e-2);
 }
 
 #[test]
