@@ -68,3 +68,25 @@ fn a_last_limit_that_is_the_sum_of_the_others_is_no_row_of_totals() {
     sandbox.cost("");
     assert_near(sandbox.energy_mwh("coal"), 500.0, 1e-6);
 }
+
+#[test]
+fn limits_that_overlap_are_met_in_the_hours_that_they_share() {
+    // Each must save 10,000 MWh of coal, and one saving in the middle third serves both.
+    let sandbox = spanned(&[("total", 62_000.0, Some(0), Some(480)), ("total", 62_000.0, Some(240), Some(720))], 720);
+    assert_near(sandbox.cost(""), 720.0 * 150.0 * 20.0 + 10_000.0 * 30.0, 1.0);
+    sandbox.assert_no_violation();
+}
+
+#[test]
+fn a_budget_is_kept_for_a_limit_that_begins_later() {
+    // The last 240 hours need 12,000 of the 13,000 MWh of water.
+    let units = "unit,bus,kind,max_mw,cost_linear\ncoal,b,thermal,100,30\nhydro,b,hydro,100,0\n";
+    let budgets = format!("unit,start,end,max_mwh\nhydro,{},{},13000\n", time(0), time(720));
+    for limit in ["total,12000000", "day,1200000", "hour,50000"] {
+        let limits = format!("region,pollutant,period,limit_kg,start\nsystem,CO2,{limit},{}\n", time(480));
+        let tables = [("units", units), ("energy_budgets", &budgets), ("emission_limits", &limits)];
+        let sandbox = limited("", "", [100; 720], &tables);
+        assert_near(sandbox.cost(""), (72_000.0 - 13_000.0) * 30.0, 1.0);
+        sandbox.assert_no_violation();
+    }
+}

@@ -25,7 +25,7 @@ pub struct LoadBlock {
     grid: (usize, Arc<Topology>),
 }
 
-/// Hours in which no long allowance begins or ends.
+/// Hours in which no long allowance begins or ends, and no other rule changes.
 pub struct Stage {
     pub hours: Range<usize>,
     pub blocks: Range<usize>,
@@ -61,6 +61,7 @@ impl<'a> BlockModel<'a> {
         let (system, now) = (ahead.limits.system, ahead.now);
         let mut cuts: Vec<usize> = long.iter().flat_map(|own| [own.hours.start, own.hours.end]).collect();
         cuts.extend([now, near_end].iter().chain(ends));
+        cuts.extend(ahead.changes_of_rule(cuts.iter().copied().fold(now, usize::max)));
         cuts.sort_unstable();
         cuts.dedup();
         let hours = now..cuts[cuts.len() - 1];

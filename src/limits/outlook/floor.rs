@@ -1,6 +1,7 @@
 //! What the hours ahead must emit if demand is to be served.
 
 use super::program::BlockLp;
+use crate::limits::foresight::LongAllowance;
 use crate::model::Unit;
 
 /// A unit is needed in a block if it gives more than this.
@@ -17,9 +18,10 @@ pub fn sparing<'a>(planned: &BlockLp<'a>, long: &[usize], share: f64) -> BlockLp
     program
 }
 
-/// For the allowances that depend on commitment, uses by hour that keep them all. `None` if whole units may need more.
-pub fn easy_floors(planned: &BlockLp) -> Option<Vec<(usize, Vec<f64>)>> {
-    let (limits, long) = (planned.model.ahead.limits, planned.model.long);
+/// For those of the first `long` allowances that depend on commitment, uses by hour that keep them all. `None` if whole
+/// units may need more.
+pub fn easy_floors(planned: &BlockLp, long: &[LongAllowance]) -> Option<Vec<(usize, Vec<f64>)>> {
+    let limits = planned.model.ahead.limits;
     let lumpy: Vec<usize> = (0..long.len()).filter(|&index| limits.is_lumpy(long[index].quota)).collect();
     if lumpy.is_empty() {
         return Some(Vec::new());

@@ -1,5 +1,7 @@
 //! The rows and columns that the outlook's LP starts with.
 
+use std::collections::HashMap;
+
 use super::blocks::{BlockModel, LoadBlock, Stage};
 use super::reservoirs::{StageBalance, add_balances};
 use crate::dispatch::Rate;
@@ -61,6 +63,8 @@ struct Builder<'a> {
     charges: Vec<(&'a Quota, f64)>,
     /// By block.
     networks: Vec<NetworkLp>,
+    /// By quota and the place of an allowance that is not long.
+    period_rows: HashMap<(usize, usize), Row>,
 }
 
 pub fn build(model: &BlockModel) -> (Lp, Vec<NetworkLp>, Layout) {
@@ -73,7 +77,15 @@ pub fn build(model: &BlockModel) -> (Lp, Vec<NetworkLp>, Layout) {
         ..Layout::default()
     };
     let uses = vec![Vec::new(); system.units.len()];
-    let mut builder = Builder { model, lp: Lp::default(), layout, uses, charges: Vec::new(), networks: Vec::new() };
+    let mut builder = Builder {
+        model,
+        lp: Lp::default(),
+        layout,
+        uses,
+        charges: Vec::new(),
+        networks: Vec::new(),
+        period_rows: HashMap::new(),
+    };
     let even_rows: Vec<Row> = (0..model.long.len()).map(|long| builder.add_long(long)).collect();
     builder.layout.balances = vec![Vec::new(); system.units.len()];
     builder.layout.flows = vec![Vec::new(); system.units.len()];
@@ -96,7 +108,7 @@ pub fn build(model: &BlockModel) -> (Lp, Vec<NetworkLp>, Layout) {
                     rows.extend(stage.is_near.then_some((even_rows[long], quota)));
                 }
                 (None, Some(limit)) if limit.period == Period::Hour => hourly.push(quota),
-                (None, _) => rows.push((builder.add_quota_row(quota, pooled(model, index, stage)), quota)),
+                (None, _) => rows.push((builder.pool(index, stage), quota)),
             }
         }
         let mut stores = vec![None; system.units.len()];
@@ -146,6 +158,20 @@ impl Builder<'_> {
     fn add_quota_row(&mut self, quota: &Quota, amount: f64) -> Row {
         let high = amount / (quota.use_per_mwh * self.layout.unit_h);
         self.lp.add_row(f64::NEG_INFINITY, high, self.layout.penalty(quota), &[])
+    }
+
+    /// The row of a quota that has no long allowance in a stage. Stages that lie within one period share its row.
+    fn pool(&mut self, index: usize, stage: &Stage) -> Row {
+        let (quota, amount) = (&self.model.ahead.limits.quotas[index], pooled(self.model, index, stage));
+        let covers = |&place: &usize| overlap(&quota.allowances[place].hours, &stage.hours) == stage.hours;
+        let period = quota.places_in(&stage.hours).next().filter(covers).map(|place| (index, place));
+        if let Some(&row) = period.and_then(|period| self.period_rows.get(&period)) {
+            self.lp.shift_row(row, amount / (quota.use_per_mwh * self.layout.unit_h));
+            return row;
+        }
+        let row = self.add_quota_row(quota, amount);
+        self.period_rows.extend(period.map(|period| (period, row)));
+        row
     }
 
     /// Adds the allowance's own row, and gives that of its even share.

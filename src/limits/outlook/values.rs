@@ -30,6 +30,7 @@ pub fn renewed_outlook(ahead: &Foresight) -> Option<Outlook> {
     if long.is_empty() || old.basis == ahead.limits.basis && long.iter().all(is_served) {
         return None;
     }
+    let long = ahead.with_later_allowances(long);
     Some(solve(ahead, &long, &window_ends(ahead, &long)))
 }
 
@@ -45,7 +46,9 @@ fn window_ends(ahead: &Foresight, long: &[LongAllowance]) -> Vec<usize> {
         if is_large(ahead, MANY_UNITS) && !ahead.ledger.outlook.is_tight { LONG_LIFE_SHARE } else { LIFE_SHARE };
     let life_h = ((share * rest_h as f64) as usize).min(LONGEST_LIFE_H - 1);
     let knows_no_level = ahead.limits.mode() == EmissionMode::Fuzzy && ahead.ledger.mean_level().is_none();
-    let last = first + if knows_no_level { 0 } else { life_h };
+    // An allowance that comes into force gets an outlook, and a reference schedule, of its own.
+    let waits_h = long.iter().filter_map(|own| own.hours.start.checked_sub(ahead.now + ahead.fixed_h));
+    let last = first + if knows_no_level { 0 } else { waits_h.fold(life_h, usize::min) };
     (first..=last).step_by(ahead.limits.system.settings.commitment.step_hours).collect()
 }
 
@@ -56,7 +59,8 @@ fn solve(ahead: &Foresight, long: &[LongAllowance], window_ends: &[usize]) -> Ou
     let model = BlockModel::new(ahead, long, near_end);
     let mut program = BlockLp::new(&model);
     program.solve();
-    let easy = floor::easy_floors(&program);
+    let long = &long[..long.partition_point(|own| own.hours.start < near_end)];
+    let easy = floor::easy_floors(&program, long);
     let (is_tight, easy) = (easy.is_none(), easy.filter(|_| is_large(ahead, MANY_UNITS)).unwrap_or_default());
     let shares = if easy.is_empty() { &CURVE_SHARES[..] } else { &SHORT_CURVE_SHARES };
     let mut outlook = Outlook { basis: ahead.limits.basis, allocations: Vec::new(), level: 0.0, is_tight };

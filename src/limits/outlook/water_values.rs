@@ -36,7 +36,7 @@ pub fn renewed_water_plan(ahead: &Foresight) -> Option<WaterPlan> {
     let next = |&hour: &usize| Some(hour + stage_h.max((STAGE_GROWTH * (hour - ahead.now) as f64) as usize));
     let later = std::iter::successors(Some(first_end + life_h), next).take_while(|&hour| hour < horizon_h);
     let cuts: Vec<usize> = later.chain([horizon_h]).collect();
-    let long = ahead.long_allowances();
+    let long = ahead.with_later_allowances(ahead.long_allowances());
     let model = BlockModel::in_stages(ahead, &long, ahead.now, &cuts, if has_many { 0 } else { BLOCKS_OF_STAGE });
     let mut program = BlockLp::new(&model);
     program.solve();
