@@ -72,6 +72,25 @@ fn a_unit_is_left_to_be_forced_out_where_that_is_cheaper() {
 }
 
 #[test]
+fn a_peak_beside_an_overhaul_does_not_pass_for_what_cancelling_it_regains() {
+    let units = "unit,bus,min_mw,max_mw,cost_linear,eoh_limit,maintenance_h,initial_hours\n\
+                 cc,b,10,100,20,100,100,5\ngas,b,0,100,21,,,\n";
+    let plan = format!("unit,start,end\ncc,{},{}\n", time(200), time(300));
+    // The overhaul reaches the horizon's end, or has a second peak after it.
+    for hours in [264, 300, 360] {
+        let (sandbox, demand) = (Sandbox::new(), hourly("system", peak_at(150, 200).chain(peak_at(150, hours - 200))));
+        sandbox.scenario("s", "", &[("units", units), ("demand", &demand), ("maintenance", &plan)]);
+        // A start takes 20 EOH, which leaves 80 h before the overhaul. Each saves 80 on gas, and 20 more at a peak.
+        let (peaks, on_h) = if hours > 300 { (2.0, 140.0) } else { (1.0, 80.0) };
+        let spared = 21.0 * (80.0 * hours as f64 + peaks * 400.0) - 80.0 * on_h - peaks * 4.0 * 20.0;
+        let cost = sandbox.cost(PACED);
+        assert!(cost <= spared + 1e-3, "{hours} h: {cost} against {spared}");
+        // A repair has no trial runs to fall back on.
+        sandbox.run("audit s --repair --out o").exits(0);
+    }
+}
+
+#[test]
 fn a_unit_that_lasts_is_not_priced() {
     let sandbox = worn(100, [80; 96], 48, None);
     assert_near(sandbox.cost(PACED), 80.0 * 96.0 * 40.0, 1e-3);

@@ -17,10 +17,14 @@ pub const RUNGS: [f64; 6] = [0.0, 0.02, 0.06, 0.2, 1.0, 5.0];
 pub struct Ladder {
     /// By unit: whether pacing it pays.
     pub pays: Vec<bool>,
+    /// Whether it pays to leave units to be forced out where that looks cheaper.
+    pub(super) forcing_pays: bool,
     /// By unit: what the shares of `RUNGS` are of.
     pub scales: Vec<f64>,
     /// By rung, unit and hour: the EOH gathered before that hour. There is only the first rung if no unit runs short.
     gathered: Vec<Arc<[Vec<f64>]>>,
+    /// By hour: the capacity that is not in planned maintenance, less demand, both as forecast.
+    pub(super) spare_mw: Arc<[f64]>,
 }
 
 pub fn is_paced(unit: &Unit) -> bool {
@@ -37,7 +41,14 @@ pub fn allowed_eoh(unit: &Unit, eoh: f64, (hours, wanted): (usize, f64)) -> f64 
 
 impl Ladder {
     pub fn new(system: &System, scales: Vec<f64>, rehearse: &Rehearse) -> Self {
-        let mut ladder = Ladder { pays: vec![true; scales.len()], scales, gathered: Vec::new() };
+        let demand = system.demand_forecast.as_ref().unwrap_or(&system.demand);
+        let spare_at = |(hour, out_mw): (usize, f64)| {
+            let units = system.units.iter().filter(|unit| unit.service.contains(hour));
+            units.map(|unit| unit.forecast_max_mw_at(hour)).sum::<f64>() - out_mw - demand.total_mw(hour)
+        };
+        let spare_mw = system.planned_maintenance_mw().into_iter().enumerate().map(spare_at).collect();
+        let mut ladder =
+            Ladder { pays: vec![true; scales.len()], forcing_pays: true, scales, gathered: Vec::new(), spare_mw };
         let mut priced = vec![Vec::<Range<usize>>::new(); system.units.len()];
         for (rung, share) in RUNGS.into_iter().enumerate() {
             let last = priced.iter().flatten().map(|hours| hours.end).max();

@@ -59,7 +59,8 @@ impl Pacer<'_> {
     /// The plan's objective and bound are costs: no price of EOH is in them.
     pub fn plan<'a>(&self, window: &mut Window<'a>, plan_window: &mut PlanWindow<'_, 'a>) -> (Plan, WindowLimits) {
         let (seen, units) = (window.first_hour..window.first_hour + window.hours, window.units.clone());
-        let pace = |counter: &Counter| counter.pace(window.system, self.ladder, &seen, self.may_be_forced);
+        let may_be_forced = self.may_be_forced && self.ladder.forcing_pays;
+        let pace = |counter: &Counter| counter.pace(window.system, self.ladder, &seen, may_be_forced);
         let paces: Vec<Pace> = self.counters.iter().map(pace).collect();
         let mut plan_at = |window: &mut Window<'a>, prices: &[f64], forced: &[(usize, Vec<bool>)]| {
             window.units.clone_from(&units);

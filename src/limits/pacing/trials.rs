@@ -22,17 +22,21 @@ impl Ladder {
         let is_small = short.len() * system.units.len() * system.clock.hours <= TRIAL_UNIT_HOURS;
         let effort = if is_small { system.settings.commitment.effort } else { Effort::Fast };
         let mut least = cost(self, effort);
-        let mut try_change = |change: &dyn Fn(&mut [bool])| {
+        let mut try_change = |change: &dyn Fn(&mut Ladder)| {
             let mut other = self.clone();
-            change(&mut other.pays);
+            change(&mut other);
             let own = cost(&other, effort);
             if own < least - CLEAR_GAIN * least.abs() {
                 (*self, least) = (other, own);
             }
         };
-        try_change(&|pays| pays.fill(false));
+        if is_small {
+            // Each window decides anew whether a unit is left to be forced out, and changing course wastes starts.
+            try_change(&|own| own.forcing_pays = false);
+        }
+        try_change(&|own| own.pays.fill(false));
         for &unit in short.iter().filter(|_| is_small && short.len() > 1) {
-            try_change(&|pays| pays[unit] = !pays[unit]);
+            try_change(&|own| own.pays[unit] = !own.pays[unit]);
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::ladder::{Ladder, allowed_eoh};
-use crate::model::{System, overlap};
+use crate::model::{LOST_LOAD_MW, System};
 
 /// An EOH that is used even on the top rung keeps demand served. It is worth this multiple of that rung's price.
 const NEEDED_MULTIPLE: f64 = 100.0;
@@ -54,10 +54,26 @@ impl Counter {
         // No rehearsal has the unit during its overhaul, so the poorer of the times on either side stands for that.
         let before = overhaul.start.saturating_sub(overhaul.len())..overhaul.start;
         let sides = [before, overhaul.end..(overhaul.end + overhaul.len()).min(horizon_h)];
-        let hourly = sides.iter().filter(|side| !side.is_empty()).map(|side| worth(side) / side.len() as f64);
-        let regained_h = overhaul.len() - overlap(overhaul, &forced).len();
-        worth(&forced) - regained_h as f64 * hourly.reduce(f64::min).unwrap_or(0.0)
+        let regained = overhaul.clone().filter(|hour| !forced.contains(hour));
+        let mut regained_spare_mw = Vec::from_iter(regained.map(|hour| ladder.spare_mw[hour] + unit.max_mw));
+        regained_spare_mw.sort_by(f64::total_cmp);
+        let hourly = sides.into_iter().filter_map(|side| {
+            let like = like_hours(side, &ladder.spare_mw, &regained_spare_mw);
+            let spells = like.chunk_by(|a, b| a + 1 == *b).map(|spell| spell[0]..spell[0] + spell.len());
+            (!like.is_empty()).then(|| spells.map(|spell| worth(&spell)).sum::<f64>() / like.len() as f64)
+        });
+        worth(&forced) - regained_spare_mw.len() as f64 * hourly.reduce(f64::min).unwrap_or(0.0)
     }
+}
+
+/// The hours of `side` that can each stand for one with `wanted_spare_mw`, which rises. None is tighter than the one
+/// that it stands for: overhauls are put between peaks, and cancelling one regains no peak.
+fn like_hours(side: Range<usize>, spare_mw: &[f64], wanted_spare_mw: &[f64]) -> Vec<usize> {
+    let (mut hours, mut wanted) = (Vec::from_iter(side), wanted_spare_mw.iter().peekable());
+    hours.sort_by(|&a, &b| spare_mw[a].total_cmp(&spare_mw[b]));
+    hours.retain(|&hour| wanted.next_if(|&&mw| spare_mw[hour] >= mw - LOST_LOAD_MW).is_some());
+    hours.sort_unstable();
+    hours
 }
 
 /// The price at which a unit with this demand `curve` gathers `eoh`.
