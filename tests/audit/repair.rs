@@ -88,3 +88,35 @@ fn a_plan_is_moved_until_it_holds() {
     assert_eq!(sandbox.read("fixed/maintenance.csv"), sandbox.read("plan.csv"));
     assert_eq!(audit(&sandbox, "--maintenance fixed/maintenance.csv"), []);
 }
+
+/// `cc` has 100 EOH left for the 200 hours before its overhaul. Demand needs it in hours 150 to 156.
+fn worn(more_units: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let units = format!(
+        "unit,bus,min_mw,max_mw,cost_linear,eoh_limit,maintenance_h,initial_hours,eoh_initial\n\
+         cc,b,10,100,20,100,100,5,0\ngas,b,0,100,21,,,,\n{more_units}"
+    );
+    let demand = hourly("system", (0..300).map(|hour| if (150..156).contains(&hour) { 180 } else { 80 }));
+    sandbox.scenario("grid", "", &[("units", &units), ("demand", &demand)]);
+    sandbox
+}
+
+#[test]
+fn an_overhaul_stays_where_bringing_it_forward_would_shed_demand() {
+    let sandbox = worn("");
+    plan::write_plan(&sandbox, &[("cc", 200, 300)]);
+    assert_eq!(audit(&sandbox, "--maintenance plan.csv --repair"), []);
+    assert_eq!(sandbox.read("out/maintenance.csv"), sandbox.read("plan.csv"));
+    // 24,600 MWh at 21, less what `cc` saves in a start and 80 hours: 100 in each of the peak's 6, and 80 in the rest.
+    assert_near(sandbox.summary("out")["total_cost"].as_f64().unwrap(), 510_080.0, 1e-3);
+}
+
+#[test]
+fn one_overhaul_stays_while_another_comes_forward() {
+    // `old` cannot run an hour, so no pacing brings it to its overhaul.
+    let sandbox = worn("old,b,1,1,5,1000,10,5,1000\n");
+    plan::write_plan(&sandbox, &[("cc", 200, 300), ("old", 290, 300)]);
+    assert_eq!(audit(&sandbox, "--maintenance plan.csv --repair"), []);
+    plan::write_plan(&sandbox, &[("cc", 200, 300), ("old", 0, 10)]);
+    assert_eq!(sandbox.read("out/maintenance.csv"), sandbox.read("plan.csv"));
+}

@@ -6,6 +6,8 @@ mod plan;
 
 pub use baseline::{Baseline, Change};
 
+use std::collections::BTreeSet;
+
 use super::walk::{Visit, simulate};
 use super::{Checker, Supplied};
 use crate::model::{Penalties, System, Unit};
@@ -16,6 +18,28 @@ const DEVIATION_PER_SHORTFALL: f64 = 1000.0;
 
 /// Moving an outage changes how units run, and so when counters fill. This many simulations may chase that.
 const PLAN_ROUNDS: usize = 6;
+
+/// Within this many unit-hours of trials, whether to move an outage or to pace is decided for each unit by itself.
+const TRIAL_UNIT_HOURS: usize = 200_000;
+
+/// Penalties within this share of each other differ only by the search's own noise.
+const SAME_PENALTY: f64 = 0.001;
+
+/// What a repaired schedule leaves wrong.
+#[derive(Default)]
+struct Faults {
+    violations: usize,
+    penalty_cost: f64,
+}
+
+impl Faults {
+    /// A count does not tell a large shortfall from a small one, so penalties come first, short of a clean schedule.
+    fn are_less_than(&self, other: &Faults) -> bool {
+        let saved = other.penalty_cost - self.penalty_cost;
+        let is_clear = self.violations > 0 && saved.abs() > SAME_PENALTY * other.penalty_cost.max(1.0);
+        if is_clear { saved > 0.0 } else { self.violations < other.violations }
+    }
+}
 
 pub struct Repair {
     /// With the repaired maintenance plan, where one was supplied.
@@ -33,42 +57,79 @@ impl Repair {
         baseline: &Baseline,
         watch: &dyn Fn(usize) -> Result<(), E>,
     ) -> Result<Self, E> {
-        let mut guide = guide_near(system, supplied, baseline);
+        let guide = guide_near(system, supplied, baseline);
         let mut steered = system.clone();
         if guide.change_cost.is_some() {
             outrank(&mut steered, guide.deviation_cost_per_mwh);
             steered.drop_forecasts();
         }
-        if let Some(cover) = supplied.plan {
-            let mut plan = plan::Plan::new(system, cover);
-            let mut forced = baseline.forced.clone();
-            for round in 0..PLAN_ROUNDS {
-                plan.forestall(&forced, round);
-                plan.place_into(&mut steered);
-                if round + 1 == PLAN_ROUNDS || system.units.iter().all(|unit| unit.eoh_limit.is_none()) {
-                    break;
-                }
-                forced.clear();
-                simulate(&steered, &guide, |hour| {
-                    forced.extend(baseline::forced_in(system, hour));
-                    watch(hour.hour)
-                })?;
-                if forced.is_empty() {
-                    break;
-                }
-            }
-        }
-        // Moving an outage is the lesser change, so counters are spared only for what that has left.
-        (guide.paces_eoh, guide.shuns_forced_maintenance) = (true, supplied.plan.is_some());
-        Ok(Repair {
+        let paced = Guide { paces_eoh: true, shuns_forced_maintenance: supplied.plan.is_some(), ..guide.clone() };
+        let of_steered = |steered: System| Repair {
             system: System {
                 units: steered.units.clone(),
                 demand_forecast: steered.demand_forecast.clone(),
                 ..system.clone()
             },
             steered,
-            guide,
-        })
+            guide: paced.clone(),
+        };
+        let Some(cover) = supplied.plan else { return Ok(of_steered(steered)) };
+        // The outages of a unit that `may_move` forestall its forced maintenance. Pacing has to spare the others.
+        // Also gives the units for which that was done.
+        let attempt = |may_move: &[bool]| {
+            let (mut plan, mut steered) = (plan::Plan::new(system, cover), steered.clone());
+            let (mut forced, mut moved) = (baseline.forced.clone(), BTreeSet::new());
+            let is_settled = system.units.iter().zip(may_move).all(|(unit, may)| !may || unit.eoh_limit.is_none());
+            for round in 0..PLAN_ROUNDS {
+                forced.retain(|own| may_move[own.0.0]);
+                if round > 0 && forced.is_empty() {
+                    break;
+                }
+                plan.forestall(&forced, round);
+                plan.place_into(&mut steered);
+                moved.extend(forced.drain(..).map(|own| own.0.0));
+                if round + 1 == PLAN_ROUNDS || is_settled {
+                    break;
+                }
+                simulate(&steered, &guide, |hour| {
+                    forced.extend(baseline::forced_in(system, hour));
+                    watch(hour.hour)
+                })?;
+            }
+            Ok((of_steered(steered), moved))
+        };
+        // Moving an outage is the lesser change, so it is given up only where pacing keeps the rules better.
+        let mut may_move = vec![true; system.units.len()];
+        let (mut best, moved) = attempt(&may_move)?;
+        if moved.is_empty() {
+            return Ok(best);
+        }
+        let mut least = best.faults(supplied, watch)?;
+        let is_small = moved.len() * system.units.len() * system.clock.hours <= TRIAL_UNIT_HOURS;
+        let singly = moved.iter().filter(|_| is_small && moved.len() > 1).map(|&unit| unit..unit + 1);
+        for units in std::iter::once(0..system.units.len()).chain(singly) {
+            if least.violations == 0 {
+                break;
+            }
+            let mut changed = may_move.clone();
+            changed[units].iter_mut().for_each(|may| *may = !*may);
+            let (other, _) = attempt(&changed)?;
+            let faults = other.faults(supplied, watch)?;
+            if faults.are_less_than(&least) {
+                (best, least, may_move) = (other, faults, changed);
+            }
+        }
+        Ok(best)
+    }
+
+    fn faults<E>(&self, supplied: Supplied, watch: &dyn Fn(usize) -> Result<(), E>) -> Result<Faults, E> {
+        let mut faults = Faults::default();
+        self.walk(supplied, &mut |hour, violations| {
+            faults.violations += violations.len();
+            faults.penalty_cost += hour.summed(&self.system).penalty_cost;
+            watch(hour.hour)
+        })?;
+        Ok(faults)
     }
 
     /// Walks the repaired schedule, with whatever violations it could not avoid.
