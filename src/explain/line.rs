@@ -1,11 +1,14 @@
 //! A line's flow: who causes it, and what redispatch did about it.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Answer, ExplainedHour, NEAR_MW, Reason, headed, mw, reason};
 use crate::{
-    model::{LineId, NetworkModel},
+    error::Error,
+    model::{LineId, NetworkModel, UnitId},
     network::{Flowgate, Topology},
     words::{number, percent},
 };
@@ -24,6 +27,8 @@ struct Contribution<'a> {
 
 #[derive(Serialize)]
 struct Move<'a> {
+    #[serde(skip)]
+    id: UnitId,
     unit: &'a str,
     merit_output_mw: f64,
     output_mw: f64,
@@ -31,7 +36,7 @@ struct Move<'a> {
     flow_change_mw: Option<f64>,
 }
 
-pub(super) fn explain(moment: &ExplainedHour, id: LineId) -> Answer {
+pub(super) fn explain(moment: &ExplainedHour, id: LineId) -> Result<Answer, Error> {
     let (line, record) = (&moment.system.lines[id.0], moment.record.lines[id.0]);
     let [from, to] = [line.from, line.to].map(|bus| &moment.system.buses[bus.0].name);
     let topology = moment.topology();
@@ -57,21 +62,22 @@ pub(super) fn explain(moment: &ExplainedHour, id: LineId) -> Answer {
     };
     if moment.system.settings.network.model == NetworkModel::Copperplate {
         answer.reasons.push(reason("network", "The run's network model is copperplate, which leaves lines out."));
-        return answer;
+        return Ok(answer);
     }
     if line.is_out(moment.record.hour) {
         let is_planned = line.maintenance.iter().any(|span| span.contains(moment.record.hour));
         let cause = if is_planned { "is in maintenance" } else { "has failed" };
         answer.reasons.push(reason("outage", format!("It {cause}, and is out of service.")));
-        return answer;
+        return Ok(answer);
     }
     answer.reasons.push(limit_reason(moment, id));
-    answer.reasons.extend(moment.security_reasons(|flowgate| match flowgate {
+    let concerns = |flowgate: Flowgate| match flowgate {
         Flowgate::Interface { interface } => {
             moment.system.interfaces[interface.0].lines.iter().any(|term| term.0 == id)
         }
         _ => flowgate.line() == Some(id),
-    }));
+    };
+    answer.reasons.extend(moment.security_reasons(concerns));
     match &factors {
         Some(factors) => add_contributions(&mut answer, moment, &topology, id, factors),
         None => {
@@ -81,8 +87,22 @@ pub(super) fn explain(moment: &ExplainedHour, id: LineId) -> Answer {
             answer.reasons.push(reason("price", text));
         }
     }
-    add_redispatch(&mut answer, moment, id, factors.as_deref());
-    answer
+    let (mut relieved, logged): (Vec<_>, Vec<_>) = moment.moves(concerns)?.into_iter().unzip();
+    relieved.extend(moment.binding_limits().iter().map(|own| own.flowgate).filter(|&own| concerns(own)));
+    // A link has no factors, nor has a limit that altered inputs have taken out of service.
+    relieved.retain(|&own| topology.at(moment.system, moment.record.hour).has(own));
+    if relieved.is_empty() && factors.is_some() {
+        relieved.push(Flowgate::Line(id));
+    }
+    let moves = add_redispatch(&mut answer, moment, id, factors.as_deref());
+    if !moves.is_empty() {
+        let mut seen = BTreeSet::new();
+        let limits = relieved.into_iter().filter(|&limit| seen.insert(limit));
+        let pairs = limits.flat_map(|limit| add_relative_contributions(&mut answer, moment, &topology, limit, &moves));
+        answer.figures["relative_contributions"] = pairs.collect();
+    }
+    answer.reasons.extend(logged);
+    Ok(answer)
 }
 
 fn limit_reason(moment: &ExplainedHour, id: LineId) -> Reason {
@@ -127,18 +147,25 @@ fn add_contributions(answer: &mut Answer, moment: &ExplainedHour, topology: &Top
         vec![share.unit.into(), number(share.output_mw, 1), number(share.factor, 4), number(share.flow_mw, 1)]
     });
     let title = "Contributions, each unit's output being sent to the demand of its island";
-    answer.lists.push((title, headed(&["unit", "output, MW", "factor", "flow, MW"], rows)));
+    answer.lists.push((title.into(), headed(&["unit", "output, MW", "factor", "flow, MW"], rows)));
     answer.figures["contributions"] = json!(shares);
     for (key, flow_mw) in [("link_flow_mw", links_mw), ("shift_flow_mw", shift_mw), ("other_flow_mw", other_mw)] {
         answer.figures[key] = flow_mw.into();
     }
 }
 
-fn add_redispatch(answer: &mut Answer, moment: &ExplainedHour, id: LineId, factors: Option<&[f64]>) {
+/// Gives the units that left the merit order.
+fn add_redispatch<'a>(
+    answer: &mut Answer,
+    moment: &ExplainedHour<'a>,
+    id: LineId,
+    factors: Option<&[f64]>,
+) -> Vec<Move<'a>> {
     let (system, record) = (moment.system, &moment.record);
-    let units = system.units.iter().zip(&record.units);
-    let moved = units.filter(|(_, record)| (record.output_mw - record.merit_output_mw).abs() > NEAR_MW);
-    let mut moves = Vec::from_iter(moved.map(|(unit, record)| Move {
+    let units = system.units.iter().zip(&record.units).enumerate();
+    let moved = units.filter(|(_, (_, record))| (record.output_mw - record.merit_output_mw).abs() > NEAR_MW);
+    let mut moves = Vec::from_iter(moved.map(|(index, (unit, record))| Move {
+        id: UnitId(index),
         unit: &unit.name,
         merit_output_mw: record.merit_output_mw,
         output_mw: record.output_mw,
@@ -149,7 +176,8 @@ fn add_redispatch(answer: &mut Answer, moment: &ExplainedHour, id: LineId, facto
     answer.figures["redispatch"] = json!(moves);
     answer.figures["redispatch_cost"] = record.redispatch_cost.into();
     if moves.is_empty() {
-        return answer.reasons.push(reason("redispatch", "No unit was redispatched in this hour."));
+        answer.reasons.push(reason("redispatch", "No unit was redispatched in this hour."));
+        return moves;
     }
     let lowered_mw: f64 = moves.iter().map(|moved| (moved.merit_output_mw - moved.output_mw).max(0.0)).sum();
     let binding: Vec<_> = moment.binding_limits().iter().map(|own| own.flowgate.in_words(system)).collect();
@@ -171,29 +199,39 @@ fn add_redispatch(answer: &mut Answer, moment: &ExplainedHour, id: LineId, facto
         let change = moved.flow_change_mw.map_or("-".into(), |change_mw| number(change_mw, 1));
         vec![moved.unit.into(), number(moved.merit_output_mw, 1), number(moved.output_mw, 1), change]
     });
-    answer.lists.push(("Redispatch", headed(&["unit", "merit order, MW", "output, MW", "change in flow, MW"], rows)));
-    let direction = if record.lines[id.0].flow_mw < 0.0 { -1.0 } else { 1.0 };
-    add_relative_contributions(answer, &moves, direction);
+    answer
+        .lists
+        .push(("Redispatch".into(), headed(&["unit", "merit order, MW", "output, MW", "change in flow, MW"], rows)));
+    moves
 }
 
-/// For each unit that was lowered and each that was raised, the relief of the line for each MW moved between them.
-fn add_relative_contributions(answer: &mut Answer, moves: &[Move], direction: f64) {
+/// For each unit that was lowered and each that was raised, the relief of `limit` for each MW moved between them.
+/// Gives the pairs for the summary.
+fn add_relative_contributions(
+    answer: &mut Answer,
+    moment: &ExplainedHour,
+    topology: &Topology,
+    limit: Flowgate,
+    moves: &[Move],
+) -> Vec<Value> {
+    let (factors, words) = (&moment.factors(topology, limit), &limit.in_words(moment.system));
+    let outward = moment.pressed_side(topology.at(moment.system, moment.record.hour), limit).outward();
     let of_side = |is_raised: bool| {
         let side = moves.iter().filter(move |own| (own.output_mw > own.merit_output_mw) == is_raised);
-        side.filter_map(move |own| {
-            Some((own.unit, direction * own.flow_change_mw? / (own.output_mw - own.merit_output_mw)))
-        })
+        side.map(move |own| (own.unit, outward * factors[topology.nodes().of_unit(own.id).0]))
     };
     let pairs = of_side(false).flat_map(|(lowered, from)| {
-        of_side(true)
-            .map(move |(raised, to)| json!({"lowered": lowered, "raised": raised, "relative_contribution": from - to}))
+        of_side(true).map(move |(raised, to)| {
+            json!({"limit": words, "lowered": lowered, "raised": raised, "relative_contribution": from - to})
+        })
     });
-    answer.figures["relative_contributions"] = pairs.collect();
     let raised = || of_side(true).take(RAISED_COLUMNS);
     let header: Vec<&str> = std::iter::once("lowered").chain(raised().map(|own| own.0)).collect();
     let rows = of_side(false).map(|(lowered, from)| {
         std::iter::once(lowered.into()).chain(raised().map(|(_, to)| number(from - to, 4))).collect()
     });
-    let title = "Relative contributions: the relief for each MW moved from a lowered unit to a raised one";
+    let title =
+        format!("Relative contributions to {words}: the relief for each MW moved from a lowered unit to a raised one");
     answer.lists.push((title, headed(&header, rows)));
+    pairs.collect()
 }

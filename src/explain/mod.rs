@@ -18,6 +18,7 @@ use crate::{
     error::Error,
     input::time_text,
     model::{LineId, System, UnitId},
+    network::Flowgate,
     output::{FORMAT, hour_in_run, load_stages, open_run, read_hour, read_rows, stage_at},
     simulation::{EventKind, Hour},
 };
@@ -53,9 +54,9 @@ pub fn explain_hour(
             unit::explain(&moment, UnitId(find("unit", name, system.units.iter().map(|unit| &unit.name))?))?
         }
         (None, Some(name)) => {
-            line::explain(&moment, LineId(find("line", name, system.lines.iter().map(|line| &line.name))?))
+            line::explain(&moment, LineId(find("line", name, system.lines.iter().map(|line| &line.name))?))?
         }
-        (None, None) => overview::explain(&moment),
+        (None, None) => overview::explain(&moment)?,
     };
     answer.reasons.extend(moment.logged(unit.or(line))?);
     let changed = |file| format!("{file} has changed since the run, so this explanation may not fit it");
@@ -105,17 +106,29 @@ impl ExplainedHour<'_> {
             let rows = read_rows(self.folder, table, hour..hour + 1, subject.map(|name| ("subject", name)))?;
             let columns =
                 rows.text_column(name)?.into_iter().zip(rows.text_column("subject")?).zip(rows.text_column(words)?);
-            let mut moves = 0;
-            for ((name, own), words) in columns {
-                if name != EventKind::RedispatchMove.name() {
-                    reasons.push(reason(kind, format!("Logged {kind} {name} ({own}): {words}")));
-                } else if subject.is_some() {
-                    moves += 1;
-                    reasons.push(reason("move", format!("Move {moves} for {own}: {words}.")));
-                }
-            }
+            let others = columns.filter(|((name, _), _)| *name != EventKind::RedispatchMove.name());
+            reasons.extend(
+                others.map(|((name, own), words)| reason(kind, format!("Logged {kind} {name} ({own}): {words}"))),
+            );
         }
         Ok(reasons)
+    }
+
+    /// The moves of `contribution` redispatch in their order, each with its limit, for the limits that `concerns`.
+    fn moves(&self, concerns: impl Fn(Flowgate) -> bool) -> Result<Vec<(Flowgate, Reason)>, Error> {
+        let (hour, kind) = (self.record.hour, EventKind::RedispatchMove.name());
+        let rows = read_rows(self.folder, "events", hour..hour + 1, Some(("kind", kind)))?;
+        let mut moves: Vec<(Flowgate, Reason)> = Vec::new();
+        for (name, words) in rows.text_column("subject")?.into_iter().zip(rows.text_column("detail")?) {
+            // Only the words name the contingency.
+            let lost = words.split_once(" of relief after the loss of ").and_then(|own| own.1.rsplit_once(" for "));
+            let limit = Flowgate::named(self.system, name, lost.map(|own| own.0));
+            let Some(limit) = limit.filter(|&own| concerns(own)) else { continue };
+            let count = 1 + moves.iter().filter(|own| own.0.monitored() == limit.monitored()).count();
+            let what = if limit.line().is_some() { "" } else { "interface " };
+            moves.push((limit, reason("move", format!("Move {count} for {what}{name}: {words}."))));
+        }
+        Ok(moves)
     }
 }
 
@@ -142,7 +155,7 @@ struct Answer {
     heading: String,
     reasons: Vec<Reason>,
     /// Each is a title, and rows under a header row.
-    lists: Vec<(&'static str, Vec<Vec<String>>)>,
+    lists: Vec<(String, Vec<Vec<String>>)>,
     /// An object.
     figures: Value,
 }

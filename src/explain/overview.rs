@@ -3,10 +3,11 @@
 use serde_json::{Value, json};
 
 use super::{Answer, ExplainedHour, NEAR_MW, NEAR_PRICE, headed, mw, reason};
+use crate::error::Error;
 use crate::simulation::UnitState;
 use crate::words::{counted, number};
 
-pub(super) fn explain(moment: &ExplainedHour) -> Answer {
+pub(super) fn explain(moment: &ExplainedHour) -> Result<Answer, Error> {
     let (system, record) = (moment.system, &moment.record);
     let sum = record.summed(system);
     let prices = || record.buses.iter().map(|bus| bus.price);
@@ -35,12 +36,14 @@ pub(super) fn explain(moment: &ExplainedHour) -> Answer {
     let shortfalls = shortfalls.into_iter().filter(|shortfall| shortfall.1 > NEAR_MW);
     reasons.extend(shortfalls.map(|(kind, amount_mw, what)| reason(kind, format!("{} {what}.", mw(amount_mw)))));
     reasons.extend(moment.security_reasons(|_| true));
+    // An interface has no view of its own, and may count no line.
+    reasons.extend(moment.moves(|limit| limit.line().is_none())?.into_iter().map(|own| own.1));
     let binding =
         Vec::from_iter(moment.binding_lines().iter().map(|line| (&system.lines[line.0].name, record.lines[line.0])));
     let lines = binding
         .iter()
         .map(|(name, line)| vec![name.to_string(), number(line.flow_mw, 1), number(line.shadow_price, 2)]);
-    Answer {
+    Ok(Answer {
         heading: format!(
             "{}: demand of {}, at a cost of {}",
             moment.label(record.hour),
@@ -49,9 +52,9 @@ pub(super) fn explain(moment: &ExplainedHour) -> Answer {
         ),
         reasons,
         lists: vec![
-            ("Lines whose limit binds", headed(&["line", "flow, MW", "shadow price"], lines)),
+            ("Lines whose limit binds".into(), headed(&["line", "flow, MW", "shadow price"], lines)),
             (
-                "Units out of service",
+                "Units out of service".into(),
                 headed(&["unit", "state"], away.iter().map(|&(unit, state)| vec![unit.into(), state.into()])),
             ),
         ],
@@ -64,5 +67,5 @@ pub(super) fn explain(moment: &ExplainedHour) -> Answer {
             "shadow_prices": Value::from_iter(binding.iter().map(|(name, line)| (name.as_str(), line.shadow_price))),
             "out_of_service": Value::from_iter(away),
         }),
-    }
+    })
 }

@@ -3,8 +3,8 @@
 use super::{ExplainedHour, NEAR_MW, NEAR_PRICE, Reason, mw, reason, unit::ExplainedUnit};
 use crate::{
     model::{Interface, UnitId},
-    network::{Constraint, Flowgate, GridHour, Overload},
-    simulation::UnitState,
+    network::{Constraint, Flowgate, GridHour, Overload, Side},
+    simulation::{UnitHour, UnitState},
 };
 
 impl ExplainedHour<'_> {
@@ -43,6 +43,16 @@ impl ExplainedHour<'_> {
         limits.retain(|own| !matches!(own.flowgate, Flowgate::Line(_)) && concerns(own.flowgate));
         limits.sort_by(|a, b| b.shadow_price.total_cmp(&a.shadow_price));
         limits.into_iter().take(super::LISTED).map(describe).collect()
+    }
+
+    /// The end of its range that a flowgate passes furthest or comes nearest, in merit order or as dispatched.
+    pub fn pressed_side(&self, grid: GridHour, flowgate: Flowgate) -> Side {
+        let at = |output_mw: fn(&UnitHour) -> f64| {
+            let injection_mw = self.injections_mw(grid, &Vec::from_iter(self.record.units.iter().map(output_mw)));
+            Overload::new(flowgate, grid.flow_mw(flowgate, &injection_mw), grid.range_mw(flowgate))
+        };
+        let (merit, now) = (at(|own| own.merit_output_mw), at(|own| own.output_mw));
+        if merit.excess_mw > now.excess_mw { merit.side } else { now.side }
     }
 
     /// By node, with the units at `output_mw` and all else as it is.

@@ -59,6 +59,54 @@ fn redispatch_by_contribution_shows_its_moves() {
     sandbox.run("explain o --at 2030-01-01 --line ac").exits(0).says("Move 1 for ac: 60.00 MW from cheap to dear");
 }
 
+/// 150 MW at `b`, of which the cheaper unit would send 130 over two like lines.
+fn two_circuits(more: &[(&str, &str)], redispatch: &str) -> Sandbox {
+    let tables = [
+        ("buses", "bus,demand_share\na,0\nb,1\n"),
+        (
+            "lines",
+            "line,from_bus,to_bus,reactance_pu,limit_mw,emergency_limit_mw\nL1,a,b,0.1,100,120\nL2,a,b,0.1,100,120\n",
+        ),
+        ("units", "unit,bus,min_mw,max_mw,cost_linear\nA,a,0,130,10\nB,b,0,100,50\n"),
+        ("demand", &hourly("system", [150; 2])),
+    ];
+    let (sandbox, settings) = (Sandbox::new(), format!("[network]\nsecurity = 'n-1'\nredispatch = '{redispatch}'"));
+    sandbox.scenario("s", &settings, &[&tables, more].concat());
+    sandbox.run("run s --out o").exits(0);
+    sandbox
+}
+
+#[track_caller]
+fn assert_relief(sandbox: &Sandbox, line: &str, limit: &str, relief: f64) {
+    let answer = explained(sandbox, 0, "--line", line);
+    let pair = answer["relative_contributions"].as_array().unwrap().iter().find(|pair| pair["limit"] == limit);
+    assert_near(pair.expect(limit)["relative_contribution"].as_f64().unwrap(), relief, 1e-6);
+    sandbox.run(&format!("explain o --at 2030-01-01 --line {line}")).says(&format!("contributions to {limit}:"));
+}
+
+#[test]
+fn relative_contributions_are_those_of_the_contingency_that_was_relieved() {
+    for redispatch in ["contribution", "optimal"] {
+        assert_relief(&two_circuits(&[], redispatch), "L1", "line L1 after the loss of L2", 1.0);
+    }
+}
+
+#[test]
+fn moves_for_an_interface_show_under_its_lines_and_the_hour() {
+    // 130 - 20 / 2 is 60 too much. Each MW moved takes 1 off the lines and adds 0.5 to what `B` takes off.
+    for (range, terms) in
+        [("max_mw\nI,60", "I,L1,,1\nI,L2,,1\nI,,B,-0.5"), ("min_mw\nI,-60", "I,L1,,-1\nI,L2,,-1\nI,,B,0.5")]
+    {
+        let (range, terms) = (format!("interface,{range}\n"), format!("interface,line,unit,weight\n{terms}\n"));
+        let sandbox = two_circuits(&[("interfaces", &range), ("interface_terms", &terms)], "contribution");
+        for view in ["", "--line L1", "--line L2"] {
+            let answer = sandbox.run(&format!("explain o --at 2030-01-01 {view}"));
+            answer.exits(0).says("Move 1 for interface I: 40.00 MW from A to B");
+        }
+        assert_relief(&sandbox, "L2", "interface I", 1.5);
+    }
+}
+
 #[test]
 fn price_and_minimum_times() {
     let units = "unit,bus,min_mw,max_mw,cost_linear,min_up_h,min_down_h,initial_hours
