@@ -3,6 +3,7 @@
 mod flows;
 mod links;
 mod reserves;
+mod spill;
 mod stores;
 mod units;
 
@@ -11,7 +12,7 @@ pub use flows::{FlowSolver, loops_covered};
 use super::Supplied;
 use super::rules::{balance::Imbalance, reserve};
 use crate::lp::Lp;
-use crate::model::{Area, Direction, PollutantId, System, shown_limit_kg};
+use crate::model::{Area, PollutantId, System, shown_limit_kg};
 use crate::simulation::{Hour, emission_accounts};
 use reserves::Room;
 use units::GivenUnit;
@@ -42,48 +43,19 @@ impl<'a> GivenHours<'a> {
             rooms: Vec::new(),
             lp: Lp::default(),
         };
-        if system.products().any(|own| own.1.direction == Direction::Down)
-            && system.units.iter().any(|unit| unit.inflow_mwh.is_some())
-        {
-            hours.settle_spill();
-        }
+        hours.settle_spill();
         hours
     }
 
-    /// A dispatch does not say when a store spilled. This finds the room that downward reserve could use, and has
-    /// each store spill for it, so that reserve is judged on the very levels that are logged.
-    fn settle_spill(&mut self) {
-        let system = self.system;
-        let mut spare_mwh = vec![Vec::new(); system.units.len()];
-        for hour in 0..system.clock.hours {
-            self.fill_units(hour);
-            let stores = spare_mwh.iter_mut().zip(&system.units).filter(|own| own.1.storage().is_some());
-            stores.for_each(|own| own.0.push(0.0));
-            for (requirement, terms) in system.products().filter(|own| own.1.direction == Direction::Down) {
-                for held in self.record.holdings.iter().filter(|held| held.requirement == requirement) {
-                    if let (Some(storage), Some(mwh)) =
-                        (system.units[held.unit].storage(), spare_mwh[held.unit].last_mut())
-                    {
-                        *mwh += storage.efficiency * terms.hold_h * held.mw;
-                    }
-                }
-            }
-        }
-        for (index, spare_mwh) in spare_mwh.iter().enumerate() {
-            self.units[index] = GivenUnit::new(system, &self.supplied, index, Some(spare_mwh));
-        }
-    }
-
-    fn fill_units(&mut self, hour: usize) {
+    /// Gives the weighed shortfall of reserve.
+    fn fill_units(&mut self, hour: usize) -> f64 {
         let (system, record) = (self.system, &mut self.record);
         record.hour = hour;
         record.events.clear();
         let units = self.units.iter_mut().zip(&system.units);
         self.rooms.clear();
         self.rooms.extend(units.map(|(given, unit)| given.fill(unit, &self.supplied, system.clock.hours, record)));
-        if system.products().next().is_some() {
-            reserves::allocate(&mut self.lp, system, &self.rooms, record);
-        }
+        system.products().next().map_or(0.0, |_| reserves::allocate(&mut self.lp, system, &self.rooms, record))
     }
 
     /// Hours must be asked for in order.

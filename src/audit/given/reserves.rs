@@ -1,6 +1,6 @@
 //! Whether a supplied dispatch leaves room for all reserve at once: the holdings that leave the least penalty.
 
-use crate::lp::{Lp, Row};
+use crate::lp::{Col, Lp, Row};
 use crate::model::{Direction, SPINNING_HOLD_H, System};
 use crate::simulation::{Holding, Hour};
 
@@ -8,8 +8,10 @@ use crate::simulation::{Holding, Hour};
 const LEAST_WEIGHT: f64 = 1e-6;
 /// The dearest requirement's weight: so large that the solver's breaking of ties does not sway the solution.
 const TOP_WEIGHT: f64 = 1e4;
-/// Passing a unit's room weighs this multiple of that, which no holding can gain, however short its `hold_h`.
-const ROOM_MULTIPLE: f64 = 1e4;
+/// Passing a unit's room weighs more than any holding can gain, however short its `hold_h`.
+pub const ROOM_WEIGHT: f64 = 1e4 * TOP_WEIGHT;
+/// Weighed shortfalls this close are the same: a kW of the lightest product.
+pub const SAME_SHORTFALL: f64 = 1e-3 * LEAST_WEIGHT * TOP_WEIGHT;
 /// Less than this is the solver's rounding.
 const NOISE_MW: f64 = 1e-7;
 
@@ -23,13 +25,20 @@ pub struct Room {
     pub mwh: Option<[f64; 2]>,
 }
 
-/// Sets the hour's `holdings` and each unit's spinning reserve. `rooms` are by unit.
-pub fn allocate(lp: &mut Lp, system: &System, rooms: &[Room], record: &mut Hour) {
-    lp.clear();
+/// A unit, the product that it may hold or else spinning reserve, and the MW.
+type Held = (usize, Option<usize>, Col);
+
+/// Adds an hour's requirements and holdings, and gives both. `rooms` are by unit. For a store and direction,
+/// `uses_energy` may give a column that takes of the energy too, with its weight.
+pub fn add_hour(
+    lp: &mut Lp,
+    system: &System,
+    (hour, rooms): (usize, &[Room]),
+    uses_energy: impl Fn(usize, Direction) -> Option<(Col, f64)>,
+) -> (Vec<Row>, Vec<Held>) {
     let dearest = system.reserves.iter().map(|own| own.penalty).fold(f64::MIN_POSITIVE, f64::max);
     let weight = |penalty: f64| TOP_WEIGHT * (penalty / dearest).max(LEAST_WEIGHT);
-    let required =
-        system.reserves.iter().map(|own| lp.add_row(own.mw[record.hour], f64::INFINITY, weight(own.penalty), &[]));
+    let required = system.reserves.iter().map(|own| lp.add_row(own.mw[hour], f64::INFINITY, weight(own.penalty), &[]));
     let (required, mut held) = (Vec::from_iter(required), Vec::new());
     for ((index, unit), room) in system.units.iter().enumerate().zip(rooms) {
         for direction in Direction::BOTH.into_iter().filter(|&direction| room.mw[direction as usize] > 0.0) {
@@ -53,13 +62,21 @@ pub fn allocate(lp: &mut Lp, system: &System, rooms: &[Room], record: &mut Hour)
             }
             if columns.len() > 1 {
                 let power = Vec::from_iter(columns.iter().map(|own| (own.0, 1.0)));
-                lp.add_row(f64::NEG_INFINITY, room_mw, ROOM_MULTIPLE * TOP_WEIGHT, &power);
+                lp.add_row(f64::NEG_INFINITY, room_mw, ROOM_WEIGHT, &power);
             }
             if let Some(mwh) = room.mwh {
-                lp.add_row(f64::NEG_INFINITY, mwh[direction as usize], ROOM_MULTIPLE * TOP_WEIGHT, &columns);
+                columns.extend(uses_energy(index, direction));
+                lp.add_row(f64::NEG_INFINITY, mwh[direction as usize], ROOM_WEIGHT, &columns);
             }
         }
     }
+    (required, held)
+}
+
+/// Sets the hour's `holdings` and each unit's spinning reserve, and gives the weighed shortfall.
+pub fn allocate(lp: &mut Lp, system: &System, rooms: &[Room], record: &mut Hour) -> f64 {
+    lp.clear();
+    let (required, held) = add_hour(lp, system, (record.hour, rooms), |_, _| None);
     lp.solve_precisely();
     record.holdings.clear();
     record.units.iter_mut().for_each(|unit| unit.reserve_mw = 0.0);
@@ -71,4 +88,5 @@ pub fn allocate(lp: &mut Lp, system: &System, rooms: &[Room], record: &mut Hour)
     }
     record.holdings.sort_by_key(|own| (own.requirement, own.unit));
     record.add_up_holdings(system);
+    required.into_iter().map(|row| lp.penalty_paid(row)).sum()
 }

@@ -15,7 +15,7 @@ pub struct GivenUnit {
     switching: Switching,
     last_hour: LastHour,
     /// By hour, for a store.
-    levels: Vec<GivenLevel>,
+    pub levels: Vec<GivenLevel>,
     absence: Option<UnitState>,
 }
 
