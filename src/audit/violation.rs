@@ -33,7 +33,7 @@ rules! {
     Unavailable "unavailable" "a unit runs while failed or in maintenance",
     Balance "balance" "supply does not match demand",
     Unserved "unserved" "demand cannot be met",
-    Reserve "reserve" "spinning reserve is short",
+    Reserve "reserve" "reserve is short",
     LineLimit "line_limit" "a line is overloaded",
     FlowMismatch "flow_mismatch" "a supplied flow is not the one that the network gives",
     Storage "storage" "stored energy is outside its limits",

@@ -132,3 +132,15 @@ fn emission_limits_are_rules_only_in_strict_mode_and_over_their_whole_period() {
             .says("emissions pass a limit");
     }
 }
+
+#[test]
+fn a_short_downward_product_is_not_called_spinning() {
+    let tables = [
+        ("reserve_products", "product,direction\ndn,down\n"),
+        ("reserve_providers", "product,provider\ndn,g\n"),
+        ("reserve", &hourly("dn", [45])),
+    ];
+    let sandbox = grid(PAIR, &[50], &tables);
+    sandbox.write("mw.csv", hourly("g,h", ["50,0"]));
+    sandbox.run("audit grid --dispatch mw.csv").exits(1).says("reserve: reserve is short").says("5 MW short of its 45");
+}
