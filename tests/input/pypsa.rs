@@ -186,3 +186,13 @@ fn a_link_is_limited_and_paid_for_where_power_is_sent() {
     let links = [("links", link), ("links-p_max_pu", ",k\n0,1\n1,0.5\n")];
     exactly(75.0 * 13.0 + 140.0 * 50.0, &[100.0; 2], &[APART, links].concat());
 }
+
+#[test]
+fn cyclic_storage_warns_of_loads_edited_since_the_solve() {
+    // Solved for 50 and then 150 MW, it is empty at both ends. With the loads swapped it would have to start full.
+    let store = ("stores", "name,bus,e_nom,e_cyclic\ns,a,50,True\n");
+    let files = [store, ("network", "name,_objective\nn,2000\n"), ("loads-p", ",d\n0,50\n1,150\n")];
+    exactly(200.0 * 10.0, &[50.0, 150.0], &files);
+    let warnings = assert_cost(&network(1.0, &[150.0, 50.0], &files), "pypsa in", 150.0 * 10.0 + 50.0 * 50.0);
+    assert!(warnings.contains("e_cyclic") && warnings.contains("solve again"), "{warnings}");
+}

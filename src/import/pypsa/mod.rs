@@ -32,6 +32,9 @@ const RESERVED: [&str; 21] = [
     "time", "date", "datetime", "timestamp", "year", "month", "day", "hour", "period", "snapshot",
 ];
 
+/// A load within this share of the solved one differs only by the export's rounding.
+const SAME_LOAD: f64 = 1e-5;
+
 struct Importer<'a> {
     network: &'a Network,
     draft: Draft,
@@ -48,6 +51,8 @@ struct Importer<'a> {
     couples_hours: bool,
     /// Whether power is forced on the grid or paid for, so that getting rid of it may have a value.
     has_unwanted_power: bool,
+    /// Whether a load is no longer what the last solve met.
+    is_edited_since_solve: bool,
 }
 
 pub fn import(path: &Path, per_snapshot: bool, dialect: &Dialect, log: &mut Log) -> Option<Draft> {
@@ -93,6 +98,7 @@ pub fn import(path: &Path, per_snapshot: bool, dialect: &Dialect, log: &mut Log)
         emits_co2,
         couples_hours,
         has_unwanted_power,
+        is_edited_since_solve: false,
     };
     importer.add_components(&tables);
     importer.add_settings();
@@ -119,7 +125,12 @@ impl Importer<'_> {
                 load.row.error("bus", "the network has no such bus");
             }
             let sign = load.row.or("sign", -1.0);
-            let mw: Vec<f64> = load.values_or("p_set", 0.0).iter().map(|mw| -sign * mw).collect();
+            let set_mw = load.values_or("p_set", 0.0);
+            let differs = |(met, set): (Option<f64>, &f64)| {
+                met.is_some_and(|met| (met - set).abs() > SAME_LOAD * set.abs().max(1.0))
+            };
+            importer.is_edited_since_solve |= load.values("p").into_iter().zip(&set_mw).any(differs);
+            let mw: Vec<f64> = set_mw.iter().map(|mw| -sign * mw).collect();
             importer.has_unwanted_power |= lowest(&mw) < 0.0;
             importer.unlimited_mw += 10.0 * highest(&mw).max(-lowest(&mw));
             importer.add_load(load, mw);

@@ -101,6 +101,7 @@ impl Importer<'_> {
     /// it takes to reach that floor, and to stay on it, is demand at its bus.
     pub(super) fn add_store(&mut self, store: Asset) {
         let nominal_mwh = self.size(store, "e_nom");
+        // A store earns its `marginal_cost` as it charges, where a scenario's costs are for discharge alone.
         let zero = ["marginal_cost", "marginal_cost_storage", "marginal_cost_quadratic"]
             .map(|attribute| (attribute, Some(0.0)));
         store.leave_out(&[&zero[..], &[("p_set", None), ("sign", Some(1.0))]].concat(), &mut self.draft);
@@ -171,8 +172,13 @@ impl Importer<'_> {
             return (given, None);
         }
         let solved = asset.values_or(names.level, 0.0).pop().filter(|_| self.network.is_optimised);
-        if solved.is_some() {
-            let note = "cyclic storage starts and ends at the level that the last solve chose";
+        if solved.is_some() && self.is_edited_since_solve {
+            let what =
+                "storage starts and ends at the level of a solve with other loads; solve again before the export";
+            asset.warn(&format!("with {}, {what}", names.cyclic), &mut self.draft);
+        } else if solved.is_some() {
+            let note = "cyclic storage starts and ends at the level that the last solve chose, \
+                        which is PyPSA's optimum only if nothing has been edited since";
             self.draft.note_for(asset.row.name(), note);
         } else {
             let advice = "export the network solved to start where PyPSA does";
