@@ -89,7 +89,7 @@ fn as_expected(system: &System, forecast: &Demand) -> System {
     let mut expected = System { demand: forecast.clone(), demand_forecast: None, ..system.clone() };
     for unit in &mut expected.units {
         unit.outages.clear();
-        unit.max_output_mw = unit.max_forecast_mw.take().or(unit.max_output_mw.take());
+        unit.realise_forecast();
     }
     expected.lines.iter_mut().for_each(|line| line.outages.clear());
     expected

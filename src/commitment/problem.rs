@@ -275,7 +275,7 @@ impl<'a> Problem<'a> {
     }
 
     fn add_supplier(&mut self, index: usize) {
-        let (window, unit) = (self.window, &self.window.system.units[index]);
+        let window = self.window;
         let (bus, cost_per_mwh) = (window.node_of(index).0, window.production_cost(index, 0, 1.0));
         let known = self.suppliers.iter().position(|known| (known.bus, known.cost_per_mwh) == (bus, cost_per_mwh));
         let place = known.unwrap_or_else(|| {
@@ -284,7 +284,7 @@ impl<'a> Problem<'a> {
             self.suppliers.len() - 1
         });
         for hour in (0..self.hours).filter(|&hour| !window.units[index].away[hour]) {
-            self.suppliers[place].low_mw[hour] += unit.min_mw_at(window.first_hour + hour);
+            self.suppliers[place].low_mw[hour] += window.floor_mw(index, hour);
             self.suppliers[place].high_mw[hour] += window.max_mw(index, hour);
         }
     }

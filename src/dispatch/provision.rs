@@ -47,9 +47,12 @@ impl Window<'_> {
         self.provisions_of[unit].iter().any(|own| own.is_offline)
     }
 
-    /// What downward reserve may not take an offering unit's output under.
-    pub fn floor_mw(&self, unit: usize, hour: usize) -> f64 {
-        self.system.units[unit].min_mw_at(self.first_hour + hour)
+    /// What downward reserve may not take an offering unit's output under. A forecast may lower it, if the unit
+    /// cannot be off instead.
+    pub fn floor_mw(&self, index: usize, hour: usize) -> f64 {
+        let unit = &self.system.units[index];
+        let min_mw = unit.min_mw_at(self.first_hour + hour);
+        if unit.max_forecast_mw.is_none() || unit.is_thermal() { min_mw } else { min_mw.min(self.max_mw(index, hour)) }
     }
 
     /// What a thermal unit may hold while it is off, unless it has run within its minimum down time in this window.

@@ -180,6 +180,15 @@ impl Unit {
         self.max_forecast_mw.as_ref().map_or_else(|| self.max_mw_at(hour), |series| series[hour])
     }
 
+    /// Makes the forecast come true. A unit that cannot be off has its minimum lowered to it.
+    pub(crate) fn realise_forecast(&mut self) {
+        let Some(forecast_mw) = self.max_forecast_mw.take() else { return };
+        if let Some(min_mw) = self.min_output_mw.as_ref().filter(|_| !self.is_thermal()) {
+            self.min_output_mw = Some(min_mw.iter().zip(forecast_mw.iter()).map(|(min, &max)| min.min(max)).collect());
+        }
+        self.max_output_mw = Some(forecast_mw);
+    }
+
     /// Foreseen or actual, whichever is more.
     pub fn highest_mw_at(&self, hour: usize) -> f64 {
         self.max_forecast_mw.as_ref().map_or(f64::MIN, |series| series[hour]).max(self.max_mw_at(hour))

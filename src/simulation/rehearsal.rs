@@ -66,7 +66,8 @@ fn foreseen(system: &System, now: usize, effort: Effort) -> System {
         foreseen.demand = forecast;
     }
     for unit in &mut foreseen.units {
-        (unit.base_commitment, unit.max_output_mw) = (None, unit.max_forecast_mw.take().or(unit.max_output_mw.take()));
+        unit.base_commitment = None;
+        unit.realise_forecast();
     }
     let of_units = foreseen.units.iter_mut().map(|unit| &mut unit.outages);
     for outages in of_units.chain(foreseen.lines.iter_mut().map(|line| &mut line.outages)) {

@@ -130,6 +130,21 @@ fn wind_is_scheduled_as_forecast_and_operated_as_it_blew() {
 }
 
 #[test]
+fn must_take_wind_is_scheduled_as_forecast_too() {
+    let sandbox = Sandbox::new();
+    let tables = [
+        ("units", "unit,bus,kind,max_mw,cost_linear\ncoal,b,,110,20\nwind,b,variable,50,0\n"),
+        ("demand", &hourly("system", [100; 2])),
+        ("min_output", &hourly("wind", [40; 2])),
+        ("max_output", &hourly("wind", [40; 2])),
+        ("max_output_forecast", &hourly("wind", [10; 2])),
+    ];
+    sandbox.scenario("grid", "", &tables);
+    sandbox.write("on.csv", hourly("coal", [1; 2]));
+    assert_all_near(&costs(&sandbox, "--commitment on.csv"), &[3600.0, 2400.0, 2400.0]);
+}
+
+#[test]
 fn hindsight_that_is_held_to_a_share_of_a_limit_says_so() {
     let units = "unit,bus,max_mw,cost_linear\ncoal,b,100,10\ngt,b,100,50\nsteam,b,100,60\n";
     let sandbox = coal_alone(units, 10, |_| 100);

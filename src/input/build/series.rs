@@ -301,10 +301,13 @@ pub fn add_output_forecast(cut: &Cut, units: &mut [Unit], names: &Names) {
     for (position, column) in cut.by_name(names, |_| false) {
         let (unit, Some(series)) = (&mut units[position], cut.series(column)) else { continue };
         coverage::warn_of_scale(cut.table, column, unit);
-        // A unit that cannot be off is never planned under its minimum, so a forecast may cross that.
-        let possible = |(hour, &mw): (usize, &f64)| if unit.is_thermal() { mw } else { mw.max(unit.min_mw_at(hour)) };
+        // A unit that cannot be off is planned under the hour's minimum if need be, but only as far as `min_mw`, where
+        // its curves start, and never so that it draws more.
+        let floor_mw = |hour: usize| unit.min_mw_at(hour).min(unit.min_mw.max(0.0));
+        let possible = |(hour, &mw): (usize, &f64)| if unit.is_thermal() { mw } else { mw.max(floor_mw(hour)) };
         let mut foreseen =
-            Unit { max_output_mw: Some(series.iter().enumerate().map(possible).collect()), ..unit.clone() };
+            Unit { max_forecast_mw: Some(series.iter().enumerate().map(possible).collect()), ..unit.clone() };
+        foreseen.realise_forecast();
         check_output_limits(&mut foreseen, [None, Some((cut, column))]);
         let differs = (0..series.len()).any(|hour| foreseen.max_mw_at(hour) != unit.max_mw_at(hour));
         (unit.cost, unit.fuel_use) = (foreseen.cost, foreseen.fuel_use);
