@@ -5,6 +5,8 @@ CHECK is eight-unit, budgets, starts, yearly-cap or fuzzy-year
 """
 
 import argparse
+from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -68,7 +70,7 @@ def optimum(units: pd.DataFrame, demand_mw: Array, caps: list[tuple[Array, range
 
 def check_late_peak(folder: Path, seed: int) -> float:
     """A synthetic two months, with a peak four weeks into each. Odd seeds add monthly CO2 limits to the budgets."""
-    random, scenario, out = np.random.default_rng(seed), folder / f"peak{seed}", folder / "peak"
+    random, scenario = np.random.default_rng(seed), folder / f"peak{seed}"
     time = pd.date_range("2030-07-01", "2030-08-31 23:00", freq="h")
     demand_mw = np.array(500 + 120 * np.sin(2 * np.pi * time.hour / 24) + random.normal(0, 20, len(time))).round(1)
     demand_mw += np.where(time.day >= 29, random.uniform(200, 350), 0).round(1)
@@ -89,29 +91,72 @@ def check_late_peak(folder: Path, seed: int) -> float:
             max_mwh = round(units.max_mw[dam] * random.uniform(20, 200))
             caps.append((np.eye(len(units))[dam], span, max_mwh))
             budgets.append((units.unit[dam], time[span[0]], time[span[-1]] + pd.Timedelta(hours=1), max_mwh))
-    scenario.mkdir()
-    (scenario / "scenario.toml").write_text('format = 1\nname = "late peak"\n')
-    (scenario / "buses.csv").write_text("bus,demand_share\nb,1\n")
-    units.to_csv(scenario / "units.csv", index=False)
-    pd.DataFrame({"time": time, "system": demand_mw}).to_csv(scenario / "demand.csv", index=False)
-    columns = ["unit", "start", "end", "max_mwh"]
-    pd.DataFrame(budgets, columns=columns).to_csv(scenario / "energy_budgets.csv", index=False)
+    write_one_bus(scenario, (units, kg_per_mwh), (time, demand_mw), budgets)
     limit_kg = round(random.uniform(2.9e8, 3.3e8))
     if seed % 2:
-        rates = pd.DataFrame({"unit": units.unit, "pollutant": "CO2", "kg_per_mwh": kg_per_mwh})
-        rates.to_csv(scenario / "emission_rates.csv", index=False)
         write_limits(scenario, "month", {"system": limit_kg})
         caps += [(kg_per_mwh, span, limit_kg) for span in months]
+    return lawful_cost(scenario) / optimum(units, demand_mw, caps) - 1
+
+
+def check_seasons(folder: Path, seed: int) -> float:
+    """Three limits and a budget between random hours of a synthetic month, 0.1% over what a random dispatch uses."""
+    random, time = np.random.default_rng(seed), pd.date_range("2030-01-07", periods=721, freq="h")
+    demand_mw = (150 + 50 * np.sin(2 * np.pi * np.arange(720) / 24) + random.uniform(-30, 30, 30).repeat(24)).round()
+    units = pd.DataFrame({"unit": list("ABCD"), "bus": "b", "max_mw": [120, 80, 60, 200]})
+    units["cost_linear"], kg_per_mwh, output_mw = [10, 30, 60, 100], np.array([1000.0, 500, 300, 0]), np.zeros((720, 4))
+    for hour, mw in enumerate(demand_mw):
+        order = random.permutation(4)
+        output_mw[hour, order] = np.diff(np.minimum(units.max_mw.to_numpy()[order].cumsum(), mw), prepend=0)
+    first, *spans = (range(*sorted(random.choice(720, 2, replace=False))) for _ in range(4))
+    caps, limits = [(np.eye(4)[1], first, 1.001 * output_mw[first, 1].sum())], []
+    for span, period in zip(spans, random.choice(["total", "total", "day"], 3), strict=True):
+        cuts = [span.start, *(hour for hour in span[1:] if period == "day" and hour % 24 == 0), span.stop]
+        periods = [range(*pair) for pair in pairwise(cuts)]
+        limit_kg = 1.001 * max((output_mw[own] @ kg_per_mwh).sum() for own in periods)
+        caps += [(kg_per_mwh, own, limit_kg) for own in periods]
+        limits.append(f"system,CO2,{period},{limit_kg},{time[span.start]},{time[span.stop]}\n")
+    scenario, budget = folder / f"seasons{seed}", ("B", time[first.start], time[first.stop], caps[0][2])
+    write_one_bus(scenario, (units, kg_per_mwh), (time[:-1], demand_mw), [budget])
+    (scenario / "emission_limits.csv").write_text("region,pollutant,period,limit_kg,start,end\n" + "".join(limits))
+    return lawful_cost(scenario) / optimum(units, demand_mw, caps) - 1
+
+
+def write_one_bus(
+    scenario: Path,
+    fleet: tuple[pd.DataFrame, Array],
+    demand: tuple[pd.DatetimeIndex, Array],
+    budgets: Sequence[tuple[object, ...]],
+) -> None:
+    (units, kg_per_mwh), (time, demand_mw) = fleet, demand
+    scenario.mkdir()
+    (scenario / "scenario.toml").write_text("format = 1\n")
+    (scenario / "buses.csv").write_text("bus,demand_share\nb,1\n")
+    tables = {
+        "units": units,
+        "demand": pd.DataFrame({"time": time, "system": demand_mw}),
+        "energy_budgets": pd.DataFrame(budgets, columns=["unit", "start", "end", "max_mwh"]),
+        "emission_rates": pd.DataFrame({"unit": units.unit, "pollutant": "CO2", "kg_per_mwh": kg_per_mwh}),
+    }
+    for name, rows in tables.items():
+        rows.to_csv(scenario / f"{name}.csv", index=False)
+
+
+def lawful_cost(scenario: Path) -> float:
+    out = scenario.parent / "lawful"
     gridreplay("run", scenario, "--out", out)
     verify(scenario, out)
     assert not summary(out)["violations"], summary(out)["violations"]
-    return float(summary(out)["total_cost"] / optimum(units, demand_mw, caps) - 1)
+    return float(summary(out)["total_cost"])
 
 
 def check_budgets(folder: Path) -> None:
     gaps = [check_late_peak(folder, seed) for seed in range(12)]
     print(f"late peak, {len(gaps)} cases: {np.mean(gaps):.4%} over the optimum on average, {max(gaps):.4%} at worst")
     assert -1e-8 < min(gaps) and max(gaps) < 0.005
+    gaps = [check_seasons(folder, seed) for seed in range(20)]
+    print(f"seasons, {len(gaps)} cases: {np.mean(gaps):.4%} over the optimum on average, {max(gaps):.4%} at worst")
+    assert -1e-8 < min(gaps) and np.mean(gaps) < 0.002
 
 
 def write_limits(scenario: Path, period: str, limit_kg: dict[str, float]) -> None:
