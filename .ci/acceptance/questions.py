@@ -62,13 +62,17 @@ def check_stronger_lines(work: Path) -> None:
     january, base, change = ("run", CASES / "kpg193", "--hours", 744), work / "base", work / "change"
     gridreplay(*january, "--out", base)
     limits_mw = pd.read_csv(CASES / "kpg193" / "lines.csv", index_col="line").limit_mw
+    units, before = pd.read_csv(CASES / "kpg193" / "units.csv"), table(base, "unit_hours")
+    is_thermal = before.unit.isin(units.unit[units.kind == "thermal"])
     change.mkdir()
     for line in table(base, "line_totals").nlargest(5, "limit_rent").line:
         (change / "lines.csv").write_text(f"line,limit_mw\n{line},{1.1 * limits_mw[line]}\n")
         gridreplay(*january, "--with", change, "--base", base, "--out", work / "stronger")
         saving = summary(base)["total_cost"] - summary(work / "stronger")["total_cost"]
-        print(f"KPG 193's January with {line} 10% stronger saves {saving:,.0f}")
-        assert saving > 0
+        is_switched = is_thermal & (table(work / "stronger", "unit_hours").state != before.state)
+        days = (before.hour[is_switched] // 24).nunique()
+        print(f"KPG 193's January with {line} 10% stronger saves {saving:,.0f}, and leaves the base on {days} days")
+        assert saving > 0 and days <= 7
 
 
 def check_firm_capacity(work: Path) -> None:

@@ -49,10 +49,21 @@ impl Search {
     }
 
     pub(super) fn prefer(&mut self, task: &Task, following: Costed) {
+        if keeps_to_base(task.problem, &self.best.schedule) {
+            return;
+        }
         // A gain of up to the gap to the bound may be the luck of the search.
         let luck = self.best.cost - task.relaxed.lower_bound;
-        if following.cost <= self.best.cost + luck && !keeps_to_base(task.problem, &self.best.schedule) {
+        if following.cost <= self.best.cost + luck
+            || task.problem.holds_stores() && self.loss_with_free_stores(task.problem, &following.schedule) <= luck
+        {
             self.best = following;
         }
+    }
+
+    /// What `other` costs beyond the best schedule. Held stores would favour the best, which was fitted to them.
+    fn loss_with_free_stores(&mut self, problem: &Problem, other: &Schedule) -> f64 {
+        let own_cost = self.conclude(problem, &self.best.schedule.clone());
+        self.conclude(problem, other) - own_cost
     }
 }
