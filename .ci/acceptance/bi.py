@@ -108,7 +108,7 @@ def check_exports(run: Path) -> None:
         stored = table(run, path.stem)
         texts = dict.fromkeys(stored.select_dtypes(exclude=["number", "datetime"]), str)
         dates = list(stored.select_dtypes("datetime"))
-        read = pd.read_csv(out / f"{path.stem}.csv", dtype=texts, parse_dates=dates, float_precision="round_trip")
+        read = pd.read_csv(out / f"{path.stem}.csv", dtype=texts, parse_dates=dates)
         pd.testing.assert_frame_equal(read, stored, check_dtype=False, check_exact=True)
     print(f"CSV: pandas reads back every value of every table; {ran.timing}")
     ran = gridreplay("export", run, "--format", "xlsx", "--totals", "monthly")
