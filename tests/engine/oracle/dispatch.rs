@@ -134,6 +134,13 @@ impl Model {
 
     fn add_network(&mut self, system: &System, hour: usize) {
         let (program, injections) = (&mut self.program, &mut self.injections[hour]);
+        // Before any flow is among them, the terms that add power are what the bus produces.
+        for terms in injections.iter_mut() {
+            let surplus = program.variable(SURPLUS_PENALTY, 0.0, NO_LIMIT);
+            let produced = terms.iter().filter(|term| term.1 > 0.0).map(|term| (term.0, -1.0));
+            program.at_most(produced.chain([(surplus, 1.0)]).collect(), Some(0.0));
+            terms.push((surplus, -1.0));
+        }
         // In hundredths of a radian, so that a flow in MW is the drop over the reactance.
         let angles: Vec<usize> = (0..system.buses()).map(|_| program.variable(0.0, -1e3, 1e3)).collect();
         for line in system.lines.iter().filter(|_| system.network != "copperplate") {
@@ -148,7 +155,6 @@ impl Model {
         let demand_mw = &system.demand_mw[hour];
         for (terms, &mw) in injections.iter_mut().zip(demand_mw) {
             terms.push((program.variable(UNSERVED_PENALTY, 0.0, mw), 1.0));
-            terms.push((program.variable(SURPLUS_PENALTY, 0.0, NO_LIMIT), -1.0));
         }
         if system.network == "copperplate" {
             program.equal(injections.concat(), demand_mw.iter().sum());
