@@ -296,6 +296,13 @@ impl<'a> Problem<'a> {
         stores > 1 && stores * self.window.offering.len() > MOST_STORES_TIMES_UNITS
     }
 
+    /// Whether held stores may be left for the hours to free as they come, which they dispatch again in any case. Caps
+    /// and supplied outputs are met over the whole window, and need them free.
+    pub fn frees_stores_hourly(&self) -> bool {
+        let window = self.window;
+        window.system.has_forecast() && window.caps().is_empty() && window.units.iter().all(|own| own.target.is_none())
+    }
+
     /// Whether any unit that may be on or off loses anything by being on with no output.
     pub fn has_lumpy_choices(&self) -> bool {
         self.free.iter().any(|&thermal| {

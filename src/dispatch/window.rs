@@ -67,6 +67,8 @@ pub struct Window<'a> {
     pub ample_mw: f64,
     /// By hour, what the fixed units cost.
     pub fixed_cost: Vec<f64>,
+    /// Of the units, links and reserve requirements.
+    top_own_price: f64,
     caps: Vec<Cap>,
     mwh_per_use: Vec<f64>,
     caps_by_hour: Vec<Vec<usize>>,
@@ -91,8 +93,11 @@ impl<'a> Window<'a> {
         let counts_towards = |unit: &Unit| {
             (0..system.reserves.len()).filter(|&product| system.reserves[product].admits(system, unit)).collect()
         };
+        let links = topologies[0].links().iter().map(|link| system.lines[link.0].cost_per_mwh);
+        let own_prices = system.units.iter().map(Unit::steepest_cost).chain(links);
         let mut window = Window {
             system,
+            top_own_price: own_prices.chain(system.reserves.iter().map(|own| own.penalty)).fold(1.0, f64::max),
             first_hour,
             hours,
             known_h: 0,
@@ -285,14 +290,6 @@ impl<'a> Window<'a> {
     pub fn top_price(&self) -> f64 {
         let Penalties { unserved, surplus, reserve, overload } = self.penalty;
         let penalties = [unserved, surplus, reserve, if self.system.prices_overloads() { overload } else { 0.0 }];
-        let links = self.topologies[0].links().iter().map(|link| self.system.lines[link.0].cost_per_mwh);
-        self.system
-            .units
-            .iter()
-            .map(Unit::steepest_cost)
-            .chain(links)
-            .chain(penalties)
-            .chain(self.system.reserves.iter().map(|own| own.penalty))
-            .fold(1.0, f64::max)
+        penalties.into_iter().fold(self.top_own_price, f64::max)
     }
 }

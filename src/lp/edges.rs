@@ -40,7 +40,7 @@ impl Lp {
 
     /// Call as for `update_basis`, and before it.
     pub(super) fn update_edges(&mut self, leaving: Variable, entering: Variable, pivot: f64) {
-        let Work { rates, moves, weights: products, by_row, .. } = &mut self.work;
+        let Work { rates, moves, weights: products, by_row, moving_rows, .. } = &mut self.work;
         let own = f64::from(matches!(leaving, Variable::Row(_)));
         let length = own + rates.iter().map(|(_, rate)| rate * rate).sum::<f64>();
         products.clear(self.columns.len());
@@ -56,6 +56,7 @@ impl Lp {
                 let (rate, product, by_row) = (scale * rate, scale * product, &mut by_row[..]);
                 for &(row, entry) in self.matrix.own.get(own) {
                     let sums = &mut by_row[row as usize];
+                    moving_rows.extend((*sums == [0.0; 2]).then_some(row));
                     *sums = [sums[0] + rate * entry, sums[1] + product * entry];
                 }
             }
@@ -70,8 +71,11 @@ impl Lp {
         if let Variable::Column(column) = entering {
             add(column as u32, [1.0, 0.0]);
         }
-        for (place, sums) in by_row.iter_mut().map(std::mem::take).enumerate().filter(|own| own.1[0] != 0.0) {
-            update(&mut self.rows[place].edge, sums);
+        for row in moving_rows.drain(..) {
+            let sums = std::mem::take(&mut by_row[row as usize]);
+            if sums[0] != 0.0 {
+                update(&mut self.rows[row as usize].edge, sums);
+            }
         }
         *self.edge(entering) = (length / (pivot * pivot)).clamp(1.0, LONGEST_EDGE) as f32;
     }

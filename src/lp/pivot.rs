@@ -37,6 +37,8 @@ pub struct Work {
     pub weights: Gathered,
     /// By row, its rate and its product in an update of the edges.
     pub by_row: Vec<[f64; 2]>,
+    /// Those that have either.
+    pub moving_rows: Vec<u32>,
     pub basic_entries: Vec<(u32, f64)>,
     /// The first `touched_count` are the columns that have a rate.
     touched: Vec<u32>,

@@ -11,7 +11,8 @@ const CHECKS: usize = 4;
 const PIVOTS_BETWEEN_CATCH_UPS: usize = 200;
 
 impl Lp {
-    pub(super) fn solve_checking_every(&mut self, pivots: usize) -> bool {
+    /// As [`Self::solve`], and clears the rounding once that many `pivots` have gathered it.
+    pub fn solve_checking_every(&mut self, pivots: usize) -> bool {
         for _ in 0..=RESTARTS {
             if self.attempt(pivots) {
                 return true;

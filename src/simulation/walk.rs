@@ -115,6 +115,7 @@ impl<'a> Simulation<'a> {
     fn meet_what_comes(&mut self, mut step: Step<'a>) -> Step<'a> {
         let (system, hour) = (self.system, self.state.hour - step.window.first_hour);
         let planned = step.misses(hour);
+        step.plan.dispatch.free_stores_for(&step.window, hour);
         step.terms.release_cushion(&mut step.window, &mut step.plan.dispatch, hour);
         if system.demand_forecast.is_some() {
             step.plan.dispatch.change_demand(&mut step.window, hour, &system.demand);
@@ -128,6 +129,7 @@ impl<'a> Simulation<'a> {
         }
         let planned_on = self.result.on.clone();
         let mut step = self.maker.make(&mut self.state, &self.calendar, Cause::ForecastMissed, Some(step));
+        step.plan.dispatch.free_stores_for(&step.window, 0);
         step.plan.dispatch.finish(&step.window, 0..1);
         step.plan.dispatch.read_hour(&step.window, 0, &mut self.result);
         for (index, unit) in system.units.iter().enumerate() {

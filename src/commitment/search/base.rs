@@ -63,6 +63,7 @@ impl Search {
 
     /// What `other` costs beyond the best schedule. Held stores would favour the best, which was fitted to them.
     fn loss_with_free_stores(&mut self, problem: &Problem, other: &Schedule) -> f64 {
+        self.dispatch.free_stores(problem.window);
         let own_cost = self.conclude(problem, &self.best.schedule.clone());
         self.conclude(problem, other) - own_cost
     }

@@ -316,7 +316,7 @@ impl Search {
     pub fn conclude(&mut self, problem: &Problem, schedule: &Schedule) -> f64 {
         self.descent.schedule.clone_from(schedule);
         self.solve(problem);
-        if problem.holds_stores() {
+        if !(problem.frees_stores_hourly() && self.dispatch.misses_nothing(problem.window)) {
             self.dispatch.free_stores(problem.window);
         }
         self.cost(problem)

@@ -14,6 +14,9 @@ const NARROWEST_CHORD_MW: f64 = 1e-3;
 const NARROW_SHARE: f64 = 1.0 / 6.0;
 /// Refinement gains a factor of about four a round, so this is never reached by a sound problem.
 const MOST_ROUNDS: usize = 200;
+/// Hours that are finished one by one take few pivots each, and a check of the whole window costs more than those.
+/// This many gather no rounding that shows.
+const UNCHECKED_PIVOTS: usize = 300;
 
 impl Dispatch {
     /// Solves precisely, and makes `hours` fit to be carried out.
@@ -32,7 +35,11 @@ impl Dispatch {
         self.row_margin_mw = -ADD_ROW_MW;
         let mut rounds_left = MOST_ROUNDS;
         for round in 0.. {
-            self.solve_with(window, if round == 0 { Lp::solve_precisely } else { Lp::solve });
+            match (round, hours.start) {
+                (0, 0) => self.solve_with(window, Lp::solve_precisely),
+                (0, _) => self.solve_with(window, |lp| lp.solve_checking_every(UNCHECKED_PIVOTS)),
+                _ => self.solve(window),
+            }
             let mut changed = self.stop_burning_energy(window, hours.clone());
             for hour in hours.clone() {
                 changed |= self.hours[hour].network.stop_burning(&mut self.lp, window.lp_grid(hour));

@@ -145,6 +145,8 @@ pub struct Dispatch {
     outputs: Outputs,
     /// Earlier hours are settled and no longer change.
     first_open_hour: usize,
+    /// From this hour on, stores are held to a given use.
+    first_held_hour: usize,
     top_price: f64,
     /// The offering units whose ramps are narrower than their range.
     ramping: Vec<usize>,

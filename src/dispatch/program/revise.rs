@@ -2,6 +2,7 @@
 
 use super::Dispatch;
 use crate::dispatch::{OFF, Window};
+use crate::lp::ADD_ROW_MW;
 use crate::model::Demand;
 
 impl Dispatch {
@@ -76,6 +77,12 @@ impl Dispatch {
     pub fn miss_mw(&self, hour: usize) -> f64 {
         let excess_mw = self.hours[hour].network.soft_excess(&self.lp);
         self.unserved_or_surplus_mw(hour) + self.reserve_short_mw(hour).sum::<f64>() + excess_mw
+    }
+
+    /// Whether all hours meet demand, reserve, soft limits, ramps and the rules on levels.
+    pub fn misses_nothing(&self, window: &Window) -> bool {
+        let broken = |hour: usize| self.hours[hour].rules.iter().map(|&row| self.lp.excess(row)).sum::<f64>();
+        (0..window.hours).all(|hour| self.miss_mw(hour) + broken(hour) <= ADD_ROW_MW)
     }
 
     /// By requirement.

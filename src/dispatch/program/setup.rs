@@ -41,7 +41,7 @@ impl Dispatch {
         self.valued_levels.clear();
         self.owners.clear();
         (self.first_open_hour, self.top_price) = (0, window.top_price());
-        self.has_ramp_rows = false;
+        (self.has_ramp_rows, self.first_held_hour) = (false, window.hours);
         self.corners.resize(self.unit_count, Default::default());
         self.corners.iter_mut().for_each(|own| own.0 = None);
         self.ramping.clear();

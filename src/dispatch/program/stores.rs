@@ -7,6 +7,8 @@
 //! A level is at a bound in few hours. Leaving out the others keeps the basis small, and lets one pivot move a store's
 //! use in many hours. Only the level at the end of each block is a column; the others are sums over their block.
 
+use std::ops::Range;
+
 use super::{BALANCE_WEIGHT, Dispatch};
 use crate::dispatch::Window;
 use crate::lp::{ADD_ROW_MW, Col, Row};
@@ -18,6 +20,9 @@ const BLOCK_H: usize = 12;
 /// Smaller steps take more rounds, and fewer pivots in each.
 const FIRST_FREEDOM: f64 = 0.001;
 const FREEDOM_GROWTH: f64 = 4.0;
+/// The hours over which held stores may spread the forecast's error in one. What comes later is unsure in any case, and
+/// more hours gain nothing over a year.
+const FREE_H: usize = 6;
 
 /// A store in one solved hour.
 #[derive(Clone, Copy, Debug)]
@@ -213,6 +218,7 @@ impl Dispatch {
         let unit = window.stores[place];
         let Some(storage) = window.system.units[unit].storage() else { return };
         let mut level_mwh = window.units[unit].stored_mwh;
+        self.first_held_hour = 0;
         for (hour, (program, &mw)) in self.hours[..window.hours].iter().zip(wanted_mw).enumerate() {
             let (left_mwh, inflow_mwh) = (level_mwh * storage.retained(1), window.inflow_mwh(unit, hour));
             let discharge_mw = mw.min(left_mwh + inflow_mwh).max(0.0);
@@ -224,22 +230,38 @@ impl Dispatch {
         }
     }
 
-    /// Lets go of the held stores, and solves. Each round lets them move further from where they are: set free at once,
-    /// all would swing from limit to limit, and it takes many pivots to undo that.
+    /// Lets go of any held stores, and solves.
     pub fn free_stores(&mut self, window: &Window) {
-        let wider = |&share: &f64| (share < 1.0).then_some(share * FREEDOM_GROWTH);
-        for share in std::iter::successors(Some(FIRST_FREEDOM), wider) {
-            self.widen_stores(window, share, false);
+        self.free_stores_until(window, window.hours);
+    }
+
+    /// As `free_stores`, in the hours that the dispatch of `hour` looks at. The later ones stay apart, so a pivot reaches
+    /// few of them.
+    pub fn free_stores_for(&mut self, window: &Window, hour: usize) {
+        self.free_stores_until(window, (hour + FREE_H).min(window.hours));
+    }
+
+    /// Each round lets them move further from where they are: set free at once in many hours, all would swing from limit
+    /// to limit, and it takes many pivots to undo that.
+    fn free_stores_until(&mut self, window: &Window, end: usize) {
+        let hours = self.first_held_hour..end;
+        if hours.is_empty() {
+            return;
         }
-        self.widen_stores(window, 1.0, true);
+        self.first_held_hour = end;
+        let wider = |&share: &f64| (share < 1.0).then_some(share * FREEDOM_GROWTH);
+        for share in std::iter::successors((hours.len() > 1).then_some(FIRST_FREEDOM), wider) {
+            self.widen_stores(window, hours.clone(), share, false);
+        }
+        self.widen_stores(window, hours, 1.0, true);
     }
 
     /// Unless it `may_reverse`, a store that discharges in an hour may not charge in it, nor the other way round. That
     /// takes nearly half the columns out of the pivots.
-    fn widen_stores(&mut self, window: &Window, share: f64, may_reverse: bool) {
+    fn widen_stores(&mut self, window: &Window, hours: Range<usize>, share: f64, may_reverse: bool) {
         for (place, &unit) in window.stores.iter().enumerate() {
             let Some(storage) = window.system.units[unit].storage() else { continue };
-            for (hour, program) in self.hours[..window.hours].iter().enumerate() {
+            for (hour, program) in hours.clone().zip(&self.hours[hours.clone()]) {
                 let (store, offer) = (program.stores[place], window.store_offer(unit, hour, storage));
                 let is_idle = self.flows_mw(place, hour).iter().all(|&mw| mw <= ADD_ROW_MW);
                 for (column, most_mw) in [(store.discharge, offer.discharge_mw), (store.charge, offer.charge_mw)] {
