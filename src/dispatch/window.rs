@@ -50,6 +50,8 @@ pub struct Window<'a> {
     pub units: Vec<UnitWindow>,
     /// The scenario's, unless a caller raises them to put demand before a cap.
     pub penalty: Penalties,
+    /// Whether only the commitment of its plan is wanted, so that held stores need not be freed.
+    pub is_draft: bool,
     /// By unit.
     pub modes: Vec<Modes>,
     /// The units whose output is chosen, storage apart.
@@ -104,6 +106,7 @@ impl<'a> Window<'a> {
             topologies,
             units,
             penalty: system.settings.penalty,
+            is_draft: false,
             modes: Vec::new(),
             offering: Vec::new(),
             stores: Vec::new(),

@@ -39,7 +39,7 @@ pub fn plan_within_caps(solver: &mut WindowSolver, warm: &WarmStart, depth: Dept
 }
 
 /// A plan that pays a `multiple` of their prices in `warm` on all use of some caps. It keeps those prices and the
-/// `lower_bound`, since its own are not the window's.
+/// `lower_bound`, since its own are not the window's. It is a draft, to be dispatched again.
 pub fn plan_at_surcharge(
     solver: &mut WindowSolver,
     (warm, lower_bound): (&WarmStart, f64),
@@ -59,7 +59,9 @@ pub fn plan_at_surcharge(
     for (price, term) in start.cap_prices.iter_mut().zip(&solver.terms.list) {
         *price = term.surcharge.unwrap_or(*price);
     }
+    solver.window.is_draft = true;
     let mut trial = solver.plan(&solver.request.steering, &start, depth);
+    solver.window.is_draft = false;
     solver.terms.list.iter_mut().for_each(|term| term.surcharge = None);
     solver.terms.impose(solver.window);
     (trial.plan.lower_bound, trial.plan.warm_start.cap_prices) = (lower_bound, warm.cap_prices.clone());

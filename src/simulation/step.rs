@@ -5,12 +5,16 @@ use std::sync::Arc;
 use super::calendar::Calendar;
 use super::rehearsal::{ladder, rehearse};
 use super::state::UnitStatus;
-use super::{Guide, State, StepRecord, quick_starts};
+use super::{Guide, LOST_LOAD_MW, State, StepRecord, quick_starts};
 use crate::commitment::{Depth, Plan, Planner, Steering};
-use crate::dispatch::{OFF, StoreEnd, UnitWindow, Window};
+use crate::dispatch::{NO_EXCESS_MWH, OFF, StoreEnd, UnitWindow, Window};
 use crate::limits::{Counter, Director, Ladder, Ledger, Limits, Pacer, Request, WindowLimits, is_paced};
 use crate::model::{EohMode, System, Unit};
 use crate::network::{Topologies, Topology};
+
+/// A plan that leaves reserve short under a binding limit has already weighed the starts that could help, and making
+/// it again takes many trials. So that waits until the shortfall has grown by this factor.
+const BORNE_GROWTH: f64 = 2.0;
 
 /// Why a plan is made.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,6 +27,24 @@ pub enum Cause {
     ForecastMissed,
     /// The commitment that is followed needs quick starts in the step that was just planned.
     CommitmentFellShort,
+}
+
+/// What a plan misses in one hour of its window.
+pub struct Misses {
+    imbalance_mw: f64,
+    /// With reserve and soft limits.
+    all_mw: f64,
+    /// Beyond the emission limits that have begun by then.
+    excess_mwh: f64,
+}
+
+impl Misses {
+    /// Whether they are so much worse than `planned` that quick starts may help. `is_limited` says that a cap binds.
+    pub fn outgrow(&self, planned: &Misses, is_limited: bool) -> bool {
+        let sheds = self.imbalance_mw > planned.imbalance_mw + LOST_LOAD_MW;
+        let borne_mw = planned.all_mw * if is_limited && !sheds { BORNE_GROWTH } else { 1.0 };
+        self.all_mw > borne_mw + LOST_LOAD_MW || self.excess_mwh > planned.excess_mwh + NO_EXCESS_MWH
+    }
 }
 
 /// A plan that is being carried out.
@@ -42,10 +64,13 @@ impl Step<'_> {
         (!is_weighted).then_some(StepRecord { hours: self.window.hours, planned_cost, lower_bound })
     }
 
-    /// What the plan misses in an hour of its window, in power and reserve, and what it emits beyond the limits
-    /// that have begun by then.
-    pub fn misses(&self, hour: usize) -> [f64; 2] {
-        [self.plan.dispatch.miss_mw(hour), self.terms.excess_mwh(&self.window, &self.plan.dispatch, hour + 1)]
+    pub fn misses(&self, hour: usize) -> Misses {
+        let dispatch = &self.plan.dispatch;
+        Misses {
+            imbalance_mw: dispatch.unserved_or_surplus_mw(hour),
+            all_mw: dispatch.miss_mw(hour),
+            excess_mwh: self.terms.excess_mwh(&self.window, dispatch, hour + 1),
+        }
     }
 
     /// Whether the plan counts on a unit at any time from `hour` of the horizon on.

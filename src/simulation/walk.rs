@@ -4,8 +4,8 @@ use super::calendar::{Calendar, Surprise};
 use super::quick_starts;
 use super::redispatch::Redispatcher;
 use super::step::{Cause, Step, StepMaker};
-use super::{Event, EventKind, Guide, Hour, LOST_LOAD_MW, State, accounts, bookings, causes, emission_accounts};
-use crate::dispatch::{HourDispatch, NO_EXCESS_MWH};
+use super::{Event, EventKind, Guide, Hour, State, accounts, bookings, causes, emission_accounts};
+use crate::dispatch::HourDispatch;
 use crate::limits::{Charges, Ladder};
 use crate::model::{Area, NetworkModel, PollutantId, Redispatch, System};
 
@@ -123,8 +123,8 @@ impl<'a> Simulation<'a> {
         let fits = step.plan.dispatch.reveal_max_output(&mut step.window, hour);
         step.plan.dispatch.finish(&step.window, hour..hour + 1);
         step.plan.dispatch.read_hour(&step.window, hour, &mut self.result);
-        let [miss_mw, excess_mwh] = step.misses(hour);
-        if fits && miss_mw <= planned[0] + LOST_LOAD_MW && excess_mwh <= planned[1] + NO_EXCESS_MWH {
+        let is_limited = self.result.cap_price.iter().any(|&price| price > 0.0);
+        if fits && !step.misses(hour).outgrow(&planned, is_limited) {
             return step;
         }
         let planned_on = self.result.on.clone();

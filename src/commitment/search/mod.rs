@@ -316,8 +316,9 @@ impl Search {
     pub fn conclude(&mut self, problem: &Problem, schedule: &Schedule) -> f64 {
         self.descent.schedule.clone_from(schedule);
         self.solve(problem);
-        if !(problem.frees_stores_hourly() && self.dispatch.misses_nothing(problem.window)) {
-            self.dispatch.free_stores(problem.window);
+        let window = problem.window;
+        if !(window.is_draft || problem.frees_stores_hourly() && self.dispatch.misses_nothing(window)) {
+            self.dispatch.free_stores(window);
         }
         self.cost(problem)
     }
