@@ -1,6 +1,6 @@
 //! Many planning steps, with wrong forecasts and failures.
 
-use crate::common::{Sandbox, hourly, time};
+use crate::common::{Sandbox, assert_near, hourly, time};
 use crate::oracle::{convex_dispatch_cost, switching_cost};
 use crate::synthetic::{Run, Size, System, draw, seeds};
 
@@ -71,6 +71,22 @@ fn rules_hold_through_wrong_forecasts_and_failures() {
         replans += run.events("replan").rows();
     }
     assert!(quick_starts > 0 && replans > 0);
+}
+
+/// So many stores are held during the search. They give the 40 MWh that the units lack, and take 50 to refill.
+#[test]
+fn many_stores_meet_a_peak_that_was_not_forecast() {
+    let rows = |name: &str, cells: &str| String::from_iter((0..20).map(|unit| format!("{name}{unit},b,{cells}\n")));
+    let header = "unit,bus,kind,max_mw,cost_linear,must_run,charge_max_mw,storage_mwh,storage_initial_mwh,efficiency";
+    let units = format!("{header}\n{}{}", rows("g", "thermal,8,20,true,,,,"), rows("s", "storage,5,0,,5,10,5,0.8"));
+    for peak_hour in [0, 3, 6, 15, 22] {
+        let (sandbox, forecast) = (Sandbox::new(), hourly("system", [100; 48]));
+        let demand = hourly("system", (0..48).map(|hour| if hour == peak_hour { 200 } else { 100 }));
+        sandbox.scenario("in", "", &[("units", &units), ("demand", &demand), ("demand_forecast", &forecast)]);
+        let run = Run::of(sandbox, &[], 1);
+        assert_lawful(&run, peak_hour);
+        assert_near(run.figure("total_cost"), 20.0 * (47.0 * 100.0 + 160.0 + 50.0), 1e-6);
+    }
 }
 
 #[test]

@@ -98,6 +98,19 @@ fn a_missed_forecast_starts_a_clean_unit() {
     assert_eq!(sandbox.events("quick_start").len(), 1);
 }
 
+/// The 20 MW that would be shed are little beside the reserve that the plan already lacks.
+#[test]
+fn a_plan_that_is_short_of_reserve_still_starts_a_unit_for_demand() {
+    let units = "unit,bus,min_mw,max_mw,cost_linear,start_cost,initial_hours\n\
+        coal,b,0,60,20,0,5\ngas,b,0,50,50,0,5\npeaker,b,10,50,90,50000,-5\n";
+    let (forecast, reserve) = (hourly("system", [100; 4]), hourly("system", [1000; 4]));
+    let tables = [("units", units), ("demand_forecast", &forecast), ("reserve", &reserve)];
+    let sandbox = limited("[penalty]\nreserve = 1", "system,CO2,total,230000", [100, 130, 100, 100], &tables);
+    sandbox.cost("");
+    assert_eq!(sandbox.events("quick_start").len(), 1);
+    assert!(sandbox.of_unit("peaker", "output_mw")[1] >= 20.0 - 1e-6);
+}
+
 /// Three starts fit in an hour, so 18 units that are all needed at hour 20 keep the limit if they start from hour 15 on.
 #[test]
 fn starts_that_would_pass_an_hourly_limit_together_are_spread() {
