@@ -3,6 +3,7 @@
 use super::crowding::start_surcharge;
 use super::cuts::{CUTS, Cuts};
 use super::demand_terms;
+use super::passive::Passive;
 use super::pricing::Pricing;
 use super::problem::{Problem, Schedule};
 use super::relaxation::Relaxed;
@@ -47,6 +48,7 @@ pub struct CutMaker {
     clock: u32,
     heights: Vec<f64>,
     injection_mw: Vec<f64>,
+    passive: Passive,
     places: Vec<(usize, usize)>,
 }
 
@@ -55,12 +57,14 @@ impl CutMaker {
     pub fn seed(&mut self, problem: &Problem, cuts: &mut Cuts, schedule: &Schedule, centre: &Relaxed) {
         cuts.reset(problem, schedule, ShortfallCharge::new(problem.window.penalty.reserve, centre.lower_bound));
         self.pricing.reset(problem);
+        self.passive.reset(problem, &mut self.injection_mw);
         self.last_used.clear();
         self.last_used.resize(problem.hours * CUTS, 0);
         self.clock = 0;
         self.transfer.caps.clone_from(&centre.prices.caps);
         for (cut, seed) in SEEDS.into_iter().enumerate() {
             self.set_prices(problem, seed, centre);
+            self.pricing.prices_passive = self.passive.need_prices(problem, &self.prices);
             self.pricing.price(problem, &self.prices, 0..problem.hours, false);
             if cut == 0 {
                 self.value_stored_energy(problem);
@@ -75,6 +79,8 @@ impl CutMaker {
             }
             cuts.set_all_slopes(cut, &self.pricing.values);
         }
+        // Later cuts take their heights from the dispatch.
+        self.pricing.prices_passive = false;
         cuts.refresh();
     }
 
@@ -118,7 +124,8 @@ impl CutMaker {
 
     /// The Lagrangian of each hour at `schedule`, stores apart.
     fn fill_heights(&mut self, problem: &Problem, schedule: &Schedule) {
-        demand_terms::fill(problem, &self.prices, &self.pricing, &mut self.heights, &mut self.injection_mw);
+        let injections = (&mut self.injection_mw[..], &mut self.passive);
+        demand_terms::fill((problem, &self.prices), &self.pricing, &mut self.heights, injections);
         self.heights.truncate(problem.hours);
         self.heights.iter_mut().zip(&self.pricing.offline_earnings).for_each(|(height, earnings)| *height -= earnings);
         for bidder in 0..problem.bidders.len() {

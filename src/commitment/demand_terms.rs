@@ -2,6 +2,7 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
+use super::passive::Passive;
 use super::pricing::Pricing;
 use super::problem::Problem;
 use super::vector::{CHUNK_H, load, load_padded, store, vectorised};
@@ -9,15 +10,25 @@ use crate::dispatch::Prices;
 use crate::model::BusId;
 use crate::network::Side;
 
-/// Sets each hour's `value`, and the injections that go with it, links between islands apart. Only the nodes that
-/// are priced count. `injection_mw` is by node, then hour, and both lists have the problem's stride.
-pub fn fill(problem: &Problem, prices: &Prices, pricing: &Pricing, value: &mut Vec<f64>, injection_mw: &mut Vec<f64>) {
+/// Sets each hour's `value`, and the injections that go with it, links between islands apart. `injection_mw` is by
+/// node, then hour, and both lists have the problem's stride. Nodes that are not priced keep their injections.
+pub fn fill(
+    (problem, prices): (&Problem, &Prices),
+    pricing: &Pricing,
+    value: &mut Vec<f64>,
+    (injection_mw, passive): (&mut [f64], &mut Passive),
+) {
     let (lmp, nodes) = (&pricing.lmp[..], pricing.nodes(problem));
     value.clear();
     value.resize(problem.stride, 0.0);
-    injection_mw.resize(problem.net_demand_mw.len(), 0.0);
     if vectorised!(fill_demand_and_supply, problem, (lmp, nodes), value, injection_mw) {
         add_shortfalls(problem, (lmp, nodes), value, injection_mw);
+    }
+    if pricing.prices_passive {
+        passive.forget_sums();
+    } else {
+        passive.add_up(problem, prices, injection_mw);
+        passive.add_payments(problem, prices, value);
     }
     let (window, value) = (problem.window, &mut value[..problem.hours]);
     value.iter_mut().zip(&window.fixed_cost).for_each(|(value, cost)| *value += cost);

@@ -8,6 +8,7 @@
 use fearless_simd::{f64x8, prelude::*};
 
 use super::demand_terms;
+use super::passive::Passive;
 use super::pricing::Pricing;
 use super::problem::{Problem, Schedule, is_all_off};
 use super::store_program::{StoreProgram, StoreTerms, fill_store_stacks, may_hold_reserve};
@@ -27,7 +28,8 @@ pub struct Response {
     pub reserve_mw: Vec<f64>,
     /// By store, then hour.
     pub store_mw: Vec<f64>,
-    /// Whether the nodes that only have demand are as in the response before.
+    pub passive: Passive,
+    /// Whether those nodes are as in the response before.
     pub keeps_passive: bool,
     /// By cap.
     pub used: Vec<f64>,
@@ -53,6 +55,7 @@ pub struct Dual {
 impl Dual {
     pub fn reset(&mut self, problem: &Problem) {
         self.pricing.reset(problem);
+        self.response.passive.reset(problem, &mut self.response.injection_mw);
         self.schedule = problem.blank_schedule();
         self.repeats = vec![0; problem.rules.len()];
         self.always = vec![STEADY; problem.hours];
@@ -82,13 +85,16 @@ impl Dual {
             list.clear();
             list.resize(length, 0.0);
         }
-        response.keeps_passive = most_repeats < u8::MAX;
-        self.pricing.is_partial = response.keeps_passive;
+        self.pricing.is_partial = most_repeats < u8::MAX;
+        self.pricing.prices_passive = !self.pricing.is_partial && response.passive.need_prices(problem, prices);
+        response.keeps_passive = !self.pricing.prices_passive;
         self.pricing.unsettled.clear();
         let thermal = self.repeats.iter().zip(&problem.bidders);
         self.pricing.unsettled.extend(thermal.map(|(&repeats, own)| repeats <= most_repeats && !own.is_twin));
         self.pricing.price(problem, prices, 0..problem.hours, true);
-        demand_terms::fill(problem, prices, &self.pricing, &mut self.hourly, &mut response.injection_mw);
+        let Response { injection_mw, passive, .. } = response;
+        demand_terms::fill((problem, prices), &self.pricing, &mut self.hourly, (injection_mw, passive));
+        passive.add_up(problem, prices, injection_mw);
         let mut value: f64 = self.hourly[..problem.hours].iter().sum();
         value -= self.pricing.offline_earnings.iter().sum::<f64>();
         value += window.caps().iter().zip(&prices.caps).map(|(cap, &price)| cap.dual_value(price)).sum::<f64>();

@@ -3,21 +3,18 @@
 //! Islands that are joined by links do not move apart freely, or every link would swing from limit to limit. They
 //! share their pool's price, and a set of them departs from it only while its links are a bottleneck.
 
-use std::iter::repeat_n;
 use std::ops::Range;
 
-use fearless_simd::{f64x8, prelude::*};
-use rayon::prelude::*;
+use fearless_simd::Simd;
 
 use super::dual::Response;
+use super::flows::{add_all_flows, add_by_island};
 use super::problem::Problem;
 use super::subgradient::{StepRule, Subgradient};
-use super::vector::{
-    BLOCK_H, CHUNK_H, FLOWGATES_AT_ONCE, add_to, bits_in_chunk, chunks_of, load, pick, share_of, store, vectorised,
-};
+use super::vector::{add_to, vectorised};
 use crate::dispatch::Prices;
 use crate::model::{BusId, UNLIMITED};
-use crate::network::{Flowgate, GridHour, Overload};
+use crate::network::{GridHour, Overload};
 
 /// A flowgate's multiplier acts through PTDFs well under 1, so it must move further than a price.
 const FLOWGATE_STEP: f64 = 2.5;
@@ -26,6 +23,8 @@ const FLOWGATE_STEP: f64 = 2.5;
 const WATCHED_SHARE: f64 = 0.3;
 /// Neighbouring hours overload the same flowgates.
 const HOURS_BETWEEN_LOOKS: usize = 4;
+/// Of the newest response in the mean injections. Single responses swing from limit to limit.
+const NEWEST_WEIGHT: f64 = 0.25;
 
 /// The limit on what a set of islands exports, during one era.
 struct Bottleneck {
@@ -46,14 +45,13 @@ pub struct GridAscent {
     leaders: Vec<Vec<usize>>,
     balance_subgradients: Vec<Subgradient>,
     flowgate_subgradients: Vec<Subgradient>,
+    /// Less what phase shifters drive.
     ranges_mw: Vec<(f64, f64)>,
     bottlenecks: Vec<Bottleneck>,
     mean_injection_mw: Vec<f64>,
     island_mw: Vec<f64>,
     pool_mw: Vec<f64>,
     flow_mw: Vec<f64>,
-    /// The part of each watched flow that the nodes with only demand cause.
-    passive_flow_mw: Vec<f64>,
 }
 
 impl GridAscent {
@@ -85,52 +83,47 @@ impl GridAscent {
 
     /// The injections of `response` leave out links between islands.
     pub fn step(&mut self, problem: &Problem, rule: StepRule, response: &Response, prices: &mut Prices) {
-        if !response.keeps_passive {
-            self.passive_flow_mw.clear();
-        }
-        vectorised!(Self::step_with, self, problem, rule, &response.injection_mw, prices);
+        vectorised!(Self::step_with, self, problem, rule, response, prices);
     }
 
     #[inline(always)]
     fn step_with<S: Simd>(
-        simd: S,
+        _: S,
         ascent: &mut Self,
         problem: &Problem,
         rule: StepRule,
-        injection_mw: &[f64],
+        response: &Response,
         prices: &mut Prices,
     ) {
-        let weight = if ascent.mean_injection_mw.is_empty() { 1.0 } else { 0.25 };
-        ascent.mean_injection_mw.resize(injection_mw.len(), 0.0);
-        for (mean, mw) in ascent.mean_injection_mw.iter_mut().zip(injection_mw) {
-            *mean += weight * (mw - *mean);
-        }
-        ascent.move_pools(simd, problem, rule, injection_mw);
+        ascent.move_pools(problem, rule, response);
         prices.energy.clone_from(&ascent.pool_prices);
         ascent.move_bottlenecks(problem, rule, prices);
-        ascent.move_flowgates(problem, rule.times(FLOWGATE_STEP), injection_mw, prices);
+        ascent.move_flowgates(problem, rule.times(FLOWGATE_STEP), response, prices);
         problem.cap_soft_flowgates(prices);
     }
 
+    /// Takes `response` into the mean injections.
     #[inline(always)]
-    fn move_pools<S: Simd>(&mut self, simd: S, problem: &Problem, rule: StepRule, injection_mw: &[f64]) {
-        let (stride, penalty, zero) = (problem.stride, problem.window.penalty, f64x8::splat(simd, 0.0));
-        for sums in [&mut self.island_mw, &mut self.pool_mw] {
-            sums.clear();
-            sums.resize(self.pool_prices.len() * stride, 0.0);
+    pub fn note_injections<S: Simd>(_: S, ascent: &mut Self, problem: &Problem, response: &Response) {
+        if ascent.mean_injection_mw.is_empty() {
+            return ascent.mean_injection_mw.clone_from(&response.injection_mw);
         }
-        for (era, leaders) in problem.eras.iter().zip(&self.leaders) {
-            let topology = &problem.window.topologies[era.start];
-            for (bus, injection_mw) in injection_mw.chunks_exact(stride).enumerate() {
-                let sums = &mut self.island_mw[topology.island_of(BusId(bus)) * stride..][..stride];
-                for (first, bits) in chunks_of(era) {
-                    store(
-                        load(simd, sums, first) + pick(simd, bits, load(simd, injection_mw, first), zero),
-                        sums,
-                        first,
-                    );
-                }
+        for node in if response.keeps_passive { problem.active_nodes() } else { &problem.nodes } {
+            let means = ascent.mean_injection_mw[node * problem.stride..][..problem.stride].iter_mut();
+            for (mean, mw) in means.zip(&response.injection_mw[node * problem.stride..]) {
+                *mean += NEWEST_WEIGHT * (mw - *mean);
             }
+        }
+    }
+
+    #[inline(always)]
+    fn move_pools(&mut self, problem: &Problem, rule: StepRule, response: &Response) {
+        let (stride, penalty) = (problem.stride, problem.window.penalty);
+        self.island_mw.clone_from(&response.passive.island_mw);
+        add_by_island(problem, (&response.injection_mw, problem.active_nodes()), &mut self.island_mw);
+        self.pool_mw.clear();
+        self.pool_mw.resize(self.island_mw.len(), 0.0);
+        for (era, leaders) in problem.eras.iter().zip(&self.leaders) {
             for (island, &leader) in leaders.iter().enumerate() {
                 let island_mw = &self.island_mw[island * stride..][era.clone()];
                 add_to(&mut self.pool_mw[leader * stride..][era.clone()], 1.0, island_mw);
@@ -172,23 +165,17 @@ impl GridAscent {
     }
 
     #[inline(always)]
-    fn move_flowgates(&mut self, problem: &Problem, rule: StepRule, injection_mw: &[f64], prices: &mut Prices) {
-        let ((active, passive), known) = (problem.nodes.split_at(problem.active_nodes), self.passive_flow_mw.len());
-        let new = &prices.flowgates[known / problem.stride..];
-        for (flowgate, _) in new {
-            for era in &problem.eras {
-                self.passive_flow_mw.extend(repeat_n(problem.window.grid(era.start).shift_mw(*flowgate), era.len()));
-            }
-            self.passive_flow_mw.extend(repeat_n(0.0, problem.stride - problem.hours));
-        }
-        add_all_flows(problem, new, (injection_mw, passive), &mut self.passive_flow_mw[known..]);
-        self.flow_mw.clone_from(&self.passive_flow_mw);
-        add_all_flows(problem, &prices.flowgates, (injection_mw, active), &mut self.flow_mw);
+    fn move_flowgates(&mut self, problem: &Problem, rule: StepRule, response: &Response, prices: &mut Prices) {
+        self.flow_mw.clone_from(&response.passive.flow_mw);
+        add_all_flows(problem, &prices.flowgates, (&response.injection_mw, problem.active_nodes()), &mut self.flow_mw);
         for (place, (flowgate, multipliers)) in prices.flowgates.iter_mut().enumerate() {
             let flow_mw = &self.flow_mw[place * problem.stride..][..problem.hours];
             if self.flowgate_subgradients.len() == place * problem.hours {
                 self.flowgate_subgradients.extend(flow_mw.iter().copied().map(Subgradient::starting_at));
-                let range_mw = |grid: GridHour| if grid.has(*flowgate) { grid.range_mw(*flowgate) } else { UNLIMITED };
+                let range_mw = |grid: GridHour| {
+                    let (low_mw, high_mw) = if grid.has(*flowgate) { grid.range_mw(*flowgate) } else { UNLIMITED };
+                    (low_mw - grid.shift_mw(*flowgate), high_mw - grid.shift_mw(*flowgate))
+                };
                 self.ranges_mw.extend((0..problem.hours).map(|hour| range_mw(problem.window.grid(hour))));
             }
             let hours = self.flowgate_subgradients[place * problem.hours..]
@@ -261,68 +248,6 @@ impl GridAscent {
                     multipliers,
                     subgradients: Vec::new(),
                 });
-            }
-        }
-    }
-}
-
-/// Adds to flows by flowgate and then hour those from injections, by node and then hour, at some nodes.
-fn add_all_flows(
-    problem: &Problem,
-    flowgates: &[(Flowgate, Vec<f64>)],
-    injections: (&[f64], &[usize]),
-    flow_mw: &mut [f64],
-) {
-    let share = share_of(flowgates.len(), injections.1.len() * problem.stride).next_multiple_of(FLOWGATES_AT_ONCE);
-    let shares = flowgates.par_chunks(share).zip(flow_mw.par_chunks_mut(share * problem.stride));
-    shares.for_each(|(flowgates, flow_mw)| vectorised!(add_flows_in_groups, problem, flowgates, injections, flow_mw));
-}
-
-#[inline(always)]
-fn add_flows_in_groups<S: Simd>(
-    simd: S,
-    problem: &Problem,
-    flowgates: &[(Flowgate, Vec<f64>)],
-    injections: (&[f64], &[usize]),
-    flow_mw: &mut [f64],
-) {
-    let (groups, rest) = flowgates.as_chunks::<FLOWGATES_AT_ONCE>();
-    let (grouped_mw, rest_mw) = flow_mw.split_at_mut(groups.len() * FLOWGATES_AT_ONCE * problem.stride);
-    for (flowgates, flow_mw) in groups.iter().zip(grouped_mw.chunks_exact_mut(FLOWGATES_AT_ONCE * problem.stride)) {
-        add_flows(simd, problem, flowgates.each_ref().map(|flowgate| flowgate.0), injections, flow_mw);
-    }
-    for (flowgate, flow_mw) in rest.iter().zip(rest_mw.chunks_exact_mut(problem.stride)) {
-        add_flows(simd, problem, [flowgate.0], injections, flow_mw);
-    }
-}
-
-#[inline(always)]
-fn add_flows<S: Simd, const COUNT: usize>(
-    simd: S,
-    problem: &Problem,
-    flowgates: [Flowgate; COUNT],
-    (injection_mw, nodes): (&[f64], &[usize]),
-    flow_mw: &mut [f64],
-) {
-    for era in &problem.eras {
-        let grid = problem.window.grid(era.start);
-        let factors = flowgates.map(|flowgate| grid.ptdf(flowgate));
-        for first in (era.start / BLOCK_H * BLOCK_H..era.end).step_by(BLOCK_H) {
-            let mut sums = [[f64x8::splat(simd, 0.0); 2]; COUNT];
-            for &bus in nodes {
-                let block = &injection_mw[bus * problem.stride + first..][..BLOCK_H];
-                let (early_mw, late_mw) = (load(simd, block, 0), load(simd, block, CHUNK_H));
-                for at in 0..COUNT {
-                    let factor = factors[at].get(bus).copied().unwrap_or(0.0);
-                    sums[at] = [sums[at][0] + early_mw * factor, sums[at][1] + late_mw * factor];
-                }
-            }
-            for at in 0..COUNT {
-                let flow_mw = &mut flow_mw[at * problem.stride..];
-                for (sum, first) in sums[at].into_iter().zip([first, first + CHUNK_H]) {
-                    let known_mw = load(simd, flow_mw, first);
-                    store(pick(simd, bits_in_chunk(era, first), known_mw + sum, known_mw), flow_mw, first);
-                }
             }
         }
     }

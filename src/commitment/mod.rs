@@ -11,10 +11,12 @@ mod demand_terms;
 mod descent;
 mod dual;
 mod first_prices;
+mod flows;
 mod grid_ascent;
 mod kicks;
 #[cfg(feature = "milp")]
 mod milp;
+mod passive;
 mod polish;
 mod pricing;
 mod problem;

@@ -19,8 +19,9 @@ use crate::model::{BusId, Outlay, overlap};
 pub struct Pricing {
     /// By bus, then hour.
     pub lmp: Vec<f64>,
-    /// Whether `lmp` is left as it is at the nodes that only have demand, and `values` for all but the thermal units
-    /// that are `unsettled`.
+    /// Whether `lmp` is also set at the nodes that only have demand.
+    pub prices_passive: bool,
+    /// Whether `values` are left as they are for all but the thermal units that are `unsettled`.
     pub is_partial: bool,
     pub unsettled: Vec<bool>,
     /// By variant, then hour: cost less earnings at the best corner.
@@ -71,7 +72,6 @@ impl<S: Simd> Faced<S> {
 
 impl Pricing {
     pub fn reset(&mut self, problem: &Problem) {
-        self.lmp.clear();
         self.lmp.resize(problem.net_demand_mw.len(), 0.0);
         self.values.clear();
         self.values.resize(problem.stretches.len() * problem.stride, 0.0);
@@ -104,7 +104,7 @@ impl Pricing {
 
     /// Those that are priced.
     pub fn nodes<'a>(&self, problem: &'a Problem) -> &'a [usize] {
-        if self.is_partial { &problem.nodes[..problem.active_nodes] } else { &problem.nodes }
+        if self.prices_passive { &problem.nodes } else { problem.active_nodes() }
     }
 
     pub fn skips(&self, bidder: usize) -> bool {

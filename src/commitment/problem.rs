@@ -91,9 +91,9 @@ pub struct Problem<'a> {
     pub suppliers: Vec<Supplier>,
     /// By node, then hour.
     pub net_demand_mw: Vec<f64>,
-    /// First the `active_nodes` at which anything answers to the price, and then those that only have demand.
+    /// First the `active_count` at which anything answers to the price, and then those that only have demand.
     pub nodes: Vec<usize>,
-    pub active_nodes: usize,
+    active_count: usize,
     /// The hours over which the topology stays the same.
     pub eras: Vec<Range<usize>>,
     /// The thermal units that have a choice.
@@ -141,7 +141,7 @@ impl<'a> Problem<'a> {
             suppliers: Vec::new(),
             net_demand_mw,
             nodes: Vec::new(),
-            active_nodes: 0,
+            active_count: 0,
             eras,
             prices_caps: false,
             reaches,
@@ -173,8 +173,16 @@ impl<'a> Problem<'a> {
             (is_active[node.0], is_active[window.nodes().bus_of(node).0]) = (true, true);
         }
         let (active, passive): (Vec<_>, Vec<_>) = (0..is_active.len()).partition(|&node| is_active[node]);
-        (problem.active_nodes, problem.nodes) = (active.len(), [active, passive].concat());
+        (problem.active_count, problem.nodes) = (active.len(), [active, passive].concat());
         problem
+    }
+
+    pub fn active_nodes(&self) -> &[usize] {
+        &self.nodes[..self.active_count]
+    }
+
+    pub fn passive_nodes(&self) -> &[usize] {
+        &self.nodes[self.active_count..]
     }
 
     /// The stretches of a variant that meet the chunk of hours from `first`, each with a bit for its hours there.

@@ -75,8 +75,11 @@ impl Relaxation {
             self.grid.step(problem, rule, &self.dual.response, &mut prices);
             vectorised!(move_reserve, self, problem, rule, &mut prices);
             self.move_caps(problem, rule, &mut prices);
-            if iteration <= iterations / 2 && (iteration + 1).is_multiple_of(iterations_per_look) {
-                self.grid.watch_overloads(problem, iteration / iterations_per_look, &mut prices);
+            if iteration <= iterations / 2 {
+                vectorised!(GridAscent::note_injections, &mut self.grid, problem, &self.dual.response);
+                if (iteration + 1).is_multiple_of(iterations_per_look) {
+                    self.grid.watch_overloads(problem, iteration / iterations_per_look, &mut prices);
+                }
             }
             step *= shrink;
             if let Some(earlier) = iteration.checked_sub(iterations - iterations / AVERAGED_PART) {
