@@ -26,7 +26,7 @@ struct UnitMemory {
 }
 
 impl Memory {
-    fn new(system: &System) -> Self {
+    pub fn new(system: &System) -> Self {
         let remember = |unit| UnitMemory {
             wear: Wear::new(unit),
             switching: Switching::new(unit),

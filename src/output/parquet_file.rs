@@ -181,21 +181,33 @@ pub(super) fn read_footer(path: &Path) -> Result<(File, ParquetMetaData), Error>
     Ok((file, metadata))
 }
 
-/// Writes the first `groups` row groups of `sources`, taken in order, as one file. Nothing is encoded again.
-pub(super) fn join_files(sources: &[PathBuf], groups: usize, target: &Path) -> Result<(), Error> {
-    let Some(last) = sources.last() else { return Ok(()) };
-    let (_, footer) = read_footer(last)?;
-    let schema = footer.file_metadata().schema_descr().root_schema_ptr();
-    let properties = base_properties().set_key_value_metadata(footer.file_metadata().key_value_metadata().cloned());
-    let file = File::create(target).map_err(Error::writing(target))?;
-    let mut writer =
-        SerializedFileWriter::new(file, schema, Arc::new(properties.build())).map_err(Error::writing(target))?;
-    for source in sources {
-        let (file, footer) = read_footer(source)?;
-        let wanted = groups - writer.flushed_row_groups().len();
-        copy_groups(&file, &footer, wanted, &mut writer).map_err(Error::writing(target))?;
+/// A file made of the row groups of others. Nothing is encoded again.
+pub(super) struct Joiner {
+    path: PathBuf,
+    writer: SerializedFileWriter<File>,
+}
+
+impl Joiner {
+    /// With the columns of the file `like`.
+    pub fn create(path: &Path, like: &Path) -> Result<Self, Error> {
+        let (_, footer) = read_footer(like)?;
+        let schema = footer.file_metadata().schema_descr().root_schema_ptr();
+        let properties = base_properties().set_key_value_metadata(footer.file_metadata().key_value_metadata().cloned());
+        let file = File::create(path).map_err(Error::writing(path))?;
+        let writer = SerializedFileWriter::new(file, schema, Arc::new(properties.build()));
+        Ok(Joiner { path: path.into(), writer: writer.map_err(Error::writing(path))? })
     }
-    writer.close().map(drop).map_err(Error::writing(target))
+
+    /// Adds those of `source`, until it has `groups` in all.
+    pub fn add(&mut self, source: &Path, groups: usize) -> Result<(), Error> {
+        let (file, footer) = read_footer(source)?;
+        let wanted = groups - self.writer.flushed_row_groups().len();
+        copy_groups(&file, &footer, wanted, &mut self.writer).map_err(Error::writing(&self.path))
+    }
+
+    pub fn finish(self) -> Result<(), Error> {
+        self.writer.close().map(drop).map_err(Error::writing(&self.path))
+    }
 }
 
 fn copy_groups(

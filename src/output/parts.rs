@@ -1,7 +1,7 @@
 //! The hourly tables as they grow: a set of small Parquet files for each stretch between checkpoints.
 //!
-//! A Parquet file is unreadable until it is closed, so a kill would lose one long file whole. The parts are joined
-//! at the end by copying their encoded row groups.
+//! A Parquet file is unreadable until it is closed, so a kill would lose one long file whole. Each part that is
+//! closed is also copied to the long files, which take the parts' place at the end.
 
 use std::{
     fs,
@@ -15,7 +15,7 @@ use super::{
     Table, TableWriter,
     folder::{entries, remove},
     hour_tables::{FILES, is_added},
-    parquet_file::{join_files, read_footer},
+    parquet_file::{Joiner, read_footer},
 };
 use crate::error::Error;
 
@@ -44,6 +44,9 @@ pub struct Parts {
     /// By file.
     open: Vec<Option<TableWriter>>,
     groups: RowGroups,
+    /// By file, the long one; and the parts that those lack.
+    joined: [Option<Joiner>; FILES.len()],
+    ungathered: Vec<PathBuf>,
 }
 
 impl Parts {
@@ -54,7 +57,8 @@ impl Parts {
         for part in part_paths(directory)?.into_iter().filter(|part| *part >= part_path(directory, hour)) {
             remove(&part).map_err(Error::writing(&part))?;
         }
-        Ok(Parts { directory: directory.into(), open: Vec::new(), groups })
+        let ungathered = part_paths(directory)?;
+        Ok(Parts { directory: directory.into(), open: Vec::new(), groups, joined: Default::default(), ungathered })
     }
 
     /// Adds rows to the open part, or to a new one that begins at `hour`.
@@ -66,6 +70,7 @@ impl Parts {
                 table.as_ref().map(|table| TableWriter::create(&part.join(file), table)).transpose()
             };
             self.open = FILES.iter().zip(tables).map(create).collect::<Result<_, _>>()?;
+            self.ungathered.push(part);
         }
         self.open.iter_mut().flatten().zip(tables.iter().flatten()).try_for_each(|(writer, table)| writer.append(table))
     }
@@ -78,18 +83,43 @@ impl Parts {
         Ok(self.groups)
     }
 
+    /// Copies the parts to the long files. Call `close` first.
+    pub fn gather(&mut self) -> Result<(), Error> {
+        join_folders(&std::mem::take(&mut self.ungathered), self.groups, &mut self.joined, &self.directory.join(PARTS))
+    }
+
     /// Writes the final tables and removes the parts.
     pub fn join(mut self) -> Result<(), Error> {
-        let groups = self.close()?;
-        let parts = part_paths(&self.directory)?;
-        // The solver is done by now, so its threads are free to copy.
-        FILES.par_iter().zip(groups.0).try_for_each(|(file, groups)| {
-            join_files(&copies(&parts, file, groups), groups, &self.directory.join(file))
-        })?;
-        parts.par_iter().try_for_each(|part| remove(part).map_err(Error::writing(part)))?;
+        self.close()?;
+        self.gather()?;
         let parts = self.directory.join(PARTS);
+        for (file, joiner) in FILES.iter().zip(self.joined).filter_map(|(file, joiner)| Some((file, joiner?))) {
+            joiner.finish()?;
+            let path = self.directory.join(file);
+            fs::rename(parts.join(file), &path).map_err(Error::writing(&path))?;
+        }
+        // The solver is done by now, so its threads are free.
+        part_paths(&self.directory)?.par_iter().try_for_each(|part| remove(part).map_err(Error::writing(part)))?;
         remove(&parts).map_err(Error::writing(&parts))
     }
+}
+
+/// Adds the files in `folders` to those that are `joined` in `target`, up to `groups`.
+fn join_folders(
+    folders: &[PathBuf],
+    groups: RowGroups,
+    joined: &mut [Option<Joiner>],
+    target: &Path,
+) -> Result<(), Error> {
+    for ((file, groups), joiner) in FILES.iter().zip(groups.0).zip(joined) {
+        let sources = copies(folders, file, groups);
+        // The newest has every column.
+        let Some(newest) = sources.last() else { continue };
+        let mut own = joiner.take().map_or_else(|| Joiner::create(&target.join(file), newest), Ok)?;
+        sources.iter().try_for_each(|source| own.add(source, groups))?;
+        *joiner = Some(own);
+    }
+    Ok(())
 }
 
 fn part_path(directory: &Path, hour: usize) -> PathBuf {
@@ -117,8 +147,7 @@ pub fn parts_hold(directory: &Path, hour: usize, groups: RowGroups) -> bool {
 pub fn copy_past(finished: &Path, groups: RowGroups, directory: &Path) -> Result<(), Error> {
     let part = part_path(directory, 0);
     fs::create_dir_all(&part).map_err(Error::writing(&part))?;
-    FILES
-        .iter()
-        .zip(groups.0)
-        .try_for_each(|(file, groups)| join_files(&copies(&[finished.into()], file, groups), groups, &part.join(file)))
+    let mut joined: [Option<Joiner>; FILES.len()] = Default::default();
+    join_folders(&[finished.into()], groups, &mut joined, &part)?;
+    joined.into_iter().flatten().try_for_each(Joiner::finish)
 }

@@ -1,9 +1,12 @@
-//! Streams hours into a run folder. Encoding has a thread of its own, so that it overlaps solving.
+//! Streams hours into a run folder. Checking and encoding have a thread of their own, so that they overlap solving.
 
 use std::{
     mem::replace,
     path::{Path, PathBuf},
-    sync::mpsc::{Receiver, SyncSender, sync_channel},
+    sync::{
+        Arc,
+        mpsc::{Receiver, SyncSender, sync_channel},
+    },
     thread::{self, JoinHandle},
 };
 
@@ -15,7 +18,7 @@ use super::{
     settlement::{bus_totals, line_totals},
 };
 use crate::{
-    audit::{Memory, Violation},
+    audit::{Checker, Memory, Violation},
     error::Error,
     model::System,
     simulation::{Hour, State},
@@ -49,8 +52,8 @@ impl Batch {
 
 enum Task {
     Rows(Batch),
-    Checkpoint(Box<(State, Memory)>),
-    Switch(Box<System>),
+    Checkpoint(Box<State>),
+    Switch(Arc<System>),
 }
 
 /// Writes every table of a run folder. Its summary is the caller's to write.
@@ -61,17 +64,28 @@ pub struct RunWriter {
 }
 
 impl RunWriter {
-    /// Starts the tables in `directory`, which is created if need be.
+    /// Starts the tables in `directory`, which is created if need be. Violations are the caller's to add.
     pub fn create(directory: &Path, system: &System) -> Result<Self, Error> {
-        Self::resume(directory, system, None)
+        Self::open(directory, system, None, None)
     }
 
-    /// Goes on from a checkpoint whose rows are in `directory`.
-    pub fn resume(directory: &Path, system: &System, from: Option<&Checkpoint>) -> Result<Self, Error> {
+    /// For simulated hours, which it checks. It goes on from any checkpoint, whose rows must be in `directory`.
+    pub fn checking(directory: &Path, system: &System, from: Option<&Checkpoint>) -> Result<Self, Error> {
+        let memory = from.map_or_else(|| Memory::new(system), |checkpoint| checkpoint.memory.clone());
+        Self::open(directory, system, from, Some(memory))
+    }
+
+    fn open(
+        directory: &Path,
+        system: &System,
+        from: Option<&Checkpoint>,
+        memory: Option<Memory>,
+    ) -> Result<Self, Error> {
         let hour = from.map_or(0, |checkpoint| checkpoint.state.hour);
         let encoder = Encoder {
             directory: directory.into(),
-            system: system.clone(),
+            system: Arc::new(system.clone()),
+            memory,
             parts: Parts::open(directory, hour, from.map(|checkpoint| checkpoint.row_groups).unwrap_or_default())?,
             tally: from.map(|checkpoint| checkpoint.tally.clone()).unwrap_or_default(),
             hour,
@@ -96,16 +110,16 @@ impl RunWriter {
         if is_full { self.hand_over_rows() } else { Ok(()) }
     }
 
-    /// Saves the hours so far, with the state that follows them.
-    pub fn checkpoint(&mut self, state: &State, memory: &Memory) -> Result<(), Error> {
+    /// Saves the hours so far, with the state that follows them. Only a writer that checks them can.
+    pub fn checkpoint(&mut self, state: &State) -> Result<(), Error> {
         self.hand_over_rows()?;
-        self.send(Task::Checkpoint(Box::new((state.clone(), memory.clone()))))
+        self.send(Task::Checkpoint(Box::new(state.clone())))
     }
 
     /// Later hours belong to `system`, a branch of the one before.
     pub fn switch_to(&mut self, system: &System) -> Result<(), Error> {
         self.hand_over_rows()?;
-        self.send(Task::Switch(Box::new(system.clone())))
+        self.send(Task::Switch(Arc::new(system.clone())))
     }
 
     pub fn finish(self) -> Result<RunTotals, Error> {
@@ -159,7 +173,9 @@ impl Drop for RunWriter {
 
 struct Encoder {
     directory: PathBuf,
-    system: System,
+    system: Arc<System>,
+    /// The checker's, at the start of `system`.
+    memory: Option<Memory>,
     parts: Parts,
     tally: RunTotals,
     /// The first that is not yet written.
@@ -168,35 +184,51 @@ struct Encoder {
 
 impl Encoder {
     fn work(mut self, tasks: &Receiver<Task>, give_back: &SyncSender<Batch>) -> Result<Self, Error> {
+        while let Some(system) = self.work_until_switch(tasks, give_back)? {
+            self.system = system;
+        }
+        Ok(self)
+    }
+
+    /// Gives the next system, or `None` at the end.
+    fn work_until_switch(
+        &mut self,
+        tasks: &Receiver<Task>,
+        give_back: &SyncSender<Batch>,
+    ) -> Result<Option<Arc<System>>, Error> {
         // The encoder is idle while the first step is planned.
         write_dimensions(&self.directory, &self.system)?;
         self.add_rows(&[], &[])?;
+        let system = self.system.clone();
+        let mut checker = self.memory.take().map(|memory| Checker::resume(&system, memory));
         for task in tasks {
             match task {
                 Task::Rows(mut batch) => {
-                    self.add_rows(&batch.hours[..batch.filled_h], &batch.violations)?;
+                    let hours = &batch.hours[..batch.filled_h];
+                    if let Some(checker) = &mut checker {
+                        hours.iter().for_each(|hour| batch.violations.extend_from_slice(checker.check(hour)));
+                    }
+                    self.add_rows(hours, &batch.violations)?;
                     batch.filled_h = 0;
                     batch.violations.clear();
                     let _ = give_back.send(batch);
                 }
-                Task::Checkpoint(saved) => {
-                    let (state, memory) = *saved;
-                    let checkpoint = Checkpoint {
-                        state,
-                        memory,
-                        tally: self.tally.clone(),
-                        row_groups: self.parts.close()?,
-                        is_sorted: true,
-                    };
-                    checkpoint.write(&self.directory)?;
+                Task::Checkpoint(state) => {
+                    checker.iter().try_for_each(|checker| self.save(&state, checker.memory()))?
                 }
                 Task::Switch(system) => {
-                    self.system = *system;
-                    write_dimensions(&self.directory, &self.system)?;
+                    self.memory = checker.map(|checker| checker.memory().clone());
+                    return Ok(Some(system));
                 }
             }
         }
-        Ok(self)
+        Ok(None)
+    }
+
+    fn save(&mut self, state: &State, memory: &Memory) -> Result<(), Error> {
+        let (state, memory, tally) = (state.clone(), memory.clone(), self.tally.clone());
+        Checkpoint { state, memory, tally, row_groups: self.parts.close()?, is_sorted: true }.write(&self.directory)?;
+        self.parts.gather()
     }
 
     fn add_rows(&mut self, hours: &[Hour], violations: &[Violation]) -> Result<(), Error> {

@@ -7,7 +7,6 @@ use std::path::Path;
 
 use super::{Error, Progress};
 use crate::{
-    audit::Checker,
     lp::Halt,
     model::{HOURS_PER_WEEK, System},
     output::{Checkpoint, RunTotals, RunWriter, Stage, stage_at},
@@ -32,10 +31,10 @@ pub fn walk(
     if start.as_ref().is_some_and(|checkpoint| !checkpoint.fits(system)) {
         return Err(Error::Input(format!("the checkpoint of hour {first_hour} does not fit the run's inputs")));
     }
-    let mut writer = RunWriter::resume(directory, system, start.as_ref())?;
-    let (mut simulation, mut checker) = match start {
-        Some(saved) => (Simulation::resume(system, &guide, saved.state), Checker::resume(system, saved.memory)),
-        None => (Simulation::new(system, &guide), Checker::new(system)),
+    let mut writer = RunWriter::checking(directory, system, start.as_ref())?;
+    let mut simulation = match start {
+        Some(saved) => Simulation::resume(system, &guide, saved.state),
+        None => Simulation::new(system, &guide),
     };
     for hour in first_hour..end {
         progress.update(hour as u64, end as u64);
@@ -43,16 +42,15 @@ pub fn walk(
             stage = stage_at(stages, hour);
             system = &stages[stage].system;
             simulation = Simulation::resume(system, &guide, simulation.state().clone());
-            checker = Checker::resume(system, checker.memory().clone());
             writer.switch_to(system)?;
         } else if simulation.at_checkpoint() && hour - saved_hour >= checkpoint_hours(system) {
-            writer.checkpoint(simulation.state(), checker.memory())?;
+            writer.checkpoint(simulation.state())?;
             saved_hour = hour;
         }
         let next = if progress.should_stop() { None } else { Halt::catch(|| simulation.next_hour()) };
         let interrupted = || Error::Interrupted(format!("interrupted at {}", system.clock.label(hour as i64)));
         let Some(record) = next.ok_or_else(interrupted)? else { break };
-        writer.add(record, checker.check(record))?;
+        writer.add(record, &[])?;
     }
     progress.update(end as u64, end as u64);
     writer.finish()
