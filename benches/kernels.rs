@@ -22,7 +22,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use commitment::{Depth, Planner, WarmStart};
-use dispatch::{Before, Dispatch, OFF, STEADY, UnitWindow, Window};
+use dispatch::{Before, Dispatch, Guess, OFF, Prices, STEADY, UnitWindow, Window};
 use model::*;
 use network::Topology;
 
@@ -112,8 +112,10 @@ fn dispatch(criterion: &mut Criterion) {
     let window = window_of(&system);
     let planned = Planner::default().plan(&window, &[], &WarmStart::default(), Depth::Full).dispatch;
     let mut dispatch = Dispatch::default();
+    let (prices, modes) = (Prices::zero(&window), vec![OFF; HOURS * system.units.len()]);
+    let guess = Guess { prices: &prices, binding_price: 0.0, modes };
     let solve_afresh = |dispatch: &mut Dispatch| {
-        dispatch.reset(&window, &[]);
+        dispatch.reset(&window, &guess);
         for unit in 0..system.units.len() {
             (0..HOURS).for_each(|hour| dispatch.set_mode(&window, unit, hour, planned.mode(unit, hour)));
         }

@@ -21,7 +21,7 @@ pub use offer::{Corner, StoreOffer};
 pub use prices::Prices;
 #[cfg(feature = "milp")]
 pub use program::{BALANCE_WEIGHT, LINE_WEIGHT, RAMP_WEIGHT};
-pub use program::{Dispatch, HourDispatch, TransferPrices, UnitRange};
+pub use program::{Dispatch, Guess, HourDispatch, TransferPrices, UnitRange};
 pub use provision::{Holding, Provision};
 pub use store_end::{StoreEnd, WaterCurve};
 pub use supply_curve::SupplyCurve;

@@ -66,6 +66,7 @@ impl Lp {
 
     /// For a basis that is about to be empty.
     pub(super) fn return_to_inverse(&mut self) {
+        self.inverse.clear();
         (self.is_factorised, self.is_inaccurate, self.exchange_size) = (false, false, 0.0);
         (self.sieve.margin, self.sieve.is_lifted, self.factors.get_mut().effort) = (None, false, 0);
     }

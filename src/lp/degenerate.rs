@@ -9,8 +9,8 @@ use super::{FEASIBILITY, Lp, Row, Variable, Zone};
 /// A basic variable on one of its bounds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Blocker {
-    variable: Variable,
-    is_at_low: bool,
+    pub(super) variable: Variable,
+    pub(super) is_at_low: bool,
 }
 
 impl Lp {

@@ -16,12 +16,27 @@ pub struct Inverse {
 }
 
 impl Inverse {
+    /// Few columns have entries, so only those are visited.
+    pub fn clear(&mut self) {
+        for columns in &mut self.dependents.0 {
+            columns.drain(..).for_each(|column| self.by_column.0[column as usize].clear());
+        }
+    }
+
     pub fn open_column(&mut self, column: usize) {
-        self.by_column.open(column);
+        if column == self.by_column.0.len() {
+            self.by_column.open(column);
+        }
     }
 
     pub fn open_row(&mut self, row: usize) {
         self.dependents.open(row);
+    }
+
+    /// For a column whose only entry is 1, in a row that no other basic column has an entry in.
+    pub fn pair(&mut self, column: usize, row: usize) {
+        self.by_column.0[column].push((row as u32, 1.0));
+        self.dependents.0[row].push(column as u32);
     }
 
     pub fn row_of(&self, column: usize) -> &[(u32, f64)] {

@@ -36,8 +36,8 @@ pub struct PackedLists {
 }
 
 impl PackedLists {
-    /// Room for the rows that are added later, such as those of lines.
-    const SPARE: usize = 2;
+    /// The room that a list gains, beyond twice its length, when it is full. Most lists never grow.
+    const SPARE: u32 = 4;
 
     pub fn clear(&mut self) {
         self.spans.clear();
@@ -48,8 +48,7 @@ impl PackedLists {
         let start = self.entries.len();
         self.entries.extend(entries);
         let length = (self.entries.len() - start) as u32;
-        self.entries.extend_from_slice(&[(0, 0.0); Self::SPARE]);
-        self.spans.push(Span { start: start as u32, length, room: length + Self::SPARE as u32 });
+        self.spans.push(Span { start: start as u32, length, room: length });
     }
 
     pub fn push(&mut self, index: usize, entry: (u32, f64)) {
@@ -57,7 +56,7 @@ impl PackedLists {
         if span.length == span.room {
             let start = self.entries.len();
             self.entries.extend_from_within(span.start as usize..(span.start + span.length) as usize);
-            (span.start, span.room) = (start as u32, 2 * span.room);
+            (span.start, span.room) = (start as u32, 2 * span.room + Self::SPARE);
             self.entries.resize(start + span.room as usize, (0, 0.0));
         }
         self.entries[(span.start + span.length) as usize] = entry;

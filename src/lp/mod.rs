@@ -8,6 +8,7 @@ mod basis;
 mod degenerate;
 mod edges;
 mod factors;
+mod guesses;
 mod halt;
 mod inverse;
 mod lists;
@@ -138,6 +139,8 @@ pub struct Lp {
     /// Rows whose activity changed since the basic columns last followed.
     unsettled: Vec<u32>,
     moved: Vec<Col>,
+    /// The columns that hold guessed duals, with their rows.
+    stand_ins: Vec<(Col, Row)>,
     work: pivot::Work,
     pivots_since_check: usize,
     /// Pivots and entries visited: a measure of effort that does not depend on the machine.
@@ -164,6 +167,7 @@ impl Lp {
         self.suspects.clear();
         self.unsettled.clear();
         self.moved.clear();
+        self.stand_ins.clear();
         (self.pivots_since_check, self.effort) = (0, 0);
         self.return_to_inverse();
     }

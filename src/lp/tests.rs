@@ -227,6 +227,32 @@ fn hours_that_stores_tie_together_are_solved_after_every_change() {
 }
 
 #[test]
+fn any_guess_of_the_duals_leads_to_the_optimum() {
+    for seed in 0..200 {
+        let mut written = Written::new(seed, [0, 0, 2][seed as usize % 3]);
+        (0..40).for_each(|_| written.change_at_random());
+        for row in 0..written.rows.len() {
+            let dual = written.draw(-8, 8) / written.row_scales[row];
+            written.lp.guess_dual(Row(row as u32), dual);
+        }
+        written.solve_and_check(seed, true);
+    }
+}
+
+/// With no demand, every dual up to the offer's cost is optimal. With all that it has, every one from that cost on.
+#[test]
+fn a_guess_is_never_left_as_the_dual() {
+    for (demand, guess, dual) in [(0.0, 3.0, 0.0), (0.0, -3.0, 0.0), (10.0, 8.0, 5.0)] {
+        let mut lp = Lp::default();
+        let balance = lp.add_row(demand, demand, 1000.0, &[]);
+        lp.guess_dual(balance, guess);
+        let offer = lp.add_column(5.0, 0.0, 10.0, &[(balance, 1.0)]);
+        assert!(lp.solve());
+        assert!((lp.value(offer) - demand).abs() < 1e-9 && (lp.exact_dual(balance) - dual).abs() < 1e-9, "{guess}");
+    }
+}
+
+#[test]
 fn a_raised_halt_ends_a_solve() {
     let (halt, mut written) = (super::Halt::default(), Written::new(0, 0));
     written.add_hours_with_stores(4, 2);

@@ -61,7 +61,7 @@ impl Lp {
                 }
             }
             self.sieve.is_lifted = false;
-            if !self.catch_up() {
+            if !self.catch_up() && !self.drive_out_stand_in() {
                 return true;
             }
         }
@@ -141,9 +141,8 @@ impl Lp {
         self.unsettled.clear();
         self.pivots_since_check = 0;
         self.return_to_inverse();
-        for (index, row) in self.rows.iter_mut().enumerate() {
+        for row in &mut self.rows {
             (row.zone, row.dual, row.queued, row.suspect) = (Zone::Inside, 0.0, false, false);
-            self.inverse.open_row(index);
         }
         for index in 0..self.columns.len() {
             let column = &mut self.columns[index];
@@ -151,7 +150,6 @@ impl Lp {
                 self.matrix.note_exchange(index, false);
             }
             (column.suspect, self.margins[index].is_asleep, self.margins[index].reduced_cost) = (false, false, 0.0);
-            self.inverse.open_column(index);
             // A sum comes before its members.
             if !self.matrix.is_sum(index) {
                 self.margins[index].reduced_cost = column.cost + tie_break(index + self.tie_seed, column.preference);

@@ -3,6 +3,7 @@
 mod base;
 mod direct;
 mod exhaustive;
+mod opening;
 mod starts;
 mod stops;
 mod trust_region;
@@ -30,8 +31,6 @@ const NEGLIGIBLE_GAIN: f64 = 1e-4;
 /// Evaluations that gain next to nothing, after which settling needs effort to go on.
 const FAILURES: usize = 2;
 const FAILURES_FAR_OFF: usize = 7;
-/// A flowgate whose multiplier in the relaxation is over this share of the typical price mostly binds in the dispatch.
-const BINDING_SHARE: f64 = 0.05;
 const ROUNDING_SHARE: f64 = 0.45;
 /// The most evaluations in settling the first schedule, in settling a later one, and in mending a failed kick.
 const FIRST_SETTLING: usize = 40;
@@ -99,7 +98,7 @@ impl Search {
     }
 
     /// Searches from the relaxation. `known` gives, by thermal unit and hour, states that an earlier plan chose.
-    pub fn run(&mut self, task: &Task, seed: u64, known: impl Fn(usize, usize) -> Option<bool>) {
+    pub fn run(&mut self, task: &Task, seed: u64, known: impl Fn(usize, usize) -> Option<bool> + Sync) {
         let mut perturber = Perturber::new(seed);
         self.best.cost = f64::INFINITY;
         for round in 0..task.budget.rounds_for(task.problem.free.len() * task.problem.hours) {
@@ -113,37 +112,14 @@ impl Search {
         following.into_iter().for_each(|following| self.prefer(task, following));
     }
 
-    /// Rounds the relaxation in several ways, and starts from the one that the cuts like best.
-    fn begin(&mut self, task: &Task, perturber: &mut Perturber, known: impl Fn(usize, usize) -> Option<bool>) {
-        let Task { problem, relaxed, budget } = task;
-        self.descent.schedule.clone_from(&relaxed.schedule);
-        self.descent.least_gain = LEAST_GAIN * relaxed.lower_bound.abs().max(relaxed.typical_price);
-        (self.descent.effort, self.evaluations) = (0, 0);
-        self.cut_maker.seed(problem, &mut self.descent.cuts, &self.descent.schedule, relaxed);
-        self.descent.prepare(problem, &relaxed.prices.caps);
-        for &thermal in &problem.free {
-            let shares = &relaxed.on_share[thermal * problem.hours..];
-            self.descent.follow(problem, thermal, |hour| known(thermal, hour).or(Some(shares[hour] > 0.5)));
-        }
-        self.descent.weigh_starts(problem, None);
-        self.descent.descend(problem);
-        for _ in 0..budget.roundings_for(problem.free.len() * problem.hours) {
-            self.descent.mark();
-            perturber.round_afresh(problem, &mut self.descent, relaxed, true);
-            if self.descent.change > 0.0 {
-                self.descent.undo();
-            }
-        }
-        self.dispatch.reset(problem.window, &relaxed.prices.caps);
-        if problem.window.system.prices_overloads() {
-            self.dispatch.expect_binding(problem.window, &relaxed.prices, BINDING_SHARE * relaxed.typical_price);
-        }
-        self.dispatch.keeps_anchors = problem.prices_caps;
-        for (place, store_mw) in
-            relaxed.store_mw.chunks_exact(problem.stride).enumerate().filter(|_| problem.holds_stores())
-        {
-            self.dispatch.hold_store(problem.window, place, store_mw);
-        }
+    /// Starts from a rounding of the relaxation, and settles it.
+    fn begin(&mut self, task: &Task, perturber: &mut Perturber, known: impl Fn(usize, usize) -> Option<bool> + Send) {
+        let (problem, Search { dispatch, descent, cut_maker, .. }) = (task.problem, &mut *self);
+        rayon::join(
+            || opening::open_dispatch(task, dispatch),
+            || opening::round(task, (descent, cut_maker), perturber, known),
+        );
+        self.evaluations = 0;
         self.solved.schedule = Schedule::default();
         self.solved.heights.resize(problem.hours, 0.0);
         self.switching_cost.resize(problem.rules.len(), 0.0);
@@ -167,7 +143,7 @@ impl Search {
                 self.switched.push(thermal);
             }
         }
-        // Hour by hour, so that the columns that a pivot visits together lie together.
+        // Hour by hour, as the dispatch lists them.
         for hour in 0..problem.hours {
             for &thermal in &self.switched {
                 self.dispatch.set_mode(window, problem.rules[thermal].unit, hour, schedule.of(thermal)[hour]);

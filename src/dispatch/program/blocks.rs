@@ -106,8 +106,8 @@ impl Dispatch {
         for &requirement in &window.reserves_of[unit] {
             self.entries.push((self.hours[hour].reserves[requirement], reserve_mw));
         }
-        if self.has_ramp_rows {
-            self.enter_in_ramps(window, unit, hour, above_min_mw, reserve_mw);
+        if !self.ramp_rows.is_empty() {
+            self.enter_in_ramps(unit, hour, above_min_mw, reserve_mw);
         }
     }
 }

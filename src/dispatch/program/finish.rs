@@ -84,9 +84,16 @@ impl Dispatch {
         }
         let block = &self.blocks[index as usize];
         let curvature = 2.0 * window.weighed_quadratic(unit, hour, cap_prices);
-        let mut splits =
-            block.segments.clone().map(|place| (place, self.split(self.segments[place], curvature, quadratic)));
-        let Some((split_place, Some(cuts_mw))) = splits.find(|split| split.1.is_some()) else { return false };
+        // Marginal cost rises along the chords, so only the first that reaches the price can hold it.
+        let is_cheap = |place: usize| {
+            let Segment { column, width_mw, .. } = self.segments[place];
+            -self.lp.reduced_cost(column) >= 0.5 * width_mw * curvature
+        };
+        if block.segments.clone().next_back().is_none_or(is_cheap) {
+            return false;
+        }
+        let split_place = block.segments.start + block.segments.clone().take_while(|&place| is_cheap(place)).count();
+        let Some(cuts_mw) = self.split(self.segments[split_place], curvature, quadratic) else { return false };
         let (first, block) = (self.segments.len(), block.clone());
         for place in block.segments {
             let segment = self.segments[place];

@@ -31,6 +31,7 @@ pub use duals::TransferPrices;
 use outputs::Outputs;
 use products::{BlockProducts, HourProducts};
 pub use readout::{HourDispatch, UnitRange};
+pub use setup::Guess;
 use sharing::ReserveShares;
 use shortfalls::Shortfalls;
 use stores::{StoreDispatch, StoreHour};
@@ -77,8 +78,6 @@ struct Block {
 struct Slot {
     first_block: Option<u32>,
     active_block: Option<u32>,
-    /// Rows that tie this hour to the one before, in the order of `ramps::RAMPS`.
-    ramps: [Option<Row>; 3],
 }
 
 /// What a column belongs to.
@@ -128,6 +127,8 @@ pub struct Dispatch {
     hours: Vec<HourProgram>,
     /// By hour, then unit.
     slots: Vec<Slot>,
+    /// As `slots`: the rows that tie an hour to the one before, in the order of `ramps::RAMPS`. Empty while there is none.
+    ramp_rows: Vec<[Option<Row>; 3]>,
     unit_count: usize,
     blocks: Vec<Block>,
     segments: Vec<Segment>,
@@ -156,7 +157,6 @@ pub struct Dispatch {
     node_of_unit: Vec<(usize, BusId)>,
     /// A limit gets its row once it is passed by this much.
     row_margin_mw: f64,
-    has_ramp_rows: bool,
     /// Whether rounding defeated the last solve, so that the dispatch may be neither optimal nor within the rules.
     pub is_unsolved: bool,
     /// By unit: the envelope that its corners were last filled for, and those.

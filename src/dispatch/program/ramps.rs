@@ -2,6 +2,7 @@
 
 use super::{ADD_ROW_MW, Dispatch, RAMP_WEIGHT};
 use crate::dispatch::Window;
+use crate::lp::Row;
 use crate::model::Direction;
 
 /// For each kind of ramp row, the weights on the rise in output and on spinning reserve: up, down, and up with
@@ -22,9 +23,14 @@ pub fn can_bind(window: &Window, unit: usize) -> bool {
 }
 
 impl Dispatch {
-    pub(super) fn enter_in_ramps(&mut self, window: &Window, unit: usize, hour: usize, above_mw: f64, reserve_mw: f64) {
-        let later = if hour + 1 < window.hours { self.slot(unit, hour + 1).ramps } else { [None; 3] };
-        for ((now, later), (rise, reserve)) in self.slot(unit, hour).ramps.into_iter().zip(later).zip(RAMPS) {
+    /// None past the window's end.
+    fn ramps_into(&self, unit: usize, hour: usize) -> [Option<Row>; 3] {
+        self.ramp_rows.get(hour * self.unit_count + unit).copied().unwrap_or_default()
+    }
+
+    pub(super) fn enter_in_ramps(&mut self, unit: usize, hour: usize, above_mw: f64, reserve_mw: f64) {
+        let [now, later] = [hour, hour + 1].map(|hour| self.ramps_into(unit, hour));
+        for ((now, later), (rise, reserve)) in now.into_iter().zip(later).zip(RAMPS) {
             self.entries.extend(now.map(|row| (row, rise * above_mw + reserve * reserve_mw)));
             self.entries.extend(later.map(|row| (row, -rise * above_mw)));
         }
@@ -32,7 +38,7 @@ impl Dispatch {
 
     /// Gathers the entries of a column of an upward product.
     pub(super) fn enter_in_upward_ramps(&mut self, unit: usize, hour: usize) {
-        let ramps = self.slot(unit, hour).ramps;
+        let ramps = self.ramps_into(unit, hour);
         self.entries.extend([ramps[UP], ramps[UP_WITH_RESERVE]].into_iter().flatten().map(|row| (row, 1.0)));
     }
 
@@ -105,7 +111,7 @@ impl Dispatch {
     }
 
     fn add_ramp(&mut self, window: &Window, unit: usize, hour: usize, kind: usize, ramp_mw: f64) -> bool {
-        if self.slot(unit, hour).ramps[kind].is_some() {
+        if self.ramps_into(unit, hour)[kind].is_some() {
             return false;
         }
         let mut terms = std::mem::take(&mut self.terms);
@@ -124,9 +130,9 @@ impl Dispatch {
         terms.extend(products.filter(|_| kind != DOWN).map(|held| (held.column, 1.0)));
         let row = self.lp.add_row(f64::NEG_INFINITY, ramp_mw, RAMP_WEIGHT * self.top_price, &terms);
         self.terms = terms;
-        self.slot_mut(unit, hour).ramps[kind] = Some(row);
+        self.ramp_rows.resize(self.slots.len(), [None; 3]);
+        self.ramp_rows[hour * self.unit_count + unit][kind] = Some(row);
         self.hours[hour].rules.push(row);
-        self.has_ramp_rows = true;
         true
     }
 }

@@ -1,10 +1,20 @@
 //! The rows and columns that a window starts with.
 
 use super::{BALANCE_WEIGHT, CapRow, Dispatch, HourProgram, LINE_WEIGHT, Owner, Slot};
-use crate::dispatch::{Prices, STEADY, Window};
+use crate::dispatch::{Mode, OFF, Prices, STEADY, Window};
 use crate::lp::{ADD_ROW_MW, Col, NetworkWeights};
 use crate::model::{BusId, Direction, EmissionMode, Outlay};
 use crate::network::Side;
+
+/// What a dispatch is expected to come to.
+pub struct Guess<'a> {
+    pub prices: &'a Prices,
+    /// A flowgate gets its row at once where its multiplier is over this. That spares the rounds in which they would be
+    /// found one after another.
+    pub binding_price: f64,
+    /// By hour, then unit: the modes that thermal units start in.
+    pub modes: Vec<Mode>,
+}
 
 impl HourProgram {
     fn clear(&mut self) {
@@ -20,9 +30,8 @@ impl HourProgram {
 }
 
 impl Dispatch {
-    /// Starts on a new window, with every thermal unit off. Memory is kept. `cap_prices` are guesses, which only
-    /// make the first solve quicker; there may be none.
-    pub fn reset(&mut self, window: &Window, cap_prices: &[f64]) {
+    /// Starts on a new window, from a `guess` that only makes the first solve quicker. Memory is kept.
+    pub fn reset(&mut self, window: &Window, guess: &Guess) {
         self.lp.clear();
         // A fuzzy level is the whole window's, so ties must not always favour the hours that are carried out.
         let is_fuzzy = window.system.settings.emissions.mode == EmissionMode::Fuzzy;
@@ -41,7 +50,8 @@ impl Dispatch {
         self.valued_levels.clear();
         self.owners.clear();
         (self.first_open_hour, self.top_price) = (0, window.top_price());
-        (self.has_ramp_rows, self.first_held_hour) = (false, window.hours);
+        self.ramp_rows.clear();
+        self.first_held_hour = window.hours;
         self.corners.resize(self.unit_count, Default::default());
         self.corners.iter_mut().for_each(|own| own.0 = None);
         self.ramping.clear();
@@ -54,20 +64,31 @@ impl Dispatch {
         self.curved.extend(window.offering.iter().filter(is_curved));
         self.row_margin_mw = ADD_ROW_MW;
         self.add_caps(window);
-        self.anchor_caps(window, cap_prices);
+        self.anchor_caps(window, &guess.prices.caps);
+        let mut modes = guess.modes.clone();
+        for (hour, modes) in modes.chunks_exact_mut(self.unit_count.max(1)).enumerate() {
+            for &unit in window.offering.iter().filter(|&&unit| !window.system.units[unit].is_thermal()) {
+                let (model, at) = (&window.system.units[unit], window.first_hour + hour);
+                let is_idle =
+                    window.units[unit].away[hour] || (model.min_mw_at(at), model.highest_mw_at(at)) == (0.0, 0.0);
+                modes[unit] = if is_idle { OFF } else { STEADY };
+            }
+        }
         for hour in 0..window.hours {
             self.hours[hour].clear();
             self.add_hour_rows(window, hour);
+            self.start_from(window, hour, guess);
+            // Side by side, since every pivot reads them all.
+            let running = window.offering.iter().filter(|&&unit| modes[hour * self.unit_count + unit] != OFF);
+            for &unit in running.chain(&window.stores) {
+                self.hours[hour].network.sum_of(&mut self.lp, window.lp_grid(hour), window.node_of(unit));
+            }
+            self.own_new_columns(hour);
         }
         self.add_stores(window);
         for hour in 0..window.hours {
             for &unit in &window.offering {
-                let (model, at) = (&window.system.units[unit], window.first_hour + hour);
-                let is_idle =
-                    window.units[unit].away[hour] || (model.min_mw_at(at), model.highest_mw_at(at)) == (0.0, 0.0);
-                if !model.is_thermal() && !is_idle {
-                    self.set_mode(window, unit, hour, STEADY);
-                }
+                self.set_mode(window, unit, hour, modes[hour * self.unit_count + unit]);
             }
             if window.stores.iter().any(|&unit| window.store_spinning_mw(unit) > 0.0) {
                 self.open_products(window, hour, Direction::Up);
@@ -79,19 +100,20 @@ impl Dispatch {
         }
     }
 
-    /// Gives a row at once to each flowgate, in each hour, whose multiplier in `prices` is over `least_price`. That
-    /// spares the rounds in which they would be found one after another.
-    pub fn expect_binding(&mut self, window: &Window, prices: &Prices, least_price: f64) {
-        for hour in 0..window.hours {
-            let grid = window.lp_grid(hour);
-            for (flowgate, multipliers) in prices.flowgates.iter().filter(|own| own.1[hour].abs() > least_price) {
-                let side = if multipliers[hour] < 0.0 { Side::High } else { Side::Low };
-                if window.grid(hour).has(*flowgate) {
-                    self.hours[hour].network.add_row(&mut self.lp, grid, *flowgate, side);
-                }
+    fn start_from(&mut self, window: &Window, hour: usize, guess: &Guess) {
+        let (grid, network, lp) = (window.lp_grid(hour), &mut self.hours[hour].network, &mut self.lp);
+        // In a mesh, islands are numbered otherwise.
+        let has_same_rows = std::ptr::eq(grid.topology, &*window.topologies[hour]);
+        let multipliers = guess.prices.flowgates.iter().map(|(flowgate, multipliers)| (*flowgate, multipliers[hour]));
+        let binding = multipliers.filter(|own| own.1.abs() > guess.binding_price && window.grid(hour).has(own.0));
+        for (flowgate, multiplier) in binding {
+            let row = network.add_row(lp, grid, flowgate, if multiplier < 0.0 { Side::High } else { Side::Low });
+            if has_same_rows {
+                lp.guess_dual(row, multiplier);
             }
-            self.own_new_columns(hour);
         }
+        let islands = network.balance.iter().zip(&guess.prices.energy).filter(|_| has_same_rows);
+        islands.for_each(|(&row, prices)| lp.guess_dual(row, prices[hour]));
     }
 
     /// Adds a column with the entries gathered in `self.entries`.

@@ -9,6 +9,9 @@ use crate::model::BusId;
 
 /// A price this near a penalty, as a share of it, ties with it.
 const TIE_SHARE: f64 = 1e-8;
+/// One overloaded line puts the price over the penalty at half the buses, and shedding at the dearest few relieves it.
+/// So only these get columns at once, and as many more as have them already.
+const BUSES_ADDED_AT_ONCE: usize = 16;
 
 /// The columns of one hour.
 #[derive(Clone, Default)]
@@ -61,6 +64,11 @@ impl Dispatch {
     pub(super) fn add_shortfalls_if_needed(&mut self, window: &Window, hour: usize) -> bool {
         let (mut wanted, mut by_bus) = (Vec::new(), std::mem::take(&mut self.by_bus));
         self.find_shortfalls(window, hour, &self.lp, &mut by_bus, |bus, kinds| wanted.push((bus, kinds)));
+        let most = BUSES_ADDED_AT_ONCE + self.hours[hour].shortfalls.columns().count();
+        if wanted.len() > most {
+            wanted.sort_by(|a, b| by_bus[b.0.0].abs().total_cmp(&by_bus[a.0.0].abs()));
+            wanted.truncate(most);
+        }
         self.by_bus = by_bus;
         wanted.iter().for_each(|&(bus, kinds)| self.add_shortfalls(window, hour, bus, kinds));
         !wanted.is_empty() || self.limit_surplus(window, hour)

@@ -114,7 +114,8 @@ impl NetworkLp {
         self.feeds.push(Feed { column: lp.next_column(), bus, mw });
     }
 
-    fn sum_of(&mut self, lp: &mut Lp, grid: GridHour, node: BusId) -> Col {
+    /// The column that stands for all feeds at a node.
+    pub fn sum_of(&mut self, lp: &mut Lp, grid: GridHour, node: BusId) -> Col {
         *self.sum_at[node.0].get_or_insert_with(|| {
             self.sums.push((node, lp.next_column()));
             self.entries.clear();

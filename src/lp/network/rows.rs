@@ -70,7 +70,7 @@ impl NetworkLp {
         self.flowgates.iter().any(|own| own.flowgate == flowgate && own.side.is_none_or(|own| own == side))
     }
 
-    pub fn add_row(&mut self, lp: &mut Lp, grid: GridHour, flowgate: Flowgate, side: Side) {
+    pub fn add_row(&mut self, lp: &mut Lp, grid: GridHour, flowgate: Flowgate, side: Side) -> Row {
         let (ptdf, weights) = (grid.ptdf(flowgate), self.weights);
         self.terms.clear();
         self.terms.extend(self.sums.iter().map(|&(node, sum)| (sum, ptdf[node.0])));
@@ -91,6 +91,7 @@ impl NetworkLp {
         if let Some(link) = flowgate.line().filter(|_| grid.is_meshed(flowgate)) {
             [1.0, -1.0].into_iter().for_each(|way| self.add_transfer(lp, grid, (link, way), 0.0, BOUNDLESS_MW));
         }
+        row
     }
 
     /// Enters the excess of `monitored` in the row being gathered. A first row needs none: its penalty does the same.
