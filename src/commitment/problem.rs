@@ -169,9 +169,9 @@ impl<'a> Problem<'a> {
         let mut is_active = vec![false; window.nodes().count()];
         window.offering.iter().chain(&window.stores).for_each(|&unit| is_active[window.node_of(unit).0] = true);
         let links = problem.eras.iter().flat_map(|era| window.topologies[era.start].links());
-        for node in links.flat_map(|&link| window.nodes().ends(link, 1.0)) {
-            (is_active[node.0], is_active[window.nodes().bus_of(node).0]) = (true, true);
-        }
+        // Each direction may have a meter of its own.
+        let ends = links.flat_map(|&link| [1.0, -1.0].map(|direction| window.nodes().ends(link, direction)));
+        ends.flatten().for_each(|node| is_active[node.0] = true);
         let (active, passive): (Vec<_>, Vec<_>) = (0..is_active.len()).partition(|&node| is_active[node]);
         (problem.active_count, problem.nodes) = (active.len(), [active, passive].concat());
         problem
