@@ -55,7 +55,7 @@ pub struct CutMaker {
 impl CutMaker {
     /// Starts the model afresh at `schedule`.
     pub fn seed(&mut self, problem: &Problem, cuts: &mut Cuts, schedule: &Schedule, centre: &Relaxed) {
-        cuts.reset(problem, schedule, ShortfallCharge::new(problem.window.penalty.reserve, centre.lower_bound));
+        cuts.reset(problem, schedule, ShortfallCharge::new(problem.window.penalty, centre.lower_bound));
         self.pricing.reset(problem);
         self.passive.reset(problem, &mut self.injection_mw);
         self.last_used.clear();
