@@ -230,8 +230,7 @@ impl Descent {
     /// As `force`, at no work if the unit follows `wanted` already.
     pub fn follow(&mut self, problem: &Problem, thermal: usize, wanted: impl Fn(usize) -> Option<bool>) {
         let differs = |(hour, &mode): (usize, &Mode)| wanted(hour) == Some(mode == OFF);
-        // Most units follow already, so an early exit gains nothing, and without one this runs on vectors.
-        if self.schedule.of(thermal).iter().enumerate().fold(false, |any, hour| any | differs(hour)) {
+        if self.schedule.of(thermal).iter().enumerate().any(differs) {
             self.force(problem, thermal, wanted);
         }
     }

@@ -14,7 +14,7 @@ use super::subgradient::{StepRule, Subgradient};
 use super::vector::{add_to, vectorised};
 use crate::dispatch::Prices;
 use crate::model::{BusId, Rank, UNLIMITED};
-use crate::network::{GridHour, Overload};
+use crate::network::{GridHour, HOURS_SOLVED_TOGETHER, Overload, add_by_group};
 
 /// A flowgate's multiplier acts through PTDFs well under 1, so it must move further than a price.
 const FLOWGATE_STEP: f64 = 2.5;
@@ -192,51 +192,55 @@ impl GridAscent {
         let offset_h = earlier_looks.wrapping_neg() % HOURS_BETWEEN_LOOKS;
         for era in &problem.eras {
             let topology = &problem.window.topologies[era.start];
-            for hour in era.clone().skip(offset_h.min(era.len() - 1)).step_by(HOURS_BETWEEN_LOOKS) {
-                if topology.ac_lines().len() > 0 || !problem.window.system.applied_interfaces().is_empty() {
-                    let injection_mw = self.balanced_injections(problem, hour, |bus| topology.island_of(bus));
-                    self.watch_flowgates(problem, hour, &injection_mw, prices);
-                }
-                if topology.island_count() > 1 && !topology.links().is_empty() {
-                    let injection_mw = self.balanced_injections(problem, hour, |bus| topology.pool_of(bus));
-                    self.watch_links(problem, era, hour, &injection_mw);
-                }
+            let hours = Vec::from_iter(era.clone().skip(offset_h.min(era.len() - 1)).step_by(HOURS_BETWEEN_LOOKS));
+            if topology.ac_lines().len() > 0 || !problem.window.system.applied_interfaces().is_empty() {
+                hours.chunks(HOURS_SOLVED_TOGETHER).for_each(|hours| self.watch_flowgates(problem, hours, prices));
+            }
+            for hour in hours.into_iter().filter(|_| topology.island_count() > 1 && !topology.links().is_empty()) {
+                let injection_mw = self.balanced_injections(problem, hour, topology.pools());
+                self.watch_links(problem, era, hour, &injection_mw);
             }
         }
     }
 
     /// The mean injections of an hour, with each group's imbalance spread over its demand.
-    fn balanced_injections(&self, problem: &Problem, hour: usize, group_of: impl Fn(BusId) -> usize) -> Vec<f64> {
-        let mut injection_mw: Vec<f64> =
-            self.mean_injection_mw.iter().skip(hour).step_by(problem.stride).copied().collect();
-        let weights = || problem.window.demand_mw(hour).iter().map(|mw| mw.abs() + 1e-6).enumerate();
-        let mut sums = vec![(0.0, 0.0); problem.window.topologies[hour].island_count()];
-        injection_mw.iter().enumerate().for_each(|(node, mw)| sums[group_of(BusId(node))].0 += mw);
-        weights().for_each(|(bus, weight)| sums[group_of(BusId(bus))].1 += weight);
-        for (bus, weight) in weights() {
-            let (excess_mw, total) = sums[group_of(BusId(bus))];
-            injection_mw[bus] -= excess_mw * weight / total;
+    fn balanced_injections(&self, problem: &Problem, hour: usize, groups: &[usize]) -> Vec<f64> {
+        let mut injection_mw = Vec::from_iter(self.mean_injection_mw.chunks_exact(problem.stride).map(|mw| mw[hour]));
+        let weights = || problem.window.demand_mw(hour).iter().map(|mw| mw.abs() + 1e-6);
+        let [mut excess_mw, mut totals] = [(); 2].map(|_| vec![0.0; problem.window.topologies[hour].island_count()]);
+        add_by_group(groups, injection_mw.iter().copied(), &mut excess_mw);
+        add_by_group(groups, weights(), &mut totals);
+        for ((mw, weight), &group) in injection_mw.iter_mut().zip(weights()).zip(groups) {
+            *mw -= excess_mw[group] * weight / totals[group];
         }
         injection_mw
     }
 
-    fn watch_flowgates(&mut self, problem: &Problem, hour: usize, injection_mw: &[f64], prices: &mut Prices) {
-        let (grid, mut new) = (problem.window.grid(hour), Vec::<Overload>::new());
-        self.flow_mw.resize(grid.system.lines.len(), 0.0);
-        grid.topology.fill_flows(injection_mw, &mut self.flow_mw);
-        grid.visit_overloads(injection_mw, &self.flow_mw, 0.0, |overload| {
-            new.extend(prices.flowgates.iter().all(|known| known.0 != overload.flowgate).then_some(overload));
-        });
-        new.rank_by(|a, b| a.excess_mw.total_cmp(&b.excess_mw));
-        for worst in new.iter().rev().take(1 + (new.len() as f64 * WATCHED_SHARE) as usize) {
-            prices.flowgate_mut(worst.flowgate, problem.hours);
+    /// `hours` are of one era.
+    fn watch_flowgates(&self, problem: &Problem, hours: &[usize], prices: &mut Prices) {
+        let (window, topology) = (problem.window, &problem.window.topologies[hours[0]]);
+        let injections =
+            Vec::from_iter(hours.iter().map(|&hour| self.balanced_injections(problem, hour, topology.islands())));
+        let mut flows = vec![vec![0.0; window.system.lines.len()]; hours.len()];
+        let mut pairs =
+            Vec::from_iter(injections.iter().zip(&mut flows).map(|(mw, flow_mw)| (&mw[..], &mut flow_mw[..])));
+        topology.fill_all_flows(&mut pairs);
+        for (&hour, (injection_mw, flow_mw)) in hours.iter().zip(pairs) {
+            let mut new = Vec::<Overload>::new();
+            window.grid(hour).visit_overloads(injection_mw, flow_mw, 0.0, |overload| {
+                new.extend(prices.flowgates.iter().all(|known| known.0 != overload.flowgate).then_some(overload));
+            });
+            new.rank_by(|a, b| a.excess_mw.total_cmp(&b.excess_mw));
+            for worst in new.iter().rev().take(1 + (new.len() as f64 * WATCHED_SHARE) as usize) {
+                prices.flowgate_mut(worst.flowgate, problem.hours);
+            }
         }
     }
 
     fn watch_links(&mut self, problem: &Problem, era: &Range<usize>, hour: usize, injection_mw: &[f64]) {
         let (window, topology) = (problem.window, &problem.window.topologies[hour]);
         let mut surplus_mw = vec![0.0; topology.island_count()];
-        injection_mw.iter().enumerate().for_each(|(bus, mw)| surplus_mw[topology.island_of(BusId(bus))] += mw);
+        add_by_group(topology.islands(), injection_mw.iter().copied(), &mut surplus_mw);
         for inside in window.grid(hour).bottlenecks(&mut surplus_mw) {
             if self.bottlenecks.iter().all(|known| (&known.era, &known.inside) != (era, &inside)) {
                 let limits_mw = era.clone().map(|hour| window.grid(hour).export_limit_mw(&inside)).collect();

@@ -294,9 +294,11 @@ fn first_start(unit: &Unit, before: Before, first_hour: usize, hour: usize) -> O
 }
 
 fn edge_weights(window: &Window, unit: &Unit) -> Vec<(f64, f64)> {
-    let weights = (window.first_hour..window.first_hour + window.hours).map(|hour| {
+    let hours = window.first_hour..window.first_hour + window.hours;
+    let weights = |hour| {
         let weight = |ceiling_mw: f64| if unit.min_mw_at(hour) > ceiling_mw + SLACK_MW { FORBIDDEN } else { 0.0 };
         (weight(start_ceiling_mw(unit, 0)), weight(stop_ceiling_mw(unit, 0)))
-    });
-    if weights.clone().all(|pair| pair == (0.0, 0.0)) { Vec::new() } else { weights.collect() }
+    };
+    let has_none = unit.hours_of_each_range(hours.clone()).all(|hour| weights(hour) == (0.0, 0.0));
+    if has_none { Vec::new() } else { hours.map(weights).collect() }
 }

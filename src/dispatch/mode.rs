@@ -62,7 +62,7 @@ impl Modes {
         if !unit.is_thermal() {
             return Modes::default();
         }
-        let peak_mw = hours.map(|hour| unit.highest_mw_at(hour)).fold(f64::MIN, f64::max);
+        let peak_mw = unit.hours_of_each_range(hours).map(|hour| unit.highest_mw_at(hour)).fold(f64::MIN, f64::max);
         let limited_h = |ceiling_mw: fn(&Unit, usize) -> f64| {
             (0..LONGEST_TRANSIENT_H).take_while(|&hours| ceiling_mw(unit, hours) < peak_mw).count()
         };
@@ -138,8 +138,7 @@ impl Window<'_> {
         let (unit, own) = (&self.system.units[index], &self.units[index]);
         let ramps_far =
             [unit.ramp_up_mw, unit.ramp_down_mw].iter().flatten().all(|&mw| mw >= unit.max_mw - unit.min_mw);
-        let has_series = unit.min_output_mw.is_some() || unit.max_output_mw.is_some() || unit.max_forecast_mw.is_some();
-        !has_series && !own.away.contains(&true) && (ramps_far || !own.before.is_on())
+        !unit.has_changing_range() && !own.away.contains(&true) && (ramps_far || !own.before.is_on())
     }
 
     /// Where limits contradict each other, the hour's minimum and maximum output prevail.

@@ -138,7 +138,7 @@ impl<'a> Window<'a> {
         let unit = &self.system.units[index];
         let hours = self.first_hour..self.first_hour + self.hours;
         let (mut largest_mw, mut has_choice) = (unit.max_mw.abs(), unit.max_forecast_mw.is_some());
-        for hour in hours.clone() {
+        for hour in unit.hours_of_each_range(hours) {
             let (min_mw, max_mw) = (unit.min_mw_at(hour), unit.highest_mw_at(hour));
             largest_mw = largest_mw.max(max_mw).max(-min_mw);
             has_choice |= min_mw < max_mw;

@@ -44,9 +44,10 @@ impl PackedLists {
         self.entries.clear();
     }
 
+    #[inline(always)]
     pub fn add(&mut self, entries: impl Iterator<Item = (u32, f64)>) {
         let start = self.entries.len();
-        self.entries.extend(entries);
+        entries.for_each(|entry| self.entries.push(entry));
         let length = (self.entries.len() - start) as u32;
         self.spans.push(Span { start: start as u32, length, room: length });
     }

@@ -208,8 +208,9 @@ impl Lp {
     fn push_column(&mut self, cost: f64, (low, high): (f64, f64), entries: &[(Row, f64)], is_constant: bool) -> Col {
         let index = self.columns.len();
         let mut reduced_cost = cost + tie_break(index + self.tie_seed, 0.0);
-        self.matrix.add(entries.iter().filter(|entry| entry.1 != 0.0).map(|&(row, weight)| (row.0, weight)));
-        for &(row, weight) in self.matrix.own.get(index).iter().filter(|_| !is_constant) {
+        let entries = entries.iter().filter(|entry| entry.1 != 0.0).map(|&(row, weight)| (row.0, weight));
+        self.matrix.own.add(entries.clone());
+        for (row, weight) in entries.filter(|_| !is_constant) {
             self.row_entries.0[row as usize].push((index as u32, weight));
             reduced_cost -= self.rows[row as usize].dual * weight;
         }
@@ -227,9 +228,8 @@ impl Lp {
             edge: 1.0,
         });
         self.margins.push(Margin { reduced_cost, rate: 0.0, freedom: 0.0, is_asleep: self.sieve.margin.is_some() });
-        if let Some((sum, weight)) = self.next_joins.take() {
-            self.join(index, sum, weight);
-        }
+        let role = self.join(index, is_constant);
+        self.matrix.roles.push(role);
         if low != 0.0 || high > 0.0 {
             self.rest_on_cheaper_bound(index);
         }
@@ -380,7 +380,9 @@ impl Lp {
         let (bound, freedom) = if gains { (column.high, -1.0) } else { (column.low, 1.0) };
         self.margins[index].freedom = if column.high > column.low { freedom } else { 0.0 };
         self.matrix.note_change(index, self.margins[index]);
-        self.move_column(index, bound);
+        if self.columns[index].value != bound {
+            self.move_column(index, bound);
+        }
         if self.margins[index].is_asleep {
             self.wake_if_near(index);
         }

@@ -60,11 +60,6 @@ impl Matrix {
         self.unposted.clear();
     }
 
-    pub fn add(&mut self, entries: impl Iterator<Item = (u32, f64)>) {
-        self.own.add(entries);
-        self.roles.push(Role::Alone);
-    }
-
     pub fn sum_of(&self, column: usize) -> Option<(usize, f64)> {
         if let Role::Member { sum, weight, .. } = self.roles[column] { Some((sum as usize, weight)) } else { None }
     }
@@ -111,10 +106,13 @@ impl Matrix {
         }
     }
 
+    #[inline(always)]
     pub fn note_move(&mut self, column: usize, change: f64) {
         if let Role::Member { place, weight, .. } = self.roles[column] {
             let sum = &mut self.sums[place as usize];
-            self.unposted.extend((sum.unposted == 0.0).then_some(place));
+            if sum.unposted == 0.0 {
+                self.unposted.push(place);
+            }
             sum.unposted += weight * change;
         }
     }
@@ -145,13 +143,15 @@ impl Lp {
         self.next_joins = Some((sum, weight));
     }
 
-    /// For a column that is being added, and is still at 0.
-    pub(super) fn join(&mut self, column: usize, Col(sum): Col, weight: f64) {
-        let Role::Sum(place) = self.matrix.roles[sum as usize] else { return };
-        self.matrix.roles[column] = Role::Member { sum, place, weight };
-        if !self.columns[column].is_constant && weight != 0.0 {
+    /// The role of a column that is being added, and is still at 0.
+    #[inline(always)]
+    pub(super) fn join(&mut self, column: usize, is_constant: bool) -> Role {
+        let Some((Col(sum), weight)) = self.next_joins.take() else { return Role::Alone };
+        let Role::Sum(place) = self.matrix.roles[sum as usize] else { return Role::Alone };
+        if !is_constant && weight != 0.0 {
             self.matrix.members.0[place as usize].push((column as u32, weight));
         }
+        Role::Member { sum, place, weight }
     }
 
     /// Has the sums and their rows follow the members that have moved.

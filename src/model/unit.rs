@@ -1,5 +1,6 @@
 //! Generating and storage units.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{
@@ -166,6 +167,15 @@ impl Unit {
             UnitKind::Storage(storage) => Some(storage),
             _ => None,
         }
+    }
+
+    /// Those of `hours` that show every range that the unit has in them: the first alone, unless it has a series.
+    pub fn hours_of_each_range(&self, hours: Range<usize>) -> Range<usize> {
+        if self.has_changing_range() { hours } else { hours.start..hours.end.min(hours.start + 1) }
+    }
+
+    pub fn has_changing_range(&self) -> bool {
+        self.min_output_mw.is_some() || self.max_output_mw.is_some() || self.max_forecast_mw.is_some()
     }
 
     pub fn min_mw_at(&self, hour: usize) -> f64 {

@@ -111,7 +111,9 @@ impl Topology {
                     let factor = Factor::new(count, places.clone().map(|(own, sent)| (sent, own, left(own, sent))))?;
                     let (mut gains, mut work) =
                         (Vec::from_iter(places.map(|(a, b)| f64::from(a == b))), vec![0.0; count]);
-                    gains.chunks_exact_mut(count).for_each(|row| factor.solve(row, &mut work));
+                    gains
+                        .chunks_exact_mut(count)
+                        .for_each(|row| factor.solve::<1>(row.as_chunks_mut().0, work.as_chunks_mut().0));
                     gains
                 }
             };

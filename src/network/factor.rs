@@ -29,8 +29,8 @@ impl Factor {
         (is_regular && lu.pivots.iter().zip(&lu.reciprocals).all(is_sound)).then_some(Factor(lu))
     }
 
-    /// Replaces a right-hand side with its solution.
-    pub fn solve(&self, values: &mut [f64], work: &mut [f64]) {
+    /// Replaces `COUNT` right-hand sides with their solutions.
+    pub fn solve<const COUNT: usize>(&self, values: &mut [[f64; COUNT]], work: &mut [[f64; COUNT]]) {
         work.iter_mut().zip(&self.0.pivots).for_each(|(own, &(row, _))| *own = values[row as usize]);
         self.0.solve_dense(work);
         work.iter().zip(&self.0.pivots).for_each(|(&solved, &(_, column))| values[column as usize] = solved);

@@ -3,6 +3,9 @@
 use super::{Flowgate, Overload, Topology};
 use crate::model::{BusId, InterfaceId, LineId, RangeMw, System};
 
+/// Few enough that most groups have no line near its limit.
+const LINES_CHECKED_TOGETHER: usize = 64;
+
 #[derive(Clone, Copy)]
 pub struct GridHour<'a> {
     pub system: &'a System,
@@ -103,12 +106,17 @@ impl<'a> GridHour<'a> {
                 visit(overload);
             }
         };
-        let may_pass = |(&mw, &(low_mw, high_mw)): (&f64, &RangeMw)| (mw - high_mw).max(low_mw - mw) > margin_mw;
-        let lines = || flow_mw.iter().zip(self.topology.lowest_ranges_mw());
-        // Without an early exit, this check runs on vectors.
-        if lines().fold(false, |any, line| any | may_pass(line)) {
-            let near = lines().enumerate().filter(|(_, line)| may_pass(*line));
-            near.for_each(|(index, (&mw, _))| check(Flowgate::Line(LineId(index)), mw));
+        let may_pass =
+            |(&mw, &(low_mw, high_mw)): (&f64, &RangeMw)| (mw - high_mw > margin_mw) | (low_mw - mw > margin_mw);
+        let groups =
+            flow_mw.chunks(LINES_CHECKED_TOGETHER).zip(self.topology.lowest_ranges_mw().chunks(LINES_CHECKED_TOGETHER));
+        for (group, (flow_mw, ranges_mw)) in groups.enumerate() {
+            let lines = || flow_mw.iter().zip(ranges_mw);
+            // Without an early exit, this check runs on vectors.
+            if lines().fold(false, |any, line| any | may_pass(line)) {
+                let near = (group * LINES_CHECKED_TOGETHER..).zip(lines()).filter(|(_, line)| may_pass(*line));
+                near.for_each(|(index, (&mw, _))| check(Flowgate::Line(LineId(index)), mw));
+            }
         }
         self.interfaces().for_each(|flowgate| check(flowgate, self.flow_mw(flowgate, injection_mw)));
         self.visit_insecure(flow_mw, margin_mw, visit);

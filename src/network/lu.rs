@@ -3,6 +3,7 @@
 //! Elimination takes singletons first, and then, after Markowitz, the shortest column and in it the shortest row
 //! whose entry is large enough to be stable. A solve visits only the pivots whose value is not zero.
 
+use std::array::from_fn;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -277,16 +278,21 @@ impl Lu {
             + vector.substitute::<false>(&self.upper_columns, Some(&self.reciprocals))
     }
 
-    /// As `solve`, for `values` by pivot that are mostly not zero.
-    pub fn solve_dense(&self, values: &mut [f64]) {
-        let subtract = |values: &mut [f64], entries: &[(u32, f64)], value: f64| {
-            entries.iter().for_each(|&(other, weight)| values[other as usize] -= weight * value);
-        };
-        (0..self.pivots.len()).for_each(|pivot| subtract(values, self.lower_columns.of(pivot), values[pivot]));
+    /// As `solve`, for `COUNT` right-hand sides at once, which are mostly not zero.
+    pub fn solve_dense<const COUNT: usize>(&self, values: &mut [[f64; COUNT]]) {
+        for pivot in 0..self.pivots.len() {
+            let solved = values[pivot];
+            for &(other, weight) in self.lower_columns.of(pivot) {
+                let own = &mut values[other as usize];
+                *own = from_fn(|side| own[side] - weight * solved[side]);
+            }
+        }
         for (pivot, reciprocal) in self.reciprocals.iter().enumerate().rev() {
-            let known: f64 =
-                self.upper_rows.of(pivot).iter().map(|&(other, weight)| weight * values[other as usize]).sum();
-            values[pivot] = (values[pivot] - known) * reciprocal;
+            let known = self.upper_rows.of(pivot).iter().fold([-0.0; COUNT], |known, &(other, weight)| {
+                let solved = values[other as usize];
+                from_fn(|side| known[side] + weight * solved[side])
+            });
+            values[pivot] = from_fn(|side| (values[pivot][side] - known[side]) * reciprocal);
         }
     }
 

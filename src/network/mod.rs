@@ -15,4 +15,4 @@ pub use constraints::Constraint;
 pub use flowgate::{Flowgate, Overload, Side};
 pub use grid_hour::GridHour;
 pub use nodes::Nodes;
-pub use topology::{Topologies, Topology};
+pub use topology::{HOURS_SOLVED_TOGETHER, Topologies, Topology, add_by_group};

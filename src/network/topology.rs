@@ -17,6 +17,9 @@ const NEGLIGIBLE_PTDF: f64 = 1e-11;
 /// Bounds the spread of a mesh's susceptances, and with it the flows that circulate between a line and its link.
 const STIFFEST_MESH_MW: f64 = 1e4;
 
+/// A solve mostly waits for the factors' indices, so this many take little longer than one.
+pub const HOURS_SOLVED_TOGETHER: usize = 4;
+
 thread_local! {
     static ANGLES: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
 }
@@ -184,6 +187,16 @@ impl Topology {
         self.island_of_bus[bus.0]
     }
 
+    /// By node.
+    pub fn islands(&self) -> &[usize] {
+        &self.island_of_bus
+    }
+
+    /// By node.
+    pub fn pools(&self) -> &[usize] {
+        &self.pool_of_bus
+    }
+
     /// Buses that can reach each other over lines or links share a pool. Pools are numbered from 0.
     pub fn pool_of(&self, bus: BusId) -> usize {
         self.pool_of_bus[bus.0]
@@ -217,19 +230,35 @@ impl Topology {
     /// Injections are by bus or by node, and include what links bring and take.
     /// An island's imbalance lands on its first bus.
     pub fn fill_flows(&self, injection_mw: &[f64], flow_mw: &mut [f64]) {
+        self.fill_flows_together(&mut [(injection_mw, flow_mw)]);
+    }
+
+    /// As `fill_flows` for each pair of injections and flows, in less time and to the same last digit.
+    pub fn fill_all_flows(&self, hours: &mut [(&[f64], &mut [f64])]) {
+        let (groups, rest) = hours.as_chunks_mut::<HOURS_SOLVED_TOGETHER>();
+        groups.iter_mut().for_each(|group| self.fill_flows_together(group));
+        rest.iter_mut().for_each(|(injection_mw, flow_mw)| self.fill_flows(injection_mw, flow_mw));
+    }
+
+    fn fill_flows_together<const COUNT: usize>(&self, hours: &mut [(&[f64], &mut [f64]); COUNT]) {
         if self.branches.is_empty() {
             return;
         }
+        let injections = hours.each_ref().map(|hour| hour.0);
         self.with_angles(
-            |right_side| {
-                right_side.copy_from_slice(&injection_mw[..self.bus_count]);
-                let meters = injection_mw.iter().enumerate().skip(self.bus_count);
-                meters.for_each(|(meter, mw)| right_side[self.nodes.bus_of(BusId(meter)).0] += mw);
+            |right_sides: &mut [[f64; COUNT]]| {
+                for (side, injection_mw) in injections.into_iter().enumerate() {
+                    right_sides.iter_mut().zip(injection_mw).for_each(|(own, &mw)| own[side] = mw);
+                    let meters = injection_mw.iter().enumerate().skip(self.bus_count);
+                    meters.for_each(|(meter, mw)| right_sides[self.nodes.bus_of(BusId(meter)).0][side] += mw);
+                }
             },
             |angle_rad| {
-                for branch in &self.branches {
-                    let drop_rad = angle_rad[branch.from] - angle_rad[branch.to];
-                    flow_mw[branch.line.0] = branch.mw_per_radian * drop_rad + self.shift_flow_mw[branch.line.0];
+                for &Branch { line, from, to, mw_per_radian, .. } in &self.branches {
+                    let (from_rad, to_rad, shift_mw) = (angle_rad[from], angle_rad[to], self.shift_flow_mw[line.0]);
+                    for (side, (_, flow_mw)) in hours.iter_mut().enumerate() {
+                        flow_mw[line.0] = mw_per_radian * (from_rad[side] - to_rad[side]) + shift_mw;
+                    }
                 }
             },
         );
@@ -249,16 +278,16 @@ impl Topology {
     /// The PTDFs of a weighted sum of flows on AC lines, and that sum when nothing is injected.
     pub(super) fn factors_of(&self, terms: &[(LineId, f64)]) -> (Vec<f64>, f64) {
         let mut shift_mw = 0.0;
-        let inject = |right_side: &mut [f64]| {
+        let inject = |right_side: &mut [[f64; 1]]| {
             for (branch, weight) in terms.iter().filter_map(|term| Some((self.branch_of_line[term.0.0]?, term.1))) {
-                right_side[branch.from] += weight * branch.mw_per_radian;
-                right_side[branch.to] -= weight * branch.mw_per_radian;
+                right_side[branch.from][0] += weight * branch.mw_per_radian;
+                right_side[branch.to][0] -= weight * branch.mw_per_radian;
                 shift_mw += weight * self.shift_flow_mw[branch.line.0];
             }
         };
         let cleaned = |value: f64| if value.abs() < NEGLIGIBLE_PTDF { 0.0 } else { value };
         let buses = (0..self.nodes.count()).map(|node| self.nodes.bus_of(BusId(node)));
-        (self.with_angles(inject, |angles| buses.map(|bus| cleaned(angles[bus.0])).collect()), shift_mw)
+        (self.with_angles(inject, |angles| buses.map(|bus| cleaned(angles[bus.0][0])).collect()), shift_mw)
     }
 
     pub(super) fn interface_factors(&self, system: &System, id: InterfaceId) -> (&[f64], f64) {
@@ -288,29 +317,47 @@ impl Topology {
     /// Sets the flows on AC lines that `injections` at a few buses drive, phase shifts apart.
     pub(super) fn fill_flows_per_mw(&self, injections: &[(usize, f64)], flow_mw: &mut [f64]) {
         self.with_angles(
-            |right_side| injections.iter().for_each(|&(bus, mw)| right_side[bus] += mw),
+            |right_side: &mut [[f64; 1]]| injections.iter().for_each(|&(bus, mw)| right_side[bus][0] += mw),
             |angles| {
                 for branch in &self.branches {
-                    flow_mw[branch.line.0] = branch.mw_per_radian * (angles[branch.from] - angles[branch.to]);
+                    flow_mw[branch.line.0] = branch.mw_per_radian * (angles[branch.from][0] - angles[branch.to][0]);
                 }
             },
         );
     }
 
-    fn with_angles<T>(&self, inject: impl FnOnce(&mut [f64]), read: impl FnOnce(&[f64]) -> T) -> T {
+    fn with_angles<T, const COUNT: usize>(
+        &self,
+        inject: impl FnOnce(&mut [[f64; COUNT]]),
+        read: impl FnOnce(&[[f64; COUNT]]) -> T,
+    ) -> T {
         let buses = self.bus_count;
         ANGLES.with_borrow_mut(|memory| {
             memory.clear();
-            memory.resize(2 * buses, 0.0);
-            let (angles, work) = memory.split_at_mut(buses);
+            memory.resize(2 * COUNT * buses, 0.0);
+            let (angles, work) = memory.as_chunks_mut().0.split_at_mut(buses);
             if let Some(factor) = &self.factor {
                 inject(angles);
-                self.references.iter().for_each(|&bus| angles[bus] = 0.0);
+                self.references.iter().for_each(|&bus| angles[bus] = [0.0; COUNT]);
                 factor.solve(angles, work);
             }
             read(angles)
         })
     }
+}
+
+/// Adds each node's value to the sum of its island or pool.
+pub fn add_by_group(groups: &[usize], values: impl Iterator<Item = f64>, sums: &mut [f64]) {
+    // Neighbours mostly share a group, and a sum that stays in a register is added to sooner.
+    let Some((mut last, mut sum)) = groups.first().map(|&group| (group, sums[group])) else { return };
+    for (&group, value) in groups.iter().zip(values) {
+        if group != last {
+            sums[last] = sum;
+            (last, sum) = (group, sums[group]);
+        }
+        sum += value;
+    }
+    sums[last] = sum;
 }
 
 /// Each member's group, numbered in order of first members, and those first members.

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use super::state::{State, UnitStatus};
 use super::{Event, EventKind, UnitState};
@@ -261,6 +262,17 @@ impl Calendar {
     /// By line, whether it is known to be out at `hour`, which is not in the past.
     pub fn lines_out(&self, system: &System, hour: usize) -> impl Iterator<Item = bool> {
         (0..system.lines.len()).map(move |line| self.is_line_out(system, line, hour))
+    }
+
+    /// For each of `hours`, whether any line is known to go out or come back as it begins.
+    pub fn line_changes(&self, system: &System, hours: Range<usize>) -> Vec<bool> {
+        let mut changes = vec![false; hours.len()];
+        let ends = system.lines.iter().flat_map(|line| &line.maintenance).flat_map(|span| [span.start, span.end]);
+        for hour in ends.chain(self.line_failed_until.iter().copied()) {
+            let place = usize::try_from(hour).ok().and_then(|hour| hour.checked_sub(hours.start));
+            place.and_then(|place| changes.get_mut(place)).into_iter().for_each(|change| *change = true);
+        }
+        changes
     }
 
     fn is_line_out(&self, system: &System, line: usize, hour: usize) -> bool {

@@ -1,13 +1,14 @@
 //! Events that say what could not be met, where and why.
 
-use super::{Event, EventKind, Hour, LOST_LOAD_MW, State, UnitState};
+use super::{BusHour, Event, EventKind, Hour, LOST_LOAD_MW, State, UnitState};
 use crate::dispatch::{Before, HourDispatch, start_ceiling_mw, stop_ceiling_mw};
 use crate::limits::standing_minimum_mw;
 use crate::model::{BusId, System, Unit};
 use crate::network::{Constraint, Topology};
 
 pub fn log_shortfalls(system: &System, topology: &Topology, record: &mut Hour) {
-    for (bus, own) in record.buses.iter().enumerate() {
+    let is_missed = |own: &BusHour| own.unserved_mw > LOST_LOAD_MW || own.surplus_mw > LOST_LOAD_MW;
+    for (bus, own) in record.buses.iter().enumerate().filter(|(_, own)| is_missed(own)) {
         for (kind, mw, what) in
             [(EventKind::Unserved, own.unserved_mw, "unserved"), (EventKind::Surplus, own.surplus_mw, "surplus")]
         {

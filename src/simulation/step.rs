@@ -177,14 +177,12 @@ impl<'a> StepMaker<'a> {
 
     fn window(&mut self, state: &State, calendar: &Calendar, hours: usize) -> Window<'a> {
         let (system, now) = (self.system, state.hour);
-        let (mut out, mut topologies) = (Vec::new(), Vec::<Arc<Topology>>::new());
-        for hour in now..now + hours {
-            let topology =
-                topologies.last().filter(|_| calendar.lines_out(system, hour).eq(out.iter().copied())).cloned();
-            topologies.push(topology.unwrap_or_else(|| {
-                out = calendar.lines_out(system, hour).collect();
-                self.topologies.get(system, &out)
-            }));
+        let (changes, mut topologies) = (calendar.line_changes(system, now..now + hours), Vec::<Arc<Topology>>::new());
+        for (hour, may_change) in (now..).zip(changes) {
+            let known = topologies.last().filter(|_| !may_change).cloned();
+            topologies.push(
+                known.unwrap_or_else(|| self.topologies.get(system, &Vec::from_iter(calendar.lines_out(system, hour)))),
+            );
         }
         let units = state.units.iter().enumerate().map(|(unit, status)| UnitWindow {
             before: status.before,

@@ -4,8 +4,9 @@ use super::{Block, Dispatch, Segment};
 use crate::dispatch::{Corner, Mode, OFF, Window};
 use crate::lp::Col;
 
+/// Between two corners, output takes either all that it adds out of reserve, or none.
 pub fn reserve_slope(from: Corner, to: Corner) -> f64 {
-    ((to.reserve_mw - from.reserve_mw) / (to.mw - from.mw)).round()
+    if 2.0 * (from.reserve_mw - to.reserve_mw) >= to.mw - from.mw { -1.0 } else { 0.0 }
 }
 
 impl Dispatch {
@@ -102,6 +103,7 @@ impl Dispatch {
     }
 
     /// Gathers a column's entries in the reserve and ramp rows of its unit.
+    #[inline]
     fn enter_output(&mut self, window: &Window, unit: usize, hour: usize, above_min_mw: f64, reserve_mw: f64) {
         for &requirement in &window.reserves_of[unit] {
             self.entries.push((self.hours[hour].reserves[requirement], reserve_mw));

@@ -26,6 +26,7 @@ use rayon::prelude::*;
 use super::{Corner, Envelope, Mode, Window};
 use crate::lp::{ADD_ROW_MW, Col, Lp, NetworkLp, Row};
 use crate::model::{BusId, Outlay};
+use crate::network::HOURS_SOLVED_TOGETHER;
 
 pub use duals::TransferPrices;
 use outputs::Outputs;
@@ -43,6 +44,8 @@ pub const BALANCE_WEIGHT: f64 = 4000.0;
 
 /// Fewer flows than this are screened sooner than another thread wakes.
 const LEAST_SHARED_LINE_HOURS: usize = 10_000;
+/// Not every hour needs a solve, so a thread takes more of them than one solve holds.
+const SOLVES_PER_TASK: usize = 2;
 
 /// The stretch between two corners of an offer.
 #[derive(Clone, Copy)]
@@ -250,13 +253,11 @@ impl Dispatch {
                 shortfalls.injections_mw(&self.lp).for_each(|(bus, mw)| injection_mw[bus.0] += mw);
             });
         }
+        let programs = self.hours.iter_mut().enumerate().filter(|(hour, _)| stale.binary_search(hour).is_ok());
+        let mut hours = Vec::from_iter(programs.map(|(hour, program)| (&mut program.network, window.lp_grid(hour))));
         let is_shared = stale.len() * window.system.lines.len() >= LEAST_SHARED_LINE_HOURS;
-        let (hours, margin_mw) = (self.hours.par_iter_mut().enumerate(), self.row_margin_mw);
-        hours.with_min_len(if is_shared { 1 } else { usize::MAX }).for_each(|(hour, program)| {
-            if stale.binary_search(&hour).is_ok() {
-                program.network.screen(window.lp_grid(hour), margin_mw);
-            }
-        });
+        let share = if is_shared { HOURS_SOLVED_TOGETHER * SOLVES_PER_TASK } else { usize::MAX };
+        hours.par_chunks_mut(share).for_each(|hours| NetworkLp::screen(hours, self.row_margin_mw));
     }
 
     fn add_overloaded_flowgates(&mut self, window: &Window, hour: usize) -> bool {

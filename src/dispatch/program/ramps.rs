@@ -17,7 +17,7 @@ pub fn can_bind(window: &Window, unit: usize) -> bool {
     let unit = &window.system.units[unit];
     let narrowest_mw = unit.ramp_up_mw.into_iter().chain(unit.ramp_down_mw).reduce(f64::min);
     let Some(ramp_mw) = narrowest_mw.filter(|_| unit.is_thermal()) else { return false };
-    let hours = window.first_hour..window.first_hour + window.hours;
+    let hours = unit.hours_of_each_range(window.first_hour..window.first_hour + window.hours);
     let lowest_mw = hours.clone().map(|hour| unit.min_mw_at(hour)).fold(unit.min_mw, f64::min);
     hours.into_iter().any(|hour| unit.highest_mw_at(hour) - lowest_mw > ramp_mw)
 }

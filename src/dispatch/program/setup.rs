@@ -80,9 +80,8 @@ impl Dispatch {
             self.start_from(window, hour, guess);
             // Side by side, since every pivot reads them all.
             let running = window.offering.iter().filter(|&&unit| modes[hour * self.unit_count + unit] != OFF);
-            for &unit in running.chain(&window.stores) {
-                self.hours[hour].network.sum_of(&mut self.lp, window.lp_grid(hour), window.node_of(unit));
-            }
+            let nodes = running.chain(&window.stores).map(|&unit| window.node_of(unit));
+            self.hours[hour].network.add_sums(&mut self.lp, window.lp_grid(hour), nodes);
             self.own_new_columns(hour);
         }
         self.add_stores(window);
@@ -139,12 +138,17 @@ impl Dispatch {
     }
 
     /// Has the next column inject `mw` at `bus` for each of its units.
+    #[inline]
     pub(super) fn enter_feed(&mut self, window: &Window, hour: usize, at: (BusId, f64)) {
-        self.hours[hour].network.enter_feed(&mut self.lp, window.lp_grid(hour), at);
-        self.own_new_columns(hour);
+        let network = &mut self.hours[hour].network;
+        if !network.enter_known_feed(&mut self.lp, at) {
+            network.enter_feed(&mut self.lp, window.lp_grid(hour), at);
+            self.own_new_columns(hour);
+        }
     }
 
     /// Gathers the entries of a column that produces `mw` for `outlay` in the caps of its hour.
+    #[inline]
     pub(super) fn enter_in_caps(&mut self, window: &Window, unit: usize, hour: usize, mw: f64, outlay: Outlay) {
         for &cap in window.caps_at(hour) {
             let (CapRow { row, scale, .. }, used) =

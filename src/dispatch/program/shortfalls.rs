@@ -136,11 +136,13 @@ impl Dispatch {
     }
 
     /// Gathers the entries of the next column, in which an offering unit produces `mw` for each of its units.
+    #[inline]
     pub(super) fn enter_production(&mut self, window: &Window, unit: usize, hour: usize, mw: f64) {
-        let bus = window.system.units[unit].bus;
         self.enter_feed(window, hour, (window.node_of(unit), mw));
-        let limits =
-            self.hours[hour].surplus_limits.iter().filter(|own| own.0 == bus && window.never_draws(unit, hour));
-        self.entries.extend(limits.map(|own| (own.1, -mw)));
+        for &(bus, row) in &self.hours[hour].surplus_limits {
+            if bus == window.system.units[unit].bus && window.never_draws(unit, hour) {
+                self.entries.push((row, -mw));
+            }
+        }
     }
 }

@@ -13,7 +13,7 @@ mod rows;
 
 use super::{Col, Lp, Row};
 use crate::model::BusId;
-use crate::network::{Flowgate, GridHour, Overload};
+use crate::network::{Flowgate, GridHour, Overload, add_by_group};
 use links::Transfer;
 pub use rows::FlowgateRow;
 
@@ -86,9 +86,7 @@ impl NetworkLp {
         self.sum_at.resize(self.demand_mw.len(), None);
         self.by_bus.clear();
         self.by_bus.resize(grid.topology.island_count(), 0.0);
-        for (bus, mw) in self.demand_mw.iter().enumerate() {
-            self.by_bus[grid.topology.island_of(BusId(bus))] += mw * weights.duration;
-        }
+        add_by_group(grid.topology.islands(), self.demand_mw.iter().map(|mw| mw * weights.duration), &mut self.by_bus);
         self.balance.clear();
         self.balance.extend(self.by_bus.iter().map(|&mw| lp.add_row(mw, mw, weights.imbalance, &[])));
     }
@@ -108,21 +106,34 @@ impl NetworkLp {
     }
 
     /// Has the next column of `lp` inject `mw` at `bus` for each of its units.
-    pub fn enter_feed(&mut self, lp: &mut Lp, grid: GridHour, (bus, mw): (BusId, f64)) {
-        let sum = self.sum_of(lp, grid, bus);
-        lp.join_next(sum, mw);
-        self.feeds.push(Feed { column: lp.next_column(), bus, mw });
+    pub fn enter_feed(&mut self, lp: &mut Lp, grid: GridHour, at: (BusId, f64)) {
+        if !self.enter_known_feed(lp, at) {
+            self.add_sums(lp, grid, [at.0].into_iter());
+            self.enter_known_feed(lp, at);
+        }
     }
 
-    /// The column that stands for all feeds at a node.
-    pub fn sum_of(&mut self, lp: &mut Lp, grid: GridHour, node: BusId) -> Col {
-        *self.sum_at[node.0].get_or_insert_with(|| {
-            self.sums.push((node, lp.next_column()));
-            self.entries.clear();
-            self.entries.push((self.balance[grid.topology.island_of(node)], 1.0));
-            self.entries.extend(self.flowgates.iter().map(|own| (own.row, grid.ptdf(own.flowgate)[node.0])));
-            lp.add_sum(&self.entries)
-        })
+    /// As `enter_feed`, if the node has its sum already, as it mostly has.
+    #[inline]
+    pub fn enter_known_feed(&mut self, lp: &mut Lp, (bus, mw): (BusId, f64)) -> bool {
+        let Some(sum) = self.sum_at[bus.0] else { return false };
+        lp.join_next(sum, mw);
+        self.feeds.push(Feed { column: lp.next_column(), bus, mw });
+        true
+    }
+
+    /// Gives each of `nodes` that has none its *sum*, the column that stands for all its feeds.
+    pub fn add_sums(&mut self, lp: &mut Lp, grid: GridHour, nodes: impl Iterator<Item = BusId>) {
+        let factors = Vec::from_iter(self.flowgates.iter().map(|own| (own.row, grid.ptdf(own.flowgate))));
+        for node in nodes {
+            self.sum_at[node.0].get_or_insert_with(|| {
+                self.sums.push((node, lp.next_column()));
+                self.entries.clear();
+                self.entries.push((self.balance[grid.topology.island_of(node)], 1.0));
+                self.entries.extend(factors.iter().map(|&(row, ptdf)| (row, ptdf[node.0])));
+                lp.add_sum(&self.entries)
+            });
+        }
     }
 
     /// A column that injects `at.1` MW at `at.0` for each of its units, and has `others` as its further entries.
@@ -150,7 +161,7 @@ impl NetworkLp {
             feeds.iter().for_each(|feed| injection_mw[feed.bus.0] += feed.mw * lp.value(feed.column) / duration);
         });
         self.feeds = feeds;
-        self.screen(grid, ADD_ROW_MW);
+        Self::screen(&mut [(self, grid)], ADD_ROW_MW);
         self.add_rows(lp, grid)
     }
 
@@ -169,24 +180,23 @@ impl NetworkLp {
         }
     }
 
-    /// Computes the flows on AC lines for the injections just read.
-    fn update_flows(&mut self, grid: GridHour) {
+    /// Takes the injections just read for its own. False if the flows on AC lines are left to be solved for.
+    fn follow_injections(&mut self, grid: GridHour) -> bool {
         let injection_mw = &mut self.by_bus;
         let changes = injection_mw.iter().zip(&self.injection_mw).map(|(now, before)| now - before).enumerate();
         let changes = changes.filter(|change| change.1.abs() > 1e-10);
         let follows = !self.flow_mw.is_empty()
             && self.flow_mw.len() * injection_mw.len() <= LARGEST_PTDF_TABLE
-            && changes.clone().count() <= BUSES_FOLLOWED;
+            && changes.clone().nth(BUSES_FOLLOWED).is_none();
         if follows {
             for (bus, change_mw) in changes {
                 let factors = grid.topology.flows_per_mw(BusId(bus));
                 self.flow_mw.iter_mut().zip(factors).for_each(|(flow_mw, factor)| *flow_mw += factor * change_mw);
             }
-        } else {
-            self.flow_mw.resize(grid.system.lines.len(), 0.0);
-            grid.topology.fill_flows(injection_mw, &mut self.flow_mw);
         }
+        self.flow_mw.resize(grid.system.lines.len(), 0.0);
         std::mem::swap(&mut self.injection_mw, injection_mw);
+        follows
     }
 
     /// What the links cost, and the penalties of rows.

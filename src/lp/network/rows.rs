@@ -22,14 +22,28 @@ pub struct FlowgateRow {
 }
 
 impl NetworkLp {
-    /// Finds the worst of the flowgates without a row that the injections just read take over `margin_mw` out of range.
-    pub fn screen(&mut self, grid: GridHour, margin_mw: f64) {
-        self.overloads.clear();
-        if self.by_bus.is_empty() {
-            return;
+    /// Finds, in each of `hours`, the worst of the flowgates without a row that the injections just read take over
+    /// `margin_mw` out of range.
+    pub fn screen(hours: &mut [(&mut NetworkLp, GridHour)], margin_mw: f64) {
+        for same in hours.chunk_by_mut(|a, b| std::ptr::eq(a.1.topology, b.1.topology)) {
+            let (topology, mut unsolved) = (same[0].1.topology, Vec::new());
+            if same[0].0.by_bus.is_empty() {
+                same.iter_mut().for_each(|(network, _)| network.overloads.clear());
+                continue;
+            }
+            for (network, grid) in same.iter_mut() {
+                if !network.follow_injections(*grid) {
+                    unsolved.push((&network.injection_mw[..], &mut network.flow_mw[..]));
+                }
+            }
+            topology.fill_all_flows(&mut unsolved);
+            same.iter_mut().for_each(|(network, grid)| network.find_overloads(*grid, margin_mw));
         }
-        self.update_flows(grid);
+    }
+
+    fn find_overloads(&mut self, grid: GridHour, margin_mw: f64) {
         let mut overloads = std::mem::take(&mut self.overloads);
+        overloads.clear();
         grid.visit_overloads(&self.injection_mw, &self.flow_mw, margin_mw, |overload| {
             if self.needs_row(grid, overload) {
                 overloads.push(overload);
