@@ -4,8 +4,9 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-# One target directory, so that the dependencies are compiled once.
-export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"
+# One target directory, so that the dependencies are compiled once. It is not the checkout's own, since `cargo install`
+# takes the binary away.
+export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}/install-check"
 
 git clone --quiet "$root" "$work/repository"
 url="file://$work/repository"

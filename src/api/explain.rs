@@ -15,7 +15,7 @@ pub struct ExplainOptions {
     /// Explain this unit's state and output
     #[arg(long, conflicts_with = "line")]
     pub unit: Option<String>,
-    /// Explain this line's flow
+    /// Explain the flow of this line or interface
     #[arg(long)]
     pub line: Option<String>,
 }

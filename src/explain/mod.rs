@@ -2,6 +2,7 @@
 
 mod commitment;
 mod grid;
+mod interface;
 mod line;
 mod output;
 mod overview;
@@ -17,7 +18,7 @@ use crate::words::{aligned, number, printable};
 use crate::{
     error::Error,
     input::time_text,
-    model::{LineId, System, UnitId},
+    model::{InterfaceId, LineId, System, UnitId},
     network::Flowgate,
     output::{FORMAT, hour_in_run, load_stages, open_run, read_hour, read_rows, stage_at},
     simulation::{EventKind, Hour},
@@ -54,7 +55,12 @@ pub fn explain_hour(
             unit::explain(&moment, UnitId(find("unit", name, system.units.iter().map(|unit| &unit.name))?))?
         }
         (None, Some(name)) => {
-            line::explain(&moment, LineId(find("line", name, system.lines.iter().map(|line| &line.name))?))?
+            let names = system.lines.iter().map(|own| &own.name).chain(system.interfaces.iter().map(|own| &own.name));
+            let place = find("line", name, names)?;
+            match place.checked_sub(system.lines.len()) {
+                Some(place) => interface::explain(&moment, InterfaceId(place))?,
+                None => line::explain(&moment, LineId(place))?,
+            }
         }
         (None, None) => overview::explain(&moment)?,
     };

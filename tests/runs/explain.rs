@@ -99,7 +99,7 @@ fn moves_for_an_interface_show_under_its_lines_and_the_hour() {
     {
         let (range, terms) = (format!("interface,{range}\n"), format!("interface,line,unit,weight\n{terms}\n"));
         let sandbox = two_circuits(&[("interfaces", &range), ("interface_terms", &terms)], "contribution");
-        for view in ["", "--line L1", "--line L2"] {
+        for view in ["", "--line L1", "--line L2", "--line I"] {
             let answer = sandbox.run(&format!("explain o --at 2030-01-01 {view}"));
             answer.exits(0).says("Move 1 for interface I: 40.00 MW from A to B");
         }
@@ -194,6 +194,30 @@ fn a_budget_counts_what_a_store_gives_and_not_what_it_takes() {
     let budgets = format!("unit,start,end,max_mwh\nstore,{},{},30\n", time(0), time(2));
     let sandbox = ran(units, &[40, 150], &[("energy_budgets", &budgets)]);
     assert_reason(&sandbox, 1, "store", "energy_budget", "used 30.0");
+}
+
+#[test]
+fn an_interface_is_explained_by_its_terms_and_limits() {
+    // `I` is A - B / 2 with A + B = 150, so its limit holds A at 90 and B at 60. One MW more of it moves 2/3 MW
+    // from B to A, at 40 less each.
+    let tables = [
+        ("interfaces", "interface,min_mw,max_mw\nI,,60\nloose,-10,500\n"),
+        ("interface_terms", "interface,line,unit,weight\nI,L1,,1\nI,L2,,1\nI,,B,-0.5\nloose,L1,,2\n"),
+    ];
+    let sandbox = two_circuits(&tables, "optimal");
+    let answer = explained(&sandbox, 0, "--line", "I");
+    let figure = |value: &Value| value.as_f64().unwrap();
+    assert_near(figure(&answer["flow_mw"]), 60.0, 1e-6);
+    assert_near(figure(&answer["shadow_price"]), 40.0 * 2.0 / 3.0, 1e-6);
+    assert_eq!((&answer["min_mw"], figure(&answer["max_mw"])), (&Value::Null, 60.0));
+    let terms = answer["terms"].as_array().unwrap();
+    assert_eq!((terms.len(), terms[2]["name"].as_str()), (3, Some("B")));
+    terms.iter().zip([45.0, 45.0, -30.0]).for_each(|(term, mw)| assert_near(figure(&term["flow_mw"]), mw, 1e-6));
+    sandbox.run("explain o --at 2030-01-01 --line I").exits(0).says("just at its limit of 60.0 MW");
+    sandbox.run("explain o --at 2030-01-01 --line loose").exits(0).says("100.0 MW from its nearer limit, of -10.0 MW");
+    sandbox.run("explain o --at 2030-01-01 --line lose").exits(2).says("the nearest is `loose`");
+    sandbox.run("run s --out plate --set network.model=copperplate --set network.security=none").exits(0);
+    sandbox.run("explain plate --at 2030-01-01 --line I").exits(0).says("leaves interfaces out");
 }
 
 #[test]
