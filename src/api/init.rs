@@ -10,7 +10,6 @@ use include_dir::{Dir, include_dir};
 use serde_json::json;
 
 use super::{Error, Outcome, Progress};
-use crate::model::Rank;
 use crate::output::FORMAT;
 use crate::words::aligned;
 
@@ -42,7 +41,7 @@ pub fn init(dir: &Path, options: &InitOptions, _progress: &dyn Progress) -> Resu
         example.files().filter_map(|file| Some((file.path().file_name()?.to_str()?, file.contents()))).collect();
     files.retain(|(name, _)| !name.starts_with('.'));
     // Until its settings are there, nothing takes the folder for a scenario.
-    files.rank_by_key(|&(name, _)| (name == SETTINGS, name));
+    files.sort_by_key(|&(name, _)| (name == SETTINGS, name));
     let mut written = Vec::new();
     if let Err(error) = write_new(dir, &files, &mut written) {
         // The failure matters more than any met while tidying up after it.

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::{Rule, Violation};
-use crate::model::Rank;
 
 /// What one subject does against one rule.
 pub struct Offender {
@@ -42,7 +41,7 @@ impl Verdict {
     pub fn rules(&self) -> impl Iterator<Item = (Rule, Vec<&Offender>)> {
         self.by_rule.iter().map(|(&rule, subjects)| {
             let mut offenders: Vec<_> = subjects.values().collect();
-            offenders.rank_by(|a, b| b.worst.excess().total_cmp(&a.worst.excess()));
+            offenders.sort_by(|a, b| b.worst.excess().total_cmp(&a.worst.excess()));
             (rule, offenders)
         })
     }

@@ -13,7 +13,7 @@ use super::problem::Problem;
 use super::subgradient::{StepRule, Subgradient};
 use super::vector::{add_to, vectorised};
 use crate::dispatch::Prices;
-use crate::model::{BusId, Rank, UNLIMITED};
+use crate::model::{BusId, UNLIMITED};
 use crate::network::{GridHour, HOURS_SOLVED_TOGETHER, Overload, add_by_group};
 
 /// A flowgate's multiplier acts through PTDFs well under 1, so it must move further than a price.
@@ -230,7 +230,7 @@ impl GridAscent {
             window.grid(hour).visit_overloads(injection_mw, flow_mw, 0.0, |overload| {
                 new.extend(prices.flowgates.iter().all(|known| known.0 != overload.flowgate).then_some(overload));
             });
-            new.rank_by(|a, b| a.excess_mw.total_cmp(&b.excess_mw));
+            new.sort_by(|a, b| a.excess_mw.total_cmp(&b.excess_mw));
             for worst in new.iter().rev().take(1 + (new.len() as f64 * WATCHED_SHARE) as usize) {
                 prices.flowgate_mut(worst.flowgate, problem.hours);
             }

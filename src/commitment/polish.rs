@@ -7,7 +7,6 @@ use std::ops::Range;
 
 use super::problem::{Problem, Schedule};
 use crate::dispatch::{Mode, OFF, STEADY};
-use crate::model::Rank;
 
 /// One unit's schedule, switched over some hours.
 struct Move {
@@ -20,7 +19,7 @@ struct Move {
 /// True if one was taken.
 pub fn try_moves(problem: &Problem, current: &Schedule, mut judge: impl FnMut(&Schedule) -> Option<bool>) -> bool {
     let mut moves: Vec<Move> = problem.free.iter().flat_map(|&thermal| moves_of(problem, current, thermal)).collect();
-    moves.rank_by_key(|own| own.hours.len());
+    moves.sort_by_key(|own| own.hours.len());
     let meet =
         |a: &Move, b: &Move| a.thermal != b.thermal && a.hours.start <= b.hours.end && b.hours.start <= a.hours.end;
     let pairs = moves.iter().enumerate().flat_map(|(place, a)| moves[..place].iter().map(move |b| [a, b]));

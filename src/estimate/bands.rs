@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::availability::{outage_rate, service_mw, service_mw_at};
 use super::gaussian::Residual;
 use super::uncertainty::{hourly_noise_mw, level_factors};
-use crate::model::{HOURS_PER_WEEK, Rank, System, Unit, UnitKind};
+use crate::model::{HOURS_PER_WEEK, System, Unit, UnitKind};
 
 /// Bands aimed at over the horizon. A horizon of no more hours gets a band for each hour.
 const BANDS: usize = 1000;
@@ -129,7 +129,7 @@ fn periods(system: &System) -> Vec<Range<usize>> {
 /// At most `count` groups of equal width in MW, which keeps the rare peak hours apart.
 fn group_by_level(period: Range<usize>, net_mw: &[f64], count: usize) -> Vec<Vec<usize>> {
     let mut hours: Vec<usize> = period.collect();
-    hours.rank_by(|&a, &b| net_mw[a].total_cmp(&net_mw[b]));
+    hours.sort_by(|&a, &b| net_mw[a].total_cmp(&net_mw[b]));
     if hours.len() <= count {
         return hours.into_iter().map(|hour| vec![hour]).collect();
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bands::{Band, Offer};
 use crate::limits::horizon_share_mwh;
-use crate::model::{Rank, Unit};
+use crate::model::Unit;
 
 /// Passes over budgets that overlap. One pass is exact for those that do not.
 const MOST_PASSES: usize = 200;
@@ -81,7 +81,7 @@ impl FeasibleSet {
 
     fn seasons_overlap(&self) -> bool {
         let mut spans: Vec<_> = self.seasons.iter().map(|season| (season.bands.start, season.bands.end)).collect();
-        spans.rank();
+        spans.sort_unstable();
         spans.windows(2).any(|pair| pair[1].0 < pair[0].1)
     }
 
@@ -130,7 +130,7 @@ impl FeasibleSet {
         }
         let is_free = |&band: &usize| self.low_mw[band] + 1e-9 < mw[band] && mw[band] < self.high_mw[band] - 1e-9;
         let mut free: Vec<usize> = (0..mw.len()).filter(is_free).collect();
-        free.rank_by_key(|&band| &spent_in[band]);
+        free.sort_by_key(|&band| &spent_in[band]);
         let groups = free.chunk_by(|&a, &b| spent_in[a] == spent_in[b]);
         groups.map(|group| (!spent_in[group[0]].is_empty(), group.to_vec())).collect()
     }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::availability::{daily_peak_hours, days, outage_rate, service_mw};
 use super::outage_table::{OutageTable, OutageTail};
 use super::uncertainty::{hourly_noise_mw, level_factors, noise_steps};
-use crate::model::{Rank, System};
+use crate::model::System;
 
 /// Levels in one outage table: fewer where capacities change so often that the work would pass `WORK_LEVELS`.
 const TABLE_LEVELS: Range<usize> = 1 << 12..1 << 19;
@@ -85,7 +85,7 @@ fn capacity_and_stretches(system: &System, without: Option<usize>) -> (Vec<f64>,
         }
     }
     // Small units first keep the table short for longest.
-    stretches.rank_by(|a, b| a.mw.total_cmp(&b.mw).then(a.rate.total_cmp(&b.rate)));
+    stretches.sort_by(|a, b| a.mw.total_cmp(&b.mw).then(a.rate.total_cmp(&b.rate)));
     (capacity_mw, stretches)
 }
 

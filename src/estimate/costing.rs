@@ -8,7 +8,7 @@ use super::expected_cost::{Budgeted, Objective, PriceSteps, Schedule};
 use super::gaussian::Residual;
 use super::hydro::{Shares, gradient_projection, peak_shaving};
 use super::merit::{Block, average_cost, is_budgeted, merit_order};
-use crate::model::{EnergyBudget, Rank, System};
+use crate::model::{EnergyBudget, System};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct UnitCost {
@@ -96,7 +96,7 @@ impl<'a> Model<'a> {
         let bands = bands(system);
         let offers: Vec<_> = system.units.iter().map(|unit| offers(system, unit, &bands)).collect();
         let mut by_name: Vec<usize> = (0..system.units.len()).collect();
-        by_name.rank_by_key(|&unit| &system.units[unit].name);
+        by_name.sort_by_key(|&unit| &system.units[unit].name);
         let (budgeted, mut forced): (Vec<_>, Vec<_>) =
             by_name.into_iter().partition(|&unit| is_budgeted(system, &system.units[unit]));
         forced.retain(|&unit| system.units[unit].must_run || offers[unit].iter().any(|offer| offer.forced_mw > 0.0));
@@ -107,7 +107,7 @@ impl<'a> Model<'a> {
             offers: offers[unit].clone(),
         };
         let mut budgeted: Vec<_> = budgeted.into_iter().map(schedulable).collect();
-        budgeted.rank_by(|a, b| a.cost_per_mwh.total_cmp(&b.cost_per_mwh));
+        budgeted.sort_by(|a, b| a.cost_per_mwh.total_cmp(&b.cost_per_mwh));
         let blocks = merit_order(system);
         let costs = blocks.iter().map(|block| block.cost_per_mwh).chain(budgeted.iter().map(|unit| unit.cost_per_mwh));
         let unserved_cost = costs.fold(system.settings.penalty.unserved, f64::max);

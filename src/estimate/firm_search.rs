@@ -1,6 +1,5 @@
 //! The least firm capacity that is enough, to the kilowatt.
 
-use crate::model::Rank;
 const KW_PER_MW: f64 = 1e3;
 /// No system is this large, so a search that has no other bound ends here.
 const MOST_MW: f64 = 1e9;
@@ -44,7 +43,7 @@ impl FirmSearch {
                     (1..parts).map(|part| short + ((kw - short) * part / parts).max(1)).collect()
                 }
             };
-            trials_kw.rank();
+            trials_kw.sort_unstable();
             trials_kw.dedup();
             let verdicts = are_enough(&Vec::from_iter(trials_kw.iter().map(|&kw| kw as f64 / KW_PER_MW)))?;
             let too_little = verdicts.iter().take_while(|&&is_enough| !is_enough).count();

@@ -2,7 +2,7 @@
 
 use super::bands::Offer;
 use super::gaussian::Residual;
-use crate::model::{CostSegment, Rank, System, Unit, with_commitment_relaxed};
+use crate::model::{CostSegment, System, Unit, with_commitment_relaxed};
 
 /// Chords that stand for a quadratic cost.
 const QUADRATIC_BLOCKS: usize = 12;
@@ -40,7 +40,7 @@ pub fn merit_order(system: &System) -> Vec<Block> {
             blocks.extend(segments(unit).into_iter().map(block));
         }
     }
-    blocks.rank_by(|a, b| a.cost_per_mwh.total_cmp(&b.cost_per_mwh));
+    blocks.sort_by(|a, b| a.cost_per_mwh.total_cmp(&b.cost_per_mwh));
     blocks
 }
 

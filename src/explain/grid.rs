@@ -2,7 +2,7 @@
 
 use super::{ExplainedHour, NEAR_PRICE};
 use crate::{
-    model::{BusId, LineId, Rank},
+    model::{BusId, LineId},
     network::{Constraint, Flowgate, Topology},
 };
 
@@ -16,7 +16,7 @@ impl ExplainedHour<'_> {
         let shadow_price = |line: &LineId| self.record.lines[line.0].shadow_price;
         let mut lines: Vec<_> =
             (0..self.system.lines.len()).map(LineId).filter(|line| shadow_price(line) > NEAR_PRICE).collect();
-        lines.rank_by(|a, b| shadow_price(b).total_cmp(&shadow_price(a)));
+        lines.sort_by(|a, b| shadow_price(b).total_cmp(&shadow_price(a)));
         lines
     }
 
@@ -24,7 +24,7 @@ impl ExplainedHour<'_> {
     pub fn binding_limits(&self) -> Vec<Constraint> {
         let mut limits =
             Vec::from_iter(self.record.constraints.iter().copied().filter(|own| own.shadow_price > NEAR_PRICE));
-        limits.rank_by(|a, b| b.shadow_price.total_cmp(&a.shadow_price));
+        limits.sort_by(|a, b| b.shadow_price.total_cmp(&a.shadow_price));
         limits
     }
 

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::{Answer, ExplainedHour, headed, mw, reason};
 use crate::{
     error::Error,
-    model::{InterfaceId, Rank},
+    model::InterfaceId,
     network::{Flowgate, Overload},
     words::number,
 };
@@ -32,7 +32,7 @@ pub(super) fn explain(moment: &ExplainedHour, id: InterfaceId) -> Result<Answer,
     let units =
         units.map(|&(own, weight)| term("unit", &system.units[own.0].name, record.units[own.0].output_mw, weight));
     let mut terms = Vec::from_iter(lines.chain(units));
-    terms.rank_by(|a, b| b.flow_mw.abs().total_cmp(&a.flow_mw.abs()));
+    terms.sort_by(|a, b| b.flow_mw.abs().total_cmp(&a.flow_mw.abs()));
     let (flow_mw, range_mw) =
         (terms.iter().fold(0.0, |sum, own| sum + own.flow_mw), *interface.range_mw.at(record.hour));
     if system.applied_interfaces().is_empty() {

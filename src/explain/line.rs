@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{Answer, ExplainedHour, NEAR_MW, Reason, headed, mw, reason};
 use crate::{
     error::Error,
-    model::{LineId, NetworkModel, Rank, UnitId},
+    model::{LineId, NetworkModel, UnitId},
     network::{Flowgate, Topology},
     words::{number, percent},
 };
@@ -128,7 +128,7 @@ fn add_contributions(answer: &mut Answer, moment: &ExplainedHour, topology: &Top
         let factor = factors[unit.bus.0];
         Contribution { unit: &unit.name, output_mw: record.output_mw, factor, flow_mw: factor * record.output_mw }
     }));
-    shares.rank_by(|a, b| b.flow_mw.abs().total_cmp(&a.flow_mw.abs()));
+    shares.sort_by(|a, b| b.flow_mw.abs().total_cmp(&a.flow_mw.abs()));
     let link_mw = |link: &LineId| {
         let line = &system.lines[link.0];
         let [from_mw, to_mw] = line.injections_mw(record.lines[link.0].flow_mw);
@@ -172,7 +172,7 @@ fn add_redispatch<'a>(
         flow_change_mw: factors.map(|factors| factors[unit.bus.0] * (record.output_mw - record.merit_output_mw)),
     }));
     let size = |moved: &Move| moved.flow_change_mw.unwrap_or(moved.output_mw - moved.merit_output_mw).abs();
-    moves.rank_by(|a, b| size(b).total_cmp(&size(a)));
+    moves.sort_by(|a, b| size(b).total_cmp(&size(a)));
     answer.figures["redispatch"] = json!(moves);
     answer.figures["redispatch_cost"] = record.redispatch_cost.into();
     if moves.is_empty() {

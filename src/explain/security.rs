@@ -2,7 +2,7 @@
 
 use super::{ExplainedHour, NEAR_MW, NEAR_PRICE, Reason, mw, reason, unit::ExplainedUnit};
 use crate::{
-    model::{Interface, Rank, UnitId},
+    model::{Interface, UnitId},
     network::{Constraint, Flowgate, GridHour, Overload, Side},
     simulation::{UnitHour, UnitState},
 };
@@ -41,7 +41,7 @@ impl ExplainedHour<'_> {
         };
         let mut limits: Vec<&Constraint> = self.record.constraints.iter().collect();
         limits.retain(|own| !matches!(own.flowgate, Flowgate::Line(_)) && concerns(own.flowgate));
-        limits.rank_by(|a, b| b.shadow_price.total_cmp(&a.shadow_price));
+        limits.sort_by(|a, b| b.shadow_price.total_cmp(&a.shadow_price));
         limits.into_iter().take(super::LISTED).map(describe).collect()
     }
 

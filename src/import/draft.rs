@@ -7,7 +7,7 @@ use crate::input::columns::{COST_ADDERS, HourlyTable, RECORD_TABLES, RecordTable
 use crate::input::config::Config;
 use crate::input::table::{Cell, time};
 use crate::input::time_text;
-use crate::model::{Clock, Rank};
+use crate::model::Clock;
 
 /// 2020-01-01 00:00, the start given to a source that has no dates.
 pub const UNDATED_START_S: i64 = 1_577_836_800;
@@ -200,7 +200,7 @@ impl Draft {
                     columns.push(column);
                 }
             }
-            columns.rank_by_key(|column| order.iter().position(|name| name == column).unwrap_or(order.len()));
+            columns.sort_by_key(|column| order.iter().position(|name| name == column).unwrap_or(order.len()));
             let cells = rows.iter().map(|row| columns.iter().map(|column| row.get(column).unwrap_or_default()));
             files.push((format!("{name}.csv"), csv_text(&columns, cells)?));
         }

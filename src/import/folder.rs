@@ -9,7 +9,6 @@ use sha2::{Digest, Sha256};
 
 use super::Draft;
 use crate::input::{self, IMPORT_RECORD, Overrides, Scenario};
-use crate::model::Rank;
 use crate::words::hexadecimal;
 
 /// What an import wrote, so that the next knows which files it may replace.
@@ -94,7 +93,7 @@ fn replaceable_files(out: &Path, new_files: &[(String, Vec<u8>)]) -> Result<Vec<
         };
     };
     present.retain(|name| record.sha256.contains_key(name) || new_files.iter().any(|file| file.0 == *name));
-    present.rank_by_key(|name| name != "scenario.toml");
+    present.sort_by_key(|name| name != "scenario.toml");
     for name in &present {
         if record.sha256.get(name) != Some(&sha256(&fs::read(out.join(name))?)) {
             return refuse(format!("{name} was changed after the last import, and would be lost"));

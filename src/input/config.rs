@@ -12,7 +12,6 @@ use super::limits;
 use super::names::{keyword, narrow, nearest, tidy};
 use super::problems::{FileLog, Log, shown};
 use super::table::{encoding, read_text};
-use crate::model::Rank;
 
 struct Entry {
     /// Keywords, flags and numbers are in their plain spelling.
@@ -125,7 +124,7 @@ fn read_file(path: &Path, overrides: &[String], log: &mut Log) -> Vec<(String, E
     file.drain_into(log);
     let mut found = Vec::new();
     flatten("", table.get_ref(), &mut found);
-    found.rank();
+    found.sort();
     let entries = found.into_iter().take(1000).map(|(byte, name, value)| (line_at(byte), name, value));
     let entry = |(line, name, value)| (name, Entry { value, place: format!("{}, line {line}", file.file) });
     entries.filter(|entry| !broken_lines.contains(&entry.0)).map(entry).collect()

@@ -8,7 +8,6 @@ use super::columns::{HOURLY_TABLES, RECORD_TABLES, SCHEDULE_TABLES};
 use super::names::keyword;
 use super::problems::Log;
 use super::table::{is_table_file, parts};
-use crate::model::Rank;
 
 /// With a number, the folder in which a result's `inputs` keeps one `--with`. A scenario applies those that it holds.
 pub const APPLIED: &str = "applied-with-";
@@ -125,7 +124,7 @@ pub fn find_files(folder: &Path, replaced: &[InputFile], role: Role, log: &mut L
     };
     let mut paths: Vec<PathBuf> =
         std::fs::read_dir(folder).map_err(unreadable)?.flatten().map(|entry| entry.path()).collect();
-    paths.rank();
+    paths.sort();
     let tables: Vec<&str> =
         RECORD_TABLES.iter().map(|table| table.name).chain(HOURLY_TABLES.iter().map(|table| table.name)).collect();
     let mut files = Vec::new();

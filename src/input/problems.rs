@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use crate::error::Error;
-use crate::model::Rank;
 use crate::words::counted;
 pub use crate::words::listed;
 
@@ -200,7 +199,7 @@ impl FileLog {
     pub fn drain_into(&self, log: &mut Log) {
         let mut errors = self.errors.take();
         let shown = errors.len();
-        errors.rank_by_key(|error| error.0);
+        errors.sort_by_key(|error| error.0);
         log.errors.extend(errors.into_iter().map(|error| error.1));
         log.warnings.extend(self.warnings.take());
         if let Some(more) = self.error_count.take().checked_sub(shown).filter(|&more| more > 0) {

@@ -12,7 +12,7 @@ use super::hourly::Hourly;
 use super::problems::Log;
 use super::scenario::Scenario;
 use crate::error::Error;
-use crate::model::{Demand, DemandColumn, Rank, Span, Unit};
+use crate::model::{Demand, DemandColumn, Span, Unit};
 use crate::study::{Year, rows_on_horizon};
 use crate::words::listed;
 
@@ -33,7 +33,7 @@ pub fn weather_years(folder: &Path) -> Result<Vec<WeatherYear>, Error> {
     let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let entries = std::fs::read_dir(folder).map_err(Error::reading(folder))?.flatten().map(|entry| entry.path());
     let mut folders: Vec<PathBuf> = entries.filter(|path| path.is_dir() && !name(path).starts_with('.')).collect();
-    folders.rank();
+    folders.sort();
     let mut years: Vec<WeatherYear> = Vec::new();
     for path in &folders {
         let mut log = Log::default();

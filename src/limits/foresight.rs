@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::ledger::Ledger;
 use super::quota::{Allowance, Limits, Quota};
-use crate::model::{EmissionMode, Rank};
+use crate::model::EmissionMode;
 
 /// Later rules get this many stages of an outlook, which is enough for the months of a year. Beyond them, they are pooled.
 const MOST_LATER_STAGES: usize = 12;
@@ -48,7 +48,7 @@ impl Foresight<'_> {
         let places = |(index, quota): (usize, &Quota)| quota.places_in(&(first..end)).map(move |place| (index, place));
         let all = self.limits.enforced().flat_map(places).filter_map(|at| self.long_allowance(at));
         let mut later = Vec::from_iter(all.filter(|own| own.hours.start >= first && own.hours.len() > self.window_h));
-        later.rank_by_key(|own| own.hours.start);
+        later.sort_by_key(|own| own.hours.start);
         let kept = later.chunk_by(|a, b| a.hours.start == b.hours.start).take(MOST_LATER_STAGES).flatten().count();
         long.extend(later.into_iter().take(kept));
         long

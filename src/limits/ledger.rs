@@ -6,7 +6,7 @@ use super::allocation::Outlook;
 use super::quota::{Allowance, Quota, Subject};
 use super::reference::Reference;
 use super::water::WaterPlan;
-use crate::model::{Order, Rank, System};
+use crate::model::{Order, System};
 
 /// A quota's present period.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -48,7 +48,7 @@ impl Ledger {
         self.accounts.resize(quotas.len(), Account::default());
         order.arrange(&mut self.accounts);
         self.prices.iter_mut().for_each(|((quota, _), _)| *quota = order.position(*quota));
-        self.prices.rank_by_key(|price| price.0);
+        self.prices.sort_by_key(|price| price.0);
         self.outlook.allocations.iter_mut().for_each(|own| own.quota = order.position(own.quota));
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::rehearsal::Charges;
 use super::stores::Store;
 use crate::dispatch::Rate;
-use crate::model::{Clock, EmissionLimit, EmissionMode, EnergyBudget, Outlay, Period, Rank, Span, System, Unit};
+use crate::model::{Clock, EmissionLimit, EmissionMode, EnergyBudget, Outlay, Period, Span, System, Unit};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Subject {
@@ -211,7 +211,7 @@ pub fn standing_minimum_mw(unit: &Unit, hour: usize) -> f64 {
 /// Sorts rows into the fewest lists in which none overlap.
 fn chains<T: Copy>(rows: &[T], span: impl Fn(&T) -> Span) -> Vec<Vec<T>> {
     let mut sorted = rows.to_vec();
-    sorted.rank_by_key(&span);
+    sorted.sort_by_key(&span);
     let mut chains: Vec<Vec<T>> = Vec::new();
     for row in sorted {
         match chains.iter_mut().find(|chain| chain.last().is_some_and(|last| span(last).end <= span(&row).start)) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Rank, Span, System, Unit};
+use super::{Span, System, Unit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CrewLimit {
@@ -89,7 +89,7 @@ impl Unit {
 /// Joins spans that touch or overlap.
 pub fn unbroken(spans: &[Span]) -> Vec<Span> {
     let mut sorted = spans.to_vec();
-    sorted.rank();
+    sorted.sort();
     sorted.dedup_by(|next, joined| {
         let touches = next.start <= joined.end;
         if touches {

@@ -60,6 +60,7 @@ impl Order {
 }
 
 fn sorted_indices<K: Ord>(count: usize, key: impl Fn(usize) -> K) -> Vec<usize> {
-    let keys = Vec::from_iter((0..count).map(key));
-    super::rank::sorted_indices(count, &|a, b| keys[a].cmp(&keys[b]))
+    let mut indices: Vec<usize> = (0..count).collect();
+    indices.sort_by_cached_key(|&index| key(index));
+    indices
 }

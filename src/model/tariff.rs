@@ -141,7 +141,7 @@ impl Unit {
         let bends = parts.iter().flat_map(|(curve, _)| curve.points()).map(|point| point.0);
         let inner = bends.chain(bends_at_zero.then_some(0.0)).filter(|&mw| low_mw < mw && mw < high_mw - NEAR_MW);
         let mut outputs_mw: Vec<f64> = [low_mw].into_iter().chain(inner).chain([high_mw]).collect();
-        outputs_mw.sort_unstable_by(f64::total_cmp);
+        outputs_mw.sort_by(f64::total_cmp);
         outputs_mw.dedup_by(|later, earlier| *later - *earlier < 0.5 * NEAR_MW);
         let point = |mw: f64| {
             (mw, sum(&|curve| curve.at(mw)) - quadratic * mw * mw + adder * mw + emissions.per_mwh * mw.max(0.0))

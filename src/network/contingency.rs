@@ -11,7 +11,7 @@ use petgraph::visit::EdgeRef;
 
 use super::factor::Factor;
 use super::topology::{Branch, Topology};
-use crate::model::{Contingency, ContingencyId, LineId, Rank};
+use crate::model::{Contingency, ContingencyId, LineId};
 
 /// Past this, negative reactances cancel after the loss, and flows have no one value.
 const LARGEST_GAIN: f64 = 1e11;
@@ -139,7 +139,7 @@ impl Topology {
     fn bridges(&self) -> Vec<bool> {
         let ends = |branch: &Branch| (branch.from.min(branch.to) as u32, branch.from.max(branch.to) as u32);
         let mut sorted = self.branches().to_vec();
-        sorted.rank_by_key(ends);
+        sorted.sort_by_key(ends);
         // The search takes one edge for each corridor, however many circuits that has.
         let corridors: Vec<&[Branch]> = sorted.chunk_by(|a, b| ends(a) == ends(b)).collect();
         let graph = UnGraph::<(), ()>::from_edges(corridors.iter().map(|circuits| ends(&circuits[0])));

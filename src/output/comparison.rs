@@ -6,7 +6,6 @@ use serde_json::{Map, Value, json};
 
 use super::{FORMAT, Table, read_summary};
 use crate::error::Error;
-use crate::model::Rank;
 use crate::words::{aligned, number, percent};
 use Shown::{Decimals, Percent};
 
@@ -183,7 +182,7 @@ fn add_measure(rows: &mut Vec<Vec<String>>, sides: &[&Value], key: &str, label: 
         entries.retain(|entry| largest_change(&entry.1) >= 0.5);
     }
     if matches!(key, "unit_energy_mwh" | "hours_at_limit_by_line") {
-        entries.rank_by(|x, y| largest_change(&y.1).total_cmp(&largest_change(&x.1)));
+        entries.sort_by(|x, y| largest_change(&y.1).total_cmp(&largest_change(&x.1)));
         entries.truncate(LISTED);
     }
     let none = String::from(if entries.is_empty() { "none" } else { "" });

@@ -6,7 +6,7 @@ use super::{OutputFolder, Table, sufficiency};
 use crate::{
     error::Error,
     estimate::{Band, BudgetUse, Costing, HourRisk, LossOfLoad, Questions, Sufficiency, left_out},
-    model::{HOURS_PER_WEEK, Rank, System},
+    model::{HOURS_PER_WEEK, System},
     words::{aligned, counted, number, printable},
 };
 
@@ -130,7 +130,7 @@ fn bands(system: &System, bands: &[Band]) -> Table {
 
 fn hydro_shares(system: &System, costing: &Costing) -> Table {
     let mut shares = Vec::from_iter(&costing.shares);
-    shares.rank_by_key(|share| system.input_order.units.row(share.unit));
+    shares.sort_by_key(|share| system.input_order.units.row(share.unit));
     Table::new()
         .texts("unit", shares.iter().map(|share| &system.units[share.unit].name))
         .ints("band", shares.iter().map(|share| share.band as i64))
@@ -141,7 +141,7 @@ fn hydro_shares(system: &System, costing: &Costing) -> Table {
 
 fn listed_budgets<'a>(system: &System, costing: &'a Costing) -> Vec<&'a BudgetUse> {
     let mut budgets = Vec::from_iter(&costing.budgets);
-    budgets.rank_by_key(|used| system.input_order.units.row(used.unit));
+    budgets.sort_by_key(|used| system.input_order.units.row(used.unit));
     budgets
 }
 

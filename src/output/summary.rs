@@ -8,7 +8,7 @@ use super::{RunTotals, dimensions::fuel_label, settlement};
 use crate::words::{aligned, counted, number, percent, printable};
 use crate::{
     input::time_text,
-    model::{Rank, System, Unit},
+    model::{System, Unit},
     simulation::UnitTotals,
 };
 
@@ -76,13 +76,13 @@ fn by_fuel(system: &System, tally: &RunTotals, figure: impl Fn(&Unit, &UnitTotal
         figure(unit, sums).into_iter().for_each(|own| *by_fuel.entry(fuel_label(unit)).or_default() += own);
     }
     let mut by_fuel = Vec::from_iter(by_fuel);
-    by_fuel.rank_by(|a, b| b.1.total_cmp(&a.1));
+    by_fuel.sort_by(|a, b| b.1.total_cmp(&a.1));
     Value::from_iter(by_fuel)
 }
 
 fn longest_first<'a>(hours: impl Iterator<Item = (&'a String, &'a usize)>) -> Value {
     let mut named: Vec<_> = hours.map(|(name, &hours)| (name.as_str(), hours)).filter(|own| own.1 > 0).collect();
-    named.rank_by_key(|own| std::cmp::Reverse(own.1));
+    named.sort_by_key(|own| std::cmp::Reverse(own.1));
     Value::from_iter(named)
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Failure;
 use super::search::{Placement, Problem, Task};
 use super::weeks::Grid;
-use crate::model::{HOURS_PER_DAY, HOURS_PER_WEEK, Rank, Span, System, Unit, unbroken};
+use crate::model::{HOURS_PER_DAY, HOURS_PER_WEEK, Span, System, Unit, unbroken};
 
 /// Plans by whole weeks; failing that by days, and then by hours. Only the last refusal holds for every plan.
 pub fn on_coarsest_grid<T>(system: &System, mut plan: impl FnMut(&Grid) -> Result<T, Failure>) -> Result<T, Failure> {
@@ -128,7 +128,7 @@ pub fn with_outages(system: &System, added: &Added) -> System {
     let mut planned = system.clone();
     for (unit, spans) in planned.units.iter_mut().zip(added) {
         unit.maintenance.extend(spans);
-        unit.maintenance.rank();
+        unit.maintenance.sort();
     }
     planned
 }

@@ -14,7 +14,6 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter, write::SimpleFileOptions};
 use super::{collector::Collector, loaded::Loaded, options::StudyOptions};
 use crate::api::{Common, Error, Outcome, Progress};
 use crate::{
-    model::Rank,
     output::study::{Design, LOGS, children},
     study::{JournalWriter, read_journal},
 };
@@ -106,7 +105,7 @@ pub fn compute_samples(
             Ok(true)
         })?;
         let mut computed = computed.into_inner().unwrap_or_else(PoisonError::into_inner);
-        computed.rank_by_key(|sample| sample.sample);
+        computed.sort_unstable_by_key(|sample| sample.sample);
         let mut journal = JournalWriter::open(batch.path(), 0)?;
         computed.iter().try_for_each(|sample| journal.add(sample, &loaded.study.system))?;
         journal.flush()?;

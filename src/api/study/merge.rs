@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use super::{collector::Collector, loaded::Loaded, options::StudyOptions};
 use crate::{
     api::{Common, Error, Outcome, Progress},
-    model::Rank,
     output::{read_summary, study::Design},
     study::{Shard, gaps_and_repeats},
 };
@@ -29,7 +28,7 @@ pub fn merge(folders: &[PathBuf], options: &MergeOptions, progress: &dyn Progres
     let common = &Common { out: options.out.clone(), report: options.report, ..Common::default() };
     let mut shards =
         folders.iter().map(|folder| Ok((folder.as_path(), read_shard(folder)?))).collect::<Result<Vec<_>, Error>>()?;
-    shards.rank_by_key(|shard| shard.1.extent.shard);
+    shards.sort_by_key(|shard| shard.1.extent.shard);
     let (first_folder, first) = check_complete(&shards)?;
     let out = common.out.as_ref().and_then(|out| out.canonicalize().ok());
     if let Some(folder) = folders.iter().find(|folder| out.is_some() && folder.canonicalize().ok() == out) {

@@ -2,7 +2,7 @@
 
 use crate::audit::DEFAULT_TOLERANCE_MW;
 use crate::audit::rules::plan::hours_outside;
-use crate::model::{HOURS_PER_WEEK, Rank, Span, System, UnitId, maintenance_room_mw, unbroken};
+use crate::model::{HOURS_PER_WEEK, Span, System, UnitId, maintenance_room_mw, unbroken};
 
 /// How often an outage that found no room may be given first choice.
 const RETRIES: usize = 32;
@@ -19,7 +19,7 @@ pub struct Wanted {
 pub fn place(system: &System, wanted: &[Wanted], stride_h: i64) -> Vec<Span> {
     let mut order: Vec<usize> = (0..wanted.len()).collect();
     let size_mwh = |&at: &usize| system.units[wanted[at].unit.0].max_mw * wanted[at].span.hours() as f64;
-    order.rank_by(|a, b| size_mwh(b).total_cmp(&size_mwh(a)));
+    order.sort_by(|a, b| size_mwh(b).total_cmp(&size_mwh(a)));
     let empty = Calendar::new(system, stride_h);
     let is_stuck = |spans: &[Option<Span>], at: usize| spans[at].is_none() && empty.nearest(wanted[at]).is_some();
     let mut latest = empty.clone().fill(wanted, &order, 0);

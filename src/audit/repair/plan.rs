@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::placement::{Wanted, place};
 use crate::audit::PlanCover;
 use crate::audit::rules::plan::{allowed_hours, allowed_outages};
-use crate::model::{HOURS_PER_DAY, HOURS_PER_WEEK, Rank, Span, System, Unit, UnitId, unbroken};
+use crate::model::{HOURS_PER_DAY, HOURS_PER_WEEK, Span, System, Unit, UnitId, unbroken};
 
 const WEEK_H: i64 = HOURS_PER_WEEK as i64;
 const DAY_H: i64 = HOURS_PER_DAY as i64;
@@ -64,7 +64,7 @@ impl<'a> Plan<'a> {
         for (wanted, &span) in self.wanted.iter().zip(&self.placed) {
             system.units[wanted.unit.0].maintenance.push(span);
         }
-        system.units.iter_mut().for_each(|unit| unit.maintenance.rank());
+        system.units.iter_mut().for_each(|unit| unit.maintenance.sort());
     }
 }
 
@@ -73,7 +73,7 @@ fn outages_for(system: &System, unit: &Unit, cover: PlanCover) -> Vec<Span> {
     let (allowed, needed_h) = (allowed_outages(unit, &system.clock, cover), i64::from(unit.maintenance_h));
     let mut outages = unbroken(&unit.maintenance);
     outages.retain(|span| !span.within(system.clock.hours).is_empty());
-    outages.rank_by_key(|span| Reverse(span.hours()));
+    outages.sort_by_key(|span| Reverse(span.hours()));
     let overhauls = outages.partition_point(|&span| unit.is_overhaul(span));
     // Without an overhaul the longest becomes one, and takes in the others unless the unit may have any number.
     let are_pieces = overhauls == 0 && unit.eoh_limit.is_none();

@@ -8,7 +8,6 @@ use crate::commitment::pricing::Pricing;
 use crate::commitment::problem::Schedule;
 use crate::commitment::vector::{prospects, vectorised};
 use crate::dispatch::{Mode, OFF, STEADY};
-use crate::model::Rank;
 
 /// A unit has two to the power of this many ways to be on and off.
 const LONGEST_WINDOW_H: usize = 10;
@@ -41,7 +40,7 @@ fn choices(&Task { problem, relaxed, .. }: &Task, gap: f64) -> Option<Vec<Choice
             Some((value(&modes) - least, modes)).filter(|own| own.0 < gap)
         };
         let mut schedules = Vec::from_iter((0..1 << problem.hours).filter_map(lawful));
-        schedules.rank_by(|a, b| a.0.total_cmp(&b.0));
+        schedules.sort_by(|a, b| a.0.total_cmp(&b.0));
         count *= schedules.len();
         (count <= MOST_SCHEDULES).then_some(Choices { thermal, schedules })
     };

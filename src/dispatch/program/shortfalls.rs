@@ -5,7 +5,7 @@
 use super::{BALANCE_WEIGHT, Dispatch};
 use crate::dispatch::Window;
 use crate::lp::{ADD_ROW_MW, Col, FlowgateRow, Lp};
-use crate::model::{BusId, Rank};
+use crate::model::BusId;
 
 /// A price this near a penalty, as a share of it, ties with it.
 const TIE_SHARE: f64 = 1e-8;
@@ -66,7 +66,7 @@ impl Dispatch {
         self.find_shortfalls(window, hour, &self.lp, &mut by_bus, |bus, kinds| wanted.push((bus, kinds)));
         let most = BUSES_ADDED_AT_ONCE + self.hours[hour].shortfalls.columns().count();
         if wanted.len() > most {
-            wanted.rank_by(|a, b| by_bus[b.0.0].abs().total_cmp(&by_bus[a.0.0].abs()));
+            wanted.sort_by(|a, b| by_bus[b.0.0].abs().total_cmp(&by_bus[a.0.0].abs()));
             wanted.truncate(most);
         }
         self.by_bus = by_bus;

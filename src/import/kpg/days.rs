@@ -8,7 +8,6 @@ use crate::import::source::Source;
 use crate::input::limits;
 use crate::input::problems::{Log, shown};
 use crate::input::table::Dialect;
-use crate::model::Rank;
 
 pub struct Days {
     /// Counted from the year's first.
@@ -22,7 +21,7 @@ impl Days {
     /// `None` without files, or after an error. Every subject needs every hour of every day, once.
     pub fn read(files: &[PathBuf], subject: &str, columns: &[&str], dialect: &Dialect, log: &mut Log) -> Option<Self> {
         let mut days: Vec<(u16, &PathBuf)> = files.iter().filter_map(|path| Some((last_number(path)?, path))).collect();
-        days.rank();
+        days.sort();
         if let Some(pair) = days.windows(2).find(|pair| pair[1].0 - pair[0].0 != 1) {
             log.error(format!(
                 "{} does not follow {} by one day; each day needs one file",
@@ -83,7 +82,7 @@ impl Days {
     /// Each subject's first column, with numbered subjects in their order.
     pub fn into_series(self) -> impl Iterator<Item = (String, Vec<f64>)> {
         let mut subjects: Vec<_> = self.subjects.into_iter().collect();
-        subjects.rank_by_key(|subject| subject.0.len());
+        subjects.sort_by_key(|subject| subject.0.len());
         subjects.into_iter().filter_map(|(name, series)| Some((name, series.into_iter().next()?)))
     }
 }

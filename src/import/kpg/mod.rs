@@ -16,7 +16,6 @@ use super::source::{Source, find_path};
 use crate::input::columns::{BUSES, COMMITMENT, DEMAND, MAINTENANCE, MAX_OUTPUT, UNITS};
 use crate::input::problems::{FileLog, Log};
 use crate::input::table::Dialect;
-use crate::model::Rank;
 
 /// Each kind of renewable, and the column of its profile.
 const RENEWABLES: [(&str, &str); 3] =
@@ -38,7 +37,7 @@ fn files_in(folder: &Path, relative: &str) -> Vec<PathBuf> {
     let entries = find_path(folder, relative).and_then(|folder| std::fs::read_dir(folder).ok());
     let mut files: Vec<PathBuf> = entries.into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     files.retain(|path| !file_name(path).starts_with(['.', '~']));
-    files.rank();
+    files.sort();
     files
 }
 

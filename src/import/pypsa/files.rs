@@ -8,7 +8,6 @@ use crate::import::source::{HeaderFirst, Source, Value, data_rows, number_in};
 use crate::input::names::tidy;
 use crate::input::problems::{FileLog, Log};
 use crate::input::table::{Dialect, Table};
-use crate::model::Rank;
 
 /// By asset, a value for each row. `None` is one that is not set.
 pub type Columns = HashMap<String, Vec<Option<f64>>>;
@@ -50,7 +49,7 @@ impl Files {
         let files = std::fs::read_dir(&self.path).into_iter().flatten().flatten();
         let mut stems: Vec<String> =
             files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".csv")?.to_owned())).collect();
-        stems.rank();
+        stems.sort();
         stems
     }
 

@@ -6,7 +6,6 @@ use super::snapshots::PER_SNAPSHOT;
 use crate::import::curve::{self, Point};
 use crate::import::draft::{Row, highest, lowest, varies};
 use crate::input::columns::{COMMITMENT, DISPATCH, ENERGY_BUDGETS, MAX_OUTPUT, MIN_OUTPUT, UNITS};
-use crate::model::Rank;
 
 const RAMPS: [&str; 2] = ["ramp_limit_up", "ramp_limit_down"];
 const START_AND_STOP_LIMITS: [&str; 2] = ["ramp_limit_start_up", "ramp_limit_shut_down"];
@@ -115,7 +114,7 @@ impl Importer<'_> {
             self.dearest_per_mwh = self.dearest_per_mwh.max((per_mwh / unit.sign).abs());
             self.has_unwanted_power |= per_mwh / unit.sign < 0.0;
         }
-        points.rank_by(|a, b| a.0.total_cmp(&b.0));
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
         if let Some((low, high)) = points.first().zip(points.last()) {
             (0..unit.min_mw.len()).for_each(|snapshot| unit.confine(snapshot, low.0, high.0));
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::input::names::Names;
 use crate::input::records::{Record, Records};
-use crate::model::{CostCurve, Rank, StartCosts, StartTier, Unit};
+use crate::model::{CostCurve, StartCosts, StartTier, Unit};
 
 /// How far a curve may stop short of a unit's limit, as rounded figures do.
 pub const SHORTFALL_MW: f64 = 1e-3;
@@ -32,7 +32,7 @@ fn by_unit<'a>(
     }
     let sorted = |(unit, rows): (usize, Vec<Option<Row<'a>>>)| {
         let mut rows: Vec<Row> = rows.into_iter().collect::<Option<_>>()?;
-        rows.rank_by(|a, b| a.0.total_cmp(&b.0));
+        rows.sort_by(|a, b| a.0.total_cmp(&b.0));
         rows.dedup_by(|later, earlier| {
             if later.0 == earlier.0 {
                 later.2.error(key, format_args!("{} is a duplicate of row {}; remove one", later.0, earlier.2.number));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::areas::{Place, Places};
 use crate::input::hourly::{Hourly, HourlyColumn};
 use crate::input::problems::{listed, shown};
-use crate::model::{Area, Rank, RegionId, Unit};
+use crate::model::{Area, RegionId, Unit};
 
 /// A column within this share of the sum of others is their total, as rounded for print.
 const ROUNDED_TOTAL: f64 = 0.01;
@@ -52,7 +52,7 @@ pub fn drop_totals(table: &Hourly, columns: &mut Vec<(Place, &HourlyColumn)>, pl
         .filter_map(|&(place, column)| if let Place::Area(area) = place { Some((area, column)) } else { None })
         .collect();
     // The system's parts are what is left of the regions' totals.
-    areas.rank_by_key(|area| area.0 == Area::System);
+    areas.sort_by_key(|area| area.0 == Area::System);
     for (area, total) in areas {
         let is_part = |place: Place| match (place, area) {
             (_, Area::System) => place != Place::Area(area),

@@ -12,7 +12,7 @@ use crate::input::horizon::{describe, span_on};
 use crate::input::hourly::{Hourly, HourlyColumn};
 use crate::input::names::Names;
 use crate::input::problems::shown;
-use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, Rank, Series, Span, Steps, Unit};
+use crate::model::{Area, Clock, CostCurve, Demand, DemandColumn, Series, Span, Steps, Unit};
 
 /// A table, and which of its hours are wanted. With `None`, after an error, only its names are checked.
 pub struct Cut<'a> {
@@ -144,7 +144,7 @@ impl<'a> Cut<'a> {
             let words = || if self.table.log.is_full() { String::new() } else { places.unknown_place(&column.name) };
             places.bus_names.complete.then(words)
         });
-        columns.rank_by_key(|column| column.0);
+        columns.sort_by_key(|column| column.0);
         coverage::drop_totals(self.table, &mut columns, places);
         coverage::warn_of_missing(self.table, &columns, places);
         let spread = |(place, column): (Place, &HourlyColumn)| {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::input::horizon::{OFFSETS_DROPPED, describe, instant_s};
 use crate::input::names::Names;
 use crate::input::records::{Record, Records};
-use crate::model::{Clock, CrewLimit, EnergyBudget, HOURS_PER_WEEK, Rank, SECONDS_PER_HOUR as HOUR_S, Span, Unit};
+use crate::model::{Clock, CrewLimit, EnergyBudget, HOURS_PER_WEEK, SECONDS_PER_HOUR as HOUR_S, Span, Unit};
 
 /// Periods by unit and by line, each sorted by start.
 #[derive(Clone, Debug)]
@@ -80,7 +80,7 @@ fn by_subject<'a>(
             None => spans[subject].push((span, row)),
         }
     }
-    spans.iter_mut().for_each(|spans| spans.rank_by_key(|entry| entry.0));
+    spans.iter_mut().for_each(|spans| spans.sort_by_key(|entry| entry.0));
     spans
 }
 

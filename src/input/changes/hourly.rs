@@ -6,14 +6,14 @@ use super::Removed;
 use crate::input::build::areas::means_whole_system;
 use crate::input::hourly::{Hourly, HourlyColumn};
 use crate::input::names::loose;
-use crate::model::{Rank, Span};
+use crate::model::Span;
 
 impl Removed {
     /// The subject of a column, as it is compared, and whether it is gone.
     fn subject_of(&self, table: &Hourly, column: &HourlyColumn) -> (String, bool) {
         // A region comes before a bus of the same name.
         let mut nouns = table.spec.subjects.to_vec();
-        nouns.rank_by_key(|&noun| (noun == "bus") != column.is_by_bus());
+        nouns.sort_by_key(|&noun| (noun == "bus") != column.is_by_bus());
         let known = column.find(|name| nouns.iter().find_map(|noun| Some((loose(name), self.state_of(noun, name)?))));
         let is_whole = table.columns.len() == 1 && nouns.contains(&"region") && means_whole_system(&column.name);
         known.unwrap_or_else(|| (if is_whole { "system".into() } else { loose(&column.bare_name()) }, false))

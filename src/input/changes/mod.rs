@@ -18,7 +18,6 @@ use super::hourly::Hourly;
 use super::names::loose;
 use super::problems::Log;
 use super::records::Records;
-use crate::model::Rank;
 
 /// The files of the changes that a result's `inputs` folder keeps, and then of those that are `given`.
 pub fn find_changes(scenario: &Path, given: &[PathBuf], replaced: &[InputFile], log: &mut Log) -> Vec<InputFile> {
@@ -26,7 +25,7 @@ pub fn find_changes(scenario: &Path, given: &[PathBuf], replaced: &[InputFile], 
         Some((entry.file_name().to_str()?.strip_prefix(APPLIED)?.parse::<usize>().ok()?, entry.path()))
     };
     let mut kept: Vec<_> = std::fs::read_dir(scenario).into_iter().flatten().flatten().filter_map(numbered).collect();
-    kept.rank();
+    kept.sort();
     let (mut files, mut number) = (Vec::<InputFile>::new(), 1);
     for folder in kept.iter().map(|kept| &kept.1).chain(given) {
         let shown = folder.display();

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::{Grid, Header, TITLE_ROWS, Table};
 use crate::input::names::{keyword, loose, tidy};
 use crate::input::problems::{listed, shown};
-use crate::model::Rank;
 
 /// Entries of the forms `HEADER`, `HEADER as NAME`, `HEADER = VALUE` and `*`.
 #[derive(Clone, Debug, Default)]
@@ -108,7 +107,7 @@ impl Table<'_> {
         let used: HashSet<usize> = picked.iter().map(|header| header.column).chain(values.into_keys()).collect();
         headers.retain(|header| !used.contains(&header.column) && !keys.contains(&header.key));
         headers.extend(picked);
-        headers.rank_by_key(|header| header.column);
+        headers.sort_by_key(|header| header.column);
         Some(())
     }
 

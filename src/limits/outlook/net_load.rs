@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::offers::Offer;
-use crate::model::{Demand, Line, NetworkModel, RangeMw, Rank, System};
+use crate::model::{Demand, Line, NetworkModel, RangeMw, System};
 
 /// With more places than this, only the whole system's net load is looked at.
 const MOST_PLACES: usize = 24;
@@ -104,6 +104,6 @@ fn changing_limits_mw(system: &System, hours: &Range<usize>) -> Vec<Vec<f64>> {
         (high_mw > low_mw).then_some((high_mw - low_mw, list))
     };
     let mut lists = Vec::from_iter(lines.chain(interfaces).filter_map(with_change));
-    lists.rank_by(|a, b| b.0.total_cmp(&a.0));
+    lists.sort_by(|a, b| b.0.total_cmp(&a.0));
     lists.into_iter().take(MOST_LIMITS).map(|own| own.1).collect()
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::limits::rehearsal::{Charges, Rehearse, RehearsedHour};
-use crate::model::{Effort, Initial, Rank, System, Unit};
+use crate::model::{Effort, Initial, System, Unit};
 
 /// The price of an EOH on each rung, as a share of what an hour at full output costs. On the last, a unit runs only
 /// where demand needs it.
@@ -62,7 +62,7 @@ impl Ladder {
             ladder.add_rung(system, &hours);
             for (index, unit) in system.units.iter().enumerate().filter(|(_, unit)| is_paced(unit)) {
                 priced[index].extend(ladder.short_spells(system, (index, unit), rung));
-                priced[index].rank_by_key(|hours| hours.start);
+                priced[index].sort_by_key(|hours| hours.start);
                 priced[index].dedup();
             }
         }

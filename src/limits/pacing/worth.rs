@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::ladder::{Ladder, allowed_eoh};
-use crate::model::{LOST_LOAD_MW, Rank, System};
+use crate::model::{LOST_LOAD_MW, System};
 
 /// An EOH that is used even on the top rung keeps demand served. It is worth this multiple of that rung's price.
 const NEEDED_MULTIPLE: f64 = 100.0;
@@ -56,7 +56,7 @@ impl Counter {
         let sides = [before, overhaul.end..(overhaul.end + overhaul.len()).min(horizon_h)];
         let regained = overhaul.clone().filter(|hour| !forced.contains(hour));
         let mut regained_spare_mw = Vec::from_iter(regained.map(|hour| ladder.spare_mw[hour] + unit.max_mw));
-        regained_spare_mw.sort_unstable_by(f64::total_cmp);
+        regained_spare_mw.sort_by(f64::total_cmp);
         let hourly = sides.into_iter().filter_map(|side| {
             let like = like_hours(side, &ladder.spare_mw, &regained_spare_mw);
             let spells = like.chunk_by(|a, b| a + 1 == *b).map(|spell| spell[0]..spell[0] + spell.len());
@@ -70,7 +70,7 @@ impl Counter {
 /// that it stands for: overhauls are put between peaks, and cancelling one regains no peak.
 fn like_hours(side: Range<usize>, spare_mw: &[f64], wanted_spare_mw: &[f64]) -> Vec<usize> {
     let (mut hours, mut wanted) = (Vec::from_iter(side), wanted_spare_mw.iter().peekable());
-    hours.rank_by(|&a, &b| spare_mw[a].total_cmp(&spare_mw[b]));
+    hours.sort_by(|&a, &b| spare_mw[a].total_cmp(&spare_mw[b]));
     hours.retain(|&hour| wanted.next_if(|&&mw| spare_mw[hour] >= mw - LOST_LOAD_MW).is_some());
     hours.sort_unstable();
     hours

@@ -8,7 +8,7 @@ use crate::audit::{Costed, Costs};
 use crate::error::Error;
 use crate::estimate::days;
 use crate::limits::Quota;
-use crate::model::{Rank, System};
+use crate::model::System;
 use crate::output::{Table, dimensions::fuel_label};
 use crate::words::{aligned, counted, number, percent, printable, signed};
 
@@ -75,7 +75,7 @@ fn with_costs<'a>(table: Table, rows: impl Iterator<Item = &'a [f64; 3]> + Clone
 fn largest(names: impl Iterator<Item = String>, rows: &[[f64; 3]], other: usize) -> Value {
     let mut gaps = Vec::from_iter(names.zip(rows.iter().map(|row| row[1] - row[other])));
     gaps.retain(|gap| gap.1.abs() >= NOTICED);
-    gaps.rank_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+    gaps.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
     gaps.into_iter().take(LISTED).collect()
 }
 

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{AuditedSchedule, Coverage, Error, Progress, judge, report_progress, verdict};
 use crate::audit::{Baseline, Change, Repair, Supplied};
-use crate::model::{Rank, Span, System};
+use crate::model::{Span, System};
 use crate::output::csv_file::{maintenance_rows, write_csv};
 use crate::output::{Table, TableWriter};
 use crate::simulation::UnitState;
@@ -158,7 +158,7 @@ impl<'a> ChangeLog<'a> {
 
 fn changes_table(system: &System, changes: &[Change]) -> Table {
     let mut rows = Vec::from_iter(changes);
-    rows.rank_by_key(|row| (row.hour, system.input_order.units.row(row.unit.0)));
+    rows.sort_by_key(|row| (row.hour, system.input_order.units.row(row.unit.0)));
     Table::hourly(&system.clock, rows.iter().map(|row| row.hour))
         .texts("unit", rows.iter().map(|row| &system.units[row.unit.0].name))
         .texts("supplied_state", rows.iter().map(|row| row.before.state.name()))

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::Coverage;
 use crate::audit::{Offender, Rule, Verdict};
-use crate::model::{Rank, System};
+use crate::model::System;
 use crate::words::{counted, listed, number, printable};
 
 /// For each rule, the terminal shows the worst case of this many subjects.
@@ -75,6 +75,6 @@ fn first_time(system: &System, offenders: &[&Offender]) -> String {
 fn counts_by_subject<'a>(offenders: &[&'a Offender]) -> Vec<(&'a str, usize)> {
     let mut counts: Vec<_> =
         offenders.iter().map(|offender| (offender.worst.subject.as_str(), offender.count)).collect();
-    counts.rank_by_key(|&(name, count)| (Reverse(count), name));
+    counts.sort_by_key(|&(name, count)| (Reverse(count), name));
     counts
 }

@@ -1,7 +1,7 @@
 //! The files of a plan's folder.
 
 use super::{Planned, comparison};
-use crate::model::{HOURS_PER_WEEK, Rank, Span, System, Unit};
+use crate::model::{HOURS_PER_WEEK, Span, System, Unit};
 use crate::output::{OutputFolder, Table};
 use crate::planning::{PlanCosting, Replay, Step, weeks_of};
 use crate::{
@@ -24,7 +24,7 @@ impl Planned<'_> {
             outages.extend(unit.maintenance.iter().map(|&span| Outage { unit, span, is_fixed: true }));
             outages.extend(added.iter().map(|&span| Outage { unit, span, is_fixed: false }));
         }
-        outages.rank_by_key(|outage| outage.span.start);
+        outages.sort_by_key(|outage| outage.span.start);
         outages
     }
 }

@@ -12,7 +12,7 @@ use serde_json::Value;
 use crate::{
     error::Error,
     input::{Overrides, Scenario, WeatherYear, copies_of, is_table_file, stem, time_text},
-    model::{Rank, Settings},
+    model::Settings,
     output::{
         FORMAT, VERSION,
         folder::{read_json, write_json},
@@ -109,7 +109,7 @@ pub fn year_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
             files.push(path);
         }
     }
-    files.rank_by_key(|path| (stem(path), file_name(path)));
+    files.sort_by_key(|path| (stem(path), file_name(path)));
     let shown = folder.display();
     if let Some(pair) = files.windows(2).find(|pair| stem(&pair[0]) == stem(&pair[1])) {
         let (first, second) = (file_name(&pair[0]), file_name(&pair[1]));

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::{design::Design, samples_table::Distributions};
 use crate::{
     estimate::Questions,
-    model::{HOURS_PER_WEEK, Rank},
+    model::HOURS_PER_WEEK,
     output::sufficiency,
     study::{
         Distribution, FEW_SAMPLES, Figure, Risk, Sampled, SampledSufficiency, StoppingRule, Study, StudyMode,
@@ -84,7 +84,7 @@ impl Results<'_> {
             }
         });
         let mut forced: Vec<_> = forced.collect();
-        forced.rank_by(|a, b| b.probability.total_cmp(&a.probability).then(a.name.cmp(b.name)));
+        forced.sort_by(|a, b| b.probability.total_cmp(&a.probability).then(a.name.cmp(b.name)));
         forced
     }
 
@@ -205,7 +205,7 @@ fn findings(results: &Results, plan: usize) -> Vec<Vec<String>> {
     let system = &results.study.system;
     let largest = |mut risks: Vec<(String, f64)>| -> Vec<String> {
         risks.retain(|risk| risk.1 > 0.0);
-        risks.rank_by(|a, b| b.1.total_cmp(&a.1));
+        risks.sort_by(|a, b| b.1.total_cmp(&a.1));
         risks.iter().map(|(place, mwh)| format!("{place} {} MWh", number(*mwh, 1))).collect()
     };
     let weeks = (0..system.clock.weeks()).map(|week| {

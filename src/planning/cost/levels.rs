@@ -5,7 +5,7 @@ use std::ops::Range;
 use jiff::civil::Weekday;
 
 use super::kmeans::k_means;
-use crate::model::{Rank, System, Unit, UnitKind};
+use crate::model::{System, Unit, UnitKind};
 
 const LEVELS_PER_DAY_TYPE: usize = 3;
 
@@ -108,7 +108,7 @@ pub fn day_types(system: &System, hours: Range<usize>) -> Vec<DayType> {
         let members = hours.clone().filter(|&hour| is_weekend(hour) == weekend);
         let mut members: Vec<(f64, usize)> =
             members.map(|hour| (net_demand_mw(system, hour) + derated_mw(system, hour), hour)).collect();
-        members.rank_by(|a, b| a.0.total_cmp(&b.0));
+        members.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (sorted_mw, sorted_hours): (Vec<f64>, Vec<usize>) = members.into_iter().unzip();
         let runs = k_means(&sorted_mw, LEVELS_PER_DAY_TYPE).into_iter();
         let levels = runs.map(|run| Level::new(system, sorted_hours[run].to_vec())).collect();

@@ -2,7 +2,7 @@
 
 use super::estimate::Estimate;
 use super::usage::Usage;
-use crate::model::{HOURS_PER_WEEK, Rank, System};
+use crate::model::{HOURS_PER_WEEK, System};
 use crate::planning::Failure;
 use crate::planning::search::Watch;
 use crate::simulation::{EventKind, Guide, Simulation, Totals, UnitState};
@@ -44,7 +44,7 @@ pub fn replay(planned: &System, planned_cost: f64, watch: Watch) -> Result<Repla
         let events = hour.events.iter().filter(|event| event.kind == EventKind::ForcedMaintenance);
         forced.extend(events.filter_map(|event| planned.units.iter().position(|unit| unit.name == event.subject)));
     }
-    forced.rank();
+    forced.sort_unstable();
     forced.dedup();
     Ok(Replay { planned_cost, totals: simulation.state().totals.clone(), usage, forced, eoh })
 }
@@ -74,7 +74,7 @@ impl Corrections {
             let error = |week: usize| Some((week, replayed[week]? - estimate.weeks[week].eoh[unit]));
             let mut errors: Vec<_> = (0..replayed.len()).filter_map(error).collect();
             for (week, offset) in self.offsets[unit].iter_mut().enumerate() {
-                errors.rank_by_key(|&(known, _)| (known.abs_diff(week), known));
+                errors.sort_by_key(|&(known, _)| (known.abs_diff(week), known));
                 let nearest = &errors[..errors.len().min(if replayed[week].is_some() { 1 } else { NEIGHBOURS })];
                 *offset = nearest.iter().map(|error| error.1).sum::<f64>() / nearest.len().max(1) as f64;
             }

@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::moves::{Move, Moves};
 use super::{Choice, Found, Objective, Position, Problem, Random, Score, Watch, streams};
-use crate::model::Rank;
 use crate::planning::Failure;
 
 /// After each stage. Harder selection settles on one family of plans too early.
@@ -109,7 +108,7 @@ fn typical_change<O: Objective>(problem: &Problem, objective: &O, moves: &Moves,
         }
     }
     changes.retain(|&change| change > 1e-12 * replica.score.value.abs());
-    changes.sort_unstable_by(f64::total_cmp);
+    changes.sort_by(f64::total_cmp);
     changes.get(changes.len() / 2).copied().unwrap_or(1.0)
 }
 
@@ -148,7 +147,7 @@ fn walk<O: Objective>(
 
 /// The worst replicas go on from the plans of the best, each with its own random stream.
 fn replace_worst(replicas: &mut [Replica], metropolis: Metropolis) {
-    replicas.rank_by(|a, b| metropolis.energy(a.score).total_cmp(&metropolis.energy(b.score)));
+    replicas.sort_by(|a, b| metropolis.energy(a.score).total_cmp(&metropolis.energy(b.score)));
     let (kept, replaced) = replicas.split_at_mut(replicas.len() - replicas.len() / REPLACED_ONE_IN);
     for (replica, better) in replaced.iter_mut().zip(kept.iter()) {
         replica.choice.clone_from(&better.choice);

@@ -12,7 +12,6 @@ use std::{
 
 use super::{Source, draft::Draft};
 use crate::error::Error;
-use crate::model::Rank;
 pub use sheet::{Selection, Sheet};
 pub use totals::ExportTotals;
 
@@ -27,7 +26,7 @@ pub fn tables_in(source: &Source) -> Result<Vec<String>, Error> {
         let table = name.to_str().and_then(|name| name.strip_suffix(".parquet"));
         tables.extend(table.filter(|table| !table.starts_with('.')).map(String::from));
     }
-    tables.rank_by_key(|table| (table != "system_hours", !table.ends_with("_hours"), table.clone()));
+    tables.sort_by_key(|table| (table != "system_hours", !table.ends_with("_hours"), table.clone()));
     Ok(tables)
 }
 

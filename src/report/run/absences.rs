@@ -8,7 +8,7 @@ use super::fleet::Fleet;
 use crate::words::number;
 use crate::{
     error::Error,
-    model::{Rank, Span},
+    model::Span,
     report::Source,
     simulation::{EventKind, UnitState},
 };
@@ -50,7 +50,7 @@ impl Absences {
 
     /// Failures go before maintenance does, and short bars before long ones.
     fn thin(&mut self) {
-        self.closed.rank_by_key(|bar| (bar.kind == UnitState::Outage.name(), Reverse(bar.span.hours())));
+        self.closed.sort_by_key(|bar| (bar.kind == UnitState::Outage.name(), Reverse(bar.span.hours())));
         self.has_dropped |= self.closed.len() > MOST_BARS;
         self.closed.truncate(MOST_BARS);
     }
@@ -65,7 +65,7 @@ impl Absences {
             let most = number(MOST_BARS as f64, 0);
             source.note(format!("the maintenance chart has room for {most} bars, and leaves out the shortest"));
         }
-        self.closed.rank_by_key(|bar| (bar.span.start, bar.unit));
+        self.closed.sort_by_key(|bar| (bar.span.start, bar.unit));
         Ok(Value::from_iter(self.closed.iter().map(|bar| {
             let mut record = fleet.record(bar.unit);
             (record["kind"], record["start"], record["end"]) =

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::{
     error::Error,
-    model::{Clock, Rank},
+    model::Clock,
     report::{
         Source,
         series::{MOST_CHART_STEPS, Steps},
@@ -67,7 +67,7 @@ impl Constraints {
     /// The most overloaded first, and then by rent and by hours.
     pub fn data(&self) -> Value {
         let mut usages = Vec::from_iter(&self.usages);
-        usages.rank_by(|(_, a), (_, b)| {
+        usages.sort_by(|(_, a), (_, b)| {
             b.overload_mwh.total_cmp(&a.overload_mwh).then(b.rent.total_cmp(&a.rent)).then(b.hours.cmp(&a.hours))
         });
         let rows = usages.iter().take(MOST_LISTED);

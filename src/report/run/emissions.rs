@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::{
     error::Error,
-    model::{Clock, Rank, Span},
+    model::{Clock, Span},
     report::{
         Source,
         series::{Steps, packed},
@@ -98,7 +98,7 @@ fn tightest_limits<'a>(summary: &'a Value, clock: &Clock) -> Vec<LimitChart<'a>>
     let figure = |limit: &Value, key: &str| limit[key].as_f64().unwrap_or(0.0);
     let used = |limit: &Value| figure(limit, "peak_kg") / figure(limit, "limit_kg").max(f64::MIN_POSITIVE);
     let mut limits: Vec<&Value> = summary["emission_limits"].as_array().into_iter().flatten().collect();
-    limits.rank_by(|a, b| used(b).total_cmp(&used(a)));
+    limits.sort_by(|a, b| used(b).total_cmp(&used(a)));
     let track = |limit: &'a Value| {
         let (region, pollutant) = (limit["region"].as_str()?, limit["pollutant"].as_str()?);
         Some(LimitChart { limit, region, pollutant, hourly_kg: vec![0.0; clock.hours] })

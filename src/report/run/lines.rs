@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::constraints::Constraints;
 use crate::{
     error::Error,
-    model::{Clock, Rank},
+    model::Clock,
     output::Table,
     report::{Source, series::packed, source::Names},
 };
@@ -82,7 +82,7 @@ pub fn data(source: &Source, clock: &Clock, constraints: Option<&Constraints>) -
 /// Lines, by rent and then by use, and the buses that they join.
 fn map(lines: &Table, buses: &Table, usages: &[Usage], hours: usize) -> Result<Value, Error> {
     let mut drawn: Vec<usize> = (0..usages.len()).collect();
-    drawn.rank_by(|&a, &b| {
+    drawn.sort_by(|&a, &b| {
         let (a, b) = (&usages[a], &usages[b]);
         b.rent
             .total_cmp(&a.rent)

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde_json::{Value, json};
 
 use super::fleet::Fleet;
-use crate::{error::Error, model::Rank, output::Table, report::Source};
+use crate::{error::Error, output::Table, report::Source};
 
 const COLUMNS: [&str; 5] = ["energy_revenue", "reserve_revenue", "make_whole", "cost", "profit"];
 const MOST_UNITS: usize = 6;
@@ -30,7 +30,7 @@ fn sums(units: &Table, totals: &Table) -> Result<Value, Error> {
     let largest = |column| {
         let mut amounts =
             Vec::from_iter(positions.iter().zip(totals.float_column(column)?).filter(|own| *own.1 >= 0.5));
-        amounts.rank_by(|a, b| b.1.total_cmp(a.1));
+        amounts.sort_by(|a, b| b.1.total_cmp(a.1));
         let named = amounts.into_iter().take(MOST_UNITS).map(|(&unit, amount)| json!([fleet.names.list[unit], amount]));
         Ok::<_, Error>(Value::from_iter(named))
     };

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::{
     error::Error,
-    model::{Clock, Rank},
+    model::Clock,
     output::Table,
     report::{Source, series::Steps, source::Names},
 };
@@ -22,7 +22,7 @@ pub fn data(source: &Source, clock: &Clock) -> Result<Value, Error> {
     let columns = units.text_column("unit").and_then(|names| Ok((names, units.optional_float_column("storage_mwh")?)));
     let (names, capacities_mwh) = columns.map_err(Error::reading(&source.path("units")))?;
     let mut stores = Vec::from_iter(names.into_iter().zip(capacities_mwh).filter_map(|(name, mwh)| Some((name, mwh?))));
-    stores.rank_by(|a, b| b.1.total_cmp(&a.1));
+    stores.sort_by(|a, b| b.1.total_cmp(&a.1));
     let (count, steps) = (stores.len(), Steps::at_most(MOST_STEPS, clock.hours));
     let shown = Names::new(stores.iter().take(MOST_STORES).map(|store| store.0).collect());
     let mut sums = vec![[steps.zeros(), steps.zeros()]; shown.list.len()];

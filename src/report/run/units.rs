@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{absences::Absences, commitment::HeatMap, fleet::Fleet, wear::EohChart};
 use crate::{
     error::Error,
-    model::{Clock, Rank},
+    model::Clock,
     output::Table,
     report::{
         Source,
@@ -78,7 +78,7 @@ impl<'a> Fuels<'a> {
     fn new(source: &Source, fleet: &Fleet<'a>, clock: &Clock) -> Self {
         let energy_mwh = |fuel: &str| source.summary["energy_mwh_by_fuel"][fuel].as_f64().unwrap_or(0.0);
         let mut ranked = fleet.fuels.clone();
-        ranked.rank_by(|a, b| energy_mwh(b).total_cmp(&energy_mwh(a)).then(a.cmp(b)));
+        ranked.sort_by(|a, b| energy_mwh(b).total_cmp(&energy_mwh(a)).then(a.cmp(b)));
         ranked.dedup();
         let bands: BTreeMap<&str, usize> = ranked.iter().copied().zip(0..MOST_FUELS).collect();
         let steps = Steps::at_most(MOST_CHART_STEPS, clock.hours);

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::fleet::Fleet;
 use crate::{
     error::Error,
-    model::{Clock, Rank},
+    model::Clock,
     output::Table,
     report::{
         Source,
@@ -29,7 +29,7 @@ impl EohChart {
     pub fn new(source: &Source, fleet: &Fleet, clock: &Clock) -> Result<Self, Error> {
         let path = source.path("unit_totals");
         let mut shares = peak_shares(&Table::read(&path)?, fleet).map_err(Error::reading(&path))?;
-        shares.rank_by(|a, b| b.1.total_cmp(&a.1));
+        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
         let steps = Steps::at_most(MOST_STEPS, clock.hours);
         let drawn: Vec<_> = shares.iter().take(MOST_UNITS).map(|share| share.0).collect();
         let mut peaks = vec![Vec::new(); fleet.kinds.len()];

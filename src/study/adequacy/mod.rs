@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     estimate::{is_budgeted, service_mw},
-    model::{Feature, HOURS_PER_WEEK, Rank, Scope, System},
+    model::{Feature, HOURS_PER_WEEK, Scope, System},
 };
 
 pub const SCOPE: Scope = Scope {
@@ -72,7 +72,7 @@ impl Adequacy {
     pub fn new(system: &System) -> Self {
         let hours = system.clock.hours;
         let mut by_name: Vec<usize> = (0..system.units.len()).collect();
-        by_name.rank_by_key(|&unit| &system.units[unit].name);
+        by_name.sort_by_key(|&unit| &system.units[unit].name);
         let (mut firm_mw, mut maintenance_mw) = (vec![0.0; hours], vec![0.0; hours]);
         let mut capacity_mw = vec![0.0; hours];
         let (mut firm, mut limited, mut top_mw) = (Vec::new(), Vec::new(), Vec::new());

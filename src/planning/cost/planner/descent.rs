@@ -1,7 +1,6 @@
 //! The last step of the search, on the full estimate.
 
 use super::{BendersCuts, Candidate, Planner, nearest};
-use crate::model::Rank;
 use crate::planning::Failure;
 use crate::planning::outages::{Alternatives, problem};
 use crate::planning::search::Position;
@@ -71,6 +70,6 @@ fn ranked(position: &mut Position<BendersCuts>, task: usize, placements: usize) 
         scored.extend(Some(position.score()).filter(|score| score.is_feasible()).map(|score| (score.value, index)));
     }
     position.place(task, present);
-    scored.rank_by(|a, b| a.0.total_cmp(&b.0));
+    scored.sort_by(|a, b| a.0.total_cmp(&b.0));
     scored.into_iter().map(|(_, index)| index).collect()
 }
