@@ -2,7 +2,7 @@
 
 use std::iter::repeat_n;
 
-use super::{Table, settlement::energy_price};
+use super::{Table, settlement::energy_price, table::Names};
 use crate::{
     audit::Violation,
     model::{Area, Order, PollutantId, System},
@@ -30,13 +30,35 @@ pub fn is_added(file: &str) -> bool {
     FILES[8..].contains(&file)
 }
 
+/// The names in the largest tables, in the order of the input.
+pub struct Subjects {
+    units: Names,
+    buses: Names,
+    lines: Names,
+}
+
+impl Subjects {
+    pub fn new(system: &System) -> Self {
+        let order = &system.input_order;
+        Subjects {
+            units: Names::new(order.units.listed(&system.units).map(|unit| &unit.name)),
+            buses: Names::new(order.buses.listed(&system.buses).map(|bus| &bus.name)),
+            lines: Names::new(order.lines.listed(&system.lines).map(|line| &line.name)),
+        }
+    }
+}
+
 /// `None` for those that the scenario's settings leave out.
-pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Option<Table>; FILES.len()] {
+pub fn tables(
+    (system, subjects): (&System, &Subjects),
+    hours: &[Hour],
+    broken: &[Violation],
+) -> [Option<Table>; FILES.len()] {
     let wanted = &system.settings.output;
     [
-        wanted.unit_hours.then(|| unit_hours(system, hours)),
-        wanted.bus_hours.then(|| bus_hours(system, hours)),
-        wanted.line_hours.then(|| line_hours(system, hours)),
+        wanted.unit_hours.then(|| unit_hours(system, hours, &subjects.units)),
+        wanted.bus_hours.then(|| bus_hours(system, hours, &subjects.buses)),
+        wanted.line_hours.then(|| line_hours(system, hours, &subjects.lines)),
         Some(system_hours(system, hours)),
         Some(emission_hours(system, hours)),
         Some(reserve_hours(system, hours)),
@@ -50,15 +72,10 @@ pub fn tables(system: &System, hours: &[Hour], broken: &[Violation]) -> [Option<
 }
 
 /// `time`, `hour` and a column of names, with a row for each hour and name.
-fn by_subject<'a>(
-    system: &System,
-    hours: &[Hour],
-    column: &str,
-    names: impl ExactSizeIterator<Item = &'a str>,
-) -> Table {
-    let count = names.len();
-    let row_hours = flattened(hours, |hour| repeat_n(hour.hour, count));
-    Table::hourly(&system.clock, row_hours.into_iter()).repeated_texts(column, names, flattened(hours, |_| 0..count))
+fn by_subject(system: &System, hours: &[Hour], column: &str, names: &Names) -> Table {
+    let numbers = Vec::from_iter(hours.iter().map(|hour| hour.hour as i64));
+    let positions = flattened(hours, |_| 0..names.count() as i32);
+    Table::hourly_in_runs(&system.clock, &numbers, names.count()).named(column, names, positions)
 }
 
 /// The rows of all `hours`, in one allocation. Each column is then a plain pass of known length.
@@ -68,10 +85,10 @@ fn flattened<'a, R: ExactSizeIterator>(hours: &'a [Hour], rows_of: impl Fn(&'a H
     rows
 }
 
-fn unit_hours(system: &System, hours: &[Hour]) -> Table {
+fn unit_hours(system: &System, hours: &[Hour], names: &Names) -> Table {
     let order = &system.input_order.units;
     let rows = flattened(hours, |hour| order.listed(&hour.units));
-    by_subject(system, hours, "unit", order.listed(&system.units).map(|unit| unit.name.as_str()))
+    by_subject(system, hours, "unit", names)
         .repeated_texts("state", UnitState::ALL.map(UnitState::name), rows.iter().map(|row| row.state as usize))
         .floats("output_mw", rows.iter().map(|row| row.output_mw))
         .floats("reserve_mw", rows.iter().map(|row| row.reserve_mw))
@@ -90,7 +107,7 @@ fn storage_hours(system: &System, hours: &[Hour]) -> Table {
     let stores = Vec::from_iter(listed.filter(|&unit| system.units[unit].storage().is_some()));
     let rows =
         flattened(hours, |hour| stores.iter().map(move |&unit| (&system.units[unit], hour.hour, &hour.units[unit])));
-    by_subject(system, hours, "unit", stores.iter().map(|&unit| system.units[unit].name.as_str()))
+    by_subject(system, hours, "unit", &Names::new(stores.iter().map(|&unit| &system.units[unit].name)))
         .floats("inflow_mwh", rows.iter().map(|row| row.0.inflow_mwh_at(row.1)))
         .floats("spill_mwh", rows.iter().map(|row| row.2.spill_mwh))
         .floats("stored_mwh", rows.iter().map(|row| row.2.stored_mwh))
@@ -127,11 +144,11 @@ fn unit_reserves(system: &System, hours: &[Hour]) -> Table {
         .floats("reserve_mw", rows.iter().map(|row| row.1.mw))
 }
 
-fn bus_hours(system: &System, hours: &[Hour]) -> Table {
+fn bus_hours(system: &System, hours: &[Hour], names: &Names) -> Table {
     let order = &system.input_order.buses;
     let rows = flattened(hours, |hour| order.listed(&hour.buses));
     let shared = flattened(hours, |hour| repeat_n(energy_price(&hour.buses), hour.buses.len()));
-    by_subject(system, hours, "bus", order.listed(&system.buses).map(|bus| bus.name.as_str()))
+    by_subject(system, hours, "bus", names)
         .floats("demand_mw", rows.iter().map(|row| row.demand_mw))
         .floats("unserved_mw", rows.iter().map(|row| row.unserved_mw))
         .floats("surplus_mw", rows.iter().map(|row| row.surplus_mw))
@@ -141,7 +158,7 @@ fn bus_hours(system: &System, hours: &[Hour]) -> Table {
         .floats("extended_price", rows.iter().map(|row| row.extended_price))
 }
 
-fn line_hours(system: &System, hours: &[Hour]) -> Table {
+fn line_hours(system: &System, hours: &[Hour], names: &Names) -> Table {
     let order = &system.input_order.lines;
     let rows = flattened(hours, |hour| {
         order
@@ -149,7 +166,7 @@ fn line_hours(system: &System, hours: &[Hour]) -> Table {
             .zip(order.listed(&system.lines))
             .map(|(row, line)| (row, line.loading(hour.hour, row.flow_mw)))
     });
-    by_subject(system, hours, "line", order.listed(&system.lines).map(|line| line.name.as_str()))
+    by_subject(system, hours, "line", names)
         .floats("flow_mw", rows.iter().map(|(row, _)| row.flow_mw))
         .floats("loading", rows.iter().map(|row| row.1))
         .floats("shadow_price", rows.iter().map(|(row, _)| row.shadow_price))
@@ -195,7 +212,7 @@ pub(super) fn listed_accounts(system: &System) -> (Vec<(Area, PollutantId)>, Ord
 fn emission_hours(system: &System, hours: &[Hour]) -> Table {
     let (accounts, order) = listed_accounts(system);
     let rows = flattened(hours, |hour| order.listed(&hour.emissions).zip(&accounts));
-    by_subject(system, hours, "region", accounts.iter().map(|account| system.area_name(account.0)))
+    by_subject(system, hours, "region", &Names::new(accounts.iter().map(|account| system.area_name(account.0))))
         .repeated_texts("pollutant", &system.pollutants, rows.iter().map(|(_, account)| account.1.0))
         .floats("emitted_kg", rows.iter().map(|(row, _)| row.emitted_kg))
         .optional_floats("limit_kg", rows.iter().map(|(row, _)| row.limit_kg))
@@ -207,7 +224,8 @@ fn reserve_hours(system: &System, hours: &[Hour]) -> Table {
     let order = &system.input_order.reserves;
     let rows = || hours.iter().flat_map(|hour| order.listed(&hour.reserves));
     let required_mw = hours.iter().flat_map(|hour| order.listed(&system.reserves).map(|reserve| reserve.mw[hour.hour]));
-    by_subject(system, hours, "region", order.listed(&system.reserves).map(|reserve| system.area_name(reserve.area)))
+    let names = Names::new(order.listed(&system.reserves).map(|reserve| system.area_name(reserve.area)));
+    by_subject(system, hours, "region", &names)
         .floats("required_mw", required_mw)
         .floats("short_mw", rows().map(|row| row.short_mw))
         .floats("price", rows().map(|row| row.price))

@@ -2,6 +2,7 @@
 
 use std::{
     fs::File,
+    io::BufWriter,
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -30,6 +31,8 @@ use super::{Table, table::repeats};
 use crate::error::Error;
 
 const ROWS_PER_GROUP: usize = 1 << 18;
+/// Row groups are copied in much smaller pieces, which cost the system twice as much to write.
+const BYTES_PER_WRITE: usize = 1 << 18;
 const ROWS_PER_READ: usize = 1 << 15;
 
 impl Table {
@@ -184,7 +187,7 @@ pub(super) fn read_footer(path: &Path) -> Result<(File, ParquetMetaData), Error>
 /// A file made of the row groups of others. Nothing is encoded again.
 pub(super) struct Joiner {
     path: PathBuf,
-    writer: SerializedFileWriter<File>,
+    writer: SerializedFileWriter<BufWriter<File>>,
 }
 
 impl Joiner {
@@ -194,7 +197,11 @@ impl Joiner {
         let schema = footer.file_metadata().schema_descr().root_schema_ptr();
         let properties = base_properties().set_key_value_metadata(footer.file_metadata().key_value_metadata().cloned());
         let file = File::create(path).map_err(Error::writing(path))?;
-        let writer = SerializedFileWriter::new(file, schema, Arc::new(properties.build()));
+        let writer = SerializedFileWriter::new(
+            BufWriter::with_capacity(BYTES_PER_WRITE, file),
+            schema,
+            Arc::new(properties.build()),
+        );
         Ok(Joiner { path: path.into(), writer: writer.map_err(Error::writing(path))? })
     }
 
@@ -214,7 +221,7 @@ fn copy_groups(
     file: &File,
     footer: &ParquetMetaData,
     groups: usize,
-    writer: &mut SerializedFileWriter<File>,
+    writer: &mut SerializedFileWriter<BufWriter<File>>,
 ) -> Result<(), ParquetError> {
     for group in footer.row_groups().iter().take(groups) {
         let mut copy = writer.next_row_group()?;

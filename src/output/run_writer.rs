@@ -13,7 +13,7 @@ use std::{
 use super::{
     Checkpoint, RunTotals,
     dimensions::{unit_totals, write_dimensions},
-    hour_tables::tables,
+    hour_tables::{Subjects, tables},
     parts::Parts,
     settlement::{bus_totals, line_totals},
 };
@@ -198,8 +198,8 @@ impl Encoder {
     ) -> Result<Option<Arc<System>>, Error> {
         // The encoder is idle while the first step is planned.
         write_dimensions(&self.directory, &self.system)?;
-        self.add_rows(&[], &[])?;
-        let system = self.system.clone();
+        let (system, subjects) = (self.system.clone(), Subjects::new(&self.system));
+        self.add_rows(&subjects, &[], &[])?;
         let mut checker = self.memory.take().map(|memory| Checker::resume(&system, memory));
         for task in tasks {
             match task {
@@ -208,7 +208,7 @@ impl Encoder {
                     if let Some(checker) = &mut checker {
                         hours.iter().for_each(|hour| batch.violations.extend_from_slice(checker.check(hour)));
                     }
-                    self.add_rows(hours, &batch.violations)?;
+                    self.add_rows(&subjects, hours, &batch.violations)?;
                     batch.filled_h = 0;
                     batch.violations.clear();
                     let _ = give_back.send(batch);
@@ -231,10 +231,10 @@ impl Encoder {
         self.parts.gather()
     }
 
-    fn add_rows(&mut self, hours: &[Hour], violations: &[Violation]) -> Result<(), Error> {
+    fn add_rows(&mut self, subjects: &Subjects, hours: &[Hour], violations: &[Violation]) -> Result<(), Error> {
         hours.iter().for_each(|hour| self.tally.add(&self.system, hour));
         self.tally.add_violations(violations);
-        self.parts.append(self.hour, &tables(&self.system, hours, violations))?;
+        self.parts.append(self.hour, &tables((&self.system, subjects), hours, violations))?;
         self.hour += hours.len();
         Ok(())
     }

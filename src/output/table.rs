@@ -1,6 +1,6 @@
 //! Flat tables whose only types are those that every BI tool opens.
 
-use std::sync::Arc;
+use std::{iter::repeat_n, sync::Arc};
 
 use arrow_array::{
     Array, ArrayRef, DictionaryArray, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray,
@@ -22,6 +22,19 @@ pub struct Table {
     columns: Vec<ArrayRef>,
 }
 
+/// The texts that a column repeats.
+pub(super) struct Names(ArrayRef);
+
+impl Names {
+    pub fn new<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> Self {
+        Names(Arc::new(StringArray::from_iter_values(names.into_iter().collect::<Vec<T>>())))
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+}
+
 impl Table {
     pub fn new() -> Self {
         Self::default()
@@ -39,7 +52,13 @@ impl Table {
 
     pub fn floats(self, name: &str, values: impl IntoIterator<Item = f64>) -> Self {
         // Adding zero turns -0.0 into 0.0.
-        self.with(name, Float64Array::from_iter_values(values.into_iter().map(|value| value + 0.0)), false)
+        self.with_floats(name, values.into_iter().map(|value| value + 0.0).collect())
+    }
+
+    /// Apart from `floats`, so that it is compiled once and not for each of a hundred columns.
+    #[inline(never)]
+    fn with_floats(self, name: &str, values: Vec<f64>) -> Self {
+        self.with(name, Float64Array::from(values), false)
     }
 
     pub fn optional_floats(self, name: &str, values: impl IntoIterator<Item = Option<f64>>) -> Self {
@@ -62,26 +81,41 @@ impl Table {
         names: impl IntoIterator<Item = T>,
         positions: impl IntoIterator<Item = usize>,
     ) -> Self {
-        let names = Arc::new(StringArray::from_iter_values(names.into_iter().collect::<Vec<T>>()));
-        let keys = Int32Array::from_iter_values(positions.into_iter().map(|position| position as i32));
-        self.with(name, DictionaryArray::new(keys, names), false)
+        self.named(name, &Names::new(names), positions.into_iter().map(|position| position as i32).collect())
+    }
+
+    /// As `repeated_texts`. A file looks each name up only once while its pieces share their `names`.
+    pub(super) fn named(self, name: &str, names: &Names, positions: Vec<i32>) -> Self {
+        self.with(name, DictionaryArray::new(Int32Array::from(positions), names.0.clone()), false)
     }
 
     /// The starts of `hours`: instants that carry the clock's zone, or wall-clock times if it has none.
     pub fn times(self, name: &str, clock: &Clock, hours: impl IntoIterator<Item = i64>) -> Self {
-        let micros = hours.into_iter().map(|hour| clock.unix_s(hour).saturating_mul(1_000_000));
+        let micros = hours.into_iter().map(|hour| micros(clock.unix_s(hour)));
         self.with(name, TimestampMicrosecondArray::from_iter_values(micros).with_timezone_opt(zone_name(clock)), false)
     }
 
     pub fn optional_times(self, name: &str, clock: &Clock, hours: impl IntoIterator<Item = Option<i64>>) -> Self {
-        let micros = hours.into_iter().map(|hour| Some(clock.unix_s(hour?).saturating_mul(1_000_000)));
+        let micros = hours.into_iter().map(|hour| Some(micros(clock.unix_s(hour?))));
         self.with(name, TimestampMicrosecondArray::from_iter(micros).with_timezone_opt(zone_name(clock)), true)
     }
 
     /// Times without a zone, from seconds since 1970 on the wall clock.
     pub fn wall_times(self, name: &str, seconds: impl IntoIterator<Item = i64>) -> Self {
-        let micros = seconds.into_iter().map(|second| second.saturating_mul(1_000_000));
+        let micros = seconds.into_iter().map(micros);
         self.with(name, TimestampMicrosecondArray::from_iter_values(micros), false)
+    }
+
+    /// As `hourly`, with `rows` for each hour.
+    pub(super) fn hourly_in_runs(clock: &Clock, hours: &[i64], rows: usize) -> Self {
+        let repeated = |value: &dyn Fn(i64) -> i64| {
+            let mut values = Vec::with_capacity(hours.len() * rows);
+            hours.iter().for_each(|&hour| values.extend(repeat_n(value(hour), rows)));
+            values
+        };
+        let times = TimestampMicrosecondArray::from(repeated(&|hour| micros(clock.unix_s(hour))));
+        let table = Table::new().with("time", times.with_timezone_opt(zone_name(clock)), false);
+        table.with("hour", Int64Array::from(repeated(&|hour| hour)), false)
     }
 
     /// The `time` and `hour` columns that lead every hourly table.
@@ -148,6 +182,10 @@ impl Table {
         }
         table
     }
+}
+
+fn micros(seconds: i64) -> i64 {
+    seconds.saturating_mul(1_000_000)
 }
 
 /// Whether a dictionary is likely to shrink a column of this type by more than it costs to build.
