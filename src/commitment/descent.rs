@@ -1,5 +1,7 @@
 //! Improving a schedule on the cuts, one unit at a time.
 
+use std::ops::Range;
+
 use super::crowding::Crowding;
 use super::cuts::{Cuts, Heights};
 use super::problem::{Problem, Schedule};
@@ -227,11 +229,18 @@ impl Descent {
         true
     }
 
-    /// As `force`, at no work if the unit follows `wanted` already.
-    pub fn follow(&mut self, problem: &Problem, thermal: usize, wanted: impl Fn(usize) -> Option<bool>) {
-        let differs = |(hour, &mode): (usize, &Mode)| wanted(hour) == Some(mode == OFF);
-        if self.schedule.of(thermal).iter().enumerate().any(differs) {
-            self.force(problem, thermal, wanted);
+    /// As `force`, for being on in those of `hours` whose share is over `threshold`. It takes no work if the unit is.
+    pub fn follow(
+        &mut self,
+        problem: &Problem,
+        thermal: usize,
+        hours: Range<usize>,
+        (shares, threshold): (&[f64], f64),
+    ) {
+        let pairs = self.schedule.of(thermal)[hours.clone()].iter().zip(&shares[hours.clone()]);
+        // Most units follow already, so an early exit gains nothing, and without one this runs on vectors.
+        if pairs.fold(false, |any, (&mode, &share)| any | ((share > threshold) == (mode == OFF))) {
+            self.force(problem, thermal, |hour| hours.contains(&hour).then_some(shares[hour] > threshold));
         }
     }
 

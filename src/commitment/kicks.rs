@@ -129,11 +129,8 @@ impl Perturber {
                 // Evenly spread thresholds, so that of several like units about the right number are on.
                 phase = (phase + LEAST_PHASE_STEP + PHASE_JITTER * self.random.random::<f64>()).fract();
             }
-            let (threshold, takes_part) = (phase, self.random.random::<f64>() < taking_part);
-            let pairs = descent.schedule.of(thermal)[hours.clone()].iter().zip(&shares[hours.clone()]);
-            // Most units follow already, so an early exit gains nothing, and without one this runs on vectors.
-            if takes_part && pairs.fold(false, |any, (&mode, &share)| any | ((share > threshold) == (mode == OFF))) {
-                descent.force(problem, thermal, |hour| hours.contains(&hour).then_some(shares[hour] > threshold));
+            if self.random.random::<f64>() < taking_part {
+                descent.follow(problem, thermal, hours.clone(), (shares, phase));
             }
         }
         descent.make_all_candidates();

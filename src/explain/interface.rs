@@ -24,6 +24,14 @@ struct Term<'a> {
 pub(super) fn explain(moment: &ExplainedHour, id: InterfaceId) -> Result<Answer, Error> {
     let (system, record, flowgate) = (moment.system, &moment.record, Flowgate::Interface { interface: id });
     let interface = &system.interfaces[id.0];
+    if system.applied_interfaces().is_empty() {
+        return Ok(Answer {
+            heading: format!("Interface {} at {}", interface.name, moment.label(record.hour)),
+            reasons: vec![reason("network", "The run's network model is copperplate, which leaves interfaces out.")],
+            lists: Vec::new(),
+            figures: json!({"interface": interface.name}),
+        });
+    }
     let term = |kind, name, mw: f64, weight: f64| Term { kind, name, mw, weight, flow_mw: weight * mw + 0.0 };
     let lines = interface.lines.iter();
     let lines =
@@ -35,14 +43,6 @@ pub(super) fn explain(moment: &ExplainedHour, id: InterfaceId) -> Result<Answer,
     terms.sort_by(|a, b| b.flow_mw.abs().total_cmp(&a.flow_mw.abs()));
     let (flow_mw, range_mw) =
         (terms.iter().fold(0.0, |sum, own| sum + own.flow_mw), *interface.range_mw.at(record.hour));
-    if system.applied_interfaces().is_empty() {
-        return Ok(Answer {
-            heading: format!("Interface {} at {}", interface.name, moment.label(record.hour)),
-            reasons: vec![reason("network", "The run's network model is copperplate, which leaves interfaces out.")],
-            lists: Vec::new(),
-            figures: json!({"interface": interface.name}),
-        });
-    }
     let mut reasons = moment.security_reasons(|own| own == flowgate);
     if reasons.is_empty() {
         let Overload { side, excess_mw, .. } = Overload::new(flowgate, flow_mw, range_mw);

@@ -23,9 +23,12 @@ pub fn round(
     descent.effort = 0;
     cut_maker.seed(problem, &mut descent.cuts, &descent.schedule, relaxed);
     descent.prepare(problem, &relaxed.prices.caps);
+    let mut shares = Vec::new();
     for &thermal in &problem.free {
-        let shares = &relaxed.on_share[thermal * problem.hours..];
-        descent.follow(problem, thermal, |hour| known(thermal, hour).or(Some(shares[hour] > LIKELY_SHARE)));
+        let relaxed_shares = (0..problem.hours).zip(&relaxed.on_share[thermal * problem.hours..]);
+        shares.clear();
+        shares.extend(relaxed_shares.map(|(hour, &share)| known(thermal, hour).map_or(share, f64::from)));
+        descent.follow(problem, thermal, 0..problem.hours, (&shares, LIKELY_SHARE));
     }
     descent.weigh_starts(problem, None);
     descent.descend(problem);
