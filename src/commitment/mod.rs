@@ -16,6 +16,7 @@ mod grid_ascent;
 mod kicks;
 #[cfg(feature = "milp")]
 mod milp;
+mod parabola;
 mod passive;
 mod polish;
 mod pricing;

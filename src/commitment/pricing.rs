@@ -179,6 +179,12 @@ impl Pricing {
                     continue;
                 }
                 let applies = mask64x8::from_bitmask(simd, bits & in_mode);
+                if let Some(parabola) = &stretch.parabola {
+                    let best = parabola.best(simd, faced.energy, faced.reserve);
+                    choice.mw = applies.select(best.mw, choice.mw);
+                    choice.reserve_mw = applies.select(best.reserve_mw, choice.reserve_mw);
+                    continue;
+                }
                 for corner in &problem.corners[stretch.corners.clone()] {
                     let value = faced.value(simd, corner);
                     let better = value.simd_lt(least) & applies;
@@ -276,11 +282,15 @@ fn price_bidders<S: Simd>(
                 let error = if as_bound { stretch.chord_error } else { Outlay::default() };
                 for (first, bits) in chunks_of(&overlap(&stretch.hours, hours)) {
                     let faced = pricing.faced(simd, problem, prices, index, first);
-                    let mut least = f64x8::splat(simd, f64::INFINITY);
-                    for corner in corners {
-                        least = faced.value(simd, corner).min(least);
-                    }
-                    let least = least - faced.weighed(simd, error, 0.0, 0.0);
+                    let least = if let Some(parabola) = &stretch.parabola {
+                        parabola.best(simd, faced.energy, faced.reserve).value
+                    } else {
+                        let mut least = f64x8::splat(simd, f64::INFINITY);
+                        for corner in corners {
+                            least = faced.value(simd, corner).min(least);
+                        }
+                        least - faced.weighed(simd, error, 0.0, 0.0)
+                    };
                     let (values, place) = (&mut pricing.values, variant * stride + first);
                     store(pick(simd, bits, least, load(simd, values, place)), values, place);
                 }

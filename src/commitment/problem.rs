@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::parabola::Parabola;
 use super::reach::{CHARGED_SHARE, Reach, reaches};
 use super::rules::{Steering, UnitRules};
 use super::vector::{BLOCK_H, CHUNK_H, bits_in_chunk, chunks_of};
@@ -20,6 +21,8 @@ pub struct Stretch {
     pub corners: Range<usize>,
     pub envelope: Envelope,
     pub chord_error: Outlay,
+    /// Where there is one, prices are answered on it and not on the corners.
+    pub parabola: Option<Parabola>,
 }
 
 /// A unit that offers corners. Each of its modes but `OFF` is a *variant*, numbered across all units.
@@ -228,6 +231,7 @@ impl<'a> Problem<'a> {
         let (window, first_variant) = (self.window, self.stretches.len());
         let mut corners = Vec::new();
         let (is_steady, has_steady_cost) = (window.has_steady_limits(unit), window.has_steady_cost(unit));
+        let (is_capped, is_provider) = (self.is_capped(unit), !window.provisions_of[unit].is_empty());
         for mode in STEADY..window.modes[unit].count() as Mode {
             let (mut stretches, mut last) = (Vec::<Stretch>::new(), None::<Envelope>);
             for hour in (0..self.hours).filter(|&hour| !window.units[unit].away[hour]) {
@@ -244,7 +248,10 @@ impl<'a> Problem<'a> {
                     .for_each(|reach| reach.charge(window, (unit, hour), &envelope, &mut corners));
                 let (first, chord_error) = (self.corners.len(), window.chord_error(unit, hour, &envelope));
                 self.corners.extend_from_slice(&corners);
+                let curve = window.cost_curve(unit, hour);
+                let is_polynomial = curve.points().is_empty() && !is_capped;
                 stretches.push(Stretch {
+                    parabola: is_polynomial.then(|| Parabola::through(&corners, curve.quadratic())).flatten(),
                     hours: hour..hour + 1,
                     corners: first..self.corners.len(),
                     envelope,
@@ -257,7 +264,6 @@ impl<'a> Problem<'a> {
         let is_priced =
             |&cap: &usize| window.caps()[cap].excess_price > 0.0 && window.caps()[cap].rates[unit] != Rate::default();
         let priced_caps = (0..window.caps().len()).filter(is_priced).collect();
-        let (is_capped, is_provider) = (self.is_capped(unit), !window.provisions_of[unit].is_empty());
         let bidder = Bidder { unit, bus, variants, is_capped, is_provider, priced_caps, is_twin: false };
         self.bidders.push(Bidder { is_twin: self.is_like_the_last(&bidder), ..bidder });
     }

@@ -17,7 +17,7 @@ pub use cap::{Cap, NO_EXCESS_MWH, Rate, Tier};
 pub use contribution::{Move, relieve};
 pub use merit::MeritOrder;
 pub use mode::{Envelope, Mode, Modes, OFF, STEADY, start_ceiling_mw, stop_ceiling_mw};
-pub use offer::{Corner, StoreOffer};
+pub use offer::{Corner, StoreOffer, reserve_slope};
 pub use prices::Prices;
 #[cfg(feature = "milp")]
 pub use program::{BALANCE_WEIGHT, LINE_WEIGHT, RAMP_WEIGHT};

@@ -15,6 +15,11 @@ pub struct Corner {
     pub reserve_mw: f64,
 }
 
+/// Between two corners, output takes either all that it adds out of reserve, or none.
+pub fn reserve_slope(from: Corner, to: Corner) -> f64 {
+    if 2.0 * (from.reserve_mw - to.reserve_mw) >= to.mw - from.mw { -1.0 } else { 0.0 }
+}
+
 impl Window<'_> {
     pub fn corner(&self, unit: usize, hour: usize, envelope: &Envelope, mw: f64) -> Corner {
         let target = self.units[unit].target.as_ref();

@@ -1,13 +1,8 @@
 //! Switching a unit's hour between modes.
 
 use super::{Block, Dispatch, Segment};
-use crate::dispatch::{Corner, Mode, OFF, Window};
+use crate::dispatch::{Corner, Mode, OFF, Window, reserve_slope};
 use crate::lp::Col;
-
-/// Between two corners, output takes either all that it adds out of reserve, or none.
-pub fn reserve_slope(from: Corner, to: Corner) -> f64 {
-    if 2.0 * (from.reserve_mw - to.reserve_mw) >= to.mw - from.mw { -1.0 } else { 0.0 }
-}
 
 impl Dispatch {
     pub fn mode(&self, unit: usize, hour: usize) -> Mode {

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::blocks::reserve_slope;
 use super::{Dispatch, Segment};
-use crate::dispatch::Window;
+use crate::dispatch::{Window, reserve_slope};
 use crate::lp::{ADD_ROW_MW, Lp};
 
 /// A chord at the margin is split until the price along it varies by less than this share.
