@@ -9,6 +9,7 @@ mod crowding;
 mod cuts;
 mod demand_terms;
 mod descent;
+mod draft;
 mod dual;
 mod first_prices;
 mod flows;
@@ -35,14 +36,18 @@ mod unit_program;
 mod vector;
 mod warm_start;
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 pub use budget::Depth;
+pub use draft::{Adopter, is_worth_drafting, stops_in_time};
 pub use rules::Steering;
 pub use warm_start::WarmStart;
 
-use crate::dispatch::{Dispatch, Window};
+use crate::dispatch::{Dispatch, Prices, Window};
 use budget::SearchBudget;
+use dual::Dual;
 use problem::{Problem, Schedule};
 use relaxation::Relaxation;
 use search::{Search, Task};
@@ -64,6 +69,16 @@ pub struct Plan {
     pub warm_start: WarmStart,
     /// Why HiGHS, if it was asked, did not prove its gap.
     pub milp_shortfall: Option<String>,
+}
+
+impl Plan {
+    /// Makes `hours` of a window without caps fit to be carried out.
+    pub fn finish(&mut self, window: &Window, hours: Range<usize>) {
+        let unfinished_cost = self.dispatch.cost(window);
+        self.dispatch.finish(window, hours);
+        // Such as where a store may no longer burn energy.
+        self.objective += (self.dispatch.cost(window) - unfinished_cost).max(0.0);
+    }
 }
 
 /// Workspaces that are built once. No result depends on what they held before.
@@ -118,9 +133,7 @@ impl Planner {
         let priced_cost = search.conclude(problem, &schedule);
         let objective = search.meet_caps(problem);
         let dispatch = std::mem::replace(&mut search.dispatch, self.spare.pop().unwrap_or_default());
-        let mut final_prices = dispatch.prices(window);
-        problem.cap_soft_flowgates(&mut final_prices);
-        let dispatch_bound = self.relaxation.bound_at(problem, &final_prices);
+        let (dispatch_bound, final_prices) = dispatch_bound(problem, &dispatch, &mut self.relaxation.dual);
         let mut warm_start = WarmStart::new(window, &dispatch, relaxed.prices.clone(), &final_prices);
         // The prices with commitment relaxed are those that give the highest bound.
         warm_start.has_extended_prices = problem.has_lumpy_choices() && relaxed.lower_bound > dispatch_bound;
@@ -132,6 +145,13 @@ impl Planner {
     pub fn recycle(&mut self, plan: Plan) {
         self.spare.push(plan.dispatch);
     }
+}
+
+/// The dual function at the prices of a dispatch, and those prices. `dual` has been reset to `problem`.
+fn dispatch_bound(problem: &Problem, dispatch: &Dispatch, dual: &mut Dual) -> (f64, Prices) {
+    let mut prices = dispatch.prices(problem.window);
+    problem.cap_soft_flowgates(&mut prices);
+    (dual.evaluate(problem, &prices), prices)
 }
 
 struct Solved {

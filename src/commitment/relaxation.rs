@@ -37,7 +37,7 @@ pub struct Relaxed {
 
 #[derive(Default)]
 pub struct Relaxation {
-    dual: Dual,
+    pub dual: Dual,
     grid: GridAscent,
     /// By requirement, then hour.
     reserve_subgradients: Vec<Subgradient>,
@@ -102,11 +102,6 @@ impl Relaxation {
             relaxed.prices.clone_from(prices);
             relaxed.schedule.clone_from(&self.dual.schedule);
         }
-    }
-
-    /// The dual function at `prices`.
-    pub fn bound_at(&mut self, problem: &Problem, prices: &Prices) -> f64 {
-        self.dual.evaluate(problem, prices)
     }
 
     fn move_caps(&mut self, problem: &Problem, rule: StepRule, prices: &mut Prices) {

@@ -270,7 +270,7 @@ impl UnitRules {
     }
 }
 
-fn earliest_stop(unit: &Unit, before: Before, hours: usize) -> usize {
+pub fn earliest_stop(unit: &Unit, before: Before, hours: usize) -> usize {
     let Before::On { hours: on_h, mw, reserve_mw } = before else { return 1 };
     let can_stop_at = |&hour: &usize| match (mw, hour) {
         (None, _) => true,

@@ -25,6 +25,19 @@ impl Before {
     pub fn is_on(self) -> bool {
         matches!(self, Before::On { .. })
     }
+
+    /// After one more hour, which is off, or on with an output and an upward reserve.
+    pub fn followed_by(self, running: Option<(f64, f64)>) -> Before {
+        let hours = match self {
+            // A free unit has been as it now is for ever.
+            Before::Free => u32::MAX,
+            Before::On { hours, .. } | Before::Off { hours } if self.is_on() == running.is_some() => {
+                hours.saturating_add(1)
+            }
+            _ => 1,
+        };
+        running.map_or(Before::Off { hours }, |(mw, reserve_mw)| Before::On { hours, mw: Some(mw), reserve_mw })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +53,7 @@ pub struct UnitWindow {
     pub eoh_price: Vec<f64>,
 }
 
+#[derive(Clone)]
 pub struct Window<'a> {
     pub system: &'a System,
     pub first_hour: usize,
@@ -203,6 +217,12 @@ impl<'a> Window<'a> {
 
     pub fn cost_curve(&self, unit: usize, hour: usize) -> &CostCurve {
         self.system.units[unit].cost.at(self.first_hour + hour)
+    }
+
+    /// Whether the unit's cost is quadratic in any hour.
+    pub fn is_curved(&self, unit: usize) -> bool {
+        let hours = if self.has_steady_cost(unit) { 1 } else { self.hours };
+        (0..hours).any(|hour| self.cost_curve(unit, hour).quadratic() > 0.0)
     }
 
     pub fn production_cost(&self, unit: usize, hour: usize, mw: f64) -> f64 {

@@ -41,12 +41,15 @@ impl<'a> Limits<'a> {
     /// `window`, and tells the window what its stores are worth.
     pub fn look_ahead(&self, window: &mut Window, fixed_h: usize, ledger: &mut Ledger, known: (&Absence, &Rehearse)) {
         let ((absence, rehearse), now, window_h) = (known, window.first_hour, window.hours);
+        if self.enforced().next().is_none() {
+            ledger.level = 0.0;
+        }
         let stored_mwh = &stored_mwh(window);
         let ahead = Foresight { limits: self, ledger, absence, stored_mwh, now, fixed_h, window_h };
         if let Some(water) = outlook::renewed_water_plan(&ahead) {
             ledger.water = water;
         }
-        self.set_store_ends(window, &ledger.water);
+        self.set_store_ends(window, ledger);
         let ahead = Foresight { limits: self, ledger, absence, stored_mwh, now, fixed_h, window_h };
         let Some(outlook) = outlook::renewed_outlook(&ahead) else { return };
         ledger.outlook = outlook;
@@ -56,6 +59,14 @@ impl<'a> Limits<'a> {
         }
         ledger.outlook.level =
             Foresight { limits: self, ledger, absence, stored_mwh, now, fixed_h, window_h }.lasting_level();
+    }
+
+    /// Whether every plan stands as it is made, and depends on no earlier use of anything.
+    pub fn are_idle(&self) -> bool {
+        self.enforced().next().is_none()
+            && self.long_stores().next().is_none()
+            && self.charges.is_none()
+            && !self.is_on_forecast
     }
 
     /// Plans `window` within every limit and budget, and leaves it with the caps that the plan was made for.
@@ -68,12 +79,8 @@ impl<'a> Limits<'a> {
         (ledger, warm, absence): (&mut Ledger, &WarmStart, &Absence),
     ) -> (Plan, WindowLimits) {
         if self.enforced().next().is_none() {
-            ledger.level = 0.0;
             let mut plan = planner.plan(window, &request.steering, warm, request.depth);
-            let unfinished_cost = plan.dispatch.cost(window);
-            plan.dispatch.finish(window, request.finished_hours());
-            // Such as where a store may no longer burn energy.
-            plan.objective += (plan.dispatch.cost(window) - unfinished_cost).max(0.0);
+            plan.finish(window, request.finished_hours());
             return (plan, WindowLimits::default());
         }
         let (now, fixed_h, window_h) = (window.first_hour, request.fixed_h, window.hours);

@@ -7,6 +7,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Ledger;
 use super::quota::Limits;
 use super::stores::Store;
 use crate::dispatch::{StoreEnd, WaterCurve, Window};
@@ -81,13 +82,13 @@ impl Waypoint {
 
 impl Limits<'_> {
     /// Tells a window that ends before the horizon does what the later hours ask of its stores.
-    pub(super) fn set_store_ends(&self, window: &mut Window, plan: &WaterPlan) {
+    pub fn set_store_ends(&self, window: &mut Window, ledger: &Ledger) {
         let end = window.first_hour + window.hours;
         for store in self.stores.iter().filter(|_| end < self.system.clock.hours) {
             let own = &mut window.units[store.unit];
             // A supplied dispatch says how the water is to be used, so only the rules hold it back.
             let waypoint =
-                if own.target.is_some() { Some(&Waypoint::default()) } else { plan.waypoint(store.unit, end) };
+                if own.target.is_some() { Some(&Waypoint::default()) } else { ledger.water.waypoint(store.unit, end) };
             let curve = waypoint.filter(|_| store.is_long).map(|own| own.curve(store, window.penalty.unserved));
             own.store_end = StoreEnd { range_mwh: store.ranges_mwh[end - 1], curve };
         }

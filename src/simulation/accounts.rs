@@ -25,8 +25,7 @@ pub fn record_units(system: &System, calendar: &Calendar, result: &HourDispatch,
             (&system.units[store.unit], &mut state.units[store.unit], &mut record.units[store.unit]);
         let Some(storage) = unit.storage() else { continue };
         let kept_mwh = unit.inflow_mwh_at(record.hour) - store.spill_mwh;
-        let level_mwh = storage.level_after(status.stored_mwh, own.output_mw) + kept_mwh;
-        status.stored_mwh = level_mwh.min(storage.capacity_mwh).max(0.0);
+        status.store(storage, own.output_mw, kept_mwh);
         (own.stored_mwh, own.spill_mwh, own.water_value) = (status.stored_mwh, store.spill_mwh, store.water_value);
     }
 }
@@ -42,14 +41,7 @@ fn advance_unit(unit: &Unit, hour: usize, status: &mut UnitStatus, record: &mut 
         Before::On { .. } if !on && unit.is_thermal() => record.stop_cost = unit.stop_cost,
         _ => {}
     }
-    let hours = match status.before {
-        // A free unit has been as it now is for ever.
-        Before::Free => u32::MAX,
-        Before::On { hours, .. } | Before::Off { hours } if status.before.is_on() == on => hours.saturating_add(1),
-        _ => 1,
-    };
-    let (mw, reserve_mw) = (Some(record.output_mw), record.upward_mw());
-    status.before = if on { Before::On { hours, mw, reserve_mw } } else { Before::Off { hours } };
+    status.before = status.before.followed_by(on.then_some((record.output_mw, record.upward_mw())));
     record.eoh = status.eoh;
 }
 

@@ -186,6 +186,12 @@ impl Calendar {
         surprises
     }
 
+    /// Whether a unit or a line is going to fail before `hour` is over.
+    pub fn has_failure_by(&self, hour: usize) -> bool {
+        let is_failure = |event| matches!(event, Timed::Failure { .. } | Timed::LineOut { .. });
+        self.queue.iter().any(|&Reverse((at, event))| at <= hour as i64 && is_failure(event))
+    }
+
     /// The end of the maintenance, of any kind, that the unit is in or was last in.
     fn back_at(&self, unit: usize, status: &UnitStatus) -> i64 {
         status.maintenance_until.max(self.short_outage_until[unit])

@@ -24,6 +24,11 @@ pub struct Guide {
 }
 
 impl Guide {
+    /// Whether it leaves every choice to the simulator.
+    pub(super) fn is_empty(&self) -> bool {
+        self.commitment.is_empty() && self.output_mw.is_empty() && self.foreseen_absences.is_empty()
+    }
+
     /// Adds the unit's foreseen absences to `away`, which starts at `first_hour`.
     pub(super) fn with_absences(&self, unit: usize, first_hour: usize, mut away: Vec<bool>) -> Vec<bool> {
         for span in self.foreseen_absences.get(unit).into_iter().flatten() {

@@ -4,6 +4,7 @@ mod accounts;
 mod bookings;
 mod calendar;
 mod causes;
+mod drafts;
 mod guide;
 mod quick_starts;
 mod record;

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::Totals;
+use super::drafts::Foreseen;
 use crate::commitment::WarmStart;
 use crate::dispatch::Before;
 use crate::limits::Ledger;
-use crate::model::{Initial, System, Unit};
+use crate::model::{Initial, Storage, System, Unit};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct UnitStatus {
@@ -36,6 +37,12 @@ impl UnitStatus {
         }
     }
 
+    /// Advances a store by an hour at `output_mw`, in which it keeps `kept_mwh` of inflow.
+    pub fn store(&mut self, storage: Storage, output_mw: f64, kept_mwh: f64) {
+        let level_mwh = storage.level_after(self.stored_mwh, output_mw) + kept_mwh;
+        self.stored_mwh = level_mwh.min(storage.capacity_mwh).max(0.0);
+    }
+
     /// What running the next hour adds to the EOH counter. A free unit counts as on.
     pub fn eoh_to_run(&self, unit: &Unit) -> f64 {
         unit.eoh_of_hour(!matches!(self.before, Before::Off { .. }), true)
@@ -52,6 +59,9 @@ pub struct State {
     pub(super) warm_start: WarmStart,
     pub(super) warm_start_hour: usize,
     pub(super) ledger: Ledger,
+    /// Set where the last plan came from a draft.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) foreseen: Option<Foreseen>,
 }
 
 impl State {

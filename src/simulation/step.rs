@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::calendar::Calendar;
+use super::drafts::Draft;
 use super::rehearsal::{ladder, rehearse};
 use super::state::UnitStatus;
 use super::{Guide, LOST_LOAD_MW, State, StepRecord, quick_starts};
-use crate::commitment::{Depth, Plan, Planner, Steering};
+use crate::commitment::{Adopter, Depth, Plan, Planner, Steering};
 use crate::dispatch::{NO_EXCESS_MWH, OFF, StoreEnd, UnitWindow, Window};
 use crate::limits::{Counter, Director, Ladder, Ledger, Limits, Pacer, Request, WindowLimits, is_paced};
 use crate::model::{EohMode, System, Unit};
@@ -82,11 +83,19 @@ impl Step<'_> {
     }
 }
 
+/// For a unit and each hour from the present one up to an end, whether it is known to be away.
+fn absence(system: &System, calendar: &Calendar, state: &State) -> impl Fn(usize, usize) -> Vec<bool> {
+    move |unit, end| calendar.foreseen_absence(system, unit, &state.units[unit], state.hour, end - state.hour)
+}
+
 pub struct StepMaker<'a> {
-    system: &'a System,
-    guide: &'a Guide,
+    pub system: &'a System,
+    pub guide: &'a Guide,
     pub limits: Limits<'a>,
-    planner: Planner,
+    pub planner: Planner,
+    pub adopter: Adopter,
+    /// Of the next step.
+    pub ahead: Option<Draft<'a>>,
     topologies: Topologies,
     pub ladder: Option<Ladder>,
 }
@@ -99,6 +108,8 @@ impl<'a> StepMaker<'a> {
             guide,
             limits,
             planner: Planner::default(),
+            adopter: Adopter::default(),
+            ahead: None,
             topologies: Topologies::default(),
             ladder: None,
         }
@@ -113,10 +124,9 @@ impl<'a> StepMaker<'a> {
         if let Some(old) = old {
             self.planner.recycle(old.plan);
         }
-        let (settings, now) = (&self.system.settings.commitment, state.hour);
-        let left_h = self.system.clock.hours - now;
-        let fixed_h = settings.hours_left_in_step(now).min(left_h);
-        let mut window = self.window(state, calendar, fixed_h.saturating_add(settings.lookahead_hours).min(left_h));
+        let now = state.hour;
+        let mut window = self.window(now, &state.units, calendar);
+        let fixed_h = self.system.settings.commitment.hours_left_in_step(now).min(window.hours);
         state.warm_start.advance(now - state.warm_start_hour);
         if cause == Cause::ForecastMissed {
             window.set_demand(0, &self.system.demand);
@@ -127,21 +137,46 @@ impl<'a> StepMaker<'a> {
         });
         let depth = if cause == Cause::Step { Depth::Full } else { Depth::Mend };
         let request = Request { steering, depth, fixed_h, is_on_forecast: self.limits.is_on_forecast };
-        let (system, guide, mut ledger) = (self.system, self.guide, std::mem::take(&mut state.ledger));
-        let absence = |unit, end: usize| calendar.foreseen_absence(system, unit, &state.units[unit], now, end - now);
+        self.look_ahead(state, calendar, &mut window, fixed_h);
+        let counters = self.counters(state);
+        let may_draft = cause == Cause::Step && counters.is_empty();
+        let (mut plan, terms) =
+            match may_draft.then(|| self.plan_by_draft(state, calendar, (&window, fixed_h))).flatten() {
+                Some(plan) => (plan, WindowLimits::default()),
+                None => self.plan_directly(state, calendar, (&mut window, &request), counters),
+            };
+        (state.warm_start, state.warm_start_hour) = (std::mem::take(&mut plan.warm_start), now);
+        Step { window, plan, terms, fixed_h }
+    }
+
+    fn look_ahead(&self, state: &mut State, calendar: &Calendar, window: &mut Window, fixed_h: usize) {
+        let mut ledger = std::mem::take(&mut state.ledger);
         let accounts = ledger.accounts_only();
         let from_now = |end, effort, director: &mut Director| {
-            rehearse((system, guide), State { ledger: accounts.clone(), ..state.clone() }, (end, effort), director)
+            let state = State { ledger: accounts.clone(), ..state.clone() };
+            rehearse((self.system, self.guide), state, (end, effort), director)
         };
-        self.limits.look_ahead(&mut window, fixed_h, &mut ledger, (&absence, &from_now));
-        let counters = self.counters(state);
+        self.limits.look_ahead(window, fixed_h, &mut ledger, (&absence(self.system, calendar, state), &from_now));
+        state.ledger = ledger;
+    }
+
+    fn plan_directly(
+        &mut self,
+        state: &mut State,
+        calendar: &Calendar,
+        (window, request): (&mut Window<'a>, &Request),
+        counters: Vec<Counter>,
+    ) -> (Plan, WindowLimits) {
+        self.forget_drafts(state);
+        let mut ledger = std::mem::take(&mut state.ledger);
         let mut plan_window = |window: &mut Window<'a>, request: &Request, ledger: &mut Ledger| {
+            let absence = absence(self.system, calendar, state);
             self.limits.plan(&mut self.planner, window, request, (ledger, &state.warm_start, &absence))
         };
-        let (mut plan, terms) = if let Some(ladder) = self.ladder.as_ref().filter(|_| !counters.is_empty()) {
+        let planned = if let Some(ladder) = self.ladder.as_ref().filter(|_| !counters.is_empty()) {
             let before = ledger.clone();
-            Pacer { ladder, counters, may_be_forced: !guide.shuns_forced_maintenance }.plan(
-                &mut window,
+            Pacer { ladder, counters, may_be_forced: !self.guide.shuns_forced_maintenance }.plan(
+                window,
                 &mut |window, kept| {
                     let mut request = request.clone();
                     kept.iter().for_each(|(unit, on)| request.steering[*unit] = Steering::Fixed(on.clone()));
@@ -150,11 +185,10 @@ impl<'a> StepMaker<'a> {
                 },
             )
         } else {
-            plan_window(&mut window, &request, &mut ledger)
+            plan_window(window, request, &mut ledger)
         };
         state.ledger = ledger;
-        (state.warm_start, state.warm_start_hour) = (std::mem::take(&mut plan.warm_start), now);
-        Step { window, plan, terms, fixed_h }
+        planned
     }
 
     /// Those of the units whose EOH are paced.
@@ -175,8 +209,11 @@ impl<'a> StepMaker<'a> {
         counters
     }
 
-    fn window(&mut self, state: &State, calendar: &Calendar, hours: usize) -> Window<'a> {
-        let (system, now) = (self.system, state.hour);
+    /// From `now` to the end of its step's look-ahead.
+    pub fn window(&mut self, now: usize, statuses: &[UnitStatus], calendar: &Calendar) -> Window<'a> {
+        let (system, settings) = (self.system, &self.system.settings.commitment);
+        let hours =
+            settings.hours_left_in_step(now).saturating_add(settings.lookahead_hours).min(system.clock.hours - now);
         let (changes, mut topologies) = (calendar.line_changes(system, now..now + hours), Vec::<Arc<Topology>>::new());
         for (hour, may_change) in (now..).zip(changes) {
             let known = topologies.last().filter(|_| !may_change).cloned();
@@ -184,7 +221,7 @@ impl<'a> StepMaker<'a> {
                 known.unwrap_or_else(|| self.topologies.get(system, &Vec::from_iter(calendar.lines_out(system, hour)))),
             );
         }
-        let units = state.units.iter().enumerate().map(|(unit, status)| UnitWindow {
+        let units = statuses.iter().enumerate().map(|(unit, status)| UnitWindow {
             before: status.before,
             stored_mwh: status.stored_mwh,
             store_end: StoreEnd::default(),

@@ -7,6 +7,7 @@ mod base;
 mod cases;
 mod command_line;
 mod compare;
+mod drafts;
 mod explain;
 mod folder;
 mod released;

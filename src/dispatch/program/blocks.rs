@@ -4,6 +4,18 @@ use super::{Block, Dispatch, Segment};
 use crate::dispatch::{Corner, Mode, OFF, Window, reserve_slope};
 use crate::lp::Col;
 
+/// A chord whose slope differs from its unit's price by more than this share seldom comes to the margin in a search.
+const FAR_SHARE: f64 = 0.1;
+
+/// Whether the two chords between three corners lie far to one side of `price`, and differ in nothing but their slopes.
+fn may_join(price: f64, [from, middle, to]: [Corner; 3]) -> bool {
+    let rise = |from: Corner, to: Corner, per_mw: f64| to.outlay.cost - from.outlay.cost - per_mw * (to.mw - from.mw);
+    let margin = FAR_SHARE * price.abs();
+    (rise(middle, to, price - margin) < 0.0 || rise(from, middle, price + margin) > 0.0)
+        && middle.mw != 0.0
+        && reserve_slope(from, middle) == reserve_slope(middle, to)
+}
+
 impl Dispatch {
     pub fn mode(&self, unit: usize, hour: usize) -> Mode {
         self.active_block(unit, hour).map_or(OFF, |block| block.mode)
@@ -48,9 +60,10 @@ impl Dispatch {
     /// The block starts closed.
     fn add_block(&mut self, window: &Window, unit: usize, hour: usize, mode: Mode) -> usize {
         let envelope = window.envelope(unit, hour, mode);
-        let (known, mut corners) = std::mem::take(&mut self.corners[unit]);
+        let mut corners = std::mem::take(&mut self.corners[unit].1);
         // A unit's hours are mostly alike.
-        if known != Some(envelope) || !window.has_steady_cost(unit) {
+        if self.corners[unit].0 != Some(envelope) || !window.has_steady_cost(unit) {
+            self.corners[unit].0 = Some(envelope);
             window.fill_corners(unit, hour, &envelope, &mut corners);
         }
         let (low, model) = (corners[0], &window.system.units[unit]);
@@ -65,8 +78,13 @@ impl Dispatch {
             base
         });
         let first_segment = self.segments.len();
-        corners.windows(2).for_each(|pair| self.add_segment(window, unit, hour, pair[0], pair[1]));
-        self.corners[unit] = (Some(envelope), corners);
+        let (price, mut from) = (self.price_for_coarse_chords(window, unit, hour), low);
+        for (place, &to) in corners.iter().enumerate().skip(1) {
+            if !price.zip(corners.get(place + 1)).is_some_and(|(price, &next)| may_join(price, [from, to, next])) {
+                self.add_segment(window, unit, hour, std::mem::replace(&mut from, to), to);
+            }
+        }
+        self.corners[unit].1 = corners;
         let may_withhold =
             low.reserve_mw > 0.0 && model.ramp_up_mw.is_some() && self.ramping.binary_search(&unit).is_ok();
         let withheld = may_withhold.then(|| self.add_withheld(window, unit, hour));
@@ -75,6 +93,13 @@ impl Dispatch {
         let segments = first_segment..self.segments.len();
         self.blocks.push(Block { mode, envelope, base, low, segments, withheld, products: None, next });
         index
+    }
+
+    /// The unit's present price, if its chords far from that may be joined. A draft's cost need only be near, and
+    /// `finish` splits any chord of a smooth curve that it has to.
+    fn price_for_coarse_chords(&self, window: &Window, unit: usize, hour: usize) -> Option<f64> {
+        let may_join = window.is_draft && window.caps().is_empty() && window.cost_curve(unit, hour).points().is_empty();
+        may_join.then(|| self.hours[hour].network.price_at(&self.lp, window.node_of(unit))).flatten()
     }
 
     /// The column starts closed.

@@ -38,21 +38,48 @@ impl Dispatch {
             if foreseen_mw == actual_mw || window.units[index].away[hour] {
                 continue;
             }
-            let (mode, min_mw) = (self.mode(index, hour), unit.min_mw_at(at));
+            let min_mw = unit.min_mw_at(at);
             fits &= !unit.is_thermal() || (foreseen_mw < min_mw) == (actual_mw < min_mw);
             if let Ok(place) = window.stores.binary_search(&index) {
                 let (store, rise_mw) = (self.hours[hour].stores[place], actual_mw.max(0.0) - foreseen_mw.max(0.0));
                 self.lp.set_bounds(store.discharge, 0.0, actual_mw.max(0.0));
                 store.headroom_row.into_iter().for_each(|row| self.lp.shift_row(row, rise_mw));
-            } else if mode != OFF {
-                self.set_mode(window, index, hour, OFF);
-                self.slot_mut(index, hour).first_block = None;
-                self.set_mode(window, index, hour, mode);
+            } else {
+                self.renew_block(window, index, hour);
             }
             self.hours[hour].stale = true;
         }
         self.update_standbys(window, hour);
         fits
+    }
+
+    /// Gives a unit that is on new columns, for the envelope that it now has in `hour`.
+    fn renew_block(&mut self, window: &Window, unit: usize, hour: usize) {
+        let mode = self.mode(unit, hour);
+        if mode != OFF {
+            self.set_mode(window, unit, hour, OFF);
+            self.slot_mut(unit, hour).first_block = None;
+            self.set_mode(window, unit, hour, mode);
+        }
+    }
+
+    /// Goes over to `window` from `old`, which differs from it only in the outputs and levels that it begins with.
+    /// No unit may change its mode after this.
+    pub fn change_start(&mut self, old: &Window, window: &Window) {
+        for &unit in window.offering.iter().filter(|&&unit| old.units[unit].before != window.units[unit].before) {
+            for hour in 0..window.hours {
+                if self
+                    .active_block(unit, hour)
+                    .is_some_and(|own| own.envelope != window.envelope(unit, hour, own.mode))
+                {
+                    self.renew_block(window, unit, hour);
+                    self.hours[hour].stale = true;
+                }
+            }
+        }
+        for (place, &unit) in window.stores.iter().enumerate() {
+            self.raise_first_level(window, place, window.units[unit].stored_mwh - old.units[unit].stored_mwh);
+        }
     }
 
     /// Fixes an hour for good at the outputs that it had, by unit, so that later hours ramp from them.
@@ -79,10 +106,14 @@ impl Dispatch {
         self.unserved_or_surplus_mw(hour) + self.reserve_short_mw(hour).sum::<f64>() + excess_mw
     }
 
-    /// Whether all hours meet demand, reserve, soft limits, ramps and the rules on levels.
-    pub fn misses_nothing(&self, window: &Window) -> bool {
+    /// Whether each hour misses demand, reserve, a soft limit, a ramp or a rule on a level.
+    pub fn misses_by_hour(&self, window: &Window) -> impl Iterator<Item = bool> {
         let broken = |hour: usize| self.hours[hour].rules.iter().map(|&row| self.lp.excess(row)).sum::<f64>();
-        (0..window.hours).all(|hour| self.miss_mw(hour) + broken(hour) <= ADD_ROW_MW)
+        (0..window.hours).map(move |hour| self.miss_mw(hour) + broken(hour) > ADD_ROW_MW)
+    }
+
+    pub fn misses_nothing(&self, window: &Window) -> bool {
+        !self.misses_by_hour(window).any(|misses| misses)
     }
 
     /// By requirement.

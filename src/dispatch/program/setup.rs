@@ -56,12 +56,8 @@ impl Dispatch {
         self.corners.iter_mut().for_each(|own| own.0 = None);
         self.ramping.clear();
         self.ramping.extend(window.offering.iter().filter(|&&unit| super::ramps::can_bind(window, unit)));
-        let is_curved = |&&unit: &&usize| {
-            let hours = if window.has_steady_cost(unit) { 1 } else { window.hours };
-            (0..hours).any(|hour| window.cost_curve(unit, hour).quadratic() > 0.0)
-        };
         self.curved.clear();
-        self.curved.extend(window.offering.iter().filter(is_curved));
+        self.curved.extend(window.offering.iter().filter(|&&unit| window.is_curved(unit)));
         self.row_margin_mw = ADD_ROW_MW;
         self.add_caps(window);
         self.anchor_caps(window, &guess.prices.caps);

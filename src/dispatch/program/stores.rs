@@ -51,6 +51,13 @@ pub struct StoreHour {
     ends_block: bool,
 }
 
+impl StoreHour {
+    /// Those that name its level at the hour's end.
+    fn level_rows(self) -> impl Iterator<Item = Row> {
+        [self.level_row, self.rule_row].into_iter().chain(self.energy_rows).flatten()
+    }
+}
+
 impl Dispatch {
     pub(super) fn level_weight(&self) -> f64 {
         2.0 * BALANCE_WEIGHT * self.top_price
@@ -154,8 +161,7 @@ impl Dispatch {
         let block = &self.hours[hour..(hour + 1).next_multiple_of(BLOCK_H).min(window.hours)];
         let mut water_value = -self.lp.exact_dual(own.balance) * retained(block.len() - 1);
         for (later_h, store) in block.iter().map(|program| program.stores[place]).enumerate() {
-            let rows = store.level_row.into_iter().chain(store.rule_row).chain(store.energy_rows.into_iter().flatten());
-            water_value += rows.map(|row| self.lp.exact_dual(row) * retained(later_h)).sum::<f64>();
+            water_value += store.level_rows().map(|row| self.lp.exact_dual(row) * retained(later_h)).sum::<f64>();
         }
         let spill_mwh = own.kept.map_or(0.0, |kept| window.inflow_mwh(unit, hour) - self.lp.value(kept));
         StoreDispatch { unit, spill_mwh, water_value }
@@ -211,6 +217,29 @@ impl Dispatch {
         let retained = storage.retained(hour + 1 - first);
         self.terms.extend(carried.map(|level| (level, retained)));
         if carried.is_some() { 0.0 } else { retained * window.units[window.stores[place]].stored_mwh }
+    }
+
+    /// Follows a store that begins `window` with `rise_mwh` more than the program was made for.
+    pub(super) fn raise_first_level(&mut self, window: &Window, place: usize, rise_mwh: f64) {
+        let unit = window.stores[place];
+        let Some(storage) = window.system.units[unit].storage().filter(|_| rise_mwh != 0.0) else { return };
+        let block_h = BLOCK_H.min(window.hours);
+        self.lp.shift_row(self.hours[0].stores[place].balance, rise_mwh * storage.retained(block_h));
+        for (hour, program) in self.hours[..block_h].iter().enumerate() {
+            let rows = program.stores[place].level_rows();
+            rows.for_each(|row| self.lp.shift_row(row, -rise_mwh * storage.retained(hour + 1)));
+        }
+        if self.first_held_hour == 0 {
+            let mut held_mw = Vec::from_iter((0..window.hours).map(|hour| self.output_mw(unit, hour)));
+            // Held, it still ends the window where it did: it first charges less, or discharges less.
+            let mut left_mwh = rise_mwh;
+            for mw in held_mw.iter_mut().filter(|mw| **mw * rise_mwh < 0.0) {
+                let per_mw = if *mw < 0.0 { storage.efficiency } else { 1.0 };
+                let change_mw = (left_mwh.abs() / per_mw).min(mw.abs()).copysign(rise_mwh);
+                (*mw, left_mwh) = (*mw + change_mw, left_mwh - change_mw * per_mw);
+            }
+            self.hold_store(window, place, &held_mw);
+        }
     }
 
     /// Holds a store to `wanted_mw` by hour, or as near as its level allows. It then ties no hours together.

@@ -122,6 +122,11 @@ impl NetworkLp {
         true
     }
 
+    /// What an injection at a node earns at the present duals, if anything feeds it.
+    pub fn price_at(&self, lp: &Lp, node: BusId) -> Option<f64> {
+        self.sum_at[node.0].map(|sum| -lp.reduced_cost(sum))
+    }
+
     /// Gives each of `nodes` that has none its *sum*, the column that stands for all its feeds.
     pub fn add_sums(&mut self, lp: &mut Lp, grid: GridHour, nodes: impl Iterator<Item = BusId>) {
         let factors = Vec::from_iter(self.flowgates.iter().map(|own| (own.row, grid.ptdf(own.flowgate))));
@@ -184,12 +189,12 @@ impl NetworkLp {
     fn follow_injections(&mut self, grid: GridHour) -> bool {
         let injection_mw = &mut self.by_bus;
         let changes = injection_mw.iter().zip(&self.injection_mw).map(|(now, before)| now - before).enumerate();
-        let changes = changes.filter(|change| change.1.abs() > 1e-10);
+        let is_moved = |change: &(usize, f64)| change.1.abs() > 1e-10;
         let follows = !self.flow_mw.is_empty()
             && self.flow_mw.len() * injection_mw.len() <= LARGEST_PTDF_TABLE
-            && changes.clone().nth(BUSES_FOLLOWED).is_none();
+            && changes.clone().filter(is_moved).count() <= BUSES_FOLLOWED;
         if follows {
-            for (bus, change_mw) in changes {
+            for (bus, change_mw) in changes.filter(is_moved) {
                 let factors = grid.topology.flows_per_mw(BusId(bus));
                 self.flow_mw.iter_mut().zip(factors).for_each(|(flow_mw, factor)| *flow_mw += factor * change_mw);
             }
