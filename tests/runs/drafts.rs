@@ -89,8 +89,11 @@ fn the_cost_is_that_of_a_search_from_the_true_state() {
     }
 }
 
+/// From a unit's place and its right value.
+type Mistake<'a> = &'a dyn Fn(usize, f64) -> f64;
+
 /// Rewrites what the checkpoint foresees of every unit.
-fn mislead(sandbox: &Sandbox, list: &str, wrong: impl Fn(usize, f64) -> f64) {
+fn mislead(sandbox: &Sandbox, list: &str, wrong: Mistake) {
     let mut checkpoint = serde_json::from_str::<Value>(&sandbox.read(CHECKPOINT)).unwrap()["checkpoint"].take();
     let values = checkpoint["state"]["foreseen"][list].as_array_mut().unwrap();
     values.iter_mut().enumerate().for_each(|(unit, value)| *value = json!(wrong(unit, value.as_f64().unwrap())));
@@ -102,7 +105,7 @@ fn mislead(sandbox: &Sandbox, list: &str, wrong: impl Fn(usize, f64) -> f64) {
 #[test]
 fn however_wrong_the_foresight_no_rule_is_broken_and_no_demand_is_shed() {
     let level = |mwh: f64| move |unit: usize, _| if unit < 48 { 0.0 } else { mwh };
-    let mistakes: [(&str, &dyn Fn(usize, f64) -> f64); 6] = [
+    let mistakes: [(&str, Mistake); 6] = [
         ("stored_mwh", &level(STORE_MWH)),
         ("stored_mwh", &level(0.0)),
         ("stored_mwh", &|_, mwh| 0.98 * mwh),
