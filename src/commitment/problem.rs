@@ -31,7 +31,8 @@ pub struct Bidder {
     /// Or its meter.
     pub bus: usize,
     pub variants: Range<usize>,
-    /// Whether it has a rate in any cap.
+    /// Whether it has a rate in any cap, and in any that may have a price.
+    pub is_counted: bool,
     pub is_capped: bool,
     /// Whether it may hold any reserve product.
     pub is_provider: bool,
@@ -163,7 +164,8 @@ impl<'a> Problem<'a> {
             let unit = &units[index];
             let is_plain = unit.kind == UnitKind::Variable && window.has_steady_cost(index);
             let never_draws = (0..hours).all(|hour| window.never_draws(index, hour));
-            if is_plain && never_draws && !problem.is_capped(index) && window.provisions_of[index].is_empty() {
+            let is_uncapped = problem.priced_caps(index).next().is_none();
+            if is_plain && never_draws && is_uncapped && window.provisions_of[index].is_empty() {
                 problem.add_supplier(index);
             } else {
                 problem.add_bidder(index);
@@ -223,15 +225,18 @@ impl<'a> Problem<'a> {
         }
     }
 
-    fn is_capped(&self, unit: usize) -> bool {
-        self.window.caps().iter().any(|cap| cap.rates[unit] != Rate::default())
+    /// A cap that only counts must not change the search: fuzzy limits measure cost from the plan without them.
+    fn priced_caps(&self, unit: usize) -> impl Iterator<Item = usize> {
+        let caps = self.window.caps();
+        (0..caps.len()).filter(move |&cap| caps[cap].excess_price > 0.0 && caps[cap].rates[unit] != Rate::default())
     }
 
     fn add_bidder(&mut self, unit: usize) {
         let (window, first_variant) = (self.window, self.stretches.len());
         let mut corners = Vec::new();
         let (is_steady, has_steady_cost) = (window.has_steady_limits(unit), window.has_steady_cost(unit));
-        let (is_capped, is_provider) = (self.is_capped(unit), !window.provisions_of[unit].is_empty());
+        let priced_caps = Vec::from_iter(self.priced_caps(unit));
+        let (is_capped, is_provider) = (!priced_caps.is_empty(), !window.provisions_of[unit].is_empty());
         for mode in STEADY..window.modes[unit].count() as Mode {
             let (mut stretches, mut last) = (Vec::<Stretch>::new(), None::<Envelope>);
             for hour in (0..self.hours).filter(|&hour| !window.units[unit].away[hour]) {
@@ -261,10 +266,8 @@ impl<'a> Problem<'a> {
             self.stretches.push(stretches);
         }
         let (bus, variants) = (window.node_of(unit).0, first_variant..self.stretches.len());
-        let is_priced =
-            |&cap: &usize| window.caps()[cap].excess_price > 0.0 && window.caps()[cap].rates[unit] != Rate::default();
-        let priced_caps = (0..window.caps().len()).filter(is_priced).collect();
-        let bidder = Bidder { unit, bus, variants, is_capped, is_provider, priced_caps, is_twin: false };
+        let is_counted = window.caps().iter().any(|cap| cap.rates[unit] != Rate::default());
+        let bidder = Bidder { unit, bus, variants, is_counted, is_capped, is_provider, priced_caps, is_twin: false };
         self.bidders.push(Bidder { is_twin: self.is_like_the_last(&bidder), ..bidder });
     }
 

@@ -68,7 +68,7 @@ impl Problem<'_> {
     /// Adds what a unit's starts use of each cap.
     pub fn add_use_by_starts(&self, thermal: usize, modes: &[Mode], used: &mut [f64]) {
         let (rules, window) = (&self.rules[thermal], self.window);
-        if self.bidders[thermal].is_capped {
+        if self.bidders[thermal].is_counted {
             rules.walk(&window.system.units[rules.unit], modes, |hour, start| {
                 window
                     .caps_at(hour)

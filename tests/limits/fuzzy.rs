@@ -26,6 +26,16 @@ fn a_limit_that_does_not_bind_changes_nothing() {
 }
 
 #[test]
+fn a_limit_that_only_a_start_passes_binds() {
+    // The start leaves room for 95 MW of coal. With x MW more: 30 (5 − x) / 2,000 = 0.12 x.
+    let units = "unit,bus,min_mw,max_mw,cost_linear,initial_hours\ncoal,b,10,200,20,-5\ngas,b,0,100,50,5\n";
+    let rates = "unit,pollutant,kg_per_mwh,kg_per_start\ncoal,CO2,1000,5000\n";
+    let sandbox = limited(FUZZY, "system,CO2,hour,100000", [100], &[("units", units), ("emission_rates", rates)]);
+    sandbox.cost("");
+    assert_near(sandbox.energy_mwh("coal"), 95.0 + 5.0 / 9.0, 1e-4);
+}
+
+#[test]
 fn an_unavoidable_excess_sets_the_level_for_every_hour() {
     let sandbox = limited(FUZZY, "system,CO2,hour,100000", [150, 230], &[]);
     sandbox.cost("");

@@ -1,4 +1,4 @@
-//! With many quadratic costs, a step's search starts from foreseen outputs and levels. That shows in no rule.
+//! Many quadratic costs. A step's search then starts from foreseen outputs and levels, which shows in no rule.
 
 use std::fmt::Write;
 
@@ -86,6 +86,24 @@ fn the_cost_is_that_of_a_search_from_the_true_state() {
         let (cost, direct, gap) =
             (sound_cost(&sandbox, "o"), sound_cost(&sandbox, "direct"), &sandbox.summary("o")["mean_gap"]);
         assert!((cost / direct - 1.0).abs() <= gap.as_f64().unwrap(), "{cost} against {direct}, with a gap of {gap}");
+    }
+}
+
+/// Fuzzy limits measure cost from their own plan without limits, which must be the one that a user gets.
+#[test]
+fn a_fuzzy_limit_that_is_never_reached_changes_no_search() {
+    for seed in seeds(3) {
+        let sandbox = fleet(seed, "", "");
+        let rates: String = (0..48).map(|unit| format!("g{unit},CO2,500\n")).collect();
+        sandbox.write("s/emission_rates.csv", format!("unit,pollutant,kg_per_mwh\n{rates}"));
+        sandbox.write("s/emission_limits.csv", "region,pollutant,period,limit_kg\nsystem,CO2,hour,1e7\n");
+        let [off, fuzzy] = ["off", "fuzzy"].map(|mode| {
+            sandbox.run(&format!("run s --out {mode} --hours 24 --set emissions.mode={mode} --json")).exits(0).json()
+        });
+        for key in ["total_cost", "lower_bound"] {
+            let [off, fuzzy] = [&off, &fuzzy].map(|summary| summary[key].as_f64().unwrap());
+            assert!((fuzzy / off - 1.0).abs() < 1e-8, "{key}: {fuzzy} against {off}");
+        }
     }
 }
 
