@@ -4,7 +4,7 @@
 use super::dual::Dual;
 use super::problem::Problem;
 use super::rules::earliest_stop;
-use super::{Plan, dispatch_bound};
+use super::{DualBound, Plan};
 use crate::dispatch::{OFF, Window};
 use crate::model::{Effort, Solver};
 
@@ -49,9 +49,8 @@ impl Adopter {
         let problem = Problem::new(window, &[]);
         self.0.reset(&problem);
         let relaxed_bound = self.0.evaluate(&problem, &plan.warm_start.prices);
-        let (dispatch_bound, _) = dispatch_bound(&problem, &plan.dispatch, &mut self.0);
-        plan.warm_start.has_extended_prices = problem.has_lumpy_choices() && relaxed_bound > dispatch_bound;
-        plan.lower_bound = relaxed_bound.max(dispatch_bound);
+        let bound = DualBound::new(&problem, relaxed_bound, &plan.dispatch, &mut self.0);
+        (plan.lower_bound, plan.warm_start.has_extended_prices) = (bound.value, bound.has_extended_prices);
         // The search has weighed only the misses that it saw.
         let misses_anew = plan.dispatch.misses_by_hour(window).zip(drafted_misses).any(|(now, before)| now && !before);
         !(plan.dispatch.is_unsolved || misses_anew)

@@ -133,11 +133,10 @@ impl Planner {
         let priced_cost = search.conclude(problem, &schedule);
         let objective = search.meet_caps(problem);
         let dispatch = std::mem::replace(&mut search.dispatch, self.spare.pop().unwrap_or_default());
-        let (dispatch_bound, final_prices) = dispatch_bound(problem, &dispatch, &mut self.relaxation.dual);
-        let mut warm_start = WarmStart::new(window, &dispatch, relaxed.prices.clone(), &final_prices);
-        // The prices with commitment relaxed are those that give the highest bound.
-        warm_start.has_extended_prices = problem.has_lumpy_choices() && relaxed.lower_bound > dispatch_bound;
-        let lower_bound = relaxed.lower_bound.max(proved_bound).max(dispatch_bound);
+        let bound = DualBound::new(problem, relaxed.lower_bound, &dispatch, &mut self.relaxation.dual);
+        let mut warm_start = WarmStart::new(window, &dispatch, relaxed.prices.clone(), &bound.dispatch_prices);
+        warm_start.has_extended_prices = bound.has_extended_prices;
+        let lower_bound = bound.value.max(proved_bound);
         (Plan { dispatch, objective, lower_bound, warm_start, milp_shortfall }, priced_cost)
     }
 
@@ -147,11 +146,23 @@ impl Planner {
     }
 }
 
-/// The dual function at the prices of a dispatch, and those prices. `dual` has been reset to `problem`.
-fn dispatch_bound(problem: &Problem, dispatch: &Dispatch, dual: &mut Dual) -> (f64, Prices) {
-    let mut prices = dispatch.prices(problem.window);
-    problem.cap_soft_flowgates(&mut prices);
-    (dual.evaluate(problem, &prices), prices)
+/// The dual function at the relaxation's prices or at those of a dispatch, whichever is higher.
+struct DualBound {
+    value: f64,
+    has_extended_prices: bool,
+    dispatch_prices: Prices,
+}
+
+impl DualBound {
+    /// `dual` has been reset to `problem`.
+    fn new(problem: &Problem, relaxed_bound: f64, dispatch: &Dispatch, dual: &mut Dual) -> Self {
+        let mut dispatch_prices = dispatch.prices(problem.window);
+        problem.cap_soft_flowgates(&mut dispatch_prices);
+        let dispatch_bound = dual.evaluate(problem, &dispatch_prices);
+        // The prices with commitment relaxed are those that give the highest bound.
+        let has_extended_prices = problem.has_lumpy_choices() && relaxed_bound > dispatch_bound;
+        DualBound { value: relaxed_bound.max(dispatch_bound), has_extended_prices, dispatch_prices }
+    }
 }
 
 struct Solved {

@@ -121,7 +121,7 @@ impl Table {
     /// The `time` and `hour` columns that lead every hourly table.
     pub fn hourly(clock: &Clock, hours: impl Iterator<Item = usize>) -> Self {
         let hours: Vec<i64> = hours.map(|hour| hour as i64).collect();
-        Table::new().times("time", clock, hours.iter().copied()).ints("hour", hours)
+        Table::hourly_in_runs(clock, &hours, 1)
     }
 
     pub fn rows(&self) -> usize {
