@@ -9,6 +9,7 @@ Build with `cargo build --release` first. It needs GNU time, pandas and, for `pe
   windows  six windows of RTS-GMLC against HiGHS's best cost (needs the reference cases)
   scale    larger synthetic cases (needs the reference cases)
   beside   years and a study, in turn with the binary that --beside names
+  warm     a study with --warm-start, in turn with one without it
 
 The default is `beside` with --beside, else year, peer, windows and pglib. Without the reference cases, give the public
 downloads with --rts-gmlc and --pglib-uc; a part that lacks its data says so and is skipped.
@@ -203,7 +204,7 @@ def pglib(bench: Bench) -> None:
             print(f"{len(gaps)} of PGLib-UC, thorough: {describe(gaps)} over {reference}")
 
 
-def take_turns(bench: Bench, name: str, *arguments: object) -> None:
+def take_turns(bench: Bench, name: str, *arguments: object, own_flags: tuple[str, ...] = ()) -> None:
     """One command with both binaries. They go first in turn, so that neither gains from a drift or a warm cache."""
     assert bench.other_binary is not None
     sides, out = (bench, replace(bench, binary=bench.other_binary)), bench.scratch / "turn"
@@ -211,7 +212,8 @@ def take_turns(bench: Bench, name: str, *arguments: object) -> None:
     folder_mb = [0.0, 0.0]
     for pair in range(bench.pairs):
         for side in (0, 1) if pair % 2 else (1, 0):
-            runs[side].append(sides[side].command(*arguments, *bench.horizon, "--out", out))
+            flags = () if side else own_flags
+            runs[side].append(sides[side].command(*arguments, *flags, *bench.horizon, "--out", out))
             folder_mb[side] = sum(path.stat().st_size for path in out.rglob("*") if path.is_file()) / 1e6
             shutil.rmtree(out)
     ratios = [other.seconds / own.seconds for own, other in zip(*runs, strict=True)]
@@ -247,6 +249,13 @@ def beside(bench: Bench) -> None:
             skipped += 1
     if skipped == len(commands):
         raise MissingData("it has none of its cases")
+
+
+def warm(bench: Bench) -> None:
+    """A study with --warm-start, in turn with one without it: of this build, or of the one given by --beside."""
+    turns = replace(bench, other_binary=bench.other_binary or bench.binary)
+    study = ("study", bench.case, "--samples", bench.samples, "--seed", 1)
+    take_turns(turns, f"{bench.samples} warm-started samples of RTS-GMLC", *study, own_flags=("--warm-start",))
 
 
 def scale(bench: Bench) -> None:
@@ -302,8 +311,8 @@ def main(description: str, parts: list[Callable[[Bench], None]], defaults: list[
     if beside in parts:
         add("--pglib-uc", type=existing, metavar="DIR", help="a download of github.com/power-grid-lib/pglib-uc")
         add("--beside", dest="other_binary", type=existing, metavar="PATH", help="the binary to take turns with")
-        add("--pairs", type=positive, metavar="N", help="runs of each binary in `beside` [default: %(default)s]")
-        add("--samples", type=positive, metavar="N", help="of the study in `beside` [default: %(default)s]")
+        add("--pairs", type=positive, metavar="N", help="runs of each side in `beside`, `warm` [default: %(default)s]")
+        add("--samples", type=positive, metavar="N", help="of the study in `beside` and `warm` [default: %(default)s]")
         add("--hours", type=positive, metavar="N", help="a trial on so many hours, but for `windows` and `scale`")
     options = vars(parser.parse_args())
     names = options.pop("parts") or (["beside"] if options["other_binary"] else [part.__name__ for part in defaults])
@@ -327,4 +336,4 @@ def main(description: str, parts: list[Callable[[Bench], None]], defaults: list[
 
 
 if __name__ == "__main__":
-    main(__doc__, [year, peer, windows, days, pglib, scale, beside], [year, peer, windows, pglib])
+    main(__doc__, [year, peer, windows, days, pglib, scale, beside, warm], [year, peer, windows, pglib])

@@ -219,6 +219,18 @@ def production_is_repeatable(work: Path) -> None:
     print("RTS-GMLC: one thread, two, three merged shards and a killed study agree; sample 5 passes verify.py")
 
 
+def warm_samples_are_valid(work: Path) -> None:
+    chance = ["--set", "uncertainty.demand_level_sigma=0.03", "--samples", 3, "--hours", 120, "--warm-start"]
+    for name, security in (("rts-gmlc", "n-1"), ("kpg193", "none"), ("texas2000", "none")):
+        study, again = work / f"warm-{name}", work / f"warm-{name}-again"
+        gridreplay("study", CASES / name, *chance, "--set", f"network.security={security}", "--out", study)
+        gridreplay("study", study, "--sample", 2, "--threads", 1, "--out", again)
+        assert summary(again)["total_cost"] == table(study, "samples").total_cost[2]
+        gridreplay("replay", again)
+        verify(again / "inputs", again)
+    print("A warm-started sample of each of three grids runs again, replays and passes verify.py")
+
+
 if __name__ == "__main__":
     with scratch() as folder:
         for check in (
@@ -228,5 +240,6 @@ if __name__ == "__main__":
             hydro_over_a_year,
             network_adequacy,
             production_is_repeatable,
+            warm_samples_are_valid,
         ):
             check(folder)

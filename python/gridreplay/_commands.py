@@ -70,6 +70,7 @@ class StudyFlags(Common, total=False):
     elcc: str | Sequence[str] | None
     seven_steps: bool
     unforeseen_demand: bool
+    warm_start: bool
     until_stderr: float | None
     until_figure: str | Sequence[str] | None
     shard: str | tuple[int, int] | None

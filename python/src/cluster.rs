@@ -20,8 +20,15 @@ impl Coordinator {
         py: Python,
         work: impl FnOnce(&mut Option<DistributedStudy>) -> Option<Result<T, Error>> + Send,
     ) -> PyResult<T> {
-        let result = py.detach(|| work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner)));
-        result.unwrap_or_else(|| Err(Error::Failed("the study is closed".into()))).map_err(raised)
+        py.detach(|| self.locked(work)).map_err(raised)
+    }
+
+    fn locked<T>(
+        &self,
+        work: impl FnOnce(&mut Option<DistributedStudy>) -> Option<Result<T, Error>>,
+    ) -> Result<T, Error> {
+        let result = work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner));
+        result.unwrap_or_else(|| Err(Error::Failed("the study is closed".into())))
     }
 }
 
@@ -34,7 +41,7 @@ impl Coordinator {
     }
 
     fn job(&self, py: Python) -> PyResult<Vec<u8>> {
-        self.with(py, |study| Some(study.as_ref()?.job()))
+        watched(py, None, |watch| self.locked(|study| Some(study.as_ref()?.job_heeding(watch))))
     }
 
     fn missing(&self, py: Python) -> PyResult<(u64, u64)> {

@@ -38,6 +38,13 @@ def test_a_cluster_gives_the_local_result_without_the_scenario_s_files(client: C
     assert_same(local, spread)
 
 
+def test_workers_are_sent_the_base_year(client: Client, folder: Path) -> None:
+    flags: dict[str, Any] = {"samples": 6, "warm_start": True, "set": {"emissions.mode": "off"}}
+    spread = gridreplay.study(folder, client=client, **flags)
+    assert not spread.warnings
+    assert_same(gridreplay.study(folder, **flags), spread)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_a_worker_killed_midway_changes_nothing(client: Client, tables: dict[str, Any]) -> None:
     client.wait_for_workers(2)

@@ -11,7 +11,8 @@ use crate::{
     model::Clock,
     output::{
         Branch, Checkpoint, Difference, OutputFolder, Recipe, Stage, VERSION, describe_run, first_summary_difference,
-        first_table_difference, hour_in_run, load_stages, open_run, refuse_same_folder, run_summary, stage_at,
+        first_table_difference, hour_in_run, load_stages, open_run, read_base_year, refuse_same_folder, run_summary,
+        stage_at, write_base_year,
     },
 };
 
@@ -101,7 +102,9 @@ impl Stored<'_> {
         if let Some(checkpoint) = &start {
             checkpoint.copy_past(self.folder, &directory)?;
         }
-        let tally = walk(&directory, stages, start, end, progress)?;
+        let base_year = read_base_year(self.folder, &stages[0].system)?;
+        write_base_year(&directory, &base_year)?;
+        let tally = walk(&directory, (stages, &base_year.into()), start, end, progress)?;
         let system = &stages[stage_at(stages, end)].system;
         let mut summary = run_summary(system, &tally);
         if !recipe.branches.is_empty() {

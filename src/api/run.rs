@@ -8,9 +8,10 @@ use super::{Common, Error, Outcome, Progress, walk::walk};
 use crate::{
     input::{self, Overrides, Scenario},
     output::{
-        Checkpoint, OutputFolder, Recipe, Stage, describe_run, hourly_table, open_run, read_summary,
-        refuse_same_folder, run_summary,
+        Checkpoint, OutputFolder, Recipe, Stage, describe_run, hourly_table, open_run, read_base_year, read_summary,
+        refuse_same_folder, run_summary, write_base_year,
     },
+    simulation::Guide,
 };
 
 /// Options of [`run`].
@@ -40,6 +41,16 @@ pub struct RunOptions {
 /// [`Error::Input`] for a bad scenario, a folder that holds other files, or a resumed run whose inputs have changed.
 /// After [`Error::Interrupted`] or [`Error::Failed`], [`RunOptions::resume`] goes on from the last checkpoint.
 pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Result<Outcome, Error> {
+    run_guided(scenario, options, &Guide::default(), progress)
+}
+
+/// Of `guide`, the folder keeps only the base year.
+pub(super) fn run_guided(
+    scenario: &Path,
+    options: &RunOptions,
+    guide: &Guide,
+    progress: &dyn Progress,
+) -> Result<Outcome, Error> {
     let common = &options.common;
     common.on_threads_heeding(progress, || {
         let base_commitment = options.base.as_deref().map(commitment_of).transpose()?;
@@ -47,8 +58,8 @@ pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Re
         let scenario = input::load(scenario, &overrides)?;
         let mut folder = OutputFolder::reopen(common.out.as_deref(), &scenario.system.name, "run")?;
         options.base.iter().try_for_each(|base| refuse_same_folder(base, Some(folder.path())))?;
-        let start = match if options.resume { earlier_work(&folder, &scenario, &overrides)? } else { Earlier::Nothing }
-        {
+        let earlier = options.resume.then(|| earlier_work(&folder, (&scenario, guide), &overrides)).transpose()?;
+        let start = match earlier.unwrap_or(Earlier::Nothing) {
             Earlier::Complete(summary) => {
                 let text = format!("{}\nThe run was already complete.", describe_run(&summary));
                 return common.conclude(Outcome {
@@ -62,11 +73,12 @@ pub fn run(scenario: &Path, options: &RunOptions, progress: &dyn Progress) -> Re
             Earlier::Nothing => {
                 folder.clear()?;
                 Recipe::store(&folder.staging(), &scenario, &overrides, Value::Null)?;
+                write_base_year(&folder.staging(), &guide.base_year)?;
                 folder.keep_unfinished();
                 None
             }
         };
-        simulate(folder, scenario, &overrides, start, common, progress)
+        simulate(folder, (scenario, guide), &overrides, start, common, progress)
     })
 }
 
@@ -85,23 +97,31 @@ enum Earlier {
     Complete(Value),
 }
 
-fn earlier_work(folder: &OutputFolder, scenario: &Scenario, overrides: &Overrides) -> Result<Earlier, Error> {
-    let refuse_changed = |recipe: Recipe| match recipe.difference(scenario, overrides)? {
-        None => Ok(()),
-        Some(difference) => Err(Error::Input(format!(
+fn earlier_work(
+    folder: &OutputFolder,
+    (scenario, guide): (&Scenario, &Guide),
+    overrides: &Overrides,
+) -> Result<Earlier, Error> {
+    let refuse_changed = |recipe: Recipe, directory: &Path| {
+        let difference = match recipe.difference(scenario, overrides)? {
+            Some(difference) => difference,
+            None if read_base_year(directory, &scenario.system)? == guide.base_year => return Ok(()),
+            None => "it differs in its --warm-start".into(),
+        };
+        Err(Error::Input(format!(
             "cannot resume the run in {}: {difference}; repeat its command, or leave out --resume to start afresh",
             folder.path().display()
-        ))),
+        )))
     };
     if let Some(recipe) = Recipe::read(&folder.staging())? {
-        refuse_changed(recipe)?;
+        refuse_changed(recipe, &folder.staging())?;
         let checkpoint =
             Checkpoint::last_sound(&folder.staging(), &scenario.system).filter(|saved| saved.fits(&scenario.system));
         return Ok(checkpoint.map_or(Earlier::Nothing, |checkpoint| Earlier::Unfinished(Box::new(checkpoint))));
     }
     match (read_summary(folder.path()), Recipe::read(folder.path())?) {
         (Ok(summary), Some(recipe)) if summary["kind"] == "run" => {
-            refuse_changed(recipe).map(|()| Earlier::Complete(summary))
+            refuse_changed(recipe, folder.path()).map(|()| Earlier::Complete(summary))
         }
         _ => Ok(Earlier::Nothing),
     }
@@ -109,7 +129,7 @@ fn earlier_work(folder: &OutputFolder, scenario: &Scenario, overrides: &Override
 
 fn simulate(
     folder: OutputFolder,
-    scenario: Scenario,
+    (scenario, guide): (Scenario, &Guide),
     overrides: &Overrides,
     start: Option<Checkpoint>,
     common: &Common,
@@ -119,7 +139,8 @@ fn simulate(
     let system = &stages[0].system;
     let resumed =
         start.as_ref().map(|saved| format!("\nResumed from {}.", system.clock.label(saved.state.hour as i64)));
-    let tally = walk(&folder.staging(), &stages, start, system.clock.hours, progress).map_err(|error| match error {
+    let walked = walk(&folder.staging(), (&stages, guide), start, system.clock.hours, progress);
+    let tally = walked.map_err(|error| match error {
         Error::Interrupted(cause) => Error::Interrupted(format!("{cause}; add --resume to the command to go on")),
         Error::Failed(cause) => {
             Error::Failed(format!("{cause}; once that is mended, add --resume to the command to go on"))

@@ -31,7 +31,7 @@ const COUPLED_ROUNDS: usize = 8;
 pub enum Depth {
     /// A planning step at the scenario's effort.
     Full,
-    /// A plan that is mostly known already, after a surprise or a change of caps.
+    /// A plan that is mostly known already, after a surprise or a change of caps, or from a base year.
     Mend,
 }
 

@@ -47,6 +47,26 @@ impl WarmStart {
         self.has_extended_prices = other.has_extended_prices;
     }
 
+    /// Without what holds only in its own year.
+    pub fn as_base(&self) -> Self {
+        WarmStart { prices: self.prices.clone(), on: self.on.clone(), ..WarmStart::default() }
+    }
+
+    /// The schedule of `base`, a plan of the same hours in a like year. Where both have prices it has their mean: its
+    /// own know of this year's failures, and those of `base` have seen a step further.
+    pub fn leaning_on(&self, base: &WarmStart) -> Self {
+        let (mut own, mut start) = (self.prices.clone(), base.clone());
+        let meet = |(list, own): (&mut Vec<f64>, &[f64])| {
+            list.iter_mut().zip(own).for_each(|(price, own)| *price = price.midpoint(*own));
+        };
+        own.flowgates.iter().for_each(|known| _ = start.prices.flowgate_mut(known.0, base.hours()));
+        let Prices { energy, flowgates, reserve, .. } = &mut start.prices;
+        flowgates.iter_mut().for_each(|(flowgate, list)| meet((list, own.flowgate_mut(*flowgate, self.hours()))));
+        energy.iter_mut().zip(own.energy.iter().map(Vec::as_slice)).for_each(meet);
+        reserve.iter_mut().zip(own.reserve.iter().map(Vec::as_slice)).for_each(meet);
+        start
+    }
+
     pub fn extended_prices(&self) -> Option<&Prices> {
         self.has_extended_prices.then_some(&self.prices)
     }

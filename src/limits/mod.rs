@@ -61,12 +61,14 @@ impl<'a> Limits<'a> {
             Foresight { limits: self, ledger, absence, stored_mwh, now, fixed_h, window_h }.lasting_level();
     }
 
+    /// Whether caps, or the charges that stand for them, take part in planning.
+    pub fn steer_plans(&self) -> bool {
+        self.enforced().next().is_some() || self.charges.is_some()
+    }
+
     /// Whether every plan stands as it is made, and depends on no earlier use of anything.
     pub fn are_idle(&self) -> bool {
-        self.enforced().next().is_none()
-            && self.long_stores().next().is_none()
-            && self.charges.is_none()
-            && !self.is_on_forecast
+        !self.steer_plans() && self.long_stores().next().is_none() && !self.is_on_forecast
     }
 
     /// Plans `window` within every limit and budget, and leaves it with the caps that the plan was made for.

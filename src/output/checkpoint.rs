@@ -87,11 +87,11 @@ impl Checkpoint {
 }
 
 /// The simulator trusts its state, so a hash keeps an altered one from reaching it.
-fn sealed(json: &str) -> String {
+pub(super) fn sealed(json: &str) -> String {
     format!(r#"{{"sha256":"{}","checkpoint":{json}}}"#, hexadecimal(&Sha256::digest(json)))
 }
 
-fn unsealed(text: &str) -> Option<&str> {
+pub(super) fn unsealed(text: &str) -> Option<&str> {
     let json = text.split_once(r#""checkpoint":"#)?.1.strip_suffix('}')?;
     (sealed(json) == text).then_some(json)
 }

@@ -1,6 +1,7 @@
 //! Files out: guarded folders, Parquet tables and the run folder.
 
 pub mod audit;
+mod base_year;
 mod checkpoint;
 mod comparison;
 mod csv_file;
@@ -24,6 +25,7 @@ mod summary;
 mod table;
 mod tally;
 
+pub use base_year::{read_base_year, write_base_year};
 pub use checkpoint::Checkpoint;
 pub use comparison::{comparison, headline_figures};
 pub use difference::{Difference, first_summary_difference, first_table_difference};

@@ -11,7 +11,7 @@ use super::State;
 use super::calendar::Calendar;
 use super::state::UnitStatus;
 use super::step::StepMaker;
-use crate::commitment::{Depth, Plan, WarmStart, is_worth_drafting, stops_in_time};
+use crate::commitment::{Plan, WarmStart, is_worth_drafting, stops_in_time};
 use crate::dispatch::{Before, OFF, UnitWindow, Window};
 use crate::model::Unit;
 
@@ -134,6 +134,6 @@ impl<'a> StepMaker<'a> {
 
     fn draft(&mut self, mut window: Window<'a>, warm_start: &WarmStart) -> Draft<'a> {
         window.is_draft = true;
-        Draft { plan: self.planner.plan(&window, &[], warm_start, Depth::Full), window }
+        Draft { plan: self.search_step(&window, &[], warm_start), window }
     }
 }

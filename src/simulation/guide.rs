@@ -1,5 +1,6 @@
 //! A supplied schedule that the simulator follows, or stays near.
 
+use super::BaseYear;
 use crate::model::{Series, Span};
 
 /// Lists are by unit, and may be empty. Each entry covers the whole horizon.
@@ -21,6 +22,8 @@ pub struct Guide {
     pub paces_eoh: bool,
     /// Whether they are then spared even where forced maintenance would weigh less.
     pub shuns_forced_maintenance: bool,
+    /// Its steps are only where searches begin: they bind nothing, and weigh nothing.
+    pub base_year: BaseYear,
 }
 
 impl Guide {

@@ -1,6 +1,7 @@
 //! The walk through the hours.
 
 mod accounts;
+mod base_year;
 mod bookings;
 mod calendar;
 mod causes;
@@ -15,6 +16,7 @@ mod step;
 mod totals;
 mod walk;
 
+pub use base_year::BaseYear;
 pub use guide::Guide;
 pub use record::*;
 pub use state::State;

@@ -178,6 +178,11 @@ pub struct StepRecord {
     pub lower_bound: f64,
 }
 
+/// How far a plan's cost is above its bound, as a share of the cost.
+pub(super) fn relative_gap(planned_cost: f64, lower_bound: f64) -> f64 {
+    ((planned_cost - lower_bound) / planned_cost.abs().max(1.0)).max(0.0)
+}
+
 /// One simulated hour. Lists follow those of the [`System`]; `emissions` follows [`emission_accounts`].
 #[derive(Debug, Default, PartialEq)]
 pub struct Hour {

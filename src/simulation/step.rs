@@ -139,12 +139,14 @@ impl<'a> StepMaker<'a> {
         let request = Request { steering, depth, fixed_h, is_on_forecast: self.limits.is_on_forecast };
         self.look_ahead(state, calendar, &mut window, fixed_h);
         let counters = self.counters(state);
-        let may_draft = cause == Cause::Step && counters.is_empty();
-        let (mut plan, terms) =
-            match may_draft.then(|| self.plan_by_draft(state, calendar, (&window, fixed_h))).flatten() {
-                Some(plan) => (plan, WindowLimits::default()),
-                None => self.plan_directly(state, calendar, (&mut window, &request), counters),
-            };
+        let by_short_cut = || {
+            self.plan_by_draft(state, calendar, (&window, fixed_h))
+                .or_else(|| self.plan_from_base_year(state, &window, &request))
+        };
+        let (mut plan, terms) = match (cause == Cause::Step && counters.is_empty()).then(by_short_cut).flatten() {
+            Some(plan) => (plan, WindowLimits::default()),
+            None => self.plan_directly(state, calendar, (&mut window, &request), counters),
+        };
         (state.warm_start, state.warm_start_hour) = (std::mem::take(&mut plan.warm_start), now);
         Step { window, plan, terms, fixed_h }
     }

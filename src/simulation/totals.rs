@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{EventKind, Hour, PricedCosts, UnitState, emission_accounts};
+use super::{EventKind, Hour, PricedCosts, UnitState, emission_accounts, relative_gap};
 use crate::model::{Area, HOURS_PER_WEEK, InputOrder, MarginHour, System, reserve_margin};
 
 pub use crate::model::LOST_LOAD_MW;
@@ -138,7 +138,7 @@ impl Totals {
         let Some(step) = hour.step else { return };
         self.steps += 1;
         self.planned_cost = step.planned_cost;
-        self.gap_sum += ((step.planned_cost - step.lower_bound) / step.planned_cost.abs().max(1.0)).max(0.0);
+        self.gap_sum += relative_gap(step.planned_cost, step.lower_bound);
         let whole = hour.hour == 0 && step.hours == system.clock.hours && !system.has_forecast();
         self.lower_bound = whole.then_some(step.lower_bound);
     }

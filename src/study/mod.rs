@@ -26,5 +26,5 @@ pub use shards::{Shard, gaps_and_repeats, parse_shard};
 pub use statistics::{Distribution, FEW_SAMPLES, quantile};
 pub use stopping::StoppingRule;
 pub use sufficiency::{Sampled, SampledSufficiency};
-pub use trials::Study;
+pub use trials::{Study, interrupted};
 pub use years::{Year, rows_on_horizon};

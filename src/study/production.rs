@@ -14,12 +14,11 @@ use crate::{
 
 /// Simulates `system`, to which `draw` is already applied. `watch` sees each hour, and may end the trial.
 pub fn production_trial<E>(
-    system: &System,
+    (system, guide): (&System, &Guide),
     draw: &Draw,
     mut watch: impl FnMut(&Hour) -> Result<(), E>,
 ) -> Result<Trial, E> {
-    let guide = Guide::default();
-    let mut simulation = Simulation::new(system, &guide);
+    let mut simulation = Simulation::new(system, guide);
     let (mut losses, mut forced, mut peak_demand_mw) = (Losses::default(), BTreeMap::new(), f64::MIN);
     while let Some(hour) = simulation.next_hour() {
         let mut region_mw = vec![0.0; system.regions.len()];

@@ -1,5 +1,7 @@
 //! The demand and failures of each sample, which every plan of a study shares.
 
+use std::{collections::BTreeSet, ops::Range};
+
 use super::{
     demand::{scaled, split_by_region, total_mw, with_noise},
     failures::{Component, ForcedOutage, MarkovChain, chains},
@@ -88,15 +90,35 @@ impl Sampler {
             Component::Unit(unit) => !overlap(hours, &self.system.units[unit].service.within(hours.end)).is_empty(),
             Component::Line(_) => true,
         });
-        let count = self.bases.len();
-        let year = ((streams.of(self.year_subject).uniform() * count as f64) as usize).min(count - 1);
-        let (base, level) = (&self.bases[year], self.level(streams));
+        let (year, level) = (self.year(streams), self.level(streams));
+        let base = &self.bases[year.unwrap_or(0)];
         let demand = if has_noise(&self.system) {
             Some(with_noise(&self.system, &scaled(&base.demand, level), streams))
         } else {
             (self.has_historical_demand() || level != 1.0).then(|| scaled(&base.demand, level))
         };
-        Draw { year: (!self.years.is_empty()).then_some(year), level, demand, days: &base.days, failures }
+        Draw { year, level, demand, days: &base.days, failures }
+    }
+
+    fn year(&self, streams: Streams) -> Option<usize> {
+        let last = self.years.len().checked_sub(1)?;
+        Some(((streams.of(self.year_subject).uniform() * self.years.len() as f64) as usize).min(last))
+    }
+
+    /// The historical years that `samples` draw.
+    pub fn years_of(&self, mut samples: Range<u64>) -> BTreeSet<Option<usize>> {
+        let mut years = BTreeSet::new();
+        while let Some(sample) = samples.next().filter(|_| years.len() < self.bases.len()) {
+            years.insert(self.year(Streams::new(self.sampling.seed, sample)));
+        }
+        years
+    }
+
+    /// `plan` in a historical `year`, with nothing else drawn.
+    pub fn base_year(&self, plan: &System, year: Option<usize>) -> System {
+        let base = &self.bases[year.unwrap_or(0)];
+        let demand = self.has_historical_demand().then(|| base.demand.clone());
+        self.apply(plan, &Draw { year, level: 1.0, demand, days: &base.days, failures: Vec::new() })
     }
 
     fn has_historical_demand(&self) -> bool {

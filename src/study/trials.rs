@@ -19,9 +19,9 @@ use crate::model::System;
 /// Adequacy samples without a network take microseconds, so threads take them in batches.
 const QUICK_SAMPLES_AT_ONCE: u64 = 128;
 
-/// Runs a production trial, given the plan's name, the sample, its system and draw, and what to ask each hour.
+/// Runs a production trial, given the plan's place, the sample, its system and draw, and what to ask each hour.
 type Simulate<'a> =
-    &'a (dyn Fn(&str, u64, &System, &Draw, &dyn Fn() -> Result<(), Error>) -> Result<Trial, Error> + Sync);
+    &'a (dyn Fn(usize, u64, &System, &Draw, &dyn Fn() -> Result<(), Error>) -> Result<Trial, Error> + Sync);
 
 /// The system under one maintenance plan.
 pub struct PlanCase {
@@ -128,17 +128,17 @@ impl Study {
     fn sample(&self, sample: u64, simulate: Simulate, stopped: &dyn Fn() -> bool) -> Result<Sample, Error> {
         let draw = self.sampler.draw(sample);
         let go_on = || if stopped() { Err(interrupted()) } else { Ok(()) };
-        let trial = |plan: &PlanCase| match plan.adequacy(&draw) {
+        let trial = |(place, plan): (usize, &PlanCase)| match plan.adequacy(&draw) {
             Some(adequacy) => {
                 adequacy.run(&draw, Firm::default(), stopped).filter(|_| !stopped()).ok_or_else(interrupted)
             }
-            None => simulate(&plan.name, sample, &self.sampler.apply(&plan.system, &draw), &draw, &go_on),
+            None => simulate(place, sample, &self.sampler.apply(&plan.system, &draw), &draw, &go_on),
         };
-        let trials = self.plans.iter().map(trial).collect::<Result<_, _>>()?;
+        let trials = self.plans.iter().enumerate().map(trial).collect::<Result<_, _>>()?;
         Ok(Sample { sample, year: draw.year, level: draw.level, trials })
     }
 }
 
-pub(super) fn interrupted() -> Error {
+pub fn interrupted() -> Error {
     Error::Interrupted("the study was interrupted".into())
 }

@@ -10,6 +10,7 @@ mod production;
 mod sampling;
 mod shards;
 mod sufficiency;
+mod warm_start;
 mod weather;
 
 use common::Sandbox;

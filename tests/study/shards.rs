@@ -144,6 +144,7 @@ fn bad_options_are_named() {
         ("--until-stderr 0.1 --shard 1/2", "one place"),
         ("--until-stderr 0.1 --until-figure cost", "total_cost"),
         ("--mode adequacy --logs", "--sample N"),
+        ("--mode adequacy --warm-start", "plans no steps"),
         ("--demand-years nowhere", "nowhere"),
         ("--maintenance nothing.csv", "nothing.csv"),
         ("--sample 1 --plan other", "scenario"),

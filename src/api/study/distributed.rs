@@ -11,7 +11,7 @@ use std::{
 use tempfile::TempDir;
 use zip::{CompressionMethod, ZipArchive, ZipWriter, write::SimpleFileOptions};
 
-use super::{collector::Collector, loaded::Loaded, options::StudyOptions};
+use super::{base_years::BaseYears, collector::Collector, loaded::Loaded, options::StudyOptions};
 use crate::api::{Common, Error, Outcome, Progress};
 use crate::{
     output::study::{Design, LOGS, children},
@@ -49,10 +49,21 @@ impl DistributedStudy {
         Ok(DistributedStudy { collector: Collector::open(&loaded, options)?, loaded, common: options.common.clone() })
     }
 
-    /// All that a worker needs, input files included. Only the same version of this crate reads it.
+    /// All that a worker needs, input files and the base years of [`StudyOptions::warm_start`] included, which
+    /// are simulated here. Only the same version of this crate reads it.
     pub fn job(&self) -> Result<Vec<u8>, Error> {
+        self.job_heeding(&())
+    }
+
+    /// As [`job`](Self::job), but `progress` may interrupt it.
+    pub fn job_heeding(&self, progress: &dyn Progress) -> Result<Vec<u8>, Error> {
         let folder = TempDir::new().map_err(failed)?;
         self.loaded.design.store(folder.path())?;
+        let loaded = &self.loaded;
+        let wanted = (0..loaded.study.plans.len(), 0..loaded.design.extent.samples);
+        self.common
+            .on_threads_heeding(progress, || BaseYears::simulate(loaded, wanted, progress))?
+            .write(folder.path())?;
         pack(folder.path()).map_err(failed)
     }
 
@@ -98,7 +109,8 @@ pub fn compute_samples(
         let loaded = Loaded::from_folder(inputs.path(), &design)?;
         let samples = samples.start..samples.end.min(design.extent.samples);
         let computed = Mutex::new(Vec::new());
-        loaded.compute(samples.clone(), &batch.path().join(LOGS), progress, |more| {
+        let base_years = BaseYears::read(&loaded, samples.clone(), inputs.path())?;
+        loaded.compute((samples.clone(), &base_years), &batch.path().join(LOGS), progress, |more| {
             let mut computed = computed.lock().unwrap_or_else(PoisonError::into_inner);
             computed.extend(more);
             progress.update(computed.len() as u64, samples.end - samples.start);

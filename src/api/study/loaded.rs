@@ -2,13 +2,14 @@
 
 use std::{ops::Range, path::Path};
 
-use super::options::StudyOptions;
+use super::{base_years::BaseYears, options::StudyOptions};
 use crate::{
     api::{Error, Progress},
     estimate::Questions,
     input::{self, Scenario, weather_years},
     model::System,
     output::study::{Design, Request, TrialLog},
+    simulation::BaseYear,
     study::{Draw, Sample, Study, production_trial},
 };
 
@@ -18,6 +19,8 @@ pub struct Loaded {
     pub scenario: Scenario,
     pub questions: Questions,
     pub warnings: Vec<String>,
+    /// Whether `--warm-start` was given, and applies.
+    pub starts_warm: bool,
 }
 
 impl Loaded {
@@ -52,20 +55,28 @@ impl Loaded {
         let questions = scenario.questions(request.asked.target_lole, &request.asked.elcc)?;
         let study = Study::new(system, plans, years, request.method.mode, request.method.sampling);
         warnings.extend(study.warnings().chain(questions.warning(system)));
-        Ok(Loaded { study, design: Design::new(request, &scenario, &weather)?, scenario, questions, warnings })
+        let starts_warm = request.method.warm_start && BaseYear::can_serve(system);
+        if request.method.warm_start && !starts_warm {
+            warnings.push(
+                "--warm-start changes nothing: emission limits, budgets and paced EOH need the whole search".into(),
+            );
+        }
+        let design = Design::new(request, &scenario, &weather)?;
+        Ok(Loaded { study, design, scenario, questions, warnings, starts_warm })
     }
 
     /// As [`Study::compute`], with each trial's hours written under `logs` if the design asks for that.
     pub fn compute(
         &self,
-        samples: Range<u64>,
+        (samples, base_years): (Range<u64>, &BaseYears),
         logs: &Path,
         progress: &dyn Progress,
         deliver: impl Fn(Vec<Sample>) -> Result<bool, Error> + Sync,
     ) -> Result<(), Error> {
-        let simulate = |plan: &str, sample, system: &System, draw: &Draw, go_on: &dyn Fn() -> Result<(), Error>| {
-            let mut log = self.design.method.logs.then(|| TrialLog::create(logs, plan, sample, system)).transpose()?;
-            let trial = production_trial(system, draw, |hour| {
+        let simulate = |plan: usize, sample, system: &System, draw: &Draw, go_on: &dyn Fn() -> Result<(), Error>| {
+            let (name, guide) = (&self.study.plans[plan].name, base_years.guide(plan, draw.year));
+            let mut log = self.design.method.logs.then(|| TrialLog::create(logs, name, sample, system)).transpose()?;
+            let trial = production_trial((system, guide), draw, |hour| {
                 go_on().and_then(|()| log.as_mut().map_or(Ok(()), |log| log.add(hour)))
             })?;
             log.map_or(Ok(()), TrialLog::finish).map(|()| trial)

@@ -1,5 +1,6 @@
 //! `study`
 
+mod base_years;
 mod collector;
 mod distributed;
 mod loaded;
@@ -18,6 +19,7 @@ pub use merge::{MergeOptions, merge};
 pub use options::StudyOptions;
 
 use super::{Error, Outcome, Progress};
+use base_years::BaseYears;
 use collector::Collector;
 use loaded::Loaded;
 
@@ -45,7 +47,8 @@ pub fn study(scenario: &Path, options: &StudyOptions, progress: &dyn Progress) -
         collector.report(progress);
         let collector = Mutex::new(collector);
         let computed = Halt::catch(|| {
-            loaded.compute(missing, &logs, progress, |samples| {
+            let base_years = BaseYears::simulate(&loaded, (0..loaded.study.plans.len(), missing.clone()), progress)?;
+            loaded.compute((missing, &base_years), &logs, progress, |samples| {
                 let mut collector = collector.lock().unwrap_or_else(PoisonError::into_inner);
                 collector.accept(&loaded.study, samples)?;
                 collector.report(progress);

@@ -46,6 +46,9 @@ pub struct StudyOptions {
     /// Commit on the scenario's demand, not knowing the sample's year and level
     #[arg(long)]
     pub unforeseen_demand: bool,
+    /// Start each step from the same step of a year without chance: often faster, and somewhat dearer
+    #[arg(long)]
+    pub warm_start: bool,
     /// Stop once the standard error is at most this share of the mean, such as 0.02
     #[arg(long, value_name = "SHARE")]
     pub until_stderr: Option<f64>,
@@ -101,6 +104,10 @@ impl StudyOptions {
                 "an adequacy study has no hourly schedule for --logs; --sample N simulates one of its samples in full",
             ),
             (
+                self.warm_start && self.mode == StudyMode::Adequacy,
+                "an adequacy study plans no steps, so --warm-start has nothing to start",
+            ),
+            (
                 self.demand_years.is_some() && self.weather_years.is_some(),
                 "give --demand-years or --weather-years, not both: a weather year holds its own demand",
             ),
@@ -119,7 +126,7 @@ impl StudyOptions {
     }
 
     pub(super) fn request(&self, scenario: &Path) -> Result<Request, Error> {
-        let StudyOptions { mode, logs, seven_steps, unforeseen_demand, .. } = *self;
+        let StudyOptions { mode, logs, seven_steps, unforeseen_demand, warm_start, .. } = *self;
         let sampling = Sampling { seed: self.seed.unwrap_or(0), seven_steps, unforeseen_demand };
         Ok(Request {
             extent: self.extent()?,
@@ -129,7 +136,7 @@ impl StudyOptions {
             years: self.demand_years.as_deref().map_or(Ok(Vec::new()), year_files)?,
             weather: self.weather_years.clone(),
             asked: Asked { target_lole: self.target_lole, elcc: self.elcc.clone() },
-            method: Method { mode, sampling, logs },
+            method: Method { mode, sampling, logs, warm_start },
         })
     }
 }

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
-use super::{loaded::Loaded, options::StudyOptions};
+use super::{base_years::BaseYears, loaded::Loaded, options::StudyOptions};
 use crate::{
-    api::{Common, Error, Outcome, Progress, RunOptions, run},
+    api::{Common, Error, Outcome, Progress, RunOptions, run::run_guided},
     input::time_text,
     output::{
         OutputFolder,
@@ -21,19 +21,21 @@ pub fn run_sample(
     progress: &dyn Progress,
 ) -> Result<Outcome, Error> {
     options.extent()?;
-    let Loaded { study, design, scenario, .. } = options.common.on_threads(|| load(source, sample, options))?;
-    let named = |name: &String| study.plans.iter().find(|plan| plan.name == *name);
-    let plan = options.plan.as_ref().map_or(study.plans.first(), named).ok_or_else(|| {
+    let loaded = options.common.on_threads(|| load(source, sample, options))?;
+    let Loaded { study, design, scenario, .. } = &loaded;
+    let named = |name: &String| study.plans.iter().position(|plan| plan.name == *name);
+    let plan = options.plan.as_ref().map_or(Some(0), named).ok_or_else(|| {
         let names: Vec<&str> = study.plans.iter().map(|plan| plan.name.as_str()).collect();
         Error::Input(format!("--plan must be one of this study's: {}", names.join(", ")))
     })?;
-    let system = study.sampler.apply(&plan.system, &study.sampler.draw(sample));
+    let draw = study.sampler.draw(sample);
+    let system = study.sampler.apply(&study.plans[plan].system, &draw);
     let name = format!("{:.24}-sample-{sample}", design.name);
     let out = OutputFolder::reopen(options.common.out.as_deref(), &name, "run")?.path().to_path_buf();
     let scratch = TempDir::new().map_err(Error::writing(&std::env::temp_dir()))?;
     // A scenario without a name takes its folder's.
     let folder = scratch.path().join(name.replace(|letter: char| !letter.is_alphanumeric(), "-"));
-    let written = write_scenario(&scenario, &system, !design.weather_years.is_empty(), &folder)?;
+    let written = write_scenario(scenario, &system, !design.weather_years.is_empty(), &folder)?;
     let common = Common {
         out: Some(out),
         from: Some(time_text(&system.clock, 0)),
@@ -43,9 +45,12 @@ pub fn run_sample(
         with: Vec::new(),
         ..options.common.clone()
     };
-    let mut outcome = run(&folder, &RunOptions { common, resume: options.resume, ..RunOptions::default() }, progress)?;
+    let wanted = (plan..plan + 1, sample..sample.saturating_add(1));
+    let base_years = common.on_threads_heeding(progress, || BaseYears::simulate(&loaded, wanted, progress))?;
+    let run_options = RunOptions { common, resume: options.resume, ..RunOptions::default() };
+    let mut outcome = run_guided(&folder, &run_options, base_years.guide(plan, draw.year), progress)?;
     outcome.text = format!("Sample {sample} of seed {}\n{}", design.method.sampling.seed, outcome.text);
-    outcome.warnings = scenario.warnings;
+    outcome.warnings = loaded.scenario.warnings;
     Ok(outcome)
 }
 
@@ -61,6 +66,7 @@ fn load(source: &Path, sample: u64, options: &StudyOptions) -> Result<Loaded, Er
         demand_years.is_some() || options.weather_years.is_some() || options.seven_steps || options.unforeseen_demand;
     if other_inputs
         || other_samples
+        || options.warm_start && !design.method.warm_start
         || !maintenance.is_empty()
         || seed.is_some_and(|s| s != design.method.sampling.seed)
     {

@@ -19,12 +19,11 @@ const ROWS_BETWEEN_CHECKPOINTS: usize = 1 << 18;
 /// Simulates from `start`, whose rows are in `directory`, or else from hour 0, until the hour `end`.
 pub fn walk(
     directory: &Path,
-    stages: &[Stage],
+    (stages, guide): (&[Stage], &Guide),
     start: Option<Checkpoint>,
     end: usize,
     progress: &dyn Progress,
 ) -> Result<RunTotals, Error> {
-    let guide = Guide::default();
     let first_hour = start.as_ref().map_or(0, |checkpoint| checkpoint.state.hour);
     let (mut saved_hour, mut stage) = (first_hour, stage_at(stages, first_hour));
     let mut system = &stages[stage].system;
@@ -33,15 +32,15 @@ pub fn walk(
     }
     let mut writer = RunWriter::checking(directory, system, start.as_ref())?;
     let mut simulation = match start {
-        Some(saved) => Simulation::resume(system, &guide, saved.state),
-        None => Simulation::new(system, &guide),
+        Some(saved) => Simulation::resume(system, guide, saved.state),
+        None => Simulation::new(system, guide),
     };
     for hour in first_hour..end {
         progress.update(hour as u64, end as u64);
         if stage_at(stages, hour) != stage {
             stage = stage_at(stages, hour);
             system = &stages[stage].system;
-            simulation = Simulation::resume(system, &guide, simulation.state().clone());
+            simulation = Simulation::resume(system, guide, simulation.state().clone());
             writer.switch_to(system)?;
         } else if simulation.at_checkpoint() && hour - saved_hour >= checkpoint_hours(system) {
             writer.checkpoint(simulation.state())?;

@@ -51,6 +51,9 @@ pub struct Method {
     pub mode: StudyMode,
     pub sampling: Sampling,
     pub logs: bool,
+    /// Not in a folder of release 0.1.0.
+    #[serde(default)]
+    pub warm_start: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -221,6 +224,7 @@ impl Design {
             (own.mode != theirs.mode, "--mode".into()),
             (own.sampling != theirs.sampling, "--seven-steps or --unforeseen-demand".into()),
             (own.logs != theirs.logs, "--logs".into()),
+            (own.warm_start != theirs.warm_start, "--warm-start".into()),
             (self.plans != other.plans, "--maintenance".into()),
             (self.years != other.years, "--demand-years".into()),
             (self.weather_years != other.weather_years, "--weather-years".into()),

@@ -7,7 +7,7 @@ mod samples_table;
 mod summary;
 mod tables;
 
-pub use design::{Asked, Design, Method, Request, named_plans, year_files};
+pub use design::{Asked, Design, Method, Request, named_plans, write_file, year_files};
 pub use logs::{LOGS, TrialLog, children, copy_logs, prune_logs};
 pub use sample::write_scenario;
 pub use samples_table::SamplesTable;
