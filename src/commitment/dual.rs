@@ -196,7 +196,7 @@ fn add_choice<S: Simd>(simd: S, dual: &mut Dual, problem: &Problem, index: usize
             let (held_mw, place) = (&mut response.reserve_mw, requirement * problem.stride + first);
             store(load(simd, held_mw, place) + choice.reserve_mw * copies, held_mw, place);
         }
-        if !bidder.is_capped {
+        if !bidder.is_capped() {
             continue;
         }
         for &place in problem.caps_in_chunk(first) {

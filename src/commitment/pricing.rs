@@ -115,7 +115,7 @@ impl Pricing {
         if problem.window.caps().is_empty() {
             return;
         }
-        for (index, bidder) in problem.bidders.iter().enumerate().filter(|(_, own)| own.is_capped && !own.is_twin) {
+        for (index, bidder) in problem.bidders.iter().enumerate().filter(|(_, own)| own.is_capped() && !own.is_twin) {
             let mut charges = self.charges.each_mut().map(|list| &mut list[index * problem.stride..]);
             charges.iter_mut().for_each(|list| list[hours.clone()].fill(0.0));
             for &place in bidder.priced_caps.iter().filter(|&&place| prices.caps[place] != 0.0) {
@@ -144,14 +144,14 @@ impl Pricing {
 
     #[inline(always)]
     fn faced<S: Simd>(&self, simd: S, problem: &Problem, prices: &Prices, index: usize, first: usize) -> Faced<S> {
-        let Bidder { unit, bus, is_capped, .. } = problem.bidders[index];
+        let Bidder { unit, bus, .. } = problem.bidders[index];
         let mut reserve = f64x8::splat(simd, 0.0);
         for &requirement in &problem.window.reserves_of[unit] {
             reserve += load_padded(simd, &prices.reserve[requirement], first);
         }
         let own = index * problem.stride + first;
         let [per_cost, per_fuel, per_mwh] = &self.charges;
-        let charges = if is_capped {
+        let charges = if problem.bidders[index].is_capped() {
             Some([load(simd, per_cost, own), load(simd, per_fuel, own), load(simd, per_mwh, own)])
         } else {
             None

@@ -31,15 +31,20 @@ pub struct Bidder {
     /// Or its meter.
     pub bus: usize,
     pub variants: Range<usize>,
-    /// Whether it has a rate in any cap, and in any that may have a price.
+    /// Whether it has a rate in any cap.
     pub is_counted: bool,
-    pub is_capped: bool,
     /// Whether it may hold any reserve product.
     pub is_provider: bool,
     /// Those of its caps that may have a price.
     pub priced_caps: Vec<usize>,
     /// Whether it is a thermal unit that differs in nothing from the one before it, and so need not be solved again.
     pub is_twin: bool,
+}
+
+impl Bidder {
+    pub fn is_capped(&self) -> bool {
+        !self.priced_caps.is_empty()
+    }
 }
 
 /// Variable units at one bus and one cost, with nothing else to tell them apart.
@@ -236,7 +241,7 @@ impl<'a> Problem<'a> {
         let mut corners = Vec::new();
         let (is_steady, has_steady_cost) = (window.has_steady_limits(unit), window.has_steady_cost(unit));
         let priced_caps = Vec::from_iter(self.priced_caps(unit));
-        let (is_capped, is_provider) = (!priced_caps.is_empty(), !window.provisions_of[unit].is_empty());
+        let is_provider = !window.provisions_of[unit].is_empty();
         for mode in STEADY..window.modes[unit].count() as Mode {
             let (mut stretches, mut last) = (Vec::<Stretch>::new(), None::<Envelope>);
             for hour in (0..self.hours).filter(|&hour| !window.units[unit].away[hour]) {
@@ -254,7 +259,7 @@ impl<'a> Problem<'a> {
                 let (first, chord_error) = (self.corners.len(), window.chord_error(unit, hour, &envelope));
                 self.corners.extend_from_slice(&corners);
                 let curve = window.cost_curve(unit, hour);
-                let is_polynomial = curve.points().is_empty() && !is_capped;
+                let is_polynomial = curve.points().is_empty() && priced_caps.is_empty();
                 stretches.push(Stretch {
                     parabola: is_polynomial.then(|| Parabola::through(&corners, curve.quadratic())).flatten(),
                     hours: hour..hour + 1,
@@ -267,7 +272,7 @@ impl<'a> Problem<'a> {
         }
         let (bus, variants) = (window.node_of(unit).0, first_variant..self.stretches.len());
         let is_counted = window.caps().iter().any(|cap| cap.rates[unit] != Rate::default());
-        let bidder = Bidder { unit, bus, variants, is_counted, is_capped, is_provider, priced_caps, is_twin: false };
+        let bidder = Bidder { unit, bus, variants, is_counted, is_provider, priced_caps, is_twin: false };
         self.bidders.push(Bidder { is_twin: self.is_like_the_last(&bidder), ..bidder });
     }
 

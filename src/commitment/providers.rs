@@ -53,7 +53,7 @@ fn best_output(corners: &[Corner], range_mw: (f64, f64), (price, charges): (f64,
 
 impl Pricing {
     fn charges(problem: &Problem, prices: &Prices, bidder: &Bidder, hour: usize) -> Rate {
-        if bidder.is_capped { problem.window.cap_charges(bidder.unit, hour, &prices.caps) } else { Rate::default() }
+        if bidder.is_capped() { problem.window.cap_charges(bidder.unit, hour, &prices.caps) } else { Rate::default() }
     }
 
     /// Leaves the stacks filled, and gives the range that output and reserve share too.
@@ -151,13 +151,13 @@ impl Pricing {
         for (variant, mode) in bidder.variants.clone().zip(STEADY..) {
             // Such as solar power at night.
             let is_idle =
-                |own: &Stretch| [own.envelope.low_mw, own.envelope.ceiling_mw] == [0.0; 2] && !bidder.is_capped;
+                |own: &Stretch| [own.envelope.low_mw, own.envelope.ceiling_mw] == [0.0; 2] && !bidder.is_capped();
             for stretch in problem.stretches[variant].iter().filter(|own| !is_idle(own)) {
                 for hour in stretch.hours.clone().filter(|&hour| modes[hour] == mode) {
                     let (Best { mw, outlay, .. }, range_mw) = self.best((problem, prices), bidder, stretch, hour);
                     response.injection_mw[bidder.bus * stride + hour] += copies * mw;
                     self.stacks.hold((spinning, hour), (range_mw, mw), copies, (&mut response.reserve_mw, stride));
-                    for &cap in window.caps_at(hour).iter().filter(|_| bidder.is_capped) {
+                    for &cap in window.caps_at(hour).iter().filter(|_| bidder.is_capped()) {
                         response.used[cap] += copies * window.caps()[cap].rates[unit].running(mw, outlay);
                     }
                 }

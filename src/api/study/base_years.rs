@@ -11,7 +11,6 @@ use rayon::prelude::*;
 use super::loaded::Loaded;
 use crate::{
     api::{Error, Progress},
-    lp::Halt,
     output::{read_base_year, write_base_year},
     simulation::{BaseYear, Guide},
     study::interrupted,
@@ -36,8 +35,7 @@ impl BaseYears {
     ) -> Result<Self, Error> {
         let (study, go_on) = (&loaded.study, || if progress.should_stop() { Err(interrupted()) } else { Ok(()) });
         Self::gather(loaded, (plans, samples), |(plan, year)| {
-            let system = study.sampler.base_year(&study.plans[plan].system, year);
-            Halt::catch(|| BaseYear::simulate(&system, go_on)).ok_or_else(interrupted)?
+            BaseYear::simulate(&study.sampler.base_year(&study.plans[plan].system, year), go_on)
         })
     }
 
